@@ -1,0 +1,67 @@
+//! The choice between the CPU and a Vulkan device.
+
+use crate::{Error, Gpu};
+
+/// What the user asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Choice {
+    /// A hardware GPU, or else the CPU. Never a software Vulkan device: those are far slower
+    /// than the SIMD kernels.
+    #[default]
+    Auto,
+    /// The CPU.
+    Cpu,
+    /// The best Vulkan device of any kind.
+    Vulkan,
+}
+
+/// Where kernels run.
+pub enum Device {
+    /// SIMD kernels on the current rayon pool.
+    Cpu,
+    /// Compute shaders.
+    Vulkan(Gpu),
+}
+
+impl Device {
+    /// Opens the device. Only [`Choice::Vulkan`] can fail.
+    pub fn open(choice: Choice) -> Result<Self, Error> {
+        match choice {
+            Choice::Vulkan => Gpu::open(true).map(Self::Vulkan),
+            Choice::Auto if may_have_gpu() => Ok(Gpu::open(false).map_or(Self::Cpu, Self::Vulkan)),
+            Choice::Auto | Choice::Cpu => Ok(Self::Cpu),
+        }
+    }
+
+    /// A name for reports, starting with `cpu` or `vulkan`.
+    pub fn name(&self) -> String {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Cpu if is_x86_feature_detected!("avx2") => "cpu (AVX2)".into(),
+            Self::Cpu => "cpu".into(),
+            Self::Vulkan(gpu) => format!("vulkan ({})", gpu.name()),
+        }
+    }
+}
+
+/// Listing Vulkan devices loads every installed driver, LLVM included. Linux shows more cheaply
+/// that there is no GPU to find.
+fn may_have_gpu() -> bool {
+    const NODES: [&str; 5] = ["dri", "nvidiactl", "dxg", "mali0", "kgsl-3d0"];
+    !cfg!(target_os = "linux")
+        || NODES.iter().any(|node| std::path::Path::new("/dev").join(node).exists())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn auto_never_takes_a_software_device() {
+        let adapters = crate::adapters().expect("the tests need a Vulkan device");
+        let device = Device::open(Choice::Auto).unwrap();
+        let hardware = adapters.iter().any(|adapter| adapter.hardware);
+        assert_eq!(matches!(device, Device::Vulkan(_)), hardware);
+        assert!(Device::open(Choice::Vulkan).unwrap().name().starts_with("vulkan"));
+    }
+}

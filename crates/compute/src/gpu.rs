@@ -1,0 +1,149 @@
+//! The Vulkan context: instance, device, queue and allocators.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use vulkano::VulkanLibrary;
+use vulkano::command_buffer::allocator::StandardCommandBufferAllocator;
+use vulkano::descriptor_set::allocator::StandardDescriptorSetAllocator;
+use vulkano::device::physical::{PhysicalDevice, PhysicalDeviceType};
+use vulkano::device::{Device, DeviceCreateInfo, Queue, QueueCreateInfo, QueueFlags};
+use vulkano::instance::debug::{
+    DebugUtilsMessageSeverity, DebugUtilsMessageType, DebugUtilsMessenger,
+    DebugUtilsMessengerCallback, DebugUtilsMessengerCreateInfo,
+};
+use vulkano::instance::{Instance, InstanceCreateFlags, InstanceCreateInfo, InstanceExtensions};
+use vulkano::memory::allocator::StandardMemoryAllocator;
+
+use crate::Error;
+
+/// Set this variable to load the validation layer and turn what it reports into errors.
+const VALIDATE: &str = "TERRANE_VULKAN_VALIDATE";
+
+/// A Vulkan device that could be opened.
+#[derive(Debug)]
+pub struct Adapter {
+    /// The driver's name for it.
+    pub name: String,
+    /// False for a rasteriser that runs on the CPU.
+    pub hardware: bool,
+}
+
+/// Lists the Vulkan devices, best first.
+pub fn adapters() -> Result<Vec<Adapter>, Error> {
+    let describe = |device: Arc<PhysicalDevice>| Adapter {
+        name: device.properties().device_name.clone(),
+        hardware: is_hardware(&device),
+    };
+    Ok(ranked(&instance(false)?)?.into_iter().map(describe).collect())
+}
+
+/// An open Vulkan device with one compute queue.
+pub struct Gpu {
+    pub(crate) queue: Arc<Queue>,
+    pub(crate) memory: Arc<StandardMemoryAllocator>,
+    pub(crate) descriptors: Arc<StandardDescriptorSetAllocator>,
+    pub(crate) commands: Arc<StandardCommandBufferAllocator>,
+    complaints: Arc<Mutex<Vec<String>>>,
+    _messenger: Option<DebugUtilsMessenger>,
+}
+
+impl Gpu {
+    pub(crate) fn open(allow_software: bool) -> Result<Self, Error> {
+        let validate = std::env::var_os(VALIDATE).is_some();
+        let instance = instance(validate)?;
+        let complaints = Arc::default();
+        let messenger = validate.then(|| listen(&instance, &complaints)).transpose()?;
+        let (physical, family) = ranked(&instance)?
+            .into_iter()
+            .filter(|device| allow_software || is_hardware(device))
+            .find_map(|device| {
+                let families = device.queue_family_properties();
+                let family =
+                    families.iter().position(|f| f.queue_flags.contains(QueueFlags::COMPUTE))?;
+                Some((device, family as u32))
+            })
+            .ok_or_else(|| Error::new("no device can run compute shaders"))?;
+        let queue = QueueCreateInfo { queue_family_index: family, ..Default::default() };
+        let info = DeviceCreateInfo { queue_create_infos: vec![queue], ..Default::default() };
+        let (device, mut queues) =
+            Device::new(physical, info).map_err(Error::doing("open the device"))?;
+        Ok(Self {
+            queue: queues.next().ok_or_else(|| Error::new("the device gave no queue"))?,
+            memory: StandardMemoryAllocator::new_default(device.clone()).into(),
+            descriptors: StandardDescriptorSetAllocator::new(device.clone(), Default::default())
+                .into(),
+            commands: StandardCommandBufferAllocator::new(device, Default::default()).into(),
+            complaints,
+            _messenger: messenger,
+        })
+    }
+
+    /// The driver's name for the device.
+    pub fn name(&self) -> &str {
+        &self.queue.device().physical_device().properties().device_name
+    }
+
+    /// The most 32-bit words that one buffer may hold.
+    pub fn max_buffer_words(&self) -> usize {
+        self.queue.device().physical_device().properties().max_storage_buffer_range as usize / 4
+    }
+
+    /// Fails if the validation layer has reported anything since the last call.
+    pub(crate) fn check_validation(&self) -> Result<(), Error> {
+        let mut complaints = self.complaints.lock().unwrap_or_else(PoisonError::into_inner);
+        match std::mem::take(&mut *complaints).as_slice() {
+            [] => Ok(()),
+            all => Err(Error::new(format!("the validation layer reports: {}", all.join("\n")))),
+        }
+    }
+}
+
+fn instance(validate: bool) -> Result<Arc<Instance>, Error> {
+    let library =
+        VulkanLibrary::new().map_err(|_| Error::new("the loader (libvulkan) is not installed"))?;
+    let info = InstanceCreateInfo {
+        flags: InstanceCreateFlags::ENUMERATE_PORTABILITY,
+        enabled_layers: validate
+            .then(|| "VK_LAYER_KHRONOS_validation".into())
+            .into_iter()
+            .collect(),
+        enabled_extensions: InstanceExtensions { ext_debug_utils: validate, ..Default::default() },
+        ..Default::default()
+    };
+    let action = if validate { "start with the validation layer" } else { "find a driver" };
+    Instance::new(library, info).map_err(Error::doing(action))
+}
+
+fn is_hardware(device: &PhysicalDevice) -> bool {
+    use PhysicalDeviceType::{DiscreteGpu, IntegratedGpu, VirtualGpu};
+    matches!(device.properties().device_type, DiscreteGpu | IntegratedGpu | VirtualGpu)
+}
+
+fn ranked(instance: &Arc<Instance>) -> Result<Vec<Arc<PhysicalDevice>>, Error> {
+    let mut devices: Vec<_> =
+        instance.enumerate_physical_devices().map_err(Error::doing("list the devices"))?.collect();
+    devices.sort_by_key(|device| {
+        (!is_hardware(device), device.properties().device_type != PhysicalDeviceType::DiscreteGpu)
+    });
+    Ok(devices)
+}
+
+#[allow(unsafe_code)]
+fn listen(
+    instance: &Arc<Instance>,
+    complaints: &Arc<Mutex<Vec<String>>>,
+) -> Result<DebugUtilsMessenger, Error> {
+    let complaints = Arc::clone(complaints);
+    // SAFETY: the callback makes no Vulkan calls.
+    let callback = unsafe {
+        DebugUtilsMessengerCallback::new(move |_, _, data| {
+            complaints.lock().unwrap_or_else(PoisonError::into_inner).push(data.message.into());
+        })
+    };
+    let info = DebugUtilsMessengerCreateInfo {
+        message_severity: DebugUtilsMessageSeverity::ERROR | DebugUtilsMessageSeverity::WARNING,
+        message_type: DebugUtilsMessageType::VALIDATION,
+        ..DebugUtilsMessengerCreateInfo::user_callback(callback)
+    };
+    DebugUtilsMessenger::new(instance.clone(), info).map_err(Error::doing("listen to validation"))
+}

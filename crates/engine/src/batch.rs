@@ -1,0 +1,161 @@
+//! The items of a batch: every combination of its lists, globs and table rows.
+
+use std::path::{Path, PathBuf};
+
+use crate::node::{Entry, Node, Value};
+use crate::problem::{Place, Problem};
+
+const MAX_ITEMS: usize = 1_000_000;
+
+/// Variable names with their values.
+pub(crate) type Bindings = Vec<(String, String)>;
+
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub items: Vec<Bindings>,
+    /// The CSV files that were read.
+    pub tables: Vec<PathBuf>,
+}
+
+/// The last entry varies fastest. With no entries there is one item, without variables.
+pub(crate) fn expand(entries: &[Entry], folder: &Path) -> Result<Batch, Problem> {
+    let mut batch = Batch { items: vec![Vec::new()], tables: Vec::new() };
+    for entry in entries {
+        let choices = choices(entry, folder, &mut batch.tables)?;
+        let problem = |cause: String, remedy| Err(entry.node.place.problem(cause, remedy));
+        let Some(first) = choices.first() else {
+            return problem(
+                format!("`batch.{}` has no items", entry.key),
+                "give it at least one; paths are relative to the recipe",
+            );
+        };
+        let names: Vec<_> = batch.items[0].iter().chain(first).map(|(name, _)| name).collect();
+        if let Some((_, name)) =
+            names.iter().enumerate().find(|(i, name)| names[..*i].contains(name))
+        {
+            return problem(format!("the batch sets `{name}` twice"), "rename one of the two");
+        }
+        if batch.items.len().saturating_mul(choices.len()) > MAX_ITEMS {
+            return problem(
+                format!("the batch has over {MAX_ITEMS} items"),
+                "split it into several recipes",
+            );
+        }
+        let with_each = |item: &Bindings| -> Vec<_> {
+            choices.iter().map(|choice| [&item[..], choice].concat()).collect()
+        };
+        batch.items = batch.items.iter().flat_map(with_each).collect();
+    }
+    Ok(batch)
+}
+
+fn choices(
+    entry: &Entry,
+    folder: &Path,
+    tables: &mut Vec<PathBuf>,
+) -> Result<Vec<Bindings>, Problem> {
+    let malformed = |node: &Node| {
+        node.place.problem(
+            format!("`batch.{}` cannot hold {}", entry.key, node.describe()),
+            "give a list of values, { glob = \"dem/*.tif\" } or { csv = \"views.csv\" }",
+        )
+    };
+    let scalar = |node: &Node| node.scalar().ok_or_else(|| malformed(node));
+    let bind = |value: String| vec![(entry.key.to_lowercase(), value)];
+    match &entry.node.value {
+        Value::List(values) => values.iter().map(|node| scalar(node).map(bind)).collect(),
+        Value::Table(source) => match source.as_slice() {
+            [Entry { key, node, .. }] if key == "glob" => {
+                Ok(matches(&scalar(node)?, folder, &node.place)?.into_iter().map(bind).collect())
+            }
+            [Entry { key, node, .. }] if key == "csv" => {
+                let path = folder.join(scalar(node)?);
+                tables.push(path.clone());
+                rows(&path).map_err(|problem| problem.at(&node.place))
+            }
+            [other] => Err(other.unknown(&format!("batch.{}", entry.key), ["glob", "csv"])),
+            _ => Err(malformed(&entry.node)),
+        },
+        _ => Ok(vec![bind(scalar(&entry.node)?)]),
+    }
+}
+
+/// The matching paths in order, relative to `folder` as the pattern is.
+fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, Problem> {
+    let failed = |cause: String| {
+        place.problem(format!("`{pattern}`: {cause}"), "check the pattern and its folders")
+    };
+    let folder = std::path::absolute(Path::new(".").join(folder))
+        .map_err(|error| failed(error.to_string()))?;
+    let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+    let options =
+        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let paths = glob::glob_with(&whole.to_string_lossy(), options)
+        .map_err(|error| failed(error.msg.into()))?;
+    let relative =
+        |path: PathBuf| path.strip_prefix(&folder).unwrap_or(&path).to_string_lossy().into_owned();
+    paths.map(|path| path.map(relative).map_err(|error| failed(error.to_string()))).collect()
+}
+
+/// The rows of a CSV file, whose header names the variables.
+fn rows(path: &Path) -> Result<Vec<Bindings>, Problem> {
+    let text = crate::text::read(path)?;
+    let at = |line: u64, cause: String, remedy| {
+        Problem::new(format!("{}:{line}: {cause}", path.display()), remedy)
+    };
+    let parse = |delimiter: u8| {
+        let mut reader = csv::ReaderBuilder::new();
+        reader
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .trim(csv::Trim::All)
+            .comment(Some(b'#'));
+        // Flexible records of valid UTF-8 from memory cannot fail.
+        let records = reader.from_reader(text.as_bytes()).into_records().flatten();
+        let declaration =
+            |record: &csv::StringRecord| record.get(0).is_some_and(|cell| cell.starts_with("sep="));
+        (
+            delimiter,
+            records.filter(|record| filled(record) > 0 && !declaration(record)).collect::<Vec<_>>(),
+        )
+    };
+    // The delimiter is the one that splits the most rows; a comma wins a tie.
+    let split = |(_, records): &(u8, Vec<csv::StringRecord>)| {
+        records.iter().filter(|record| record.len() > 1).count()
+    };
+    let (delimiter, records) =
+        [b'\t', b';', b','].map(parse).into_iter().max_by_key(split).expect("three were tried");
+    // A title has one cell, where the header of a wider table has several.
+    let start = records.iter().position(|record| filled(record) > 1).unwrap_or(0);
+    let Some((header, records)) = records[start..].split_first() else { return Ok(Vec::new()) };
+    let row = |record: &csv::StringRecord| {
+        let line = record.position().map_or(0, csv::Position::line);
+        let named = |column: usize| header.get(column).is_some_and(|name| !name.is_empty());
+        if let Some((_, cell)) =
+            record.iter().enumerate().find(|(column, cell)| !cell.is_empty() && !named(*column))
+        {
+            return Err(at(
+                line,
+                format!("`{cell}` is under no column name"),
+                "name the column, or put quotes round a cell that holds the delimiter",
+            ));
+        }
+        let cells =
+            header.iter().enumerate().filter(|(column, _)| named(*column)).map(|(column, name)| {
+                let cell = record.get(column).ok_or_else(|| {
+                    at(line, format!("the row has no `{name}`"), "give every row all the columns")
+                })?;
+                // Where semicolons or tabs part the cells, a comma in a number is a decimal comma.
+                let number = cell.replacen(',', ".", 1);
+                let decimal = delimiter != b',' && number.parse::<f64>().is_ok();
+                Ok((name.to_lowercase(), if decimal { number } else { cell.into() }))
+            });
+        cells.collect()
+    };
+    records.iter().map(row).collect()
+}
+
+fn filled(record: &csv::StringRecord) -> usize {
+    record.iter().filter(|cell| !cell.is_empty()).count()
+}

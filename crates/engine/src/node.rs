@@ -1,0 +1,161 @@
+//! A TOML document in which every key and value remembers its place.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use miette::NamedSource;
+use toml_edit::{Document, Item, TableLike};
+
+use crate::problem::{Place, Problem, suggest};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub value: Value,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Text(String),
+    /// Text from the command line or a variable, whose type is whatever its option wants.
+    Loose(String),
+    Integer(i64),
+    Float(f64),
+    Switch(bool),
+    List(Vec<Node>),
+    Table(Vec<Entry>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub key: String,
+    pub place: Place,
+    pub node: Node,
+}
+
+type Locate<'a> = &'a dyn Fn(Option<Range<usize>>) -> Place;
+
+impl Node {
+    /// `name` is the file's; without one, places are not shown.
+    pub fn parse(text: &str, name: Option<String>) -> Result<Self, Problem> {
+        let source = name.map(|name| Arc::new(NamedSource::new(name, text.to_owned())));
+        let locate = |span: Option<Range<usize>>| match &source {
+            Some(source) => Place::File(source.clone(), span.unwrap_or(0..0)),
+            None => Place::Nowhere,
+        };
+        let document = Document::parse(text).map_err(|error| {
+            locate(error.span()).problem(
+                format!("not valid TOML: {}", error.message()),
+                "write `key = value` with text in quotes, and Windows paths in 'single quotes'",
+            )
+        })?;
+        Ok(Self { value: table(document.as_table(), &locate), place: locate(None) })
+    }
+
+    /// One TOML value, such as `1.5` or `[1, 2]`, all of it at `place`.
+    pub fn literal(text: &str, place: &Place) -> Option<Self> {
+        Some(value(&text.trim().parse().ok()?, &|_| place.clone()))
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        let Value::Table(entries) = &self.value else { return None };
+        entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node)
+    }
+
+    pub fn entries(&self, name: &str) -> Result<&[Entry], Problem> {
+        match &self.value {
+            Value::Table(entries) => Ok(entries),
+            _ => Err(self.place.problem(
+                format!("`{name}` is {}, not a table", self.describe()),
+                format!("write `[{name}]` with `key = value` lines under it"),
+            )),
+        }
+    }
+
+    /// A single value as text.
+    pub fn scalar(&self) -> Option<String> {
+        match &self.value {
+            Value::Text(text) | Value::Loose(text) => Some(text.clone()),
+            Value::Integer(number) => Some(number.to_string()),
+            Value::Float(number) => Some(number.to_string()),
+            Value::Switch(on) => Some(on.to_string()),
+            Value::List(_) | Value::Table(_) => None,
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match &self.value {
+            Value::Text(text) => format!("the text \"{text}\""),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".into(),
+            Value::Float(number) => format!("`{number:?}`"),
+            _ => format!("`{}`", self.scalar().unwrap_or_default()),
+        }
+    }
+
+    /// Checks the `version` key that each of our formats carries.
+    pub fn check_version(&self, newest: i64) -> Result<(), Problem> {
+        let Some(version) = self.get("version") else {
+            return Err(self.place.problem(
+                "`version` is missing",
+                format!("start the file with `version = {newest}`"),
+            ));
+        };
+        match version.value {
+            Value::Integer(number) if (1..=newest).contains(&number) => Ok(()),
+            _ => Err(version.place.problem(
+                format!("`version` is {}, and this program reads up to version {newest}", version.describe()),
+                format!("write `version = {newest}`, or use the newer program that the file was made for"),
+            )),
+        }
+    }
+}
+
+impl Entry {
+    pub fn unknown<'a>(&self, within: &str, known: impl IntoIterator<Item = &'a str>) -> Problem {
+        self.place.problem(
+            format!("unknown key `{}`", join(within, &self.key)),
+            suggest(&self.key, known),
+        )
+    }
+}
+
+/// The dotted name of `key` within `parent`, which is empty at the top.
+pub(crate) fn join(parent: &str, key: &str) -> String {
+    if parent.is_empty() { key.into() } else { format!("{parent}.{key}") }
+}
+
+fn table(table: &dyn TableLike, locate: Locate) -> Value {
+    let entry = |(key, item): (&str, &Item)| {
+        let place = locate(table.key(key).and_then(|key| key.span()));
+        let nested = |inner: &toml_edit::Table| Node {
+            value: self::table(inner, locate),
+            place: place.clone(),
+        };
+        let node = match item {
+            Item::Value(inner) => value(inner, locate),
+            Item::Table(inner) => nested(inner),
+            Item::ArrayOfTables(inner) => Node {
+                value: Value::List(inner.iter().map(nested).collect()),
+                place: place.clone(),
+            },
+            Item::None => return None,
+        };
+        Some(Entry { key: key.into(), place, node })
+    };
+    Value::Table(table.iter().filter_map(entry).collect())
+}
+
+fn value(toml: &toml_edit::Value, locate: Locate) -> Node {
+    use toml_edit::Value as Toml;
+    let inner = match toml {
+        Toml::String(text) => Value::Text(text.value().clone()),
+        Toml::Integer(number) => Value::Integer(*number.value()),
+        Toml::Float(number) => Value::Float(*number.value()),
+        Toml::Boolean(on) => Value::Switch(*on.value()),
+        Toml::Datetime(time) => Value::Text(time.value().to_string()),
+        Toml::Array(items) => Value::List(items.iter().map(|item| value(item, locate)).collect()),
+        Toml::InlineTable(inner) => table(inner, locate),
+    };
+    Node { value: inner, place: locate(toml.span()) }
+}

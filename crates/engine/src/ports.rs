@@ -1,0 +1,125 @@
+//! The types of options that join a stage to other stages and to files. Each marks its schema, and
+//! the engine finds links and files by those marks.
+
+use std::borrow::Cow;
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub(crate) const LINK: &str = "x-stage-output";
+pub(crate) const FILE: &str = "x-file";
+pub(crate) const NAMES: &str = "examples";
+
+/// What a stage hands to later stages.
+pub trait Artifact: Serialize + DeserializeOwned + Send + Sync + 'static {
+    /// What the reference and error messages call it.
+    const KIND: &str;
+}
+
+impl Artifact for () {
+    const KIND: &str = "files";
+}
+
+/// The name of a stage whose output is a `T`.
+#[derive(Deserialize)]
+#[serde(transparent, bound = "")]
+pub struct Link<T> {
+    pub(crate) stage: String,
+    #[serde(skip)]
+    kind: PhantomData<fn() -> T>,
+}
+
+impl<T: Artifact> JsonSchema for Link<T> {
+    fn schema_name() -> Cow<'static, str> {
+        T::KIND.into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": "string", LINK: T::KIND })
+    }
+}
+
+macro_rules! file_port {
+    ($(#[$doc:meta])* $name:ident, $mark:literal) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Deserialize)]
+        #[serde(transparent)]
+        pub struct $name(PathBuf);
+
+        impl Deref for $name {
+            type Target = Path;
+
+            fn deref(&self) -> &Path {
+                &self.0
+            }
+        }
+
+        impl JsonSchema for $name {
+            fn schema_name() -> Cow<'static, str> {
+                $mark.into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                json_schema!({ "type": "string", FILE: $mark })
+            }
+        }
+    };
+}
+
+file_port!(
+    /// A file or folder that exists, named relative to the text that names it. Its content is part
+    /// of the cache key.
+    InputFile, "input"
+);
+file_port!(
+    /// A file to write, named relative to the output folder. A stage that has one is never cached.
+    OutputFile, "output"
+);
+
+/// A set of built-in names.
+pub trait Names {
+    /// The names.
+    fn names() -> Vec<&'static str>;
+}
+
+/// One of the built-in names of `N`, or else an [`InputFile`].
+#[derive(Deserialize, Serialize)]
+#[serde(transparent, bound = "")]
+pub struct NameOrFile<N> {
+    text: String,
+    #[serde(skip)]
+    names: PhantomData<fn() -> N>,
+}
+
+impl<N: Names> NameOrFile<N> {
+    /// The name or path as given.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// The file, unless this is a built-in name.
+    pub fn file(&self) -> Option<&Path> {
+        (!N::names().contains(&self.as_str())).then(|| Path::new(&self.text))
+    }
+}
+
+/// The first of the names.
+impl<N: Names> Default for NameOrFile<N> {
+    fn default() -> Self {
+        Self { text: N::names()[0].into(), names: PhantomData }
+    }
+}
+
+impl<N: Names> JsonSchema for NameOrFile<N> {
+    fn schema_name() -> Cow<'static, str> {
+        N::names().join("|").into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": "string", FILE: "input", NAMES: N::names() })
+    }
+}

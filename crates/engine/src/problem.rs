@@ -1,0 +1,135 @@
+//! Faults in what a person wrote, and where they stand.
+
+use std::fmt::{self, Display};
+use std::ops::Range;
+use std::sync::Arc;
+
+use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
+
+/// Where a value came from.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Place {
+    /// A span of a file that the user can open.
+    File(Arc<NamedSource<String>>, Range<usize>),
+    /// A `--set` argument.
+    Setting(String),
+    /// A built-in text.
+    #[default]
+    Nowhere,
+}
+
+impl Place {
+    pub fn problem(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {
+        Problem { place: self.clone(), cause: cause.into(), remedy: remedy.into(), of_item: false }
+    }
+}
+
+/// One fault in a recipe or another text file, with its place and remedy.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    place: Place,
+    pub(crate) cause: String,
+    remedy: String,
+    /// It comes from a batch variable, so other items may be sound.
+    pub(crate) of_item: bool,
+}
+
+impl Problem {
+    /// A fault with no place in a file.
+    pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Place::Nowhere.problem(cause, remedy)
+    }
+
+    pub(crate) fn at(self, place: &Place) -> Self {
+        Self { place: place.clone(), ..self }
+    }
+}
+
+impl Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.place {
+            Place::File(source, span) => {
+                let line = source.inner().bytes().take(span.start).filter(|&b| b == b'\n').count();
+                write!(f, "{}:{}: ", source.name(), line + 1)?;
+            }
+            Place::Setting(setting) => write!(f, "--set {setting}: ")?,
+            Place::Nowhere => {}
+        }
+        f.write_str(&self.cause)
+    }
+}
+
+impl std::error::Error for Problem {}
+
+impl Diagnostic for Problem {
+    fn help(&self) -> Option<Box<dyn Display + '_>> {
+        Some(Box::new(&self.remedy))
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        match &self.place {
+            Place::File(source, _) => Some(source),
+            _ => None,
+        }
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        let Place::File(_, span) = &self.place else { return None };
+        Some(Box::new(std::iter::once(LabeledSpan::underline(span.clone()))))
+    }
+}
+
+/// All the faults that were found; never none. As a diagnostic it is the first, with the others
+/// related to it.
+#[derive(Clone, Debug)]
+pub struct Problems(pub(crate) Vec<Problem>);
+
+impl Problems {
+    /// `value` if `found` is empty.
+    pub(crate) fn or<T>(found: Vec<Problem>, value: T) -> Result<T, Self> {
+        if found.is_empty() { Ok(value) } else { Err(Self(found)) }
+    }
+}
+
+impl From<Problem> for Problems {
+    fn from(problem: Problem) -> Self {
+        Self(vec![problem])
+    }
+}
+
+impl Display for Problems {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0[0].fmt(f)
+    }
+}
+
+impl std::error::Error for Problems {}
+
+impl Diagnostic for Problems {
+    fn help(&self) -> Option<Box<dyn Display + '_>> {
+        self.0[0].help()
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        self.0[0].source_code()
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        self.0[0].labels()
+    }
+
+    fn related(&self) -> Option<Box<dyn Iterator<Item = &dyn Diagnostic> + '_>> {
+        Some(Box::new(self.0[1..].iter().map(|problem| problem as &dyn Diagnostic)))
+    }
+}
+
+/// A remedy for the unknown word `given`: the nearest of `known`, or else all of them.
+pub(crate) fn suggest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let likeness = |word: &str| strsim::jaro_winkler(&given.to_lowercase(), &word.to_lowercase());
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(word) if likeness(word) > 0.8 => format!("did you mean `{word}`?"),
+        Some(_) => format!("choose from `{}`", known.join("`, `")),
+        None => "there are none to choose from".into(),
+    }
+}

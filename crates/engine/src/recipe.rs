@@ -1,0 +1,105 @@
+//! A recipe as written, and changes to it from the command line.
+
+use std::path::{Path, PathBuf};
+
+use crate::node::{Entry, Node, Value};
+use crate::problem::{Place, Problem, Problems, suggest};
+use crate::template::{Variable, Variables, expand};
+
+pub(crate) const VERSION: i64 = 1;
+const SECTIONS: [&str; 4] = ["version", "variables", "batch", "stages"];
+
+/// A parsed recipe. [`plan`](Self::plan) checks it.
+pub struct Recipe {
+    pub(crate) root: Node,
+    /// The file, if it came from one.
+    pub(crate) path: Option<PathBuf>,
+}
+
+impl Recipe {
+    /// Reads a recipe file. Its paths are relative to its folder.
+    pub fn read(path: &Path) -> Result<Self, Problems> {
+        let root = Node::parse(&crate::text::read(path)?, Some(path.display().to_string()))?;
+        Self::new(root, Some(path.into()))
+    }
+
+    /// Parses a text that the user has not seen, so errors name keys and not lines. Its paths are
+    /// relative to the current folder.
+    pub fn built_in(text: &str) -> Result<Self, Problems> {
+        Self::new(Node::parse(text, None)?, None)
+    }
+
+    fn new(root: Node, path: Option<PathBuf>) -> Result<Self, Problems> {
+        let strays =
+            root.entries("")?.iter().filter(|entry| !SECTIONS.contains(&entry.key.as_str()));
+        let mut problems: Vec<_> = strays.map(|entry| entry.unknown("", SECTIONS)).collect();
+        problems.extend(root.check_version(VERSION).err());
+        Problems::or(problems, Self { root, path })
+    }
+
+    /// Applies `STAGE.OPTION=VALUE`, `variables.NAME=VALUE` or `batch.NAME=VALUE`. An input file
+    /// given this way is relative to the current folder.
+    pub fn set(&mut self, setting: &str) -> Result<(), Problem> {
+        let place = Place::Setting(setting.into());
+        let (keys, text) = setting
+            .split_once('=')
+            .filter(|(keys, _)| keys.contains('.'))
+            .ok_or_else(|| place.problem("not a setting", "write STAGE.OPTION=VALUE"))?;
+        let mut keys: Vec<&str> = keys.split('.').map(str::trim).collect();
+        let (section, key) = match keys[0] {
+            "variables" | "batch" => (keys[0], keys[1]),
+            stage => ("stages", stage),
+        };
+        let entries = self.section(section)?;
+        if entries.iter().all(|entry| entry.key != key) {
+            let remedy = suggest(key, entries.iter().map(|entry| entry.key.as_str()));
+            return Err(place.problem(format!("the recipe has no `{section}.{key}`"), remedy));
+        }
+        if section == "stages" {
+            keys.insert(0, section);
+        }
+        let mut node = &mut self.root;
+        for key in keys {
+            let Value::Table(entries) = &mut node.value else {
+                return Err(
+                    place.problem(format!("`{key}` is not inside a table"), "set the whole value")
+                );
+            };
+            let index = entries.iter().position(|entry| entry.key == key).unwrap_or_else(|| {
+                let node = Node { value: Value::Table(Vec::new()), place: place.clone() };
+                entries.push(Entry { key: key.into(), place: place.clone(), node });
+                entries.len() - 1
+            });
+            node = &mut entries[index].node;
+        }
+        let spelt_out =
+            Node::literal(text, &place).filter(|_| text.starts_with(['"', '\'', '[', '{']));
+        *node = spelt_out.unwrap_or(Node { value: Value::Loose(text.into()), place });
+        Ok(())
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
+    pub(crate) fn section(&self, name: &str) -> Result<&[Entry], Problem> {
+        self.root.get(name).map_or(Ok(&[]), |node| node.entries(name))
+    }
+
+    /// Adds `[variables]` to `known`, which wins. Each may use those before it.
+    pub(crate) fn variables(&self, mut known: Variables) -> Result<Variables, Problem> {
+        for Entry { key, node, .. } in self.section("variables")? {
+            let text = node.scalar().ok_or_else(|| {
+                node.place.problem(
+                    format!("the variable `{key}` is {}", node.describe()),
+                    "give it one value, or move it to [batch] to run once for each",
+                )
+            })?;
+            let expanded = expand(&text, &known, &node.place)?;
+            known
+                .entry(key.to_lowercase())
+                .or_insert(Variable { text: expanded.text, of_item: expanded.of_item });
+        }
+        Ok(known)
+    }
+}

@@ -1,0 +1,88 @@
+//! The one upright grid that takes all the tiles of a DEM.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use crate::ffi::{self, Raster};
+use crate::grid::Ground;
+use crate::{Error, Grid};
+
+pub(crate) struct Layout {
+    pub grid: Grid,
+    pub shape: (usize, usize),
+    pub cell: [f64; 2],
+    pub latitude: Option<f64>,
+    pub resampling: &'static str,
+}
+
+impl Layout {
+    pub fn of(tiles: &[(&Path, Rc<Raster>)], max_side: u32) -> Result<Self, Error> {
+        let (path, first) = &tiles[0];
+        let ground = Ground::measure(&first.dataset, path)?;
+        let own = first.dataset.geo_transform().map_err(Error::reading(path))?;
+        let crs = match ground.place {
+            // Near a pole or far from its meridian, a projection turns or shears the land.
+            Some([longitude, latitude]) if north_up(&own) && !ground.is_upright() => {
+                Some(format!("+proj=aeqd +lon_0={longitude} +lat_0={latitude} +datum=WGS84"))
+            }
+            _ => first.dataset.spatial_ref().and_then(|crs| crs.to_wkt()).ok(),
+        };
+        let mut arguments = vec!["-of", "VRT", "-novshiftgrid"];
+        arguments.extend(crs.iter().flat_map(|crs| ["-t_srs", crs]));
+        let (mut placed, mut warped) = (Vec::new(), false);
+        for (path, tile) in tiles {
+            let stays = tile.dataset.geo_transform().is_ok_and(|t| north_up(&t))
+                && tile.dataset.spatial_ref().and_then(|crs| crs.to_wkt()).ok() == crs;
+            warped |= !stays;
+            let tile = if stays {
+                Ok(tile.clone())
+            } else {
+                ffi::warp(std::slice::from_ref(tile), &arguments)
+            };
+            let tile = tile.map_err(Error::reading(path))?;
+            let t = tile.dataset.geo_transform().map_err(Error::reading(path))?;
+            let (columns, rows) = tile.dataset.raster_size();
+            let grid = Grid::new([t[0], t[3]], [t[1], -t[5]], None);
+            placed.push((grid.bounds((rows, columns)), grid.step));
+        }
+        let least = |value: &dyn Fn(&([f64; 4], [f64; 2])) -> f64| {
+            placed.iter().map(value).fold(f64::INFINITY, f64::min)
+        };
+        let corner = [least(&|tile| tile.0[0]), -least(&|tile| -tile.0[3])];
+        let extent = [-least(&|tile| -tile.0[2]) - corner[0], corner[1] - least(&|tile| tile.0[1])];
+        let covered: f64 = placed.iter().map(|(b, _)| (b[2] - b[0]) * (b[3] - b[1])).sum();
+        if !(0.02..f64::INFINITY).contains(&(covered / (extent[0] * extent[1]))) {
+            let remedy = "give tiles of one region; across the antimeridian, reproject them first";
+            return Err(Error::new(path, "the tiles lie far apart, or have no extent", remedy));
+        }
+        let finest = [0, 1].map(|axis| least(&|tile| tile.1[axis]));
+        let shrink =
+            ((extent[0] / finest[0]).max(extent[1] / finest[1]) / f64::from(max_side)).max(1.0);
+        let cells = [0, 1].map(|axis| (extent[axis] / finest[axis] / shrink).round().max(1.0));
+        let grid = Grid { corner, step: [extent[0] / cells[0], extent[1] / cells[1]], crs };
+        let shape = (cells[1] as usize, cells[0] as usize);
+        let ground = Ground::measure(
+            &crate::write::empty(&grid, shape).map_err(Error::reading(path))?,
+            path,
+        )?;
+        let resampling = match (
+            shrink > 1.001,
+            warped || placed.iter().any(|tile| tile.1[0] > 1.001 * finest[0]),
+        ) {
+            (true, _) => "average",
+            (_, true) => "cubic",
+            _ => "near",
+        };
+        Ok(Self {
+            grid,
+            shape,
+            cell: ground.cell(),
+            latitude: ground.place.map(|place| place[1]),
+            resampling,
+        })
+    }
+}
+
+fn north_up(t: &gdal::GeoTransform) -> bool {
+    t[1] > 0.0 && t[5] < 0.0 && t[2] == 0.0 && t[4] == 0.0
+}

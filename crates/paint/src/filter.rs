@@ -1,0 +1,174 @@
+//! Smoothing, resampling and statistics of single-channel images.
+
+use ndarray::parallel::prelude::*;
+use ndarray::{Array2, ArrayView2, Axis, Zip};
+
+/// Builds an image by calling `pixel(x, y)` in parallel.
+pub fn generate<T: Send + Sync + Clone + Default>(
+    (height, width): (usize, usize),
+    pixel: impl Fn(usize, usize) -> T + Sync,
+) -> Array2<T> {
+    let mut image = Array2::from_elem((height, width), T::default());
+    image.axis_iter_mut(Axis(0)).into_par_iter().enumerate().for_each(|(y, mut row)| {
+        row.iter_mut().enumerate().for_each(|(x, out)| *out = pixel(x, y));
+    });
+    image
+}
+
+/// Close to a Gaussian blur, at a cost that does not depend on `sigma`. Edges are repeated.
+pub fn blur(image: &Array2<f32>, sigma: f32) -> Array2<f32> {
+    // Two boxes, each with half the variance; their fractional ends make any sigma possible.
+    let variance = sigma * sigma / 2.0;
+    let radius = ((12.0 * variance + 1.0).sqrt() / 2.0 - 0.5).floor();
+    let end = (2.0 * radius + 1.0) * (variance - radius * (radius + 1.0) / 3.0)
+        / (2.0 * ((radius + 1.0).powi(2) - variance));
+    let twice = |image: ArrayView2<f32>| {
+        box_down(box_down(image, radius as isize, end).view(), radius as isize, end)
+    };
+    transposed(&twice(transposed(&twice(image.view())).view()))
+}
+
+/// A running box filter down the columns, whose two outermost rows weigh `end`.
+fn box_down(image: ArrayView2<f32>, radius: isize, end: f32) -> Array2<f32> {
+    const STRIP: usize = 256;
+    let mut out = Array2::zeros(image.dim());
+    let last = image.nrows() as isize - 1;
+    let scale = 1.0 / (2.0 * (radius as f32 + end) + 1.0);
+    let strips = out.axis_chunks_iter_mut(Axis(1), STRIP).into_par_iter();
+    strips.zip(image.axis_chunks_iter(Axis(1), STRIP)).for_each(|(mut out, strip)| {
+        let row = |y: isize| strip.row(y.clamp(0, last) as usize);
+        let mut sum = ndarray::Array1::<f64>::zeros(strip.ncols());
+        for y in -radius - 1..radius {
+            sum.zip_mut_with(&row(y), |sum, &value| *sum += f64::from(value));
+        }
+        for (y, out) in (0..).zip(out.rows_mut()) {
+            Zip::from(out)
+                .and(&mut sum)
+                .and(row(y - radius - 1))
+                .and(row(y + radius))
+                .and(row(y + radius + 1))
+                .for_each(|out, sum, &leaving, &entering, &next| {
+                    *sum += f64::from(entering) - f64::from(leaving);
+                    *out = (*sum as f32 + end * (leaving + next)) * scale;
+                });
+        }
+    });
+    out
+}
+
+fn transposed(image: &Array2<f32>) -> Array2<f32> {
+    const BLOCK: usize = 16;
+    let mut out = Array2::zeros((image.ncols(), image.nrows()));
+    let blocks = out.axis_chunks_iter_mut(Axis(0), BLOCK).into_par_iter();
+    blocks.zip(image.axis_chunks_iter(Axis(1), BLOCK)).for_each(|(mut out, strip)| {
+        for (mut column, row) in out.columns_mut().into_iter().zip(strip.rows()) {
+            column.assign(&row);
+        }
+    });
+    out
+}
+
+/// The value at a fractional position, where pixel centres are whole numbers. Edges are repeated.
+#[inline]
+pub fn bilinear(image: &Array2<f32>, x: f32, y: f32) -> f32 {
+    let (last_x, last_y) = (image.ncols() - 1, image.nrows() - 1);
+    let (x, y) = (x.clamp(0.0, last_x as f32), y.clamp(0.0, last_y as f32));
+    let (x0, y0) = (x as u32 as usize, y as u32 as usize);
+    let (x1, y1) = ((x0 + 1).min(last_x), (y0 + 1).min(last_y));
+    let (s, t) = (x - x0 as f32, y - y0 as f32);
+    let across = |y| lerp(image[[y, x0]], image[[y, x1]], s);
+    lerp(across(y0), across(y1), t)
+}
+
+/// Like [`bilinear`], with a continuous slope (Catmull-Rom).
+#[inline]
+pub fn bicubic(image: &Array2<f32>, x: f32, y: f32) -> f32 {
+    let taps = |position: f32, length: usize| {
+        let position = position.clamp(0.0, (length - 1) as f32);
+        let whole = position as u32 as usize;
+        let t = position - whole as f32;
+        let weights = [
+            t * (t * (2.0 - t) - 1.0) / 2.0,
+            (t * t * (3.0 * t - 5.0) + 2.0) / 2.0,
+            t * (t * (4.0 - 3.0 * t) + 1.0) / 2.0,
+            t * t * (t - 1.0) / 2.0,
+        ];
+        ([0, 1, 2, 3].map(|i| (whole + i).saturating_sub(1).min(length - 1)), weights)
+    };
+    let (xs, across) = taps(x, image.ncols());
+    let (ys, down) = taps(y, image.nrows());
+    let row = |y: usize| (0..4).map(|i| across[i] * image[[y, xs[i]]]).sum::<f32>();
+    (0..4).map(|i| down[i] * row(ys[i])).sum()
+}
+
+/// Resamples to `shape` (rows, columns), smoothing first when it shrinks.
+pub fn resize(image: &Array2<f32>, shape: (usize, usize)) -> Array2<f32> {
+    let across = image.ncols() as f32 / shape.1 as f32;
+    let down = image.nrows() as f32 / shape.0 as f32;
+    let smooth = (across > 1.0).then(|| blur(image, 0.4 * (across * across - 1.0).sqrt()));
+    let image = smooth.as_ref().unwrap_or(image);
+    generate(shape, |x, y| {
+        bicubic(image, (x as f32 + 0.5) * across - 0.5, (y as f32 + 0.5) * down - 0.5)
+    })
+}
+
+/// Resamples to `shape` by the nearest pixel, as labels need.
+pub fn resize_nearest<T: Copy>(image: &Array2<T>, shape: (usize, usize)) -> Array2<T> {
+    let nearest = |i: usize, from: usize, to: usize| (2 * i + 1) * from / (2 * to);
+    Array2::from_shape_fn(shape, |(y, x)| {
+        image[[nearest(y, image.nrows(), shape.0), nearest(x, image.ncols(), shape.1)]]
+    })
+}
+
+/// The values below which the given shares of `values` lie; `None` if there are no values.
+pub fn quantiles<const N: usize>(
+    values: impl IntoIterator<Item = f32>,
+    shares: [f32; N],
+) -> Option<[f32; N]> {
+    let mut values: Vec<f32> = values.into_iter().collect();
+    let last = values.len().checked_sub(1)?;
+    Some(shares.map(|share| {
+        let rank = ((last as f32 * share).round() as usize).min(last);
+        *values.select_nth_unstable_by(rank, f32::total_cmp).1
+    }))
+}
+
+/// `a` at `t` = 0, `b` at `t` = 1.
+#[inline]
+pub fn lerp(a: f32, b: f32, t: f32) -> f32 {
+    a + (b - a) * t
+}
+
+/// Eases from 0 at `from` to 1 at `to`.
+#[inline]
+pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
+    let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blur_keeps_the_sum_and_has_the_variance_asked_for() {
+        for sigma in [0.5, 1.3, 4.0] {
+            let mut spike = Array2::zeros((41, 301));
+            spike[[20, 255]] = 1.0;
+            let blurred = blur(&spike, sigma);
+            let moment = |f: &dyn Fn(f32, f32) -> f32| -> f32 {
+                blurred.indexed_iter().map(|((y, x), v)| v * f(x as f32, y as f32)).sum()
+            };
+            assert!((blurred.sum() - 1.0).abs() < 1e-4);
+            assert!((moment(&|x, _| (x - 255.0).powi(2)) - sigma * sigma).abs() < 0.01);
+            assert!((moment(&|_, y| (y - 20.0).powi(2)) - sigma * sigma).abs() < 0.01);
+        }
+    }
+
+    #[test]
+    fn interpolation_reproduces_a_ramp() {
+        let ramp = generate((8, 8), |x, y| (2 * x + 3 * y) as f32);
+        assert!((bilinear(&ramp, 2.25, 4.5) - 18.0).abs() < 1e-4);
+        assert!((bicubic(&ramp, 2.25, 4.5) - 18.0).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,97 @@
+//! Reading and writing pictures.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use image::codecs::jpeg::JpegEncoder;
+use image::{
+    DynamicImage, ImageBuffer, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits,
+};
+use ndarray::Array2;
+
+use crate::Error;
+
+/// The most memory that one decoded picture may take.
+const MAX_BYTES: u64 = 2 << 30;
+const JPEG_QUALITY: u8 = 95;
+
+/// Reads a PNG, JPEG, TIFF or WebP file, told by its content, as upright 8-bit RGBA.
+pub fn read(path: &Path) -> Result<Array2<[u8; 4]>, Error> {
+    let decode = || -> Result<DynamicImage, ImageError> {
+        let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+        let mut limits = Limits::default();
+        limits.max_alloc = Some(MAX_BYTES);
+        reader.limits(limits.clone());
+        let mut decoder = reader.into_decoder()?;
+        limits.reserve(decoder.total_bytes())?;
+        let orientation = decoder.orientation()?;
+        let mut image = DynamicImage::from_decoder(decoder)?;
+        image.apply_orientation(orientation);
+        Ok(image)
+    };
+    let image = decode().map_err(|error| {
+        let remedy = match error {
+            ImageError::Limits(_) => "scale it down to under 2 GiB of pixels",
+            _ => "give a complete PNG, JPEG, TIFF or WebP file",
+        };
+        Error::input(format!("{}: cannot read the picture: {error}", path.display()), remedy)
+    })?;
+    let image = image.into_rgba8();
+    let shape = (image.height() as usize, image.width() as usize);
+    let pixels = bytemuck::cast_slice(image.as_raw());
+    Ok(Array2::from_shape_fn(shape, |(y, x)| pixels[y * shape.1 + x]))
+}
+
+/// Pixels to be written.
+#[derive(Clone, Copy)]
+pub enum Pixels<'a> {
+    /// 8-bit colour.
+    Rgb(&'a Array2<[u8; 3]>),
+    /// 16-bit grey; JPEG keeps the upper 8 bits.
+    Grey(&'a Array2<u16>),
+}
+
+/// A format that pictures are written in.
+#[derive(Clone, Copy, Debug)]
+pub struct Format(ImageFormat);
+
+impl Format {
+    /// The format that the extension of `path` names.
+    pub fn of(path: &Path) -> Result<Self, Error> {
+        match ImageFormat::from_path(path) {
+            Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Tiff)) => {
+                Ok(Self(format))
+            }
+            _ => Err(Error::input(
+                format!("{}: the name gives no picture format", path.display()),
+                "end it in .png, .jpg or .tif",
+            )),
+        }
+    }
+
+    /// The bytes of a file that holds `pixels`.
+    pub fn encode(self, pixels: Pixels) -> Result<Vec<u8>, Error> {
+        let image = match pixels {
+            Pixels::Rgb(p) => {
+                let samples = p.iter().copied().collect::<Vec<_>>().into_flattened();
+                ImageBuffer::from_raw(p.ncols() as u32, p.nrows() as u32, samples)
+                    .map(DynamicImage::ImageRgb8)
+            }
+            Pixels::Grey(p) => {
+                let samples = p.iter().copied().collect();
+                ImageBuffer::from_raw(p.ncols() as u32, p.nrows() as u32, samples)
+                    .map(DynamicImage::ImageLuma16)
+            }
+        }
+        .expect("an array holds rows × columns pixels");
+        let mut bytes = Cursor::new(Vec::new());
+        match self.0 {
+            ImageFormat::Jpeg => {
+                image.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
+            }
+            format => image.write_to(&mut bytes, format),
+        }
+        .map_err(|error| Error::input(format!("cannot encode the picture: {error}"), "try PNG"))?;
+        Ok(bytes.into_inner())
+    }
+}

@@ -1,0 +1,96 @@
+//! Guided texture transfer: repaints a target with the pixels of an exemplar.
+//!
+//! The search is the line-parallel T-kernel of Kang, Tian and Seo, "Perceptually inspired
+//! real-time artistic style transfer for video stream" (2016). The cost is that of Jenny and
+//! Jenny, "Challenges in adapting example-based texture synthesis for panoramic map creation"
+//! (2013). Candidates come from neighbours, from a lookup table and from anywhere at random;
+//! there is no search around a pixel's current match.
+
+mod cuts;
+mod features;
+mod job;
+mod level;
+mod mapping;
+mod options;
+mod sweep;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use cuts::Cuts;
+pub use job::{EXCLUDED, Guide, Job, Labels};
+pub use mapping::Mapping;
+pub use options::Options;
+use terrane_compute::Device;
+use terrane_compute::random::hash;
+
+use crate::Error;
+use level::{Level, State};
+use sweep::Pass;
+
+/// Finds, for every pixel of the target, the pixel of the exemplar to paint it with.
+///
+/// A pixel is always painted from its own label, and the two pixels on either side of a cut do
+/// not continue one patch unless the label has nothing else to offer. The result depends on the
+/// arguments alone: not on the device, nor on the number of threads.
+///
+/// ```
+/// use ndarray::Array2;
+/// use terrane_compute::Device;
+/// use terrane_paint::transfer::{Guide, Job, Options, transfer};
+///
+/// // The exemplar is red on the left and blue on the right; the target wants red on top.
+/// let painting = Array2::from_shape_fn((32, 32), |(_, x)| if x < 16 { [200, 0, 0] } else { [0, 0, 200] });
+/// let exemplar = Array2::from_shape_fn((32, 32), |(_, x)| if x < 16 { 0 } else { 255 });
+/// let target = Array2::from_shape_fn((40, 24), |(y, _)| if y < 20 { 0 } else { 255 });
+/// let job = Job::new(&painting, vec![Guide { exemplar, target, weight: 2.0 }]);
+///
+/// let picture = transfer(&job, &Options::default(), &Device::Cpu, 1)?.paint(&painting, 0.0);
+/// assert_eq!((picture[[5, 12]], picture[[35, 12]]), ([200, 0, 0], [0, 0, 200]));
+/// # Ok::<(), terrane_paint::Error>(())
+/// ```
+pub fn transfer(
+    job: &Job,
+    options: &Options,
+    device: &Device,
+    seed: u32,
+) -> Result<Mapping, Error> {
+    match device {
+        Device::Cpu => coarse_to_fine(job, options, seed, |level, passes, state| {
+            passes.iter().for_each(|pass| sweep::cpu::run(level, pass, state));
+            Ok(())
+        }),
+        Device::Vulkan(gpu) => {
+            let sweeper = sweep::vulkan::Sweeper::new(gpu)?;
+            coarse_to_fine(job, options, seed, |level, passes, state| {
+                Ok(sweeper.run(level, passes, state)?)
+            })
+        }
+    }
+}
+
+fn coarse_to_fine(
+    job: &Job,
+    options: &Options,
+    seed: u32,
+    sweep: impl Fn(&Level, &[Pass], &mut [State]) -> Result<(), Error>,
+) -> Result<Mapping, Error> {
+    job.check()?;
+    options.check()?;
+    let mut levels = Level::pyramid(job, options, seed);
+    let mut level = levels.pop().expect("a pyramid has its finest level");
+    let mut state = level.start(seed);
+    let mut swept = 0;
+    loop {
+        let count = if levels.is_empty() { options.passes } else { options.coarse_passes };
+        let passes: Vec<Pass> =
+            (swept..swept + count).map(|n| Pass::new(n, hash(seed, n), options)).collect();
+        swept += count;
+        sweep(&level, &passes, &mut state)?;
+        let Some(finer) = levels.pop() else { break };
+        state = finer.inherit(&level, &state);
+        level = finer;
+    }
+    level.repair(&mut state, seed);
+    Ok(Mapping::new(&level, &state))
+}

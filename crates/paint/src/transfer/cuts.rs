@@ -1,0 +1,71 @@
+//! Lines between pixels that patches must not cross.
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+use crate::filter::generate;
+
+/// The eight neighbours as (dx, dy), in the order of their bits in a pixel's links.
+pub(super) const NEIGHBOURS: [(isize, isize); 8] =
+    [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
+
+const RIGHT: u8 = 1;
+const BELOW: u8 = 2;
+
+/// For each pixel, whether a cut runs along its right and its lower side.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+pub struct Cuts(Array2<u8>);
+
+impl Cuts {
+    /// Cuts between each pair of side-by-side pixels `[row, column]` that are `apart`.
+    pub fn between(
+        shape: (usize, usize),
+        apart: impl Fn([usize; 2], [usize; 2]) -> bool + Sync,
+    ) -> Self {
+        Self(generate(shape, |x, y| {
+            let right = x + 1 < shape.1 && apart([y, x], [y, x + 1]);
+            let below = y + 1 < shape.0 && apart([y, x], [y + 1, x]);
+            u8::from(right) * RIGHT + u8::from(below) * BELOW
+        }))
+    }
+
+    /// Whether a cut runs between two side-by-side pixels `[row, column]`.
+    pub fn separate(&self, a: [usize; 2], b: [usize; 2]) -> bool {
+        self.0[a.min(b)] & if a[0] == b[0] { RIGHT } else { BELOW } != 0
+    }
+
+    pub(super) fn shape(&self) -> (usize, usize) {
+        self.0.dim()
+    }
+
+    /// The cuts between every second pixel.
+    pub(super) fn halved(&self) -> Self {
+        let (height, width) = self.shape();
+        Self::between((height.div_ceil(2), width.div_ceil(2)), |a, b| {
+            let middle = [a[0] + b[0], a[1] + b[1]];
+            self.separate(a.map(|i| 2 * i), middle) || self.separate(middle, b.map(|i| 2 * i))
+        })
+    }
+
+    /// A bit for each neighbour that lies across a cut. A diagonal neighbour does when either
+    /// way round to it is cut.
+    pub(super) fn severed(&self, x: usize, y: usize) -> u8 {
+        let at = |dx: isize, dy: isize, side: u8| {
+            let pixel = self.0.get([y.wrapping_add_signed(dy), x.wrapping_add_signed(dx)]);
+            pixel.is_some_and(|sides| sides & side != 0)
+        };
+        let (up, down) = (at(0, -1, BELOW), at(0, 0, BELOW));
+        let (left, right) = (at(-1, 0, RIGHT), at(0, 0, RIGHT));
+        let severed = [
+            up || left || at(-1, -1, RIGHT | BELOW),
+            up,
+            up || right || at(0, -1, RIGHT) || at(1, -1, BELOW),
+            left,
+            right,
+            down || left || at(-1, 0, BELOW) || at(-1, 1, RIGHT),
+            down,
+            down || right || at(1, 0, BELOW) || at(0, 1, RIGHT),
+        ];
+        (0..8).map(|i| u8::from(severed[i]) << i).sum()
+    }
+}

@@ -1,0 +1,109 @@
+//! Colours, labels and guides packed as the kernels read them.
+//!
+//! A pixel is a few 32-bit words of 7-bit values. The first holds red, green, blue and the label;
+//! each further word holds four guide channels. Seven bits let a difference fit a signed byte
+//! and two squares a 16-bit lane.
+
+use rayon::prelude::*;
+
+use super::{EXCLUDED, Job};
+
+pub(super) const COLOUR_MASK: u32 = 0x00ff_ffff;
+/// Words in a SIMD vector. This many spare words follow the last pixel.
+pub(super) const VECTOR: usize = 8;
+
+/// An image of packed pixels, with its edge repeated `border` times all round.
+pub(super) struct Features {
+    pub width: usize,
+    pub height: usize,
+    pub words: usize,
+    pub border: usize,
+    pub data: Vec<u32>,
+}
+
+impl Features {
+    /// `fill_row(y, row)` writes the words of one row, without its border.
+    fn from_rows(
+        (height, width): (usize, usize),
+        words: usize,
+        border: usize,
+        fill_row: impl Fn(usize, &mut [u32]) + Sync,
+    ) -> Self {
+        let stride = (width + 2 * border) * words;
+        let mut data = vec![0; stride * (height + 2 * border) + VECTOR];
+        let rows = data[..stride * (height + 2 * border)].par_chunks_mut(stride);
+        rows.enumerate().for_each(|(y, row)| {
+            let (first, end) = (border * words, (border + width) * words);
+            fill_row(y.saturating_sub(border).min(height - 1), &mut row[first..end]);
+            for i in 0..border {
+                row.copy_within(first..first + words, i * words);
+                row.copy_within(end - words..end, end + i * words);
+            }
+        });
+        Self { width, height, words, border, data }
+    }
+
+    /// The exemplar's features and the target's, whose colours are left zero. Each guide is
+    /// scaled so that the heaviest one's weight can be applied to all.
+    pub fn pack(job: &Job, border: usize, heaviest: f32) -> [Self; 2] {
+        let words = 1 + job.guides.len().div_ceil(4);
+        [true, false].map(|exemplar| {
+            let shape = if exemplar { job.painting.dim() } else { job.target_shape() };
+            Self::from_rows(shape, words, border, |y, row| {
+                if exemplar {
+                    for (pixel, &[r, g, b]) in row.chunks_exact_mut(words).zip(job.painting.row(y))
+                    {
+                        pixel[0] = u32::from_le_bytes([r >> 1, g >> 1, b >> 1, 0]);
+                    }
+                }
+                if let Some(labels) = &job.labels {
+                    let labels = if exemplar { &labels.exemplar } else { &labels.target };
+                    for (pixel, &label) in row.chunks_exact_mut(words).zip(labels.row(y)) {
+                        pixel[0] |= u32::from(label.min(EXCLUDED)) << 24;
+                    }
+                }
+                for (i, guide) in job.guides.iter().enumerate() {
+                    let scale = (128.0 * (guide.weight / heaviest).sqrt()) as u32;
+                    let values = if exemplar { &guide.exemplar } else { &guide.target };
+                    for (pixel, &value) in row.chunks_exact_mut(words).zip(values.row(y)) {
+                        pixel[1 + i / 4] |= ((u32::from(value) * scale) >> 8) << (i % 4 * 8);
+                    }
+                }
+            })
+        })
+    }
+
+    /// Half the size: values are averaged, and the label is that of the upper left pixel.
+    pub fn halved(&self) -> Self {
+        let mean = |a: u32, b: u32, round: u32| ((a + b + round) >> 1) & 0x7f7f_7f7f;
+        let shape = (self.height.div_ceil(2), self.width.div_ceil(2));
+        let (words, stride) = (self.words, self.stride());
+        Self::from_rows(shape, words, self.border, |y, row| {
+            for (x, pixel) in row.chunks_exact_mut(words).enumerate() {
+                let block = &self.data[self.index(2 * x, 2 * y)..];
+                for (word, out) in pixel.iter_mut().enumerate() {
+                    let pair = |at: usize| mean(block[at + word], block[at + words + word], 0);
+                    *out = mean(pair(0), pair(stride), 0x0101_0101);
+                }
+                pixel[0] = pixel[0] & COLOUR_MASK | block[0] & !COLOUR_MASK;
+            }
+        })
+    }
+
+    /// Words from one row to the next.
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        (self.width + 2 * self.border) * self.words
+    }
+
+    /// Where a pixel's words start.
+    #[inline(always)]
+    pub fn index(&self, x: usize, y: usize) -> usize {
+        (y + self.border) * self.stride() + (x + self.border) * self.words
+    }
+
+    #[inline(always)]
+    pub fn label(&self, x: usize, y: usize) -> u8 {
+        (self.data[self.index(x, y)] >> 24) as u8
+    }
+}

@@ -1,0 +1,165 @@
+//! The pass's inner loops, for each instruction set.
+
+use super::super::super::features::VECTOR;
+use super::super::super::level::Level;
+use super::super::Pass;
+
+/// A neighbourhood: the words from its upper left corner on, and the stride between its rows.
+type Window<'a> = (&'a [u32], usize);
+
+/// The weights of a neighbourhood, laid out like its rows, in whole vectors.
+pub struct Stencil {
+    /// For each row and vector, the weight of each pair of bytes; zero past the row's end.
+    weights: Vec<[i16; 2 * VECTOR]>,
+    /// For each vector of a row, what a difference is capped at, and what one that is not zero
+    /// is raised to. Together they turn any difference of labels into the label step.
+    limits: Vec<[[u8; 4 * VECTOR]; 2]>,
+}
+
+#[inline(always)]
+fn vectors(radius: usize, words: usize) -> usize {
+    ((2 * radius + 1) * words).div_ceil(VECTOR)
+}
+
+impl Stencil {
+    pub(super) fn new(level: &Level, pass: &Pass) -> Self {
+        let (radius, words, weights) = (level.radius(), level.target.words, level.weights);
+        let weight = |dy: isize, word: usize| match (word / words) as isize - radius as isize {
+            dx if dx > radius as isize => 0,
+            _ if !word.is_multiple_of(words) => weights.guide,
+            dx if pass.in_kernel(dx, dy) => weights.kernel,
+            _ => weights.prior,
+        };
+        let row = 0..vectors(radius, words);
+        let limit = |vector: usize, otherwise: u8| {
+            std::array::from_fn(|byte| {
+                let is_label = (4 * VECTOR * vector + byte) % (4 * words) == 3;
+                if is_label { weights.label_step as u8 } else { otherwise }
+            })
+        };
+        Self {
+            weights: (-(radius as isize)..=radius as isize)
+                .flat_map(|dy| row.clone().map(move |vector| (dy, vector)))
+                .map(|(dy, v)| std::array::from_fn(|pair| weight(dy, v * VECTOR + pair / 2) as i16))
+                .collect(),
+            limits: row.map(|vector| [limit(vector, 127), limit(vector, 0)]).collect(),
+        }
+    }
+}
+
+#[inline(always)]
+fn load((words, stride): Window, row: usize, vector: usize) -> [u32; VECTOR] {
+    *words[row * stride + vector * VECTOR..].first_chunk().expect("images end in spare words")
+}
+
+/// An instruction set.
+pub trait Lanes: Copy + Sync {
+    /// Runs `work`, which must be inlined, with the instructions enabled.
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R;
+    /// A bit for each of `values` that equals `value`.
+    fn equal(self, values: &[u32; 8], value: u32) -> u32;
+    /// The weighted sum of squared differences.
+    fn difference(
+        self,
+        stencil: &Stencil,
+        a: Window,
+        b: Window,
+        radius: usize,
+        words: usize,
+    ) -> u32;
+    /// Hints that `words[index]` is needed soon.
+    fn prefetch(self, _words: &[u32], _index: usize) {}
+}
+
+/// Loops of fixed length, which the compiler vectorises for SSE2 or NEON.
+#[derive(Clone, Copy)]
+pub struct Portable;
+
+impl Lanes for Portable {
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[inline(always)]
+    fn equal(self, values: &[u32; 8], value: u32) -> u32 {
+        (0..8).map(|i| u32::from(values[i] == value) << i).sum()
+    }
+
+    #[inline(always)]
+    fn difference(
+        self,
+        stencil: &Stencil,
+        a: Window,
+        b: Window,
+        radius: usize,
+        words: usize,
+    ) -> u32 {
+        let vectors = vectors(radius, words);
+        let mut sum = 0u32;
+        for row in 0..=2 * radius {
+            for (vector, [cap, floor]) in stencil.limits[..vectors].iter().enumerate() {
+                let [a, b]: [[u8; 32]; 2] =
+                    bytemuck::cast([load(a, row, vector), load(b, row, vector)]);
+                let d: [u8; 32] = std::array::from_fn(|i| {
+                    a[i].abs_diff(b[i]).min(cap[i]).max(if a[i] == b[i] { 0 } else { floor[i] })
+                });
+                let pairs: [u16; 16] = bytemuck::cast(d);
+                for (pair, weight) in pairs.into_iter().zip(stencil.weights[row * vectors + vector])
+                {
+                    let squares = ((pair & 0xff).pow(2) + (pair >> 8).pow(2)) as i16;
+                    sum = sum.wrapping_add((i32::from(squares) * i32::from(weight)) as u32);
+                }
+            }
+        }
+        sum
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Lanes for pulp::x86::V3 {
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        self.vectorize(work)
+    }
+
+    #[inline(always)]
+    fn equal(self, values: &[u32; 8], value: u32) -> u32 {
+        let value = self.avx._mm256_set1_epi32(value as i32);
+        let equal = self.avx2._mm256_cmpeq_epi32(bytemuck::cast(*values), value);
+        self.avx._mm256_movemask_ps(bytemuck::cast(equal)) as u32
+    }
+
+    #[inline(always)]
+    fn difference(
+        self,
+        stencil: &Stencil,
+        a: Window,
+        b: Window,
+        radius: usize,
+        words: usize,
+    ) -> u32 {
+        use bytemuck::cast;
+        let (x, vectors) = (self.avx2, vectors(radius, words));
+        let weights = &stencil.weights[..(2 * radius + 1) * vectors];
+        let mut sum = self.avx._mm256_setzero_si256();
+        for row in 0..2 * radius + 1 {
+            let [a, b] =
+                [a, b].map(|(words, stride)| (&words[row * stride..][..vectors * VECTOR], 0));
+            for (vector, &[cap, floor]) in stencil.limits[..vectors].iter().enumerate() {
+                let d = x._mm256_sub_epi8(cast(load(a, 0, vector)), cast(load(b, 0, vector)));
+                let d = x._mm256_min_epu8(x._mm256_abs_epi8(d), cast(cap));
+                let d = x._mm256_max_epu8(d, x._mm256_sign_epi8(cast(floor), d));
+                let squares = x._mm256_maddubs_epi16(d, d);
+                let weight = cast(weights[row * vectors + vector]);
+                sum = x._mm256_add_epi32(sum, x._mm256_madd_epi16(squares, weight));
+            }
+        }
+        cast::<_, [u32; 8]>(sum).into_iter().fold(0, u32::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn prefetch(self, words: &[u32], index: usize) {
+        use std::arch::x86_64::_MM_HINT_T0;
+        self.sse._mm_prefetch::<_MM_HINT_T0>(words.as_ptr().wrapping_add(index).cast());
+    }
+}

@@ -1,0 +1,194 @@
+use std::collections::HashSet;
+
+use ndarray::Array2;
+use terrane_compute::Choice;
+
+use super::*;
+use crate::filter::generate;
+
+/// Waves with noise on top: smooth enough for patches to form, rough enough for few ties.
+fn texture(shape: (usize, usize), seed: u32) -> Array2<u8> {
+    generate(shape, |x, y| {
+        let wave = (x as f32 / 7.0 + seed as f32).sin() * (y as f32 / 5.0).cos();
+        (110.0 + 100.0 * wave) as u8 + (hash(seed, level::pack(x, y)) % 40) as u8
+    })
+}
+
+fn painting(shape: (usize, usize)) -> Array2<[u8; 3]> {
+    let channels = [1, 2, 3].map(|seed| texture(shape, seed));
+    generate(shape, |x, y| channels.each_ref().map(|channel| channel[[y, x]]))
+}
+
+fn on_ridge([y, x]: [usize; 2]) -> bool {
+    y > 20 + x.abs_diff(40) / 2
+}
+
+/// A job with everything: guides of several weights, labels, exclusion and cuts.
+fn job(painting: &Array2<[u8; 3]>, target: (usize, usize), channels: u32) -> Job<'_> {
+    let guide = |i: u32| Guide {
+        exemplar: texture(painting.dim(), i + 1),
+        target: texture(target, i + 20),
+        weight: 3.0 / (i + 1) as f32,
+    };
+    let mut job = Job::new(painting, (0..channels).map(guide).collect());
+    job.labels = Some(Labels {
+        exemplar: generate(painting.dim(), |x, y| match (x / 9 + y / 13) % 4 {
+            3 => EXCLUDED,
+            label => label as u8 * 50,
+        }),
+        target: generate(target, |x, y| ((x / 31 + y / 17) % 3) as u8 * 50),
+        weight: 0.1,
+    });
+    job.cuts = Some(Cuts::between(target, |a, b| on_ridge(a) != on_ridge(b)));
+    job
+}
+
+fn each_pass(job: &Job, options: &Options, run: impl Fn(&Level, &Pass, &mut [State])) -> Mapping {
+    let sweep = |level: &Level, passes: &[Pass], states: &mut [State]| {
+        passes.iter().for_each(|pass| run(level, pass, states));
+        Ok(())
+    };
+    coarse_to_fine(job, options, 7, sweep).unwrap()
+}
+
+#[test]
+fn vulkan_simd_and_the_reference_agree_on_one_and_two_threads() {
+    let vulkan = Device::open(Choice::Vulkan).expect("the tests need a Vulkan device");
+    let painting = painting((61, 83));
+    let cases = [
+        ((90, 141), 3, Options::default()),
+        (
+            (70, 67),
+            4,
+            Options { radius: 3, lookups: 4, random: 1.0, prior: 0.0, ..Options::default() },
+        ),
+        (
+            (45, 66),
+            6,
+            Options { radius: 1, lookups: 0, cohesion: 0.5, passes: 4, ..Options::default() },
+        ),
+        ((9, 70), 16, Options { radius: 5, prior: 1.0, ..Options::default() }),
+        ((1, 1), 1, Options::default()),
+    ];
+    for (target, channels, options) in cases {
+        let job = job(&painting, target, channels);
+        let expected = each_pass(&job, &options, sweep::reference::run);
+        for threads in [1, 2] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let portable = |level: &Level, pass: &Pass, states: &mut [State]| {
+                sweep::cpu::run_with(sweep::cpu::Portable, level, pass, states);
+            };
+            let results = pool.install(|| {
+                [
+                    ("SIMD", transfer(&job, &options, &Device::Cpu, 7).unwrap()),
+                    ("portable", each_pass(&job, &options, portable)),
+                    ("Vulkan", transfer(&job, &options, &vulkan, 7).unwrap()),
+                ]
+            });
+            for (name, mapping) in results {
+                assert!(
+                    mapping == expected,
+                    "{name} differs on {threads} threads with {options:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_target_cut_into_slabs_gives_the_same_mapping() {
+    let Ok(Device::Vulkan(gpu)) = Device::open(Choice::Vulkan) else {
+        panic!("the tests need a Vulkan device");
+    };
+    let mut sweeper = sweep::vulkan::Sweeper::new(&gpu).unwrap();
+    sweeper.slab_pixels = 70 * 64;
+    let (painting, options) = (painting((61, 83)), Options::default());
+    let job = job(&painting, (210, 70), 2);
+    let slabs = coarse_to_fine(&job, &options, 7, |l, p, s| Ok(sweeper.run(l, p, s)?)).unwrap();
+    assert!(slabs == transfer(&job, &options, &Device::Cpu, 7).unwrap());
+}
+
+#[test]
+fn every_pixel_is_painted_from_its_own_label() {
+    let painting = painting((61, 83));
+    let mut job = job(&painting, (90, 141), 3);
+    // A label of one pixel, which no coarse level has.
+    let labels = job.labels.as_mut().unwrap();
+    labels.exemplar[[31, 31]] = 9;
+    labels.target.row_mut(40).fill(9);
+    let options = Options { lookups: 0, ..Options::default() };
+    let mapping = transfer(&job, &options, &Device::Cpu, 1).unwrap();
+    let labels = job.labels.as_ref().unwrap();
+    for ((y, x), &label) in labels.target.indexed_iter() {
+        assert_eq!(labels.exemplar[mapping.source([y, x])], label, "at {x}, {y}");
+    }
+}
+
+#[test]
+fn no_patch_crosses_a_cut() {
+    // The target is the exemplar itself, so without cuts patches run across the ridge.
+    let shape = (80, 96);
+    let painting = painting(shape);
+    let guide = Guide { exemplar: texture(shape, 1), target: texture(shape, 1), weight: 4.0 };
+    let mut job = Job::new(&painting, vec![guide]);
+    let cuts = Cuts::between(shape, |a, b| on_ridge(a) != on_ridge(b));
+    let crossings = |job: &Job| {
+        let mapping = transfer(job, &Options::default(), &Device::Cpu, 1).unwrap();
+        let pairs =
+            ndarray::indices((79, 95)).into_iter().flat_map(|(y, x)| [(y, x, 0, 1), (y, x, 1, 0)]);
+        pairs
+            .filter(|&(y, x, dy, dx)| {
+                let [from_y, from_x] = mapping.source([y, x]);
+                cuts.separate([y, x], [y + dy, x + dx])
+                    && mapping.source([y + dy, x + dx]) == [from_y + dy, from_x + dx]
+            })
+            .count()
+    };
+    assert!(crossings(&job) > 50);
+    job.cuts = Some(cuts.clone());
+    assert_eq!(crossings(&job), 0);
+}
+
+#[test]
+fn the_result_follows_the_guide_in_coherent_patches() {
+    let shading = texture((96, 96), 1);
+    let painting = shading.mapv(|value| [value; 3]);
+    let target = generate((128, 128), |x, y| (30 + (x + y) * 3 / 4) as u8);
+    let job =
+        Job::new(&painting, vec![Guide { exemplar: shading, target: target.clone(), weight: 2.0 }]);
+    let mapping = transfer(&job, &Options::default(), &Device::Cpu, 1).unwrap();
+    let picture = mapping.paint(&painting, 0.0);
+    let error: usize = picture.iter().zip(&target).map(|(p, t)| p[0].abs_diff(*t) as usize).sum();
+    assert!(error / target.len() < 16, "mean error {}", error / target.len());
+    assert!(mapping.coherence() > 0.1, "coherence {}", mapping.coherence());
+}
+
+#[test]
+fn a_flat_guide_draws_on_the_whole_exemplar_and_the_seed_matters() {
+    let painting = painting((128, 128));
+    let flat = |side| Array2::from_elem((side, side), 128);
+    let job =
+        Job::new(&painting, vec![Guide { exemplar: flat(128), target: flat(200), weight: 1.0 }]);
+    let [first, second] =
+        [1, 2].map(|seed| transfer(&job, &Options::default(), &Device::Cpu, seed).unwrap());
+    let used: HashSet<_> =
+        ndarray::indices((200, 200)).into_iter().map(|(y, x)| first.source([y, x])).collect();
+    assert!(used.len() > 128 * 128 / 2, "only {} pixels used", used.len());
+    assert!(first != second);
+}
+
+#[test]
+fn unusable_jobs_are_refused() {
+    let painting = painting((30, 30));
+    let refusal = |change: &dyn Fn(&mut Job, &mut Options)| {
+        let (mut job, mut options) = (job(&painting, (20, 20), 1), Options::default());
+        change(&mut job, &mut options);
+        transfer(&job, &options, &Device::Cpu, 1).unwrap_err().to_string()
+    };
+    assert!(refusal(&|job, _| job.guides.clear()).contains("0 distinct channels"));
+    assert!(
+        refusal(&|job, _| job.guides[0].exemplar = Array2::zeros((3, 3))).contains("wrong size")
+    );
+    assert!(refusal(&|job, _| job.labels.as_mut().unwrap().target.fill(7)).contains("label 7"));
+    assert!(refusal(&|_, options| options.radius = 9).contains("`radius` is 9"));
+}

@@ -1,0 +1,227 @@
+//! The panorama painter's camera.
+//!
+//! The picture plane is vertical, so that peaks and trees stand upright at any pitch. The ground
+//! is bent into a parabola: steep in front, and tangent to the line of sight at the far end, where
+//! it forms a horizon in place of the DEM's edge.
+
+mod footprint;
+
+use glam::{DVec2, Vec2};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use terrane_paint::filter::{lerp, quantiles};
+
+use crate::{Error, Terrain};
+use footprint::{Footprint, Survey};
+
+const DEFAULT_FOV: f64 = 24.0;
+/// Pitches in degrees whose footprints the default view tries.
+const PITCHES: [f32; 4] = [19.0, 23.0, 27.0, 32.0];
+/// The default exaggeration brings the typical slope to this, unless the relief would then
+/// exceed `TALLEST` of the picture's width.
+const TYPICAL_SLOPE: f32 = 0.72;
+const TALLEST: f32 = 0.19;
+
+/// Where the view is from. Whatever is left out is chosen to frame the terrain.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct CameraOptions {
+    /// The direction of view in degrees clockwise from north. Default: the cardinal direction
+    /// that shows the most, looking from low ground to high.
+    #[schemars(range(min = -360, max = 360))]
+    pub azimuth: Option<f64>,
+    /// Degrees that the view looks down at the target. Default: what fills the frame.
+    #[schemars(range(min = 2, max = 75))]
+    pub pitch: Option<f64>,
+    /// The point looked at, as x and y (or longitude and latitude) in the DEM's CRS.
+    pub target: Option<[f64; 2]>,
+    /// Horizontal field of view in degrees. Unless `distance` is set, less than the default zooms
+    /// in, and more moves closer so that the land still fills the frame.
+    #[schemars(range(min = 1, max = 100))]
+    pub fov: f64,
+    /// Metres over the ground from the camera to the target.
+    #[schemars(range(min = 1, max = 10_000_000))]
+    pub distance: Option<f64>,
+    /// Vertical exaggeration. Default: from 1 to 6, by how steep the terrain is.
+    #[schemars(range(min = 0.1, max = 50))]
+    pub exaggeration: Option<f64>,
+    /// The share of the picture's height above the skyline.
+    #[schemars(range(min = 0, max = 0.8))]
+    pub sky: f64,
+}
+
+impl Default for CameraOptions {
+    fn default() -> Self {
+        Self {
+            azimuth: None,
+            pitch: None,
+            target: None,
+            fov: DEFAULT_FOV,
+            distance: None,
+            exaggeration: None,
+            sky: 0.17,
+        }
+    }
+}
+
+/// A camera with nothing left to choose. The public fields mean what the options do.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Camera {
+    /// See [`CameraOptions::azimuth`].
+    pub azimuth: f32,
+    /// See [`CameraOptions::pitch`].
+    pub pitch: f32,
+    /// See [`CameraOptions::target`].
+    pub target: [f64; 2],
+    /// See [`CameraOptions::distance`].
+    pub distance: f32,
+    /// See [`CameraOptions::exaggeration`].
+    pub exaggeration: f32,
+    /// The target in metres east and south of the DEM's first cell.
+    centre: [f32; 2],
+    /// The ground is drawn between these distances.
+    pub(crate) near: f32,
+    pub(crate) far: f32,
+    /// The tangent of half the field of view.
+    pub(crate) spread: f32,
+    /// The height that is neither raised nor lowered by exaggeration.
+    base: f32,
+    /// The [`elevation`](Self::elevation) of the picture's lower edge.
+    pub(crate) bottom: f32,
+}
+
+/// The directions right and forward, in metres east and south.
+fn axes(azimuth: f32) -> [Vec2; 2] {
+    let (sin, cos) = azimuth.to_radians().sin_cos();
+    [Vec2::new(cos, sin), Vec2::new(sin, -cos)]
+}
+
+impl Camera {
+    /// `aspect` is the picture's height over its width.
+    pub(crate) fn frame(
+        terrain: &Terrain,
+        options: &CameraOptions,
+        aspect: f32,
+    ) -> Result<Self, Error> {
+        let target = options.target.map(|target| locate(terrain, target)).transpose()?;
+        let half_tangent = |fov: f64| (fov / 2.0).to_radians().tan() as f32;
+        let (spread, fitted_spread) =
+            (half_tangent(options.fov), half_tangent(options.fov.max(DEFAULT_FOV)));
+        let land = aspect * (1.0 - options.sky as f32);
+        let pitches = options.pitch.map_or(PITCHES.to_vec(), |pitch| vec![pitch as f32]);
+        // Depth over width. The near edge must stay well in front of the camera.
+        let depths: Vec<f32> = pitches
+            .iter()
+            .map(|pitch| (land / pitch.to_radians().tan()).min(0.6 / fitted_spread))
+            .collect();
+        let azimuths =
+            options.azimuth.map_or(vec![0.0, 90.0, 180.0, 270.0], |azimuth| vec![azimuth as f32]);
+        let best =
+            |azimuth: &f32| Survey::new(terrain, *azimuth).best(&depths, fitted_spread, target);
+        let Footprint { azimuth, centre, width, depth, .. } = azimuths
+            .iter()
+            .map(best)
+            .reduce(|a, b| if b.score > a.score { b } else { a })
+            .expect("one was tried");
+
+        let distance =
+            options.distance.map_or(width / (2.0 * fitted_spread), |distance| distance as f32);
+        let length = depth * 2.0 * distance * spread;
+        let cells = (centre / terrain.cell() + 0.5).as_dvec2();
+        let mut camera = Self {
+            azimuth: azimuth.rem_euclid(360.0),
+            pitch: 0.0,
+            target: options.target.unwrap_or(terrain.dem().grid.point(cells.into())),
+            distance,
+            exaggeration: 1.0,
+            centre: centre.into(),
+            near: distance - length / 2.0,
+            far: distance + length / 2.0,
+            spread,
+            base: 0.0,
+            bottom: 0.0,
+        };
+        camera.settle(terrain, options, 2.0 * spread * land);
+        Ok(camera)
+    }
+
+    /// Chooses exaggeration, pitch and the lower edge, so that the land spans `land` in elevation.
+    fn settle(&mut self, terrain: &Terrain, options: &CameraOptions, land: f32) {
+        const SAMPLES: usize = 160;
+        let share = |i: usize| i as f32 / (SAMPLES - 1) as f32;
+        let (near, far, spread) = (self.near, self.far, self.spread);
+        let distance = |j: usize| lerp(near, far, share(j));
+        let heights = ndarray::Array2::from_shape_fn((SAMPLES, SAMPLES), |(j, i)| {
+            terrain
+                .height_at(self.ground((2.0 * share(i) - 1.0) * spread * distance(j), distance(j)))
+        });
+        let [low, median, high] =
+            quantiles(heights.iter().copied(), [0.01, 0.5, 0.999]).expect("there are samples");
+        let width = 2.0 * spread * self.distance;
+        let across =
+            heights.windows((1, 2)).into_iter().map(|pair| (pair[[0, 1]] - pair[[0, 0]]).abs());
+        let [rise] = quantiles(across.filter(|rise| *rise > 0.0), [0.8]).unwrap_or([0.0]);
+        let fitting =
+            (TYPICAL_SLOPE * width / SAMPLES as f32 / rise).min(TALLEST * width / (high - low));
+        self.exaggeration =
+            options.exaggeration.map_or(fitting.clamp(1.0, 6.0), |given| given as f32);
+        self.base = median;
+
+        // The frame starts at the highest point of the near edge, so that no cut face shows.
+        let span = |camera: &Self| {
+            let highest = |heights: &mut dyn Iterator<Item = (usize, f32)>| {
+                heights
+                    .map(|(j, height)| camera.elevation(height, distance(j)))
+                    .fold(f32::MIN, f32::max)
+            };
+            let skyline = heights
+                .columns()
+                .into_iter()
+                .map(|column| highest(&mut column.iter().copied().enumerate()));
+            let [top] = quantiles(skyline, [0.9]).expect("there are samples");
+            (highest(&mut heights.row(0).iter().map(|&height| (0, height))), top)
+        };
+        let (mut flat, mut steep) =
+            options.pitch.map_or((6.0, 70.0), |pitch| (pitch as f32, pitch as f32));
+        for _ in 0..12 {
+            self.pitch = (flat + steep) / 2.0;
+            let (bottom, top) = span(self);
+            if top - bottom < land {
+                flat = self.pitch
+            } else {
+                steep = self.pitch
+            }
+            self.bottom = bottom.max(top - land);
+        }
+    }
+
+    /// The point `across` to the right and `along` ahead of the camera, in metres east and south.
+    #[inline]
+    pub(crate) fn ground(&self, across: f32, along: f32) -> Vec2 {
+        let [right, forward] = axes(self.azimuth);
+        Vec2::from(self.centre) + right * across + forward * (along - self.distance)
+    }
+
+    /// The tangent of the angle above the horizontal at which a height shows, `along` ahead.
+    #[inline]
+    pub(crate) fn elevation(&self, height: f32, along: f32) -> f32 {
+        let eye = self.distance * self.pitch.to_radians().tan();
+        let bend = eye * (along - self.distance).powi(2)
+            / ((self.far - self.distance) * (self.far + self.distance));
+        ((height - self.base) * self.exaggeration - bend - eye) / along
+    }
+}
+
+/// A point in the DEM's CRS, in metres east and south of its first cell.
+fn locate(terrain: &Terrain, target: [f64; 2]) -> Result<Vec2, Error> {
+    let dem = terrain.dem();
+    let [west, south, east, north] = dem.grid.bounds(dem.heights.dim());
+    if !(west..=east).contains(&target[0]) || !(south..=north).contains(&target[1]) {
+        return Err(Error::input(
+            format!("the target {target:?} lies outside the DEM"),
+            format!("give x from {west:.4} to {east:.4}, then y from {south:.4} to {north:.4}"),
+        ));
+    }
+    Ok((DVec2::from(dem.grid.cells(target)) - 0.5).as_vec2() * terrain.cell())
+}

@@ -1,0 +1,26 @@
+//! Seeded gradient noise.
+
+use fastnoise_lite::{FastNoiseLite, FractalType};
+use terrane_compute::random::hash;
+
+/// Smooth noise from about -1 to 1.
+pub(crate) struct Noise(FastNoiseLite);
+
+impl Noise {
+    /// The largest features are about `size` across.
+    pub fn new(seed: u32, stream: u32, size: f32, octaves: i32) -> Self {
+        // The library adds to its seed for each octave.
+        let mut noise = FastNoiseLite::with_seed((hash(seed, stream) >> 2) as i32);
+        noise.set_frequency(Some(0.5 / size));
+        if octaves > 1 {
+            noise.set_fractal_type(Some(FractalType::FBm));
+            noise.set_fractal_octaves(Some(octaves));
+        }
+        Self(noise)
+    }
+
+    #[inline]
+    pub fn at(&self, x: f32, y: f32) -> f32 {
+        self.0.get_noise_2d(x, y)
+    }
+}

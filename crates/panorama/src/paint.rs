@@ -1,0 +1,207 @@
+//! Paints a view in a style.
+//!
+//! The view's sketch, in the style's own tones, is matched against the style's underpainting.
+//! The patches that are found bring the brushwork; what their underpainting lacks of the sketch's
+//! light is then added, so that the relief is exact without breaking the strokes.
+
+use glam::Vec3;
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use terrane_compute::Device;
+use terrane_paint::filter::{generate, lerp};
+use terrane_paint::transfer::{self, Guide, Job, Labels, Mapping};
+
+use crate::colour::{from_bytes, from_opponent, opponent, to_bytes};
+use crate::sketch::{Mark, sketch};
+use crate::style::Region;
+use crate::{Class, Error, Style, View};
+
+/// Of a tree at the target, in pixels at a brush size of 1.
+pub(crate) const TREE_HEIGHT: f32 = 17.0;
+/// The contrast of a crown in the sketch.
+pub(crate) const CROWN_MODELLING: f32 = 0.24;
+/// The picture size at which the default brush size is 1.
+const STANDARD_PIXELS: f32 = 2400.0 * 1350.0;
+
+/// How a view is painted.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PaintOptions {
+    /// The size of strokes and trees. Default: 1 at 2400 × 1350, growing with the square root of
+    /// the picture's width.
+    #[schemars(range(min = 0.25, max = 4))]
+    pub brush: Option<f64>,
+    /// The height of trees, relative to the brush; 0 leaves forests flat.
+    #[schemars(range(min = 0, max = 4))]
+    pub trees: f64,
+    /// How far each patch is corrected to the view's own light and colours. Default: 1 for a
+    /// built-in style and 0.6 for a painting; 0 leaves the patches as they are.
+    #[schemars(range(min = 0, max = 1))]
+    pub relight: Option<f64>,
+    /// How much of the sky's colour the farthest land takes on.
+    #[schemars(range(min = 0, max = 1))]
+    pub haze: f64,
+    /// Weight of the shading guide, where colour weighs 1.
+    #[schemars(range(min = 0, max = 50))]
+    pub shading_weight: f64,
+    /// Weight of land cover.
+    #[schemars(range(min = 0, max = 50))]
+    pub landcover_weight: f64,
+    /// Weight of altitude.
+    #[schemars(range(min = 0, max = 50))]
+    pub altitude_weight: f64,
+    /// How the painting is searched.
+    pub search: transfer::Options,
+}
+
+impl Default for PaintOptions {
+    fn default() -> Self {
+        let mut search = transfer::Options::default();
+        (search.levels, search.cohesion) = (4, 0.12);
+        Self {
+            brush: None,
+            trees: 1.0,
+            relight: None,
+            haze: 0.5,
+            shading_weight: 3.0,
+            landcover_weight: 3.0,
+            altitude_weight: 0.08,
+            search,
+        }
+    }
+}
+
+/// A finished picture.
+#[non_exhaustive]
+pub struct Panorama {
+    /// The pixels, in sRGB.
+    pub picture: Array2<[u8; 3]>,
+    /// Where in the style, scaled to the brush size, each pixel comes from.
+    pub mapping: Mapping,
+}
+
+/// Paints `view` in `style`.
+///
+/// A class is painted from the style's region for it; failing that from its unnamed land, or
+/// from the most similar class. Shadow is painted from shadow wherever the region has any.
+pub fn paint(
+    view: &View,
+    style: &Style,
+    options: &PaintOptions,
+    device: &Device,
+    seed: u32,
+) -> Result<Panorama, Error> {
+    let fitting = (view.pixels.len() as f32 / STANDARD_PIXELS).powf(0.25).clamp(0.6, 2.5);
+    let brush = options.brush.map_or(fitting, |brush| brush as f32);
+    let scaled = ((brush - 1.0).abs() > 0.02).then(|| style.scaled(brush));
+    let style = scaled.as_ref().unwrap_or(style);
+    let modelling = CROWN_MODELLING * if style.exact { 1.0 } else { 0.8 };
+    let marks = sketch(view, TREE_HEIGHT * brush * options.trees as f32, modelling, seed);
+    let shape = marks.dim();
+    let wanted = generate(shape, |x, y| to_bytes(marks[[y, x]].tone(&style.tones)));
+
+    let sources = sources(style);
+    let colour_guide = |channel: usize, weight: f64| {
+        let split = |picture: &Array2<[u8; 3]>| {
+            generate(picture.dim(), |x, y| {
+                (opponent(from_bytes(picture[[y, x]])) + Vec3::new(0.5, 128.5, 128.5))[channel]
+                    as u8
+            })
+        };
+        Guide {
+            exemplar: split(&style.underpainting),
+            target: split(&wanted),
+            weight: weight as f32,
+        }
+    };
+    let form_guide = |channel: usize, weight: f64, value: &(dyn Fn(&Mark) -> u8 + Sync)| Guide {
+        exemplar: style.guides.mapv(|guides| guides[channel]),
+        target: generate(shape, |x, y| value(&marks[[y, x]])),
+        weight: weight as f32,
+    };
+    let mut guides = vec![
+        colour_guide(0, options.shading_weight),
+        form_guide(1, options.altitude_weight, &|mark| (255.0 * view.height(&mark.pixel)) as u8),
+        form_guide(2, 0.06, &|mark| mark.pixel.fall),
+    ];
+    if !style.exact {
+        // Where no mask names the classes, their colours tell them apart.
+        guides.extend([1, 2].map(|channel| colour_guide(channel, options.landcover_weight)));
+    }
+    let label =
+        |mark: &Mark| sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())];
+    let Guide { exemplar, target, .. } = form_guide(0, 0.0, &label);
+    let mut job = Job::new(&style.painting, guides);
+    job.labels = Some(Labels { exemplar, target, weight: options.landcover_weight as f32 / 300.0 });
+    job.cuts = Some(view.cuts.clone());
+    let mapping = transfer::transfer(&job, &options.search, device, seed)?;
+
+    let relight =
+        options.relight.map_or(if style.exact { 1.0 } else { 0.6 }, |relight| relight as f32);
+    let air = style.tones.at(Class::Sky, 0.68);
+    let picture = generate(shape, |x, y| {
+        let pixel = &marks[[y, x]].pixel;
+        let [paint, under] = [&style.painting, &style.underpainting]
+            .map(|image| Vec3::from(mapping.sample(image, [y, x], 1.0)));
+        let source = &sources[pixel.class() as usize];
+        // Hue is corrected less than light: it is most of what a painter's manner is.
+        let pull = Vec3::new(relight, relight * relight, relight * relight)
+            .lerp(Vec3::ONE, source.foreign);
+        let correction = from_opponent(opponent(from_bytes(wanted[[y, x]]) - under) * pull);
+        let colour = under + correction + (paint - under) * lerp(1.0, 0.6, source.foreign);
+        let outlined = colour * (1.0 - 0.16 * f32::from(pixel.silhouette) / 255.0);
+        // Haze lies thicker in the valleys.
+        let haze = options.haze as f32
+            * view.distance(pixel).powf(2.2)
+            * lerp(1.15, 0.6, view.height(pixel));
+        to_bytes(outlined.lerp(air, haze.min(1.0) * pixel.land()))
+    });
+    Ok(Panorama { picture, mapping })
+}
+
+/// Where a class is painted from.
+struct Source {
+    /// Lit, and in shadow.
+    labels: [u8; 2],
+    /// From 0 to 1: how far that part of the painting only lends its brushwork, and not its colour.
+    foreign: f32,
+}
+
+fn sources(style: &Style) -> [Source; Class::COUNT] {
+    let present = style.labels();
+    let has = |region: &Region| {
+        present[region.label(false) as usize] || present[region.label(true) as usize]
+    };
+    Class::all().map(|class| {
+        let mut others = Class::all();
+        let unlike =
+            |other: &Class| style.tones.at(*other, 0.6).distance(style.tones.at(class, 0.6));
+        others.sort_by(|a, b| {
+            (a.is_land() != class.is_land())
+                .cmp(&(b.is_land() != class.is_land()))
+                .then(unlike(a).total_cmp(&unlike(b)))
+        });
+        let own = Region::Of(if class == Class::Cloud && !has(&Region::Of(class)) {
+            Class::Sky
+        } else {
+            class
+        });
+        let region =
+            [own, Region::Land].into_iter().chain(others.map(Region::Of)).find(has).unwrap_or(own);
+        // Blue is found in a painting's shade.
+        let blue = region != own && matches!(class, Class::Water | Class::Sky);
+        let labels = [blue, true].map(|shadow| {
+            region.label(if present[region.label(shadow) as usize] { shadow } else { !shadow })
+        });
+        let foreign = match class {
+            _ if region == own => 0.0,
+            Class::Sky | Class::Cloud | Class::Water => 1.0,
+            Class::Snow => 0.7,
+            _ if region == Region::Land => 0.0,
+            _ => 0.7,
+        };
+        Source { labels, foreign }
+    })
+}

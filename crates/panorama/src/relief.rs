@@ -1,0 +1,196 @@
+//! The ground in view, resampled to about the picture's resolution, generalised and lit.
+
+mod light;
+
+use glam::Vec2;
+use ndarray::Array2;
+use terrane_paint::filter::{bicubic, bilinear, blur, generate, smoothstep};
+
+use crate::noise::Noise;
+use crate::{Camera, Class, Cover, Terrain, ViewOptions};
+pub use light::SunOptions;
+
+/// A cell spans this many pixels at the target.
+const PIXELS_A_CELL: f32 = 1.3;
+const MAX_CELLS: f32 = 24e6;
+/// Ground beyond the view that may still cast shadows into it, as a share of the view's width.
+const MARGIN: f32 = 0.03;
+
+/// Grids that are turned to the view: rows run right, and follow each other away from the camera.
+pub(crate) struct Relief {
+    /// Metres between cells.
+    pub cell: f32,
+    /// Where cell `[0, 0]` lies: metres right of the camera, and ahead of it.
+    pub origin: Vec2,
+    pub heights: Array2<f32>,
+    pub classes: Array2<Class>,
+    /// From 0, turned from the sun, to 1.
+    pub shading: Array2<f32>,
+    /// From 0, in sunlight, to 1.
+    pub shadow: Array2<f32>,
+}
+
+impl Relief {
+    pub fn new(
+        terrain: &Terrain,
+        cover: &Cover,
+        camera: &Camera,
+        options: &ViewOptions,
+        seed: u32,
+    ) -> Self {
+        let width = 2.0 * camera.spread * camera.distance;
+        let size = Vec2::new(2.0 * camera.spread * camera.far, camera.far - camera.near)
+            + 2.0 * MARGIN * width;
+        let cell = (PIXELS_A_CELL * width / options.size[0] as f32)
+            .max((size.x * size.y / MAX_CELLS).sqrt());
+        let origin = Vec2::new(-size.x / 2.0, camera.near - MARGIN * width);
+        let shape = ((size.y / cell) as usize + 2, (size.x / cell) as usize + 2);
+        let corner = camera.ground(origin.x, origin.y);
+        let [right, forward] = [Vec2::X, Vec2::Y].map(|axis| {
+            let end = origin + axis * size;
+            (camera.ground(end.x, end.y) - corner) / axis.dot(size) * cell
+        });
+        let dem_cell = |x: f32, y: f32| terrain.cell_at(corner + right * x + forward * y);
+
+        // Cells of this grid to one of the DEM's.
+        let zoom = terrain.cell().element_product().sqrt() / cell;
+        let source = generalised(&terrain.dem().heights, zoom);
+        let mut heights = generate(shape, |x, y| {
+            let at = dem_cell(x as f32, y as f32);
+            bicubic(&source, at.x, at.y)
+        });
+        let split = cover.classes.ncols() as f32 / source.ncols() as f32;
+        let simple = simplified(&cover.classes, (1.6 * split / zoom).round() as usize);
+        let wobble = [1, 2].map(|stream| Noise::new(seed, stream, (zoom / split).max(2.5), 1));
+        let classes = generate(shape, |x, y| {
+            let (x, y) = (x as f32, y as f32);
+            let shift = 0.45 * Vec2::new(wobble[0].at(x, y), wobble[1].at(x, y));
+            class_at(&simple, (dem_cell(x, y) + 0.5) * split - 0.5 + shift)
+        });
+        let vertical = camera.exaggeration / cell;
+        if options.detail > 0.0 {
+            heights = carved(&heights, &classes, zoom, vertical, options.detail as f32, seed);
+        }
+        let (shading, shadow) =
+            light::illuminate(&heights, &classes, vertical, camera, &options.sun);
+        Self { cell, origin, heights, classes, shading, shadow }
+    }
+}
+
+/// The rise for a step right and a step forward.
+#[inline]
+pub(crate) fn gradient(heights: &Array2<f32>, x: usize, y: usize) -> Vec2 {
+    let (last_y, last_x) = (heights.nrows() - 1, heights.ncols() - 1);
+    Vec2::new(
+        heights[[y, (x + 1).min(last_x)]] - heights[[y, x.saturating_sub(1)]],
+        heights[[(y + 1).min(last_y), x]] - heights[[y.saturating_sub(1), x]],
+    ) / 2.0
+}
+
+/// Smooths away what the picture is too small to show, and the sensor's noise: the roughness of a
+/// DEM from one cell to the next, beyond what its larger forms lead one to expect.
+fn generalised(heights: &Array2<f32>, zoom: f32) -> Array2<f32> {
+    let roughness = |lag: usize| {
+        let bends = heights.rows().into_iter().step_by(heights.nrows() / 256 + 1).flat_map(|row| {
+            (2 * lag..row.len())
+                .map(move |x| (row[x] - 2.0 * row[x - lag] + row[x - 2 * lag]).abs())
+        });
+        bends.map(f64::from).sum::<f64>() as f32
+    };
+    // Real slopes bend about a third as much over one cell as over two; white noise, just as much.
+    let noise = smoothstep(0.4, 0.6, roughness(1) / roughness(2).max(1e-6));
+    let sigma = (1.2 * noise).max(if zoom < 2.0 { 1.0 / zoom } else { 0.0 });
+    if sigma > 0.0 { blur(heights, sigma) } else { heights.clone() }
+}
+
+/// How much a class's vote counts: narrow rivers and small lakes must survive.
+fn weight(class: Class) -> f32 {
+    if class == Class::Water { 1.6 } else { 1.0 }
+}
+
+fn winner(votes: impl Iterator<Item = (Class, f32)>) -> Class {
+    let (mut tally, mut best) = ([0.0; Class::COUNT], (Class::Sky, -1.0));
+    for (class, vote) in votes {
+        tally[class as usize] += vote * weight(class);
+        if tally[class as usize] > best.1 {
+            best = (class, tally[class as usize]);
+        }
+    }
+    best.0
+}
+
+/// A majority filter, which clears specks that would be smaller than a brush mark.
+fn simplified(classes: &Array2<Class>, radius: usize) -> Array2<Class> {
+    let step = radius.div_ceil(2).max(1);
+    generate(classes.dim(), |x, y| {
+        let around = |middle: usize| {
+            (0..=2 * radius).step_by(step).map(move |k| (middle + k).wrapping_sub(radius))
+        };
+        let window = around(y).flat_map(|y| around(x).filter_map(move |x| classes.get([y, x])));
+        match classes[[y, x]] {
+            Class::Water if radius <= 2 => Class::Water,
+            own => winner(window.map(|&class| (class, 1.0)).chain([(own, 0.5)])),
+        }
+    })
+}
+
+/// The class at a fractional cell, with rounded borders in place of the raster's steps.
+#[inline]
+fn class_at(classes: &Array2<Class>, at: Vec2) -> Class {
+    let last = Vec2::new(classes.ncols() as f32, classes.nrows() as f32) - 1.0;
+    let at = at.clamp(Vec2::ZERO, last);
+    let (low, high) = (at.as_uvec2(), (at + 1.0).min(last).as_uvec2());
+    let t = at - low.as_vec2();
+    let corners = [(low.x, low.y), (high.x, low.y), (low.x, high.y), (high.x, high.y)];
+    let found = corners.map(|(x, y)| classes[[y as usize, x as usize]]);
+    if found == [found[0]; 4] {
+        return found[0];
+    }
+    winner(found.into_iter().zip([
+        (1.0 - t.x) * (1.0 - t.y),
+        t.x * (1.0 - t.y),
+        (1.0 - t.x) * t.y,
+        t.x * t.y,
+    ]))
+}
+
+/// Adds ribs and gullies along the fall lines, finer than the DEM's cells, where an enlarged DEM
+/// would look like melted wax. They are noise smeared downhill, deepest on steep rock.
+fn carved(
+    heights: &Array2<f32>,
+    classes: &Array2<Class>,
+    zoom: f32,
+    vertical: f32,
+    detail: f32,
+    seed: u32,
+) -> Array2<f32> {
+    const TAPS: [(f32, f32); 5] = [(-2.0, 0.6), (-1.0, 0.9), (0.0, 1.0), (1.0, 0.9), (2.0, 0.6)];
+    let size = (1.1 * zoom).clamp(4.0, 12.0);
+    let noise = Noise::new(seed, 3, size, 2);
+    let noise = generate(heights.dim(), |x, y| noise.at(x as f32, y as f32));
+    let rough = classes.mapv(|class| match class {
+        Class::Water | Class::Town | Class::Field | Class::Wetland => 0.0,
+        Class::Rock => 1.0,
+        Class::Sand | Class::Shrub => 0.7,
+        Class::Snow => 0.3,
+        _ => 0.4,
+    });
+    let (rough, smooth) = (blur(&rough, 2.0), blur(heights, size / 2.0));
+    generate(heights.dim(), |x, y| {
+        let rise = gradient(&smooth, x, y);
+        let depth = detail * rough[[y, x]] * smoothstep(0.15, 1.1, rise.length() * vertical);
+        if depth == 0.0 {
+            return heights[[y, x]];
+        }
+        let step = rise.normalize() * 0.6 * size;
+        let smear: f32 = TAPS
+            .iter()
+            .map(|&(k, weight)| {
+                weight * bilinear(&noise, x as f32 + k * step.x, y as f32 + k * step.y)
+            })
+            .sum();
+        // Folding the noise makes the ribs sharp.
+        heights[[y, x]]
+            + (0.7 - smear.abs()) * depth * (0.2 * size / vertical).min(0.3 * zoom / vertical)
+    })
+}

@@ -1,0 +1,174 @@
+//! A DEM made whole: voids filled, and the sea made level.
+
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use terrane_geo::Dem;
+use terrane_paint::filter::{bilinear, generate, quantiles};
+
+use crate::regions::{self, sides};
+
+/// A void is large when it takes more than this share of the DEM.
+const LARGE_VOID: f32 = 0.03;
+/// A void at the DEM's edge is already large at this share: nothing holds up its far side.
+const LARGE_EDGE_VOID: f32 = 0.004;
+/// Dry land is nowhere lower, so a DEM that is must show the sea floor.
+const LOWEST_LAND: f32 = -450.0;
+/// A void whose shore is typically this close above sea level is sea.
+const SHORE_HEIGHT: f32 = 6.0;
+
+/// How a DEM is made whole.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct TerrainOptions {
+    /// All ground at or below this height in metres is sea. Default: only wide flats at height 0,
+    /// voids along a low shore, and basins deeper than any dry land.
+    #[schemars(range(min = -12_000, max = 9000))]
+    pub sea_level: Option<f64>,
+}
+
+/// What a cell is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+pub(crate) enum Surface {
+    /// Measured, or in a small void.
+    #[default]
+    Land,
+    Sea,
+    /// In a large void. Its height is only a smooth guess, and the camera keeps away.
+    Unknown,
+}
+
+/// A DEM with a height in every cell.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Terrain {
+    dem: Dem,
+    pub(crate) surface: Array2<Surface>,
+}
+
+impl Terrain {
+    /// Levels the sea and fills voids with a smooth surface that meets their rims. Measured
+    /// heights on land are kept as they are.
+    pub fn new(mut dem: Dem, options: &TerrainOptions, warnings: &mut Vec<String>) -> Self {
+        let (shape, cells) = (dem.heights.dim(), dem.heights.len() as f32);
+        let level = options.sea_level.unwrap_or(0.0) as f32;
+        let heights = &dem.heights;
+        let mut surface = Array2::from_elem(shape, Surface::Land);
+        let mut sunken = 0;
+        regions::for_each(heights.mapv(|height| height <= level), |region| {
+            let flat = region.iter().filter(|&&cell| heights[cell] == level).count();
+            let is_sea = options.sea_level.is_some()
+                || flat >= 16 && 2 * flat > region.len()
+                || region.len() >= 16 && region.iter().any(|&cell| heights[cell] < LOWEST_LAND);
+            if is_sea {
+                region.iter().for_each(|&cell| surface[cell] = Surface::Sea);
+            } else {
+                sunken += region.len();
+            }
+        });
+        let (mut filled, mut unknown, mut drowned) = (0, 0, 0);
+        regions::for_each(heights.mapv(f32::is_nan), |region| {
+            let rim = region.iter().flat_map(|&cell| sides(cell, shape)).map(|cell| heights[cell]);
+            let shore = quantiles(rim.filter(|height| !height.is_nan()), [0.5])
+                .map_or(f32::NAN, |[median]| median);
+            let at_edge = region.iter().any(|&cell| sides(cell, shape).count() < 4);
+            let large =
+                region.len() as f32 > cells * if at_edge { LARGE_EDGE_VOID } else { LARGE_VOID };
+            let (kind, count) = match (shore - level).abs() {
+                above if above == 0.0 || large && above <= SHORE_HEIGHT => {
+                    (Surface::Sea, &mut drowned)
+                }
+                _ if large => (Surface::Unknown, &mut unknown),
+                _ => (Surface::Land, &mut filled),
+            };
+            *count += region.len();
+            region.iter().for_each(|&cell| surface[cell] = kind);
+        });
+        let mut warn = |count: usize, least: f32, text: &str| {
+            let share = count as f32 / cells;
+            if share > least {
+                warnings.push(format!("{:.1}% of the DEM {text}", (100.0 * share).max(0.1)));
+            }
+        };
+        warn(filled, 0.0, "is small voids, which are filled");
+        warn(unknown, 0.0, "is large voids, which the default view avoids");
+        warn(drowned, 0.0, "is voids at sea level, which are taken as sea");
+        warn(
+            sunken,
+            0.05,
+            "lies below height 0 and is taken as dry land; `sea_level = 0` floods it",
+        );
+        dem.heights.zip_mut_with(&surface, |height, &surface| {
+            if surface == Surface::Sea {
+                *height = level;
+            }
+        });
+        dem.heights = fill(&dem.heights);
+        Self { dem, surface }
+    }
+
+    /// The filled DEM.
+    pub fn dem(&self) -> &Dem {
+        &self.dem
+    }
+
+    /// Metres from the first cell's centre to the last, east and south.
+    pub(crate) fn extent(&self) -> glam::Vec2 {
+        let (rows, columns) = self.dem.heights.dim();
+        self.cell() * glam::Vec2::new(columns as f32 - 1.0, rows as f32 - 1.0)
+    }
+
+    pub(crate) fn cell(&self) -> glam::Vec2 {
+        glam::DVec2::from(self.dem.cell).as_vec2()
+    }
+
+    /// What lies at `point`, in metres east and south of the first cell's centre.
+    pub(crate) fn surface_at(&self, point: glam::Vec2) -> Surface {
+        let cell = (point / self.cell() + 0.5).floor();
+        let inside = self.surface.get([cell.y as isize as usize, cell.x as isize as usize]);
+        inside.copied().unwrap_or(Surface::Unknown)
+    }
+
+    /// The fractional cell (column, row) for `point`. Beyond its edges the DEM is mirrored.
+    #[inline]
+    pub(crate) fn cell_at(&self, point: glam::Vec2) -> glam::Vec2 {
+        let extent = self.extent();
+        let inside = point.cmpge(glam::Vec2::ZERO).all() && point.cmple(extent).all();
+        (if inside { point } else { extent - (point.rem_euclid(2.0 * extent) - extent).abs() })
+            / self.cell()
+    }
+
+    pub(crate) fn height_at(&self, point: glam::Vec2) -> f32 {
+        let cell = self.cell_at(point);
+        bilinear(&self.dem.heights, cell.x, cell.y)
+    }
+}
+
+/// Replaces NaNs by a membrane stretched over them, solved from coarse to fine.
+fn fill(heights: &Array2<f32>) -> Array2<f32> {
+    const SWEEPS: usize = 12;
+    if heights.len() == 1 || heights.iter().all(|height| !height.is_nan()) {
+        return heights.mapv(|height| if height.is_nan() { 0.0 } else { height });
+    }
+    let shape = heights.dim();
+    let coarse = fill(&generate((shape.0.div_ceil(2), shape.1.div_ceil(2)), |x, y| {
+        let block =
+            [[0, 0], [0, 1], [1, 0], [1, 1]].map(|[dy, dx]| heights.get([2 * y + dy, 2 * x + dx]));
+        let known = block.into_iter().flatten().filter(|height| !height.is_nan());
+        known.clone().sum::<f32>() / known.count() as f32
+    }));
+    let mut filled = generate(shape, |x, y| match heights[[y, x]] {
+        void if void.is_nan() => bilinear(&coarse, x as f32 / 2.0 - 0.25, y as f32 / 2.0 - 0.25),
+        height => height,
+    });
+    let voids: Vec<[usize; 2]> =
+        heights.indexed_iter().filter(|cell| cell.1.is_nan()).map(|((y, x), _)| [y, x]).collect();
+    for _ in 0..SWEEPS {
+        for &cell in &voids {
+            let (sum, count) = sides(cell, shape)
+                .fold((0.0, 0.0), |(sum, count), side| (sum + filled[side], count + 1.0));
+            filled[cell] = sum / count;
+        }
+    }
+    filled
+}

@@ -1,0 +1,152 @@
+//! The command line: its commands, and how they end.
+
+mod demo;
+mod inspect;
+mod job;
+mod panorama;
+mod session;
+mod transfer;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use terrane::engine::{Plan, Problem, Problems, Recipe};
+
+use session::Session;
+
+/// A headless pipeline from geodata to pictures.
+#[derive(Parser)]
+#[command(version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    session: Session,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Paint a panorama of a DEM
+    Panorama(Box<panorama::Panorama>),
+    /// Repaint a target from a painting, following guide pictures
+    Transfer(transfer::Transfer),
+    /// Run a recipe
+    Run(RecipeArgs),
+    /// Find a recipe's faults without running it
+    Check(RecipeArgs),
+    /// List the stages of recipes, or one stage's options
+    Stages {
+        /// A stage type
+        name: Option<String>,
+    },
+    /// Describe a raster
+    Info {
+        /// The file
+        file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Generate sample data and make pictures from it
+    Demo(demo::Demo),
+    /// Show the libraries, devices and cache in use
+    Doctor,
+}
+
+#[derive(Args)]
+struct RecipeArgs {
+    /// A TOML file
+    recipe: PathBuf,
+    /// Change one option; `variables.NAME=VALUE` changes a variable
+    #[arg(long = "set", value_name = "STAGE.OPTION=VALUE")]
+    settings: Vec<String>,
+    /// The folder for outputs [default: the recipe's]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl RecipeArgs {
+    fn plan(&self) -> Result<Plan, Problems> {
+        let mut recipe = Recipe::read(&self.recipe)?;
+        self.settings.iter().try_for_each(|setting| recipe.set(setting))?;
+        recipe.plan(&terrane::catalog(), self.out.as_deref())
+    }
+}
+
+/// Why a command did not finish.
+enum Failure {
+    /// The call or the recipe is wrong.
+    Usage(miette::Report),
+    /// The work failed.
+    Work(miette::Report),
+    /// The work failed, and the engine has said why.
+    Reported,
+}
+
+impl From<Problems> for Failure {
+    fn from(problems: Problems) -> Self {
+        Self::Usage(problems.into())
+    }
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self::Usage(problem.into())
+    }
+}
+
+impl Failure {
+    fn work(error: impl Into<miette::Report>) -> Self {
+        Self::Work(error.into())
+    }
+}
+
+/// Writes a result. A reader that has gone, such as `head`, is no error.
+fn print(text: &str) -> Result<(), Failure> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Failure::work(Problem::new(
+                format!("cannot write to standard output: {error}"),
+                "check where it leads",
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn main() -> ExitCode {
+    // Wrapping would break paths in two.
+    let _ = miette::set_hook(Box::new(|_| {
+        Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())
+    }));
+    let Cli { command, session } = Cli::parse();
+    let result = session.start_threads().and_then(|()| match command {
+        Command::Panorama(panorama) => panorama.run(&session),
+        Command::Transfer(transfer) => transfer.run(&session),
+        Command::Run(arguments) => session.run(&arguments.plan()?),
+        Command::Check(arguments) => {
+            let plan = arguments.plan()?;
+            plan.check_items()?;
+            let items =
+                if plan.items() == 1 { String::new() } else { format!(", {} items", plan.items()) };
+            print(&format!("{}: ok{items}\n", arguments.recipe.display()))
+        }
+        Command::Stages { name: None } => print(&terrane::catalog().list()),
+        Command::Stages { name: Some(name) } => print(&terrane::catalog().help(&name)?),
+        Command::Info { file, json } => inspect::info(&file, json),
+        Command::Demo(demo) => demo.run(&session),
+        Command::Doctor => inspect::doctor(&session),
+    });
+    let (code, error) = match result {
+        Ok(()) => (0, None),
+        Err(Failure::Reported) => (1, None),
+        Err(Failure::Work(error)) => (1, Some(error)),
+        Err(Failure::Usage(error)) => (2, Some(error)),
+    };
+    if let Some(error) = error {
+        let _ = writeln!(std::io::stderr(), "error:\n{error:?}");
+    }
+    ExitCode::from(code)
+}

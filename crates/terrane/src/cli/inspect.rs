@@ -1,0 +1,52 @@
+//! `terrane info` and `terrane doctor`
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+use terrane::compute::{Device, adapters};
+use terrane::engine::Cache;
+
+use super::{Failure, Session, print};
+
+pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
+    let raster = terrane::geo::raster_info(path).map_err(Failure::work)?;
+    let mut facts = serde_json::Map::from_iter([("kind".into(), json!("raster"))]);
+    facts.extend(json!(raster).as_object().cloned().unwrap_or_default());
+    if as_json {
+        return print(&format!("{:#}\n", Value::from(facts)));
+    }
+    let line = |(key, value): (&String, &Value)| match value {
+        Value::String(text) => format!("{key}: {text}\n"),
+        Value::Null => format!("{key}: none\n"),
+        Value::Array(bands) if key == "bands" => {
+            (1..).zip(bands).map(|(n, band)| format!("band {n}: {band}\n")).collect()
+        }
+        other => format!("{key}: {other}\n"),
+    };
+    print(&facts.iter().map(line).collect::<String>())
+}
+
+pub fn doctor(session: &Session) -> Result<(), Failure> {
+    let mut lines = vec![
+        format!("terrane: {}", env!("CARGO_PKG_VERSION")),
+        format!("GDAL: {}", terrane::geo::gdal_version()),
+        format!("CPU: {}, {} threads", Device::Cpu.name(), rayon::current_num_threads()),
+    ];
+    match adapters() {
+        Ok(found) if found.is_empty() => lines.push("Vulkan: no device (none is needed)".into()),
+        Ok(found) => lines.extend(found.iter().map(|adapter| {
+            format!(
+                "Vulkan: {} ({})",
+                adapter.name,
+                if adapter.hardware { "hardware" } else { "software" }
+            )
+        })),
+        Err(error) => lines.push(format!("{error} (none is needed)")),
+    }
+    lines.push(session.cache_folder().map_or("cache: off".into(), |folder| {
+        let used = Cache::new(&folder, session.cache_size).size();
+        format!("cache: {}, {} of {} MiB", folder.display(), used >> 20, session.cache_size >> 20)
+    }));
+    print(&(lines.join("\n") + "\n"))?;
+    print(&format!("kernels run on: {}\n", session.device()?.name()))
+}

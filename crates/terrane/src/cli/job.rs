@@ -1,0 +1,90 @@
+//! What the job commands share: filling in a built-in recipe, then running or printing it.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use terrane::engine::{Problem, Recipe, escape};
+use toml_edit::{Array, DocumentMut, Item, Table, Value};
+
+use super::{Failure, Session, print};
+
+#[derive(Args)]
+pub struct JobArgs {
+    /// The picture to write: PNG, JPEG or TIFF
+    #[arg(long, short, value_name = "OUT.png", required_unless_present = "print_recipe")]
+    pub output: Option<PathBuf>,
+    /// Change any option of the recipe; `terrane stages NAME` lists them
+    #[arg(long = "set", value_name = "STAGE.OPTION=VALUE")]
+    pub settings: Vec<String>,
+    /// Print the recipe instead of running it
+    #[arg(long)]
+    pub print_recipe: bool,
+}
+
+/// A built-in recipe being filled in.
+pub struct Draft<'a> {
+    document: DocumentMut,
+    job: &'a JobArgs,
+}
+
+impl JobArgs {
+    /// The recipe must write its picture in a stage called `save`.
+    pub fn draft(&self, recipe: &str) -> Result<Draft<'_>, Problem> {
+        let mut draft =
+            Draft { document: recipe.parse().expect("the built-in recipes are valid"), job: self };
+        draft.set("save.file", self.output.as_deref().map(text).transpose()?);
+        Ok(draft)
+    }
+}
+
+/// A path as a recipe's text.
+pub fn text(path: &Path) -> Result<Value, Problem> {
+    let text = path.to_str().ok_or_else(|| {
+        Problem::new(format!("{}: the name is not valid Unicode", path.display()), "rename it")
+    })?;
+    Ok(escape(text).into())
+}
+
+impl Draft<'_> {
+    /// Sets `STAGE.OPTION` if there is a value.
+    pub fn set(&mut self, key: &str, value: Option<impl Into<Value>>) {
+        let Some(value) = value else { return };
+        let mut item = &mut self.document["stages"];
+        for (depth, key) in key.split('.').map(str::trim).enumerate() {
+            if !item.is_table_like() {
+                let mut table = Table::new();
+                table.set_dotted(depth > 1);
+                *item = Item::Table(table);
+            }
+            item = &mut item[key];
+        }
+        *item = Item::Value(value.into());
+    }
+
+    /// An input's path, or a built-in name. A printed recipe may be saved anywhere, so its
+    /// paths are absolute.
+    pub fn input(&self, path: &Path) -> Result<Value, Problem> {
+        let full =
+            std::path::absolute(path).ok().filter(|_| self.job.print_recipe && path.exists());
+        text(full.as_deref().unwrap_or(path))
+    }
+
+    /// `None` if there are none.
+    pub fn inputs(&self, paths: &[PathBuf]) -> Result<Option<Array>, Problem> {
+        let all: Array = paths.iter().map(|path| self.input(path)).collect::<Result<_, _>>()?;
+        Ok(Some(all).filter(|all| !all.is_empty()))
+    }
+
+    pub fn finish(mut self, session: &Session) -> Result<(), Failure> {
+        let mut recipe = Recipe::built_in(&self.document.to_string())?;
+        self.job.settings.iter().try_for_each(|setting| recipe.set(setting))?;
+        if !self.job.print_recipe {
+            return session.run(&recipe.plan(&terrane::catalog(), None)?);
+        }
+        for (key, value) in self.job.settings.iter().filter_map(|setting| setting.split_once('=')) {
+            let value = value.parse().or_else(|_| self.input(Path::new(value)))?;
+            self.set(key, Some(value));
+        }
+        print(&self.document.to_string())
+    }
+}

@@ -1,0 +1,113 @@
+//! The options that every command takes, and running a plan under them.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use terrane::compute::{Choice, Device};
+use terrane::engine::{Cache, Plan, Problem, Settings, write_whole};
+
+use super::{Failure, print};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DeviceName {
+    /// A hardware GPU, or else the CPU
+    Auto,
+    /// SIMD on the CPU
+    Cpu,
+    /// Any Vulkan device, even a software one
+    Vulkan,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Session {
+    /// Where kernels run; all give the same result
+    #[arg(long, global = true, default_value = "auto", ignore_case = true)]
+    device: DeviceName,
+    /// CPU threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Where all randomness starts
+    #[arg(long, global = true, value_name = "N", default_value = "0")]
+    seed: u64,
+    /// Neither read nor write the cache
+    #[arg(long, global = true)]
+    no_cache: bool,
+    /// The cache's folder [default: terrane in the user's cache folder]
+    #[arg(long, global = true, value_name = "DIR", env = "TERRANE_CACHE_DIR")]
+    cache_dir: Option<PathBuf>,
+    /// The most that the cache may hold, such as 500M or 20G
+    #[arg(long, global = true, value_name = "SIZE", env = "TERRANE_CACHE_SIZE", default_value = "2G", value_parser = bytes)]
+    pub cache_size: u64,
+    /// Print no progress and no warnings
+    #[arg(long, short, global = true)]
+    quiet: bool,
+    /// Write each stage's time, device, figures and warnings
+    #[arg(long, global = true, value_name = "FILE.json")]
+    report: Option<PathBuf>,
+}
+
+fn bytes(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_uppercase();
+    let text = text.trim_end_matches('B').trim_end_matches('I');
+    let power = ['K', 'M', 'G', 'T']
+        .iter()
+        .position(|&unit| text.ends_with(unit))
+        .map_or(0, |index| index + 1);
+    let number = text[..text.len() - power.min(1)]
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .filter(|number| *number >= 0.0);
+    number
+        .map(|number| (number * 1024_f64.powi(power as i32)) as u64)
+        .ok_or("give a size such as 500M or 20G".into())
+}
+
+impl Session {
+    pub fn start_threads(&self) -> Result<(), Failure> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        pool.build_global().map_err(|error| {
+            Failure::work(Problem::new(
+                format!("cannot start threads: {error}"),
+                "ask for fewer with `--threads`",
+            ))
+        })
+    }
+
+    pub fn device(&self) -> Result<Device, Failure> {
+        let choice = match self.device {
+            DeviceName::Auto => Choice::Auto,
+            DeviceName::Cpu => Choice::Cpu,
+            DeviceName::Vulkan => Choice::Vulkan,
+        };
+        Device::open(choice).map_err(Failure::work)
+    }
+
+    /// `None` if the cache is off, or the user has no home folder.
+    pub fn cache_folder(&self) -> Option<PathBuf> {
+        let standard = || {
+            let chosen = std::env::var_os("XDG_CACHE_HOME")
+                .map(PathBuf::from)
+                .filter(|folder| folder.is_absolute());
+            Some(chosen.or_else(|| Some(std::env::home_dir()?.join(".cache")))?.join("terrane"))
+        };
+        self.cache_dir.clone().or_else(standard).filter(|_| !self.no_cache)
+    }
+
+    /// Runs the plan and prints the names of the files that it wrote.
+    pub fn run(&self, plan: &Plan) -> Result<(), Failure> {
+        self.report.iter().try_for_each(|path| plan.check_output(path).map(drop))?;
+        let mut settings = Settings::default();
+        (settings.seed, settings.quiet) = (self.seed, self.quiet);
+        settings.cache = self.cache_folder().map(|folder| Cache::new(folder, self.cache_size));
+        let report = plan.run(&settings, &self.device()?);
+        print(&report.outputs().map(|path| format!("{}\n", path.display())).collect::<String>())?;
+        if let Some(path) = &self.report {
+            let json =
+                serde_json::to_string_pretty(&report).expect("a report's paths came from text");
+            write_whole(path, (json + "\n").as_bytes()).map_err(Failure::work)?;
+        }
+        if report.succeeded() { Ok(()) } else { Err(Failure::Reported) }
+    }
+}

@@ -1,0 +1,82 @@
+//! The stages: thin adapters from options and typed inputs to the library.
+
+mod dem;
+mod guides;
+mod image;
+mod landcover;
+mod mountains;
+mod paint;
+mod style;
+mod transfer;
+mod view;
+
+use std::path::{Path, PathBuf};
+
+use miette::{Diagnostic, Report, miette};
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+use terrane_compute::Device;
+use terrane_engine::{Artifact, BadOption, Catalog, Context, InputFile};
+use terrane_panorama as panorama;
+
+#[cfg(test)]
+pub(crate) use style::StyleFile;
+
+/// All of Terrane's stage types. Pass a [`Device`] as the host when running a plan of them;
+/// without one they use the CPU.
+pub fn catalog() -> Catalog {
+    Catalog::default()
+        .with::<dem::Dem>()
+        .with::<landcover::Landcover>()
+        .with::<view::Render>()
+        .with::<guides::Guides>()
+        .with::<style::LoadStyle>()
+        .with::<paint::Paint>()
+        .with::<transfer::Transfer>()
+        .with::<image::Image>()
+        .with::<mountains::Mountains>()
+}
+
+macro_rules! artifacts {
+    ($($name:ident($inner:ty) = $kind:literal;)*) => {$(
+        #[derive(Deserialize, Serialize)]
+        struct $name($inner);
+
+        impl Artifact for $name {
+            const KIND: &str = $kind;
+        }
+    )*};
+}
+
+artifacts! {
+    Terrain(panorama::Terrain) = "terrain";
+    Cover(panorama::Cover) = "land cover";
+    View(panorama::View) = "a view";
+    Style(panorama::Style) = "a style";
+    Picture(Array2<[u8; 3]>) = "a picture";
+}
+
+/// The device for a stage's kernels, which the report then names.
+fn device<'a>(context: &mut Context<'a>) -> &'a Device {
+    let device = context.host().unwrap_or(&Device::Cpu);
+    context.ran_on(device.name());
+    device
+}
+
+fn paths(files: &[InputFile]) -> Vec<&Path> {
+    files.iter().map(|file| &**file).collect()
+}
+
+/// The check of a stage that reads rasters: its `crs` option, and the files' sidecars.
+fn check_rasters(files: &[InputFile], crs: Option<&str>) -> Result<Vec<PathBuf>, BadOption> {
+    crs.map_or(Ok(()), terrane_geo::check_crs).map_err(|error| BadOption::new("crs", error))?;
+    Ok(files.iter().flat_map(|file| terrane_geo::files_read(file)).collect())
+}
+
+/// An adapter for `map_err` that names the file which a library's error is about.
+fn about<E: Diagnostic>(path: &Path) -> impl Fn(E) -> Report {
+    move |error| {
+        let remedy = error.help().map(|help| help.to_string()).unwrap_or_default();
+        miette!(help = remedy, "{}: {error}", path.display())
+    }
+}

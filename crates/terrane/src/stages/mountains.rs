@@ -1,0 +1,36 @@
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_engine::{Context, OutputFile, Stage};
+use terrane_geo::geotiff;
+use terrane_samples::MountainRange;
+
+/// Generates 20 km of eroded mountains with lakes from the seed, as GeoTIFFs.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct Mountains {
+    /// Cells on a side.
+    #[serde(default = "default_side")]
+    #[schemars(range(min = 32, max = 4096))]
+    side: u32,
+    /// The heights.
+    dem: OutputFile,
+    /// The land cover, in WorldCover's codes.
+    landcover: Option<OutputFile>,
+}
+
+fn default_side() -> u32 {
+    512
+}
+
+impl Stage for Mountains {
+    const NAME: &str = "mountains";
+    type Output = ();
+
+    fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let MountainRange { dem, landcover, .. } =
+            MountainRange::generate(self.side as usize, context.seed());
+        context.write(&self.dem, &geotiff(&dem.heights, &dem.grid)?)?;
+        self.landcover
+            .iter()
+            .try_for_each(|file| context.write(file, &geotiff(&landcover, &dem.grid)?))
+    }
+}
