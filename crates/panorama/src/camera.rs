@@ -16,11 +16,11 @@ use footprint::{Footprint, Survey};
 
 const DEFAULT_FOV: f64 = 24.0;
 /// Pitches in degrees whose footprints the default view tries.
-const PITCHES: [f32; 4] = [19.0, 23.0, 27.0, 32.0];
-/// The default exaggeration brings the typical slope to this, unless the relief would then
+const PITCHES: [f32; 4] = [24.0, 28.0, 32.0, 37.0];
+/// The default exaggeration brings the steepest twentieth of the slopes to this, unless the relief would then
 /// exceed `TALLEST` of the picture's width.
-const TYPICAL_SLOPE: f32 = 0.72;
-const TALLEST: f32 = 0.19;
+const STEEP_SLOPE: f32 = 1.3;
+const TALLEST: f32 = 0.17;
 
 /// Where the view is from. Whatever is left out is chosen to frame the terrain.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -28,7 +28,7 @@ const TALLEST: f32 = 0.19;
 #[non_exhaustive]
 pub struct CameraOptions {
     /// The direction of view in degrees clockwise from north. Default: the cardinal direction
-    /// that shows the most, looking from low ground to high.
+    /// that shows the most, looking from low ground to high, and north if in doubt.
     #[schemars(range(min = -360, max = 360))]
     pub azimuth: Option<f64>,
     /// Degrees that the view looks down at the target. Default: what fills the frame.
@@ -161,9 +161,9 @@ impl Camera {
         let width = 2.0 * spread * self.distance;
         let across =
             heights.windows((1, 2)).into_iter().map(|pair| (pair[[0, 1]] - pair[[0, 0]]).abs());
-        let [rise] = quantiles(across.filter(|rise| *rise > 0.0), [0.8]).unwrap_or([0.0]);
+        let [rise] = quantiles(across.filter(|rise| *rise > 0.0), [0.95]).unwrap_or([0.0]);
         let fitting =
-            (TYPICAL_SLOPE * width / SAMPLES as f32 / rise).min(TALLEST * width / (high - low));
+            (STEEP_SLOPE * width / SAMPLES as f32 / rise).min(TALLEST * width / (high - low));
         self.exaggeration =
             options.exaggeration.map_or(fitting.clamp(1.0, 6.0), |given| given as f32);
         self.base = median;

@@ -17,7 +17,7 @@ const TREE_LINES: [(f32, f32); 11] = [
     (-90.0, -1500.0),
     (-60.0, 0.0),
     (-54.0, 600.0),
-    (-45.0, 1150.0),
+    (-45.0, 1350.0),
     (-33.0, 2300.0),
     (-20.0, 3800.0),
     (28.0, 3900.0),
@@ -71,7 +71,7 @@ impl Cover {
         let shape = dem.heights.dim();
         let smooth = blur(&dem.heights, (45.0 / cell.x).clamp(0.6, 8.0));
         let broad = blur(&smooth, (300.0 / cell.x).clamp(2.0, 60.0));
-        let patches = Noise::new(0, 1, (500.0 / cell.x).clamp(4.0, 100.0), 4);
+        let patches = Noise::new(0, 1, (800.0 / cell.x).clamp(4.0, 160.0), 5);
         let mut classes = generate(shape, |x, y| {
             let rise = |[a, b]: [[usize; 2]; 2]| smooth[b] - smooth[a];
             let east =
@@ -94,12 +94,13 @@ impl Cover {
                     }
                 }
                 () if steep > 45.0
-                    || height + 9.0 * (slope - 25.0) > lerp(tree_line, snow_line, 0.55) =>
+                    || height + 9.0 * (slope - 25.0).max(-5.0)
+                        > lerp(tree_line, snow_line, 0.55) =>
                 {
                     Class::Rock
                 }
-                () if height > tree_line || slope < 7.0 + 16.0 * patch => Class::Meadow,
-                () if height > tree_line - 80.0 => Class::Shrub,
+                () if height > tree_line || slope < 4.0 + 20.0 * patch => Class::Meadow,
+                () if height > tree_line - 60.0 && slope > 10.0 => Class::Shrub,
                 () if height + 500.0 * patch < tree_line - 1400.0 => Class::Broadleaf,
                 () => Class::Forest,
             }

@@ -9,35 +9,36 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_compute::Device;
-use terrane_paint::filter::{generate, lerp};
+use terrane_paint::filter::{blur, generate, lerp, smoothstep};
 use terrane_paint::transfer::{self, Guide, Job, Labels, Mapping};
 
 use crate::colour::{from_bytes, from_opponent, opponent, to_bytes};
+use crate::noise::Noise;
 use crate::sketch::{Mark, sketch};
 use crate::style::Region;
 use crate::{Class, Error, Style, View};
 
 /// Of a tree at the target, in pixels at a brush size of 1.
-pub(crate) const TREE_HEIGHT: f32 = 17.0;
+pub(crate) const TREE_HEIGHT: f32 = 15.5;
 /// The contrast of a crown in the sketch.
-pub(crate) const CROWN_MODELLING: f32 = 0.24;
+pub(crate) const CROWN_MODELLING: f32 = 0.21;
 /// The picture size at which the default brush size is 1.
-const STANDARD_PIXELS: f32 = 2400.0 * 1350.0;
+const STANDARD_PIXELS: f32 = 2400.0 * 1500.0;
 
 /// How a view is painted.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct PaintOptions {
-    /// The size of strokes and trees. Default: 1 at 2400 × 1350, growing with the square root of
+    /// The size of strokes and trees. Default: 1 at 2400 × 1500, growing with the square root of
     /// the picture's width.
     #[schemars(range(min = 0.25, max = 4))]
     pub brush: Option<f64>,
     /// The height of trees, relative to the brush; 0 leaves forests flat.
     #[schemars(range(min = 0, max = 4))]
     pub trees: f64,
-    /// How far each patch is corrected to the view's own light and colours. Default: 1 for a
-    /// built-in style and 0.6 for a painting; 0 leaves the patches as they are.
+    /// How far each patch is corrected to the view's own light and colours. Default: 0.9 for a
+    /// built-in style and 0.45 for a painting; 0 leaves the patches as they are.
     #[schemars(range(min = 0, max = 1))]
     pub relight: Option<f64>,
     /// How much of the sky's colour the farthest land takes on.
@@ -52,6 +53,9 @@ pub struct PaintOptions {
     /// Weight of altitude.
     #[schemars(range(min = 0, max = 50))]
     pub altitude_weight: f64,
+    /// Weight of a noise guide that keeps even areas from repeating one patch.
+    #[schemars(range(min = 0, max = 50))]
+    pub variety: f64,
     /// How the painting is searched.
     pub search: transfer::Options,
 }
@@ -59,15 +63,16 @@ pub struct PaintOptions {
 impl Default for PaintOptions {
     fn default() -> Self {
         let mut search = transfer::Options::default();
-        (search.levels, search.cohesion) = (4, 0.12);
+        (search.levels, search.cohesion) = (5, 0.35);
         Self {
             brush: None,
             trees: 1.0,
             relight: None,
-            haze: 0.5,
-            shading_weight: 3.0,
-            landcover_weight: 3.0,
-            altitude_weight: 0.08,
+            haze: 0.6,
+            shading_weight: 1.8,
+            landcover_weight: 1.5,
+            altitude_weight: 0.05,
+            variety: 0.08,
             search,
         }
     }
@@ -121,10 +126,17 @@ pub fn paint(
         target: generate(shape, |x, y| value(&marks[[y, x]])),
         weight: weight as f32,
     };
+    // An even slope or sky would be filled from the one spot of the painting that suits it best.
+    // A guide of unrelated noise on either side spreads the search over all of it.
+    let [exemplar, target] = [(style.painting.dim(), 50), (shape, 51)].map(|(shape, stream)| {
+        let noise = Noise::new(seed, stream, 110.0 * brush, 1);
+        generate(shape, |x, y| (128.0 + 127.0 * noise.at(x as f32, y as f32)) as u8)
+    });
     let mut guides = vec![
+        Guide { exemplar, target, weight: options.variety as f32 },
         colour_guide(0, options.shading_weight),
         form_guide(1, options.altitude_weight, &|mark| (255.0 * view.height(&mark.pixel)) as u8),
-        form_guide(2, 0.06, &|mark| mark.pixel.fall),
+        form_guide(2, 0.04, &|mark| mark.pixel.fall),
     ];
     if !style.exact {
         // Where no mask names the classes, their colours tell them apart.
@@ -134,13 +146,18 @@ pub fn paint(
         |mark: &Mark| sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())];
     let Guide { exemplar, target, .. } = form_guide(0, 0.0, &label);
     let mut job = Job::new(&style.painting, guides);
-    job.labels = Some(Labels { exemplar, target, weight: options.landcover_weight as f32 / 300.0 });
+    job.labels = Some(Labels { exemplar, target, weight: options.landcover_weight as f32 / 150.0 });
     job.cuts = Some(view.cuts.clone());
     let mapping = transfer::transfer(&job, &options.search, device, seed)?;
 
     let relight =
-        options.relight.map_or(if style.exact { 1.0 } else { 0.6 }, |relight| relight as f32);
-    let air = style.tones.at(Class::Sky, 0.68);
+        options.relight.map_or(if style.exact { 0.9 } else { 0.45 }, |relight| relight as f32);
+    let air = style.tones.at(Class::Sky, 0.6);
+    // Mist gathers behind each ridge, where the ground is farther than its surroundings.
+    let distance = generate(shape, |x, y| {
+        lerp(1.0, view.distance(&marks[[y, x]].pixel), marks[[y, x]].pixel.land())
+    });
+    let surroundings = blur(&distance, shape.1 as f32 / 130.0);
     let picture = generate(shape, |x, y| {
         let pixel = &marks[[y, x]].pixel;
         let [paint, under] = [&style.painting, &style.underpainting]
@@ -150,12 +167,12 @@ pub fn paint(
         let pull = Vec3::new(relight, relight * relight, relight * relight)
             .lerp(Vec3::ONE, source.foreign);
         let correction = from_opponent(opponent(from_bytes(wanted[[y, x]]) - under) * pull);
-        let colour = under + correction + (paint - under) * lerp(1.0, 0.6, source.foreign);
+        let colour = under + correction + (paint - under) * lerp(1.0, 0.75, source.foreign);
         let outlined = colour * (1.0 - 0.16 * f32::from(pixel.silhouette) / 255.0);
         // Haze lies thicker in the valleys.
-        let haze = options.haze as f32
-            * view.distance(pixel).powf(2.2)
-            * lerp(1.15, 0.6, view.height(pixel));
+        let far = view.distance(pixel);
+        let mist = 0.3 * smoothstep(0.0, 0.06, far - surroundings[[y, x]]);
+        let haze = options.haze as f32 * (far * far * lerp(1.2, 0.7, view.height(pixel)) + mist);
         to_bytes(outlined.lerp(air, haze.min(1.0) * pixel.land()))
     });
     Ok(Panorama { picture, mapping })
@@ -197,8 +214,10 @@ fn sources(style: &Style) -> [Source; Class::COUNT] {
         });
         let foreign = match class {
             _ if region == own => 0.0,
-            Class::Sky | Class::Cloud | Class::Water => 1.0,
+            Class::Cloud | Class::Water => 0.9,
+            Class::Sky => 0.7,
             Class::Snow => 0.7,
+            Class::Forest | Class::Broadleaf => 0.5,
             _ if region == Region::Land => 0.0,
             _ => 0.7,
         };

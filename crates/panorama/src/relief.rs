@@ -60,11 +60,12 @@ impl Relief {
             bicubic(&source, at.x, at.y)
         });
         let split = cover.classes.ncols() as f32 / source.ncols() as f32;
-        let simple = simplified(&cover.classes, (1.6 * split / zoom).round() as usize);
-        let wobble = [1, 2].map(|stream| Noise::new(seed, stream, (zoom / split).max(2.5), 1));
+        let simple = simplified(&cover.classes, (3.4 * split / zoom).round() as usize);
+        let wobble =
+            [1, 2].map(|stream| Noise::new(seed, stream, (1.6 * zoom / split).max(3.5), 1));
         let classes = generate(shape, |x, y| {
             let (x, y) = (x as f32, y as f32);
-            let shift = 0.45 * Vec2::new(wobble[0].at(x, y), wobble[1].at(x, y));
+            let shift = 0.4 * Vec2::new(wobble[0].at(x, y), wobble[1].at(x, y));
             class_at(&simple, (dem_cell(x, y) + 0.5) * split - 0.5 + shift)
         });
         let vertical = camera.exaggeration / cell;
@@ -121,14 +122,14 @@ fn winner(votes: impl Iterator<Item = (Class, f32)>) -> Class {
 
 /// A majority filter, which clears specks that would be smaller than a brush mark.
 fn simplified(classes: &Array2<Class>, radius: usize) -> Array2<Class> {
-    let step = radius.div_ceil(2).max(1);
+    let step = radius.div_ceil(3).max(1);
     generate(classes.dim(), |x, y| {
         let around = |middle: usize| {
             (0..=2 * radius).step_by(step).map(move |k| (middle + k).wrapping_sub(radius))
         };
         let window = around(y).flat_map(|y| around(x).filter_map(move |x| classes.get([y, x])));
         match classes[[y, x]] {
-            Class::Water if radius <= 2 => Class::Water,
+            Class::Water if radius <= 4 => Class::Water,
             own => winner(window.map(|&class| (class, 1.0)).chain([(own, 0.5)])),
         }
     })
@@ -165,7 +166,7 @@ fn carved(
     seed: u32,
 ) -> Array2<f32> {
     const TAPS: [(f32, f32); 5] = [(-2.0, 0.6), (-1.0, 0.9), (0.0, 1.0), (1.0, 0.9), (2.0, 0.6)];
-    let size = (1.1 * zoom).clamp(4.0, 12.0);
+    let size = (2.0 * zoom).clamp(7.0, 16.0);
     let noise = Noise::new(seed, 3, size, 2);
     let noise = generate(heights.dim(), |x, y| noise.at(x as f32, y as f32));
     let rough = classes.mapv(|class| match class {
@@ -182,7 +183,7 @@ fn carved(
         if depth == 0.0 {
             return heights[[y, x]];
         }
-        let step = rise.normalize() * 0.6 * size;
+        let step = rise.normalize() * 0.42 * size;
         let smear: f32 = TAPS
             .iter()
             .map(|&(k, weight)| {
@@ -190,7 +191,6 @@ fn carved(
             })
             .sum();
         // Folding the noise makes the ribs sharp.
-        heights[[y, x]]
-            + (0.7 - smear.abs()) * depth * (0.2 * size / vertical).min(0.3 * zoom / vertical)
+        heights[[y, x]] + (0.7 - smear.abs()) * depth * (0.15 * size).min(0.35 * zoom) / vertical
     })
 }

@@ -12,6 +12,9 @@ use crate::style::Tones;
 use crate::view::Pixel;
 use crate::{Class, View};
 
+/// A slope with less shading than this is painted as shadow, though the sun still grazes it.
+const SHADE: u8 = 112;
+
 /// One pixel of a sketch.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Mark {
@@ -19,19 +22,28 @@ pub(crate) struct Mark {
     pub pixel: Pixel,
     /// For each sample, its place on its class's tones, from 0 to 1.
     pub light: [f32; 4],
+    /// What the samples that are sky or cloud show.
+    air: sky::Air,
 }
 
 impl Mark {
     pub fn in_shadow(&self) -> bool {
-        self.pixel.shadow >= 128 && self.pixel.class().is_land()
+        let turned_away = self.pixel.shading < SHADE;
+        (self.pixel.shadow >= 128 || turned_away) && self.pixel.class().is_land()
     }
 
     pub fn tone(&self, tones: &Tones) -> Vec3 {
-        let Self { pixel: Pixel { classes, .. }, light } = self;
+        let Self { pixel: Pixel { classes, .. }, light, air } = self;
+        let sample = |k: usize| match classes[k] {
+            Class::Sky | Class::Cloud => tones
+                .at(Class::Sky, air.paleness)
+                .lerp(tones.at(Class::Cloud, air.light), air.cloud),
+            class => tones.at(class, light[k]),
+        };
         if *classes == [classes[0]; 4] && *light == [light[0]; 4] {
-            return tones.at(classes[0], light[0]);
+            return sample(0);
         }
-        (0..4).map(|k| tones.at(classes[k], light[k])).sum::<Vec3>() / 4.0
+        (0..4).map(sample).sum::<Vec3>() / 4.0
     }
 }
 
@@ -41,16 +53,17 @@ pub(crate) fn sketch(view: &View, tree_height: f32, modelling: f32, seed: u32) -
     let sky = sky::Sky::new(view, seed);
     let mut marks = generate(view.pixels.dim(), |x, y| {
         let mut pixel = view.pixels[[y, x]];
-        let mut light = [ground_light(view, &pixel); 4];
-        if pixel.land() < 1.0 {
-            let above = sky.at(x as f32, y as f32);
-            for (k, class) in
-                pixel.classes.iter_mut().enumerate().filter(|(_, class)| **class == Class::Sky)
-            {
-                (*class, light[k]) = above[k];
-            }
+        let air = if pixel.land() < 1.0 { sky.at(x as f32, y as f32) } else { Default::default() };
+        if air.cloud > 0.5 {
+            pixel.classes =
+                pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
         }
-        Mark { pixel, light }
+        let light = match pixel.land() > 0.0 {
+            true => ground_light(view, &pixel),
+            false if air.cloud > 0.5 => air.light,
+            false => air.paleness,
+        };
+        Mark { pixel, light: [light; 4], air }
     });
     if tree_height > 0.0 {
         trees::plant(&mut marks, view, tree_height, modelling, seed);
@@ -58,12 +71,12 @@ pub(crate) fn sketch(view: &View, tree_height: f32, modelling: f32, seed: u32) -
     marks
 }
 
-/// Shadow keeps a third of the shading's contrast, so that forms still read inside it.
+/// Shadow keeps much of the shading's contrast, so that forms still read inside it.
 fn ground_light(view: &View, pixel: &Pixel) -> f32 {
     let (shading, shadow) = (f32::from(pixel.shading) / 255.0, f32::from(pixel.shadow) / 255.0);
     if pixel.class() == Class::Water {
         // Far water mirrors more of the pale sky.
-        return lerp(0.45, 0.85, view.distance(pixel)) - 0.25 * shadow;
+        return lerp(0.62, 0.9, view.distance(pixel)) - 0.14 * shadow;
     }
-    lerp(shading, 0.04 + 0.5 * shading, shadow)
+    lerp(shading, 0.02 + 0.66 * shading, shadow)
 }

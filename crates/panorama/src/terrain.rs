@@ -1,5 +1,7 @@
 //! A DEM made whole: voids filled, and the sea made level.
 
+mod denoise;
+
 use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -18,7 +20,7 @@ const LOWEST_LAND: f32 = -450.0;
 const SHORE_HEIGHT: f32 = 6.0;
 
 /// How a DEM is made whole.
-#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct TerrainOptions {
@@ -26,6 +28,15 @@ pub struct TerrainOptions {
     /// voids along a low shore, and basins deeper than any dry land.
     #[schemars(range(min = -12_000, max = 9000))]
     pub sea_level: Option<f64>,
+    /// Smooth regions that are crowded with closed hollows, as failed stereo matching leaves them.
+    /// Turn it off for karst and dunes.
+    pub denoise: bool,
+}
+
+impl Default for TerrainOptions {
+    fn default() -> Self {
+        Self { sea_level: None, denoise: true }
+    }
 }
 
 /// What a cell is.
@@ -48,7 +59,7 @@ pub struct Terrain {
 
 impl Terrain {
     /// Levels the sea and fills voids with a smooth surface that meets their rims. Measured
-    /// heights on land are kept as they are.
+    /// heights on land are kept as they are, unless they are noise.
     pub fn new(mut dem: Dem, options: &TerrainOptions, warnings: &mut Vec<String>) -> Self {
         let (shape, cells) = (dem.heights.dim(), dem.heights.len() as f32);
         let level = options.sea_level.unwrap_or(0.0) as f32;
@@ -103,7 +114,16 @@ impl Terrain {
                 *height = level;
             }
         });
+        let voids = dem.heights.mapv(f32::is_nan);
         dem.heights = fill(&dem.heights);
+        if options.denoise {
+            let share = denoise::denoise(&mut dem.heights, &voids, dem.cell[1] as f32);
+            warn(
+                (share * cells) as usize,
+                0.0,
+                "is sensor noise, which is smoothed; `denoise = false` keeps it",
+            );
+        }
         Self { dem, surface }
     }
 

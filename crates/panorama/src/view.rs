@@ -40,7 +40,7 @@ pub struct ViewOptions {
 impl Default for ViewOptions {
     fn default() -> Self {
         Self {
-            size: [2400, 1350],
+            size: [2400, 1500],
             camera: CameraOptions::default(),
             sun: SunOptions::default(),
             detail: 1.0,
@@ -107,6 +107,8 @@ pub struct View {
     pub(crate) camera: Camera,
     /// The lowest and highest ground in view, in metres.
     altitudes: [f32; 2],
+    /// The nearest and farthest.
+    depths: [f32; 2],
 }
 
 impl View {
@@ -188,7 +190,9 @@ impl View {
         }
         let altitudes =
             quantiles(seen().map(|(_, pixel)| pixel.altitude), [0.0, 1.0]).unwrap_or_default();
-        Ok(Self { pixels, cuts, camera, altitudes })
+        let depths =
+            quantiles(seen().map(|(_, pixel)| pixel.depth), [0.0, 1.0]).unwrap_or_default();
+        Ok(Self { pixels, cuts, camera, altitudes, depths })
     }
 
     /// The camera that was chosen.
@@ -203,12 +207,15 @@ impl View {
 
     /// From 0 for the lowest ground in view to 1 for the highest.
     pub(crate) fn height(&self, pixel: &Pixel) -> f32 {
-        ((pixel.altitude - self.altitudes[0]) / (self.altitudes[1] - self.altitudes[0]).max(1.0))
-            .clamp(0.0, 1.0)
+        share(pixel.altitude, self.altitudes)
     }
 
-    /// From 0 at the near edge to 1 at the horizon.
+    /// From 0 for the nearest ground in view to 1 for the farthest.
     pub(crate) fn distance(&self, pixel: &Pixel) -> f32 {
-        ((pixel.depth - self.camera.near) / (self.camera.far - self.camera.near)).clamp(0.0, 1.0)
+        share(pixel.depth, self.depths)
     }
+}
+
+fn share(metres: f32, [from, to]: [f32; 2]) -> f32 {
+    ((metres - from) / (to - from).max(1e-3)).clamp(0.0, 1.0)
 }

@@ -93,7 +93,7 @@ pub(crate) fn erode(
         };
         let river = STEEPNESS * uplift * (drainage.areas[at] * cell * cell / 1e6).powf(-CONCAVITY);
         // Hillsides slide before they get steeper than this.
-        steady[at] = steady[to] + run * river.min(0.25 + 0.75 * uplift);
+        steady[at] = steady[to] + run * river.min(0.12 + 0.72 * uplift);
     }
     heights
         .iter_mut()

@@ -8,7 +8,7 @@ use crate::mountains::noise;
 
 /// The style is one painting, whatever the seed of the run that uses it.
 const SEED: u32 = 7;
-const SIDE: usize = 256;
+const SIDE: usize = 160;
 
 /// The built-in summer style: generated mountains, painted with a brush.
 ///
@@ -17,23 +17,24 @@ const SIDE: usize = 256;
 pub fn summer_style() -> Result<Style, Error> {
     use Class::*;
     const PATCHWORK: [[Class; 4]; 4] = [
-        [Forest, Meadow, Rock, Snow],
-        [Broadleaf, Forest, Shrub, Rock],
-        [Field, Meadow, Forest, Sand],
-        [Town, Wetland, Water, Shrub],
+        [Snow, Rock, Rock, Snow],
+        [Broadleaf, Forest, Rock, Sand],
+        [Meadow, Meadow, Shrub, Shrub],
+        [Field, Wetland, Water, Town],
     ];
     let range = MountainRange::generate(SIDE, SEED);
-    let fields = [10, 11].map(|stream| noise(SEED, stream, 3.5, SIDE));
+    let fields = [10, 11].map(|stream| noise(SEED, stream, 2.6, SIDE));
     let classes = generate((SIDE, SIDE), |x, y| {
         let [row, column] = fields
             .each_ref()
-            .map(|field| [-0.27, 0.0, 0.27].iter().filter(|&&limit| field[[y, x]] > limit).count());
+            .map(|field| [-0.25, 0.0, 0.3].iter().filter(|&&limit| field[[y, x]] > limit).count());
         PATCHWORK[row][column]
     });
     let terrain = Terrain::new(range.dem, &Default::default(), &mut Vec::new());
     let mut options = ViewOptions::default();
-    options.size = [1440, 1000];
+    options.size = [1600, 1200];
     options.camera.azimuth = Some(0.0);
+    (options.camera.exaggeration, options.camera.sky, options.detail) = (Some(1.0), 0.22, 0.4);
     let view = View::render(&terrain, &Cover { classes }, &options, SEED, &mut Vec::new())?;
     Ok(Style::brushed(&view, SEED))
 }

@@ -12,7 +12,7 @@ use crate::erosion::{Drainage, erode};
 /// The length of a side, and the heights of the lowest and highest ground, in metres.
 const EXTENT: f32 = 20_000.0;
 const FOOT: f32 = 620.0;
-const SUMMIT: f32 = 3500.0;
+const SUMMIT: f32 = 3300.0;
 
 /// A square of mountains that rise from south to north, 20 km across.
 #[non_exhaustive]
@@ -45,7 +45,7 @@ impl MountainRange {
         });
         // Large rivers have filled their valleys with gravel.
         let floors = blur(&rivers.mapv(|area| smoothstep(2.0, 20.0, area)), 200.0 / cell);
-        let level = blur(&heights, 160.0 / cell);
+        let level = blur(&heights, 200.0 / cell);
         ndarray::azip!((height in &mut heights, &floor in &floors, &level in &level) {
             *height = lerp(*height, level.min(*height + 25.0), smoothstep(0.0, 0.5 * cell / 200.0, floor));
         });
@@ -54,7 +54,7 @@ impl MountainRange {
         let grid = Grid::new([640_000.0, 5_190_000.0], [cell.into(); 2], Some("EPSG:32632"));
         let dem = Dem::new(heights, grid);
         let mut options = CoverOptions::default();
-        (options.tree_line, options.snow_line) = (Some(1850.0), Some(2550.0));
+        (options.tree_line, options.snow_line) = (Some(1600.0), Some(2020.0));
         let natural = Cover::derive(
             &Terrain::new(dem.clone(), &Default::default(), &mut Vec::new()),
             &options,
@@ -65,7 +65,7 @@ impl MountainRange {
                 _ if lakes[[y, x]] || rivers[[y, x]] > 30.0 => 80,
                 (Class::Meadow, people) if dem.heights[[y, x]] < 1100.0 && people > 0.42 => 50,
                 (Class::Meadow, people) if dem.heights[[y, x]] < 1000.0 && people > 0.05 => 40,
-                (Class::Forest | Class::Broadleaf, people) if people < 0.35 => 10,
+                (Class::Forest | Class::Broadleaf, people) if people < 0.25 => 10,
                 (Class::Shrub, _) => 20,
                 (Class::Rock, _) => 60,
                 (Class::Snow, _) => 70,

@@ -124,12 +124,8 @@ impl Survey {
             rise += (end[2] - start[2]) / (right - left) as f32 * ahead / (far - near);
         }
         let rise = 12.0 * rise / (far - near) / self.relief;
-        Some(
-            interest
-                * (interest / area).sqrt()
-                * (1.0 + 0.5 * rise.clamp(-1.0, 1.0))
-                * self.cell
-                * self.cell,
-        )
+        let convention = if self.azimuth == 0.0 { 1.1 } else { 1.0 };
+        let size = (area * self.cell * self.cell).powf(0.75);
+        Some(size * (interest / area).powf(1.5) * (1.0 + 0.7 * rise.clamp(-1.0, 1.0)) * convention)
     }
 }

@@ -10,7 +10,7 @@ use super::gradient;
 use crate::{Camera, Class};
 
 /// The default sun stands this many degrees left of the direction of view.
-const SIDE_LIGHT: f32 = 108.0;
+const SIDE_LIGHT: f32 = 104.0;
 
 /// The light.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -30,7 +30,7 @@ pub struct SunOptions {
 
 impl Default for SunOptions {
     fn default() -> Self {
-        Self { azimuth: None, altitude: 36.0, shadows: true }
+        Self { azimuth: None, altitude: 34.0, shadows: true }
     }
 }
 
@@ -53,25 +53,31 @@ pub(super) fn illuminate(
     let radius = heights.ncols() as f32 / 220.0;
     let broad = blur(heights, radius);
     let ceiling = options.shadows.then(|| shadow_ceiling(heights, towards, climb / vertical));
-    let lit = |heights: &Array2<f32>, x, y, gain: f32| {
-        (-gradient(heights, x, y) * vertical * gain).extend(1.0).normalize().dot(sun)
-    };
+    let (near, wide) = (blur(heights, radius / 2.5), blur(heights, 4.0 * radius));
     let both = generate(heights.dim(), |x, y| {
-        let water = classes[[y, x]] == Class::Water;
-        let (fine, coarse) =
-            if water { (sun.z, sun.z) } else { (lit(heights, x, y, 1.0), lit(&broad, x, y, 1.3)) };
-        let ridge = if water { 0.0 } else { (heights[[y, x]] - broad[[y, x]]) * vertical / radius };
+        let dry = if classes[[y, x]] == Class::Water { 0.0 } else { vertical };
+        let [rise, broad_rise] = [heights, &broad].map(|heights| gradient(heights, x, y) * dry);
+        let lit = |rise: Vec2| (-rise).extend(1.0).normalize().dot(sun);
+        let fine = lit(rise);
         // Level ground has one tone wherever the sun stands.
-        let facing = lerp(fine, coarse, 0.3) - sun.z;
+        let facing = 0.55 * fine
+            + 0.3 * lit(1.4 * broad_rise)
+            + 0.15 * lit(3.0 * dry * gradient(&wide, x, y))
+            - sun.z;
         let tone =
-            0.64 + facing * if facing > 0.0 { 0.36 / (1.05 - sun.z) } else { 0.64 / (sun.z + 0.5) };
+            0.66 + facing * if facing > 0.0 { 0.3 / (1.05 - sun.z) } else { 0.66 / (sun.z + 0.3) };
+        // Small forms are lit as if the slope that they stand on were level, so that they show on sunny and shady sides alike.
+        let local = -(rise - broad_rise).dot(towards) / (1.0 + broad_rise.length());
+        let ridge = (heights[[y, x]] - broad[[y, x]] + 2.0 * (heights[[y, x]] - near[[y, x]]))
+            * dry
+            / radius;
+        let valley = (wide[[y, x]] - heights[[y, x]]) * dry / (4.0 * radius);
+        let tone = tone + 0.36 * local / (1.0 + local.abs()) + 0.13 * ridge.clamp(-1.0, 1.0)
+            - 0.16 * valley.clamp(-0.5, 1.0);
         let cast = ceiling.as_ref().map_or(0.0, |ceiling| {
             smoothstep(0.1, 1.6, (ceiling[[y, x]] - heights[[y, x]]) * vertical)
         });
-        [
-            (tone + 0.16 * ridge.clamp(-0.8, 0.8)).clamp(0.0, 1.0),
-            cast.max(smoothstep(0.14, 0.0, fine / sun.z)),
-        ]
+        [shoulders(tone), cast.max(smoothstep(0.14, 0.0, fine / sun.z))]
     });
     (both.mapv(|pair| pair[0]), both.mapv(|pair| pair[1]))
 }
@@ -97,4 +103,14 @@ fn shadow_ceiling(heights: &Array2<f32>, towards: Vec2, drop: f32) -> Array2<f32
         above.iter_mut().zip(ceiling.row(y)).for_each(|(above, &top)| *above = top);
     }
     ceiling
+}
+
+/// Eases a tone into the range from 0 to 1. Clipping would flatten the darkest and brightest slopes.
+fn shoulders(tone: f32) -> f32 {
+    let ease = |excess: f32, room: f32| room * excess / (room + excess);
+    match tone {
+        ..0.4 => 0.4 - ease(0.4 - tone, 0.4),
+        0.8.. => 0.8 + ease(tone - 0.8, 0.2),
+        _ => tone,
+    }
 }

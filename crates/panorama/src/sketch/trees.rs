@@ -48,11 +48,19 @@ pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, height: f32, modellin
     for (y, x) in ndarray::indices((rows + height as usize, columns)) {
         let foot = view.pixels[[y.min(rows - 1), x]];
         let class = foot.classes[3];
-        let size = height * lerp(1.15, 0.45, view.distance(&foot));
-        if !wooded(&class) || !random.chance(7.0 / (size * size)) {
+        let size = height * lerp(1.15, 0.36, view.distance(&foot));
+        if !wooded(&class) || !random.chance(6.0 / (size * size)) {
             continue;
         }
-        let size = size * random.between(0.75, 1.2);
+        // In front of water a tree is cut down to size, so that it hides no river.
+        let wet = |up: &usize| {
+            view.pixels
+                .get([y.wrapping_sub(*up), x])
+                .is_some_and(|pixel| pixel.classes.contains(&Class::Water))
+        };
+        let room =
+            (0..(1.2 * size) as usize).find(wet).map_or(f32::MAX, |up| up as f32 + 0.2 * size);
+        let size = (size * random.between(0.75, 1.2)).min(room);
         let (height, half_width) =
             if class == Class::Forest { (size, 0.27 * size) } else { (0.66 * size, 0.38 * size) };
         let tree = Tree {
@@ -64,10 +72,6 @@ pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, height: f32, modellin
             tint: random.between(-0.25, 0.25),
         };
         let top = (tree.y - height).max(0.0) as usize;
-        // A tree that would hide a river or a shore is left out.
-        if (top..y.min(rows)).any(|y| view.pixels[[y, x]].classes.contains(&Class::Water)) {
-            continue;
-        }
         let light = ground_light(view, &foot);
         let contrast = modelling * lerp(0.45, 1.2, light);
         let left = (tree.x - half_width).max(0.0) as usize;

@@ -58,28 +58,28 @@ const LAYERS: &[Layer] = {
     use Class::*;
     use Grain::*;
     &[
-        coat(Sky, Level, (80.0, 11.0), 0.035, 1.5),
-        coat(Cloud, Level, (18.0, 7.0), 0.07, 1.5),
-        coat(Water, Level, (34.0, 4.0), 0.07, 3.0),
-        accent(Water, Level, (20.0, 1.3), 0.07, 0.3, Water),
-        coat(Snow, FallLine, (24.0, 6.0), 0.05, 1.5),
-        accent(Snow, Contour, (12.0, 1.2), 0.04, -0.22, Snow),
-        coat(Rock, FallLine, (17.0, 5.0), 0.09, 6.0),
-        accent(Rock, FallLine, (15.0, 1.4), 0.14, -0.26, Rock),
-        accent(Rock, FallLine, (11.0, 1.8), 0.10, 0.2, Rock),
-        coat(Sand, Contour, (20.0, 5.0), 0.07, 5.0),
-        accent(Sand, FallLine, (12.0, 1.3), 0.06, -0.2, Sand),
-        coat(Shrub, FallLine, (15.0, 5.0), 0.08, 6.0),
-        accent(Shrub, Level, (4.5, 3.0), 0.10, -0.12, Broadleaf),
-        coat(Meadow, FallLine, (20.0, 5.5), 0.07, 6.0),
-        accent(Meadow, Contour, (11.0, 1.8), 0.10, 0.14, Meadow),
-        coat(Field, Level, (24.0, 6.0), 0.13, 9.0),
-        accent(Field, Level, (22.0, 3.5), 0.25, -0.05, Meadow),
-        coat(Wetland, Level, (16.0, 3.5), 0.09, 5.0),
-        accent(Wetland, Level, (10.0, 1.5), 0.1, 0.15, Water),
-        coat(Forest, Upright, (9.0, 3.0), 0.05, 6.0),
-        coat(Broadleaf, Contour, (5.0, 3.5), 0.07, 7.0),
-        coat(Town, Level, (10.0, 4.0), 0.08, 5.0),
+        coat(Sky, Level, (110.0, 18.0), 0.055, 2.0),
+        coat(Cloud, Level, (26.0, 10.0), 0.12, 2.0),
+        coat(Water, Level, (44.0, 6.0), 0.08, 3.0),
+        accent(Water, Level, (24.0, 1.6), 0.05, 0.25, Water),
+        coat(Snow, FallLine, (36.0, 10.0), 0.07, 2.0),
+        accent(Snow, Contour, (16.0, 1.6), 0.025, -0.2, Snow),
+        coat(Rock, FallLine, (28.0, 10.0), 0.1, 6.5),
+        accent(Rock, FallLine, (22.0, 2.0), 0.05, -0.28, Rock),
+        accent(Rock, FallLine, (16.0, 3.5), 0.08, 0.16, Rock),
+        coat(Sand, Contour, (30.0, 8.0), 0.08, 5.0),
+        accent(Sand, FallLine, (16.0, 1.8), 0.04, -0.2, Sand),
+        coat(Shrub, Contour, (26.0, 9.0), 0.09, 6.0),
+        accent(Shrub, Level, (6.0, 4.0), 0.05, -0.16, Broadleaf),
+        coat(Meadow, Contour, (32.0, 9.0), 0.08, 6.0),
+        accent(Meadow, Contour, (18.0, 3.0), 0.06, 0.13, Meadow),
+        coat(Field, Level, (30.0, 8.0), 0.13, 9.0),
+        accent(Field, Level, (26.0, 4.5), 0.25, -0.05, Meadow),
+        coat(Wetland, Level, (20.0, 5.0), 0.09, 5.0),
+        accent(Wetland, Level, (12.0, 1.8), 0.08, 0.15, Water),
+        coat(Forest, Upright, (13.0, 5.0), 0.07, 7.0),
+        coat(Broadleaf, Contour, (7.0, 5.0), 0.08, 8.0),
+        coat(Town, Level, (12.0, 5.0), 0.08, 5.0),
     ]
 };
 
@@ -110,7 +110,7 @@ impl Style {
             }
         }
         for &place in &places[Class::Town as usize] {
-            if easel.random.chance(1.0 / 34.0) {
+            if easel.random.chance(1.0 / 70.0) {
                 easel.house(place);
             }
         }
@@ -175,7 +175,7 @@ impl Easel<'_> {
             let share = other.pixel.classes.iter().filter(|&&class| class == layer.class).count()
                 as f32
                 / 4.0;
-            share * smoothstep(0.2, 0.08, (mean_light(other) - light).abs())
+            share * smoothstep(0.26, 0.14, (mean_light(other) - light).abs())
         });
     }
 
@@ -183,7 +183,7 @@ impl Easel<'_> {
     fn house(&mut self, place: [usize; 2]) {
         let shade =
             if self.marks[place].in_shadow() { Vec3::new(0.55, 0.6, 0.78) } else { Vec3::ONE };
-        let length = self.random.between(4.5, 7.5);
+        let length = self.random.between(5.0, 8.5);
         let roof = Vec3::new(192.0, 88.0, 62.0) * self.random.between(0.8, 1.15);
         for (rise, colour) in [
             (-1.4, Vec3::new(70.0, 76.0, 96.0)),

@@ -12,7 +12,7 @@ use crate::{Class, Error};
 
 /// A larger painting is scaled down to this many pixels, so that a fine scan does not give strokes
 /// as large as mountains.
-const MAX_PIXELS: f32 = 1.2e6;
+const MAX_PIXELS: f32 = 2.2e6;
 const MIN_SIDE: usize = 16;
 /// The blur in pixels that parts forms from brushwork.
 const FORM_SIZE: f32 = 2.0;

@@ -13,7 +13,7 @@ pub enum Guide {
     Landcover,
     /// From black for the lowest ground in view to white for the highest.
     Altitude,
-    /// From white at the near edge to black at the horizon.
+    /// From white for the nearest ground in view to black for the farthest.
     Depth,
     /// From black, turned from the sun, to white.
     Shading,
@@ -60,7 +60,7 @@ impl View {
     pub fn range(&self, guide: Guide) -> Option<[f32; 2]> {
         match guide {
             Guide::Altitude => Some(self.altitudes),
-            Guide::Depth => Some([self.camera.far, self.camera.near]),
+            Guide::Depth => Some([self.depths[1], self.depths[0]]),
             _ => None,
         }
     }

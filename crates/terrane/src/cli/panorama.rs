@@ -34,8 +34,8 @@ pub struct Panorama {
     /// A built-in style, a painting, or a style file [default: summer]
     #[arg(long, value_name = "NAME|IMAGE|FILE.toml")]
     style: Option<PathBuf>,
-    /// Pixels [default: 2400x1350]
-    #[arg(long, value_name = "WxH", value_parser = |text: &str| pair::<i64>(text, &['x', 'X', '×'], "2400x1350"))]
+    /// Pixels [default: 2400x1500]
+    #[arg(long, value_name = "WxH", value_parser = |text: &str| pair::<i64>(text, &['x', 'X', '×'], "2400x1500"))]
     size: Option<[i64; 2]>,
     /// The direction of view, clockwise from north [default: the best of four]
     #[arg(long, value_name = "DEGREES")]
@@ -55,7 +55,7 @@ pub struct Panorama {
     /// Where the sun stands, clockwise from north [default: to the left]
     #[arg(long, value_name = "DEGREES")]
     sun_azimuth: Option<f64>,
-    /// The sun's height [default: 36]
+    /// The sun's height [default: 34]
     #[arg(long, value_name = "DEGREES")]
     sun_altitude: Option<f64>,
     /// Also write land cover, altitude, depth, shading, shadow and silhouettes here

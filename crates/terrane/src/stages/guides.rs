@@ -17,7 +17,7 @@ pub(super) struct Guides {
     landcover: Option<OutputFile>,
     /// Black for the lowest ground in view, white for the highest. The report has the metres.
     altitude: Option<OutputFile>,
-    /// White at the near edge, black at the horizon. The report has the metres.
+    /// White for the nearest ground, black for the farthest. The report has the metres.
     depth: Option<OutputFile>,
     /// Relief shading.
     shading: Option<OutputFile>,
