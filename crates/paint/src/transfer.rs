@@ -12,6 +12,7 @@ mod job;
 mod level;
 mod mapping;
 mod options;
+mod relight;
 mod sweep;
 mod table;
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub use cuts::Cuts;
 pub use job::{EXCLUDED, Guide, Job, Labels};
 pub use mapping::Mapping;
 pub use options::Options;
+pub use relight::relight;
 use terrane_compute::Device;
 use terrane_compute::random::hash;
 
@@ -82,15 +84,22 @@ fn coarse_to_fine(
     let mut state = level.start(seed);
     let mut swept = 0;
     loop {
-        let count = if levels.is_empty() { options.passes } else { options.coarse_passes };
-        let passes: Vec<Pass> =
+        let count = options.passes + levels.len().saturating_sub(1) as u32;
+        let mut passes: Vec<Pass> =
             (swept..swept + count).map(|n| Pass::new(n, hash(seed, n), options)).collect();
         swept += count;
+        if levels.is_empty()
+            && let [_, .., last] = &mut passes[..]
+        {
+            last.settle();
+        }
         sweep(&level, &passes, &mut state)?;
         let Some(finer) = levels.pop() else { break };
         state = finer.inherit(&level, &state);
         level = finer;
     }
-    level.repair(&mut state, seed);
+    if job.labels.is_some() || job.cuts.is_some() {
+        level.repair(&mut state, seed);
+    }
     Ok(Mapping::new(&level, &state))
 }

@@ -1,6 +1,6 @@
 //! Colours, labels and guides packed as the kernels read them.
 //!
-//! A pixel is a few 32-bit words of 7-bit values. The first holds red, green, blue and the label;
+//! A pixel is a few 32-bit words of 7-bit values. The first holds the colour and the label;
 //! each further word holds four guide channels. Seven bits let a difference fit a signed byte
 //! and two squares a 16-bit lane.
 
@@ -53,7 +53,7 @@ impl Features {
                 if exemplar {
                     for (pixel, &[r, g, b]) in row.chunks_exact_mut(words).zip(job.painting.row(y))
                     {
-                        pixel[0] = u32::from_le_bytes([r >> 1, g >> 1, b >> 1, 0]);
+                        pixel[0] = colour(r, g, b);
                     }
                 }
                 if let Some(labels) = &job.labels {
@@ -106,4 +106,13 @@ impl Features {
     pub fn label(&self, x: usize, y: usize) -> u8 {
         (self.data[self.index(x, y)] >> 24) as u8
     }
+}
+
+/// Luma and two colour differences. The differences are stretched, because the guides already
+/// hold the light in place, while nothing else keeps neighbouring patches to one hue.
+fn colour(r: u8, g: u8, b: u8) -> u32 {
+    let [r, g, b] = [r, g, b].map(i32::from);
+    let luma = (77 * r + 150 * g + 29 * b) >> 8;
+    let difference = |channel: i32| (64 + (channel - luma) * 3 / 4).clamp(0, 127) as u8;
+    u32::from_le_bytes([(luma >> 1) as u8, difference(b), difference(r), 0])
 }

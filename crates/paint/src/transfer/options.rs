@@ -16,12 +16,10 @@ pub struct Options {
     /// The most pyramid levels. More levels copy larger shapes from the painting.
     #[schemars(range(min = 1, max = 12))]
     pub levels: u32,
-    /// Passes at full size, each turned a quarter from the last.
+    /// Passes at full size, each turned a quarter from the last; the small levels get more.
+    /// The last of several draws no new candidates, and only lets the patches settle.
     #[schemars(range(min = 1, max = 16))]
     pub passes: u32,
-    /// Passes at each smaller level.
-    #[schemars(range(min = 1, max = 16))]
-    pub coarse_passes: u32,
     /// Candidates drawn from the lookup table for each pixel in each pass.
     #[schemars(range(min = 0, max = 4))]
     pub lookups: u32,
@@ -43,10 +41,10 @@ impl Default for Options {
             radius: 2,
             levels: 5,
             passes: 2,
-            coarse_passes: 4,
+
             lookups: 1,
             random: 0.05,
-            cohesion: 0.03,
+            cohesion: 0.08,
             prior: 0.25,
         }
     }
@@ -59,7 +57,6 @@ impl Options {
             ("radius", self.radius.into(), 1.0, 5.0),
             ("levels", self.levels.into(), 1.0, 12.0),
             ("passes", self.passes.into(), 1.0, 16.0),
-            ("coarse_passes", self.coarse_passes.into(), 1.0, 16.0),
             ("lookups", self.lookups.into(), 0.0, 4.0),
             ("random", self.random, 0.0, 1.0),
             ("cohesion", self.cohesion, 0.0, 0.5),

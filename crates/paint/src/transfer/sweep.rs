@@ -45,6 +45,11 @@ impl Pass {
         }
     }
 
+    /// Leaves only the coherence candidates.
+    pub fn settle(&mut self) {
+        (self.lookups, self.random_below) = (0, 0);
+    }
+
     /// Whether a step leads to a line that is painted earlier.
     fn behind(&self, dx: isize, dy: isize) -> bool {
         [dy, dx, -dy, -dx][self.direction as usize] < 0

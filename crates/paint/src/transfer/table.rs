@@ -13,7 +13,7 @@ use super::level::{pack, unpack};
 /// Positions in a bucket.
 pub(super) const SLOTS: usize = 32;
 /// With 127 labels the buckets still number under 65,536, as a pixel's links require.
-const MAX_SAMPLES: usize = 1 << 17;
+const MAX_SAMPLES: usize = 1 << 15;
 /// Samples that decide which probe a node splits on.
 const TRIAL: usize = 24;
 
@@ -116,7 +116,7 @@ impl Table {
         table
     }
 
-    /// The bucket of every target pixel, row by row.
+    /// The bucket of every target pixel, row by row. Two pixels side by side share one descent.
     pub fn buckets(&self, target: &Features, seed: u32) -> Vec<u32> {
         /// Pixels that descend side by side, which hides the latency of each step.
         const ABREAST: usize = 8;
@@ -130,21 +130,22 @@ impl Table {
             let mut x = 0;
             while x < row.len() {
                 let label = target.label(x, y);
-                let end = (x + ABREAST).min(row.len());
+                let end = (x + 2 * ABREAST).min(row.len());
                 let end = (x..end).find(|&x| target.label(x, y) != label).unwrap_or(end);
                 let (tree, nodes) = (&self.trees[label as usize], &placed[label as usize]);
                 let (first, noise) = (target.index(x, y), hash(seed, pack(x, y)));
-                let run = &mut row[x..end];
-                run.fill(1);
+                let mut all = [1; ABREAST];
+                let run = &mut all[..(end - x).div_ceil(2)];
                 for depth in 0..tree.depth {
                     for (i, node) in run.iter_mut().enumerate() {
                         let (probe, limit) = nodes[*node as usize];
-                        let value = probe.read(bytes, first + i * target.words);
+                        let value = probe.read(bytes, first + 2 * i * target.words);
                         *node = 2 * *node + u32::from(key(value, noise, depth) >= limit);
                     }
                 }
-                run.iter_mut()
-                    .for_each(|leaf| *leaf = *leaf - (1 << tree.depth) + tree.first_bucket as u32);
+                for (i, bucket) in row[x..end].iter_mut().enumerate() {
+                    *bucket = run[i / 2] - (1 << tree.depth) + tree.first_bucket as u32;
+                }
                 x = end;
             }
         });

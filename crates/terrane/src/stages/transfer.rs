@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{Context, InputFile, Stage};
 use terrane_paint::picture;
-use terrane_paint::transfer::{Guide, Job, Labels, Options, transfer};
+use terrane_paint::transfer::{Guide, Job, Labels, Options, relight, transfer};
 
 use super::{Picture, about, device};
 
@@ -18,10 +18,14 @@ pub(super) struct Transfer {
     /// What the painting shows and what the target wants, in any colours that the two share.
     #[schemars(length(min = 1))]
     guides: Vec<Pair>,
-    /// How softly neighbouring patches meet; 0 copies the painting's pixels exactly.
+    /// How softly neighbouring patches meet; 0 leaves their edges hard.
     #[serde(default = "default_blend")]
     #[schemars(range(min = 0, max = 1))]
     blend: f64,
+    /// How far each patch's brightness is corrected for what its guides lack; 0 leaves it.
+    #[serde(default = "default_relight")]
+    #[schemars(range(min = 0, max = 1))]
+    relight: f64,
     /// How the painting is searched.
     #[serde(default)]
     search: Options,
@@ -40,6 +44,10 @@ struct Pair {
 }
 
 fn default_blend() -> f64 {
+    1.0
+}
+
+fn default_relight() -> f64 {
     0.7
 }
 
@@ -71,7 +79,9 @@ impl Stage for Transfer {
         let mapping = transfer(&job, &self.search, device(context), context.seed())
             .map_err(about(&self.painting))?;
         context.figure("coherence", mapping.coherence());
-        Ok(Picture(mapping.paint(&colours, self.blend as f32)))
+        let mut picture = mapping.paint(&colours, self.blend as f32);
+        relight(&mut picture, &job, &mapping, self.relight as f32);
+        Ok(Picture(picture))
     }
 }
 

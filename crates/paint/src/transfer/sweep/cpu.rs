@@ -117,11 +117,15 @@ impl Tile {
                 *drawn = (level.links[y * level.target.width + x], hash(pass.seed, pack(x, y)));
             }
             for along in 0..length {
-                if let Some(&(links, noise)) = drawn[..length].get(along + 4) {
+                if pass.lookups > 0
+                    && let Some(&(links, noise)) = drawn[..length].get(along + 4)
+                {
                     let (x, y) = unpack(level.look_up(links, noise));
                     let stride = level.exemplar.stride();
                     for row in y..=y + 2 * radius {
-                        lanes.prefetch(&level.exemplar.data, row * stride + (x + radius) * words);
+                        let start = row * stride + x * words;
+                        lanes.prefetch(&level.exemplar.data, start);
+                        lanes.prefetch(&level.exemplar.data, start + 2 * VECTOR - 1);
                     }
                 }
                 let (i, j) = place(along);
@@ -168,6 +172,9 @@ impl Tile {
             block[2 * span + 2],
         ];
         let (joined, severed) = (links & 0xff, links >> 8 & 0xff);
+        if pass.lookups + pass.random_below == 0 && joined & !lanes.equal(&around, own) == 0 {
+            return [own, self.canvas[cell * words] & COLOUR_MASK];
+        }
         let wanted = (&self.canvas[(j * span + i) * words..], span * words);
         let (mut best, mut best_cost) = (own, u32::MAX);
         let (mut offset, mut untried, mut lookups) = (own, joined, 0);
