@@ -1,6 +1,7 @@
 //! The panorama painter's camera.
 //!
-//! The picture plane is vertical, so that peaks and trees stand upright at any pitch. The ground
+//! The picture plane is vertical, so that peaks and trees stand upright at any pitch; it is
+//! squeezed by the pitch's cosine, so that they are foreshortened as a tilted camera would. The ground
 //! is bent into a parabola: steep in front, and tangent to the line of sight at the far end, where
 //! it forms a horizon in place of the DEM's edge.
 
@@ -16,11 +17,11 @@ use footprint::{Footprint, Survey};
 
 const DEFAULT_FOV: f64 = 24.0;
 /// Pitches in degrees whose footprints the default view tries.
-const PITCHES: [f32; 4] = [24.0, 28.0, 32.0, 37.0];
+const PITCHES: [f32; 4] = [26.0, 30.0, 36.0, 44.0];
 /// The default exaggeration brings the steepest twentieth of the slopes to this, unless the relief would then
-/// exceed `TALLEST` of the picture's width.
-const STEEP_SLOPE: f32 = 1.3;
-const TALLEST: f32 = 0.17;
+/// exceed `TALLEST` of the land's height in the picture.
+const STEEP_SLOPE: f32 = 1.55;
+const TALLEST: f32 = 0.36;
 
 /// Where the view is from. Whatever is left out is chosen to frame the terrain.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -97,6 +98,16 @@ fn axes(azimuth: f32) -> [Vec2; 2] {
     [Vec2::new(cos, sin), Vec2::new(sin, -cos)]
 }
 
+/// How much of the bend the foreground gets. Under a steep view it needs none.
+fn near_bend(pitch: f32) -> f32 {
+    (1.0 / pitch.to_radians().sin() - 1.0).min(1.0)
+}
+
+/// How far level ground climbs up the picture for each unit of depth, over the whole bend.
+fn rise_per_depth(pitch: f32) -> f32 {
+    pitch.to_radians().sin() * (3.0 + near_bend(pitch)) / 4.0
+}
+
 impl Camera {
     /// `aspect` is the picture's height over its width.
     pub(crate) fn frame(
@@ -113,7 +124,7 @@ impl Camera {
         // Depth over width. The near edge must stay well in front of the camera.
         let depths: Vec<f32> = pitches
             .iter()
-            .map(|pitch| (land / pitch.to_radians().tan()).min(0.6 / fitted_spread))
+            .map(|pitch| (land / rise_per_depth(*pitch)).min(0.6 / fitted_spread))
             .collect();
         let azimuths =
             options.azimuth.map_or(vec![0.0, 90.0, 180.0, 270.0], |azimuth| vec![azimuth as f32]);
@@ -152,18 +163,22 @@ impl Camera {
         let share = |i: usize| i as f32 / (SAMPLES - 1) as f32;
         let (near, far, spread) = (self.near, self.far, self.spread);
         let distance = |j: usize| lerp(near, far, share(j));
-        let heights = ndarray::Array2::from_shape_fn((SAMPLES, SAMPLES), |(j, i)| {
-            terrain
-                .height_at(self.ground((2.0 * share(i) - 1.0) * spread * distance(j), distance(j)))
-        });
+        let sample = |aside: f32| {
+            ndarray::Array2::from_shape_fn((SAMPLES, SAMPLES), |(j, i)| {
+                terrain.height_at(
+                    self.ground((2.0 * share(i) - 1.0) * spread * distance(j) + aside, distance(j)),
+                )
+            })
+        };
+        // Slopes are measured over a few pixels of a usual picture.
+        let step = 2.0 * spread * self.distance / 400.0;
+        let (heights, beside) = (sample(0.0), sample(step));
         let [low, median, high] =
             quantiles(heights.iter().copied(), [0.01, 0.5, 0.999]).expect("there are samples");
-        let width = 2.0 * spread * self.distance;
-        let across =
-            heights.windows((1, 2)).into_iter().map(|pair| (pair[[0, 1]] - pair[[0, 0]]).abs());
-        let [rise] = quantiles(across.filter(|rise| *rise > 0.0), [0.95]).unwrap_or([0.0]);
-        let fitting =
-            (STEEP_SLOPE * width / SAMPLES as f32 / rise).min(TALLEST * width / (high - low));
+        let rises = heights.iter().zip(&beside).map(|(here, beside)| (beside - here).abs());
+        let [rise] = quantiles(rises.filter(|rise| *rise > 0.0), [0.95]).unwrap_or([0.0]);
+        let fitting = (STEEP_SLOPE * step / rise)
+            .min(TALLEST * land.min(self.spread * 1.1) * self.distance / (high - low));
         self.exaggeration =
             options.exaggeration.map_or(fitting.clamp(1.0, 6.0), |given| given as f32);
         self.base = median;
@@ -183,7 +198,7 @@ impl Camera {
             (highest(&mut heights.row(0).iter().map(|&height| (0, height))), top)
         };
         let (mut flat, mut steep) =
-            options.pitch.map_or((6.0, 70.0), |pitch| (pitch as f32, pitch as f32));
+            options.pitch.map_or((6.0, 75.0), |pitch| (pitch as f32, pitch as f32));
         for _ in 0..12 {
             self.pitch = (flat + steep) / 2.0;
             let (bottom, top) = span(self);
@@ -203,13 +218,15 @@ impl Camera {
         Vec2::from(self.centre) + right * across + forward * (along - self.distance)
     }
 
-    /// The tangent of the angle above the horizontal at which a height shows, `along` ahead.
+    /// How high in the picture a height shows, `along` ahead, in the units of `spread`.
     #[inline]
     pub(crate) fn elevation(&self, height: f32, along: f32) -> f32 {
         let eye = self.distance * self.pitch.to_radians().tan();
         let bend = eye * (along - self.distance).powi(2)
             / ((self.far - self.distance) * (self.far + self.distance));
+        let bend = if along < self.distance { bend * near_bend(self.pitch) } else { bend };
         ((height - self.base) * self.exaggeration - bend - eye) / along
+            * self.pitch.to_radians().cos()
     }
 }
 

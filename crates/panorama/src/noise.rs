@@ -2,6 +2,7 @@
 
 use fastnoise_lite::{FastNoiseLite, FractalType};
 use terrane_compute::random::hash;
+use terrane_paint::filter::{bilinear, generate};
 
 /// Smooth noise from about -1 to 1.
 pub(crate) struct Noise(FastNoiseLite);
@@ -17,6 +18,16 @@ impl Noise {
             noise.set_fractal_octaves(Some(octaves));
         }
         Self(noise)
+    }
+
+    /// The noise over a grid, computed at every `step`th cell and interpolated between.
+    pub fn grid(&self, shape: (usize, usize), step: f32) -> impl Fn(usize, usize) -> f32 + use<> {
+        let step = step.max(1.0);
+        let coarse = |cells: usize| (cells as f32 / step) as usize + 2;
+        let samples = generate((coarse(shape.0), coarse(shape.1)), |x, y| {
+            self.at(x as f32 * step, y as f32 * step)
+        });
+        move |x, y| bilinear(&samples, x as f32 / step, y as f32 / step)
     }
 
     #[inline]

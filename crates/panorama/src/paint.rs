@@ -129,14 +129,14 @@ pub fn paint(
     // An even slope or sky would be filled from the one spot of the painting that suits it best.
     // A guide of unrelated noise on either side spreads the search over all of it.
     let [exemplar, target] = [(style.painting.dim(), 50), (shape, 51)].map(|(shape, stream)| {
-        let noise = Noise::new(seed, stream, 110.0 * brush, 1);
-        generate(shape, |x, y| (128.0 + 127.0 * noise.at(x as f32, y as f32)) as u8)
+        let noise = Noise::new(seed, stream, 110.0 * brush, 1).grid(shape, 8.0);
+        generate(shape, |x, y| (128.0 + 127.0 * noise(x, y)) as u8)
     });
     let mut guides = vec![
         Guide { exemplar, target, weight: options.variety as f32 },
         colour_guide(0, options.shading_weight),
-        form_guide(1, options.altitude_weight, &|mark| (255.0 * view.height(&mark.pixel)) as u8),
-        form_guide(2, 0.04, &|mark| mark.pixel.fall),
+        form_guide(1, options.altitude_weight, &|mark| mark.form(view)[0]),
+        form_guide(2, 0.04, &|mark| mark.form(view)[1]),
     ];
     if !style.exact {
         // Where no mask names the classes, their colours tell them apart.
@@ -213,6 +213,8 @@ fn sources(style: &Style) -> [Source; Class::COUNT] {
             region.label(if present[region.label(shadow) as usize] { shadow } else { !shadow })
         });
         let foreign = match class {
+            // Even areas show the slightest mismatch of tone.
+            Class::Sky | Class::Water if style.exact => 1.0,
             _ if region == own => 0.0,
             Class::Cloud | Class::Water => 0.9,
             Class::Sky => 0.7,

@@ -61,12 +61,11 @@ impl Relief {
         });
         let split = cover.classes.ncols() as f32 / source.ncols() as f32;
         let simple = simplified(&cover.classes, (3.4 * split / zoom).round() as usize);
-        let wobble =
-            [1, 2].map(|stream| Noise::new(seed, stream, (1.6 * zoom / split).max(3.5), 1));
+        let size = (1.6 * zoom / split).max(5.0);
+        let wobble = [1, 2].map(|stream| Noise::new(seed, stream, size, 1).grid(shape, size / 2.0));
         let classes = generate(shape, |x, y| {
-            let (x, y) = (x as f32, y as f32);
-            let shift = 0.4 * Vec2::new(wobble[0].at(x, y), wobble[1].at(x, y));
-            class_at(&simple, (dem_cell(x, y) + 0.5) * split - 0.5 + shift)
+            let shift = 0.45 * Vec2::new(wobble[0](x, y), wobble[1](x, y));
+            class_at(&simple, (dem_cell(x as f32, y as f32) + 0.5) * split - 0.5 + shift)
         });
         let vertical = camera.exaggeration / cell;
         if options.detail > 0.0 {
@@ -130,6 +129,7 @@ fn simplified(classes: &Array2<Class>, radius: usize) -> Array2<Class> {
         let window = around(y).flat_map(|y| around(x).filter_map(move |x| classes.get([y, x])));
         match classes[[y, x]] {
             Class::Water if radius <= 4 => Class::Water,
+            own if window.clone().all(|&class| class == own) => own,
             own => winner(window.map(|&class| (class, 1.0)).chain([(own, 0.5)])),
         }
     })

@@ -6,7 +6,7 @@ mod trees;
 
 use glam::Vec3;
 use ndarray::Array2;
-use terrane_paint::filter::{generate, lerp};
+use terrane_paint::filter::{blur, generate, lerp};
 
 use crate::style::Tones;
 use crate::view::Pixel;
@@ -30,6 +30,14 @@ impl Mark {
     pub fn in_shadow(&self) -> bool {
         let turned_away = self.pixel.shading < SHADE;
         (self.pixel.shadow >= 128 || turned_away) && self.pixel.class().is_land()
+    }
+
+    /// Its altitude and fall line as guides. Sky and water have neither.
+    pub fn form(&self, view: &View) -> [u8; 2] {
+        match self.pixel.class() {
+            Class::Sky | Class::Cloud | Class::Water => [0, 0],
+            _ => [(255.0 * view.height(&self.pixel)) as u8, self.pixel.fall],
+        }
     }
 
     pub fn tone(&self, tones: &Tones) -> Vec3 {
@@ -65,6 +73,7 @@ pub(crate) fn sketch(view: &View, tree_height: f32, modelling: f32, seed: u32) -
         };
         Mark { pixel, light: [light; 4], air }
     });
+    lighten_shallows(&mut marks);
     if tree_height > 0.0 {
         trees::plant(&mut marks, view, tree_height, modelling, seed);
     }
@@ -76,7 +85,18 @@ fn ground_light(view: &View, pixel: &Pixel) -> f32 {
     let (shading, shadow) = (f32::from(pixel.shading) / 255.0, f32::from(pixel.shadow) / 255.0);
     if pixel.class() == Class::Water {
         // Far water mirrors more of the pale sky.
-        return lerp(0.62, 0.9, view.distance(pixel)) - 0.14 * shadow;
+        return lerp(0.5, 0.85, view.distance(pixel)) - 0.14 * shadow;
     }
     lerp(shading, 0.02 + 0.66 * shading, shadow)
+}
+
+/// Water pales towards its shores, which also keeps rivers bright in dark valleys.
+fn lighten_shallows(marks: &mut Array2<Mark>) {
+    let dry = |mark: &Mark| mark.pixel.class().is_land() && mark.pixel.class() != Class::Water;
+    let shore = blur(&marks.map(|mark| f32::from(dry(mark))), marks.ncols() as f32 / 200.0);
+    marks.zip_mut_with(&shore, |mark, shore| {
+        if mark.pixel.class() == Class::Water {
+            mark.light = mark.light.map(|light| light + 0.36 * shore.min(0.5));
+        }
+    });
 }

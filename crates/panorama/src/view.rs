@@ -17,7 +17,7 @@ pub use export::{Guide, GuideImage};
 
 const MAX_PIXELS: u64 = 64_000_000;
 /// The jump in depth that makes a silhouette, as a share of the view's width.
-const SILHOUETTE_JUMP: f32 = 0.012;
+const SILHOUETTE_JUMP: f32 = 0.008;
 
 /// What is seen, and in what light.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -148,8 +148,8 @@ impl View {
                 let behind =
                     [(-1, 0), (0, -1), (0, 1)].map(|step| march::jump(&depths, sample, step, 1));
                 let edge = smoothstep(
-                    0.5 * least_jump,
-                    3.0 * least_jump,
+                    0.4 * least_jump,
+                    1.6 * least_jump,
                     behind.into_iter().fold(0.0, f32::max),
                 );
                 sums.iter_mut()

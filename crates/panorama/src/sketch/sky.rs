@@ -84,7 +84,7 @@ impl Sky {
         let mut air = Air { paleness, cloud: 0.38 * smoothstep(0.05, 0.85, veil), light: 0.7 };
         for cloud in &self.clouds {
             if (x - cloud.x).abs() > cloud.half_width + 1.5 * cloud.height
-                || (y - cloud.base + cloud.height / 2.0).abs() > cloud.height
+                || (y - cloud.base + cloud.height / 2.0).abs() > 0.75 * cloud.height
             {
                 continue;
             }
@@ -121,6 +121,9 @@ impl Cloud {
         let stretch = lerp(2.4, 1.3, smoothstep(0.0, 0.5, above_base));
         for puff in &self.puffs {
             let (dx, dy) = ((x - puff.x) / stretch, y - puff.y);
+            if dx.abs().max(dy.abs()) > puff.radius + 0.11 * self.height {
+                continue;
+            }
             let within = puff.radius - (dx * dx + dy * dy).sqrt() + 0.11 * self.height * fray;
             inside = inside.max(within);
             let weight = within.max(0.0).powi(4);

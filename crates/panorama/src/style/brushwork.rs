@@ -117,7 +117,8 @@ impl Style {
         let guides = generate(marks.dim(), |x, y| {
             let mark = &marks[[y, x]];
             let label = Region::Of(mark.pixel.class()).label(mark.in_shadow());
-            [label, (255.0 * view.height(&mark.pixel)) as u8, mark.pixel.fall]
+            let [altitude, fall] = mark.form(view);
+            [label, altitude, fall]
         });
         Self {
             painting: easel.canvas.mapv(to_bytes),

@@ -123,7 +123,11 @@ impl Style {
             let label = if unusable[[y, x]] { EXCLUDED } else { region.label(shadow) };
             // What is higher in the picture is taken to be higher on the mountain.
             let altitude = (255 * (shape.0 - y) / (shape.0 - top)).min(255) as u8;
-            if is_land { [label, altitude, falls[[y, x]]] } else { [label, 0, 0] }
+            if is_land && region != Region::Of(Class::Water) {
+                [label, altitude, falls[[y, x]]]
+            } else {
+                [label, 0, 0]
+            }
         });
         Ok(Self { painting, underpainting, guides, tones, exact: false })
     }

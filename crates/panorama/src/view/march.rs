@@ -29,7 +29,12 @@ pub(super) fn depths(relief: &Relief, camera: &Camera, shape: (usize, usize)) ->
         .map(|step| {
             let along = lerp(camera.near, camera.far, step as f32 / steps as f32);
             let zero = (camera.elevation(0.0, along) - camera.bottom) * rows_a_unit;
-            [along, zero, camera.exaggeration / along * rows_a_unit]
+            [
+                along,
+                zero,
+                (camera.elevation(1000.0, along) - camera.elevation(0.0, along)) / 1000.0
+                    * rows_a_unit,
+            ]
         })
         .collect();
     depths.axis_chunks_iter_mut(Axis(1), ABREAST).into_par_iter().enumerate().for_each(
