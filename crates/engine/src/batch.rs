@@ -105,12 +105,7 @@ fn rows(path: &Path) -> Result<Vec<Bindings>, Problem> {
     };
     let parse = |delimiter: u8| {
         let mut reader = csv::ReaderBuilder::new();
-        reader
-            .delimiter(delimiter)
-            .has_headers(false)
-            .flexible(true)
-            .trim(csv::Trim::All)
-            .comment(Some(b'#'));
+        reader.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
         // Flexible records of valid UTF-8 from memory cannot fail.
         let records = reader.from_reader(text.as_bytes()).into_records().flatten();
         let declaration =

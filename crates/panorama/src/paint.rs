@@ -168,12 +168,13 @@ pub fn paint(
             .lerp(Vec3::ONE, source.foreign);
         let correction = from_opponent(opponent(from_bytes(wanted[[y, x]]) - under) * pull);
         let colour = under + correction + (paint - under) * lerp(1.0, 0.75, source.foreign);
-        let outlined = colour * (1.0 - 0.16 * f32::from(pixel.silhouette) / 255.0);
+
         // Haze lies thicker in the valleys.
         let far = view.distance(pixel);
         let mist = 0.3 * smoothstep(0.0, 0.06, far - surroundings[[y, x]]);
-        let haze = options.haze as f32 * (far * far * lerp(1.2, 0.7, view.height(pixel)) + mist);
-        to_bytes(outlined.lerp(air, haze.min(1.0) * pixel.land()))
+        let haze = options.haze as f32 * (far * far * lerp(1.25, 0.55, view.height(pixel)) + mist);
+        let outline = Vec3::ONE - Vec3::new(0.2, 0.17, 0.1) * f32::from(pixel.silhouette) / 255.0;
+        to_bytes(colour.lerp(air, haze.min(1.0) * pixel.land()) * outline)
     });
     Ok(Panorama { picture, mapping })
 }

@@ -87,7 +87,7 @@ fn ground_light(view: &View, pixel: &Pixel) -> f32 {
         // Far water mirrors more of the pale sky.
         return lerp(0.5, 0.85, view.distance(pixel)) - 0.14 * shadow;
     }
-    lerp(shading, 0.02 + 0.66 * shading, shadow)
+    lerp(1.14 * shading - 0.07, 0.6 * shading, shadow)
 }
 
 /// Water pales towards its shores, which also keeps rivers bright in dark valleys.

@@ -125,3 +125,34 @@ fn dam_lakes(heights: &mut Array2<f32>, drainage: &Drainage, rivers: &Array2<f32
     }
     lakes
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_has_relief_level_lakes_and_varied_cover() {
+        for seed in [0, 1, 2] {
+            let MountainRange { dem, landcover } = MountainRange::generate(128, seed);
+            assert!(dem.heights.iter().all(|height| (FOOT - 60.0..SUMMIT + 30.0).contains(height)));
+            assert!(
+                dem.heights.row(10).mean() > dem.heights.row(120).mean().map(|south| south + 500.0)
+            );
+            for code in [10, 30, 60, 70, 80] {
+                assert!(landcover.iter().any(|&found| found == code), "seed {seed} has no {code}");
+            }
+            let windows = dem.heights.windows((2, 2)).into_iter().zip(landcover.windows((2, 2)));
+            let level = windows.filter(|(heights, codes)| {
+                codes.iter().all(|&code| code == 80)
+                    && heights.iter().all(|&h| h == heights[[0, 0]])
+            });
+            assert!(level.count() > 10);
+        }
+    }
+
+    #[test]
+    fn the_seed_alone_decides() {
+        let heights = |seed| MountainRange::generate(48, seed).dem.heights;
+        assert!(heights(3) == heights(3) && heights(3) != heights(4));
+    }
+}

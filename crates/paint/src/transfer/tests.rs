@@ -150,7 +150,7 @@ fn no_patch_crosses_a_cut() {
 }
 
 #[test]
-fn the_result_follows_the_guide_in_coherent_patches() {
+fn the_result_follows_the_guide() {
     let shading = texture((96, 96), 1);
     let painting = shading.mapv(|value| [value; 3]);
     let target = generate((128, 128), |x, y| (30 + (x + y) * 3 / 4) as u8);
@@ -160,7 +160,34 @@ fn the_result_follows_the_guide_in_coherent_patches() {
     let picture = mapping.paint(&painting, 0.0);
     let error: usize = picture.iter().zip(&target).map(|(p, t)| p[0].abs_diff(*t) as usize).sum();
     assert!(error / target.len() < 16, "mean error {}", error / target.len());
-    assert!(mapping.coherence() > 0.1, "coherence {}", mapping.coherence());
+}
+
+#[test]
+fn a_piece_of_the_exemplar_is_found_again_as_one_patch() {
+    let painting = painting((96, 128));
+    let shading = texture((96, 128), 1);
+    let target = shading.slice(ndarray::s![21..85, 35..115]).to_owned();
+    let job = Job::new(&painting, vec![Guide { exemplar: shading, target, weight: 8.0 }]);
+    let options = Options { levels: 1, passes: 8, ..Options::default() };
+    let mapping = transfer(&job, &options, &Device::Cpu, 1).unwrap();
+    assert!(mapping.coherence() > 0.8, "coherence {}", mapping.coherence());
+    assert_eq!(mapping.source([30, 40]), [51, 75]);
+}
+
+#[test]
+fn relighting_adds_the_brightness_that_the_guide_asks_for() {
+    // No part of the painting is as bright as the target.
+    let shading = generate((40, 40), |x, _| (60 + 2 * x) as u8);
+    let painting = shading.mapv(|value| [value; 3]);
+    let job = Job::new(
+        &painting,
+        vec![Guide { exemplar: shading, target: Array2::from_elem((20, 20), 170), weight: 2.0 }],
+    );
+    let mapping = transfer(&job, &Options::default(), &Device::Cpu, 1).unwrap();
+    let mut picture = mapping.paint(&painting, 1.0);
+    assert!(picture[[10, 10]][0] <= 138);
+    relight(&mut picture, &job, &mapping, 1.0);
+    assert!(picture[[10, 10]][0].abs_diff(170) <= 3, "{:?}", picture[[10, 10]]);
 }
 
 #[test]

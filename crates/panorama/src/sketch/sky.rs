@@ -80,7 +80,7 @@ impl Sky {
 
     pub fn at(&self, x: f32, y: f32) -> Air {
         let veil = self.veil.at(x / 7.0 + y / 5.0, y + x / 16.0);
-        let paleness = 0.9 * (y / self.horizon).min(1.08).powf(1.15) + 0.06 * veil;
+        let paleness = 0.78 * (y / self.horizon).min(1.15).powf(1.15) + 0.06 * veil;
         let mut air = Air { paleness, cloud: 0.38 * smoothstep(0.05, 0.85, veil), light: 0.7 };
         for cloud in &self.clouds {
             if (x - cloud.x).abs() > cloud.half_width + 1.5 * cloud.height

@@ -1,0 +1,134 @@
+use glam::Vec3;
+use terrane_compute::Device;
+use terrane_compute::random::hash;
+
+use super::*;
+use crate::colour::{from_bytes, luma};
+
+/// Hills with a lake in the west, forest in the middle and rock in the east.
+fn scene() -> View {
+    let bands = cover(|x, _| {
+        [Class::Water, Class::Forest, Class::Rock][usize::from(x > 45) + usize::from(x > 70)]
+    });
+    view(&terrain(|x, y| if x > 46.0 { hills(x, y) } else { 900.0 }), &bands, |_| {}).0
+}
+
+/// Paints at the style's own size and with flat forests, so that pixels can be traced.
+fn painted(view: &View, style: &Style) -> Panorama {
+    let options = PaintOptions { brush: Some(1.0), trees: 0.0, ..PaintOptions::default() };
+    paint(view, style, &options, &Device::Cpu, 0).unwrap()
+}
+
+/// A grainy painting: violet sky down to `skyline`, then ochre and blue stripes.
+fn painting(skyline: usize) -> Array2<[u8; 4]> {
+    Array2::from_shape_fn((120, 160), |(y, x)| {
+        let [r, g, b] = if y < skyline {
+            [150, 140, 200]
+        } else {
+            [[210, 170, 110], [30, 80, 120]][(x + y) / 20 % 2]
+        };
+        let grain = (hash(x as u32, y as u32) % 24) as u8;
+        [r + grain, g + grain, b + grain, 255]
+    })
+}
+
+fn style(painting: &Array2<[u8; 4]>, masks: &Masks) -> Style {
+    Style::from_painting(painting, masks, &mut Vec::new()).unwrap()
+}
+
+fn pixels(view: &View) -> impl Iterator<Item = ([usize; 2], &view::Pixel)> {
+    view.pixels
+        .indexed_iter()
+        .map(|((y, x), pixel)| ([y, x], pixel))
+        .filter(|(_, pixel)| pixel.classes == [pixel.class(); 4])
+}
+
+#[test]
+fn each_class_is_painted_from_itself_and_shadow_from_shadow() {
+    let (view, style) = (scene(), Style::brushed(&scene(), 5));
+    let (panorama, mut shadows) = (painted(&view, &style), 0);
+    for (at, pixel) in pixels(&view).filter(|(_, pixel)| pixel.class().is_land()) {
+        let label = style.guides[panorama.mapping.source(at)][0];
+        assert_eq!(label / 2, pixel.class() as u8);
+        if pixel.shadow >= 128 {
+            assert_eq!(label % 2, 1);
+            shadows += 1;
+        }
+    }
+    assert!(shadows > 1000);
+}
+
+#[test]
+fn no_patch_crosses_a_silhouette() {
+    let view = scene();
+    let mapping = painted(&view, &style(&painting(0), &Masks::default())).mapping;
+    let cut: Vec<_> = ndarray::indices((199, 320))
+        .into_iter()
+        .filter(|&(y, x)| view.cuts.separate([y, x], [y + 1, x]))
+        .collect();
+    assert!(cut.len() > 100);
+    for (y, x) in cut {
+        let [from_y, from_x] = mapping.source([y, x]);
+        assert_ne!(mapping.source([y + 1, x]), [from_y + 1, from_x]);
+    }
+}
+
+#[test]
+fn a_bare_painting_gives_blue_water_green_forest_and_dark_shadow() {
+    let view = scene();
+    let picture = painted(&view, &style(&painting(0), &Masks::default())).picture;
+    let mean = |class: Class, shadow: bool| {
+        let chosen = pixels(&view)
+            .filter(|(_, pixel)| pixel.class() == class && (pixel.shadow > 128) == shadow);
+        let colours: Vec<_> = chosen.map(|(at, _)| from_bytes(picture[at])).collect();
+        colours.iter().sum::<Vec3>() / colours.len() as f32
+    };
+    let [water, forest, rock] =
+        [Class::Water, Class::Forest, Class::Rock].map(|class| mean(class, false));
+    assert!(water.z > water.x + 50.0, "{water}");
+    assert!(forest.y > forest.x && luma(forest) < luma(rock) - 15.0, "{forest} beside {rock}");
+    assert!(luma(mean(Class::Rock, true)) < luma(rock) - 40.0);
+}
+
+#[test]
+fn the_sky_of_a_painting_is_found_and_a_map_has_none() {
+    let view = scene();
+    let mapping = painted(&view, &style(&painting(40), &Masks::default())).mapping;
+    assert!(
+        pixels(&view).all(|(at, pixel)| (mapping.source(at)[0] >= 40) == pixel.class().is_land())
+    );
+    let sky = style::Region::Of(Class::Sky).label(false) as usize;
+    assert!(!style(&painting(0), &Masks::default()).labels()[sky]);
+}
+
+#[test]
+fn masks_name_classes_and_exclude() {
+    let mut cut_out = painting(0);
+    cut_out.slice_mut(ndarray::s![..20, ..]).fill([255, 0, 255, 0]);
+    // Both masks are half the painting's size.
+    let masks = Masks {
+        classes: Some(Array2::from_shape_fn((60, 80), |(_, x)| {
+            if x < 20 { [5, 0, 250, 255] } else { [0; 4] }
+        })),
+        colours: vec![(Class::Water, [0, 0, 255])],
+        exclude: Some(Array2::from_shape_fn((60, 80), |(y, _)| {
+            if y >= 50 { [255; 4] } else { [0, 0, 0, 255] }
+        })),
+    };
+    let view = scene();
+    let mapping = painted(&view, &style(&cut_out, &masks)).mapping;
+    for (at, pixel) in pixels(&view) {
+        let [y, x] = mapping.source(at);
+        assert!((20..100).contains(&y));
+        assert_eq!(x < 40, pixel.class() == Class::Water);
+    }
+}
+
+#[test]
+fn an_unusable_painting_is_refused() {
+    let refusal = |picture| {
+        Style::from_painting(&picture, &Masks::default(), &mut Vec::new()).unwrap_err().to_string()
+    };
+    assert!(refusal(Array2::from_elem((4, 400), [255; 4])).contains("400×4 pixels"));
+    assert!(refusal(Array2::from_elem((99, 99), [0; 4])).contains("none of the painting's land"));
+}

@@ -1,0 +1,31 @@
+# List the tasks
+default:
+    @just --list
+
+# Paint generated mountains into out/demo
+demo:
+    cargo run --locked --release -- demo --out out/demo
+
+# Check formatting and lints, and run every test, the Vulkan ones under the validation layer
+test:
+    cargo fmt --all --check
+    shellcheck bootstrap .ci/run
+    cargo clippy --locked --workspace --all-targets -- --deny warnings
+    TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace
+
+# Rewrite the schemas and the stage reference
+generate:
+    TERRANE_REGENERATE=1 cargo test --workspace --lib generated_files
+
+# Rewrite the tests' reference pictures; look at them before committing
+snapshots:
+    TERRANE_REGENERATE=1 cargo test --workspace --test command snapshot
+
+# Rewrite the README's picture
+picture:
+    cargo run --release -- demo --out out/demo --set "view.size=[1600, 1000]" --set save.file=docs/panorama.jpg
+
+# Time texture transfer beside its peer, and a whole panorama
+bench job="../shared/data/guided/hodler_on_rofental":
+    test -x target/tools/bin/texture-synthesis || cargo install --locked --root target/tools texture-synthesis-cli --version 0.8.3
+    cargo bench --locked --bench speed -- {{ quote(absolute_path("target/tools/bin/texture-synthesis")) }} {{ quote(absolute_path(job)) }}

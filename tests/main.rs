@@ -1,0 +1,93 @@
+//! End-to-end tests of the `terrane` command.
+
+mod panorama;
+mod recipes;
+mod transfer;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use image::{Rgb, RgbImage};
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A folder to run the command in, with a cache of its own.
+struct Desk(TempDir);
+
+struct Outcome {
+    stdout: String,
+    stderr: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        Self(tempfile::Builder::new().prefix("Bürø desk ").tempdir().unwrap())
+    }
+
+    /// With `dem.tif`, `landcover.tif` and a small `painting.png`.
+    fn with_mountains() -> Self {
+        let desk = Self::new();
+        desk.write("mountains.toml", include_str!("../pipeline/mountains.toml"));
+        desk.run("run mountains.toml --set mountains.side=96", 0);
+        let stripes = |x: u32, y: u32| {
+            Rgb([[215, 175, 110], [30, 80, 120]][((x + y) / 16 % 2) as usize]
+                .map(|value| value + (x * y % 13) as u8))
+        };
+        RgbImage::from_fn(128, 96, stripes).save(desk.path("painting.png")).unwrap();
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        terrane::engine::write_whole(&self.path(name), text.as_bytes()).unwrap();
+    }
+
+    fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    fn picture(&self, name: &str) -> RgbImage {
+        image::open(self.path(name)).unwrap().into_rgb8()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_terrane"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.env("TERRANE_CACHE_DIR", self.path("cache")).env_remove("TERRANE_CACHE_SIZE");
+        command
+    }
+
+    #[track_caller]
+    fn run(&self, arguments: &str, code: i32) -> Outcome {
+        finish(&mut self.command(arguments), code)
+    }
+
+    /// Runs with a report, and returns its stages.
+    #[track_caller]
+    fn stages(&self, arguments: &str) -> Vec<Value> {
+        self.run(&format!("{arguments} --report report.json"), 0);
+        let report: Value = serde_json::from_slice(&self.bytes("report.json")).unwrap();
+        report["stages"].as_array().unwrap().clone()
+    }
+}
+
+#[track_caller]
+fn finish(command: &mut Command, code: i32) -> Outcome {
+    let output = command.output().unwrap();
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(code), "{command:?}\n{stderr}");
+    Outcome { stdout, stderr }
+}
+
+impl Outcome {
+    #[track_caller]
+    fn says(&self, parts: &[&str]) {
+        for part in parts {
+            assert!(self.stderr.contains(part), "no `{part}` in:\n{}", self.stderr);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+use super::*;
+
+#[test]
+fn check_points_at_the_line_and_does_no_work() {
+    let desk = Desk::with_mountains();
+    let recipe = include_str!("../pipeline/panorama.toml");
+    desk.write("good.toml", recipe);
+    assert_eq!(desk.run("check good.toml", 0).stdout, "good.toml: ok\n");
+    desk.write(
+        "bad.toml",
+        &recipe.replace("landcover = \"cover\"", "landcover = \"terrain\"\nazimut = 90"),
+    );
+    for command in ["check", "run"] {
+        desk.run(&format!("{command} bad.toml"), 2).says(&[
+            "bad.toml:15: `view.landcover` needs land cover, but the stage `terrain` gives terrain",
+            "bad.toml:16: unknown key `view.azimut`",
+            "azimut = 90",
+            "did you mean `azimuth`?",
+        ]);
+    }
+    assert!(!desk.path("panorama.png").exists());
+}
+
+#[test]
+fn a_batch_goes_on_after_a_failure_and_names_it() {
+    let desk = Desk::with_mountains();
+    desk.write("tiles/broken.tif", "no raster");
+    std::fs::copy(desk.path("dem.tif"), desk.path("tiles/good.tif")).unwrap();
+    desk.write("batch.toml", include_str!("../pipeline/batch.toml"));
+    let outcome = desk.run("run batch.toml --out maps --set variables.style=painting.png --set view.size=[64,40] --set batch.azimuth=[0,90]", 1);
+    assert_eq!(outcome.stdout, "maps/good-0.png\nmaps/good-90.png\n");
+    outcome.says(&[
+        "2 of 4 items failed",
+        "dem=tiles/broken.tif, azimuth=90: tiles/broken.tif: cannot read the raster",
+    ]);
+    assert!(!outcome.stderr.contains(['\r', '\u{1b}']), "a pipe gets plain lines");
+    assert!(desk.bytes("maps/good-0.png") != desk.bytes("maps/good-90.png"));
+}
+
+#[test]
+fn stages_lists_types_and_their_options() {
+    let desk = Desk::new();
+    assert!(desk.run("stages", 0).stdout.lines().any(|line| line.starts_with("view ")));
+    assert!(
+        desk.run("stages view", 0)
+            .stdout
+            .contains("sun.altitude: a number from 1 to 89; default 34")
+    );
+    desk.run("stages veiw", 2).says(&["did you mean `view`?"]);
+}
