@@ -15,6 +15,13 @@ pub(crate) struct Layout {
     pub resampling: &'static str,
 }
 
+/// A tile in the common CRS.
+struct Placed {
+    /// West, south, east, north.
+    bounds: [f64; 4],
+    step: [f64; 2],
+}
+
 impl Layout {
     pub fn of(tiles: &[(&Path, Rc<Raster>)], max_side: u32) -> Result<Self, Error> {
         let (path, first) = &tiles[0];
@@ -43,19 +50,22 @@ impl Layout {
             let t = tile.dataset.geo_transform().map_err(Error::reading(path))?;
             let (columns, rows) = tile.dataset.raster_size();
             let grid = Grid::new([t[0], t[3]], [t[1], -t[5]], None);
-            placed.push((grid.bounds((rows, columns)), grid.step));
+            placed.push(Placed { bounds: grid.bounds((rows, columns)), step: grid.step });
         }
-        let least = |value: &dyn Fn(&([f64; 4], [f64; 2])) -> f64| {
-            placed.iter().map(value).fold(f64::INFINITY, f64::min)
-        };
-        let corner = [least(&|tile| tile.0[0]), -least(&|tile| -tile.0[3])];
-        let extent = [-least(&|tile| -tile.0[2]) - corner[0], corner[1] - least(&|tile| tile.0[1])];
-        let covered: f64 = placed.iter().map(|(b, _)| (b[2] - b[0]) * (b[3] - b[1])).sum();
+        let least =
+            |value: &dyn Fn(&Placed) -> f64| placed.iter().map(value).fold(f64::INFINITY, f64::min);
+        let corner = [least(&|tile| tile.bounds[0]), -least(&|tile| -tile.bounds[3])];
+        let extent = [
+            -least(&|tile| -tile.bounds[2]) - corner[0],
+            corner[1] - least(&|tile| tile.bounds[1]),
+        ];
+        let covered: f64 =
+            placed.iter().map(|Placed { bounds: b, .. }| (b[2] - b[0]) * (b[3] - b[1])).sum();
         if !(0.02..f64::INFINITY).contains(&(covered / (extent[0] * extent[1]))) {
             let remedy = "give tiles of one region; across the antimeridian, reproject them first";
             return Err(Error::new(path, "the tiles lie far apart, or have no extent", remedy));
         }
-        let finest = [0, 1].map(|axis| least(&|tile| tile.1[axis]));
+        let finest = [0, 1].map(|axis| least(&|tile| tile.step[axis]));
         let shrink =
             ((extent[0] / finest[0]).max(extent[1] / finest[1]) / f64::from(max_side)).max(1.0);
         let cells = [0, 1].map(|axis| (extent[axis] / finest[axis] / shrink).round().max(1.0));
@@ -67,7 +77,7 @@ impl Layout {
         )?;
         let resampling = match (
             shrink > 1.001,
-            warped || placed.iter().any(|tile| tile.1[0] > 1.001 * finest[0]),
+            warped || placed.iter().any(|tile| tile.step[0] > 1.001 * finest[0]),
         ) {
             (true, _) => "average",
             (_, true) => "cubic",

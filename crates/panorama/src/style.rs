@@ -51,11 +51,6 @@ pub struct Style {
 }
 
 impl Style {
-    /// The painting.
-    pub fn painting(&self) -> &Array2<[u8; 3]> {
-        &self.painting
-    }
-
     /// For each label, whether there is enough of it to paint from.
     pub(crate) fn labels(&self) -> [bool; 256] {
         let mut counts = [0; 256];
