@@ -23,7 +23,7 @@ snapshots:
 
 # Rewrite the README's picture
 picture:
-    cargo run --release -- demo --out out/demo --set "view.size=[1600, 1000]" --set save.file=docs/panorama.jpg
+    cargo run --release -- demo --out out/demo --set "view.size=[1200, 750]" --set save.file=docs/panorama.jpg
 
 # Time texture transfer beside its peer, and a whole panorama
 bench job="../shared/data/guided/hodler_on_rofental":

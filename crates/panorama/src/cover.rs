@@ -72,6 +72,7 @@ impl Cover {
         let smooth = blur(&dem.heights, (45.0 / cell.x).clamp(0.6, 8.0));
         let broad = blur(&smooth, (300.0 / cell.x).clamp(2.0, 60.0));
         let patches = Noise::new(0, 1, (800.0 / cell.x).clamp(4.0, 160.0), 5);
+        let specks = Noise::new(0, 2, 1.4, 1);
         let mut classes = generate(shape, |x, y| {
             let rise = |[a, b]: [[usize; 2]; 2]| smooth[b] - smooth[a];
             let east =
@@ -79,7 +80,7 @@ impl Cover {
             let south =
                 rise([[y.saturating_sub(1), x], [(y + 1).min(shape.0 - 1), x]]) / (2.0 * cell.y);
             let slope = east.hypot(south).atan().to_degrees();
-            let patch = patches.at(x as f32, y as f32);
+            let patch = patches.at(x as f32, y as f32) + 0.22 * specks.at(x as f32, y as f32);
             // Snow and trees keep to hollows; ridges are bare.
             let ridge = ((smooth[[y, x]] - broad[[y, x]]) / 40.0).clamp(-1.5, 1.5);
             let height = smooth[[y, x]] + 130.0 * patch;

@@ -155,7 +155,7 @@ fn class_at(classes: &Array2<Class>, at: Vec2) -> Class {
     ]))
 }
 
-/// Adds ribs and gullies along the fall lines, finer than the DEM's cells, where an enlarged DEM
+/// Adds ribs and gullies along the fall lines, a cell or two of the DEM wide, where an enlarged DEM
 /// would look like melted wax. They are noise smeared downhill, deepest on steep rock.
 fn carved(
     heights: &Array2<f32>,
@@ -166,8 +166,8 @@ fn carved(
     seed: u32,
 ) -> Array2<f32> {
     const TAPS: [(f32, f32); 5] = [(-2.0, 0.6), (-1.0, 0.9), (0.0, 1.0), (1.0, 0.9), (2.0, 0.6)];
-    let size = (2.0 * zoom).clamp(7.0, 16.0);
-    let noise = Noise::new(seed, 3, size, 2);
+    let size = (2.4 * zoom).clamp(7.0, 36.0);
+    let noise = Noise::new(seed, 3, size, if size > 18.0 { 3 } else { 2 });
     let noise = generate(heights.dim(), |x, y| noise.at(x as f32, y as f32));
     let rough = classes.mapv(|class| match class {
         Class::Water | Class::Town | Class::Field | Class::Wetland => 0.0,
@@ -183,7 +183,7 @@ fn carved(
         if depth == 0.0 {
             return heights[[y, x]];
         }
-        let step = rise.normalize() * 0.42 * size;
+        let step = rise.normalize() * 0.36 * size;
         let smear: f32 = TAPS
             .iter()
             .map(|&(k, weight)| {
@@ -191,6 +191,6 @@ fn carved(
             })
             .sum();
         // Folding the noise makes the ribs sharp.
-        heights[[y, x]] + (0.7 - smear.abs()) * depth * (0.15 * size).min(0.35 * zoom) / vertical
+        heights[[y, x]] + (0.7 - smear.abs()) * depth * (0.14 * size).min(0.35 * zoom) / vertical
     })
 }

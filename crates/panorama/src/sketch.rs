@@ -66,12 +66,13 @@ pub(crate) fn sketch(view: &View, tree_height: f32, modelling: f32, seed: u32) -
             pixel.classes =
                 pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
         }
-        let light = match pixel.land() > 0.0 {
-            true => ground_light(view, &pixel),
-            false if air.cloud > 0.5 => air.light,
-            false => air.paleness,
-        };
-        Mark { pixel, light: [light; 4], air }
+        let ground = ground_light(view, &pixel);
+        let light = pixel.classes.map(|class| match class {
+            Class::Sky => air.paleness,
+            Class::Cloud => air.light,
+            _ => ground,
+        });
+        Mark { pixel, light, air }
     });
     lighten_shallows(&mut marks);
     if tree_height > 0.0 {

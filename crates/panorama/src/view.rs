@@ -32,7 +32,7 @@ pub struct ViewOptions {
     pub camera: CameraOptions,
     /// The light.
     pub sun: SunOptions,
-    /// Strength of the invented gullies, finer than the DEM's cells, on steep ground; 0 for none.
+    /// Strength of the invented gullies, a cell or two of the DEM wide, on steep ground; 0 for none.
     #[schemars(range(min = 0, max = 3))]
     pub detail: f64,
 }
@@ -112,7 +112,7 @@ pub struct View {
 }
 
 impl View {
-    /// Frames and renders the terrain. The seed only moves detail that is finer than the data.
+    /// Frames and renders the terrain. The seed only moves the invented detail.
     pub fn render(
         terrain: &Terrain,
         cover: &Cover,

@@ -52,8 +52,11 @@ impl Sky {
             .pixels
             .columns()
             .into_iter()
-            .map(|column| column.iter().take_while(|pixel| pixel.land() == 0.0).count() as f32);
-        let horizon = quantiles(skyline, [0.9]).map_or(1.0, |[row]| row).max(0.05 * rows as f32);
+            .map(|column| column.iter().take_while(|pixel| pixel.land() == 0.0).count() as f32)
+            .collect::<Vec<_>>();
+        let horizon = quantiles(skyline.iter().copied(), [0.9])
+            .map_or(1.0, |[row]| row)
+            .max(0.05 * rows as f32);
         let unit = horizon.min(0.15 * columns as f32);
         let mut random = Stream::new(seed, 20);
         let mut clouds = Vec::new();
@@ -65,7 +68,11 @@ impl Sky {
             while x < columns as f32 + unit {
                 let height = unit * size * random.between(0.55, 1.3);
                 let base = horizon * (level + random.between(-0.08, 0.08));
-                clouds.push(Cloud::new(x, base, height, opacity, &mut random));
+                let cloud = Cloud::new(x, base, height, opacity, &mut random);
+                // A cloud that is mostly behind a peak would show as stray slivers.
+                if skyline[(x.max(0.0) as usize).min(columns - 1)] > base - 0.6 * height {
+                    clouds.push(cloud);
+                }
                 x += unit * gap * random.between(0.4, 1.6);
             }
         }

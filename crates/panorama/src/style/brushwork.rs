@@ -141,8 +141,11 @@ struct Easel<'a> {
 impl Easel<'_> {
     fn stroke(&mut self, layer: &Layer, place: [usize; 2]) {
         let (marks, random) = (self.marks, &mut self.random);
-        let mean_light = |mark: &Mark| mark.light.iter().sum::<f32>() / 4.0;
-        let (mark, light) = (&marks[place], mean_light(&marks[place]));
+        let light_of = |mark: &Mark| {
+            let own = (0..4).find(|&k| mark.pixel.classes[k] == layer.class);
+            mark.light[own.unwrap_or(0)]
+        };
+        let (mark, light) = (&marks[place], light_of(&marks[place]));
         let sideways = f32::from(mark.pixel.fall) / 127.5 - 1.0;
         let fall = Vec2::new(sideways, (1.0 - sideways * sideways).max(0.0).sqrt());
         let (direction, wander) = match layer.grain {
@@ -176,7 +179,7 @@ impl Easel<'_> {
             let share = other.pixel.classes.iter().filter(|&&class| class == layer.class).count()
                 as f32
                 / 4.0;
-            share * smoothstep(0.26, 0.14, (mean_light(other) - light).abs())
+            share * smoothstep(0.26, 0.14, (light_of(other) - light).abs())
         });
     }
 
