@@ -48,3 +48,13 @@ fn stages_lists_types_and_their_options() {
     );
     desk.run("stages veiw", 2).says(&["did you mean `view`?"]);
 }
+
+#[test]
+fn paths_are_relative_to_where_they_were_written() {
+    let desk = Desk::with_mountains();
+    desk.write("recipes/batch.toml", include_str!("../pipeline/batch.toml"));
+    let check = "check recipes/batch.toml --set variables.style=painting.png";
+    desk.run(check, 2).says(&["`batch.dem` has no items"]);
+    desk.run(&format!("{check} --set batch.dem=dem.tif"), 0);
+    assert!(desk.run(&format!("{check} --set batch.dem.glob=*.tif"), 0).stdout.contains("8 items"));
+}

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use crate::node::{Entry, Node, Value};
 use crate::problem::{Place, Problem};
+use crate::template::Variable;
 
 const MAX_ITEMS: usize = 1_000_000;
 
 /// Variable names with their values.
-pub(crate) type Bindings = Vec<(String, String)>;
+pub(crate) type Bindings = Vec<(String, Variable)>;
 
 #[derive(Default)]
 pub(crate) struct Batch {
@@ -61,7 +62,15 @@ fn choices(
         )
     };
     let scalar = |node: &Node| node.scalar().ok_or_else(|| malformed(node));
-    let bind = |value: String| vec![(entry.key.to_lowercase(), value)];
+    let typed = ["glob", "csv"]
+        .iter()
+        .find_map(|key| entry.node.get(key))
+        .unwrap_or(&entry.node)
+        .place
+        .is_typed();
+    let folder = if typed { Path::new("") } else { folder };
+    let bind =
+        |text: String| vec![(entry.key.to_lowercase(), Variable { text, of_item: true, typed })];
     match &entry.node.value {
         Value::List(values) => values.iter().map(|node| scalar(node).map(bind)).collect(),
         Value::Table(source) => match source.as_slice() {
@@ -144,7 +153,8 @@ fn rows(path: &Path) -> Result<Vec<Bindings>, Problem> {
                 // Where semicolons or tabs part the cells, a comma in a number is a decimal comma.
                 let number = cell.replacen(',', ".", 1);
                 let decimal = delimiter != b',' && number.parse::<f64>().is_ok();
-                Ok((name.to_lowercase(), if decimal { number } else { cell.into() }))
+                let text = if decimal { number } else { cell.into() };
+                Ok((name.to_lowercase(), Variable { text, of_item: true, typed: false }))
             });
         cells.collect()
     };

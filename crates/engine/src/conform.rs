@@ -140,7 +140,7 @@ impl<'a> Walk<'a> {
                 return Err(place
                     .problem(format!("`{name}` is empty"), format!("give {}", describe(schema))));
             }
-            (_, Some("input")) => Target::Input(self.input(text, place, schema, name)?),
+            (_, Some("input")) => Target::Input(self.input(&expanded, place, schema, name)?),
             (_, Some(_)) => Target::Output(self.output(&expanded, place, name)?),
             _ => return Ok(text.into()),
         };
@@ -159,13 +159,13 @@ impl<'a> Walk<'a> {
 
     fn input(
         &self,
-        text: &str,
+        expanded: &Expanded,
         place: &Place,
         schema: &Json,
         name: &str,
     ) -> Result<PathBuf, Problem> {
-        let folder = if matches!(place, Place::Setting(_)) { Path::new("") } else { self.inputs };
-        let path = folder.join(text);
+        let folder = if place.is_typed() || expanded.typed { Path::new("") } else { self.inputs };
+        let path = folder.join(&expanded.text);
         let Err(error) = path.metadata() else { return Ok(path) };
         let remedy = match (schema.get(NAMES), place) {
             (Some(_), _) => format!("give {}", describe(schema)),

@@ -13,7 +13,7 @@ use crate::node::{Entry, Node, Value};
 use crate::output::identity;
 use crate::problem::{Problem, Problems, suggest};
 use crate::stage::{AnyStage, Catalog, StageType};
-use crate::template::{Variable, Variables};
+use crate::template::Variables;
 
 /// The runner recurses along links.
 const MAX_STAGES: usize = 1000;
@@ -49,7 +49,7 @@ impl Item {
     /// Such as `azimuth=90, style=alpine`; empty without a batch.
     pub fn label(&self) -> String {
         let pairs: Vec<_> =
-            self.bindings.iter().map(|(name, value)| format!("{name}={value}")).collect();
+            self.bindings.iter().map(|(name, value)| format!("{name}={}", value.text)).collect();
         pairs.join(", ")
     }
 }
@@ -84,10 +84,7 @@ impl Recipe {
         };
         let mut items = Vec::new();
         for bindings in batch.items {
-            let bind = |(name, text): &(String, String)| {
-                (name.clone(), Variable { text: text.clone(), of_item: true })
-            };
-            let steps = planner.steps(&self.variables(bindings.iter().map(bind).collect())?);
+            let steps = planner.steps(&self.variables(bindings.iter().cloned().collect())?);
             match steps {
                 Err(problems) if problems.0.iter().any(|problem| !problem.of_item) => {
                     return Err(problems);

@@ -19,6 +19,11 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    /// Whether it is on the command line, where paths are relative to the current folder.
+    pub fn is_typed(&self) -> bool {
+        matches!(self, Self::Setting(_))
+    }
+
     pub fn problem(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {
         Problem { place: self.clone(), cause: cause.into(), remedy: remedy.into(), of_item: false }
     }

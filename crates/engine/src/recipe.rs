@@ -96,9 +96,11 @@ impl Recipe {
                 )
             })?;
             let expanded = expand(&text, &known, &node.place)?;
-            known
-                .entry(key.to_lowercase())
-                .or_insert(Variable { text: expanded.text, of_item: expanded.of_item });
+            known.entry(key.to_lowercase()).or_insert(Variable {
+                text: expanded.text,
+                of_item: expanded.of_item,
+                typed: expanded.typed || node.place.is_typed(),
+            });
         }
         Ok(known)
     }

@@ -119,7 +119,11 @@ impl Plan {
                 format!("{error:#}")
             });
             runner.report.items.push(ItemReport {
-                variables: item.bindings.iter().cloned().collect(),
+                variables: item
+                    .bindings
+                    .iter()
+                    .map(|(name, value)| (name.clone(), value.text.clone()))
+                    .collect(),
                 outputs,
                 error,
             });

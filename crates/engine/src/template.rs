@@ -10,6 +10,8 @@ pub(crate) struct Variable {
     pub text: String,
     /// It differs from item to item of a batch.
     pub of_item: bool,
+    /// It was typed on the command line, so as a path it is relative to the current folder.
+    pub typed: bool,
 }
 
 pub(crate) type Variables = BTreeMap<String, Variable>;
@@ -25,6 +27,8 @@ pub(crate) struct Expanded {
     pub text: String,
     /// The text with a plain word for each variable; `None` if it had none.
     pub outline: Option<String>,
+    /// It starts with a variable that was typed on the command line.
+    pub typed: bool,
     pub of_item: bool,
 }
 
@@ -72,6 +76,7 @@ pub(crate) fn expand(
                 ));
             }
         };
+        out.typed |= variable.typed && out.text.is_empty();
         out.outline.get_or_insert_with(|| out.text.clone()).push('x');
         out.text += &part.unwrap_or_default().to_string_lossy();
         out.of_item |= variable.of_item;

@@ -22,8 +22,21 @@ struct Placed {
     step: [f64; 2],
 }
 
+impl Placed {
+    fn hides(&self, other: &Self) -> bool {
+        (0..2).all(|axis| {
+            self.bounds[axis] <= other.bounds[axis] + other.step[axis]
+                && self.bounds[axis + 2] >= other.bounds[axis + 2] - other.step[axis]
+        })
+    }
+}
+
 impl Layout {
-    pub fn of(tiles: &[(&Path, Rc<Raster>)], max_side: u32) -> Result<Self, Error> {
+    pub fn of(
+        tiles: &[(&Path, Rc<Raster>)],
+        max_side: u32,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Error> {
         let (path, first) = &tiles[0];
         let ground = Ground::measure(&first.dataset, path)?;
         let own = first.dataset.geo_transform().map_err(Error::reading(path))?;
@@ -52,6 +65,15 @@ impl Layout {
             let grid = Grid::new([t[0], t[3]], [t[1], -t[5]], None);
             placed.push(Placed { bounds: grid.bounds((rows, columns)), step: grid.step });
         }
+        for (later, tile) in placed.iter().enumerate() {
+            if let Some(earlier) = placed[..later].iter().position(|other| tile.hides(other)) {
+                warnings.push(format!(
+                    "{} is read as heights too, and lies over all of {}",
+                    tiles[later].0.display(),
+                    tiles[earlier].0.display()
+                ));
+            }
+        }
         let least =
             |value: &dyn Fn(&Placed) -> f64| placed.iter().map(value).fold(f64::INFINITY, f64::min);
         let corner = [least(&|tile| tile.bounds[0]), -least(&|tile| -tile.bounds[3])];
@@ -63,7 +85,11 @@ impl Layout {
             placed.iter().map(|Placed { bounds: b, .. }| (b[2] - b[0]) * (b[3] - b[1])).sum();
         if !(0.02..f64::INFINITY).contains(&(covered / (extent[0] * extent[1]))) {
             let remedy = "give tiles of one region; across the antimeridian, reproject them first";
-            return Err(Error::new(path, "the tiles lie far apart, or have no extent", remedy));
+            return Err(Error::new(
+                path,
+                "it and the other tiles lie far apart, or have no extent",
+                remedy,
+            ));
         }
         let finest = [0, 1].map(|axis| least(&|tile| tile.step[axis]));
         let shrink =

@@ -273,3 +273,30 @@ fn sidecars_and_the_sources_of_a_vrt_are_listed() {
     );
     assert_eq!(files_read(&folder.file("a.vrt", vrt)), [grid, projection]);
 }
+
+#[test]
+fn a_turned_projection_is_set_upright_and_keeps_its_coordinates() {
+    let folder = Folder::new();
+    let albers = Grid::new([-1_500_000.0, 1_720_000.0], [30.0; 2], Some("EPSG:5070"));
+    let (dem, _) = read(&[&folder.tiff("a.tif", &ramp(), &albers)], &DemOptions::default());
+    assert!(dem.heights[[0, 0]].is_nan(), "the corners are turned");
+    let point = albers.point([20.5, 8.5]);
+    let [x, y] = dem.cells(point);
+    assert!((dem.heights[[y as usize, x as usize]] - ramp()[[8, 20]]).abs() < 8.0);
+    assert_near(dem.point([x, y]), point);
+}
+
+#[test]
+fn doubtful_heights_warn_and_options_put_them_right() {
+    let folder = Folder::new();
+    let tall = folder.tiff("tall.tif", &(ramp() * 10.0), &utm());
+    assert!(read(&[&tall], &DemOptions::default()).1.contains("above any peak"));
+    let options = DemOptions { height_scale: 0.1, nodata: Some(10_000.0), ..DemOptions::default() };
+    let (dem, warnings) = read(&[&tall], &options);
+    assert_eq!(
+        (dem.heights[[0, 0]].is_nan(), dem.heights[[0, 1]], warnings.as_str()),
+        (true, 1010.0, "")
+    );
+    let twin = folder.tiff("twin.tif", &ramp(), &utm());
+    assert!(read(&[&tall, &twin], &DemOptions::default()).1.contains("lies over all of"));
+}

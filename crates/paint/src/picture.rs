@@ -32,6 +32,7 @@ pub fn read(path: &Path) -> Result<Array2<[u8; 4]>, Error> {
     let image = decode().map_err(|error| {
         let remedy = match error {
             ImageError::Limits(_) => "scale it down to under 2 GiB of pixels",
+            ImageError::Unsupported(_) => "save it as a plain RGB picture: PNG, JPEG, TIFF or WebP",
             _ => "give a complete PNG, JPEG, TIFF or WebP file",
         };
         Error::input(format!("{}: cannot read the picture: {error}", path.display()), remedy)

@@ -12,6 +12,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_paint::filter::{lerp, quantiles};
 
+use crate::terrain::Surface;
 use crate::{Error, Terrain};
 use footprint::{Footprint, Survey};
 
@@ -28,7 +29,7 @@ const TALLEST: f32 = 0.36;
 #[serde(default)]
 #[non_exhaustive]
 pub struct CameraOptions {
-    /// The direction of view in degrees clockwise from north. Default: the cardinal direction
+    /// The direction of view in degrees clockwise from north. Default: the one of eight
     /// that shows the most, looking from low ground to high, and north if in doubt.
     #[schemars(range(min = -360, max = 360))]
     pub azimuth: Option<f64>,
@@ -44,6 +45,9 @@ pub struct CameraOptions {
     /// Metres over the ground from the camera to the target.
     #[schemars(range(min = 1, max = 10_000_000))]
     pub distance: Option<f64>,
+    /// Metres of ground from the picture's lower edge to its horizon. Default: what fills the frame.
+    #[schemars(range(min = 1, max = 10_000_000))]
+    pub length: Option<f64>,
     /// Vertical exaggeration. Default: from 1 to 6, by how steep the terrain is.
     #[schemars(range(min = 0.1, max = 50))]
     pub exaggeration: Option<f64>,
@@ -60,6 +64,7 @@ impl Default for CameraOptions {
             target: None,
             fov: DEFAULT_FOV,
             distance: None,
+            length: None,
             exaggeration: None,
             sky: 0.17,
         }
@@ -114,6 +119,7 @@ impl Camera {
         terrain: &Terrain,
         options: &CameraOptions,
         aspect: f32,
+        warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let target = options.target.map(|target| locate(terrain, target)).transpose()?;
         let half_tangent = |fov: f64| (fov / 2.0).to_radians().tan() as f32;
@@ -126,8 +132,11 @@ impl Camera {
             .iter()
             .map(|pitch| (land / rise_per_depth(*pitch)).min(0.6 / fitted_spread))
             .collect();
-        let azimuths =
-            options.azimuth.map_or(vec![0.0, 90.0, 180.0, 270.0], |azimuth| vec![azimuth as f32]);
+        let azimuths = options
+            .azimuth
+            .map_or(vec![0.0, 90.0, 180.0, 270.0, 45.0, 135.0, 225.0, 315.0], |azimuth| {
+                vec![azimuth as f32]
+            });
         let best =
             |azimuth: &f32| Survey::new(terrain, *azimuth).best(&depths, fitted_spread, target);
         let Footprint { azimuth, centre, width, depth, .. } = azimuths
@@ -138,12 +147,20 @@ impl Camera {
 
         let distance =
             options.distance.map_or(width / (2.0 * fitted_spread), |distance| distance as f32);
-        let length = depth * 2.0 * distance * spread;
+        let length = options
+            .length
+            .map_or(depth * 2.0 * distance * spread, |length| (length as f32).min(1.9 * distance));
+        let land_cells =
+            terrain.surface.iter().filter(|&&surface| surface == Surface::Land).count();
+        let share = width * width * depth / (land_cells as f32 * terrain.cell().element_product());
+        if share < 0.15 && target.is_none() && options.distance.is_none() {
+            warnings.push(format!("the view that fits inside the data shows {:.0}% of its land; `target` moves it, and `distance` widens it", 100.0 * share));
+        }
         let cells = (centre / terrain.cell() + 0.5).as_dvec2();
         let mut camera = Self {
             azimuth: azimuth.rem_euclid(360.0),
             pitch: 0.0,
-            target: options.target.unwrap_or(terrain.dem().grid.point(cells.into())),
+            target: options.target.unwrap_or(terrain.dem().point(cells.into())),
             distance,
             exaggeration: 1.0,
             centre: centre.into(),
@@ -211,6 +228,11 @@ impl Camera {
         }
     }
 
+    /// See [`CameraOptions::length`].
+    pub fn length(&self) -> f32 {
+        self.far - self.near
+    }
+
     /// The point `across` to the right and `along` ahead of the camera, in metres east and south.
     #[inline]
     pub(crate) fn ground(&self, across: f32, along: f32) -> Vec2 {
@@ -233,12 +255,16 @@ impl Camera {
 /// A point in the DEM's CRS, in metres east and south of its first cell.
 fn locate(terrain: &Terrain, target: [f64; 2]) -> Result<Vec2, Error> {
     let dem = terrain.dem();
-    let [west, south, east, north] = dem.grid.bounds(dem.heights.dim());
-    if !(west..=east).contains(&target[0]) || !(south..=north).contains(&target[1]) {
+    let (cells, size) = (
+        DVec2::from(dem.cells(target)),
+        DVec2::new(dem.heights.ncols() as f64, dem.heights.nrows() as f64),
+    );
+    if !(cells.cmpge(DVec2::ZERO) & cells.cmple(size)).all() {
+        let [x, y] = dem.point((size / 2.0).into());
         return Err(Error::input(
             format!("the target {target:?} lies outside the DEM"),
-            format!("give x from {west:.4} to {east:.4}, then y from {south:.4} to {north:.4}"),
+            format!("give x, then y, in the DEM's coordinates; its centre is {x:.4},{y:.4}"),
         ));
     }
-    Ok((DVec2::from(dem.grid.cells(target)) - 0.5).as_vec2() * terrain.cell())
+    Ok((cells - 0.5).as_vec2() * terrain.cell())
 }

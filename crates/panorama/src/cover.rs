@@ -30,7 +30,7 @@ const TREE_LINES: [(f32, f32); 11] = [
 const ASSUMED_LATITUDE: f32 = 46.0;
 
 /// How cover is derived where no raster gives it.
-#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct CoverOptions {
@@ -40,6 +40,14 @@ pub struct CoverOptions {
     /// Height in metres where derived snow begins. Default: from the tree line, 400 to 900 m above it.
     #[schemars(range(min = -2000, max = 20_000))]
     pub snow_line: Option<f64>,
+    /// Whether derived cover has lakes where the DEM is exactly level between rising shores.
+    pub lakes: bool,
+}
+
+impl Default for CoverOptions {
+    fn default() -> Self {
+        Self { tree_line: None, snow_line: None, lakes: true }
+    }
 }
 
 /// A class for every part of a terrain, on a grid that spans its DEM and may be finer.
@@ -87,6 +95,8 @@ impl Cover {
             let steep = slope + 5.0 * patch + 4.0 * ridge;
             match () {
                 () if terrain.surface[[y, x]] == Surface::Sea => Class::Water,
+                // The heights there are too vague to place snow or rock by.
+                () if terrain.surface[[y, x]] == Surface::Unknown => Class::Meadow,
                 () if height - 110.0 * ridge > snow_line => {
                     if steep > 43.0 {
                         Class::Rock
@@ -106,7 +116,9 @@ impl Cover {
                 () => Class::Forest,
             }
         });
-        flood_lakes(terrain, &mut classes);
+        if options.lakes {
+            flood_lakes(terrain, &mut classes);
+        }
         Self { classes }
     }
 
@@ -131,11 +143,11 @@ impl Cover {
         if !strays.is_empty() {
             return Err(Error::input(
                 format!(
-                    "the legend lacks {} of its codes: {:?}",
+                    "the legend lacks {} of its codes, among them {:?}",
                     strays.len(),
                     &strays[..strays.len().min(30)]
                 ),
-                "choose the right legend, or add them to a class or to `nodata` in a legend file",
+                "choose the right legend, or add them to a class or to `nodata` in a legend file; if the raster was resampled, do that again by nearest neighbour",
             ));
         }
         let known = generate(raster.dim(), |x, y| {

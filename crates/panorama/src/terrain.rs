@@ -17,14 +17,19 @@ const LARGE_EDGE_VOID: f32 = 0.004;
 /// Dry land is nowhere lower, so a DEM that is must show the sea floor.
 const LOWEST_LAND: f32 = -450.0;
 /// A void whose shore is typically this close above sea level is sea.
-const SHORE_HEIGHT: f32 = 6.0;
+const LOW_SHORE: f32 = 6.0;
+/// Every coast comes lower than this somewhere. Zeros with no such shore are undeclared voids.
+const HIGHEST_SHORE: f32 = 50.0;
+/// Fewer cells are no sea.
+const MIN_SEA: usize = 16;
 
 /// How a DEM is made whole.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct TerrainOptions {
-    /// All ground at or below this height in metres is sea. Default: only wide flats at height 0,
+    /// All ground at or below this height in metres is sea, and so are all large voids. Default:
+    /// only wide flats at height 0,
     /// voids along a low shore, and basins deeper than any dry land.
     #[schemars(range(min = -12_000, max = 9000))]
     pub sea_level: Option<f64>,
@@ -55,6 +60,8 @@ pub(crate) enum Surface {
 pub struct Terrain {
     dem: Dem,
     pub(crate) surface: Array2<Surface>,
+    /// The whole edge is sea, which then goes on beyond it.
+    pub(crate) island: bool,
 }
 
 impl Terrain {
@@ -63,30 +70,43 @@ impl Terrain {
     pub fn new(mut dem: Dem, options: &TerrainOptions, warnings: &mut Vec<String>) -> Self {
         let (shape, cells) = (dem.heights.dim(), dem.heights.len() as f32);
         let level = options.sea_level.unwrap_or(0.0) as f32;
-        let heights = &dem.heights;
         let mut surface = Array2::from_elem(shape, Surface::Land);
-        let mut sunken = 0;
+        let (mut sunken, mut collar) = (0, Vec::new());
+        let heights = &dem.heights;
+        regions::for_each(heights.mapv(|height| height == 0.0), |region| {
+            if region.len() >= MIN_SEA
+                && shore(heights, region, 0.05) > HIGHEST_SHORE.max(dem.cell[1] as f32)
+            {
+                collar.extend_from_slice(region);
+            }
+        });
+        collar.iter().for_each(|&cell| dem.heights[cell] = f32::NAN);
+        let heights = &dem.heights;
         regions::for_each(heights.mapv(|height| height <= level), |region| {
             let flat = region.iter().filter(|&&cell| heights[cell] == level).count();
-            let is_sea = options.sea_level.is_some()
-                || flat >= 16 && 2 * flat > region.len()
-                || region.len() >= 16 && region.iter().any(|&cell| heights[cell] < LOWEST_LAND);
-            if is_sea {
+            let deep = region.iter().any(|&cell| heights[cell] < LOWEST_LAND);
+            if options.sea_level.is_some()
+                || flat >= MIN_SEA && 2 * flat > region.len()
+                || region.len() >= MIN_SEA && deep
+            {
                 region.iter().for_each(|&cell| surface[cell] = Surface::Sea);
             } else {
                 sunken += region.len();
             }
         });
         let (mut filled, mut unknown, mut drowned) = (0, 0, 0);
+        // A steep coast has already risen by the middle of its first cell.
+        let low_shore = if options.sea_level.is_some() {
+            f32::MAX
+        } else {
+            LOW_SHORE.max(0.5 * dem.cell[1] as f32).min(HIGHEST_SHORE)
+        };
         regions::for_each(heights.mapv(f32::is_nan), |region| {
-            let rim = region.iter().flat_map(|&cell| sides(cell, shape)).map(|cell| heights[cell]);
-            let shore = quantiles(rim.filter(|height| !height.is_nan()), [0.5])
-                .map_or(f32::NAN, |[median]| median);
             let at_edge = region.iter().any(|&cell| sides(cell, shape).count() < 4);
             let large =
                 region.len() as f32 > cells * if at_edge { LARGE_EDGE_VOID } else { LARGE_VOID };
-            let (kind, count) = match (shore - level).abs() {
-                above if above == 0.0 || large && above <= SHORE_HEIGHT => {
+            let (kind, count) = match (shore(heights, region, 0.5) - level).abs() {
+                above if above == 0.0 || large && above <= low_shore => {
                     (Surface::Sea, &mut drowned)
                 }
                 _ if large => (Surface::Unknown, &mut unknown),
@@ -101,9 +121,18 @@ impl Terrain {
                 warnings.push(format!("{:.1}% of the DEM {text}", (100.0 * share).max(0.1)));
             }
         };
+        warn(
+            collar.len(),
+            0.0,
+            "is zeros far below all their neighbours, which are taken as voids",
+        );
         warn(filled, 0.0, "is small voids, which are filled");
-        warn(unknown, 0.0, "is large voids, which the default view avoids");
-        warn(drowned, 0.0, "is voids at sea level, which are taken as sea");
+        warn(
+            unknown,
+            0.0,
+            "is large voids, which the default view avoids; `sea_level = 0` makes them sea",
+        );
+        warn(drowned, 0.0, "is voids along a shore, which are taken as sea");
         warn(
             sunken,
             0.05,
@@ -124,7 +153,14 @@ impl Terrain {
                 "is sensor noise, which is smoothed; `denoise = false` keeps it",
             );
         }
-        Self { dem, surface }
+        let edges = [
+            surface.row(0),
+            surface.row(shape.0 - 1),
+            surface.column(0),
+            surface.column(shape.1 - 1),
+        ];
+        let island = edges.into_iter().flatten().all(|&kind| kind == Surface::Sea);
+        Self { dem, surface, island }
     }
 
     /// The filled DEM.
@@ -146,13 +182,17 @@ impl Terrain {
     pub(crate) fn surface_at(&self, point: glam::Vec2) -> Surface {
         let cell = (point / self.cell() + 0.5).floor();
         let inside = self.surface.get([cell.y as isize as usize, cell.x as isize as usize]);
-        inside.copied().unwrap_or(Surface::Unknown)
+        inside.copied().unwrap_or(if self.island { Surface::Sea } else { Surface::Unknown })
     }
 
-    /// The fractional cell (column, row) for `point`. Beyond its edges the DEM is mirrored.
+    /// The fractional cell (column, row) for `point`. Beyond its edges the DEM is mirrored,
+    /// or an island's sea is repeated.
     #[inline]
     pub(crate) fn cell_at(&self, point: glam::Vec2) -> glam::Vec2 {
         let extent = self.extent();
+        if self.island {
+            return point.clamp(glam::Vec2::ZERO, extent) / self.cell();
+        }
         let inside = point.cmpge(glam::Vec2::ZERO).all() && point.cmple(extent).all();
         (if inside { point } else { extent - (point.rem_euclid(2.0 * extent) - extent).abs() })
             / self.cell()
@@ -162,6 +202,13 @@ impl Terrain {
         let cell = self.cell_at(point);
         bilinear(&self.dem.heights, cell.x, cell.y)
     }
+}
+
+/// The height below which `share` of a region's known rim lies; NaN if it has none.
+fn shore(heights: &Array2<f32>, region: &[[usize; 2]], share: f32) -> f32 {
+    let rim = region.iter().flat_map(|&cell| sides(cell, heights.dim())).map(|cell| heights[cell]);
+    quantiles(rim.filter(|&height| !height.is_nan() && height != heights[region[0]]), [share])
+        .map_or(f32::NAN, |[height]| height)
 }
 
 /// Replaces NaNs by a membrane stretched over them, solved from coarse to fine.

@@ -122,7 +122,8 @@ impl View {
     ) -> Result<Self, Error> {
         options.check()?;
         let shape = (options.size[1] as usize, options.size[0] as usize);
-        let camera = Camera::frame(terrain, &options.camera, shape.0 as f32 / shape.1 as f32)?;
+        let camera =
+            Camera::frame(terrain, &options.camera, shape.0 as f32 / shape.1 as f32, warnings)?;
         let relief = Relief::new(terrain, cover, &camera, options, seed);
         let depths = march::depths(&relief, &camera, (2 * shape.0, 2 * shape.1));
         let least_jump = SILHOUETTE_JUMP * 2.0 * camera.spread * camera.distance;

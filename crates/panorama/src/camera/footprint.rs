@@ -31,6 +31,8 @@ pub(super) struct Survey {
     /// Running sums along each row of: unknown cells, interest and height.
     sums: Array2<[f32; 3]>,
     relief: f32,
+    /// The corners, in cells, of the land of an island.
+    island: Option<[Vec2; 2]>,
 }
 
 impl Survey {
@@ -47,19 +49,31 @@ impl Survey {
             let point = origin + (right * i as f32 + forward * j as f32) * cell;
             let height = terrain.height_at(point);
             let rise = [right, forward].map(|axis| terrain.height_at(point + axis * cell) - height);
-            (terrain.surface_at(point) == Surface::Unknown, Vec2::from(rise).length(), height)
+            (terrain.surface_at(point), Vec2::from(rise).length(), height)
         });
         let mean_rise = samples.iter().map(|sample| sample.1).sum::<f32>() / samples.len() as f32;
         let (low, high) = samples
             .iter()
             .fold((f32::MAX, f32::MIN), |(low, high), s| (low.min(s.2), high.max(s.2)));
         let mut sums = Array2::from_elem((samples.nrows(), samples.ncols() + 1), [0.0; 3]);
-        for ((j, i), &(unknown, rise, height)) in samples.indexed_iter() {
+        for ((j, i), &(surface, rise, height)) in samples.indexed_iter() {
             // Flat ground and sea count for a little; too much of them counts against a view.
-            let values = [f32::from(unknown), rise / mean_rise.max(1e-6) + 0.02, height - low];
+            let values = [
+                f32::from(surface == Surface::Unknown),
+                rise / mean_rise.max(1e-6) + 0.02,
+                height - low,
+            ];
             sums[[j, i + 1]] = [0, 1, 2].map(|k| sums[[j, i]][k] + values[k]);
         }
-        Self { azimuth, origin, cell, sums, relief: (high - low).max(1.0) }
+        let land = samples
+            .indexed_iter()
+            .filter(|(_, sample)| sample.0 == Surface::Land)
+            .map(|((j, i), _)| Vec2::new(i as f32, j as f32));
+        let island = land
+            .map(|at| [at, at + 1.0])
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+            .filter(|_| terrain.island);
+        Self { azimuth, origin, cell, sums, relief: (high - low).max(1.0), island }
     }
 
     /// The best footprint of one of the `depths`, around `target` if there is one.
@@ -76,7 +90,8 @@ impl Survey {
         let steps = |cells: usize| (1..32).map(move |k| k as f32 / 32.0 * cells as f32);
         let centres: Vec<Vec2> =
             steps(rows).flat_map(|y| steps(columns).map(move |x| Vec2::new(x, y))).collect();
-        let free = pick(&centres, 2.0);
+        let free =
+            self.island.map_or_else(|| pick(&centres, 2.0), |land| self.around(land, depths));
         let Some(target) = target else { return free };
         let centre =
             Vec2::new((target - self.origin).dot(right), (target - self.origin).dot(forward))
@@ -97,10 +112,36 @@ impl Survey {
                 None => too_wide = width,
             }
         }
+        self.footprint(centre, fitting, depth, score)
+    }
+
+    /// The narrowest footprint that holds a whole island, with sea all round it.
+    fn around(&self, [low, high]: [Vec2; 2], depths: &[f32]) -> Footprint {
+        let width = |depth: f32| (1.2 * (high.x - low.x)).max(1.3 * (high.y - low.y) / depth);
+        let depth = depths
+            .iter()
+            .copied()
+            .min_by(|a, b| width(*a).total_cmp(&width(*b)))
+            .expect("there is a depth");
+        // The far end is foreshortened to nothing, so more of the sea lies there.
+        let centre = low.midpoint(high) + Vec2::Y * 0.05 * depth * width(depth);
+        self.footprint(centre, width(depth), depth, self.convention() / (width(depth) * self.cell))
+    }
+
+    fn footprint(&self, centre: Vec2, width: f32, depth: f32, score: f32) -> Footprint {
         let [right, forward] = axes(self.azimuth);
         let centre =
             self.origin + (right * (centre.x - 0.5) + forward * (centre.y - 0.5)) * self.cell;
-        Footprint { azimuth: self.azimuth, centre, width: fitting * self.cell, depth, score }
+        Footprint { azimuth: self.azimuth, centre, width: width * self.cell, depth, score }
+    }
+
+    /// Readers expect north, or else a cardinal direction.
+    fn convention(&self) -> f32 {
+        match self.azimuth {
+            0.0 => 1.1,
+            azimuth if azimuth % 90.0 == 0.0 => 1.0,
+            _ => 0.8,
+        }
     }
 
     /// How much there is to see, more if the ground rises to the back; `None` if it does not fit.
@@ -124,8 +165,12 @@ impl Survey {
             rise += (end[2] - start[2]) / (right - left) as f32 * ahead / (far - near);
         }
         let rise = 12.0 * rise / (far - near) / self.relief;
-        let convention = if self.azimuth == 0.0 { 1.1 } else { 1.0 };
+
         let size = (area * self.cell * self.cell).powf(0.75);
-        Some(size * (interest / area).powf(1.5) * (1.0 + 0.7 * rise.clamp(-1.0, 1.0)) * convention)
+        Some(
+            size * (interest / area).powf(1.5)
+                * (1.0 + 0.7 * rise.clamp(-1.0, 1.0))
+                * self.convention(),
+        )
     }
 }

@@ -52,6 +52,10 @@ impl Tones {
             .into_iter()
             .flat_map(natural)
             .collect();
+        // A nearly monochrome painting gets only a hint of the colours that it lacks.
+        let chroma =
+            land.iter().map(|colour| colour.y.hypot(colour.z)).sum::<f32>() / land.len() as f32;
+        let vivid = (chroma / 18.0).clamp(0.4, 1.0);
         Self(Class::all().map(|class| {
             let ramp = match own(class) {
                 Some(region) => {
@@ -76,7 +80,9 @@ impl Tones {
                         let wanted = shifted(stop, &typical, land).lerp(stop, 0.3);
                         let found = nearest(land, wanted);
                         // The light that the painting lacks is added, so that relief never flattens.
-                        found.with_x(found.x.midpoint(wanted.x)).lerp(stop, keep)
+                        found
+                            .with_x(found.x.midpoint(wanted.x))
+                            .lerp(stop * Vec3::new(1.0, vivid, vivid), keep)
                     })
                 }
             };

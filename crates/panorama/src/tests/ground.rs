@@ -95,3 +95,37 @@ fn derived_cover_runs_from_forest_to_snow_and_finds_lakes() {
             .all(|&class| class != Class::Water)
     );
 }
+
+#[test]
+fn a_collar_of_zeros_round_high_ground_is_no_sea() {
+    let (terrain, warnings) =
+        terrain_with(
+            &TerrainOptions::default(),
+            |x, y| if x + y < 40.0 { 0.0 } else { hills(x, y) },
+        );
+    assert!(terrain.surface[[2, 2]] == Surface::Unknown && terrain.dem().heights[[2, 2]] > 700.0);
+    assert!(warnings.contains("zeros"));
+}
+
+#[test]
+fn an_island_is_shown_whole_in_an_open_sea() {
+    for (shore, sea_level) in [(15.0, None), (90.0, Some(0.0))] {
+        let cone = |x: f32, y: f32| {
+            Some(20.0 * (50.0 - (x - 60.0).hypot(y - 60.0)))
+                .filter(|rise| *rise >= 0.0)
+                .map_or(f32::NAN, |rise| shore + rise / 4.0)
+        };
+        let (terrain, _) = terrain_with(&TerrainOptions { sea_level, ..Default::default() }, cone);
+        let (view, warnings) =
+            view(&terrain, &Cover::derive(&terrain, &CoverOptions::default()), |_| {});
+        let dry = |pixel: &view::Pixel| pixel.class().is_land() && pixel.class() != Class::Water;
+        assert!(
+            ![view.pixels.column(0), view.pixels.column(319), view.pixels.row(199)]
+                .into_iter()
+                .flatten()
+                .any(dry)
+        );
+        assert!(view.pixels.iter().filter(|pixel| dry(pixel)).count() > view.pixels.len() / 5);
+        assert_eq!(warnings, "");
+    }
+}

@@ -173,3 +173,25 @@ fn tiny_and_narrow_dems_render() {
         assert!(view.class([size[1] as usize - 1, 8]).is_land());
     }
 }
+
+#[test]
+fn the_chosen_camera_given_back_shows_the_same_view() {
+    let (terrain, cover) = (terrain(|x, y| hills(x, y) + 5.0 * x), cover(|_, _| Class::Meadow));
+    let chosen = view(&terrain, &cover, |_| {}).0;
+    let camera = chosen.camera();
+    let pinned = view(&terrain, &cover, |options| {
+        let given = &mut options.camera;
+        [given.pitch, given.distance, given.length, given.exaggeration] =
+            [camera.pitch, camera.distance, camera.length(), camera.exaggeration]
+                .map(|value| Some(value.into()));
+        given.target = Some(camera.target);
+    })
+    .0;
+    let moved = chosen
+        .pixels
+        .iter()
+        .zip(&pinned.pixels)
+        .filter(|(a, b)| (a.altitude - b.altitude).abs() > 1.0)
+        .count();
+    assert!(moved < 50, "{moved} pixels differ");
+}

@@ -85,6 +85,11 @@ impl Draft<'_> {
             let value = value.parse().or_else(|_| self.input(Path::new(value)))?;
             self.set(key, Some(value));
         }
-        print(&self.document.to_string())
+        let seed = if session.seed == 0 {
+            String::new()
+        } else {
+            format!("# Run it with --seed {}.\n", session.seed)
+        };
+        print(&format!("{seed}{}", self.document))
     }
 }

@@ -37,7 +37,7 @@ pub struct Panorama {
     /// Pixels [default: 2400x1500]
     #[arg(long, value_name = "WxH", value_parser = |text: &str| pair::<i64>(text, &['x', 'X', '×'], "2400x1500"))]
     size: Option<[i64; 2]>,
-    /// The direction of view, clockwise from north [default: the best of four]
+    /// The direction of view, clockwise from north [default: the best of eight]
     #[arg(long, value_name = "DEGREES")]
     azimuth: Option<f64>,
     /// How steeply to look down [default: what fills the frame]

@@ -29,7 +29,7 @@ pub struct Session {
     threads: Option<u16>,
     /// Where all randomness starts
     #[arg(long, global = true, value_name = "N", default_value = "0")]
-    seed: u64,
+    pub seed: u64,
     /// Neither read nor write the cache
     #[arg(long, global = true)]
     no_cache: bool,

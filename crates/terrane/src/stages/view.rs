@@ -41,6 +41,7 @@ impl Stage for Render {
         context.figure("pitch", camera.pitch);
         context.figure("target", camera.target);
         context.figure("distance", camera.distance);
+        context.figure("length", camera.length());
         context.figure("exaggeration", camera.exaggeration);
         Ok(View(view))
     }
