@@ -1,9 +1,9 @@
 //! The panorama painter's camera.
 //!
 //! The picture plane is vertical, so that peaks and trees stand upright at any pitch; it is
-//! squeezed by the pitch's cosine, so that they are foreshortened as a tilted camera would. The ground
-//! is bent into a parabola: steep in front, and tangent to the line of sight at the far end, where
-//! it forms a horizon in place of the DEM's edge.
+//! squeezed by the pitch's cosine, so that they are foreshortened as a tilted camera would. The
+//! ground is bent into a parabola: steep in front, and tangent to the line of sight at the far end,
+//! where it forms a horizon in place of the DEM's edge.
 
 mod footprint;
 
@@ -19,8 +19,8 @@ use footprint::{Footprint, Survey};
 const DEFAULT_FOV: f64 = 24.0;
 /// Pitches in degrees whose footprints the default view tries.
 const PITCHES: [f32; 4] = [26.0, 30.0, 36.0, 44.0];
-/// The default exaggeration brings the steepest twentieth of the slopes to this, unless the relief would then
-/// exceed `TALLEST` of the land's height in the picture.
+/// The default exaggeration brings the steepest twentieth of the slopes to this, unless the relief
+/// would then exceed `TALLEST` of the land's height in the picture.
 const STEEP_SLOPE: f32 = 1.55;
 const TALLEST: f32 = 0.36;
 
@@ -45,7 +45,8 @@ pub struct CameraOptions {
     /// Metres over the ground from the camera to the target.
     #[schemars(range(min = 1, max = 10_000_000))]
     pub distance: Option<f64>,
-    /// Metres of ground from the picture's lower edge to its horizon. Default: what fills the frame.
+    /// Metres of ground from the picture's lower edge to its horizon. Default: what fills the
+    /// frame.
     #[schemars(range(min = 1, max = 10_000_000))]
     pub length: Option<f64>,
     /// Vertical exaggeration. Default: from 1 to 6, by how steep the terrain is.

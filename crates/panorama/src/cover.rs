@@ -37,7 +37,8 @@ pub struct CoverOptions {
     /// Height in metres where derived forest ends. Default: from the latitude.
     #[schemars(range(min = -2000, max = 20_000))]
     pub tree_line: Option<f64>,
-    /// Height in metres where derived snow begins. Default: from the tree line, 400 to 900 m above it.
+    /// Height in metres where derived snow begins. Default: from the tree line, 400 to 900 m above
+    /// it.
     #[schemars(range(min = -2000, max = 20_000))]
     pub snow_line: Option<f64>,
     /// Whether derived cover has lakes where the DEM is exactly level between rising shores.

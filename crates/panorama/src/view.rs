@@ -32,7 +32,8 @@ pub struct ViewOptions {
     pub camera: CameraOptions,
     /// The light.
     pub sun: SunOptions,
-    /// Strength of the invented gullies, a cell or two of the DEM wide, on steep ground; 0 for none.
+    /// Strength of the invented gullies, a cell or two of the DEM wide, on steep ground; 0 for
+    /// none.
     #[schemars(range(min = 0, max = 3))]
     pub detail: f64,
 }
@@ -166,7 +167,9 @@ impl View {
                         .normalize();
                 (pixel.altitude, pixel.depth) = (sums[0] / hits, sums[1] / hits);
                 (pixel.shading, pixel.shadow) = (byte(sums[2] / hits), byte(sums[3] / hits));
-                (pixel.silhouette, pixel.fall) = (byte(sums[4] / 2.0), byte(0.5 + fall.x / 2.0));
+                // The sea's horizon hides nothing.
+                let edge = if pixel.class() == Class::Water { 0.0 } else { sums[4] / 2.0 };
+                (pixel.silhouette, pixel.fall) = (byte(edge), byte(0.5 + fall.x / 2.0));
             }
             pixel
         });

@@ -11,16 +11,19 @@ const SEED: u32 = 7;
 const SIDE: usize = 160;
 
 /// The built-in summer style: generated mountains, painted with a brush.
-///
+pub fn summer_style() -> Result<Style, Error> {
+    Ok(Style::brushed(&landscape()?, SEED))
+}
+
 /// Its cover is a patchwork that no ecologist would accept, so that every class occurs on all
 /// kinds of slope, lit and in shadow.
-pub fn summer_style() -> Result<Style, Error> {
+fn landscape() -> Result<View, Error> {
     use Class::*;
     const PATCHWORK: [[Class; 4]; 4] = [
         [Snow, Rock, Rock, Snow],
         [Broadleaf, Forest, Rock, Sand],
-        [Meadow, Meadow, Shrub, Shrub],
-        [Field, Wetland, Water, Town],
+        [Meadow, Meadow, Shrub, Wetland],
+        [Field, Water, Water, Town],
     ];
     let range = MountainRange::generate(SIDE, SEED);
     let fields = [10, 11].map(|stream| noise(SEED, stream, 2.6, SIDE));
@@ -35,6 +38,22 @@ pub fn summer_style() -> Result<Style, Error> {
     options.size = [1600, 1200];
     options.camera.azimuth = Some(0.0);
     (options.camera.exaggeration, options.camera.sky, options.detail) = (Some(1.0), 0.22, 0.4);
-    let view = View::render(&terrain, &Cover { classes }, &options, SEED, &mut Vec::new())?;
-    Ok(Style::brushed(&view, SEED))
+    View::render(&terrain, &Cover { classes }, &options, SEED, &mut Vec::new())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_landscape_shows_plenty_of_every_kind_of_ground() {
+        let view = landscape().unwrap();
+        for class in Class::iter().filter(|class| class.is_land()) {
+            let pixels = ndarray::indices((1200, 1600))
+                .into_iter()
+                .filter(|&(y, x)| view.class([y, x]) == class)
+                .count();
+            assert!(pixels > 20_000, "{pixels} pixels of {class:?}");
+        }
+    }
 }

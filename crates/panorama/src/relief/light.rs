@@ -66,7 +66,8 @@ pub(super) fn illuminate(
             - sun.z;
         let tone =
             0.66 + facing * if facing > 0.0 { 0.3 / (1.05 - sun.z) } else { 0.66 / (sun.z + 0.3) };
-        // Small forms are lit as if the slope that they stand on were level, so that they show on sunny and shady sides alike.
+        // Small forms are lit as if the slope that they stand on were level, so that they show on
+        // sunny and shady sides alike.
         let local = -(rise - broad_rise).dot(towards) / (1.0 + broad_rise.length());
         let ridge = (heights[[y, x]] - broad[[y, x]] + 2.0 * (heights[[y, x]] - near[[y, x]]))
             * dry
@@ -105,7 +106,8 @@ fn shadow_ceiling(heights: &Array2<f32>, towards: Vec2, drop: f32) -> Array2<f32
     ceiling
 }
 
-/// Eases a tone into the range from 0 to 1. Clipping would flatten the darkest and brightest slopes.
+/// Eases a tone into the range from 0 to 1. Clipping would flatten the darkest and brightest
+/// slopes.
 fn shoulders(tone: f32) -> f32 {
     let ease = |excess: f32, room: f32| room * excess / (room + excess);
     match tone {

@@ -79,7 +79,8 @@ impl Tones {
                     natural(class).map(|stop| {
                         let wanted = shifted(stop, &typical, land).lerp(stop, 0.3);
                         let found = nearest(land, wanted);
-                        // The light that the painting lacks is added, so that relief never flattens.
+                        // The light that the painting lacks is added, so that relief never
+                        // flattens.
                         found
                             .with_x(found.x.midpoint(wanted.x))
                             .lerp(stop * Vec3::new(1.0, vivid, vivid), keep)
