@@ -27,5 +27,5 @@ picture:
 
 # Time texture transfer beside its peer, and a whole panorama
 bench job="../shared/data/guided/hodler_on_rofental":
-    test -x target/tools/bin/texture-synthesis || cargo install --locked --root target/tools texture-synthesis-cli --version 0.8.3
-    cargo bench --locked --bench speed -- {{ quote(absolute_path("target/tools/bin/texture-synthesis")) }} {{ quote(absolute_path(job)) }}
+    test -x target/peer/bin/texture-synthesis || cargo install --locked --root target/peer texture-synthesis-cli --version 0.8.3
+    cargo bench --locked --bench speed -- {{ quote(absolute_path("target/peer/bin/texture-synthesis")) }} {{ quote(absolute_path(job)) }}
