@@ -39,12 +39,13 @@ pub struct PaintOptions {
     #[schemars(range(min = 0, max = 4))]
     pub trees: f64,
     /// How far each patch is corrected to the view's own light and colours. Default: 0.9 for a
-    /// built-in style and 0.45 for a painting; 0 leaves the patches as they are.
+    /// built-in style and 0.55 for a painting; 0 leaves the patches as they are.
     #[schemars(range(min = 0, max = 1))]
     pub relight: Option<f64>,
-    /// How much of the sky's colour the farthest land takes on.
+    /// How much of the sky's colour the farthest land takes on. Default: 0.6 for a built-in style
+    /// and 0.35 for a painting, which has some haze of its own.
     #[schemars(range(min = 0, max = 1))]
-    pub haze: f64,
+    pub haze: Option<f64>,
     /// Weight of the shading guide, where colour weighs 1.
     #[schemars(range(min = 0, max = 50))]
     pub shading_weight: f64,
@@ -69,7 +70,7 @@ impl Default for PaintOptions {
             brush: None,
             trees: 1.0,
             relight: None,
-            haze: 0.6,
+            haze: None,
             shading_weight: 1.8,
             landcover_weight: 1.5,
             altitude_weight: 0.05,

@@ -13,7 +13,8 @@ pub(super) fn finish(canvas: &Canvas, mapping: &Mapping) -> Array2<[u8; 3]> {
     let Canvas { view, style, options, marks, wanted, sources } = canvas;
     let shape = marks.dim();
     let relight =
-        options.relight.map_or(if style.exact { 0.9 } else { 0.45 }, |relight| relight as f32);
+        options.relight.map_or(if style.exact { 0.9 } else { 0.55 }, |relight| relight as f32);
+    let haze = options.haze.map_or(if style.exact { 0.6 } else { 0.35 }, |haze| haze as f32);
     let air = style.tones.at(Class::Sky, 0.6);
     // Mist gathers behind each ridge, where the ground is farther than its surroundings.
     let distance = generate(shape, |x, y| {
@@ -34,7 +35,7 @@ pub(super) fn finish(canvas: &Canvas, mapping: &Mapping) -> Array2<[u8; 3]> {
         // Haze lies thicker in the valleys.
         let far = view.distance(pixel);
         let mist = 0.3 * smoothstep(0.0, 0.06, far - surroundings[[y, x]]);
-        let haze = options.haze as f32 * (far * far * lerp(1.25, 0.55, view.height(pixel)) + mist);
+        let haze = haze * (far * far * lerp(1.25, 0.55, view.height(pixel)) + mist);
         let outline = Vec3::ONE - Vec3::new(0.2, 0.17, 0.1) * f32::from(pixel.silhouette) / 255.0;
         to_bytes(colour.lerp(air, haze.min(1.0) * pixel.land()) * outline)
     })
