@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::ffi::{self, Raster};
 use crate::grid::Ground;
-use crate::{Error, Grid};
+use crate::{Error, Grid, source};
 
 pub(crate) struct Layout {
     pub grid: Grid,
@@ -45,14 +45,14 @@ impl Layout {
             Some([longitude, latitude]) if north_up(&own) && !ground.is_upright() => {
                 Some(format!("+proj=aeqd +lon_0={longitude} +lat_0={latitude} +datum=WGS84"))
             }
-            _ => first.dataset.spatial_ref().and_then(|crs| crs.to_wkt()).ok(),
+            _ => source::wkt(&first.dataset),
         };
         let mut arguments = vec!["-of", "VRT", "-novshiftgrid"];
         arguments.extend(crs.iter().flat_map(|crs| ["-t_srs", crs]));
         let (mut placed, mut warped) = (Vec::new(), false);
         for (path, tile) in tiles {
             let stays = tile.dataset.geo_transform().is_ok_and(|t| north_up(&t))
-                && tile.dataset.spatial_ref().and_then(|crs| crs.to_wkt()).ok() == crs;
+                && source::wkt(&tile.dataset) == crs;
             warped |= !stays;
             let tile = if stays {
                 Ok(tile.clone())

@@ -133,6 +133,12 @@ pub fn quantiles<const N: usize>(
     }))
 }
 
+/// The brightness of an sRGB colour, on the scale of its channels.
+#[inline]
+pub fn luma([r, g, b]: [f32; 3]) -> f32 {
+    0.299 * r + 0.587 * g + 0.114 * b
+}
+
 /// `a` at `t` = 0, `b` at `t` = 1.
 #[inline]
 pub fn lerp(a: f32, b: f32, t: f32) -> f32 {

@@ -45,8 +45,8 @@ pub struct CameraOptions {
     /// Metres over the ground from the camera to the target.
     #[schemars(range(min = 1, max = 10_000_000))]
     pub distance: Option<f64>,
-    /// Metres of ground from the picture's lower edge to its horizon. Default: what fills the
-    /// frame.
+    /// Metres of ground from the picture's lower edge to its horizon. At most 1.9 times `distance`
+    /// is used. Default: what fills the frame.
     #[schemars(range(min = 1, max = 10_000_000))]
     pub length: Option<f64>,
     /// Vertical exaggeration. Default: from 1 to 6, by how steep the terrain is.

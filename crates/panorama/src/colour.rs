@@ -11,7 +11,7 @@ pub(crate) fn to_bytes(rgb: Vec3) -> [u8; 3] {
 }
 
 pub(crate) fn luma(rgb: Vec3) -> f32 {
-    rgb.dot(Vec3::new(0.299, 0.587, 0.114))
+    terrane_paint::filter::luma(rgb.into())
 }
 
 /// Luma, blue against yellow, and red against green (YCbCr about zero).

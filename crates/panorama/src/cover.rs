@@ -9,6 +9,7 @@ use terrane_paint::filter::{blur, generate, lerp, resize_nearest};
 
 use crate::noise::Noise;
 use crate::regions;
+use crate::relief::gradient;
 use crate::terrain::Surface;
 use crate::{Class, Error, Legend, Terrain};
 
@@ -83,12 +84,8 @@ impl Cover {
         let patches = Noise::new(0, 1, (800.0 / cell.x).clamp(4.0, 160.0), 5);
         let specks = Noise::new(0, 2, 1.4, 1);
         let mut classes = generate(shape, |x, y| {
-            let rise = |[a, b]: [[usize; 2]; 2]| smooth[b] - smooth[a];
-            let east =
-                rise([[y, x.saturating_sub(1)], [y, (x + 1).min(shape.1 - 1)]]) / (2.0 * cell.x);
-            let south =
-                rise([[y.saturating_sub(1), x], [(y + 1).min(shape.0 - 1), x]]) / (2.0 * cell.y);
-            let slope = east.hypot(south).atan().to_degrees();
+            let rise = gradient(&smooth, x, y) / cell;
+            let slope = rise.x.hypot(rise.y).atan().to_degrees();
             let patch = patches.at(x as f32, y as f32) + 0.22 * specks.at(x as f32, y as f32);
             // Snow and trees keep to hollows; ridges are bare.
             let ridge = ((smooth[[y, x]] - broad[[y, x]]) / 40.0).clamp(-1.5, 1.5);

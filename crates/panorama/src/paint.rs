@@ -39,7 +39,8 @@ pub struct PaintOptions {
     #[schemars(range(min = 0, max = 4))]
     pub trees: f64,
     /// How far each patch is corrected to the view's own light and colours. Default: 0.9 for a
-    /// built-in style and 0.55 for a painting; 0 leaves the patches as they are.
+    /// built-in style and 0.55 for a painting; 0 leaves the patches as they are, except where
+    /// they stand in for another class, and in a built-in style's sky and water.
     #[schemars(range(min = 0, max = 1))]
     pub relight: Option<f64>,
     /// How much of the sky's colour the farthest land takes on. Default: 0.6 for a built-in style
@@ -65,7 +66,7 @@ pub struct PaintOptions {
 impl Default for PaintOptions {
     fn default() -> Self {
         let mut search = transfer::Options::default();
-        (search.levels, search.cohesion) = (5, 0.35);
+        search.cohesion = 0.35;
         Self {
             brush: None,
             trees: 1.0,

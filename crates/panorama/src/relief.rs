@@ -77,7 +77,7 @@ impl Relief {
     }
 }
 
-/// The rise for a step right and a step forward.
+/// The rise for a step to the next column, and for a step to the next row.
 #[inline]
 pub(crate) fn gradient(heights: &Array2<f32>, x: usize, y: usize) -> Vec2 {
     let (last_y, last_x) = (heights.nrows() - 1, heights.ncols() - 1);

@@ -29,8 +29,7 @@ const MIN_SEA: usize = 16;
 #[non_exhaustive]
 pub struct TerrainOptions {
     /// All ground at or below this height in metres is sea, and so are all large voids. Default:
-    /// only wide flats at height 0,
-    /// voids along a low shore, and basins deeper than any dry land.
+    /// only wide flats at height 0, voids along a low shore, and basins deeper than any dry land.
     #[schemars(range(min = -12_000, max = 9000))]
     pub sea_level: Option<f64>,
     /// Smooth regions that are crowded with closed hollows, as failed stereo matching leaves them.

@@ -9,7 +9,7 @@ use std::time::Instant;
 use ndarray::Array2;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
-use terrane::paint::filter::blur;
+use terrane::paint::filter::{blur, luma};
 use terrane::paint::picture;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -45,8 +45,7 @@ fn time(program: &Path, arguments: &str, folder: &Path, runs: usize) -> Result<[
 
 /// The columns for tone, fine ridges, broad ridges and crispness.
 fn scores(result: &Path, guide: &Array2<[u8; 4]>) -> Result<String> {
-    let luma = picture::read(result)?
-        .mapv(|[r, g, b, _]| 0.299 * f32::from(r) + 0.587 * f32::from(g) + 0.114 * f32::from(b));
+    let luma = picture::read(result)?.mapv(|[r, g, b, _]| luma([r, g, b].map(f32::from)));
     let shading = guide.mapv(|pixel| f32::from(pixel[1]));
     // The sky is pure red in the guide. It and its surroundings are left out.
     let sky = blur(&guide.mapv(|pixel| f32::from(pixel[0] > 128 && pixel[1] < 64)), 4.0);

@@ -41,7 +41,6 @@ impl Default for Options {
             radius: 2,
             levels: 5,
             passes: 2,
-
             lookups: 1,
             random: 0.05,
             cohesion: 0.08,

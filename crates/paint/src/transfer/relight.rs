@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, Zip};
 
 use super::{Guide, Job, Mapping};
-use crate::filter::generate;
+use crate::filter::{generate, luma};
 
 /// Pixels of the painting that the fit looks at.
 const SAMPLES: usize = 20_000;
@@ -56,7 +56,7 @@ fn fit(job: &Job) -> Array1<f32> {
         .get(channel)
     {
         Some(guide) => f32::from(guide.exemplar[pixels[i]]),
-        None => luma(job.painting[pixels[i]]),
+        None => luma(job.painting[pixels[i]].map(f32::from)),
     });
     samples.rows_mut().into_iter().for_each(|mut row| row -= row.mean().unwrap_or(0.0));
     let covariance =
@@ -70,8 +70,4 @@ fn fit(job: &Job) -> Array1<f32> {
         gains[i] = (covariance[[i, channels]] - others) / (covariance[[i, i]] + 25.0);
     }
     gains
-}
-
-fn luma([r, g, b]: [u8; 3]) -> f32 {
-    0.299 * f32::from(r) + 0.587 * f32::from(g) + 0.114 * f32::from(b)
 }

@@ -69,10 +69,9 @@ impl Survey {
             .indexed_iter()
             .filter(|(_, sample)| sample.0 == Surface::Land)
             .map(|((j, i), _)| Vec2::new(i as f32, j as f32));
-        let island = land
-            .map(|at| [at, at + 1.0])
-            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-            .filter(|_| terrain.island);
+        let corners =
+            || land.map(|at| [at, at + 1.0]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let island = terrain.island.then(corners).flatten();
         Self { azimuth, origin, cell, sums, relief: (high - low).max(1.0), island }
     }
 

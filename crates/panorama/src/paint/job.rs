@@ -9,7 +9,6 @@ use super::Canvas;
 use crate::Class;
 use crate::colour::{from_bytes, opponent};
 use crate::noise::Noise;
-use crate::sketch::Mark;
 use crate::style::Region;
 
 pub(super) fn job<'a>(canvas: &'a Canvas, brush: f32, seed: u32) -> Job<'a> {
@@ -28,9 +27,9 @@ pub(super) fn job<'a>(canvas: &'a Canvas, brush: f32, seed: u32) -> Job<'a> {
             weight: weight as f32,
         }
     };
-    let form_guide = |channel: usize, weight: f64, value: &(dyn Fn(&Mark) -> u8 + Sync)| Guide {
-        exemplar: style.guides.mapv(|guides| guides[channel]),
-        target: generate(shape, |x, y| value(&marks[[y, x]])),
+    let form_guide = |channel: usize, weight: f64| Guide {
+        exemplar: style.guides.mapv(|[_, form @ ..]| form[channel]),
+        target: generate(shape, |x, y| marks[[y, x]].form(view)[channel]),
         weight: weight as f32,
     };
     // An even slope or sky would be filled from the one spot of the painting that suits it best.
@@ -42,16 +41,21 @@ pub(super) fn job<'a>(canvas: &'a Canvas, brush: f32, seed: u32) -> Job<'a> {
     let mut shading = colour_guide(0, options.shading_weight);
     let mut guides = vec![
         Guide { exemplar, target, weight: options.variety as f32 },
-        form_guide(1, options.altitude_weight, &|mark| mark.form(view)[0]),
-        form_guide(2, 0.04, &|mark| mark.form(view)[1]),
+        form_guide(0, options.altitude_weight),
+        form_guide(1, 0.04),
     ];
     if !style.exact {
         // Where no mask names the classes, their colours tell them apart.
         guides.extend([1, 2].map(|channel| colour_guide(channel, options.landcover_weight)));
     }
-    let label =
-        |mark: &Mark| sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())];
-    let Guide { exemplar, target, .. } = form_guide(0, 0.0, &label);
+    let labels = Labels {
+        exemplar: style.guides.mapv(|[label, ..]| label),
+        target: generate(shape, |x, y| {
+            let mark = &marks[[y, x]];
+            sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())]
+        }),
+        weight: options.landcover_weight as f32 / 150.0,
+    };
     if style.exact {
         // Water is relit in full, so any of it will do; matching its tone would leave a sea
         // little to draw on.
@@ -60,12 +64,12 @@ pub(super) fn job<'a>(canvas: &'a Canvas, brush: f32, seed: u32) -> Job<'a> {
                 *value = 0;
             }
         };
-        shading.exemplar.zip_mut_with(&exemplar, level);
-        shading.target.zip_mut_with(&target, level);
+        shading.exemplar.zip_mut_with(&labels.exemplar, level);
+        shading.target.zip_mut_with(&labels.target, level);
     }
     guides.push(shading);
     let mut job = Job::new(&style.painting, guides);
-    job.labels = Some(Labels { exemplar, target, weight: options.landcover_weight as f32 / 150.0 });
+    job.labels = Some(labels);
     job.cuts = Some(view.cuts.clone());
     job
 }

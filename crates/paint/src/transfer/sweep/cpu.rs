@@ -110,13 +110,13 @@ impl Tile {
         for step in 0..lines {
             let line = if pass.direction < 2 { step } else { lines - 1 - step };
             let place = |along: usize| if by_rows { (along, line) } else { (line, along) };
-            // Table candidates lie anywhere in the exemplar: ask for their memory early.
             for (along, drawn) in drawn[..length].iter_mut().enumerate() {
                 let (i, j) = place(along);
                 let (x, y) = (self.columns.start + i, self.rows.start + j);
                 *drawn = (level.links[y * level.target.width + x], hash(pass.seed, pack(x, y)));
             }
             for along in 0..length {
+                // Table candidates lie anywhere in the exemplar: ask for their memory early.
                 if pass.lookups > 0
                     && let Some(&(links, noise)) = drawn[..length].get(along + 4)
                 {
