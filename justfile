@@ -10,6 +10,8 @@ demo:
 test:
     cargo fmt --all --check
     shellcheck bootstrap .ci/run
+    npm ci --prefix tests/viewer --no-audit --no-fund --ignore-scripts
+    cd tests/viewer && npx eslint .
     cargo clippy --locked --workspace --all-targets -- --deny warnings
     TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace
 
@@ -29,3 +31,7 @@ picture:
 bench job="../shared/data/guided/hodler_on_rofental":
     test -x target/peer/bin/texture-synthesis || cargo install --locked --root target/peer texture-synthesis-cli --version 0.8.3
     cargo bench --locked --bench speed -- {{ quote(absolute_path("target/peer/bin/texture-synthesis")) }} {{ quote(absolute_path(job)) }}
+
+# Time forest compression beside the plain reference, the paper and gltfpack
+bench-forest plants="../shared/data/plants/generated":
+    cargo bench --locked --bench forest -- {{ quote(absolute_path(plants)) }}

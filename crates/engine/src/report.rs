@@ -11,6 +11,9 @@ pub(crate) struct Notes {
     pub device: String,
     pub figures: serde_json::Map<String, serde_json::Value>,
     pub warnings: Vec<String>,
+    /// Parts of the work that failed while the rest went on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failures: Vec<String>,
 }
 
 #[derive(Debug, Serialize)]

@@ -63,6 +63,12 @@ impl<'a> Context<'a> {
         &mut self.notes.warnings
     }
 
+    /// Reports a part of the work that failed, such as one file of many. Later stages still run,
+    /// and the item then counts as failed.
+    pub fn fail_part(&mut self, failure: impl Into<String>) {
+        self.notes.failures.push(failure.into());
+    }
+
     /// Puts a figure in the report.
     pub fn figure(&mut self, name: &str, value: impl Into<serde_json::Value>) {
         self.notes.figures.insert(name.into(), value.into());
@@ -172,7 +178,17 @@ impl Runner<'_> {
                 self.output(&mut graph, index)?;
             }
         }
-        Ok(())
+        let item = self.report.items.len();
+        let stages = self.report.stages.iter().rev().take_while(|stage| stage.item == item);
+        let failures: Vec<_> = stages.flat_map(|stage| stage.notes.failures.clone()).collect();
+        if failures.is_empty() {
+            return Ok(());
+        }
+        Err(miette!(
+            help = "the outputs were written, and hold all the rest",
+            "some input was left out:\n{}",
+            failures.join("\n")
+        ))
     }
 
     fn output(&mut self, graph: &mut Graph, index: usize) -> miette::Result<Shared> {

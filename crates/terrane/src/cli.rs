@@ -1,6 +1,7 @@
 //! The command line: its commands, and how they end.
 
 mod demo;
+mod forest;
 mod inspect;
 mod job;
 mod panorama;
@@ -16,7 +17,7 @@ use terrane::engine::{Plan, Problem, Problems, Recipe};
 
 use session::Session;
 
-/// A headless pipeline from geodata to pictures.
+/// A headless pipeline from geodata to pictures and 3D scenes.
 #[derive(Parser)]
 #[command(version, max_term_width = 100)]
 struct Cli {
@@ -32,6 +33,8 @@ enum Command {
     Panorama(Box<panorama::Panorama>),
     /// Repaint a target from a painting, following guide pictures
     Transfer(transfer::Transfer),
+    /// Compress plants into a small instanced glTF scene
+    Forest(Box<forest::Forest>),
     /// Run a recipe
     Run(RecipeArgs),
     /// Find a recipe's faults without running it
@@ -41,7 +44,7 @@ enum Command {
         /// A stage type
         name: Option<String>,
     },
-    /// Describe a raster
+    /// Describe a raster or a plant file
     Info {
         /// The file
         file: PathBuf,
@@ -125,6 +128,7 @@ pub fn main() -> ExitCode {
     let result = session.start_threads().and_then(|()| match command {
         Command::Panorama(panorama) => panorama.run(&session),
         Command::Transfer(transfer) => transfer.run(&session),
+        Command::Forest(forest) => forest.run(&session),
         Command::Run(arguments) => session.run(&arguments.plan()?),
         Command::Check(arguments) => {
             let plan = arguments.plan()?;

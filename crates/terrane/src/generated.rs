@@ -16,6 +16,7 @@ fn generated_files_are_current() {
         ("schemas/recipe.schema.json", json(catalog.recipe_schema())),
         ("schemas/legend.schema.json", json(schema_of::<Legend>())),
         ("schemas/style.schema.json", json(schema_of::<StyleFile>())),
+        ("schemas/plants.schema.json", json(schema_of::<terrane_forest::PlantFile>())),
         ("docs/stages.md", format!("{heading}{}", catalog.reference())),
     ];
     for (name, text) in files {

@@ -1,11 +1,16 @@
 //! The stages: thin adapters from options and typed inputs to the library.
 
 mod dem;
+mod forest;
+mod gltf;
 mod guides;
 mod image;
 mod landcover;
 mod mountains;
 mod paint;
+mod plant_file;
+mod plants;
+mod preview;
 mod style;
 mod transfer;
 mod view;
@@ -35,6 +40,11 @@ pub fn catalog() -> Catalog {
         .with::<transfer::Transfer>()
         .with::<image::Image>()
         .with::<mountains::Mountains>()
+        .with::<plants::ReadPlants>()
+        .with::<plant_file::PlantFile>()
+        .with::<forest::Forest>()
+        .with::<gltf::Gltf>()
+        .with::<preview::Preview>()
 }
 
 macro_rules! artifacts {
@@ -54,6 +64,19 @@ artifacts! {
     View(panorama::View) = "a view";
     Style(panorama::Style) = "a style";
     Picture(Array2<[u8; 3]>) = "a picture";
+    Plants(Vec<terrane_forest::Plant>) = "plants";
+}
+
+#[derive(Deserialize, Serialize)]
+struct Scene {
+    whole: terrane_scene::Scene,
+    /// If it is an approximation: the indices of a few objects, and those objects as they
+    /// truly are.
+    sample: Option<(Vec<usize>, terrane_scene::Scene)>,
+}
+
+impl Artifact for Scene {
+    const KIND: &str = "a scene";
 }
 
 /// The device for a stage's kernels, which the report then names.

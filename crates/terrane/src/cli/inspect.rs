@@ -5,13 +5,17 @@ use std::path::Path;
 use serde_json::{Value, json};
 use terrane::compute::{Device, adapters};
 use terrane::engine::Cache;
+use terrane::forest::{self, Plant};
 
 use super::{Failure, Session, print};
 
 pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
-    let raster = terrane::geo::raster_info(path).map_err(Failure::work)?;
-    let mut facts = serde_json::Map::from_iter([("kind".into(), json!("raster"))]);
-    facts.extend(json!(raster).as_object().cloned().unwrap_or_default());
+    let (kind, found) = match forest::is_plant_file(path) {
+        true => ("plants", plants(path)?),
+        false => ("raster", json!(terrane::geo::raster_info(path).map_err(Failure::work)?)),
+    };
+    let mut facts = serde_json::Map::from_iter([("kind".into(), json!(kind))]);
+    facts.extend(found.as_object().cloned().unwrap_or_default());
     if as_json {
         return print(&format!("{:#}\n", Value::from(facts)));
     }
@@ -21,9 +25,28 @@ pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
         Value::Array(bands) if key == "bands" => {
             (1..).zip(bands).map(|(n, band)| format!("band {n}: {band}\n")).collect()
         }
+        Value::Array(notes) if key == "warnings" || key == "failures" => {
+            let line = |note: &str| format!("{}: {note}\n", key.trim_end_matches('s'));
+            notes.iter().filter_map(Value::as_str).map(line).collect()
+        }
         other => format!("{key}: {other}\n"),
     };
     print(&facts.iter().map(line).collect::<String>())
+}
+
+fn plants(path: &Path) -> Result<Value, Failure> {
+    let reading = forest::read(&[path], &Default::default()).map_err(Failure::work)?;
+    let plants = || reading.plants.iter();
+    Ok(json!({
+        "format": reading.formats[0],
+        "plants": reading.plants.len(),
+        "segments": plants().map(Plant::segments).sum::<usize>(),
+        "leaves": plants().map(Plant::leaves).sum::<usize>(),
+        "wood_m3": plants().map(Plant::wood_m3).sum::<f64>(),
+        "height_m": plants().map(Plant::height).fold(0.0, f64::max),
+        "warnings": reading.warnings,
+        "failures": reading.failures.iter().map(forest::Error::in_full).collect::<Vec<_>>(),
+    }))
 }
 
 pub fn doctor(session: &Session) -> Result<(), Failure> {

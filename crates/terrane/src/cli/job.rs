@@ -28,7 +28,7 @@ pub struct Draft<'a> {
 }
 
 impl JobArgs {
-    /// The recipe must write its picture in a stage called `save`.
+    /// The recipe must write its output in a stage called `save`.
     pub fn draft(&self, recipe: &str) -> Result<Draft<'_>, Problem> {
         let mut draft =
             Draft { document: recipe.parse().expect("the built-in recipes are valid"), job: self };
@@ -59,6 +59,11 @@ impl Draft<'_> {
             item = &mut item[key];
         }
         *item = Item::Value(value.into());
+    }
+
+    /// Takes a stage out.
+    pub fn remove(&mut self, stage: &str) {
+        self.document["stages"].as_table_mut().map(|stages| stages.remove(stage));
     }
 
     /// An input's path, or a built-in name. A printed recipe may be saved anywhere, so its

@@ -1,0 +1,51 @@
+//! Terrane's own format.
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::Parsed;
+use crate::Error;
+use crate::graph::VERSION;
+use crate::repair::Wiring;
+
+const REMEDY: &str = "see schemas/plants.schema.json for the keys and their values";
+
+/// A [`PlantFile`](crate::PlantFile) whose plants are still text, so that each fails alone.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Outline<'a> {
+    #[serde(default, rename = "$schema")]
+    _schema: Option<String>,
+    #[serde(rename = "version")]
+    _version: u32,
+    #[serde(borrow)]
+    plants: Vec<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    version: u32,
+}
+
+pub fn recognise(head: &str) -> bool {
+    head.trim_start().starts_with('{') && head.contains("\"plants\"")
+}
+
+pub fn parse(text: &str) -> Result<Parsed, Error> {
+    let malformed = |error: serde_json::Error| Error::input(error.to_string(), REMEDY);
+    let Version { version } = serde_json::from_str(text).map_err(malformed)?;
+    if version != VERSION {
+        let cause = format!("its version is {version}, and this Terrane reads version {VERSION}");
+        return Err(Error::input(cause, "correct `version`, or update Terrane"));
+    }
+    let outline: Outline = serde_json::from_str(text).map_err(malformed)?;
+    let graph = |(number, plant): (usize, &RawValue)| {
+        serde_json::from_str(plant.get()).map_err(|error| {
+            let before = &text[..plant.get().as_ptr().addr() - text.as_ptr().addr()];
+            let (line, cause) = (before.matches('\n').count() + error.line(), error.to_string());
+            let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+            Error::input(format!("line {line}: plant {number}: {cause}"), REMEDY)
+        })
+    };
+    Ok(Parsed::new((1..).zip(outline.plants).map(graph).collect(), Wiring::default()))
+}

@@ -1,0 +1,35 @@
+//! How two pictures differ to the eye.
+//!
+//! - Z. Wang, A. Bovik, H. Sheikh and E. Simoncelli, "Image quality assessment: from error
+//!   visibility to structural similarity", 2004.
+//! - P. Andersson and others, "FLIP: a difference evaluator for alternating images", 2020.
+
+use image::{DynamicImage, RgbImage};
+use image_compare::{Algorithm, gray_similarity_structure};
+use ndarray::Array2;
+
+/// Two scores of a picture against its reference.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The mean SSIM of the luma, in windows of 8 × 8 pixels: 1 if they are the same.
+    pub ssim: f64,
+    /// The mean FLIP error at 67 pixels a degree: 0 if they are the same.
+    pub flip: f64,
+}
+
+/// Compares two sRGB pictures, which must be of one size and not empty.
+pub fn difference(reference: &Array2<[u8; 3]>, picture: &Array2<[u8; 3]>) -> Difference {
+    assert_eq!(reference.dim(), picture.dim());
+    let (height, width) = picture.dim();
+    let samples = [reference, picture].map(|p| p.iter().flatten().copied().collect::<Vec<u8>>());
+    let [a, b] = samples.clone().map(|samples| {
+        let image = RgbImage::from_raw(width as u32, height as u32, samples).expect("it is full");
+        DynamicImage::from(image).into_luma8()
+    });
+    let ssim = gray_similarity_structure(&Algorithm::MSSIMSimple, &a, &b).expect("one size");
+    let [a, b] = samples.map(|s| flip_rs::RgbImage::new(width, height, s).expect("it has pixels"));
+    let flip = flip_rs::ldr_flip(&a, &b, flip_rs::DEFAULT_PPD).expect("one size");
+    // The library's own mean is summed in parallel, so its last digits vary.
+    Difference { ssim: (ssim.score * 1e6).round() / 1e6, flip: flip.statistics().mean.into() }
+}

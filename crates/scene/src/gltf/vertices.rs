@@ -1,0 +1,93 @@
+//! Meshes as accessors, in floats or quantised.
+
+use glam::Vec3;
+use meshopt::{encode_filter_oct, optimize_vertex_cache_strip, optimize_vertex_fetch};
+use serde_json::{Value, json};
+
+use super::buffer::{Buffer, Role};
+use super::y_up;
+use crate::{Geometry, Scene};
+
+/// About a degree and a half.
+const NORMAL_BITS: i32 = 7;
+const UV_FRACTION_BITS: i32 = 8;
+
+/// The `meshes` of the file, and for each the metres in one unit of its positions.
+pub fn meshes(scene: &Scene, buffer: &mut Buffer) -> (Vec<Value>, Vec<f64>) {
+    let mut written = std::collections::HashMap::new();
+    let (mut meshes, mut steps) = (Vec::new(), Vec::new());
+    for mesh in &scene.meshes {
+        let step = if buffer.packed {
+            let points = mesh.parts.iter().flat_map(|(id, _)| &scene.geometries[id.0].positions);
+            let reach = points.map(|point| point.abs().max_element()).fold(0.0, f64::max);
+            mesh.precision.max(reach / f64::from(i16::MAX - 1)).max(1e-9)
+        } else {
+            1.0
+        };
+        let primitive = |&(id, material): &(crate::GeometryId, crate::MaterialId)| {
+            let write = || primitive(&scene.geometries[id.0], step, buffer);
+            let mut primitive = written.entry((id, step.to_bits())).or_insert_with(write).clone();
+            primitive["material"] = material.0.into();
+            primitive
+        };
+        let primitives: Vec<_> = mesh.parts.iter().map(primitive).collect();
+        meshes.push(json!({ "name": mesh.name, "primitives": primitives }));
+        steps.push(step);
+    }
+    (meshes, steps)
+}
+
+fn primitive(geometry: &Geometry, step: f64, buffer: &mut Buffer) -> Value {
+    let mut indices = geometry.triangles.as_flattened().to_vec();
+    let mut order: Vec<usize> = (0..geometry.positions.len()).collect();
+    if buffer.packed {
+        indices = optimize_vertex_cache_strip(&indices, order.len());
+        order = optimize_vertex_fetch(&mut indices, &order);
+    }
+    let positions = order.iter().map(|&i| y_up(geometry.positions[i] / step));
+    let positions: Vec<_> =
+        positions.map(|at| if buffer.packed { at.map(f32::round) } else { at }).collect();
+    let normals = order.iter().map(|&i| y_up(geometry.normals[i].as_dvec3()));
+    let uvs = order.iter().map(|&i| geometry.uvs[i].to_array());
+
+    let [position, normal, uv] = if buffer.packed {
+        let whole: Vec<_> =
+            positions.iter().map(|&[x, y, z]| [x, y, z, 0.0].map(|v| v as i16)).collect();
+        let normals: Vec<_> = normals.map(|[x, y, z]| [x, y, z, 0.0]).collect();
+        let uvs: Vec<_> = uvs.map(|uv| uv.map(|v| fixed_point(v, UV_FRACTION_BITS))).collect();
+        [
+            buffer.push::<i16>(Role::Position, &whole),
+            buffer.push::<i8>(Role::Normal, &encode_filter_oct::<i8>(&normals, NORMAL_BITS)),
+            buffer.push::<f32>(Role::Uv, &uvs),
+        ]
+    } else {
+        [
+            buffer.push::<f32>(Role::Position, &positions),
+            buffer.push::<f32>(Role::Normal, &normals.collect::<Vec<_>>()),
+            buffer.push::<f32>(Role::Uv, &uvs.collect::<Vec<_>>()),
+        ]
+    };
+    let [min, max] = [Vec3::min, Vec3::max].map(|pick| {
+        let bound = positions.iter().map(|&at| Vec3::from(at)).reduce(pick).unwrap_or_default();
+        if buffer.packed { json!(bound.as_ivec3()) } else { json!(bound) }
+    });
+    buffer.bound(position, min, max);
+
+    let indices = if geometry.index_bytes() == 2 {
+        buffer.push::<u16>(Role::Index, &indices.iter().map(|&i| i as u16).collect::<Vec<_>>())
+    } else {
+        buffer.push::<u32>(Role::Index, &indices)
+    };
+    json!({
+        "attributes": { "POSITION": position, "NORMAL": normal, "TEXCOORD_0": uv },
+        "indices": indices,
+    })
+}
+
+/// A float for meshopt's exponential filter, rounded to `fraction_bits` behind the point if 24
+/// bits can hold that. The filter's own encoder would round to a count of significant bits.
+pub fn fixed_point(value: f32, fraction_bits: i32) -> u32 {
+    let exponent = (-fraction_bits).max(value.abs().max(1e-30).log2().floor() as i32 - 21);
+    let mantissa = (value * 2_f32.powi(-exponent)).round() as i32;
+    (exponent as u32) << 24 | mantissa as u32 & 0xff_ffff
+}

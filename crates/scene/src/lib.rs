@@ -1,0 +1,45 @@
+//! Meshes, materials and instances; the glTF writer; the software renderer.
+//!
+//! A [`Scene`] is in metres with Z up, around a local origin.
+//!
+//! ```
+//! use glam::{DVec3, Vec2, Vec3};
+//! use terrane_scene::{Geometry, Material, Mesh, Object, Profile, Scene, Texture, to_glb};
+//!
+//! let mut roof = Geometry::default();
+//! let corners = [DVec3::ZERO, DVec3::X, DVec3::Y].map(|at| roof.vertex(at, Vec3::Z, Vec2::ZERO));
+//! roof.triangle(corners);
+//!
+//! let mut scene = Scene::new(DVec3::ZERO);
+//! let red = Texture::from_pixels(&ndarray::Array2::from_elem((8, 8), [200, 40, 30, 255]));
+//! let part = (scene.add_geometry(roof), scene.add_material(Material::opaque("tiles", red)));
+//! let mesh = scene.add_mesh(Mesh::new("roof", vec![part], 0.001));
+//! scene.add_object(Object::new("shed", DVec3::ZERO, Some(mesh), Vec::new()));
+//! assert!(to_glb(&scene, Profile::Portable)?.bytes.starts_with(b"glTF"));
+//! # Ok::<(), terrane_scene::Error>(())
+//! ```
+
+mod difference;
+mod geometry;
+mod gltf;
+mod material;
+mod render;
+mod scene;
+#[cfg(test)]
+mod tests;
+
+pub use difference::{Difference, difference};
+pub use geometry::Geometry;
+pub use gltf::{Glb, Profile, to_glb};
+pub use material::{Material, Texture};
+pub use render::{Camera, Studio};
+pub use scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene};
+
+/// Why a texture could not be read or a scene written.
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+#[error("{cause}")]
+pub struct Error {
+    cause: String,
+    #[help]
+    remedy: &'static str,
+}

@@ -1,0 +1,103 @@
+//! Surfaces and their textures.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use image::codecs::jpeg::JpegEncoder;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{DynamicImage, ImageFormat, RgbaImage};
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+const JPEG_QUALITY: u8 = 85;
+
+/// A PNG or JPEG picture in sRGB.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+pub struct Texture {
+    pub(crate) bytes: Vec<u8>,
+    size: [u32; 2],
+    transparent: bool,
+}
+
+impl Texture {
+    /// Packs RGBA pixels, indexed `[row, column]`: as JPEG if all are opaque, else as PNG.
+    pub fn from_pixels(pixels: &Array2<[u8; 4]>) -> Self {
+        let pixel = |x: u32, y: u32| pixels[[y as usize, x as usize]].into();
+        let image = RgbaImage::from_fn(pixels.ncols() as u32, pixels.nrows() as u32, pixel);
+        let opaque = image.pixels().all(|pixel| pixel[3] == u8::MAX);
+        Self::new(encode(&image, opaque), &image)
+    }
+
+    /// Reads a PNG or JPEG file as it is, or a TIFF or WebP file as PNG.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let read = || -> image::ImageResult<Self> {
+            let bytes = std::fs::read(path)?;
+            let image = image::load_from_memory(&bytes)?.into_rgba8();
+            let as_is =
+                matches!(image::guess_format(&bytes)?, ImageFormat::Png | ImageFormat::Jpeg);
+            Ok(Self::new(if as_is { bytes } else { encode(&image, false) }, &image))
+        };
+        read().map_err(|error| Error {
+            cause: format!("{}: cannot read the texture: {error}", path.display()),
+            remedy: "give a complete PNG, JPEG, TIFF or WebP file",
+        })
+    }
+
+    /// Whether a [cut-out](Material::cut_out) would cut anything away.
+    pub fn is_transparent(&self) -> bool {
+        self.transparent
+    }
+
+    fn new(bytes: Vec<u8>, image: &RgbaImage) -> Self {
+        let transparent = image.pixels().any(|pixel| pixel[3] < 128);
+        Self { bytes, size: image.dimensions().into(), transparent }
+    }
+
+    pub(crate) fn media_type(&self) -> &'static str {
+        if self.bytes.starts_with(b"\x89PNG") { "image/png" } else { "image/jpeg" }
+    }
+
+    pub(crate) fn pixels(&self) -> RgbaImage {
+        image::load_from_memory(&self.bytes).expect("it was checked when made").into_rgba8()
+    }
+
+    /// As RGBA with mipmaps.
+    pub(crate) fn gpu_bytes(&self) -> usize {
+        self.size[0] as usize * self.size[1] as usize * 16 / 3
+    }
+}
+
+fn encode(image: &RgbaImage, lossy: bool) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    if lossy {
+        let colours = DynamicImage::from(image.clone()).into_rgb8();
+        colours.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
+    } else {
+        let (compression, filter) = (CompressionType::Best, FilterType::Adaptive);
+        image.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, compression, filter))
+    }
+    .expect("a texture has pixels, and memory takes any bytes");
+    bytes.into_inner()
+}
+
+/// A matt, textured surface.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+pub struct Material {
+    pub(crate) name: String,
+    pub(crate) texture: Texture,
+    pub(crate) cut_out: bool,
+}
+
+impl Material {
+    /// Seen from the front alone. The texture repeats.
+    pub fn opaque(name: impl Into<String>, texture: Texture) -> Self {
+        Self { name: name.into(), texture, cut_out: false }
+    }
+
+    /// Seen from both sides, where the texture's alpha is at least a half. It does not repeat.
+    pub fn cut_out(name: impl Into<String>, texture: Texture) -> Self {
+        Self { name: name.into(), texture, cut_out: true }
+    }
+}

@@ -1,0 +1,60 @@
+//! Textures ready to be sampled, and sRGB.
+
+use std::sync::LazyLock;
+
+use glam::{Vec2, Vec3};
+use image::RgbaImage;
+use image::imageops::{FilterType, resize};
+
+use crate::Material;
+
+pub struct Mipmaps {
+    levels: Vec<RgbaImage>,
+    pub cut_out: bool,
+}
+
+impl Mipmaps {
+    pub fn new(material: &Material) -> Self {
+        let halve = |level: &RgbaImage| {
+            let (width, height) = (level.width() / 2, level.height() / 2);
+            (width.min(height) > 0).then(|| resize(level, width, height, FilterType::Triangle))
+        };
+        let levels = std::iter::successors(Some(material.texture.pixels()), halve).collect();
+        Self { levels, cut_out: material.cut_out }
+    }
+
+    /// The level for a triangle that spans `uv_area` of the texture with each pixel.
+    pub fn level(&self, uv_area: f32) -> usize {
+        let texels = uv_area * self.levels[0].width() as f32 * self.levels[0].height() as f32;
+        ((texels.log2() / 2.0) as usize).min(self.levels.len() - 1)
+    }
+
+    /// `None` where it is cut away. Alpha comes from the finest level, so that far leaves cover
+    /// as much as near ones; so does their colour, which must not mix with what is cut away.
+    pub fn sample(&self, uv: Vec2, level: usize) -> Option<[u8; 3]> {
+        let (image, uv) =
+            if self.cut_out { (&self.levels[0], uv) } else { (&self.levels[level], uv.fract_gl()) };
+        let x = ((uv.x * image.width() as f32) as u32).min(image.width() - 1);
+        let y = ((uv.y * image.height() as f32) as u32).min(image.height() - 1);
+        let [r, g, b, alpha] = image.get_pixel(x, y).0;
+        (!self.cut_out || alpha >= 128).then_some([r, g, b])
+    }
+}
+
+pub fn decode(colour: [u8; 3]) -> Vec3 {
+    static LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| {
+        std::array::from_fn(|code| match code as f32 / 255.0 {
+            dark @ ..0.04045 => dark / 12.92,
+            value => ((value + 0.055) / 1.055).powf(2.4),
+        })
+    });
+    colour.map(|code| LINEAR[usize::from(code)]).into()
+}
+
+pub fn encode(colour: Vec3) -> [u8; 3] {
+    colour.to_array().map(|value| {
+        let code =
+            if value < 0.003_130_8 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };
+        (code * 255.0).round() as u8
+    })
+}

@@ -1,0 +1,112 @@
+//! Triangles into samples. A sample is one atomic word with the nearness on top, and the largest
+//! word wins, so threads may draw in any order.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use glam::{DAffine3, Vec2, Vec3};
+
+use super::Camera;
+use super::mipmaps::{Mipmaps, decode};
+use crate::Geometry;
+
+/// The share of sunlight that passes through a cut-out to its far side.
+const TRANSLUCENCY: f32 = 0.55;
+const TEXTURED: u8 = 0x80;
+
+pub struct Draw<'a> {
+    pub geometry: &'a Geometry,
+    pub texture: Option<&'a Mipmaps>,
+    pub transform: DAffine3,
+}
+
+/// What a sample shows.
+pub struct Fragment {
+    pub nearness: f32,
+    /// Linear RGB, or `None` for the ground.
+    pub colour: Option<Vec3>,
+    /// How squarely it faces the sun, from 0 to 1.
+    pub facing: f32,
+}
+
+pub struct Frame {
+    size: [usize; 2],
+    samples: Vec<AtomicU64>,
+}
+
+impl Frame {
+    pub fn new(size: [usize; 2]) -> Self {
+        Self { size, samples: (0..size[0] * size[1]).map(|_| AtomicU64::new(0)).collect() }
+    }
+
+    /// `None` outside the frame, and where nothing was drawn.
+    pub fn get(&self, x: usize, y: usize) -> Option<Fragment> {
+        let inside = x < self.size[0] && y < self.size[1];
+        let word = inside.then(|| self.samples[y * self.size[0] + x].load(Relaxed))?;
+        let [r, g, b, light] = (word as u32).to_le_bytes();
+        (word != 0).then(|| Fragment {
+            nearness: f32::from_bits((word >> 32) as u32),
+            colour: (light & TEXTURED != 0).then(|| decode([r, g, b])),
+            facing: f32::from(light & !TEXTURED) / 127.0,
+        })
+    }
+
+    /// Triangles that reach behind the camera are left out.
+    pub fn draw(&self, draw: &Draw, camera: &Camera, sun: Vec3, spots: &mut Vec<Vec3>) {
+        let Draw { geometry, texture, transform } = draw;
+        let project = |&at| camera.project(transform.transform_point3(at)).as_vec3();
+        spots.clear();
+        spots.extend(geometry.positions.iter().map(project));
+        let sun = (transform.matrix3.as_mat3().transpose() * sun).normalize();
+        let two_sided = texture.is_some_and(|texture| texture.cut_out);
+        let limit = Vec2::from(self.size.map(|n| n as f32));
+
+        for corners in &geometry.triangles {
+            let corners = corners.map(|corner| corner as usize);
+            let [a, b, c] = corners.map(|corner| spots[corner]);
+            let low = (a.min(b).min(c).truncate() + 0.5 - 1e-4).max(Vec2::ZERO).as_uvec2();
+            let high = (a.max(b).max(c).truncate() + 0.5).clamp(Vec2::ZERO, limit).as_uvec2();
+            let nearness = Vec3::new(a.z, b.z, c.z);
+            let [a, b, c] = [a, b, c].map(Vec3::truncate);
+            // Rows run downwards, so the front has a negative area.
+            let area = (b - a).perp_dot(c - a);
+            let shown = area < 0.0 || two_sided && area > 0.0;
+            if low.x >= high.x || low.y >= high.y || !shown || nearness.min_element() <= 0.0 {
+                continue;
+            }
+            let uvs = corners.map(|corner| geometry.uvs[corner]);
+            let uv_area = (uvs[1] - uvs[0]).perp_dot(uvs[2] - uvs[0]);
+            let level = texture.map_or(0, |texture| texture.level((uv_area / area).abs()));
+            let facing = Vec3::from(corners.map(|i| geometry.normals[i].dot(sun))) * -area.signum();
+
+            for y in low.y..high.y {
+                for x in low.x..high.x {
+                    let at = Vec2::new(x as f32, y as f32) + 0.5;
+                    let [a, b, c] = [a - at, b - at, c - at];
+                    let shares = Vec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
+                    if shares.min_element() < 0.0 {
+                        continue;
+                    }
+                    let shares = shares * nearness / shares.element_sum();
+                    let near = shares.element_sum();
+                    let sample = &self.samples[y as usize * self.size[0] + x as usize];
+                    let depth = u64::from(near.to_bits()) << 32;
+                    if depth >> 32 < sample.load(Relaxed) >> 32 {
+                        continue;
+                    }
+                    let shares = shares / near;
+                    let uv = uvs[0] * shares.x + uvs[1] * shares.y + uvs[2] * shares.z;
+                    let colour = texture.map_or(Some([0; 3]), |texture| texture.sample(uv, level));
+                    let Some([r, g, b]) = colour else { continue };
+                    let facing = facing.dot(shares);
+                    let light = if two_sided { facing.max(-facing * TRANSLUCENCY) } else { facing };
+                    let light = (light.min(1.0) * 127.0) as u8 | texture.map_or(0, |_| TEXTURED);
+                    sample.fetch_max(
+                        depth | u64::from(u32::from_le_bytes([r, g, b, light])),
+                        Relaxed,
+                    );
+                }
+            }
+        }
+    }
+}

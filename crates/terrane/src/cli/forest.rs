@@ -1,0 +1,99 @@
+//! `terrane forest`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use toml_edit::{Array, InlineTable};
+
+use super::job::{JobArgs, text};
+use super::{Failure, Session};
+
+pub const RECIPE: &str = include_str!("../../pipeline/forest.toml");
+
+#[derive(Args)]
+#[command(mut_arg("output", |arg| arg.value_name("OUT.glb").help("The scene to write")))]
+pub struct Forest {
+    /// Plant files of any known format, or folders of them
+    #[arg(required = true)]
+    plants: Vec<PathBuf>,
+    /// Keep every branch as it is, without instances
+    #[arg(long)]
+    exact: bool,
+    /// From 0 to 1: lower is truer, higher is smaller [default: 0.7]
+    #[arg(long, value_name = "X")]
+    d_max: Option<f64>,
+    /// Which glTF extensions the file may require [default: portable]
+    #[arg(long, value_name = "NAME", value_parser = ["portable", "instanced", "web"], ignore_case = true)]
+    profile: Option<String>,
+    /// The unit of length, where a file does not state it
+    #[arg(long, value_parser = ["m", "dm", "cm", "mm", "ft", "in"], ignore_case = true)]
+    units: Option<String>,
+    /// The axis that points up in the files
+    #[arg(long, value_name = "AXIS", value_parser = ["y", "z"], ignore_case = true)]
+    up: Option<String>,
+    /// The type of plants whose file names none, such as oak or pine
+    #[arg(long = "type", value_name = "NAME")]
+    plant_type: Option<String>,
+    /// Put leaves on the plants that have none
+    #[arg(long)]
+    leaves: bool,
+    /// Stand the plants in a grid, wherever their files put them
+    #[arg(long)]
+    spread: bool,
+    /// A picture of bark that repeats both ways
+    #[arg(long, value_name = "IMAGE")]
+    bark_texture: Option<PathBuf>,
+    /// A picture of a sprig or leaf on a transparent ground
+    #[arg(long, value_name = "IMAGE")]
+    leaf_texture: Option<PathBuf>,
+    /// Also write the repaired plants in Terrane's own format
+    #[arg(long, value_name = "FILE.json")]
+    save_plants: Option<PathBuf>,
+    /// Where to write the preview [default: OUT.preview.png]
+    #[arg(long, value_name = "FILE.png")]
+    preview: Option<PathBuf>,
+    /// Write no preview, and score nothing
+    #[arg(long, conflicts_with = "preview")]
+    no_preview: bool,
+    #[command(flatten)]
+    job: JobArgs,
+}
+
+impl Forest {
+    pub fn run(&self, session: &Session) -> Result<(), Failure> {
+        let mut draft = self.job.draft(RECIPE)?;
+        draft.set("plants.files", draft.inputs(&self.plants)?);
+        for (key, word) in [
+            ("plants.units", &self.units),
+            ("plants.up", &self.up),
+            ("save.profile", &self.profile),
+        ] {
+            draft.set(key, word.as_deref().map(str::to_lowercase));
+        }
+        draft.set("plants.plant_type", self.plant_type.as_deref().map(terrane::engine::escape));
+        draft.set("plants.add_leaves", self.leaves.then_some(true));
+        draft.set("plants.spread", self.spread.then_some(true));
+        draft.set("forest.exact", self.exact.then_some(true));
+        draft.set("forest.d_max", self.d_max);
+
+        let mut textures = InlineTable::new();
+        for (key, file) in [("bark", &self.bark_texture), ("leaves", &self.leaf_texture)] {
+            textures.extend(
+                file.as_deref().map(|file| draft.input(file)).transpose()?.map(|file| (key, file)),
+            );
+        }
+        draft.set("forest.textures", (!textures.is_empty()).then(|| Array::from_iter([textures])));
+        if let Some(file) = &self.save_plants {
+            draft.set("save_plants.type", Some("plant_file"));
+            draft.set("save_plants.plants", Some("plants"));
+            draft.set("save_plants.file", Some(text(file)?));
+        }
+        let beside = self.job.output.as_ref().map(|file| file.with_extension("preview.png"));
+        draft
+            .set("preview.file", self.preview.clone().or(beside).as_deref().map(text).transpose()?);
+        if self.no_preview {
+            draft.remove("preview");
+        }
+        draft.finish(session)
+    }
+}

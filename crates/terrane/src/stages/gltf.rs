@@ -1,0 +1,49 @@
+use std::path::PathBuf;
+
+use miette::miette;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
+use terrane_scene::{Profile, to_glb};
+
+use super::Scene;
+
+/// Writes a scene as binary glTF.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct Gltf {
+    /// The scene.
+    scene: Link<Scene>,
+    /// A name that ends in `.glb`.
+    file: OutputFile,
+    /// `portable` needs no extension; `instanced` needs GPU instancing; `web` needs that,
+    /// quantisation and meshopt.
+    #[serde(default)]
+    profile: Profile,
+}
+
+impl Stage for Gltf {
+    const NAME: &str = "gltf";
+    type Output = ();
+
+    fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
+        if self.file.extension().is_some_and(|end| end.eq_ignore_ascii_case("glb")) {
+            return Ok(Vec::new());
+        }
+        let name = self.file.display();
+        Err(BadOption::new(
+            "file",
+            miette!(help = "end it in .glb", "{name}: only binary glTF is written"),
+        ))
+    }
+
+    fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let scene = &context.input(&self.scene).whole;
+        let (glb, [stored, drawn]) = (to_glb(scene, self.profile)?, scene.triangle_counts());
+        context.figure("bytes", glb.bytes.len());
+        context.figure("gpu_bytes", glb.gpu_bytes);
+        context.figure("draw_calls", glb.draw_calls);
+        context.figure("stored_triangles", stored);
+        context.figure("drawn_triangles", drawn);
+        context.write(&self.file, &glb.bytes)
+    }
+}

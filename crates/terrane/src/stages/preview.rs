@@ -1,0 +1,84 @@
+use std::path::PathBuf;
+
+use ndarray::{Axis, concatenate};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
+use terrane_paint::picture::{Format, Pixels};
+use terrane_scene::{Studio, difference};
+
+use super::Scene;
+
+/// The azimuths, from the stage's own, and the elevations of the views that are scored.
+const VIEWS: [[f64; 2]; 4] = [[0.0, 8.0], [120.0, 8.0], [240.0, 25.0], [60.0, 60.0]];
+
+/// Renders a scene. Below a compressed one it shows a few objects from nearby, exact on the left
+/// and compressed on the right, and it scores those by SSIM and FLIP from four sides.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct Preview {
+    /// The scene.
+    scene: Link<Scene>,
+    /// A name that ends in `.png`, `.jpg` or `.tif`.
+    file: OutputFile,
+    /// In pixels.
+    #[serde(default = "default_width")]
+    #[schemars(range(min = 64, max = 4096))]
+    width: u32,
+    /// Where the camera stands, in degrees clockwise from north.
+    #[serde(default = "default_azimuth")]
+    #[schemars(range(min = -360, max = 360))]
+    azimuth: f64,
+    /// The camera's degrees above the horizon.
+    #[serde(default = "default_elevation")]
+    #[schemars(range(min = 0, max = 90))]
+    elevation: f64,
+}
+
+fn default_width() -> u32 {
+    1280
+}
+
+fn default_azimuth() -> f64 {
+    195.0
+}
+
+fn default_elevation() -> f64 {
+    20.0
+}
+
+impl Stage for Preview {
+    const NAME: &str = "preview";
+    type Output = ();
+
+    fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
+        Format::of(&self.file).map_err(|error| BadOption::new("file", error))?;
+        Ok(Vec::new())
+    }
+
+    fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let Scene { whole, sample } = &*context.input(&self.scene);
+        let all = |scene: &terrane_scene::Scene| (0..scene.objects().len()).collect::<Vec<_>>();
+        let (studio, half) = (Studio::new(whole, &all(whole)), self.width as usize / 2);
+        let mut picture =
+            studio.render(&studio.camera(self.azimuth, self.elevation, [2 * half, half]));
+
+        if let Some((objects, exact)) = sample {
+            let studios = [Studio::new(exact, &all(exact)), Studio::new(whole, objects)];
+            let pairs = VIEWS.map(|[turn, elevation]| {
+                let camera =
+                    studios[0].camera(self.azimuth + turn, elevation, [half, half * 7 / 8]);
+                studios.each_ref().map(|studio| studio.render(&camera))
+            });
+            let scores = pairs.each_ref().map(|[exact, compressed]| difference(exact, compressed));
+            for (name, views) in
+                [("ssim", scores.map(|s| s.ssim)), ("flip", scores.map(|s| s.flip))]
+            {
+                context.figure(name, views.iter().sum::<f64>() / views.len() as f64);
+                context.figure(&format!("{name}_by_view"), views);
+            }
+            let [exact, compressed] = &pairs[0];
+            picture = concatenate![Axis(0), picture, concatenate![Axis(1), *exact, *compressed]];
+        }
+        context.write(&self.file, &Format::of(&self.file)?.encode(Pixels::Rgb(&picture))?)
+    }
+}
