@@ -18,9 +18,10 @@ const MOST_CARDS: f64 = 8000.0;
 #[serde(default)]
 #[non_exhaustive]
 pub struct FoliageOptions {
-    /// The side of an added leaf card, which shows a sprig, as a share of the plant's size.
-    #[schemars(range(min = 0.005, max = 0.3))]
-    pub leaf_size: f64,
+    /// The side of an added leaf card, which shows a sprig. The default grows with the plant:
+    /// 0.15 m on one of 1 m, and 0.67 m on one of 20 m.
+    #[schemars(range(min = 0.005, max = 10))]
+    pub leaf_size_m: Option<f64>,
     /// How thickly leaves are added: 1 makes a full crown.
     #[schemars(range(min = 0.05, max = 10))]
     pub leaf_density: f64,
@@ -28,14 +29,15 @@ pub struct FoliageOptions {
 
 impl Default for FoliageOptions {
     fn default() -> Self {
-        Self { leaf_size: 0.035, leaf_density: 1.0 }
+        Self { leaf_size_m: None, leaf_density: 1.0 }
     }
 }
 
 /// Puts leaves along the twigs of each plant that has none.
 pub fn add_leaves(plants: &mut [Plant], options: &FoliageOptions, seed: u32) {
     for (number, plant) in (0..).zip(plants).filter(|(_, plant)| plant.leaves.is_empty()) {
-        let (size, mut random) = (options.leaf_size * plant.size(), Stream::new(seed, number));
+        let size = options.leaf_size_m.unwrap_or(0.15 * plant.size().sqrt());
+let mut random = Stream::new(seed, number);
         let length =
             |joint: usize| plant.step(joint).length() * f64::from(plant.joints[joint].wood);
         let load = plant.carried(length);

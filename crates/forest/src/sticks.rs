@@ -7,8 +7,9 @@ use glam::DVec3;
 use crate::Plant;
 use crate::plant::Card;
 
-/// How far a mesh may stray from its plant, over the plant's size: 5 mm on 20 m.
-const TOLERANCE: f64 = 2.5e-4;
+/// How far a mesh may stray from its plant, over the root of the plant's size: 5 mm on a tree of
+/// 20 m, and 1 mm on a sapling of 1 m.
+const TOLERANCE: f64 = 1.1e-3;
 
 /// A cross-section.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +52,7 @@ impl Skeleton {
             }
         }
 
-        let mut skeleton = Self { sticks: Vec::new(), size, tolerance: size * TOLERANCE };
+        let mut skeleton = Self { sticks: Vec::new(), size, tolerance: size.sqrt() * TOLERANCE };
         let (mut owners, mut open) = (vec![0; joints.len()], vec![(0, 0)]);
         while let Some((first, parent)) = open.pop() {
             let (index, mut rings) = (skeleton.sticks.len(), Vec::<Ring>::new());
