@@ -13,14 +13,16 @@ struct Constants {
 }
 
 var<immediate> constants: Constants;
-@group(0) @binding(0) var<storage, read> records: array<u32>;
+@group(0) @binding(0) var<storage, read> records: array<vec4<u32>>;
 @group(0) @binding(1) var<storage, read> haversine: array<u32>;
 @group(0) @binding(2) var<storage, read_write> words: array<atomic<u32>>;
 
-const RECORD = 512u;
-const FIELD = 128u;
-const SECTOR = 8u;
-const JOINTS = FIELD + 4u;
+// In elements of `records`.
+const RECORD = 128u;
+const FIELD = 32u;
+const SECTOR = 2u;
+const JOINTS = FIELD + 1u;
+
 const ROTATIONS = 16u;
 const ONE = 16384u;
 const THICKNESS_COST = 12u;
@@ -39,8 +41,8 @@ fn gaps(a: vec4<u32>, b: vec4<u32>) -> vec4<u32> {
 }
 
 fn joint(record: u32, index: u32) -> vec2<u32> {
-    let at = record + JOINTS + 2u * index;
-    return vec2(records[at], records[at + 1u]);
+    let two = records[record + JOINTS + index / 2u];
+    return select(two.xy, two.zw, index % 2u == 1u);
 }
 
 fn children(joint: vec2<u32>) -> u32 {
@@ -61,8 +63,8 @@ fn pair(a: vec2<u32>, b: vec2<u32>) -> u32 {
     if squared >= constants.reach || (((a.y ^ b.y) >> 24u) & 1u) != 0u {
         return UNMATCHED;
     }
-    let likeness = 256u - min(256u, gap.w * THICKNESS_COST);
-    let weight = (min(a.y & 0xffffu, b.y & 0xffffu) * likeness) >> 8u;
+    let lighter = min(a.y & 0xffffu, b.y & 0xffffu);
+    let weight = lighter - ((lighter * min(gap.w * THICKNESS_COST, 255u)) >> 8u);
     return weight - ((weight * squared * constants.falloff) >> 16u);
 }
 
@@ -95,8 +97,9 @@ fn side_sticks(a: u32, b: u32) -> u32 {
     for (var i = 0u; i < 3u; i++) {
         var diagonal = 0u;
         var left = 0u;
+        let own = joint(record_a, a + i);
         for (var j = 0u; j < 3u; j++) {
-            let gain = side_joints(joint(record_a, a + i), joint(record_b, b + j));
+            let gain = side_joints(own, joint(record_b, b + j));
             left = max(max(left, best[j]), diagonal + gain);
             diagonal = best[j];
             best[j] = left;
@@ -124,8 +127,9 @@ fn main_sticks() -> u32 {
     for (var i = 0u; i < 6u; i++) {
         var diagonal = 0u;
         var left = 0u;
+        let own = joint(record_a, i);
         for (var j = 0u; j < 6u; j++) {
-            let gain = main_joints(joint(record_a, i), joint(record_b, j));
+            let gain = main_joints(own, joint(record_b, j));
             left = max(max(left, best[j]), diagonal + gain);
             diagonal = best[j];
             best[j] = left;
@@ -138,15 +142,11 @@ fn field_difference() -> u32 {
     var sums = vec4(0u);
     for (var i = 0u; i < FIELD; i++) {
         let a = records[record_a + (i + rotation * SECTOR) % FIELD];
-        sums += gaps(bytes(a), bytes(records[record_b + i]));
+        let b = records[record_b + i];
+        sums += gaps(bytes(a.x), bytes(b.x)) + gaps(bytes(a.y), bytes(b.y))
+            + gaps(bytes(a.z), bytes(b.z)) + gaps(bytes(a.w), bytes(b.w));
     }
     return sums.x + sums.y + sums.z + sums.w;
-}
-
-// The mass, and the weight at each depth.
-fn sums(record: u32) -> vec4<u32> {
-    let at = record + FIELD;
-    return vec4(records[at], records[at + 1u], records[at + 2u], records[at + 3u]);
 }
 
 fn row_start(row: u32) -> u32 {
@@ -164,8 +164,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     record_b = (row + 1u + place) * RECORD;
     rotation = id.x % ROTATIONS;
 
-    let a = sums(record_a);
-    let b = sums(record_b);
+    // The mass, and the weight at each depth.
+    let a = records[record_a + FIELD];
+    let b = records[record_b + FIELD];
     let weight = dot(a.yzw + b.yzw, vec3(1u));
     let spatial = (constants.spatial_weight << 16u) / max(a.x + b.x, 1u);
     let structural = ((ONE - constants.spatial_weight) << 16u) / max(weight, 1u);

@@ -40,10 +40,12 @@ impl Progress {
 
     pub fn finish_stage(&mut self, stage: &StageReport) {
         self.bar.inc(1);
-        if self.bar.is_hidden() {
+        let summary = stage.notes.summary.as_ref().map(|summary| format!("; {summary}"));
+        if self.bar.is_hidden() || summary.is_some() {
             let took =
                 if stage.cached { "cached".into() } else { format!("{:.2} s", stage.seconds) };
-            self.say(&format!("{}{}: {took}", self.item, stage.name));
+            let summary = summary.unwrap_or_default();
+            self.say(&format!("{}{}: {took}{summary}", self.item, stage.name));
         }
         for warning in &stage.notes.warnings {
             self.warn(&format!("{}: {warning}", stage.name));

@@ -11,6 +11,8 @@ pub(crate) struct Notes {
     pub device: String,
     pub figures: serde_json::Map<String, serde_json::Value>,
     pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub summary: Option<String>,
     /// Parts of the work that failed while the rest went on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub failures: Vec<String>,

@@ -74,6 +74,11 @@ impl<'a> Context<'a> {
         self.notes.figures.insert(name.into(), value.into());
     }
 
+    /// Gives the main figures in a few words, which the progress shows.
+    pub fn summarise(&mut self, summary: impl Into<String>) {
+        self.notes.summary = Some(summary.into());
+    }
+
     /// Names the device in the report, where it is not the plain CPU.
     pub fn ran_on(&mut self, device: String) {
         self.notes.device = device;

@@ -37,7 +37,7 @@ impl Default for FoliageOptions {
 pub fn add_leaves(plants: &mut [Plant], options: &FoliageOptions, seed: u32) {
     for (number, plant) in (0..).zip(plants).filter(|(_, plant)| plant.leaves.is_empty()) {
         let size = options.leaf_size_m.unwrap_or(0.15 * plant.size().sqrt());
-let mut random = Stream::new(seed, number);
+        let mut random = Stream::new(seed, number);
         let length =
             |joint: usize| plant.step(joint).length() * f64::from(plant.joints[joint].wood);
         let load = plant.carried(length);

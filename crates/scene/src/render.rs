@@ -18,7 +18,8 @@ use raster::{Draw, Fragment, Frame};
 
 /// Samples on a pixel's side.
 const SAMPLES: usize = 2;
-const SHADOW_SIDE: usize = 2048;
+/// The shadow map's side for a few objects, and for many.
+const SHADOW_SIDES: [usize; 2] = [1200, 2048];
 /// In linear RGB.
 const SUNLIGHT: Vec3 = Vec3::new(1.25, 1.17, 1.0);
 const SKYLIGHT: Vec3 = Vec3::new(0.40, 0.45, 0.52);
@@ -42,6 +43,7 @@ pub struct Studio<'a> {
 impl<'a> Studio<'a> {
     /// Lights the objects with these indices.
     pub fn new(scene: &'a Scene, objects: &[usize]) -> Self {
+        let shadow_side = SHADOW_SIDES[usize::from(objects.len() > 4)];
         let objects = || objects.iter().map(|&index| &scene.objects[index]);
         let outlines = outline::outlines(scene, &objects().collect::<Vec<_>>());
         let corners = outlines.concat();
@@ -50,7 +52,7 @@ impl<'a> Studio<'a> {
             draws: draws.map(|(geometry, material, at)| (geometry, material.0, at)).collect(),
             textures: scene.materials.iter().map(Mipmaps::new).collect(),
             ground: Ground::new(&outlines),
-            sun: Camera::distant(&corners, SUN_AZIMUTH, SUN_ELEVATION, SHADOW_SIDE),
+            sun: Camera::distant(&corners, SUN_AZIMUTH, SUN_ELEVATION, shadow_side),
             corners,
             shadows: Frame::new([0, 0]),
         };
@@ -85,16 +87,23 @@ impl<'a> Studio<'a> {
     fn frame(&self, camera: &Camera, ground: bool) -> Frame {
         let frame = Frame::new(camera.size);
         let sun = self.sun.backward().as_vec3();
-        let objects = self.draws.par_iter().map(|&(geometry, material, transform)| Draw {
+        // The nearest first, so that most hidden samples are dropped before they are textured.
+        let mut draws: Vec<_> = self.draws.iter().collect();
+        let nearness = |at: &DAffine3| camera.project(at.translation).z.to_bits();
+        draws.sort_by_cached_key(|(.., at)| std::cmp::Reverse(nearness(at)));
+        let objects = draws.into_iter().map(|&(geometry, material, transform)| Draw {
             geometry,
             texture: Some(&self.textures[material]),
             transform,
         });
         let soil =
             Draw { geometry: &self.ground.geometry, texture: None, transform: DAffine3::IDENTITY };
-        objects.chain(ground.then_some(soil)).for_each_init(Vec::new, |scratch, draw| {
-            frame.draw(&draw, camera, sun, scratch);
-        });
+        objects.chain(ground.then_some(soil)).par_bridge().for_each_init(
+            Vec::new,
+            |scratch, draw| {
+                frame.draw(&draw, camera, sun, scratch);
+            },
+        );
         frame
     }
 

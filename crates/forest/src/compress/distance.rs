@@ -96,11 +96,14 @@ impl Blend {
 #[inline(always)]
 fn compare(a: &Joint, b: &Joint) -> [u32; 3] {
     let gap = |a: u8, b: u8| u32::from(a.abs_diff(b));
-    let likeness = 256_u32.saturating_sub(gap(a.thickness, b.thickness) * THICKNESS_COST);
+    let (weight, unlikeness) = (
+        u32::from(a.weight.min(b.weight)),
+        (gap(a.thickness, b.thickness) * THICKNESS_COST).min(255),
+    );
     [
         gap(a.along, b.along).pow(2) + gap(a.out, b.out).pow(2),
         4 * u32::from(a.out) * u32::from(b.out),
-        (u32::from(a.weight.min(b.weight)) * likeness) >> 8,
+        weight - ((weight * unlikeness) >> 8),
     ]
 }
 

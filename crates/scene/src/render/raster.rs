@@ -13,6 +13,8 @@ use crate::Geometry;
 /// The share of sunlight that passes through a cut-out to its far side.
 const TRANSLUCENCY: f32 = 0.55;
 const TEXTURED: u8 = 0x80;
+/// Triangles overlap by this much of a sample, so that rounding opens no crack.
+const SEAM: f32 = 1e-3;
 
 pub struct Draw<'a> {
     pub geometry: &'a Geometry,
@@ -64,7 +66,7 @@ impl Frame {
         for corners in &geometry.triangles {
             let corners = corners.map(|corner| corner as usize);
             let [a, b, c] = corners.map(|corner| spots[corner]);
-            let low = (a.min(b).min(c).truncate() + 0.5 - 1e-4).max(Vec2::ZERO).as_uvec2();
+            let low = (a.min(b).min(c).truncate() + 0.5 - SEAM).max(Vec2::ZERO).as_uvec2();
             let high = (a.max(b).max(c).truncate() + 0.5).clamp(Vec2::ZERO, limit).as_uvec2();
             let nearness = Vec3::new(a.z, b.z, c.z);
             let [a, b, c] = [a, b, c].map(Vec3::truncate);
@@ -79,14 +81,20 @@ impl Frame {
             let level = texture.map_or(0, |texture| texture.level((uv_area / area).abs()));
             let facing = Vec3::from(corners.map(|i| geometry.normals[i].dot(sun))) * -area.signum();
 
+            // How the corners' shares change from one column to the next.
+            let slopes = Vec3::new(b.y - c.y, c.y - a.y, a.y - b.y) / area;
+            let (rising, falling) = (slopes.cmpgt(Vec3::ZERO), slopes.cmplt(Vec3::ZERO));
+
             for y in low.y..high.y {
-                for x in low.x..high.x {
-                    let at = Vec2::new(x as f32, y as f32) + 0.5;
-                    let [a, b, c] = [a - at, b - at, c - at];
-                    let shares = Vec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
-                    if shares.min_element() < 0.0 {
-                        continue;
-                    }
+                let at = Vec2::new(low.x as f32, y as f32) + 0.5;
+                let [a, b, c] = [a - at, b - at, c - at];
+                let start = Vec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
+                let zeros = -start / slopes;
+                let first = Vec3::select(rising, zeros, Vec3::ZERO).max_element() + 1.0 - SEAM;
+                let last = Vec3::select(falling, zeros, Vec3::MAX).min_element() + 1.0 + SEAM;
+                for step in first as u32..(last as u32).min(high.x - low.x) {
+                    let (x, shares) =
+                        (low.x + step, (start + slopes * step as f32).max(Vec3::ZERO));
                     let shares = shares * nearness / shares.element_sum();
                     let near = shares.element_sum();
                     let sample = &self.samples[y as usize * self.size[0] + x as usize];

@@ -9,10 +9,17 @@ use terrane::forest::{self, Plant};
 
 use super::{Failure, Session, print};
 
+const PLANT_ENDINGS: [&str; 7] = [".csv", ".json", ".mat", ".mtg", ".obj", ".ply", ".txt"];
+
 pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
-    let (kind, found) = match forest::is_plant_file(path) {
-        true => ("plants", plants(path)?),
-        false => ("raster", json!(terrane::geo::raster_info(path).map_err(Failure::work)?)),
+    let raster = (!forest::is_plant_file(path)).then(|| terrane::geo::raster_info(path));
+    let named =
+        |end: &&str| path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(end);
+    let (kind, found) = match raster {
+        Some(Ok(raster)) => ("raster", json!(raster)),
+        // The name only chooses whose error is the more helpful.
+        Some(Err(error)) if !PLANT_ENDINGS.iter().any(named) => return Err(Failure::work(error)),
+        _ => ("plants", plants(path)?),
     };
     let mut facts = serde_json::Map::from_iter([("kind".into(), json!(kind))]);
     facts.extend(found.as_object().cloned().unwrap_or_default());

@@ -1,6 +1,8 @@
+use std::path::PathBuf;
+
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::{Context, InputFile, Link, Stage};
+use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
 use terrane_forest::{self as forest, Looks, Options, Plant};
 use terrane_scene::Texture;
 
@@ -67,8 +69,9 @@ impl Stage for Forest {
     const NAME: &str = "forest";
     type Output = Scene;
 
-    fn check(&self) -> Result<Vec<std::path::PathBuf>, terrane_engine::BadOption> {
-        super::check_rasters(&[], self.crs.as_deref())
+    fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
+        let crs = self.crs.as_deref().map_or(Ok(()), terrane_geo::check_crs);
+        crs.map(|()| Vec::new()).map_err(|error| BadOption::new("crs", error))
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Scene> {
@@ -80,6 +83,8 @@ impl Stage for Forest {
             let device = device(context);
             let forest = forest::Forest::compress(plants, &self.options, device, context.seed())?;
             let counts = forest.counts();
+            context
+                .summarise(format!("{} branches in {} clusters", counts.branches, counts.clusters));
             context.figure("branches", counts.branches);
             context.figure("clusters", counts.clusters);
             context.figure("instances", counts.instances);

@@ -39,6 +39,11 @@ impl Stage for Gltf {
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let scene = &context.input(&self.scene).whole;
         let (glb, [stored, drawn]) = (to_glb(scene, self.profile)?, scene.triangle_counts());
+        let [file, gpu] = [glb.bytes.len(), glb.gpu_bytes].map(|bytes| bytes as f64 / 1e6);
+        context.summarise(format!(
+            "{file:.2} MB, {gpu:.1} MB on a GPU, {} draw calls",
+            glb.draw_calls
+        ));
         context.figure("bytes", glb.bytes.len());
         context.figure("gpu_bytes", glb.gpu_bytes);
         context.figure("draw_calls", glb.draw_calls);

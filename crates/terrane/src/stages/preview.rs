@@ -70,12 +70,14 @@ impl Stage for Preview {
                 studios.each_ref().map(|studio| studio.render(&camera))
             });
             let scores = pairs.each_ref().map(|[exact, compressed]| difference(exact, compressed));
-            for (name, views) in
-                [("ssim", scores.map(|s| s.ssim)), ("flip", scores.map(|s| s.flip))]
-            {
-                context.figure(name, views.iter().sum::<f64>() / views.len() as f64);
+            let by_view = [("ssim", scores.map(|s| s.ssim)), ("flip", scores.map(|s| s.flip))];
+            let [ssim, flip] = by_view.map(|(name, views)| {
+                let mean = views.iter().sum::<f64>() / views.len() as f64;
+                context.figure(name, mean);
                 context.figure(&format!("{name}_by_view"), views);
-            }
+                mean
+            });
+            context.summarise(format!("SSIM {ssim:.3} and FLIP {flip:.3} against the exact scene"));
             let [exact, compressed] = &pairs[0];
             picture = concatenate![Axis(0), picture, concatenate![Axis(1), *exact, *compressed]];
         }

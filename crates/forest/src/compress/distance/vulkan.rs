@@ -10,7 +10,7 @@ use super::{HAVERSINE, Metric, row_start};
 const RECORD: usize = 512;
 const PAIRS_IN_GROUP: usize = 4;
 /// A submission of this many pairs is short even on a modest GPU.
-const BATCH_PAIRS: usize = 1 << 18;
+const BATCH_PAIRS: usize = 1 << 15;
 
 pub struct Comparer<'a> {
     gpu: &'a Gpu,
