@@ -1,5 +1,6 @@
 //! End-to-end tests of the `terrane` command.
 
+mod forest;
 mod panorama;
 mod recipes;
 mod transfer;
@@ -79,7 +80,7 @@ fn finish(command: &mut Command, code: i32) -> Outcome {
     let output = command.output().unwrap();
     let [stdout, stderr] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert_eq!(output.status.code(), Some(code), "{command:?}\n{stderr}");
+    assert_eq!(output.status.code(), Some(code), "{command:?}\n{stderr}\n{stdout}");
     Outcome { stdout, stderr }
 }
 

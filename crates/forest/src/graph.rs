@@ -3,9 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::{Unit, Up};
+
 pub(crate) const VERSION: u32 = 1;
 
-/// A file of plant graphs, in metres with Z up.
+/// A file of plant graphs.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -13,6 +15,10 @@ pub struct PlantFile {
     /// The format's version.
     #[schemars(range(min = 1, max = 1))]
     pub version: u32,
+    /// The unit of length. The default is metres.
+    pub units: Option<Unit>,
+    /// The axis that points up. The default is Z.
+    pub up: Option<Up>,
     /// The plants.
     pub plants: Vec<Graph>,
 }
@@ -41,6 +47,13 @@ pub struct Graph {
     /// The leaves.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub leaves: Vec<Leaf>,
+}
+
+impl Graph {
+    /// Bare wood, without name or type.
+    pub fn new(joints: Vec<[f64; 3]>, segments: Vec<Segment>) -> Self {
+        Self { joints, segments, ..Self::default() }
+    }
 }
 
 /// A cylinder or a truncated cone.

@@ -6,12 +6,10 @@
 //! use terrane_forest::{Forest, Graph, Looks, Options, Plant, Segment};
 //!
 //! // A trunk with two like branches.
-//! let mut graph = Graph::default();
-//! graph.joints = vec![[0., 0., 0.], [0., 0., 5.], [0., 0., 9.], [1., 0., 5.5], [0., 1., 5.5]];
-//! graph.segments = [(0, 1, 0.2), (1, 2, 0.1), (1, 3, 0.02), (1, 4, 0.02)]
-//!     .map(|(from, to, radius)| Segment::new(from, to, [Some(radius), None], None))
-//!     .into();
-//! let plants = [Plant::new(graph)?];
+//! let joints = vec![[0., 0., 0.], [0., 0., 5.], [0., 0., 9.], [1., 0., 5.5], [0., 1., 5.5]];
+//! let segments = [(0, 1, 0.2), (1, 2, 0.1), (1, 3, 0.02), (1, 4, 0.02)]
+//!     .map(|(from, to, radius)| Segment::new(from, to, [Some(radius), None], None));
+//! let plants = [Plant::new(Graph::new(joints, segments.into()))?];
 //!
 //! let forest = Forest::compress(&plants, &Options::default(), &Device::Cpu, 0)?;
 //! assert_eq!((forest.counts().instances, forest.counts().clusters), (2, 1));

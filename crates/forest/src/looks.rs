@@ -14,10 +14,10 @@ struct Table {
 }
 
 #[derive(Deserialize)]
-struct Species {
-    names: Vec<String>,
+pub(crate) struct Species {
+    pub names: Vec<String>,
     bark: bark::Bark,
-    leaves: sprig::Sprig,
+    pub leaves: sprig::Sprig,
 }
 
 static BUILT_IN: LazyLock<Table> = LazyLock::new(|| {
@@ -66,11 +66,16 @@ fn choose(
     if let Some((name, texture)) = given(Some(&kind)).or(given(None)) {
         return (name.clone().unwrap_or("plant".into()), texture.clone());
     }
+    let species = species(&kind);
+    (species.names[0].clone(), Texture::from_pixels(&draw(species)))
+}
+
+/// `kind` is in lower case.
+pub(crate) fn species(kind: &str) -> &'static Species {
     let words: Vec<_> = kind.split(|c: char| !c.is_alphabetic()).collect();
     let (fallback, named) = BUILT_IN.species.split_last().expect("the table is not empty");
     let species = named.iter().find(|s| s.names.iter().any(|name| words.contains(&&**name)));
-    let species = species.unwrap_or(fallback);
-    (species.names[0].clone(), Texture::from_pixels(&draw(species)))
+    species.unwrap_or(fallback)
 }
 
 fn shaded(colour: [u8; 3], brightness: f32, alpha: u8) -> [u8; 4] {

@@ -186,5 +186,8 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = DVec3>) -> [DVec3; 2] {
 pub fn to_json(plants: &[Plant]) -> String {
     let line = |plant: &Plant| serde_json::to_string(&plant.graph()).expect("all keys are text");
     let lines: Vec<_> = plants.iter().map(line).collect();
-    format!("{{\"version\":{VERSION},\"plants\":[\n{}\n]}}\n", lines.join(",\n"))
+    format!(
+        "{{\"version\":{VERSION},\"units\":\"m\",\"up\":\"z\",\"plants\":[\n{}\n]}}\n",
+        lines.join(",\n")
+    )
 }

@@ -25,6 +25,9 @@ use crate::{Error, Graph, Plant};
 use format::Format;
 pub use frame::{Unit, Up};
 
+/// The most files that a warning names.
+const LISTED: usize = 10;
+
 /// What plant files leave unsaid.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -37,7 +40,8 @@ pub struct ReadOptions {
     /// gives a likely trunk.
     #[schemars(range(min = 0.000001, max = 1))]
     pub diameter_unit_m: Option<f64>,
-    /// The axis that points up. The default is Y for OBJ and node tables, and otherwise Z.
+    /// The axis that points up, where a file does not state it. The default is Y for OBJ and node
+    /// tables, and otherwise Z.
     pub up: Option<Up>,
     /// The type of plants whose file names none, such as `oak` or `pine`.
     pub plant_type: Option<String>,
@@ -62,8 +66,9 @@ pub struct Reading {
 struct Parsed {
     graphs: Vec<Result<Graph, Error>>,
     wiring: Wiring,
-    /// The reader has turned its lengths into metres.
-    in_metres: bool,
+    /// What the file itself states, which no option overrides.
+    units: Option<Unit>,
+    up: Option<Up>,
     warnings: Vec<String>,
 }
 
@@ -113,9 +118,11 @@ pub fn read(paths: &[&Path], options: &ReadOptions) -> Result<Reading, Error> {
     }
 }
 
-/// The files beside `path` that reading it reads too.
+/// The files beside `path`, or in it, that reading it reads too.
 pub fn files_read(path: &Path) -> Vec<PathBuf> {
-    nodes::companions(path).into_iter().flatten().collect()
+    let files = list(&[path], &mut Reading::default());
+    let beside = files.iter().flat_map(|file| nodes::companions(file)).flatten();
+    beside.chain(files.iter().filter(|&file| file != path).cloned()).collect()
 }
 
 /// Whether the file starts as one of the formats that [`read`] knows.
@@ -148,16 +155,24 @@ fn list(paths: &[&Path], reading: &mut Reading) -> Vec<PathBuf> {
         inside.sort();
         open.extend(inside.into_iter().rev());
     }
-    let brought: HashSet<_> =
-        files.iter().flat_map(|(path, _)| files_read(path)).map(|path| identity(&path)).collect();
+    let brought: HashSet<_> = files
+        .iter()
+        .flat_map(|(path, _)| nodes::companions(path))
+        .flatten()
+        .map(|path| identity(&path))
+        .collect();
     files.retain(|(path, _)| !brought.contains(&identity(path)));
     let (files, others): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|(path, named)| *named || is_plant_file(path));
     if let Some((first, _)) = others.first() {
-        let note = format!("files of no plant format were passed over ({})", others.len());
+        let names: Vec<_> =
+            others.iter().take(LISTED).map(|(path, _)| path.display().to_string()).collect();
+        let (names, count) = (names.join(", "), others.len());
         match files.is_empty() {
             true => reading.failures.push(format::unknown().at(first.display())),
-            false => reading.warnings.push(format!("{}: {note}", first.display())),
+            false => reading
+                .warnings
+                .push(format!("{names}: files of no plant format were passed over ({count})")),
         }
     }
     files.into_iter().map(|(path, _)| path).collect()
@@ -165,7 +180,7 @@ fn list(paths: &[&Path], reading: &mut Reading) -> Vec<PathBuf> {
 
 fn read_file(path: &Path, options: &ReadOptions) -> Result<(Reading, Repairs), Error> {
     let head = content::head(path)?;
-    let format = Format::of(&head).ok_or_else(|| format::refusal(&head))?;
+    let format = Format::of(&head).ok_or_else(|| format::refusal(&head, path))?;
     let mut parsed = format.parse(content::bytes(path)?, path, options)?;
     if parsed.graphs.is_empty() {
         return Err(Error::input("it holds no plant", "check that the file is complete"));

@@ -32,6 +32,7 @@ impl Wiring {
 pub(crate) enum Fault {
     Gap,
     Root,
+    Stray,
     Loop,
     Radius,
     Level,
@@ -40,9 +41,10 @@ pub(crate) enum Fault {
 }
 
 impl Fault {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Gap,
         Self::Root,
+        Self::Stray,
         Self::Loop,
         Self::Radius,
         Self::Level,
@@ -54,6 +56,7 @@ impl Fault {
         match self {
             Self::Gap => "gaps between a segment and its parent were bridged",
             Self::Root => "extra roots were joined to the nearest wood",
+            Self::Stray => "joints that no segment reaches were left out",
             Self::Loop => "loops were opened at a thin segment",
             Self::Radius => "zero or missing radii were estimated",
             Self::Level => "missing branch orders were derived from the wood that forks carry",
@@ -81,6 +84,11 @@ pub(crate) fn repair(
 ) -> Result<Vec<Plant>, Error> {
     check(&graph)?;
     let connect::Trees { trees, places } = connect::connect(&graph, wiring, repairs);
+    // Cylinders that join up leave their own starts unused.
+    repairs.add(
+        Fault::Stray,
+        places.iter().filter(|place| place.is_none() && !wiring.scanned).count(),
+    );
     let count = trees.len();
     let mut plants: Vec<_> = (1..)
         .zip(trees)

@@ -18,7 +18,7 @@ const JPEG_QUALITY: u8 = 85;
 pub struct Texture {
     pub(crate) bytes: Vec<u8>,
     size: [u32; 2],
-    transparent: bool,
+    coverage: f64,
 }
 
 impl Texture {
@@ -30,13 +30,15 @@ impl Texture {
         Self::new(encode(&image, opaque), &image)
     }
 
-    /// Reads a PNG or JPEG file as it is, or a TIFF or WebP file as PNG.
+    /// Reads a PNG or JPEG file as it is, and a TIFF, WebP or CMYK file as PNG.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let read = || -> image::ImageResult<Self> {
             let bytes = std::fs::read(path)?;
             let image = image::load_from_memory(&bytes)?.into_rgba8();
-            let as_is =
-                matches!(image::guess_format(&bytes)?, ImageFormat::Png | ImageFormat::Jpeg);
+            let as_is = match image::guess_format(&bytes)? {
+                ImageFormat::Jpeg => matches!(jpeg_channels(&bytes), Some(1 | 3)),
+                format => format == ImageFormat::Png,
+            };
             Ok(Self::new(if as_is { bytes } else { encode(&image, false) }, &image))
         };
         read().map_err(|error| Error {
@@ -45,14 +47,15 @@ impl Texture {
         })
     }
 
-    /// Whether a [cut-out](Material::cut_out) would cut anything away.
-    pub fn is_transparent(&self) -> bool {
-        self.transparent
+    /// The share of it that a [cut-out](Material::cut_out) keeps.
+    pub fn coverage(&self) -> f64 {
+        self.coverage
     }
 
     fn new(bytes: Vec<u8>, image: &RgbaImage) -> Self {
-        let transparent = image.pixels().any(|pixel| pixel[3] < 128);
-        Self { bytes, size: image.dimensions().into(), transparent }
+        let kept = image.pixels().filter(|pixel| pixel[3] >= 128).count();
+        let coverage = kept as f64 / image.pixels().len() as f64;
+        Self { bytes, size: image.dimensions().into(), coverage }
     }
 
     pub(crate) fn media_type(&self) -> &'static str {
@@ -67,6 +70,18 @@ impl Texture {
     pub(crate) fn gpu_bytes(&self) -> usize {
         self.size[0] as usize * self.size[1] as usize * 16 / 3
     }
+}
+
+/// glTF has no place for CMYK, and the decoder does not tell that it converted it.
+fn jpeg_channels(bytes: &[u8]) -> Option<u8> {
+    let mut rest = bytes.get(2..)?;
+    while let [0xff, marker, high, low, ..] = *rest {
+        if matches!(marker, 0xc0..=0xc2) {
+            return rest.get(9).copied();
+        }
+        rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..)?;
+    }
+    None
 }
 
 fn encode(image: &RgbaImage, lossy: bool) -> Vec<u8> {

@@ -51,6 +51,8 @@ enum Command {
         /// Print JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        frame: forest::Frame,
     },
     /// Generate sample data and make pictures from it
     Demo(demo::Demo),
@@ -139,7 +141,7 @@ pub fn main() -> ExitCode {
         }
         Command::Stages { name: None } => print(&terrane::catalog().list()),
         Command::Stages { name: Some(name) } => print(&terrane::catalog().help(&name)?),
-        Command::Info { file, json } => inspect::info(&file, json),
+        Command::Info { file, json, frame } => inspect::info(&file, json, &frame),
         Command::Demo(demo) => demo.run(&session),
         Command::Doctor => inspect::doctor(&session),
     });

@@ -65,9 +65,12 @@ pub fn into_text(bytes: Vec<u8>) -> String {
 
 /// The lines that are neither blank nor `#` comments, with their numbers.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    (1..)
-        .zip(text.lines())
-        .filter(|(_, line)| line.trim_start().chars().next().is_some_and(|c| c != '#'))
+    // A spreadsheet's error in a row's first cell is no comment.
+    const ERRORS: [&str; 7] = ["DIV/0!", "N/A", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];
+    (1..).zip(text.lines()).filter(|(_, line)| match line.trim_start().strip_prefix('#') {
+        Some(rest) => ERRORS.iter().any(|error| rest.starts_with(error)),
+        None => !line.trim_start().is_empty(),
+    })
 }
 
 /// A finite number. A comma that has not split the cell is a decimal mark.

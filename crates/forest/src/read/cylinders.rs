@@ -18,7 +18,6 @@ const START: &[&str] = &["start", "s"];
 const END: &[&str] = &["end", "e"];
 const ID: &[&str] = &["id", "cylid", "cylinderid"];
 const PARENT: &[&str] = &["parentid", "parent"];
-const RADIUS: &[&str] = &["radius", "radiuscyl"];
 
 pub struct Cylinder {
     ends: [DVec3; 2],
@@ -124,7 +123,13 @@ pub fn parse_matrix(text: &str) -> Result<Parsed, Error> {
         };
         rows.push(cells.iter().enumerate().map(value).collect::<Result<_, _>>()?);
     }
-    Ok(Parsed::new(vec![Ok(matrix_graph(&rows))], WIRING))
+    // Files that were joined end to end each count their rows from 1.
+    let restarts = (1..rows.len() - 1).filter(|&at| {
+        rows[at][8] == 0.0 && rows[at + 1][8] == 1.0 && rows[at].get(9) == Some(&2.0)
+    });
+    let cuts: Vec<_> = [0].into_iter().chain(restarts).chain([rows.len()]).collect();
+    let graphs = cuts.array_windows().map(|&[start, end]| Ok(matrix_graph(&rows[start..end])));
+    Ok(Parsed::new(graphs.collect(), WIRING))
 }
 
 enum End<'a> {
@@ -143,12 +148,14 @@ impl<'a> Columns<'a> {
     fn of(header: &'a Header) -> Option<Self> {
         let axis = || Some(End::Axis(header.vector(&["axis", "a"])?, header.column(&["length"])?));
         let end = header.vector(END).map(End::Point).or_else(axis)?;
+        // Without numbers of their own, rows count from 1, as only TreeQSM's `parent` does.
+        header.column(ID).or(header.column(&["parent"]))?;
         Some(Self { header, start: header.vector(START)?, end, parent: header.column(PARENT)? })
     }
 
     fn graph(&self, rows: &[Row]) -> Result<Graph, Error> {
         let ids = self.header.column(ID).map(|id| table::index(rows, id)).transpose()?;
-        let radius = self.header.column(RADIUS);
+        let radius = self.header.radius();
         let level = self.header.column(&["branchorder", "branchingorder", "order", "level"]);
         let cylinder = |row: &Row| {
             let start = DVec3::from(row.vector(self.start)?);
@@ -180,10 +187,15 @@ pub fn is_header(header: &Header) -> bool {
 /// An error for a table that has a model's start or radius, but not all else.
 pub fn near_miss(head: &str) -> Option<Error> {
     let some = |header: &Header| header.column(&["startx", "endx", "radius"]).is_some();
-    let ((line, _), ..) = Table::locate(head, some)?;
+    let ((line, _), _, header) = Table::locate(head, some)?;
+    let needed = match header.column(&["x"]) {
+        Some(_) => &["node", "parent", "y", "z"][..],
+        None => &["startX", "startY", "startZ", "endX", "endY", "endZ", "ID", "parentID"],
+    };
+    let lacking = needed.iter().filter(|name| header.column(&[&name.to_lowercase()]).is_none());
     Some(Error::input(
-        format!("line {line}: the table lacks a column that a plant needs"),
-        "cylinders need startX, startY, startZ, endX, endY, endZ, ID and parentID; nodes need node, parent, x, y and z",
+        format!("line {line}: the table lacks {}", lacking.copied().collect::<Vec<_>>().join(", ")),
+        "add or rename those columns",
     ))
 }
 
@@ -191,10 +203,6 @@ pub fn parse_table(text: &str) -> Result<Parsed, Error> {
     let table = Table::read(text, is_header).expect("the header was recognised");
     let columns = Columns::of(&table.header).expect("the header was recognised");
     let trees = table.groups(table.header.column(&["treeid", "tree"]));
-    // A row that is cut off before its tree's number belongs to a tree, and spoils it.
-    if let Some((_, lines)) = trees.iter().find(|(tree, _)| tree.is_empty() && trees.len() > 1) {
-        table.rows(lines).iter().try_for_each(|row| row.vector(columns.start).map(drop))?;
-    }
     let graphs = trees.par_iter().map(|(_, lines)| columns.graph(&table.rows(lines))).collect();
-    Ok(Parsed { in_metres: table.header.states_units(), ..Parsed::new(graphs, WIRING) })
+    Ok(Parsed { units: table.header.units(), ..Parsed::new(graphs, WIRING) })
 }

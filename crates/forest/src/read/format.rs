@@ -29,7 +29,8 @@ impl Format {
             return ply::has_edges(head).then_some(Self::Ply);
         }
         let text = content::text(head);
-        let tests: [(Self, fn(&str) -> bool); 7] = [
+        type Test = fn(&str) -> bool;
+        let tests: [(Self, Test); 7] = [
             (Self::Terrane, json::recognise),
             (Self::Mtg, mtg::recognise),
             (Self::Raycloud, raycloud::recognise),
@@ -84,7 +85,7 @@ pub fn unknown() -> Error {
 }
 
 /// Why a file has no format.
-pub fn refusal(head: &[u8]) -> Error {
+pub fn refusal(head: &[u8], path: &Path) -> Error {
     let text = content::text(head);
     if text.trim().is_empty() {
         Error::input("it is empty", "check that the file was written in full")
@@ -93,6 +94,10 @@ pub fn refusal(head: &[u8]) -> Error {
             "it is a point cloud or a mesh, without the edges of a skeleton",
             "fit a skeleton first, with a tool such as TreeQSM, AdTree or raycloudtools",
         )
+    } else if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("mat")) {
+        mat::other_version()
+    } else if text.contains("\"segments\"") || text.trim_start().starts_with(['{', '[']) {
+        Error::input("it is not a JSON object with `version` and `plants`", json::REMEDY)
     } else if Table::has(&text, nodes::is_companion_header) {
         Error::input(
             "it is a table of leaves or positions, without wood",

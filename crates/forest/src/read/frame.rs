@@ -70,8 +70,9 @@ pub fn to_metres_and_z_up(parsed: &mut Parsed, format: Format, options: &ReadOpt
     let usual = if matches!(format, Format::Obj | Format::Nodes) { Up::Y } else { Up::Z };
     let other = if usual == Up::Y { Up::Z } else { Up::Y };
     let votes = |up| parsed.graphs.iter().flatten().filter(|graph| grows_along(graph, up)).count();
-    let mut up = options.up.unwrap_or(usual);
-    if options.up.is_none() && 2 * votes(other) > parsed.graphs.len() && votes(usual) == 0 {
+    let given = parsed.up.or(options.up);
+    let mut up = given.unwrap_or(usual);
+    if given.is_none() && 2 * votes(other) > parsed.graphs.len() && votes(usual) < votes(other) {
         // These formats have no fixed axis.
         if matches!(format, Format::Obj | Format::Nodes | Format::Ply) {
             up = other;
@@ -80,7 +81,7 @@ pub fn to_metres_and_z_up(parsed: &mut Parsed, format: Format, options: &ReadOpt
             parsed.warnings.push("it seems to lie on its side; if Y is up, set `up` to `y`".into());
         }
     }
-    let metres = options.units.filter(|_| !parsed.in_metres).map_or(1.0, Unit::metres);
+    let metres = parsed.units.or(options.units).map_or(1.0, Unit::metres);
     for graph in parsed.graphs.iter_mut().flatten() {
         scale(graph, metres, metres);
         if up == Up::Y {
@@ -106,13 +107,22 @@ fn points(graph: &mut Graph) -> impl Iterator<Item = &mut [f64; 3]> {
     graph.joints.iter_mut().chain(leaves).chain([&mut graph.position])
 }
 
-/// Whether the first joint lies at the bottom along this axis, with the rest above it.
+/// Whether the first joint lies at the bottom along this axis, with what it leads to above it.
 fn grows_along(graph: &Graph, up: Up) -> bool {
     let Some(&foot) = graph.joints.first() else { return false };
+    let mut reached = vec![false; graph.joints.len()];
+    reached[0] = true;
+    // One pass will do, since most files list segments from the foot up.
+    for ends in graph.segments.iter().map(|segment| [segment.from as usize, segment.to as usize]) {
+        if let Ok([from, to]) = reached.get_disjoint_mut(ends) {
+            (*from, *to) = (*from || *to, *from || *to);
+        }
+    }
     let axis = if up == Up::Y { DVec3::Y } else { DVec3::Z };
-    let offsets = || graph.joints.iter().map(|&at| DVec3::from(at) - DVec3::from(foot));
-    let [low, high] = bounds(offsets()).map(|corner| corner.dot(axis));
-    offsets().sum::<DVec3>().normalize_or_zero().dot(axis) > 0.85 && -low < 0.03 * high
+    let joints = graph.joints.iter().zip(reached).filter(|(_, reached)| *reached);
+    let offsets: Vec<_> = joints.map(|(&at, _)| DVec3::from(at) - DVec3::from(foot)).collect();
+    let [low, high] = bounds(offsets.iter().copied()).map(|corner| corner.dot(axis));
+    offsets.iter().sum::<DVec3>().normalize_or_zero().dot(axis) > 0.85 && -low < 0.03 * high
 }
 
 /// Warns of sizes that suggest another unit.
@@ -125,9 +135,9 @@ pub fn doubts(plants: &[Plant]) -> Option<String> {
             "a size of {size:.2} m is implausible for a plant; if the file is not in metres, set `units`"
         ))
     } else {
-        (radius > size / 3.0).then(|| {
+        (!(size / 2000.0..size / 3.0).contains(&radius)).then(|| {
             format!(
-                "a radius of {radius:.2} m is implausible for a plant of {size:.2} m; are radii and positions in the same unit?"
+                "a greatest radius of {radius:.4} m is implausible for a plant of {size:.2} m; are radii and positions in the same unit?"
             )
         })
     }

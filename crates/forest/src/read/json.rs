@@ -3,12 +3,12 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::Parsed;
+use super::{Parsed, Unit, Up};
 use crate::Error;
 use crate::graph::VERSION;
 use crate::repair::Wiring;
 
-const REMEDY: &str = "see schemas/plants.schema.json for the keys and their values";
+pub const REMEDY: &str = "see schemas/plants.schema.json for the keys and their values";
 
 /// A [`PlantFile`](crate::PlantFile) whose plants are still text, so that each fails alone.
 #[derive(Deserialize)]
@@ -18,6 +18,8 @@ struct Outline<'a> {
     _schema: Option<String>,
     #[serde(rename = "version")]
     _version: u32,
+    units: Option<Unit>,
+    up: Option<Up>,
     #[serde(borrow)]
     plants: Vec<&'a RawValue>,
 }
@@ -47,5 +49,6 @@ pub fn parse(text: &str) -> Result<Parsed, Error> {
             Error::input(format!("line {line}: plant {number}: {cause}"), REMEDY)
         })
     };
-    Ok(Parsed::new((1..).zip(outline.plants).map(graph).collect(), Wiring::default()))
+    let graphs = (1..).zip(outline.plants).map(graph).collect();
+    Ok(Parsed { units: outline.units, up: outline.up, ..Parsed::new(graphs, Wiring::default()) })
 }

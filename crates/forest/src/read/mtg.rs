@@ -123,7 +123,7 @@ pub fn parse(text: &str, options: &ReadOptions) -> Result<Parsed, Error> {
         columns.resize(columns.len().max(column + 1), place);
         columns[column] = place;
     }
-    let mut parsed = Parsed { in_metres: true, ..Parsed::new(graphs, Wiring::default()) };
+    let mut parsed = Parsed { units: Some(Unit::M), ..Parsed::new(graphs, Wiring::default()) };
     choose_units(&mut parsed, options);
     Ok(parsed)
 }
@@ -202,7 +202,10 @@ fn choose_units(parsed: &mut Parsed, options: &ReadOptions) {
         _ => Unit::Mm,
     });
     let size = size * unit.metres();
-    let likely = 10_f64.powf((size / SLENDERNESS / diameter).log10().round());
+    let likely = match size / (diameter * unit.metres()) {
+        12.0..400.0 => unit.metres(),
+        _ => 10_f64.powf((size / SLENDERNESS / diameter).log10().round()),
+    };
     let diameter_unit =
         options.diameter_unit_m.unwrap_or(if likely.is_normal() { likely } else { 1.0 });
     if options.units.is_none() && size > 0.0 {

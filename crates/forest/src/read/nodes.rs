@@ -130,7 +130,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Parsed, Error> {
     let trees = nodes.groups(tree_column);
     let wiring = Wiring { many_plants: tree_column.is_none(), ..Wiring::default() };
     let mut parsed = Parsed::new(trees.par_iter().map(read).collect(), wiring);
-    parsed.in_metres = nodes.header.states_units();
+    parsed.units = nodes.header.units();
 
     let known: HashSet<_> = trees.iter().map(|(tree, _)| tree).collect();
     if let Some(Companion { name, trees, .. }) = &leaves
@@ -152,7 +152,7 @@ fn xyz(header: &Header) -> [Column<'_>; 3] {
 
 fn wood(header: &Header, rows: &[Row], ids: &HashMap<&str, usize>) -> Result<Graph, Error> {
     let (position, parent) = (xyz(header), header.column(PARENT).expect("it was recognised"));
-    let (radius, stick) = (header.column(&["radius", "r"]), header.column(&["stick"]));
+    let (radius, stick) = (header.radius(), header.column(&["stick"]));
     let level = header.column(&["level", "order", "branchorder"]);
     let kind = header.column(TYPE).map(|kind| rows[0].key(kind));
     let mut graph = Graph { kind: kind.unwrap_or_default().into(), ..Graph::default() };

@@ -41,7 +41,9 @@ impl Header {
     fn new<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
         let column = |cell: &str| {
             let cell = cell.to_lowercase();
-            let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
+            let suffix =
+                cell.rsplit_once(['_', '.', ' ']).filter(|(_, unit)| Unit::named(unit).is_some());
+            let (name, unit) = cell.split_once(['(', '[']).or(suffix).unwrap_or((&cell, ""));
             let name = name.chars().filter(char::is_ascii_alphanumeric).collect();
             (name, Unit::named(unit.trim().trim_end_matches([')', ']'])))
         };
@@ -63,9 +65,16 @@ impl Header {
         })
     }
 
-    /// Whether the positions' columns name a unit.
-    pub fn states_units(&self) -> bool {
-        self.0.iter().any(|(name, unit)| name.ends_with('x') && unit.is_some())
+    /// The radius, or half the diameter.
+    pub fn radius(&self) -> Option<Column<'_>> {
+        let diameter = self.column(&["diameter", "diam", "dia"]);
+        let half = diameter.map(|column| Column { metres: column.metres / 2.0, ..column });
+        self.column(&["radius", "radiuscyl", "rad", "r"]).or(half)
+    }
+
+    /// Metres if the positions' columns name a unit, since rows then convert them.
+    pub fn units(&self) -> Option<Unit> {
+        self.0.iter().any(|(name, unit)| name.ends_with('x') && unit.is_some()).then_some(Unit::M)
     }
 }
 
@@ -138,7 +147,9 @@ impl<'a> Table<'a> {
         for &line in &self.lines {
             let row = column.map(|column| (self.row(line), column));
             let key = row.as_ref().map_or("", |(row, column)| row.key(*column));
-            if groups.get(place).is_none_or(|(last, _)| last != key) {
+            // The key of a broken row cannot be trusted, so it spoils the group before it.
+            let whole = row.as_ref().is_none_or(|(row, _)| row.is_whole());
+            if groups.get(place).is_none_or(|(last, _)| last != key && whole) {
                 place = *places.entry(key.to_owned()).or_insert_with(|| {
                     groups.push((key.into(), Vec::new()));
                     groups.len() - 1
@@ -159,6 +170,10 @@ impl<'a> Table<'a> {
 }
 
 impl Row<'_> {
+    fn is_whole(&self) -> bool {
+        (filled(&self.cells)..=self.cells.len()).contains(&self.table.header.0.len())
+    }
+
     /// A cell as a name: empty if missing, and `21` for `21.0`.
     pub fn key(&self, column: Column) -> &str {
         let cell = self.cells.get(column.index).map_or("", AsRef::as_ref);
@@ -175,8 +190,8 @@ impl Row<'_> {
     }
 
     pub fn number(&self, column: Column) -> Result<f64, Error> {
-        let width = self.table.header.0.len();
-        if self.cells.len() < width || filled(&self.cells) > width {
+        if !self.is_whole() {
+            let width = self.table.header.0.len();
             let cause = format!("{} cells under {width} names", self.cells.len());
             return Err(
                 self.error(cause, "check that the line is whole, with points as decimal marks")

@@ -83,10 +83,10 @@ pub fn connect(graph: &Graph, wiring: Wiring, repairs: &mut Repairs) -> Trees {
         let stands_alone = |index: &Index| {
             let (gap, (tree, _)) = index.nearest(foot);
             let ground = result.trees[tree][0].position;
-            // A piece high in another's crown is part of it, however wide the gap.
+            // A piece high in another's crown is part of it.
             let low = foot.z - ground.z
                 < (foot - ground).truncate().length().min(piece.height) / 2.0
-                || gap > piece.height;
+                || gap > tallest / 2.0;
             wiring.many_plants && piece.height > 0.02 * tallest && gap > APART * piece.height && low
         };
         let (mut root, mut parent) = (piece.root, (result.trees.len(), 0));

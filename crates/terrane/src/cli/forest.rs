@@ -8,7 +8,15 @@ use toml_edit::{Array, InlineTable};
 use super::job::{JobArgs, text};
 use super::{Failure, Session};
 
-pub const RECIPE: &str = include_str!("../../pipeline/forest.toml");
+#[derive(Args)]
+pub struct Frame {
+    /// The unit of length, where a plant file does not state it
+    #[arg(long, value_parser = ["m", "dm", "cm", "mm", "ft", "in"], ignore_case = true)]
+    pub units: Option<String>,
+    /// The axis that points up, where a plant file does not state it
+    #[arg(long, value_name = "AXIS", value_parser = ["y", "z"], ignore_case = true)]
+    pub up: Option<String>,
+}
 
 #[derive(Args)]
 #[command(mut_arg("output", |arg| arg.value_name("OUT.glb").help("The scene to write")))]
@@ -25,12 +33,8 @@ pub struct Forest {
     /// Which glTF extensions the file may require [default: portable]
     #[arg(long, value_name = "NAME", value_parser = ["portable", "instanced", "web"], ignore_case = true)]
     profile: Option<String>,
-    /// The unit of length, where a file does not state it
-    #[arg(long, value_parser = ["m", "dm", "cm", "mm", "ft", "in"], ignore_case = true)]
-    units: Option<String>,
-    /// The axis that points up in the files
-    #[arg(long, value_name = "AXIS", value_parser = ["y", "z"], ignore_case = true)]
-    up: Option<String>,
+    #[command(flatten)]
+    frame: Frame,
     /// The type of plants whose file names none, such as oak or pine
     #[arg(long = "type", value_name = "NAME")]
     plant_type: Option<String>,
@@ -61,11 +65,11 @@ pub struct Forest {
 
 impl Forest {
     pub fn run(&self, session: &Session) -> Result<(), Failure> {
-        let mut draft = self.job.draft(RECIPE)?;
+        let mut draft = self.job.draft(include_str!("../../pipeline/forest.toml"))?;
         draft.set("plants.files", draft.inputs(&self.plants)?);
         for (key, word) in [
-            ("plants.units", &self.units),
-            ("plants.up", &self.up),
+            ("plants.units", &self.frame.units),
+            ("plants.up", &self.frame.up),
             ("save.profile", &self.profile),
         ] {
             draft.set(key, word.as_deref().map(str::to_lowercase));

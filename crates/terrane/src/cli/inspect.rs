@@ -7,25 +7,25 @@ use terrane::compute::{Device, adapters};
 use terrane::engine::Cache;
 use terrane::forest::{self, Plant};
 
+use super::forest::Frame;
 use super::{Failure, Session, print};
 
 const PLANT_ENDINGS: [&str; 7] = [".csv", ".json", ".mat", ".mtg", ".obj", ".ply", ".txt"];
 
-pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
+pub fn info(path: &Path, as_json: bool, frame: &Frame) -> Result<(), Failure> {
     let raster = (!forest::is_plant_file(path)).then(|| terrane::geo::raster_info(path));
-    let named =
-        |end: &&str| path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(end);
+    // The name only chooses whose error is the more helpful.
+    let name = path.to_string_lossy().to_lowercase();
+    let likely = PLANT_ENDINGS.iter().any(|end| name.trim_end_matches(".gz").ends_with(end));
     let (kind, found) = match raster {
         Some(Ok(raster)) => ("raster", json!(raster)),
-        // The name only chooses whose error is the more helpful.
-        Some(Err(error)) if !PLANT_ENDINGS.iter().any(named) => return Err(Failure::work(error)),
-        _ => ("plants", plants(path)?),
+        Some(Err(error)) if !likely && forest::files_read(path).is_empty() => {
+            return Err(Failure::work(error));
+        }
+        _ => ("plants", plants(path, frame)?),
     };
     let mut facts = serde_json::Map::from_iter([("kind".into(), json!(kind))]);
     facts.extend(found.as_object().cloned().unwrap_or_default());
-    if as_json {
-        return print(&format!("{:#}\n", Value::from(facts)));
-    }
     let line = |(key, value): (&String, &Value)| match value {
         Value::String(text) => format!("{key}: {text}\n"),
         Value::Null => format!("{key}: none\n"),
@@ -38,14 +38,22 @@ pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
         }
         other => format!("{key}: {other}\n"),
     };
-    print(&facts.iter().map(line).collect::<String>())
+    print(&if as_json {
+        format!("{:#}\n", json!(facts))
+    } else {
+        facts.iter().map(line).collect()
+    })?;
+    if found["failures"][0].is_null() { Ok(()) } else { Err(Failure::Reported) }
 }
 
-fn plants(path: &Path) -> Result<Value, Failure> {
-    let reading = forest::read(&[path], &Default::default()).map_err(Failure::work)?;
+fn plants(path: &Path, frame: &Frame) -> Result<Value, Failure> {
+    let [units, up] = [&frame.units, &frame.up].map(|word| word.as_deref().map(str::to_lowercase));
+    let options =
+        serde_json::from_value(json!({ "units": units, "up": up })).expect("clap checked them");
+    let reading = forest::read(&[path], &options).map_err(Failure::work)?;
     let plants = || reading.plants.iter();
     Ok(json!({
-        "format": reading.formats[0],
+        "format": reading.formats.join(", "),
         "plants": reading.plants.len(),
         "segments": plants().map(Plant::segments).sum::<usize>(),
         "leaves": plants().map(Plant::leaves).sum::<usize>(),

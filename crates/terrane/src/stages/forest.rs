@@ -54,10 +54,14 @@ impl Forest {
             }
             if let Some(file) = leaves {
                 let texture = Texture::read(file)?;
-                if !texture.is_transparent() {
-                    let file = file.display();
-                    context.warn(format!("{file}: nothing is transparent, so leaves are squares"));
-                }
+                let doubt = match texture.coverage() {
+                    1.0 => Some("nothing is transparent, so leaves are squares"),
+                    0.0 => Some("all is transparent, so leaves are invisible"),
+                    _ => None,
+                };
+                context
+                    .warnings()
+                    .extend(doubt.map(|doubt| format!("{}: {doubt}", file.display())));
                 looks.set_leaves(kind.as_deref(), texture);
             }
         }

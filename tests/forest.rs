@@ -1,0 +1,197 @@
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+
+use glam::DVec3;
+use image::{Rgba, RgbaImage};
+use serde_json::{Value, json};
+use terrane::compute::random::Stream;
+
+use crate::{Desk, finish};
+
+impl Desk {
+    /// With `grove.txt`: four bare trees at map coordinates, as raycloudtools writes them.
+    fn with_grove() -> Self {
+        let mut text = String::from("x,y,z,radius,parent_id\n");
+        for tree in 0..4 {
+            let mut random = Stream::new(tree, 0);
+            let mut sway = || DVec3::from([(); 3].map(|()| f64::from(random.between(-1.0, 1.0))));
+            let foot = DVec3::new(446_000.0 + f64::from(tree) * 4.0, 208_000.0, 120.0);
+            write!(text, "{},{},{},0.2,-1", foot.x, foot.y, foot.z).unwrap();
+            let (mut open, mut count) = (vec![(0, foot, DVec3::Z * 3.0, 0.16)], 0);
+            while let Some((parent, from, step, radius)) = open.pop() {
+                let to = from + step;
+                write!(text, ", {:.3},{:.3},{:.3},{radius:.4},{parent}", to.x, to.y, to.z).unwrap();
+                count += 1;
+                for (share, spread) in
+                    [(0.78, 0.25), (0.6, 1.0)].into_iter().filter(|_| radius > 0.02)
+                {
+                    let turned = (step.normalize() + sway().normalize() * spread).normalize();
+                    open.push((count, to, turned * step.length() * share, radius * share));
+                }
+            }
+            text.push('\n');
+        }
+        let desk = Self::new();
+        desk.write("grove.txt", &text);
+        desk
+    }
+
+    fn gltf(&self, name: &str) -> Value {
+        let bytes = self.bytes(name);
+        let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+        serde_json::from_slice(&bytes[20..20 + length]).unwrap()
+    }
+}
+
+#[test]
+fn a_forest_comes_with_a_preview_and_a_report() {
+    let desk = Desk::with_grove();
+    let stages =
+        desk.stages("forest grove.txt --leaves --type birch -o out.glb --set preview.width=320");
+    let figures =
+        |name: &str| &stages.iter().find(|stage| stage["name"] == name).unwrap()["figures"];
+    let number = |stage: &str, name: &str| figures(stage)[name].as_f64().unwrap();
+    assert_eq!(figures("save")["bytes"], desk.bytes("out.glb").len());
+    assert!(number("forest", "clusters") * 2.0 < number("forest", "branches"));
+    assert!(number("save", "gpu_bytes") > 0.0 && number("forest", "exact_gpu_bytes") > 0.0);
+    assert!(
+        (0.5..1.0).contains(&number("preview", "ssim"))
+            && (0.001..0.2).contains(&number("preview", "flip"))
+    );
+    assert_eq!(figures("preview")["flip_by_view"].as_array().unwrap().len(), 4);
+    let preview = desk.picture("out.preview.png");
+    assert_eq!(preview.dimensions(), (320, 300));
+    assert!(preview.pixels().filter(|pixel| pixel[1] > pixel[2].saturating_add(60)).count() > 3000);
+
+    desk.run("forest grove.txt --exact --no-preview -o exact.glb --set forest.crs=EPSG:27700", 0);
+    assert!(!desk.path("exact.preview.png").exists());
+    let (compressed, exact) = (desk.gltf("out.glb"), desk.gltf("exact.glb"));
+    assert!(compressed.get("extensionsRequired").is_none());
+    assert_eq!(exact["nodes"].as_array().unwrap().len(), 4);
+    assert_eq!(
+        exact["asset"]["extras"],
+        json!({ "origin": [446_006.0, 208_000.0, 120.0], "crs": "EPSG:27700" })
+    );
+    assert_eq!(compressed["asset"]["extras"]["origin"], exact["asset"]["extras"]["origin"]);
+}
+
+#[test]
+fn every_profile_is_valid_and_looks_the_same_in_three_js() {
+    let desk = Desk::with_grove();
+    let mut node = Command::new("node");
+    node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/check.js"));
+    let names = ["exact", "portable", "instanced", "web"];
+    for (name, choice) in names.iter().zip(["--exact", "", "--profile instanced", "--profile web"])
+    {
+        desk.run(&format!("forest grove.txt --leaves --no-preview {choice} -o {name}.glb"), 0);
+        node.arg(desk.path(&format!("{name}.glb")));
+    }
+    assert_eq!(finish(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
+
+    let masks = names.map(|name| {
+        desk.picture(&format!("{name}.glb.png"))
+            .pixels()
+            .map(|pixel| pixel[2] < 200)
+            .collect::<Vec<_>>()
+    });
+    let overlap = |a: usize, b: usize| {
+        let count = |wanted: fn(bool, bool) -> bool| {
+            masks[a].iter().zip(&masks[b]).filter(|(a, b)| wanted(**a, **b)).count() as f64
+        };
+        count(|a, b| a && b) / count(|a, b| a || b)
+    };
+    assert!(masks[0].iter().filter(|&&covered| covered).count() > 20_000);
+    assert!(overlap(0, 1) > 0.55, "{}", overlap(0, 1));
+    assert!(overlap(1, 2) > 0.99 && overlap(1, 3) > 0.95, "{} {}", overlap(1, 2), overlap(1, 3));
+}
+
+#[test]
+fn devices_threads_and_the_printed_recipe_give_the_same_bytes() {
+    let desk = Desk::with_grove();
+    let job = "forest grove.txt --leaves --profile web --no-cache --set preview.width=128 --set forest.all_pairs=2 --set forest.bucket_size=12";
+    desk.run(&format!("{job} --device cpu --threads 1 -o a.glb"), 0);
+    desk.run(&format!("{job} --device vulkan --threads 3 -o b.glb"), 0);
+    desk.write("recipe.toml", &desk.run(&format!("{job} -o c.glb --print-recipe"), 0).stdout);
+    desk.run("run recipe.toml", 0);
+    for name in ["b.glb", "c.glb", "b.preview.png", "c.preview.png"] {
+        assert!(desk.bytes(name) == desk.bytes(&format!("a{}", &name[1..])), "{name}");
+    }
+}
+
+#[test]
+fn a_bad_file_is_named_and_the_rest_are_written() {
+    let desk = Desk::with_grove();
+    desk.write("bad.csv", "ID,parentID,startX,startY,startZ,endX,endY,endZ\n0,-1,0,0,0,0,0\n");
+    // The second run takes the plants from the cache.
+    for name in ["first.glb", "second.glb"] {
+        let outcome =
+            desk.run(&format!("forest bad.csv grove.txt --no-preview --quiet -o {name}"), 1);
+        outcome.says(&["bad.csv: line 2", "check that the line is whole"]);
+        assert_eq!(desk.gltf(name)["scenes"][0]["nodes"].as_array().unwrap().len(), 4);
+    }
+    desk.run("forest bad.csv -o none.glb", 1).says(&["bad.csv: line 2"]);
+    assert!(!desk.path("none.glb").exists());
+    desk.run("forest grove.txt -o out.obj", 2).says(&["end it in .glb"]);
+    desk.run("forest grove.txt --d-max 7 -o out.glb", 2).says(&["from 0 to 1"]);
+    desk.run("forest grove.txt --save-plants grove.txt -o out.glb", 2).says(&["grove.txt"]);
+}
+
+#[test]
+fn a_folder_is_read_and_nothing_in_it_is_replaced() {
+    let desk = Desk::with_grove();
+    std::fs::create_dir_all(desk.path("plot/north")).unwrap();
+    std::fs::rename(desk.path("grove.txt"), desk.path("plot/north/grove.txt")).unwrap();
+    desk.write("plot/notes.txt", "Scanned in March.");
+    let job = "forest plot --no-preview --save-plants plot/all.json -o out.glb";
+    desk.run(job, 0).says(&["notes.txt: files of no plant format"]);
+    desk.run(job, 2).says(&["all.json"]);
+}
+
+#[test]
+fn saved_plants_hold_what_info_found() {
+    let desk = Desk::with_grove();
+    desk.run("forest grove.txt --no-preview --save-plants grove.json -o out.glb", 0);
+    let info = |name: &str| {
+        serde_json::from_str::<Value>(&desk.run(&format!("info {name} --json"), 0).stdout).unwrap()
+    };
+    let (before, after) = (info("grove.txt"), info("grove.json"));
+    assert_eq!((&before["kind"], &before["plants"]), (&json!("plants"), &json!(4)));
+    ["plants", "segments", "wood_m3"].iter().for_each(|key| assert_eq!(before[key], after[key]));
+}
+
+#[test]
+fn the_cache_notices_a_table_beside_the_nodes() {
+    let desk = Desk::new();
+    desk.write("nodes.csv", "node,parent,x,y,z,radius\n0,-1,0,0,0,0.1\n1,0,0,2,0,0.1\n");
+    for count in [0, 1, 2] {
+        if count > 0 {
+            desk.write(
+                "leaves.csv",
+                &format!("node,x,y,z,size\n{}", "1,0,2,0,0.3\n".repeat(count)),
+            );
+        }
+        assert_eq!(
+            desk.stages("forest nodes.csv --no-preview -o out.glb")[0]["figures"]["leaves"],
+            count
+        );
+    }
+}
+
+#[test]
+fn a_users_textures_are_embedded_as_they_are() {
+    let desk = Desk::with_grove();
+    RgbaImage::from_fn(16, 16, |x, _| Rgba([200, 30, 30, x as u8 * 16]))
+        .save(desk.path("leaf.png"))
+        .unwrap();
+    RgbaImage::from_pixel(16, 32, Rgba([9, 9, 9, 255])).save(desk.path("bark.png")).unwrap();
+    let job = "forest grove.txt --leaves --no-preview -o out.glb";
+    desk.run(&format!("{job} --leaf-texture leaf.png --bark-texture bark.png"), 0);
+    for picture in ["leaf.png", "bark.png"].map(|name| desk.bytes(name)) {
+        assert!(desk.bytes("out.glb").windows(picture.len()).any(|window| window == picture));
+    }
+    desk.run(&format!("{job} --leaf-texture bark.png"), 0)
+        .says(&["bark.png: nothing is transparent"]);
+    desk.run(&format!("{job} --bark-texture grove.txt"), 1)
+        .says(&["grove.txt: cannot read the texture"]);
+}
