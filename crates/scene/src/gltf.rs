@@ -105,6 +105,9 @@ fn materials(scene: &Scene, json: &mut Value, buffer: &mut Buffer) {
         });
         if material.cut_out {
             entry["alphaMode"] = "MASK".into();
+            // Far away a mipmap's alpha sinks to the coverage, and must still pass.
+            let cutoff = (0.85 * material.texture.coverage()).clamp(0.1, 0.5);
+            entry["alphaCutoff"] = ((cutoff * 100.0).floor() / 100.0).into();
             entry["doubleSided"] = true.into();
         }
         let (texture, wrap) = (&material.texture, if material.cut_out { CLAMP } else { REPEAT });

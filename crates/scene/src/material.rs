@@ -47,7 +47,7 @@ impl Texture {
         })
     }
 
-    /// The share of it that a [cut-out](Material::cut_out) keeps.
+    /// The share of it whose alpha is at least a half.
     pub fn coverage(&self) -> f64 {
         self.coverage
     }
@@ -111,7 +111,7 @@ impl Material {
         Self { name: name.into(), texture, cut_out: false }
     }
 
-    /// Seen from both sides, where the texture's alpha is at least a half. It does not repeat.
+    /// Seen from both sides, where the texture is not transparent. It does not repeat.
     pub fn cut_out(name: impl Into<String>, texture: Texture) -> Self {
         Self { name: name.into(), texture, cut_out: true }
     }

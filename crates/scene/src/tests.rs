@@ -164,6 +164,7 @@ fn every_profile_holds_the_same_surfaces() {
         assert_eq!((&json["extensionsRequired"], glb.draw_calls), (&required, draw_calls));
         assert_eq!(json["asset"]["extras"]["origin"], json!([500_000.0, 5_700_000.0, 80.0]));
         assert_eq!(json["materials"][0]["alphaMode"], "MASK");
+        assert!(json["materials"][0]["alphaCutoff"].as_f64().unwrap() < half_clear().coverage());
         assert_eq!(triangles.len(), scene.triangle_counts()[1]);
         for (geometry, _, transform) in scene.draws(&scene.objects()[0]) {
             for [a, b, c] in geometry.triangles() {

@@ -36,7 +36,7 @@ impl Shape {
             Self::Lobed => [0.19, 0.06, 0.85],
             Self::Round => [0.13, 0.045, 1.1],
             Self::Pinnate => [0.135, 0.026, 1.0],
-            Self::Needles => [0.11, 0.006, 0.7],
+            Self::Needles => [0.14, 0.007, 0.75],
         }
     }
 
