@@ -1,4 +1,4 @@
-//! Rasters and coordinate systems. This is the only crate that touches GDAL.
+//! Rasters, point clouds and coordinate systems. This is the only crate that touches GDAL or LAS.
 //!
 //! ```
 //! use ndarray::Array2;
@@ -15,6 +15,7 @@
 //! ```
 
 mod categories;
+mod cloud;
 mod dem;
 mod ffi;
 mod grid;
@@ -28,6 +29,10 @@ mod write;
 use std::path::Path;
 
 pub use categories::{CategoryOptions, read_categories};
+pub use cloud::{
+    Cloud, CloudInfo, CloudOptions, Georeference, LengthUnit, cloud_info, is_cloud_file, laz,
+    read_cloud,
+};
 pub use dem::{Dem, DemOptions, HeightUnit, read_dem};
 pub use grid::{Grid, check_crs};
 pub use info::{RasterInfo, gdal_version, raster_info};

@@ -25,7 +25,8 @@ const SUNLIGHT: Vec3 = Vec3::new(1.25, 1.17, 1.0);
 const SKYLIGHT: Vec3 = Vec3::new(0.40, 0.45, 0.52);
 const BACKDROP: Vec3 = Vec3::new(0.80, 0.85, 0.90);
 const SOIL: Vec3 = Vec3::new(0.40, 0.42, 0.30);
-const SUN_AZIMUTH: f64 = 235.0;
+/// From the viewer.
+const SUN_TURN: f64 = 40.0;
 const SUN_ELEVATION: f64 = 48.0;
 
 /// Some objects of a scene, lit and ready to be pictured. Pictures are the same at any thread
@@ -41,8 +42,8 @@ pub struct Studio<'a> {
 }
 
 impl<'a> Studio<'a> {
-    /// Lights the objects with these indices.
-    pub fn new(scene: &'a Scene, objects: &[usize]) -> Self {
+    /// Lights the objects with these indices, for a viewer at about `azimuth`.
+    pub fn new(scene: &'a Scene, objects: &[usize], azimuth: f64) -> Self {
         let shadow_side = SHADOW_SIDES[usize::from(objects.len() > 4)];
         let objects = || objects.iter().map(|&index| &scene.objects[index]);
         let outlines = outline::outlines(scene, &objects().collect::<Vec<_>>());
@@ -52,7 +53,7 @@ impl<'a> Studio<'a> {
             draws: draws.map(|(geometry, material, at)| (geometry, material.0, at)).collect(),
             textures: scene.materials.iter().map(Mipmaps::new).collect(),
             ground: Ground::new(&outlines),
-            sun: Camera::distant(&corners, SUN_AZIMUTH, SUN_ELEVATION, shadow_side),
+            sun: Camera::distant(&corners, azimuth + SUN_TURN, SUN_ELEVATION, shadow_side),
             corners,
             shadows: Frame::new([0, 0]),
         };

@@ -203,7 +203,7 @@ fn an_empty_scene_has_no_empty_list() {
 
 fn picture(material: Material, azimuth: f64) -> Array2<[u8; 3]> {
     let scene = scene(material, 7, 0);
-    let studio = Studio::new(&scene, &[0]);
+    let studio = Studio::new(&scene, &[0], 195.0);
     studio.render(&studio.camera(azimuth, 0.0, [108, 108]))
 }
 
@@ -224,7 +224,7 @@ fn the_renderer_cuts_out_and_culls() {
 #[test]
 fn shadows_fall_away_from_the_sun() {
     let scene = scene(Material::opaque("wall", half_clear()), 1, 0);
-    let studio = Studio::new(&scene, &[0]);
+    let studio = Studio::new(&scene, &[0], 195.0);
     let from_above = studio.render(&studio.camera(180.0, 90.0, [100, 100]));
     let [north, south] = [from_above[[35, 70]], from_above[[65, 70]]];
     assert!(north[1] + 30 < south[1], "{north:?} {south:?}");

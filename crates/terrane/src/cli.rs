@@ -1,6 +1,7 @@
 //! The command line: its commands, and how they end.
 
 mod demo;
+mod facade;
 mod forest;
 mod inspect;
 mod job;
@@ -33,6 +34,8 @@ enum Command {
     Panorama(Box<panorama::Panorama>),
     /// Repaint a target from a painting, following guide pictures
     Transfer(transfer::Transfer),
+    /// Model the walls of a laser scan, with their windows and doors
+    Facade(Box<facade::Facade>),
     /// Compress plants into a small instanced glTF scene
     Forest(Box<forest::Forest>),
     /// Run a recipe
@@ -44,7 +47,7 @@ enum Command {
         /// A stage type
         name: Option<String>,
     },
-    /// Describe a raster or a plant file
+    /// Describe a raster, a point cloud or a plant file
     Info {
         /// The file
         file: PathBuf,
@@ -130,6 +133,7 @@ pub fn main() -> ExitCode {
     let result = session.start_threads().and_then(|()| match command {
         Command::Panorama(panorama) => panorama.run(&session),
         Command::Transfer(transfer) => transfer.run(&session),
+        Command::Facade(facade) => facade.run(&session),
         Command::Forest(forest) => forest.run(&session),
         Command::Run(arguments) => session.run(&arguments.plan()?),
         Command::Check(arguments) => {

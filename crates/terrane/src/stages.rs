@@ -1,6 +1,10 @@
 //! The stages: thin adapters from options and typed inputs to the library.
 
+mod cloud;
 mod dem;
+mod facade_files;
+mod facade_mesh;
+mod facades;
 mod forest;
 mod gltf;
 mod guides;
@@ -43,6 +47,10 @@ pub fn catalog() -> Catalog {
         .with::<plants::ReadPlants>()
         .with::<plant_file::PlantFile>()
         .with::<forest::Forest>()
+        .with::<cloud::ReadCloud>()
+        .with::<facades::FindFacades>()
+        .with::<facade_files::FacadeFiles>()
+        .with::<facade_mesh::FacadeMesh>()
         .with::<gltf::Gltf>()
         .with::<preview::Preview>()
 }
@@ -65,6 +73,9 @@ artifacts! {
     Style(panorama::Style) = "a style";
     Picture(Array2<[u8; 3]>) = "a picture";
     Plants(Vec<terrane_forest::Plant>) = "plants";
+    // With the names of its files.
+    Cloud((String, terrane_geo::Cloud)) = "a point cloud";
+    Facades(terrane_city::Reconstruction) = "facades";
 }
 
 #[derive(Deserialize, Serialize)]
@@ -73,6 +84,8 @@ struct Scene {
     /// If it is an approximation: the indices of a few objects, and those objects as they
     /// truly are.
     sample: Option<(Vec<usize>, terrane_scene::Scene)>,
+    /// The azimuth that it faces, if it has a front.
+    front: Option<f64>,
 }
 
 impl Artifact for Scene {
@@ -90,9 +103,13 @@ fn paths(files: &[InputFile]) -> Vec<&Path> {
     files.iter().map(|file| &**file).collect()
 }
 
+fn check_crs(crs: Option<&str>) -> Result<(), BadOption> {
+    crs.map_or(Ok(()), terrane_geo::check_crs).map_err(|error| BadOption::new("crs", error))
+}
+
 /// The check of a stage that reads rasters: its `crs` option, and the files' sidecars.
 fn check_rasters(files: &[InputFile], crs: Option<&str>) -> Result<Vec<PathBuf>, BadOption> {
-    crs.map_or(Ok(()), terrane_geo::check_crs).map_err(|error| BadOption::new("crs", error))?;
+    check_crs(crs)?;
     Ok(files.iter().flat_map(|file| terrane_geo::files_read(file)).collect())
 }
 

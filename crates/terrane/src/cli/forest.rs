@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use toml_edit::{Array, InlineTable};
 
-use super::job::{JobArgs, text};
+use super::job::{JobArgs, PreviewArgs, text};
 use super::{Failure, Session};
 
 #[derive(Args)]
@@ -53,12 +53,8 @@ pub struct Forest {
     /// Also write the repaired plants in Terrane's own format
     #[arg(long, value_name = "FILE.json")]
     save_plants: Option<PathBuf>,
-    /// Where to write the preview [default: OUT.preview.png]
-    #[arg(long, value_name = "FILE.png")]
-    preview: Option<PathBuf>,
-    /// Write no preview, and score nothing
-    #[arg(long, conflicts_with = "preview")]
-    no_preview: bool,
+    #[command(flatten)]
+    preview: PreviewArgs,
     #[command(flatten)]
     job: JobArgs,
 }
@@ -92,12 +88,7 @@ impl Forest {
             draft.set("save_plants.plants", Some("plants"));
             draft.set("save_plants.file", Some(text(file)?));
         }
-        let beside = self.job.output.as_ref().map(|file| file.with_extension("preview.png"));
-        draft
-            .set("preview.file", self.preview.clone().or(beside).as_deref().map(text).transpose()?);
-        if self.no_preview {
-            draft.remove("preview");
-        }
+        self.preview.apply(&mut draft)?;
         draft.finish(session)
     }
 }

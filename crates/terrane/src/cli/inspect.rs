@@ -6,24 +6,16 @@ use serde_json::{Value, json};
 use terrane::compute::{Device, adapters};
 use terrane::engine::Cache;
 use terrane::forest::{self, Plant};
+use terrane::geo;
 
 use super::forest::Frame;
 use super::{Failure, Session, print};
 
+const CLOUD_ENDINGS: [&str; 4] = [".las", ".laz", ".pts", ".xyz"];
 const PLANT_ENDINGS: [&str; 7] = [".csv", ".json", ".mat", ".mtg", ".obj", ".ply", ".txt"];
 
 pub fn info(path: &Path, as_json: bool, frame: &Frame) -> Result<(), Failure> {
-    let raster = (!forest::is_plant_file(path)).then(|| terrane::geo::raster_info(path));
-    // The name only chooses whose error is the more helpful.
-    let name = path.to_string_lossy().to_lowercase();
-    let likely = PLANT_ENDINGS.iter().any(|end| name.trim_end_matches(".gz").ends_with(end));
-    let (kind, found) = match raster {
-        Some(Ok(raster)) => ("raster", json!(raster)),
-        Some(Err(error)) if !likely && forest::files_read(path).is_empty() => {
-            return Err(Failure::work(error));
-        }
-        _ => ("plants", plants(path, frame)?),
-    };
+    let (kind, found) = identify(path, frame)?;
     let mut facts = serde_json::Map::from_iter([("kind".into(), json!(kind))]);
     facts.extend(found.as_object().cloned().unwrap_or_default());
     let line = |(key, value): (&String, &Value)| match value {
@@ -44,6 +36,36 @@ pub fn info(path: &Path, as_json: bool, frame: &Frame) -> Result<(), Failure> {
         facts.iter().map(line).collect()
     })?;
     if found["failures"][0].is_null() { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// The file's kind, and the facts about it.
+fn identify(path: &Path, frame: &Frame) -> Result<(&'static str, Value), Failure> {
+    if forest::is_plant_file(path) {
+        return Ok(("plants", plants(path, frame)?));
+    }
+    let cloud =
+        || geo::cloud_info(path).map(|cloud| ("cloud", json!(cloud))).map_err(Failure::work);
+    // A name only chooses whose error is the more helpful.
+    let name = path.to_string_lossy().to_lowercase();
+    let is_named =
+        |endings: &[&str]| endings.iter().any(|end| name.trim_end_matches(".gz").ends_with(end));
+    match geo::raster_info(path) {
+        Ok(raster) if raster.format != "XYZ" || is_full_grid(&raster, path) => {
+            Ok(("raster", json!(raster)))
+        }
+        Ok(_) => cloud(),
+        Err(_) if geo::is_cloud_file(path) || is_named(&CLOUD_ENDINGS) => cloud(),
+        Err(_) if is_named(&PLANT_ENDINGS) || !forest::files_read(path).is_empty() => {
+            Ok(("plants", plants(path, frame)?))
+        }
+        Err(error) => Err(Failure::work(error)),
+    }
+}
+
+/// GDAL takes a few points in rows for a raster with voids.
+fn is_full_grid(raster: &geo::RasterInfo, path: &Path) -> bool {
+    let cells = (raster.width * raster.height) as u64;
+    geo::cloud_info(path).ok().is_none_or(|cloud| cells >= 4 && 2 * cloud.points > cells)
 }
 
 fn plants(path: &Path, frame: &Frame) -> Result<Value, Failure> {

@@ -21,6 +21,28 @@ pub struct JobArgs {
     pub print_recipe: bool,
 }
 
+#[derive(Args, Default)]
+pub struct PreviewArgs {
+    /// Where to write the preview [default: OUT.preview.png]
+    #[arg(long, value_name = "FILE.png")]
+    preview: Option<PathBuf>,
+    /// Write no preview
+    #[arg(long, conflicts_with = "preview")]
+    no_preview: bool,
+}
+
+impl PreviewArgs {
+    /// The recipe must have a stage called `preview`.
+    pub fn apply(&self, draft: &mut Draft) -> Result<(), Problem> {
+        draft.set_beside("preview.file", "preview.png")?;
+        draft.set("preview.file", self.preview.as_deref().map(text).transpose()?);
+        if self.no_preview {
+            draft.document["stages"].as_table_mut().map(|stages| stages.remove("preview"));
+        }
+        Ok(())
+    }
+}
+
 /// A built-in recipe being filled in.
 pub struct Draft<'a> {
     document: DocumentMut,
@@ -61,9 +83,11 @@ impl Draft<'_> {
         *item = Item::Value(value.into());
     }
 
-    /// Takes a stage out.
-    pub fn remove(&mut self, stage: &str) {
-        self.document["stages"].as_table_mut().map(|stages| stages.remove(stage));
+    /// Sets a file to the output's name with another ending.
+    pub fn set_beside(&mut self, key: &str, ending: &str) -> Result<(), Problem> {
+        let file = self.job.output.as_ref().map(|file| text(&file.with_extension(ending)));
+        self.set(key, file.transpose()?);
+        Ok(())
     }
 
     /// An input's path, or a built-in name. A printed recipe may be saved anywhere, so its

@@ -6,7 +6,7 @@ use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
 use terrane_forest::{self as forest, Looks, Options, Plant};
 use terrane_scene::Texture;
 
-use super::{Plants, Scene, device};
+use super::{Plants, Scene, check_crs, device};
 
 /// The plants that a preview compares with their originals.
 const SAMPLE: usize = 3;
@@ -74,8 +74,7 @@ impl Stage for Forest {
     type Output = Scene;
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        let crs = self.crs.as_deref().map_or(Ok(()), terrane_geo::check_crs);
-        crs.map(|()| Vec::new()).map_err(|error| BadOption::new("crs", error))
+        check_crs(self.crs.as_deref()).map(|()| Vec::new())
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Scene> {
@@ -97,6 +96,6 @@ impl Stage for Forest {
             (forest.scene(&looks), Some((group.clone(), forest.exact_scene(&looks, &group))))
         };
         self.crs.iter().for_each(|crs| whole.set_crs(crs));
-        Ok(Scene { whole, sample })
+        Ok(Scene { whole, sample, front: None })
     }
 }

@@ -24,10 +24,10 @@ pub(super) struct Preview {
     #[serde(default = "default_width")]
     #[schemars(range(min = 64, max = 4096))]
     width: u32,
-    /// Where the camera stands, in degrees clockwise from north.
-    #[serde(default = "default_azimuth")]
+    /// Where the camera stands, in degrees clockwise from north. The default is near the south, or
+    /// near the front of the largest facade.
     #[schemars(range(min = -360, max = 360))]
-    azimuth: f64,
+    azimuth: Option<f64>,
     /// The camera's degrees above the horizon.
     #[serde(default = "default_elevation")]
     #[schemars(range(min = 0, max = 90))]
@@ -36,10 +36,6 @@ pub(super) struct Preview {
 
 fn default_width() -> u32 {
     1280
-}
-
-fn default_azimuth() -> f64 {
-    195.0
 }
 
 fn default_elevation() -> f64 {
@@ -56,17 +52,17 @@ impl Stage for Preview {
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
-        let Scene { whole, sample } = &*context.input(&self.scene);
+        let Scene { whole, sample, front } = &*context.input(&self.scene);
+        let azimuth = self.azimuth.unwrap_or(front.map_or(195.0, |front| front + 25.0));
         let all = |scene: &terrane_scene::Scene| (0..scene.objects().len()).collect::<Vec<_>>();
-        let (studio, half) = (Studio::new(whole, &all(whole)), self.width as usize / 2);
-        let mut picture =
-            studio.render(&studio.camera(self.azimuth, self.elevation, [2 * half, half]));
+        let (studio, half) = (Studio::new(whole, &all(whole), azimuth), self.width as usize / 2);
+        let mut picture = studio.render(&studio.camera(azimuth, self.elevation, [2 * half, half]));
 
         if let Some((objects, exact)) = sample {
-            let studios = [Studio::new(exact, &all(exact)), Studio::new(whole, objects)];
+            let studios =
+                [Studio::new(exact, &all(exact), azimuth), Studio::new(whole, objects, azimuth)];
             let pairs = VIEWS.map(|[turn, elevation]| {
-                let camera =
-                    studios[0].camera(self.azimuth + turn, elevation, [half, half * 7 / 8]);
+                let camera = studios[0].camera(azimuth + turn, elevation, [half, half * 7 / 8]);
                 studios.each_ref().map(|studio| studio.render(&camera))
             });
             let scores = pairs.each_ref().map(|[exact, compressed]| difference(exact, compressed));

@@ -1,0 +1,207 @@
+//! Derivation trees of the facade grammar. Lengths are whole centimetres from the facade's lower
+//! left corner, seen from outside. What is repeated or mirrored is modelled once, on the left.
+
+mod grid;
+mod symbols;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use grid::{Cell, Grid, distinct_sizes};
+pub(crate) use symbols::{Symbol, metres};
+
+/// The bits of one of the grammar's 16 symbols, and of each kind of parameter.
+const SYMBOL_BITS: f64 = 4.0;
+const POSITION_BITS: f64 = 9.0;
+const SPACING_BITS: f64 = 7.0;
+const SIZE_BITS: f64 = 6.0;
+const COUNT_BITS: f64 = 4.0;
+
+/// The grammar's terminal symbols.
+#[derive(
+    Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Class {
+    /// Above the ground.
+    Window,
+    /// At the ground.
+    Door,
+    /// A wide opening at the ground.
+    Shop,
+    /// A passage, or a door that lies deep.
+    Doorway,
+}
+
+/// The span on each axis: left and right, then bottom and top.
+pub(crate) type Rect = [[i32; 2]; 2];
+
+pub(crate) fn middle(rect: &Rect) -> [i32; 2] {
+    rect.map(|[low, high]| (low + high) / 2)
+}
+
+pub(crate) fn size(rect: &Rect) -> [i32; 2] {
+    rect.map(|[low, high]| high - low)
+}
+
+/// What the language holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Limits {
+    /// The least and the greatest width and height of an opening.
+    pub sizes: Rect,
+    /// The least wall beside an opening, and above it.
+    pub margin: i32,
+    pub depth: usize,
+    /// The most columns and rows of a grid.
+    pub lines: [usize; 2],
+    pub copies: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { sizes: [[40, 600], [50, 500]], margin: 4, depth: 10, lines: [64, 40], copies: 16 }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub(crate) enum Rule {
+    /// The symbol stays blank wall.
+    Wall,
+    /// With one cell, it is a FacadeElement.
+    Grid(Grid),
+    /// Two children, side by side for the axis 0, and one above the other for 1.
+    Split { axis: usize, at: i32 },
+    /// One child.
+    Repeat { start: i32, pitch: i32, count: i32 },
+    /// The side, and unless `half` is zero, a middle of twice that width.
+    Mirror { axis: i32, half: i32 },
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub(crate) struct Node {
+    pub rule: Rule,
+    pub children: Vec<Node>,
+}
+
+/// The part of a facade that a node models.
+#[derive(Clone, Debug)]
+pub(crate) struct Scope {
+    pub rect: Rect,
+    /// Each takes x to `offset + sign * x`.
+    pub copies: Vec<[i32; 2]>,
+    pub depth: usize,
+}
+
+impl Scope {
+    pub fn whole([width, height]: [i32; 2]) -> Self {
+        Self { rect: [[0, width], [0, height]], copies: vec![[0, 1]], depth: 0 }
+    }
+
+    /// Where each copy of `rect` lies.
+    pub fn places(&self, rect: Rect) -> impl Iterator<Item = Rect> {
+        self.copies.iter().map(move |&[offset, sign]| {
+            let [a, b] = rect[0].map(|x| offset + sign * x);
+            [[a.min(b), a.max(b)], rect[1]]
+        })
+    }
+}
+
+impl Rule {
+    pub fn arity(&self) -> usize {
+        match self {
+            Self::Wall | Self::Grid(_) => 0,
+            Self::Repeat { .. } | Self::Mirror { half: 0, .. } => 1,
+            Self::Split { .. } | Self::Mirror { .. } => 2,
+        }
+    }
+
+    /// The scope of a child, or `None` if the rule does not fit `scope`.
+    pub fn scope(&self, scope: &Scope, child: usize, limits: &Limits) -> Option<Scope> {
+        let (mut rect, [left, right]) = (scope.rect, scope.rect[0]);
+        let mut copies = vec![[0, 1]];
+        match *self {
+            Self::Wall | Self::Grid(_) => return None,
+            Self::Split { axis, at } => rect[axis][1 - child] = at,
+            Self::Repeat { count: ..2, .. } | Self::Mirror { half: ..0, .. } => return None,
+            Self::Repeat { start, pitch, count } => {
+                rect[0] = [start, (start + pitch).min(right - (count - 1) * pitch)];
+                copies.extend((1..count).map(|index| [index * pitch, 1]));
+            }
+            Self::Mirror { axis, half } if child == 0 => {
+                rect[0] = [left.max(2 * axis - right), axis - half];
+                copies.push([2 * axis, -1]);
+            }
+            Self::Mirror { axis, half } => rect[0] = [axis - half, axis + half],
+        }
+        let fits = rect
+            .iter()
+            .zip(scope.rect)
+            .all(|(&[low, high], [min, max])| min <= low && low < high && high <= max);
+        let within = |&[offset, sign]: &[i32; 2]| {
+            copies.iter().map(move |[o, s]| [offset + sign * o, sign * s])
+        };
+        let copies: Vec<_> = scope.copies.iter().flat_map(within).collect();
+        (fits && scope.depth < limits.depth && copies.len() <= limits.copies).then_some(Scope {
+            rect,
+            copies,
+            depth: scope.depth + 1,
+        })
+    }
+}
+
+impl Node {
+    pub fn leaf(rule: Rule) -> Self {
+        Self { rule, children: Vec::new() }
+    }
+
+    pub fn count(&self) -> usize {
+        1 + self.children.iter().map(Self::count).sum::<usize>()
+    }
+
+    /// The paper's c(T): the bits of its symbols and their parameters.
+    pub fn complexity(&self) -> f64 {
+        let own = match &self.rule {
+            Rule::Wall => 0.0,
+            Rule::Grid(grid) => grid.complexity(),
+            Rule::Split { .. } | Rule::Mirror { half: 0, .. } => POSITION_BITS,
+            Rule::Repeat { .. } => POSITION_BITS + SPACING_BITS + COUNT_BITS,
+            Rule::Mirror { .. } => POSITION_BITS + SPACING_BITS,
+        };
+        SYMBOL_BITS + own + self.children.iter().map(Self::complexity).sum::<f64>()
+    }
+
+    /// Visits each opening as it is modelled, with the scope that copies it. Returns `None` if
+    /// the tree is not in the language, as when openings touch.
+    pub fn visit(
+        &self,
+        scope: &Scope,
+        limits: &Limits,
+        visit: &mut impl FnMut(Rect, &Scope),
+    ) -> Option<()> {
+        if let Rule::Grid(grid) = &self.rule {
+            return grid.visit(scope.rect, limits, |rect| visit(rect, scope));
+        }
+        let mut children = self.children.iter().enumerate();
+        children.try_for_each(|(index, child)| {
+            child.visit(&self.rule.scope(scope, index, limits)?, limits, visit)
+        })
+    }
+
+    /// All openings, copies too.
+    pub fn openings(&self, scope: &Scope, limits: &Limits) -> Vec<Rect> {
+        let mut all = Vec::new();
+        self.visit(scope, limits, &mut |rect, scope| all.extend(scope.places(rect)));
+        all
+    }
+}
+
+/// The complexity of the most complex model: a lone element wherever the smallest fits.
+pub(crate) fn most_bits(size: [i32; 2], limits: &Limits) -> f64 {
+    let count: i32 = size
+        .iter()
+        .zip(limits.sizes)
+        .map(|(side, [least, _])| side / (least + 2 * limits.margin))
+        .product();
+    SYMBOL_BITS + f64::from(count) * (4.0 * SYMBOL_BITS + 3.0 * POSITION_BITS + 2.0 * SIZE_BITS)
+}

@@ -1,0 +1,260 @@
+//! From a cloud to facades.
+
+use std::collections::BTreeMap;
+
+use ndarray::{Array2, s};
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use terrane_geo::{Cloud, Georeference};
+
+use crate::facade::Derivation;
+use crate::grammar::{Class, Limits, Node, Rect, Scope, metres, size};
+use crate::scan::{self, Label, Survey, detectors};
+use crate::search::{Evidence, Search, code};
+use crate::{Error, Facade, Opening, picture};
+
+/// An opening is inferred if less of it than this was seen.
+const SEEN: f64 = 0.3;
+/// Where no glass returned a point.
+const USUAL_DEPTH: f64 = 0.15;
+
+/// How openings are found.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// By the grammar.
+    #[default]
+    Grammar,
+    /// As holes in a raster, without structure.
+    Raster,
+    /// As large triangles, without structure.
+    Delaunay,
+}
+
+/// How facades are reconstructed.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Options {
+    /// `grammar`, or one of the baselines that know no structure.
+    pub method: Method,
+    /// Narrower walls are no facades.
+    #[schemars(range(min = 1, max = 100))]
+    pub min_width_m: f64,
+    /// Lower walls are no facades.
+    #[schemars(range(min = 1, max = 100))]
+    pub min_height_m: f64,
+    /// An x and y, in the cloud's metres, that all facades face. By default each wall's outside
+    /// is worked out.
+    pub viewpoint: Option<[f64; 2]>,
+    /// The Markov chains for each facade.
+    #[schemars(range(min = 1, max = 256))]
+    pub chains: u32,
+    /// A chain's steps for each likely opening.
+    #[schemars(range(min = 10, max = 1_000_000))]
+    pub steps: u32,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Grammar,
+            min_width_m: 3.0,
+            min_height_m: 2.8,
+            viewpoint: None,
+            chains: 4,
+            steps: 400,
+        }
+    }
+}
+
+/// A picture of a facade, square on.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Orthophoto {
+    /// The facade's index. They are ordered by area, from the largest.
+    pub facade: usize,
+    /// sRGB with alpha, the top row first. Transparent pixels say nothing.
+    pub pixels: Array2<[u8; 4]>,
+    /// Its left, right, bottom and top on the facade. `None` if it spans just the facade.
+    pub extent: Option<[f64; 4]>,
+}
+
+impl Orthophoto {
+    /// See the fields.
+    pub fn new(facade: usize, pixels: Array2<[u8; 4]>, extent: Option<[f64; 4]>) -> Self {
+        Self { facade, pixels, extent }
+    }
+
+    fn paint(&self, survey: &mut Survey) {
+        let (shape, pixel) = (survey.labels.dim(), survey.pixel());
+        let [left, right, bottom, top] =
+            self.extent.unwrap_or([0.0, shape.1 as f64 * pixel, 0.0, shape.0 as f64 * pixel]);
+        survey.coloured = true;
+        survey.tones = Some(Array2::from_shape_fn(shape, |(y, x)| {
+            let across =
+                ((x as f64 + 0.5) * pixel - left) / (right - left) * self.pixels.ncols() as f64;
+            let down =
+                (top - (y as f64 + 0.5) * pixel) / (top - bottom) * self.pixels.nrows() as f64;
+            match self.pixels.get([down, across].map(|at| at.floor() as isize as usize)) {
+                Some(&[r, g, b, 128..=255]) => [r, g, b].map(|value| f32::from(value) / 255.0),
+                _ => [f32::NAN; 3],
+            }
+        }));
+    }
+}
+
+/// What [`reconstruct`] found.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Reconstruction {
+    /// By area, from the largest. There is at least one.
+    pub facades: Vec<Facade>,
+    /// From their metres to the scan's own coordinates.
+    pub georeference: Georeference,
+    pub(crate) backdrops: Vec<picture::Backdrop>,
+}
+
+/// Finds the facades of a scan, and their openings. The same seed gives the same result at any
+/// thread count. It fails if there is no facade.
+pub fn reconstruct(
+    cloud: &Cloud,
+    photos: &[Orthophoto],
+    options: &Options,
+    seed: u32,
+) -> Result<Reconstruction, Error> {
+    let mut surveys = scan::surveys(cloud, options, seed);
+    let count = surveys.len();
+    if count == 0 {
+        let Options { min_width_m: width, min_height_m: height, .. } = options;
+        return Err(Error::input(
+            format!(
+                "no facade found: no upright plane is at least {width} m wide and {height} m high"
+            ),
+            "check that the scan shows walls from the side, in metres with Z up; or set `units`, or lower `min_width_m` and `min_height_m`",
+        ));
+    }
+    for photo in photos {
+        let cause =
+            format!("an orthophoto is for facade {}, but there are {count}", photo.facade + 1);
+        photo.paint(surveys.get_mut(photo.facade).ok_or_else(|| {
+            Error::input(cause, "see the picture of the facades for their numbers")
+        })?);
+    }
+    Ok(Reconstruction {
+        facades: surveys
+            .par_iter()
+            .with_max_len(1)
+            .map(|survey| model(survey, options, seed))
+            .collect(),
+        georeference: cloud.georeference.clone(),
+        backdrops: surveys.iter().map(picture::Backdrop::new).collect(),
+    })
+}
+
+fn model(survey: &Survey, options: &Options, seed: u32) -> Facade {
+    let limits = Limits::default();
+    let size =
+        [survey.labels.ncols(), survey.labels.nrows()].map(|count| count as i32 * survey.pixel_cm);
+    let (rects, derivation) = match options.method {
+        Method::Raster => (detectors::raster(survey, &limits), None),
+        Method::Delaunay => (detectors::delaunay(survey, &limits), None),
+        Method::Grammar => {
+            let derivation = derive(survey, options, &limits, seed);
+            (derivation.tree.openings(&Scope::whole(size), &limits), Some(derivation))
+        }
+    };
+    let on_wall = survey
+        .tones
+        .iter()
+        .flatten()
+        .zip(&survey.labels)
+        .filter(|(tone, label)| **label == Label::Wall && !tone[0].is_nan());
+    let colour = [0, 1, 2]
+        .map(|channel| median(on_wall.clone().map(|(tone, _)| tone[channel].into()).collect()));
+    let colour = (survey.coloured && colour[0].is_some())
+        .then(|| colour.map(|value| (value.unwrap_or(0.0) * 255.0) as u8));
+    let openings = describe(survey, &rects);
+    Facade {
+        origin: survey.origin,
+        along: survey.along,
+        size,
+        outline: survey.outline.clone(),
+        colour,
+        openings,
+        derivation,
+    }
+}
+
+fn derive(survey: &Survey, options: &Options, limits: &Limits, seed: u32) -> Derivation {
+    let bits = code::bits(survey, seed);
+    let evidence = Evidence::new(&bits, survey.pixel_cm);
+    let (raster, delaunay) =
+        rayon::join(|| detectors::raster(survey, limits), || detectors::delaunay(survey, limits));
+    let detections = evidence.detections(&[raster, delaunay].concat(), limits);
+    let steps = options.steps as usize * (detections.len() + 4);
+    let search = Search::new(&evidence, detections, limits);
+    let tree: Node = search.anneal(options.chains, steps, seed);
+
+    let sum = |of: fn(f32) -> f32| bits.iter().map(|&value| f64::from(of(value))).sum::<f64>();
+    let length = sum(|value| value.max(0.0))
+        + search.bits(&tree, &Scope::whole(evidence.size)).expect("chains stay in the language");
+    let most = sum(f32::abs) + crate::grammar::most_bits(evidence.size, limits);
+    Derivation { misfit: length - tree.complexity(), score: 1.0 - length / most, tree }
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
+/// Openings of one size share their depth, and those of one size at the ground their class.
+fn describe(survey: &Survey, rects: &[Rect]) -> Vec<Opening> {
+    let window = |rect: &Rect| {
+        let span = |axis: usize, count: usize| {
+            rect[axis]
+                .map(|at| (((at + survey.pixel_cm / 2) / survey.pixel_cm) as usize).min(count))
+        };
+        let ([left, right], [bottom, top]) =
+            (span(0, survey.labels.ncols()), span(1, survey.labels.nrows()));
+        s![bottom..top, left..right]
+    };
+    let mut depths = BTreeMap::<_, Vec<f64>>::new();
+    for rect in rects {
+        let pixels =
+            survey.depths.slice(window(rect)).into_iter().zip(survey.labels.slice(window(rect)));
+        depths.entry(size(rect)).or_default().extend(
+            pixels
+                .filter(|(_, label)| **label == Label::Recess)
+                .map(|(depth, _)| -f64::from(*depth)),
+        );
+    }
+    let depths: BTreeMap<_, _> =
+        depths.into_iter().map(|(size, values)| (size, median(values))).collect();
+    let opening = |rect: &Rect| {
+        let labels = survey.labels.slice(window(rect));
+        let seen = labels
+            .iter()
+            .filter(|label| matches!(label, Label::Wall | Label::Recess | Label::SeeThrough))
+            .count();
+        let ([width, height], depth) =
+            (size(rect).map(metres), depths[&size(rect)].unwrap_or(USUAL_DEPTH));
+        let clearance =
+            metres(rect[1][0]) - survey.outline.ground_at(metres(crate::grammar::middle(rect)[0]));
+        let class = match clearance {
+            ..0.6 if height >= 1.8 && depth > 0.45 => Class::Doorway,
+            ..0.9 if height >= 1.8 && width >= 2.2 => Class::Shop,
+            ..0.6 if height >= 1.8 => Class::Door,
+            _ => Class::Window,
+        };
+        Opening {
+            class,
+            depth: (depth * 100.0).round() / 100.0,
+            inferred: (seen as f64) < SEEN * labels.len() as f64,
+            rect: *rect,
+        }
+    };
+    rects.iter().map(opening).collect()
+}

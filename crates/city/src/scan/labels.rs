@@ -1,0 +1,80 @@
+//! What each pixel of a wall shows. A hole alone does not make a window: it may as well be a
+//! shadow, so holes are told apart by their shape and by what stands before them.
+
+use ndarray::{Array2, Axis, Zip};
+use serde::{Deserialize, Serialize};
+
+use super::nearest::{components, dilate};
+
+/// An empty run that is longer than this, across or up, is no window.
+const LONGEST_RUNS: [f32; 2] = [3.4, 3.8];
+/// A hole is a shadow if this share of it has something in front.
+const SHADED: f32 = 0.45;
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub enum Label {
+    Wall,
+    /// Points a little behind the wall: glass, blinds, a door.
+    Recess,
+    /// No point, where one could have been.
+    SeeThrough,
+    /// Points a little before the wall and none on it: a grille, a sign, a balcony.
+    Screened,
+    /// Hidden or missed.
+    Unobserved,
+    /// Above the top, or below the ground.
+    Outside,
+}
+
+/// Where there are points, besides those on or just behind the wall.
+pub struct Layers {
+    pub close_in_front: Array2<bool>,
+    pub far_in_front: Array2<bool>,
+    pub far_behind: Array2<bool>,
+}
+
+/// Sorts the pixels that are `SeeThrough` so far. `spacing` is that of the points, in pixels.
+pub fn sort_holes(labels: &mut Array2<Label>, layers: &Layers, pixel: f32, spacing: f32) {
+    let empty = labels.mapv(|label| label == Label::SeeThrough);
+    for (axis, longest) in [Axis(1), Axis(0)].into_iter().zip(LONGEST_RUNS) {
+        for (mut labels, empty) in labels.lanes_mut(axis).into_iter().zip(empty.lanes(axis)) {
+            let mut start = 0;
+            for run in empty.to_vec().chunk_by(|a, b| a == b) {
+                if run[0] && run.len() as f32 * pixel > longest {
+                    labels.slice_mut(ndarray::s![start..start + run.len()]).fill(Label::Unobserved);
+                }
+                start += run.len();
+            }
+        }
+    }
+    let screened = dilate(&layers.close_in_front, spacing.max(0.12 / pixel));
+    let hidden = dilate(&layers.far_in_front, 0.4 / pixel);
+    let behind = dilate(&layers.far_behind, 0.3 / pixel);
+    let before = labels.clone();
+    for hole in components(labels.mapv(|label| label == Label::SeeThrough)) {
+        let share = |test: &dyn Fn([usize; 2]) -> bool| {
+            hole.iter().filter(|&&at| test(at)).count() as f32 / hole.len() as f32
+        };
+        // What lies around it: a window has wall or glass all round, and a shadow runs on.
+        let mut rim = [0.0_f32; 6];
+        for &[y, x] in &hole {
+            let around = [[y.wrapping_sub(1), x], [y + 1, x], [y, x.wrapping_sub(1)], [y, x + 1]];
+            around
+                .iter()
+                .for_each(|&at| rim[*before.get(at).unwrap_or(&Label::Outside) as usize] += 1.0);
+        }
+        let [wall, recess, _, _, unobserved, outside] = rim;
+        let all = wall + recess + unobserved + outside;
+        let is_glazed = recess > 0.3 * all || share(&|at| behind[at]) > 0.3;
+        let is_shadow = share(&|at| hidden[at] || screened[at]) > SHADED
+            || unobserved + outside / 2.0 > 0.2 * all;
+        if is_shadow && !is_glazed {
+            hole.iter().for_each(|&at| labels[at] = Label::Unobserved);
+        }
+    }
+    Zip::from(labels).and(&screened).for_each(|label, &screened| {
+        if screened && matches!(label, Label::SeeThrough | Label::Unobserved) {
+            *label = Label::Screened;
+        }
+    });
+}

@@ -1,0 +1,236 @@
+//! The points before and behind a wall, with their depths from its true surface.
+
+use glam::{DVec2, DVec3, Vec2};
+use rustc_hash::FxHashSet;
+use terrane_geo::Cloud;
+
+use super::index::Index;
+use super::walls::Wall;
+
+/// How far from the wall points are taken.
+pub const DEPTH: f32 = 1.2;
+/// How far past its ends, and above and below it.
+const MARGINS: [f64; 2] = [0.6, 4.0];
+const BIN: f32 = 0.01;
+const COLUMN: f32 = 0.5;
+
+#[derive(Clone, Copy)]
+pub struct Sample {
+    /// Along the wall and up, from the strip's corner.
+    pub at: Vec2,
+    /// Towards the right of `along`, which is outside once the strip faces out.
+    pub depth: f32,
+    pub point: u32,
+}
+
+pub struct Strip {
+    pub corner: DVec3,
+    pub along: DVec2,
+    pub size: Vec2,
+    pub samples: Vec<Sample>,
+    /// One in each small cube, so that they stand for like areas.
+    pub even: Vec<Sample>,
+    /// Points this near the surface are on it.
+    pub tolerance: f32,
+}
+
+fn median(values: &mut [f32]) -> Option<f32> {
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(values.len() / 2, f32::total_cmp).1)
+}
+
+/// Counts by depth, each smoothed over `blur` bins either way.
+fn histogram(depths: impl Iterator<Item = f32>, blur: usize) -> Vec<f32> {
+    let mut counts = vec![0.0; (2.0 * DEPTH / BIN) as usize + 1];
+    for depth in depths.filter(|depth| depth.abs() < DEPTH) {
+        counts[((depth + DEPTH) / BIN + 0.5) as usize] += 1.0;
+    }
+    let weight = |at: usize, other: usize| (blur + 1 - at.abs_diff(other)) as f32;
+    let near = |at: usize| {
+        (at.saturating_sub(blur)..counts.len().min(at + blur + 1))
+            .map(|other| counts[other] * weight(at, other))
+            .sum()
+    };
+    (0..counts.len()).map(near).collect()
+}
+
+impl Strip {
+    /// `None` if too few points lie on the wall.
+    pub fn new(wall: &Wall, cloud: &Cloud, index: &Index) -> Option<Self> {
+        let corner = (wall.start - wall.along * MARGINS[0]).extend(wall.heights[0] - MARGINS[1]);
+        let size = (DVec2::new(wall.length, wall.heights[1] - wall.heights[0])
+            + 2.0 * DVec2::from(MARGINS))
+        .as_vec2();
+        let sample = |point: usize| {
+            let [x, y, z] = cloud.points[point];
+            let local = wall.local(DVec2::new(x, y));
+            let (at, depth) =
+                (DVec2::new(local.x + MARGINS[0], z - corner.z).as_vec2(), local.y as f32);
+            (at.cmpge(Vec2::ZERO) & at.cmplt(size))
+                .all()
+                .then_some(Sample { at, depth, point: point as u32 })
+                .filter(|_| depth.abs() < DEPTH)
+        };
+        let samples: Vec<_> = index.near(wall, DEPTH.into()).filter_map(sample).collect();
+        let mut taken = FxHashSet::default();
+        let even = samples
+            .iter()
+            .filter(|s| taken.insert((s.at.extend(s.depth / 2.0) / 0.15).floor().as_ivec3()))
+            .copied()
+            .collect();
+        let mut strip = Self { corner, along: wall.along, size, samples, even, tolerance: 0.0 };
+        strip.level();
+        strip.find_surface()?;
+        strip.follow_bends();
+        strip.add_set_back();
+        Some(strip)
+    }
+
+    /// Turns it to be seen from the other side.
+    pub fn flip(&mut self) {
+        (self.corner, self.along) =
+            (self.corner + (self.along * f64::from(self.size.x)).extend(0.0), -self.along);
+        for sample in self.samples.iter_mut().chain(&mut self.even) {
+            (sample.at.x, sample.depth) = (self.size.x - sample.at.x, -sample.depth);
+        }
+    }
+
+    /// A point's place along it and up, and its depth.
+    pub fn local(&self, point: DVec3) -> (Vec2, f32) {
+        let offset = point - self.corner;
+        (
+            DVec2::new(offset.truncate().dot(self.along), offset.z).as_vec2(),
+            offset.truncate().perp_dot(self.along) as f32,
+        )
+    }
+
+    fn subtract(&mut self, surface: impl Fn(Vec2) -> f32) {
+        self.samples
+            .iter_mut()
+            .chain(&mut self.even)
+            .for_each(|sample| sample.depth -= surface(sample.at));
+    }
+
+    /// Takes out the turn and the lean that make the layers of wall and glass sharpest.
+    fn level(&mut self) {
+        let some: Vec<_> = self.even.iter().step_by(self.even.len() / 2000 + 1).collect();
+        let place = |at: Vec2| at / self.size * 2.0 - 1.0;
+        let mut best = Vec2::ZERO;
+        for (step, blur) in [(0.1, 4), (0.04, 2), (0.015, 1), (0.006, 1)] {
+            let sharpness = |slopes: Vec2| {
+                let counts = histogram(
+                    some.iter().map(|sample| sample.depth - slopes.dot(place(sample.at))),
+                    blur,
+                );
+                counts.iter().map(|count| count * count).sum::<f32>()
+                    * (1.0 - 0.01 * slopes.length())
+            };
+            let tries =
+                (0..25).map(|i| best + Vec2::new((i % 5 - 2) as f32, (i / 5 - 2) as f32) * step);
+            best = tries
+                .map(|slopes| (sharpness(slopes), slopes))
+                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(best, |(_, slopes)| slopes);
+        }
+        let (size, right) = (self.size, -self.along.perp());
+        self.subtract(|at| best.dot(at / size * 2.0 - 1.0));
+        self.corner -= (right * f64::from(best.x)).extend(0.0);
+        self.along = (self.along + right * f64::from(2.0 * best.x / size.x)).normalize();
+    }
+
+    /// Of the layers, the wall is the one that is both large and spread over rows and columns.
+    fn find_surface(&mut self) -> Option<()> {
+        let counts = histogram(self.even.iter().map(|sample| sample.depth), 2);
+        let highest = counts.iter().copied().fold(0.0, f32::max);
+        let peaks = (1..counts.len() - 1).filter(|&at| {
+            counts[at] > 0.3 * highest && counts[at] >= counts[at - 1].max(counts[at + 1])
+        });
+        let merit = |depth: f32| {
+            let layer =
+                || self.even.iter().filter(move |sample| (sample.depth - depth).abs() < 0.03);
+            let lines = |axis: usize| {
+                layer().map(|sample| (sample.at[axis] / 0.3) as u32).collect::<FxHashSet<_>>().len()
+            };
+            layer().count() * lines(0) * lines(1)
+        };
+        let peak = peaks.map(|at| at as f32 * BIN - DEPTH).max_by_key(|&depth| merit(depth))?;
+        let near = |reach: f32, of: f32| {
+            self.even
+                .iter()
+                .map(move |sample| sample.depth - of)
+                .filter(move |depth| depth.abs() < reach)
+        };
+        let surface = peak + median(&mut near(0.025, peak).collect::<Vec<_>>())?;
+        // Glass or trim may crowd one side, so the other tells the noise.
+        let [a, b] = [1.0, -1.0].map(|side| {
+            median(
+                &mut near(0.12, surface)
+                    .map(|depth| depth * side)
+                    .filter(|&depth| depth >= 0.0)
+                    .collect::<Vec<_>>(),
+            )
+        });
+        self.tolerance = (3.0 * a?.min(b?) / 0.6745).clamp(0.03, 0.12);
+        self.subtract(|_| surface);
+        self.corner -= (self.along.perp() * f64::from(surface)).extend(0.0);
+        Some(())
+    }
+
+    /// Follows the surface from column to column, outwards from where there is most of it.
+    fn follow_bends(&mut self) {
+        let mut columns = vec![Vec::new(); (self.size.x / COLUMN) as usize + 2];
+        self.even
+            .iter()
+            .for_each(|sample| columns[(sample.at.x / COLUMN + 0.5) as usize].push(sample.depth));
+        let near = |column: usize, last: f32| {
+            columns[column]
+                .iter()
+                .copied()
+                .filter(|depth| (depth - last).abs() < self.tolerance)
+                .collect::<Vec<_>>()
+        };
+        let start = (0..columns.len()).max_by_key(|&column| near(column, 0.0).len()).unwrap_or(0);
+        let mut offsets = vec![0.0; columns.len()];
+        for run in [(start..columns.len()).collect::<Vec<_>>(), (0..=start).rev().collect()] {
+            let mut last = 0.0;
+            for column in run {
+                let mut depths = near(column, last);
+                if depths.len() >= 8.max(columns[column].len() / 4) {
+                    last = last.midpoint(median(&mut depths).unwrap_or(last));
+                }
+                offsets[column] = last;
+            }
+        }
+        self.subtract(|at| {
+            let (column, share) = ((at.x / COLUMN) as usize, (at.x / COLUMN).fract());
+            offsets[column] * (1.0 - share) + offsets[column + 1] * share
+        });
+    }
+
+    /// A storey or dormers above the wall, in a plane of their own, are wall too.
+    fn add_set_back(&mut self) {
+        let mut tops = vec![0.0_f32; (self.size.x / COLUMN) as usize + 1];
+        let column = |at: Vec2| (at.x / COLUMN) as usize;
+        for sample in self.even.iter().filter(|sample| sample.depth.abs() < self.tolerance) {
+            tops[column(sample.at)] = tops[column(sample.at)].max(sample.at.y);
+        }
+        // A stray point must not raise a column, and a tall window not lower it.
+        let near = |at: usize| tops[at.saturating_sub(2)..tops.len().min(at + 3)].to_vec();
+        let tops: Vec<_> = (0..tops.len()).map(|at| median(&mut near(at)).unwrap_or(0.0)).collect();
+        let is_above = |at: Vec2| at.y > tops[column(at)] + 0.05 && tops[column(at)] > 0.0;
+        let depths: Vec<_> = self
+            .even
+            .iter()
+            .filter(|sample| is_above(sample.at))
+            .map(|sample| sample.depth)
+            .collect();
+        let counts = histogram(depths.iter().copied(), 2);
+        let peak = (0..counts.len())
+            .max_by(|&a, &b| counts[a].total_cmp(&counts[b]))
+            .map_or(0.0, |at| at as f32 * BIN - DEPTH);
+        let on = depths.iter().filter(|&depth| (depth - peak).abs() < self.tolerance).count();
+        // A roof is spread over all depths.
+        if 3 * on > depths.len() && 50 * on > self.even.len() && peak.abs() > self.tolerance {
+            self.subtract(|at| if is_above(at) { peak } else { 0.0 });
+        }
+    }
+}

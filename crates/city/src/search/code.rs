@@ -1,0 +1,83 @@
+//! The bits that a wall's pixels take to describe, as wall and as opening.
+//!
+//! The paper charges a fixed price for each pixel outside its area's main cluster. Here the main
+//! clusters are known, wall for the wall and recess for an opening, and a pixel that says less,
+//! such as a hole, costs a part of that price.
+
+use ndarray::{Array2, Zip};
+
+use crate::scan::clusters::Clusters;
+use crate::scan::{Label, Survey};
+
+/// Points say no more than so many to the square metre would: their errors are not independent.
+const MOST_POINTS: f32 = 36.0;
+/// The price of a point in the wrong cluster: log₂ of the count of labels.
+const POINT_BITS: f32 = 2.585;
+const TONES: usize = 4;
+/// With less of its area recessed or see-through, a wall's openings must be flush with it.
+const FLUSH: f32 = 0.03;
+
+/// Where it is positive, an opening saves that much, and wall costs that much. Where it is
+/// negative, an opening does.
+pub fn bits(survey: &Survey, seed: u32) -> Array2<f32> {
+    let mut shares = survey.labels.mapv(|label| match label {
+        Label::Wall => -1.0,
+        Label::Recess => 1.0,
+        Label::SeeThrough => 0.5,
+        Label::Screened => 0.0,
+        // Just enough that structure fills a gap, but does not run on into the unknown.
+        Label::Unobserved => -0.015,
+        Label::Outside => -0.25,
+    });
+    if let Some(tones) = &survey.tones {
+        add_tones(&mut shares, tones, &survey.labels, seed);
+    }
+    shares
+        * (survey.spacing.powi(-2).min(MOST_POINTS) * POINT_BITS * (survey.pixel() as f32).powi(2))
+}
+
+/// Where depth shows openings, each cluster of tones votes as the depths under it do. Where it
+/// shows none, the clusters that are far darker than the main one are the openings.
+fn add_tones(
+    shares: &mut Array2<f32>,
+    tones: &Array2<[f32; 3]>,
+    labels: &Array2<Label>,
+    seed: u32,
+) {
+    let is_known = |tone: &[f32; 3], label: &Label| !tone[0].is_nan() && *label != Label::Outside;
+    let known: Vec<_> = tones
+        .iter()
+        .zip(labels)
+        .filter(|(tone, label)| is_known(tone, label))
+        .map(|(tone, _)| *tone)
+        .collect();
+    let clusters = Clusters::fit(&known, TONES, seed);
+    let image = Zip::from(tones)
+        .and(labels)
+        .map_collect(|tone, label| is_known(tone, label).then(|| clusters.of(*tone)));
+    let (mut counts, mut totals) = ([[1.0_f32; TONES]; 2], [TONES as f32; 2]);
+    for (cluster, label) in image
+        .iter()
+        .zip(labels)
+        .filter(|(_, label)| matches!(label, Label::Wall | Label::Recess | Label::SeeThrough))
+    {
+        let side = usize::from(*label != Label::Wall);
+        totals[side] += 1.0;
+        cluster.iter().for_each(|&cluster| counts[side][cluster] += 1.0);
+    }
+    let is_flush = totals[1] < FLUSH * totals[0];
+    let brightness = |cluster: usize| terrane_paint::filter::luma(clusters.0[cluster]);
+    let main =
+        (0..clusters.0.len()).max_by(|&a, &b| counts[0][a].total_cmp(&counts[0][b])).unwrap_or(0);
+    let [wall, opening] =
+        counts.map(|counts| counts.map(|count| count / counts.iter().sum::<f32>()));
+    let vote = |cluster: usize| match is_flush {
+        true if brightness(cluster) < (0.55 * brightness(main)).min(brightness(main) - 0.15) => 1.6,
+        true => 0.0,
+        false => 0.15 * (opening[cluster] / wall[cluster]).log2().clamp(-2.0, 2.0),
+    };
+    let votes: Vec<_> = (0..clusters.0.len()).map(vote).collect();
+    Zip::from(shares)
+        .and(&image)
+        .for_each(|share, cluster| *share += cluster.map_or(0.0, |cluster| votes[cluster]));
+}

@@ -1,0 +1,240 @@
+//! LAS 1.0 to 1.4, LAZ and COPC. The `laz` crate trusts its input, so all that says how much to
+//! allocate is checked first, and the records are read here to see every extended one.
+
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use gdal::spatial_ref::SpatialRef;
+use las::{LazParallelism, PointData, PointDataBuilder, Reader, ReaderOptions, Vlr};
+
+use super::{BATCH, Cloud, Fault, Point, Source, Stated, geotiff_keys};
+use crate::{Error, grid};
+
+const WKT: u16 = 2112;
+const LASZIP: u16 = 22204;
+const AGAIN: &str = "copy or export the file again";
+
+pub struct Las {
+    reader: Reader,
+    batch: PointData,
+    stated: Stated,
+    done: u64,
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Fault {
+    (format!("the LAS file is cut short or damaged: {cause}"), AGAIN)
+}
+
+fn guarded<T>(work: impl FnOnce() -> las::Result<T>) -> Result<T, Fault> {
+    let result =
+        catch_unwind(AssertUnwindSafe(work)).map_err(|_| damaged("it cannot be decoded"))?;
+    result.map_err(damaged)
+}
+
+fn read_at<const N: usize>(file: &mut BufReader<File>, offset: u64) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    file.seek(SeekFrom::Start(offset))?;
+    file.read_exact(&mut bytes).map(|()| bytes)
+}
+
+/// The ids and data of the records that describe the CRS and the compression.
+fn records(
+    file: &mut BufReader<File>,
+    header: &las::raw::Header,
+    size: u64,
+) -> io::Result<Vec<(u16, Vec<u8>)>> {
+    let plain = (u64::from(header.header_size), header.number_of_variable_length_records, 54);
+    let extended =
+        header.evlr.map(|evlr| (evlr.start_of_first_evlr, evlr.number_of_evlrs.max(1), 60));
+    let mut records = Vec::new();
+    for (mut offset, count, head) in [plain].into_iter().chain(extended) {
+        for _ in 0..count {
+            let start: [u8; 28] = read_at(file, offset)?;
+            let length = u64::from_le_bytes(*start.last_chunk().expect("it is longer"));
+            let length = if head == 54 { length & 0xffff } else { length };
+            let end = (offset + head).checked_add(length).filter(|&end| end <= size);
+            let end = end.ok_or_else(|| io::Error::other("a record runs past its end"))?;
+            if [&b"LASF_Projection"[..], b"laszip", b"liblas"]
+                .iter()
+                .any(|user| start[2..].starts_with(user))
+            {
+                let mut data = vec![0; length as usize];
+                file.seek(SeekFrom::Start(offset + head))?;
+                file.read_exact(&mut data)?;
+                records.push((u16::from_le_bytes([start[18], start[19]]), data));
+            }
+            offset = end;
+        }
+    }
+    Ok(records)
+}
+
+/// Whether the table of chunks is where it should be, and of a likely length.
+fn check_chunks(file: &mut BufReader<File>, start: u64, size: u64, count: u64) -> io::Result<bool> {
+    let mut table = u64::from_le_bytes(read_at(file, start)?);
+    if table == u64::MAX {
+        table = u64::from_le_bytes(read_at(file, size - 8)?);
+    }
+    Ok((start + 8..size - 7).contains(&table)
+        && u64::from(u32::from_le_bytes(read_at(file, table + 4)?)) <= count.min(size) + 1)
+}
+
+fn stated(records: &[(u16, Vec<u8>)], prefers_wkt: bool) -> Stated {
+    let record =
+        |id: u16| records.iter().find(|record| record.0 == id).map_or(&[][..], |record| &record.1);
+    let text = String::from_utf8_lossy(record(WKT));
+    let text = text.split('\0').next().unwrap_or_default().trim();
+    crate::source::silence();
+    let wkt = SpatialRef::from_wkt(text).ok().filter(|_| !text.is_empty()).map(Stated::of);
+    let keys = geotiff_keys::parse(geotiff_keys::RECORDS.map(record));
+    match wkt {
+        Some(wkt) if prefers_wkt || keys.crs.is_none() => wkt,
+        _ if keys.crs.is_none() && text.len() > 4 => Stated {
+            doubt: Some("its CRS cannot be read, and is ignored; `crs` sets one".into()),
+            ..keys
+        },
+        _ => keys,
+    }
+}
+
+impl Las {
+    pub fn open(file: File) -> Result<Self, Fault> {
+        let size = file.metadata().map_err(damaged)?.len();
+        let mut file = BufReader::new(file);
+        let header = guarded(|| las::raw::Header::read_from(&mut file))?;
+        let records = records(&mut file, &header, size).map_err(damaged)?;
+        let legacy = u64::from(header.number_of_point_records);
+        let count =
+            header.large_file.map_or(legacy, |large| large.number_of_point_records.max(legacy));
+        let (start, length) =
+            (u64::from(header.offset_to_point_data), u64::from(header.point_data_record_length));
+
+        let mut parallelism = LazParallelism::Yes;
+        match records.iter().find(|record| record.0 == LASZIP).map(|record| &record.1) {
+            Some(laszip) if header.point_data_record_format >= 64 => {
+                if !matches!(laszip[..], [2 | 3, 0, 0, 0, ..]) {
+                    let cause = "it is packed by an early or unknown LASzip compressor, which cannot be read";
+                    return Err((cause.into(), "unpack it with laszip or PDAL, and pack it again"));
+                }
+                if count > 0
+                    && !check_chunks(&mut file, start, size, count).is_ok_and(|sound| sound)
+                {
+                    return Err(damaged("the table of its chunks is missing"));
+                }
+                // Unpacking in parallel holds whole chunks in memory.
+                let chunk = laszip
+                    .get(12..)
+                    .and_then(<[u8]>::first_chunk)
+                    .map_or(0, |&word| u32::from_le_bytes(word));
+                if count == 0 || !(1..=BATCH as u32).contains(&chunk) {
+                    parallelism = LazParallelism::No;
+                }
+            }
+            _ => {
+                let end = header.evlr.map_or(size, |evlr| evlr.start_of_first_evlr);
+                let held = end.saturating_sub(start) / length.max(1);
+                if held < count
+                    || count == 0
+                        && held > 2
+                        && header.start_of_waveform_data_packet_record.unwrap_or(0) == 0
+                {
+                    return Err((
+                        format!("its header claims {count} points, but it holds {held}"),
+                        AGAIN,
+                    ));
+                }
+            }
+        }
+        file.rewind().map_err(damaged)?;
+        let options = ReaderOptions::default().with_laz_parallelism(parallelism);
+        let reader = guarded(|| Reader::with_options(file, options))?;
+        let batch = PointDataBuilder::new().for_header(reader.header()).build();
+        let stated = stated(&records, reader.header().has_wkt_crs());
+        Ok(Self { reader, batch, stated, done: 0 })
+    }
+}
+
+impl Source for Las {
+    fn format(&self) -> String {
+        let (header, format) = (self.reader.header(), self.reader.header().point_format());
+        let name = if format.is_compressed { "LAZ" } else { "LAS" };
+        format!(
+            "{name} {}, point format {}",
+            header.version(),
+            format.to_u8().unwrap_or_default() & 0x3f
+        )
+    }
+
+    fn stated(&self) -> Stated {
+        self.stated.clone()
+    }
+
+    fn fill(&mut self, points: &mut Vec<Point>) -> Result<(), Fault> {
+        let left = self.reader.header().number_of_points() - self.done;
+        if left == 0 {
+            return Ok(());
+        }
+        let wanted = left.min((BATCH * 40 / self.batch.record_len().max(40)) as u64);
+        self.done += guarded(|| self.reader.fill_points(wanted, &mut self.batch))?;
+        let batch = &self.batch;
+        let positions = batch.x().zip(batch.y()).zip(batch.z()).map(|((x, y), z)| [x, y, z]);
+        let point = |(position, intensity): (_, u16)| Point {
+            position,
+            intensity: intensity.into(),
+            colour: [0.0; 3],
+        };
+        points.extend(positions.zip(batch.intensity()).map(point));
+        for (point, (r, g, b)) in points.iter_mut().zip(batch.rgb().into_iter().flatten()) {
+            point.colour = [r, g, b].map(f32::from);
+        }
+        Ok(())
+    }
+}
+
+/// The bytes of a LAZ 1.4 file of the cloud's metres, to a millimetre. Intensities are cut to 16
+/// bits.
+pub fn laz(cloud: &Cloud, crs: Option<&str>) -> Result<Vec<u8>, Error> {
+    let wkt = crs.map(grid::crs).transpose()?.and_then(|crs| crs.to_wkt().ok());
+    let write = || {
+        let mut builder = las::Builder::from((1, 4));
+        builder.point_format =
+            las::point::Format::new(if cloud.colours.is_empty() { 6 } else { 7 })?;
+        (builder.point_format.is_compressed, builder.date) = (true, None);
+        let [x, y, z] = cloud
+            .points
+            .first()
+            .copied()
+            .unwrap_or_default()
+            .map(|at| las::Transform { scale: 0.001, offset: at.round() });
+        (builder.transforms, builder.has_wkt_crs) = (las::Vector { x, y, z }, true);
+        builder.vlrs.extend(wkt.map(|wkt| Vlr {
+            user_id: "LASF_Projection".into(),
+            record_id: WKT,
+            description: String::new(),
+            data: wkt.into(),
+        }));
+        let mut writer = las::Writer::new(Cursor::new(Vec::new()), builder.into_header()?)?;
+        for (index, &[x, y, z]) in cloud.points.iter().enumerate() {
+            let color =
+                cloud.colours.get(index).map(|colour| colour.map(|value| u16::from(value) * 257));
+            let (color, intensity) = (
+                color.map(|[r, g, b]| las::Color::new(r, g, b)),
+                cloud.intensities.get(index).map_or(0, |&value| value as u16),
+            );
+            writer.write_point(las::Point {
+                x,
+                y,
+                z,
+                intensity,
+                color,
+                gps_time: Some(0.0),
+                ..Default::default()
+            })?;
+        }
+        Ok::<_, las::Error>(writer.into_inner()?.into_inner())
+    };
+    write().map_err(|error| {
+        Error::new("LAZ".as_ref(), error, "keep the points within 2,000 km of each other")
+    })
+}

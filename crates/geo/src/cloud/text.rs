@@ -1,0 +1,259 @@
+//! XYZ, PTS and CSV: a point on each line, as survey software and spreadsheets save them.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::{BATCH, Fault, Point, Source};
+
+/// How far down the first point may be.
+const TITLE_LINES: usize = 50;
+const MAX_LINE: u64 = 1 << 16;
+const AXES: [&[&str]; 3] = [
+    &["x", "easting", "east", "e", "lon", "long", "longitude"],
+    &["y", "northing", "north", "n", "lat", "latitude"],
+    &["z", "elevation", "elev", "height", "h", "alt", "altitude", "rl"],
+];
+const CHANNELS: [&[&str]; 3] = [&["r", "red", "rf"], &["g", "green", "gf"], &["b", "blue", "bf"]];
+
+pub struct Text<R = File> {
+    reader: BufReader<encoding_rs_io::DecodeReaderBytes<R, Vec<u8>>>,
+    line: String,
+    number: usize,
+    /// Lines that were read to find the layout, last first.
+    held: Vec<(usize, String)>,
+    layout: Layout,
+    /// The points that the counts of a PTS file have promised, and that have come.
+    counts: [u64; 2],
+}
+
+#[derive(Default)]
+struct Layout {
+    /// `None` for any run of blanks.
+    delimiter: Option<char>,
+    width: usize,
+    position: [usize; 3],
+    intensity: Option<usize>,
+    colour: Option<[usize; 3]>,
+    header: String,
+}
+
+fn number(cell: &str) -> Option<f64> {
+    cell.parse().ok().or_else(|| cell.replace(',', ".").replace('\u{2212}', "-").parse().ok())
+}
+
+fn split(line: &str, delimiter: Option<char>) -> impl Iterator<Item = &str> {
+    let cells = line.split(move |c: char| delimiter.map_or(c.is_whitespace(), |mark| c == mark));
+    cells
+        .filter(move |cell| delimiter.is_some() || !cell.is_empty())
+        .map(|cell| cell.trim().trim_matches('"'))
+}
+
+/// The delimiter that makes a point of this line.
+fn delimiter(line: &str) -> Option<Option<char>> {
+    let marks = [Some(';'), Some('\t'), Some('|'), Some(','), None];
+    let is_point = |mark: &Option<char>| {
+        let cells: Vec<_> = split(line, *mark).collect();
+        // Commas between numbers that blanks part are decimal marks.
+        let parted = cells
+            .iter()
+            .take(3)
+            .any(|cell| cell.contains(' ') && split(cell, None).all(|word| number(word).is_some()));
+        !parted && cells.iter().take(5).filter_map(|cell| number(cell)).count() >= 3
+    };
+    marks.into_iter().find(is_point).filter(|_| !line.trim_start().starts_with(['#', '/']))
+}
+
+impl Layout {
+    /// From the line before the first point, and the first few points.
+    fn new(before: &str, rows: &[(usize, String)], delimiter: Option<char>) -> Self {
+        let name = |cell: &str| {
+            cell.split(['(', '['])
+                .next()
+                .unwrap_or_default()
+                .trim()
+                .to_lowercase()
+                .replace("scalar_", "")
+        };
+        let title = before.trim_start_matches(['#', '/', ' ']);
+        let names: Vec<_> = split(title, delimiter)
+            .map(name)
+            .filter(|name| delimiter.is_some() || !name.is_empty())
+            .collect();
+        let find = |wanted: &[&str]| {
+            wanted.iter().find_map(|word| names.iter().position(|name| name == word))
+        };
+        let three = |all: [&[&str]; 3]| Some([find(all[0])?, find(all[1])?, find(all[2])?]);
+        let rows: Vec<Vec<_>> =
+            rows.iter().map(|(_, line)| split(line, delimiter).map(number).collect()).collect();
+        let rows: Vec<_> = rows.into_iter().filter(|row| row.len() >= 3).collect();
+        let width = rows[0].iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let layout = Self { delimiter, width, header: before.into(), ..Self::default() };
+        if let Some(position) = three(AXES) {
+            return Self {
+                position,
+                intensity: find(&["intensity", "i", "reflectance"]),
+                colour: three(CHANNELS),
+                ..layout
+            };
+        }
+        let all = |column: usize, test: fn(f64) -> bool| {
+            rows.iter().all(|row| row.get(column).copied().flatten().is_some_and(test))
+        };
+        // Survey points may start with a name or a running number.
+        let numbered = width > 3
+            && rows.len() > 2
+            && rows.array_windows().all(|[a, b]| a[0].map(|id| id + 1.0) == b[0])
+            && !all(1, |v| v.fract() == 0.0);
+        let first = usize::from(numbered || rows[0][0].is_none());
+        let is_colour = |start: usize| {
+            (start..start + 3).all(|column| all(column, |v| v >= 0.0 && v.fract() == 0.0))
+        };
+        let extra = first + 3;
+        let (intensity, colour) = match width.saturating_sub(extra) {
+            0 => (None, None),
+            3 | 6 => (None, Some(extra).filter(|&start| is_colour(start))),
+            _ => (Some(extra), Some(extra + 1).filter(|&start| is_colour(start))),
+        };
+        Self {
+            position: [first, first + 1, first + 2],
+            intensity,
+            colour: colour.map(|at| [at, at + 1, at + 2]),
+            ..layout
+        }
+    }
+}
+
+pub fn resembles(head: &[u8]) -> bool {
+    // An ASCII grid has rows of numbers too.
+    !head.trim_ascii_start().to_ascii_lowercase().starts_with(b"ncols") && Text::open(head).is_ok()
+}
+
+impl<R: Read> Text<R> {
+    pub fn open(file: R) -> Result<Self, Fault> {
+        let reader = BufReader::new(
+            DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file),
+        );
+        let mut text = Self {
+            reader,
+            line: String::new(),
+            number: 0,
+            held: Vec::new(),
+            layout: Layout::default(),
+            counts: [0; 2],
+        };
+        let (mut before, mut rows, mut mark) = (String::new(), Vec::new(), None);
+        while rows.len() < 20 && text.number < TITLE_LINES + rows.len() && text.advance()? {
+            mark = mark.or_else(|| delimiter(&text.line));
+            if mark.is_some() {
+                rows.push((text.number, text.line.clone()));
+            } else if let Ok(count) = text.line.parse::<u64>() {
+                text.counts[0] = count;
+            } else if !text.line.is_empty() {
+                before = text.line.clone();
+            }
+        }
+        let remedy = "give LAS, LAZ, PLY, or text with x, y and z on each line";
+        text.layout = Layout::new(
+            &before,
+            &rows,
+            mark.ok_or(("it is of no known point cloud format".into(), remedy))?,
+        );
+        text.held = rows.into_iter().rev().collect();
+        Ok(text)
+    }
+
+    /// Moves to the next line, unless there is none. A line may end in either character, or both.
+    fn advance(&mut self) -> Result<bool, Fault> {
+        if let Some((number, line)) = self.held.pop() {
+            (self.number, self.line) = (number, line);
+            return Ok(true);
+        }
+        let unreadable = |error: std::io::Error| (error.to_string(), "check the file");
+        let mut bytes = std::mem::take(&mut self.line).into_bytes();
+        bytes.clear();
+        let ending = loop {
+            let buffer = self.reader.fill_buf().map_err(unreadable)?;
+            let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            let (ending, length) = (end.map(|end| buffer[end]), buffer.len());
+            bytes.extend(&buffer[..end.unwrap_or(length)]);
+            self.reader.consume(end.map_or(length, |end| end + 1));
+            if ending.is_some() || length == 0 || bytes.len() as u64 > MAX_LINE {
+                break ending;
+            }
+        };
+        if ending == Some(b'\r') && self.reader.fill_buf().map_err(unreadable)?.starts_with(b"\n") {
+            self.reader.consume(1);
+        }
+        let more = ending.is_some() || !bytes.is_empty();
+        // UTF-16 without its mark is ASCII between zeros.
+        bytes.retain(|&byte| byte != 0 && byte != 0x1a);
+        self.line = String::from_utf8(bytes)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into());
+        self.line.truncate(self.line.trim_end().len());
+        self.number += 1;
+        Ok(more)
+    }
+
+    /// `None` for a line that holds no point.
+    fn point(&mut self) -> Result<Option<Point>, Fault> {
+        let (line, layout) = (self.line.trim_start(), &self.layout);
+        let cells: Vec<_> = split(&self.line, layout.delimiter).collect();
+        let is_comment = line.starts_with("//")
+            || line.starts_with('#') && !cells[0].ends_with(['!', '?']) && cells[0] != "#N/A";
+        if is_comment || cells.iter().all(|cell| cell.is_empty()) || self.line == layout.header {
+            return Ok(None);
+        }
+        if let Some(count) = line.parse::<u64>().ok().filter(|_| self.counts[0] > 0) {
+            self.counts[0] += count;
+            return Ok(None);
+        }
+        let fault = |cause: String| {
+            (format!("line {}: {cause}", self.number), "correct or remove the line")
+        };
+        let filled =
+            cells.iter().rposition(|cell| number(cell).is_some()).map_or(0, |last| last + 1);
+        if cells.len() < layout.width || filled > layout.width && layout.header.is_empty() {
+            return Err(fault(format!(
+                "{} values, where the first point has {}",
+                cells.len(),
+                layout.width
+            )));
+        }
+        let value = |column: usize| cells.get(column).copied().and_then(number);
+        let mut point = Point::default();
+        for (coordinate, column) in point.position.iter_mut().zip(layout.position) {
+            let cell = cells.get(column).copied().unwrap_or_default();
+            *coordinate = number(cell).ok_or_else(|| fault(format!("`{cell}` is not a number")))?;
+        }
+        let attribute =
+            |column: usize| value(column).filter(|value| value.is_finite()).unwrap_or(0.0) as f32;
+        point.intensity = layout.intensity.map_or(0.0, attribute);
+        point.colour = layout.colour.map_or([0.0; 3], |columns| columns.map(attribute));
+        self.counts[1] += 1;
+        Ok(Some(point))
+    }
+}
+
+impl Source for Text {
+    fn format(&self) -> String {
+        "text".into()
+    }
+
+    fn fill(&mut self, points: &mut Vec<Point>) -> Result<(), Fault> {
+        while points.len() < BATCH {
+            if !self.advance()? {
+                let [promised, come] = self.counts;
+                let cause = format!("it claims {promised} points, but holds {come}");
+                return if come < promised {
+                    Err((cause, "copy or export the file again"))
+                } else {
+                    Ok(())
+                };
+            }
+            points.extend(self.point()?);
+        }
+        Ok(())
+    }
+}

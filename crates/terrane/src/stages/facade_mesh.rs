@@ -1,0 +1,33 @@
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_city::Detail;
+use terrane_engine::{Context, Link, Stage};
+
+use super::{Facades, Scene};
+
+/// Meshes facades as walls with openings.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct FacadeMesh {
+    /// The facades.
+    facades: Link<Facades>,
+    /// How far down the derivation: blank walls, the rows of grids as bands, flat panels, or
+    /// real openings. The default is `full`.
+    #[serde(default)]
+    detail: Detail,
+}
+
+impl Stage for FacadeMesh {
+    const NAME: &str = "facade_mesh";
+    type Output = Scene;
+
+    fn run(&self, context: &mut Context) -> miette::Result<Scene> {
+        let found = &context.input(&self.facades).0;
+        let mut whole = terrane_city::scene(&found.facades, self.detail);
+        found.georeference.metric_crs().into_iter().for_each(|crs| whole.set_crs(crs));
+        let front = found
+            .facades
+            .first()
+            .map(|facade| facade.normal().x.atan2(facade.normal().y).to_degrees());
+        Ok(Scene { whole, sample: None, front })
+    }
+}
