@@ -2,7 +2,7 @@
 default:
     @just --list
 
-# Paint generated mountains into out/demo
+# Paint generated mountains and model a simulated street, into out/demo
 demo:
     cargo run --locked --release -- demo --out out/demo
 
@@ -35,3 +35,7 @@ bench job="../shared/data/guided/hodler_on_rofental":
 # Time forest compression beside the plain reference, the paper and gltfpack
 bench-forest plants="../shared/data/plants/generated":
     cargo bench --locked --bench forest -- {{ quote(absolute_path(plants)) }}
+
+# Time facade reconstruction beside mere decoding, and on ever longer streets
+bench-facade scan="../shared/data/scans/tls_house.laz":
+    cargo bench --locked --bench facade -- {{ quote(absolute_path(scan)) }}

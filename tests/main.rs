@@ -1,5 +1,6 @@
 //! End-to-end tests of the `terrane` command.
 
+mod facade;
 mod forest;
 mod panorama;
 mod recipes;

@@ -16,6 +16,8 @@ const POSITION_BITS: f64 = 9.0;
 const SPACING_BITS: f64 = 7.0;
 const SIZE_BITS: f64 = 6.0;
 const COUNT_BITS: f64 = 4.0;
+/// Longer strips are joints, bands and the sides of things.
+const SLENDEREST: i32 = 5;
 
 /// The grammar's terminal symbols.
 #[derive(
@@ -56,6 +58,14 @@ pub(crate) struct Limits {
     /// The most columns and rows of a grid.
     pub lines: [usize; 2],
     pub copies: usize,
+}
+
+impl Limits {
+    /// Whether an opening may have this width and height.
+    pub fn allows(&self, size: [i32; 2]) -> bool {
+        size.iter().zip(self.sizes).all(|(side, [min, max])| (min..=max).contains(side))
+            && size[0].max(size[1]) <= SLENDEREST * size[0].min(size[1])
+    }
 }
 
 impl Default for Limits {

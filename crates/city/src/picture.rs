@@ -27,7 +27,7 @@ impl Backdrop {
                 colour.map(|value| (value * (1.0 + slope * depth).clamp(0.4, 1.2)) as u8)
             };
             match label {
-                Label::Wall => shade([205.0, 198.0, 184.0], 1.5),
+                Label::Wall | Label::Trim => shade([205.0, 198.0, 184.0], 1.5),
                 Label::Recess => shade([135.0, 180.0, 235.0], 1.3),
                 Label::SeeThrough => [30, 45, 80],
                 Label::Screened => [215, 175, 120],

@@ -176,7 +176,8 @@ fn model(survey: &Survey, options: &Options, seed: u32) -> Facade {
         .map(|channel| median(on_wall.clone().map(|(tone, _)| tone[channel].into()).collect()));
     let colour = (survey.coloured && colour[0].is_some())
         .then(|| colour.map(|value| (value.unwrap_or(0.0) * 255.0) as u8));
-    let openings = describe(survey, &rects);
+    let mut openings = describe(survey, &rects);
+    openings.iter_mut().for_each(|opening| opening.inferred &= derivation.is_some());
     Facade {
         origin: survey.origin,
         along: survey.along,
@@ -237,7 +238,9 @@ fn describe(survey: &Survey, rects: &[Rect]) -> Vec<Opening> {
         let labels = survey.labels.slice(window(rect));
         let seen = labels
             .iter()
-            .filter(|label| matches!(label, Label::Wall | Label::Recess | Label::SeeThrough))
+            .filter(|label| {
+                matches!(label, Label::Wall | Label::Trim | Label::Recess | Label::SeeThrough)
+            })
             .count();
         let ([width, height], depth) =
             (size(rect).map(metres), depths[&size(rect)].unwrap_or(USUAL_DEPTH));

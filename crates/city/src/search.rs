@@ -21,6 +21,10 @@ use proposal::Proposer;
 /// it is this cold. So chains start at the posterior itself, and end far below.
 const TEMPERATURES: [f64; 2] = [1.0, 0.01];
 
+/// How deep a start is split, and at how many places a split is tried.
+const GREEDY_DEPTH: usize = 3;
+const GREEDY_SPLITS: usize = 16;
+
 pub(crate) struct Search<'a> {
     pub evidence: &'a Evidence,
     pub limits: &'a Limits,
@@ -52,8 +56,12 @@ impl<'a> Search<'a> {
 
     /// The best tree that any chain meets while it cools.
     pub fn anneal(&self, chains: u32, steps: usize, seed: u32) -> Node {
+        let whole = Scope::whole(self.evidence.size);
+        let starts =
+            [self.greedy(&whole, GREEDY_DEPTH).1, self.greedy(&whole, 0).1, Node::leaf(Rule::Wall)];
         let run = |number: u32| {
-            let mut chain = self.chain(Stream::new(seed, number));
+            let start = starts[[0, 1, 0, 2][number as usize % 4]].clone();
+            let mut chain = self.chain(start, Stream::new(seed, number));
             let mut best = (chain.bits, chain.tree.clone());
             let [hot, cold] = TEMPERATURES;
             for step in 0..steps {
@@ -68,9 +76,33 @@ impl<'a> Search<'a> {
         results.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a chain").1
     }
 
-    pub fn chain(&self, random: Stream) -> Chain<'_> {
-        let tree = Node::leaf(Rule::Wall);
-        Chain { search: self, random, bits: tree.complexity(), tree }
+    /// `tree` must be in the language.
+    pub fn chain(&self, tree: Node, random: Stream) -> Chain<'_> {
+        let bits =
+            self.bits(&tree, &Scope::whole(self.evidence.size)).expect("it is in the language");
+        Chain { search: self, random, bits, tree }
+    }
+
+    /// A tree for chains to start from, with its bits: the best candidate grid, or a split that
+    /// does better. On each axis, only the split whose halves make the best grids is followed.
+    fn greedy(&self, scope: &Scope, depth: usize) -> (f64, Node) {
+        let least = |a: &(f64, Node), b: &(f64, Node)| a.0.total_cmp(&b.0);
+        let split = |rule: Rule, depth: usize| {
+            let half = |child| Some(self.greedy(&rule.scope(scope, child, self.limits)?, depth).1);
+            let node = Node { children: vec![half(0)?, half(1)?], rule };
+            Some((self.bits(&node, scope)?, node))
+        };
+        let splits = (0..2).filter(|_| depth > 0).filter_map(|axis| {
+            let hints = self.proposer.splits(scope, axis).hints;
+            let some = hints.iter().step_by(hints.len() / GREEDY_SPLITS + 1);
+            let best = some.filter_map(|&at| split(Rule::Split { axis, at }, 0)).min_by(least)?;
+            split(best.1.rule, depth - 1)
+        });
+        let grids = self.proposer.candidates(scope);
+        let leaves =
+            [Rule::Wall].into_iter().chain(grids.iter().cloned().map(Rule::Grid)).map(Node::leaf);
+        let leaves = leaves.filter_map(|node| Some((self.bits(&node, scope)?, node)));
+        leaves.chain(splits).min_by(least).expect("a wall always fits")
     }
 
     /// A subtree to put in the place of `node`, and log₂ of the probability of proposing the way

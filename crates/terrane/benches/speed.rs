@@ -1,47 +1,17 @@
 //! Times whole commands, ours beside the peer's, and scores their pictures. Run it with
 //! `just bench`; docs/benchmarks.md explains the figures.
 
-use std::error::Error;
+mod timing;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use ndarray::Array2;
 use nix::sys::resource::{UsageWho, getrusage};
-use nix::sys::time::TimeValLike;
 use terrane::paint::filter::{blur, luma};
 use terrane::paint::picture;
+use timing::{Result, TERRANE, time};
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
-
-const TERRANE: &str = env!("CARGO_BIN_EXE_terrane");
 const RUNS: usize = 9;
-
-/// The median CPU seconds (user and system) and wall seconds of `runs` runs in `folder`.
-fn time(program: &Path, arguments: &str, folder: &Path, runs: usize) -> Result<[f64; 2]> {
-    let spent = || {
-        getrusage(UsageWho::RUSAGE_CHILDREN)
-            .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds())
-    };
-    let mut times = [Vec::new(), Vec::new()];
-    for _ in 0..runs {
-        let (before, start) = (spent()?, Instant::now());
-        let status = Command::new(program)
-            .args(arguments.split(' '))
-            .current_dir(folder)
-            .stdout(Stdio::null())
-            .status()?;
-        if !status.success() {
-            return Err(format!("{} {arguments}: {status}", program.display()).into());
-        }
-        times[1].push(start.elapsed().as_secs_f64());
-        times[0].push((spent()? - before) as f64 / 1e6);
-    }
-    Ok(times.map(|mut times| {
-        times.sort_by(f64::total_cmp);
-        times[runs / 2]
-    }))
-}
 
 /// The columns for tone, fine ridges, broad ridges and crispness.
 fn scores(result: &Path, guide: &Array2<[u8; 4]>) -> Result<String> {
@@ -84,7 +54,7 @@ fn main() -> Result<()> {
         time(TERRANE.as_ref(), &format!("{arguments} --quiet --no-cache"), folder, runs)
     };
 
-    terrane("demo --out .", 1)?;
+    terrane("demo panorama --out .", 1)?;
     let panorama = "panorama dem.tif --landcover landcover.tif";
     let names = ["painting.png", "painting_guide.png", "target_guide.png"];
     if job.is_dir() {

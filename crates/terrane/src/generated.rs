@@ -17,6 +17,7 @@ fn generated_files_are_current() {
         ("schemas/legend.schema.json", json(schema_of::<Legend>())),
         ("schemas/style.schema.json", json(schema_of::<StyleFile>())),
         ("schemas/plants.schema.json", json(schema_of::<terrane_forest::PlantFile>())),
+        ("schemas/facade.schema.json", json(schema_of::<terrane_city::FacadeFile>())),
         ("docs/stages.md", format!("{heading}{}", catalog.reference())),
     ];
     for (name, text) in files {

@@ -15,6 +15,7 @@ mod paint;
 mod plant_file;
 mod plants;
 mod preview;
+mod street;
 mod style;
 mod transfer;
 mod view;
@@ -47,6 +48,7 @@ pub fn catalog() -> Catalog {
         .with::<plants::ReadPlants>()
         .with::<plant_file::PlantFile>()
         .with::<forest::Forest>()
+        .with::<street::ScanStreet>()
         .with::<cloud::ReadCloud>()
         .with::<facades::FindFacades>()
         .with::<facade_files::FacadeFiles>()

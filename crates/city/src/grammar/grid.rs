@@ -121,9 +121,6 @@ impl Grid {
                 && lines[lines.len() - 1] <= high
         };
         (sound(0) && sound(1)).then_some(())?;
-        let allowed = |size: [i32; 2]| {
-            size.iter().zip(limits.sizes).all(|(side, [min, max])| (min..=max).contains(side))
-        };
         // In each row, where the next opening may start.
         let (mut free, mut covered) = (vec![bounds[0][0] + margin; rows], 0);
         for (column, row) in (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row)))
@@ -149,7 +146,7 @@ impl Grid {
             let apart =
                 free[lowest..=row].iter().all(|&start| start <= left) && floor <= rect[1][0];
             let inside = right + margin <= bounds[0][1] && rect[1][1] + margin <= bounds[1][1];
-            (apart && inside && allowed(own) && allowed(size(&rect))).then_some(())?;
+            (apart && inside && limits.allows(own) && limits.allows(size(&rect))).then_some(())?;
             free[lowest..=row].fill(right + 2 * margin);
             covered += 1 + across + below;
             visit(rect);

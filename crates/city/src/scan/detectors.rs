@@ -22,11 +22,7 @@ fn bounds(points: impl Iterator<Item = Vec2> + Clone, limits: &Limits) -> Option
     let [low, high] = [Vec2::min, Vec2::max]
         .map(|pick| points.clone().reduce(pick).map(|at| (at * 100.0).round().as_ivec2()));
     let rect = [[low?.x, high?.x], [low?.y, high?.y]];
-    size(&rect)
-        .iter()
-        .zip(limits.sizes)
-        .all(|(side, [min, max])| (min..=max).contains(side))
-        .then_some(rect)
+    limits.allows(size(&rect)).then_some(rect)
 }
 
 /// The boxes of what stays empty when the raster of the points is closed.

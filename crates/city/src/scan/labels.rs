@@ -10,10 +10,14 @@ use super::nearest::{components, dilate};
 const LONGEST_RUNS: [f32; 2] = [3.4, 3.8];
 /// A hole is a shadow if this share of it has something in front.
 const SHADED: f32 = 0.45;
+/// Scattered points leave holes up to so many of their spacings wide by chance.
+const CHANCE: f32 = 3.0;
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Label {
     Wall,
+    /// Points just off the wall: a sill or a plinth, but also a frame or a flush grille.
+    Trim,
     /// Points a little behind the wall: glass, blinds, a door.
     Recess,
     /// No point, where one could have been.
@@ -33,6 +37,16 @@ pub struct Layers {
     pub far_behind: Array2<bool>,
 }
 
+/// Frames and grilles up to twice `radius` wide belong to the glass between them.
+pub fn close_recesses(labels: &mut Array2<Label>, radius: f32) {
+    let wide = dilate(&labels.mapv(|label| label == Label::Recess), radius);
+    Zip::from(labels).and(&dilate(&wide.mapv(|on| !on), radius)).for_each(|label, &outside| {
+        if !outside && *label != Label::SeeThrough {
+            *label = Label::Recess;
+        }
+    });
+}
+
 /// Sorts the pixels that are `SeeThrough` so far. `spacing` is that of the points, in pixels.
 pub fn sort_holes(labels: &mut Array2<Label>, layers: &Layers, pixel: f32, spacing: f32) {
     let empty = labels.mapv(|label| label == Label::SeeThrough);
@@ -48,6 +62,13 @@ pub fn sort_holes(labels: &mut Array2<Label>, layers: &Layers, pixel: f32, spaci
         }
     }
     let screened = dilate(&layers.close_in_front, spacing.max(0.12 / pixel));
+    Zip::from(&mut *labels).and(&screened).for_each(|label, &screened| {
+        *label = match *label {
+            Label::SeeThrough | Label::Unobserved if screened => Label::Screened,
+            Label::Wall if screened => Label::Trim,
+            other => other,
+        };
+    });
     let hidden = dilate(&layers.far_in_front, 0.4 / pixel);
     let behind = dilate(&layers.far_behind, 0.3 / pixel);
     let before = labels.clone();
@@ -56,25 +77,21 @@ pub fn sort_holes(labels: &mut Array2<Label>, layers: &Layers, pixel: f32, spaci
             hole.iter().filter(|&&at| test(at)).count() as f32 / hole.len() as f32
         };
         // What lies around it: a window has wall or glass all round, and a shadow runs on.
-        let mut rim = [0.0_f32; 6];
+        let mut rim = [0.0_f32; 7];
         for &[y, x] in &hole {
             let around = [[y.wrapping_sub(1), x], [y + 1, x], [y, x.wrapping_sub(1)], [y, x + 1]];
             around
                 .iter()
                 .for_each(|&at| rim[*before.get(at).unwrap_or(&Label::Outside) as usize] += 1.0);
         }
-        let [wall, recess, _, _, unobserved, outside] = rim;
-        let all = wall + recess + unobserved + outside;
+        let [wall, trim, recess, _, screened, unobserved, outside] = rim;
+        let all = wall + trim + recess + screened + unobserved + outside;
         let is_glazed = recess > 0.3 * all || share(&|at| behind[at]) > 0.3;
-        let is_shadow = share(&|at| hidden[at] || screened[at]) > SHADED
-            || unobserved + outside / 2.0 > 0.2 * all;
-        if is_shadow && !is_glazed {
+        let is_shadow =
+            share(&|at| hidden[at]) > SHADED || screened + unobserved + outside / 2.0 > 0.2 * all;
+        let is_chance = (hole.len() as f32) < (CHANCE * spacing).powi(2);
+        if (is_shadow || is_chance) && !is_glazed {
             hole.iter().for_each(|&at| labels[at] = Label::Unobserved);
         }
     }
-    Zip::from(labels).and(&screened).for_each(|label, &screened| {
-        if screened && matches!(label, Label::SeeThrough | Label::Unobserved) {
-            *label = Label::Screened;
-        }
-    });
 }

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 /// Notches in the top up to this wide are shadows or windows, and spikes are strays.
 const NOTCH: f64 = 3.0;
 const SPIKE: f64 = 0.5;
+/// A thinner line is where a roof or a wire crosses the wall's plane.
+const THINNEST: f64 = 0.17;
 /// How far the simplified top may stray.
 const TOLERANCE: f64 = 0.2;
 
@@ -27,10 +29,14 @@ fn height(line: &[[f64; 2]], x: f64) -> f64 {
 impl Outline {
     /// From the pixels that are wall, of which the first and last columns must have some.
     pub fn new(wall: &Array2<bool>, pixel: f64) -> Self {
-        let columns = wall.ncols();
+        let (columns, run) = (wall.ncols(), (THINNEST / pixel).ceil() as usize);
         let x = |column: usize| column as f64 * pixel * columns as f64 / (columns - 1) as f64;
         let tops = wall.columns().into_iter().map(|column| {
-            column.iter().rposition(|&on| on).map_or(0.0, |row| (row + 1) as f64 * pixel)
+            column
+                .to_vec()
+                .windows(run)
+                .rposition(|rows| !rows.contains(&false))
+                .map_or(0.0, |row| (row + run) as f64 * pixel)
         });
         let filter = |values: Vec<f64>, width: f64, pick: fn(f64, f64) -> f64| -> Vec<f64> {
             let reach = (width / pixel / 2.0) as isize;
@@ -49,7 +55,11 @@ impl Outline {
             let twice = filter(filter(values, width, first), width, second);
             twice[(twice.len() - columns) / 2..][..columns].to_vec()
         };
-        let tops = both(both(tops.collect(), SPIKE, f64::min, f64::max), NOTCH, f64::max, f64::min);
+        let tops: Vec<_> = tops.collect();
+        // A gable's peak loses less than its width, and is kept.
+        let blunted = both(tops.clone(), 2.0 * SPIKE, f64::min, f64::max).into_iter().zip(tops);
+        let tops = blunted.map(|(blunt, top)| if top - blunt > 2.0 * SPIKE { blunt } else { top });
+        let tops = both(tops.collect(), NOTCH, f64::max, f64::min);
         // A corner is seldom seen to its top, and the sparser the scan the less so.
         let edge = ((SPIKE / pixel) as usize).min(columns / 2);
         let level = |at: usize| {

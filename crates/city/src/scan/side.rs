@@ -4,13 +4,14 @@ use super::strip::Strip;
 use super::surfels::Surfel;
 
 /// How far from a wall its surroundings count.
-pub const REACH: f64 = 14.0;
-/// How far from it a roof does.
-const ROOF_REACH: f32 = 4.0;
+pub const REACH: f64 = 35.0;
+/// Ground within this distance is a sure sign.
+const NEAR: f32 = 14.0;
+/// A roof or a flank counts within this distance.
+const CLOSE: f32 = 4.0;
 
-/// Whether the outside is where depths are positive. Unless a viewpoint says so, three things
-/// vote: glass lies behind the wall, a roof is over the inside, and the scanner saw the ground
-/// outside.
+/// Whether the outside is where depths are positive. Unless a viewpoint says so, its surroundings
+/// vote: glass, the roof and the flanks lie behind a wall, and the scanner saw the ground before it.
 pub fn faces_out(strip: &Strip, near: &[&Surfel], viewpoint: Option<[f64; 2]>) -> bool {
     if let Some([x, y]) = viewpoint {
         return strip.local([x, y, 0.0].into()).1 > 0.0;
@@ -26,22 +27,38 @@ pub fn faces_out(strip: &Strip, near: &[&Surfel], viewpoint: Option<[f64; 2]>) -
     });
     let glass = -set_in.map(|sample| sample.depth.signum()).sum::<f32>() / wall.len() as f32;
 
-    let (mut roof, mut street) = (0.0, 0.0);
+    let [mut roof, mut street, mut far, mut flank] = [0.0_f32; 4];
     for surfel in near {
-        let (at, depth) = strip.local(surfel.position);
-        if (0.0..strip.size.x).contains(&at.x)
-            && (1.0..REACH as f32).contains(&depth.abs())
-            && !surfel.is_upright()
-        {
-            let vote = depth.signum() * surfel.area as f32 / strip.size.x;
-            match surfel.normal {
-                Some(_) if at.y < bottom + 1.5 => street += vote / 6.0,
-                Some(_) if at.y > bottom.midpoint(top) && depth.abs() < ROOF_REACH => {
-                    roof -= vote / 3.0
-                }
-                _ => {}
+        let (Some(normal), (at, depth)) = (surfel.normal, strip.local(surfel.position)) else {
+            continue;
+        };
+        if !(0.0..strip.size.x).contains(&at.x) || !(1.0..REACH as f32).contains(&depth.abs()) {
+            continue;
+        }
+        // Each is in metres of depth, as if spread along the wall.
+        let (area, close) = (depth.signum() * surfel.area as f32, depth.abs() < CLOSE);
+        if surfel.is_upright() {
+            let at_end = at.x.min(strip.size.x - at.x) < 1.2;
+            if close && at_end && normal.truncate().dot(strip.along).abs() > 0.8 {
+                flank += area / (top - bottom);
             }
+        } else if at.y < bottom + 1.5 {
+            *if depth.abs() < NEAR { &mut street } else { &mut far } += area / strip.size.x;
+        } else if close && at.y > bottom.midpoint(top) {
+            roof += area / strip.size.x;
         }
     }
-    (4.0 * glass).clamp(-0.6, 0.6) + roof.clamp(-1.0, 1.0) + street.clamp(-1.5, 1.5) >= 0.0
+    // Each sign, what makes it certain, and its weight.
+    let votes = [
+        (glass, 0.15, 0.6),
+        (-roof, 3.0, 1.0),
+        (-flank, 2.0, 0.7),
+        (street, 6.0, 1.5),
+        (far, 2.0, 0.4),
+    ];
+    votes
+        .iter()
+        .map(|(sign, certain, weight)| (sign / certain).clamp(-1.0, 1.0) * weight)
+        .sum::<f32>()
+        >= 0.0
 }

@@ -1,7 +1,7 @@
 //! The points before and behind a wall, with their depths from its true surface.
 
 use glam::{DVec2, DVec3, Vec2};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use terrane_geo::Cloud;
 
 use super::index::Index;
@@ -80,7 +80,7 @@ impl Strip {
         let mut strip = Self { corner, along: wall.along, size, samples, even, tolerance: 0.0 };
         strip.level();
         strip.find_surface()?;
-        strip.follow_bends();
+        strip.follow_bends(|_| true);
         strip.add_set_back();
         Some(strip)
     }
@@ -169,23 +169,44 @@ impl Strip {
                     .collect::<Vec<_>>(),
             )
         });
-        self.tolerance = (3.0 * a?.min(b?) / 0.6745).clamp(0.03, 0.12);
+        self.tolerance =
+            (3.0 * (a?.min(b?) / 0.6745).max(self.roughness(surface))).clamp(0.025, 0.15);
         self.subtract(|_| surface);
         self.corner -= (self.along.perp() * f64::from(surface)).extend(0.0);
         Some(())
     }
 
-    /// Follows the surface from column to column, outwards from where there is most of it.
-    fn follow_bends(&mut self) {
+    /// The standard deviation within the smoother squares. It shows when the layer that was taken
+    /// for the surface is only one of several passes of the scanner.
+    fn roughness(&self, surface: f32) -> f32 {
+        let mut squares = FxHashMap::<_, Vec<f32>>::default();
+        for sample in self.even.iter().filter(|sample| (sample.depth - surface).abs() < 0.25) {
+            squares.entry((sample.at / 0.9).as_ivec2()).or_default().push(sample.depth);
+        }
+        let deviation = |depths: Vec<f32>| {
+            let mean = depths.iter().sum::<f32>() / depths.len() as f32;
+            (depths.iter().map(|depth| (depth - mean).powi(2)).sum::<f32>()
+                / (depths.len() - 1) as f32)
+                .sqrt()
+        };
+        let mut all: Vec<_> =
+            squares.into_values().filter(|depths| depths.len() >= 5).map(deviation).collect();
+        all.sort_unstable_by(f32::total_cmp);
+        all.get(all.len() / 6).copied().unwrap_or(0.0)
+    }
+
+    /// Follows a part of the surface from column to column, outwards from where there is most of it.
+    fn follow_bends(&mut self, is_part: impl Fn(Vec2) -> bool) {
         let mut columns = vec![Vec::new(); (self.size.x / COLUMN) as usize + 2];
         self.even
             .iter()
+            .filter(|sample| is_part(sample.at))
             .for_each(|sample| columns[(sample.at.x / COLUMN + 0.5) as usize].push(sample.depth));
         let near = |column: usize, last: f32| {
             columns[column]
                 .iter()
                 .copied()
-                .filter(|depth| (depth - last).abs() < self.tolerance)
+                .filter(|depth| (depth - last).abs() < 0.8 * self.tolerance)
                 .collect::<Vec<_>>()
         };
         let start = (0..columns.len()).max_by_key(|&column| near(column, 0.0).len()).unwrap_or(0);
@@ -194,7 +215,7 @@ impl Strip {
             let mut last = 0.0;
             for column in run {
                 let mut depths = near(column, last);
-                if depths.len() >= 8.max(columns[column].len() / 4) {
+                if depths.len() >= 4.max(columns[column].len() / 4) {
                     last = last.midpoint(median(&mut depths).unwrap_or(last));
                 }
                 offsets[column] = last;
@@ -202,7 +223,7 @@ impl Strip {
         }
         self.subtract(|at| {
             let (column, share) = ((at.x / COLUMN) as usize, (at.x / COLUMN).fract());
-            offsets[column] * (1.0 - share) + offsets[column + 1] * share
+            f32::from(is_part(at)) * (offsets[column] * (1.0 - share) + offsets[column + 1] * share)
         });
     }
 
@@ -227,10 +248,15 @@ impl Strip {
         let peak = (0..counts.len())
             .max_by(|&a, &b| counts[a].total_cmp(&counts[b]))
             .map_or(0.0, |at| at as f32 * BIN - DEPTH);
-        let on = depths.iter().filter(|&depth| (depth - peak).abs() < self.tolerance).count();
-        // A roof is spread over all depths.
-        if 3 * on > depths.len() && 50 * on > self.even.len() && peak.abs() > self.tolerance {
+        let near =
+            |of: f32| depths.iter().filter(|&depth| (depth - of).abs() < self.tolerance).count();
+        let [before, on, behind] =
+            [3.0, 0.0, -3.0].map(|steps| near(peak + steps * self.tolerance));
+        // A roof is spread evenly over all depths.
+        let stands_out = 4 * on > depths.len() && on > before + behind;
+        if stands_out && 60 * on > self.even.len() && peak.abs() > self.tolerance {
             self.subtract(|at| if is_above(at) { peak } else { 0.0 });
+            self.follow_bends(is_above);
         }
     }
 }

@@ -1,12 +1,12 @@
 //! A wall's depth, colour and label images. Their first row is the lowest.
 
 use glam::{DVec2, DVec3, Vec2};
-use ndarray::{Array2, s};
+use ndarray::{Array2, Zip, s};
 use rustc_hash::FxHashMap;
 use terrane_geo::Cloud;
 
 use super::clusters::Clusters;
-use super::labels::{Label, Layers, sort_holes};
+use super::labels::{Label, Layers, close_recesses, sort_holes};
 use super::nearest::{dilate, nearest};
 use super::outline::Outline;
 use super::strip::{Sample, Strip};
@@ -17,9 +17,13 @@ use crate::Options;
 const TRIM: f32 = 0.15;
 /// Glass and doors lie in up to this far.
 const DEEPEST_RECESS: f32 = 0.9;
-const DEPTH_CLUSTERS: usize = 6;
+const DEPTH_CLUSTERS: usize = 9;
 /// A hole has room for a circle of this many point spacings in radius.
 const HOLE: f32 = 1.3;
+/// Half the width of the widest bar of a frame or grille.
+const BARS: f32 = 0.09;
+/// What recedes this near the ends, or the top, is a flank or the roof.
+const RIM: [f64; 2] = [0.3, 0.5];
 /// Houses of a terrace differ by this much in height.
 const STEP: f64 = 1.5;
 
@@ -72,7 +76,8 @@ impl Survey {
             ((at - low) / pixel).floor().as_ivec2().to_array().map(|index| index as usize)
         };
 
-        let mut closest: Array2<Option<&Sample>> = Array2::from_elem(shape, None);
+        // In each pixel, the point nearest the wall's plane among those on it and among the recessed.
+        let mut layers = [(); 2].map(|()| Array2::<Option<&Sample>>::from_elem(shape, None));
         let [mut close_in_front, mut far_in_front, mut far_behind] =
             [(); 3].map(|()| Array2::from_elem(shape, false));
         let mark = |layer: &mut Array2<bool>, at: Vec2| {
@@ -85,7 +90,7 @@ impl Survey {
                 mark(&mut close_in_front, sample.at);
             } else if sample.depth < -DEEPEST_RECESS {
                 mark(&mut far_behind, sample.at);
-            } else if let Some(best) = closest
+            } else if let Some(best) = layers[usize::from(sample.depth < -2.0 * strip.tolerance)]
                 .get_mut([y, x])
                 .filter(|best| best.is_none_or(|best| sample.depth.abs() < best.depth.abs()))
             {
@@ -94,11 +99,22 @@ impl Survey {
         }
         for surfel in near {
             match strip.local(surfel.position) {
-                (at, 1.0..) => mark(&mut far_in_front, at),
+                (at, 1.0..15.0) => mark(&mut far_in_front, at),
                 (at, -5.0..-1.0) => mark(&mut far_behind, at),
                 _ => {}
             }
         }
+
+        // Where the laser got past the plane there is no wall, whatever grille or frame it also
+        // met. That fails if the room behind was scanned too.
+        let [on, behind] = &layers;
+        let count = |test: fn(bool, bool) -> bool| {
+            on.iter().zip(behind).filter(|(a, b)| test(a.is_some(), b.is_some())).count()
+        };
+        let from_inside = 4 * count(|a, b| a && b) > count(|a, _| a);
+        let closest = Zip::from(on)
+            .and(behind)
+            .map_collect(|&on, &behind| if from_inside { on.or(behind) } else { behind.or(on) });
 
         // Between points, a pixel is what the nearest is.
         let (found, radius) =
@@ -111,19 +127,17 @@ impl Survey {
             closest[found[at].1.map(usize::from)].filter(|_| !holes[at])
         });
         let depths = shown.mapv(|sample| sample.map_or(f32::NAN, |sample| sample.depth));
-        let clipped = |depth: f32| [depth.clamp(-6.0 * strip.tolerance, strip.tolerance)];
+        let clipped = |depth: f32| [(depth / strip.tolerance).clamp(-2.5, 2.5)];
         let known: Vec<_> =
             depths.iter().filter(|depth| !depth.is_nan()).map(|&depth| clipped(depth)).collect();
         let clusters = Clusters::fit(&known, DEPTH_CLUSTERS, seed);
-        let labels = depths.mapv(|depth| match depth {
+        let mut labels = depths.mapv(|depth| match clusters.0[clusters.of(clipped(depth))][0] {
             _ if depth.is_nan() => Label::SeeThrough,
-            _ if depth < -strip.tolerance
-                && clusters.0[clusters.of(clipped(depth))][0] < -1.3 * strip.tolerance =>
-            {
-                Label::Recess
-            }
+            ..-1.2 => Label::Recess,
+            ..-0.7 | 1.6.. => Label::Trim,
             _ => Label::Wall,
         });
+        close_recesses(&mut labels, BARS.max(0.7 * spacing) / pixel);
 
         let tone = tones(cloud, &strip.even);
         let mut survey = Self {
@@ -166,11 +180,14 @@ impl Survey {
     /// The wall within some columns, with an outline of its own, and the row and column where
     /// it starts.
     fn crop(&self, columns: std::ops::Range<usize>) -> Option<(Self, [usize; 2])> {
-        let (wall, pixel) = (self.labels.mapv(|label| label == Label::Wall), self.pixel());
+        let (wall, pixel) =
+            (self.labels.mapv(|label| matches!(label, Label::Wall | Label::Trim)), self.pixel());
         let is_solid = |line: ndarray::ArrayView1<bool>| {
             line.iter().filter(|&&on| on).count() as f64 * pixel >= 1.0
         };
-        let mut solid = columns.filter(|&x| is_solid(wall.column(x)));
+        // Trim at an end is a downpipe, or the neighbour.
+        let plain = self.labels.mapv(|label| label == Label::Wall);
+        let mut solid = columns.filter(|&x| is_solid(plain.column(x)));
         let columns = solid.next()?..solid.next_back()? + 1;
         let mut solid = (0..wall.nrows()).filter(|&y| is_solid(wall.slice(s![y, columns.clone()])));
         let first = solid.next()?;
@@ -186,12 +203,17 @@ impl Survey {
         let mut labels = self.labels.slice(window).to_owned();
         for (x, mut column) in labels.columns_mut().into_iter().enumerate() {
             let at = (x as f64 + 0.5) * pixel;
-            let inside = outline.ground_at(at)..outline.top_at(at);
-            let outside = column
-                .iter_mut()
-                .enumerate()
-                .filter(|(y, _)| !inside.contains(&((*y as f64 + 0.5) * pixel)));
-            outside.for_each(|(_, label)| *label = Label::Outside);
+            let (ground, top) = (outline.ground_at(at), outline.top_at(at));
+            let at_end = at.min(outline.width() - at) < RIM[0];
+            for (y, label) in
+                column.iter_mut().enumerate().map(|(y, label)| ((y as f64 + 0.5) * pixel, label))
+            {
+                if !(ground..top).contains(&y) {
+                    *label = Label::Outside;
+                } else if *label == Label::Recess && (at_end || y > top - RIM[1]) {
+                    *label = Label::Trim;
+                }
+            }
         }
         let shift = DVec2::new(columns.start as f64, first as f64) * pixel;
         let size = Vec2::new(outline.width() as f32, height as f32);

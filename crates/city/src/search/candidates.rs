@@ -164,10 +164,7 @@ fn saved(grid: &Grid, cells: &[usize], evidence: &Evidence, limits: &Limits) -> 
             && right + margin <= evidence.size[0]
             && 0 <= bottom
             && top + margin <= evidence.size[1];
-        let allowed = size(&rect)
-            .iter()
-            .zip(limits.sizes)
-            .all(|(side, [min, max])| (min..=max).contains(side));
+        let allowed = limits.allows(size(&rect));
         Some(if inside && allowed && !collides(grid, cell, limits) {
             evidence.within(rect)
         } else {

@@ -9,10 +9,11 @@ use ndarray::{Array2, Zip};
 use crate::scan::clusters::Clusters;
 use crate::scan::{Label, Survey};
 
-/// Points say no more than so many to the square metre would: their errors are not independent.
-const MOST_POINTS: f32 = 36.0;
+/// A square metre counts as between so many points. Dense points do not err independently, and
+/// among sparse ones a hole is already proof.
+const POINTS: [f32; 2] = [12.0, 18.0];
 /// The price of a point in the wrong cluster: log₂ of the count of labels.
-const POINT_BITS: f32 = 2.585;
+const POINT_BITS: f32 = 2.807;
 const TONES: usize = 4;
 /// With less of its area recessed or see-through, a wall's openings must be flush with it.
 const FLUSH: f32 = 0.03;
@@ -22,6 +23,7 @@ const FLUSH: f32 = 0.03;
 pub fn bits(survey: &Survey, seed: u32) -> Array2<f32> {
     let mut shares = survey.labels.mapv(|label| match label {
         Label::Wall => -1.0,
+        Label::Trim => -0.1,
         Label::Recess => 1.0,
         Label::SeeThrough => 0.5,
         Label::Screened => 0.0,
@@ -33,7 +35,9 @@ pub fn bits(survey: &Survey, seed: u32) -> Array2<f32> {
         add_tones(&mut shares, tones, &survey.labels, seed);
     }
     shares
-        * (survey.spacing.powi(-2).min(MOST_POINTS) * POINT_BITS * (survey.pixel() as f32).powi(2))
+        * (survey.spacing.powi(-2).clamp(POINTS[0], POINTS[1])
+            * POINT_BITS
+            * (survey.pixel() as f32).powi(2))
 }
 
 /// Where depth shows openings, each cluster of tones votes as the depths under it do. Where it

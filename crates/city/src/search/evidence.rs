@@ -50,13 +50,11 @@ impl Evidence {
         let bounds =
             [[limits.margin, self.size[0] - limits.margin], [0, self.size[1] - limits.margin]];
         let bits = |rect: &Rect| {
-            let allowed = |axis: usize| {
-                let ([min, max], [low, high]) = (limits.sizes[axis], bounds[axis]);
-                (min..=max).contains(&size(rect)[axis])
-                    && low <= rect[axis][0]
-                    && rect[axis][1] <= high
-            };
-            if allowed(0) && allowed(1) { self.within(*rect) } else { f64::NEG_INFINITY }
+            let inside = rect
+                .iter()
+                .zip(bounds)
+                .all(|(span, [low, high])| low <= span[0] && span[1] <= high);
+            if inside && limits.allows(size(rect)) { self.within(*rect) } else { f64::NEG_INFINITY }
         };
         for (span, [low, high]) in rect.iter_mut().zip(bounds) {
             *span = span.map(|at| at.min(high).max(low));

@@ -59,7 +59,7 @@ impl<'a> Proposer<'a> {
         })
     }
 
-    fn candidates(&self, scope: &Scope) -> Arc<[Grid]> {
+    pub fn candidates(&self, scope: &Scope) -> Arc<[Grid]> {
         let inside: Vec<_> = self.detections(scope.rect).copied().collect();
         if let Some(known) = self.candidates.read().expect("no holder panics").get(&inside) {
             return known.clone();

@@ -53,7 +53,7 @@ impl Stage for Preview {
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let Scene { whole, sample, front } = &*context.input(&self.scene);
-        let azimuth = self.azimuth.unwrap_or(front.map_or(195.0, |front| front + 25.0));
+        let azimuth = self.azimuth.unwrap_or(front.map_or(195.0, |front| front - 20.0));
         let all = |scene: &terrane_scene::Scene| (0..scene.objects().len()).collect::<Vec<_>>();
         let (studio, half) = (Studio::new(whole, &all(whole), azimuth), self.width as usize / 2);
         let mut picture = studio.render(&studio.camera(azimuth, self.elevation, [2 * half, half]));

@@ -1,0 +1,42 @@
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::json;
+use terrane_engine::{Context, OutputFile, Stage};
+use terrane_samples::Street;
+
+/// Generates a terrace behind cars and trees from the seed, and scans it from a passing van.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct ScanStreet {
+    /// The terrace is at least this long.
+    #[serde(default = "default_length")]
+    #[schemars(range(min = 5, max = 20_000))]
+    length_m: f64,
+    /// About how far apart the points on the walls are.
+    #[serde(default = "default_spacing")]
+    #[schemars(range(min = 0.02, max = 0.5))]
+    spacing_m: f64,
+    /// The points, as LAZ.
+    scan: OutputFile,
+    /// The true openings, as JSON.
+    truth: Option<OutputFile>,
+}
+
+fn default_length() -> f64 {
+    55.0
+}
+
+fn default_spacing() -> f64 {
+    0.08
+}
+
+impl Stage for ScanStreet {
+    const NAME: &str = "street";
+    type Output = ();
+
+    fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let street = Street::generate(self.length_m, context.seed());
+        context.write(&self.scan, &terrane_geo::laz(&street.scan(self.spacing_m), None)?)?;
+        let truth = json!({ "version": 1, "openings": street.openings() });
+        self.truth.iter().try_for_each(|file| context.write(file, format!("{truth}\n").as_bytes()))
+    }
+}
