@@ -8,7 +8,8 @@ use crate::scan::{Label, Survey};
 use crate::{Facade, Reconstruction};
 
 const WIDTH: usize = 1500;
-const MOST_PIXELS: f64 = 12e6;
+/// Facades share about so many, as long as they stay legible.
+const PIXELS: f64 = 1.5e6;
 const MARGIN: usize = 24;
 const PAPER: [u8; 3] = [255; 3];
 const PART: [u8; 3] = [150, 60, 190];
@@ -47,7 +48,7 @@ impl Reconstruction {
             sizes().map(|[w, h]| w * h).sum::<f64>(),
         );
         let scale =
-            ((WIDTH - 2 * MARGIN) as f64 / widest).min((MOST_PIXELS / area).sqrt()).min(0.5);
+            ((WIDTH - 2 * MARGIN) as f64 / widest).min((PIXELS / area).sqrt().clamp(0.08, 0.5));
         let (mut cursor, mut bottom, mut places) = ([MARGIN; 2], 0, Vec::new());
         for size in sizes().map(|size| size.map(|side| ((side * scale) as usize).max(1))) {
             if cursor[0] + size[0] + MARGIN > WIDTH {

@@ -211,7 +211,7 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
     (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 
-/// Openings of one size share their depth, and those of one size at the ground their class.
+/// Openings of one size share their depth.
 fn describe(survey: &Survey, rects: &[Rect]) -> Vec<Opening> {
     let window = |rect: &Rect| {
         let span = |axis: usize, count: usize| {
@@ -248,7 +248,9 @@ fn describe(survey: &Survey, rects: &[Rect]) -> Vec<Opening> {
             metres(rect[1][0]) - survey.outline.ground_at(metres(crate::grammar::middle(rect)[0]));
         let class = match clearance {
             ..0.6 if height >= 1.8 && depth > 0.45 => Class::Doorway,
-            ..0.9 if height >= 1.8 && width >= 2.2 => Class::Shop,
+            ..0.9 if height >= 1.8 && width >= if clearance < 0.25 { 2.2 } else { 1.5 } => {
+                Class::Shop
+            }
             ..0.6 if height >= 1.8 => Class::Door,
             _ => Class::Window,
         };

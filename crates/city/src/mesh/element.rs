@@ -39,7 +39,7 @@ fn panes(class: Class, corners: &[DVec2]) -> Vec<Vec<DVec2>> {
     let (widest, transom) = match class {
         Class::Window => (0.95, (size.y > 1.55).then_some(0.7 * size.y)),
         Class::Shop => (1.8, (size.y > 2.6).then_some(2.1)),
-        _ => (1.2, (size.y > 2.6).then_some(2.1)),
+        _ => (1.4, (size.y > 2.6).then_some(2.1)),
     };
     let columns = (right.x / widest).ceil();
     let xs: Vec<_> = (0..=columns as u32)

@@ -11,9 +11,9 @@ use super::{Label, Survey};
 use crate::grammar::{Limits, Rect, size};
 
 /// The raster is closed by a disc of this many point spacings in radius.
-const CLOSING: f32 = 1.5;
+const CLOSING: f32 = 1.9;
 /// A window's triangles have sides that add up to this many point spacings.
-const PERIMETER: f32 = 9.0;
+const PERIMETER: f32 = 7.0;
 /// Denser points are thinned to this spacing first.
 const FINEST: f32 = 0.12;
 

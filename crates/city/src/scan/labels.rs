@@ -86,7 +86,7 @@ pub fn sort_holes(labels: &mut Array2<Label>, layers: &Layers, pixel: f32, spaci
         }
         let [wall, trim, recess, _, screened, unobserved, outside] = rim;
         let all = wall + trim + recess + screened + unobserved + outside;
-        let is_glazed = recess > 0.3 * all || share(&|at| behind[at]) > 0.3;
+        let is_glazed = recess > 0.3 * all || unobserved == 0.0 && share(&|at| behind[at]) > 0.3;
         let is_shadow =
             share(&|at| hidden[at]) > SHADED || screened + unobserved + outside / 2.0 > 0.2 * all;
         let is_chance = (hole.len() as f32) < (CHANCE * spacing).powi(2);

@@ -35,7 +35,11 @@ pub fn propose(
                 .map(|(_, &other)| other);
             let [[x, _], [y, _]] = grid.rect(cell, [0, 0]);
             let mut odds = Cells { known: distinct_sizes(others), limits: proposer.limits };
-            odds.known.extend(proposer.detections([[x - 60, x + 60], [y - 250, y]]).map(size));
+            odds.known.extend(
+                proposer
+                    .detections([[x - 60, x + 60], [y - 250, y]])
+                    .map(|found| [size(found)[0], y - found[1][0]]),
+            );
             let fresh = odds.draw(random);
             ratio = odds.log_probability(grid.cells[cell]) - odds.log_probability(fresh);
             grid.cells[cell] = fresh;
