@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec3;
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -46,7 +47,7 @@ pub struct Options {
     /// Lower walls are no facades.
     #[schemars(range(min = 1, max = 100))]
     pub min_height_m: f64,
-    /// An x and y, in the cloud's metres, that all facades face. By default each wall's outside
+    /// An x and y, in the scan's coordinates turned to metres (UTM, for degrees), that all facades face. By default each wall's outside
     /// is worked out.
     pub viewpoint: Option<[f64; 2]>,
     /// The Markov chains for each facade.
@@ -129,11 +130,14 @@ pub fn reconstruct(
     let count = surveys.len();
     if count == 0 {
         let Options { min_width_m: width, min_height_m: height, .. } = options;
+        let [low, high] = [DVec3::min, DVec3::max]
+            .map(|pick| cloud.points.iter().map(|&at| at.into()).reduce(pick).unwrap_or_default());
+        let ([x, y, z], points) = ((high - low).to_array(), cloud.points.len());
         return Err(Error::input(
             format!(
-                "no facade found: no upright plane is at least {width} m wide and {height} m high"
+                "no facade found: among {points} points in {x:.1} × {y:.1} × {z:.1} m, no upright plane is at least {width} m wide and {height} m high"
             ),
-            "check that the scan shows walls from the side, in metres with Z up; or set `units`, or lower `min_width_m` and `min_height_m`",
+            "check that the scan shows walls from the side, in metres with Z up; or set `units` or `crs`, or lower `min_width_m` and `min_height_m`",
         ));
     }
     for photo in photos {

@@ -17,6 +17,7 @@ use terrane_geo::Cloud;
 
 use crate::Options;
 pub(crate) use labels::Label;
+pub(crate) use nearest::components;
 pub(crate) use outline::Outline;
 pub(crate) use survey::Survey;
 

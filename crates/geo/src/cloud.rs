@@ -106,6 +106,8 @@ pub struct CloudInfo {
     pub unit_m: Option<f64>,
     /// The metres in a unit of z.
     pub height_unit_m: f64,
+    /// What is doubtful about it.
+    pub warnings: Vec<String>,
 }
 
 /// A point as its file has it. Colours are on any scale.
@@ -146,19 +148,21 @@ fn open(path: &Path) -> Result<Box<dyn Source>, Error> {
     source.map_err(|(cause, remedy)| Error::new(path, cause, remedy))
 }
 
-/// Hands over all points with finite coordinates, in batches. Returns the count of the others.
+/// Hands over all points with finite coordinates, in batches. Returns what is doubtful.
 fn stream(
     path: &Path,
     source: &mut dyn Source,
     mut take: impl FnMut(&mut [Point]) -> Result<(), Error>,
-) -> Result<u64, Error> {
+) -> Result<Vec<String>, Error> {
     let (mut points, mut dropped) = (Vec::new(), 0);
     loop {
         points.clear();
         source.fill(&mut points).map_err(|(cause, remedy)| Error::new(path, cause, remedy))?;
         let count = points.len();
         if count == 0 {
-            return Ok(dropped);
+            let lost = (dropped > 0)
+                .then(|| format!("points without finite coordinates were left out ({dropped})"));
+            return Ok(source.stated().doubt.into_iter().chain(lost).collect());
         }
         points.retain(|point| point.position.iter().all(|value| value.abs() < 1e11));
         dropped += (count - points.len()) as u64;
@@ -176,7 +180,7 @@ pub fn is_cloud_file(path: &Path) -> bool {
 /// Describes a cloud. It reads every point, so a damaged file is an error.
 pub fn cloud_info(path: &Path) -> Result<CloudInfo, Error> {
     let (mut source, mut count, mut bounds) = (open(path)?, 0, None);
-    stream(path, &mut *source, |points| {
+    let warnings = stream(path, &mut *source, |points| {
         count += points.len() as u64;
         for Point { position, .. } in &*points {
             let [min, max] = bounds.get_or_insert([*position; 2]);
@@ -198,11 +202,12 @@ pub fn cloud_info(path: &Path) -> Result<CloudInfo, Error> {
         crs_name: stated.crs.as_ref().and_then(|crs| crs.name()),
         unit_m,
         height_unit_m,
+        warnings,
     })
 }
 
 /// Reads files as one thinned cloud, in memory that does not grow past `max_points`. Feet become
-/// metres, and degrees are projected to UTM. A file without a point is an error.
+/// metres, and degrees or Web Mercator are projected to UTM. It fails if there is no point at all.
 pub fn read_cloud(
     paths: &[&Path],
     options: &CloudOptions,
@@ -213,8 +218,7 @@ pub fn read_cloud(
     for &path in paths {
         let mut source = open(path)?;
         let (stated, mut own) = (source.stated().overridden(options)?, None);
-        warnings.extend(stated.doubt.iter().map(|doubt| format!("{}: {doubt}", path.display())));
-        let dropped = stream(path, &mut *source, |points| {
+        let mut doubts = stream(path, &mut *source, |points| {
             let Some(&Point { position, .. }) = points.first() else { return Ok(()) };
             let own =
                 own.get_or_insert_with(|| Georeference::new(&stated, position, first.as_ref()));
@@ -223,20 +227,18 @@ pub fn read_cloud(
             points.iter().for_each(|point| thinner.add(point));
             Ok(())
         })?;
-        let own =
-            own.ok_or_else(|| Error::new(path, "it holds no point", "give a scan with points"))?;
-        first.get_or_insert(own);
-        if dropped > 0 {
-            let name = path.display();
-            warnings.push(format!(
-                "{name}: points without finite coordinates were left out ({dropped})"
-            ));
-        }
+        doubts.extend(own.is_none().then(|| "it holds no point".into()));
+        warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", path.display())));
+        first = first.or(own);
     }
+    let Some(georeference) = first else {
+        let path = paths.first().copied().unwrap_or("".as_ref());
+        return Err(Error::new(path, "it holds no point", "give a scan with points"));
+    };
     if thinner.spacing > options.spacing_m {
         let spacing = thinner.spacing;
         warnings
             .push(format!("the cloud was thinned to {spacing:.3} m, to stay within `max_points`"));
     }
-    Ok(thinner.finish(first.unwrap_or_default()))
+    Ok(thinner.finish(georeference))
 }

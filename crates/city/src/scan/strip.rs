@@ -9,8 +9,8 @@ use super::walls::Wall;
 
 /// How far from the wall points are taken.
 pub const DEPTH: f32 = 1.2;
-/// How far past its ends, and above and below it.
-const MARGINS: [f64; 2] = [0.6, 4.0];
+/// How far above and below it.
+const HEADROOM: f64 = 4.0;
 const BIN: f32 = 0.01;
 const COLUMN: f32 = 0.5;
 
@@ -56,15 +56,17 @@ fn histogram(depths: impl Iterator<Item = f32>, blur: usize) -> Vec<f32> {
 impl Strip {
     /// `None` if too few points lie on the wall.
     pub fn new(wall: &Wall, cloud: &Cloud, index: &Index) -> Option<Self> {
-        let corner = (wall.start - wall.along * MARGINS[0]).extend(wall.heights[0] - MARGINS[1]);
-        let size = (DVec2::new(wall.length, wall.heights[1] - wall.heights[0])
-            + 2.0 * DVec2::from(MARGINS))
+        let corner = (wall.start - wall.along * wall.margins[0]).extend(wall.heights[0] - HEADROOM);
+        let size = DVec2::new(
+            wall.length + wall.margins[0] + wall.margins[1],
+            wall.heights[1] - wall.heights[0] + 2.0 * HEADROOM,
+        )
         .as_vec2();
         let sample = |point: usize| {
             let [x, y, z] = cloud.points[point];
             let local = wall.local(DVec2::new(x, y));
             let (at, depth) =
-                (DVec2::new(local.x + MARGINS[0], z - corner.z).as_vec2(), local.y as f32);
+                (DVec2::new(local.x + wall.margins[0], z - corner.z).as_vec2(), local.y as f32);
             (at.cmpge(Vec2::ZERO) & at.cmplt(size))
                 .all()
                 .then_some(Sample { at, depth, point: point as u32 })

@@ -1,6 +1,6 @@
 //! Evenly spaced points with the lie of the surface around them.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 use kdtree::KdTree;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -9,6 +9,8 @@ const SPACING: f64 = 0.3;
 const NEIGHBOURS: usize = 12;
 /// A flat neighbourhood's variance along its normal, over its least variance within the plane.
 const FLATNESS: f64 = 0.1;
+/// Half the thickness of a sheet of points.
+const SHEET: f64 = 0.03;
 /// Trees are built for squares of this side, so that time grows only in step with the scan.
 const TILE: f64 = 24.0;
 /// Neighbours are found up to this far away.
@@ -60,13 +62,26 @@ pub fn estimate(points: &[[f64; 3]]) -> Vec<Surfel> {
             let reach = near.last().map_or(0.0, |(squared, _)| *squared);
             Surfel {
                 position: (*point).into(),
-                normal: normal(&offsets),
+                normal: normal(&offsets).or_else(|| normal(&upright_sheet(&offsets))),
                 area: std::f64::consts::PI * reach / near.len() as f64,
             }
         };
         own.par_iter().map(surfel).collect::<Vec<_>>()
     };
     tiles.into_par_iter().flat_map(tile).collect()
+}
+
+/// The points in the upright plane through the origin that has most of them, if those are the
+/// majority. Beside a window, or where a wall was scanned from both sides, two sheets are near.
+fn upright_sheet(points: &[DVec3]) -> Vec<DVec3> {
+    let sheet = |along: DVec2| {
+        points.iter().copied().filter(move |point| point.truncate().perp_dot(along).abs() < SHEET)
+    };
+    let directions = points.iter().filter_map(|point| point.truncate().try_normalize());
+    let best =
+        directions.map(|along| (sheet(along).count(), along)).max_by_key(|&(count, _)| count);
+    best.filter(|&(count, _)| 2 * count > NEIGHBOURS)
+        .map_or(Vec::new(), |(_, along)| sheet(along).collect())
 }
 
 fn normal(points: &[DVec3]) -> Option<DVec3> {

@@ -24,6 +24,8 @@ const HOLE: f32 = 1.3;
 const BARS: f32 = 0.09;
 /// What recedes this near the ends, or the top, is a flank or the roof.
 const RIM: [f64; 2] = [0.3, 0.5];
+/// The search of a facade takes time by the square of its openings.
+const LONGEST: f64 = 80.0;
 /// Houses of a terrace differ by this much in height.
 const STEP: f64 = 1.5;
 
@@ -234,7 +236,8 @@ impl Survey {
         Some((survey, [first, columns.start]))
     }
 
-    /// Parts a terrace where its top steps for good, unless an opening is in the way.
+    /// Parts a terrace where its top steps for good, unless an opening is in the way, and a
+    /// very long wall where it is blankest.
     pub fn split(self, options: &Options) -> Vec<Self> {
         let (outline, pixel, mut cuts) = (&self.outline, self.pixel(), vec![0]);
         let room = options.min_width_m.max(4.0);
@@ -270,10 +273,27 @@ impl Survey {
                 cuts.push(column);
             }
         }
-        if cuts.len() == 1 {
+        cuts.push(self.labels.ncols());
+        let open = |x: usize| {
+            self.labels
+                .slice(s![.., x - 5..x + 5])
+                .iter()
+                .filter(|&&label| label != Label::Wall)
+                .count()
+        };
+        let longest = (LONGEST / pixel) as usize;
+        while let Some(index) = cuts.array_windows().position(|[start, end]| end - start > longest)
+        {
+            cuts.insert(
+                index + 1,
+                (cuts[index] + longest / 2..cuts[index] + longest * 3 / 4)
+                    .min_by_key(|&x| open(x))
+                    .expect("it is long"),
+            );
+        }
+        if cuts.len() == 2 {
             return vec![self];
         }
-        cuts.push(self.labels.ncols());
         cuts.array_windows().filter_map(|&[start, end]| Some(self.crop(start..end)?.0)).collect()
     }
 }

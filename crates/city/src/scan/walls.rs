@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DMat4, DVec2, DVec3, DVec4};
 use linfa::traits::Transformer;
 use linfa_clustering::Dbscan;
 use ndarray::Array2;
@@ -29,6 +29,14 @@ const WIDEST_GAP: f64 = 5.0;
 /// A plane is grown this far each way.
 const REACH: f64 = 40.0;
 const TRIES: usize = 8;
+/// Planes are joined up to this length.
+const LONGEST: f64 = 500.0;
+/// Surfels stop short of a wall's ends by up to this.
+const MARGIN: f64 = 0.6;
+/// A wall is curved if it is this many times larger so.
+const CURVED_GAIN: f64 = 1.5;
+/// How far a piece of a curved wall may bulge.
+const SAGITTA: f64 = 0.25;
 
 /// A wall's line in plan, and its heights.
 #[derive(Clone, Debug)]
@@ -37,13 +45,63 @@ pub struct Wall {
     pub along: DVec2,
     pub length: f64,
     pub heights: [f64; 2],
+    /// How far past each end its points may go on.
+    pub margins: [f64; 2],
+    /// The parabola that it follows: the terms in 1, x and x² of its offset from the line.
+    bend: DVec3,
     area: f64,
 }
 
 impl Wall {
-    /// How far a point lies along it, and how far on the right of `along`.
+    /// How far a point lies along it, and how far on the right of its surface.
     pub fn local(&self, point: DVec2) -> DVec2 {
-        DVec2::new((point - self.start).dot(self.along), (point - self.start).perp_dot(self.along))
+        let x = (point - self.start).dot(self.along);
+        DVec2::new(x, (point - self.start).perp_dot(self.along) - self.offset(x))
+    }
+
+    fn offset(&self, x: f64) -> f64 {
+        self.bend.dot(DVec3::new(1.0, x, x * x))
+    }
+
+    /// One wall for two that meet in one plane, so that no window is cut in two.
+    fn joined(&self, other: &Self) -> Option<Self> {
+        let is_straight =
+            self.bend.z == 0.0 && other.bend.z == 0.0 && self.along.dot(other.along).abs() > 0.999;
+        let mut ends =
+            [self, other].map(|wall| [wall.start, wall.start + wall.along * wall.length]).concat();
+        is_straight
+            .then(|| ends.sort_by(|a, b| a.dot(self.along).total_cmp(&b.dot(self.along))))?;
+        let (along, length) = (ends[3] - ends[0]).normalize_and_length();
+        let heights =
+            [self.heights[0].min(other.heights[0]), self.heights[1].max(other.heights[1])];
+        let wall =
+            Self { start: ends[0], along, length, heights, area: self.area + other.area, ..*self };
+        let meet = length < (self.length + other.length + 4.0 * MARGIN).min(LONGEST);
+        (meet && ends.iter().all(|&end| wall.local(end).y.abs() < TOLERANCE / 2.0)).then_some(wall)
+    }
+
+    /// Cuts it into pieces that are each nearly straight.
+    fn chords(self) -> Vec<Self> {
+        let count =
+            (self.length * (self.bend.z.abs() / SAGITTA).sqrt() / 2.0).ceil().max(1.0) as usize;
+        let corner = |index: usize| {
+            let x = self.length * index as f64 / count as f64;
+            self.start + self.along * x - self.along.perp() * self.offset(x)
+        };
+        let chord = |index: usize| {
+            let (start, end) = (corner(index), corner(index + 1));
+            let length = start.distance(end);
+            Self {
+                start,
+                along: (end - start) / length,
+                length,
+                margins: [index == 0, index + 1 == count].map(|outer| f64::from(outer) * MARGIN),
+                bend: DVec3::new(0.0, -length, 1.0) * self.bend.z,
+                area: self.area / count as f64,
+                ..self
+            }
+        };
+        (0..count).map(chord).collect()
     }
 
     /// Whether a surface lies parallel, and before or behind it.
@@ -72,7 +130,17 @@ pub fn find(surfels: &[Surfel], options: &Options, seed: u32) -> Vec<Wall> {
         };
         walls.extend(((0..10).filter(is_covered).count() < 6).then_some(wall));
     }
-    walls
+    let mut joined: Vec<Wall> = Vec::new();
+    for mut wall in walls {
+        while let Some((index, longer)) =
+            joined.iter().enumerate().find_map(|(index, other)| Some((index, other.joined(&wall)?)))
+        {
+            joined.remove(index);
+            wall = longer;
+        }
+        joined.push(wall);
+    }
+    joined
 }
 
 fn clusters(surfels: &[Surfel]) -> Vec<Vec<&Surfel>> {
@@ -128,8 +196,12 @@ fn planes(mut cluster: Vec<&Surfel>, options: &Options, mut random: Stream) -> V
             .filter(|&at| !taken[at] && (cluster[at].position - anchor).truncate().length() < 3.0)
             .collect();
         let seeds = (0..TRIES).map(|_| cluster[near[random.bits() as usize % near.len()]]);
-        let best =
-            seeds.filter_map(|seed| grow(seed, &free)).max_by(|a, b| a.area.total_cmp(&b.area));
+        let best = seeds.filter_map(|seed| Some((grow(seed, &free, false)?, seed)));
+        let best = best.max_by(|a, b| a.0.area.total_cmp(&b.0.area)).map(|(flat, seed)| {
+            grow(seed, &free, true)
+                .filter(|curved| curved.area > CURVED_GAIN * flat.area)
+                .unwrap_or(flat)
+        });
         near.iter()
             .filter(|&&at| (cluster[at].position - anchor).truncate().length() < 1.5)
             .for_each(|&at| tried[at] = true);
@@ -144,39 +216,44 @@ fn planes(mut cluster: Vec<&Surfel>, options: &Options, mut random: Stream) -> V
             (start..end).for_each(|at| {
                 taken[at] |= wall.covers(cluster[at].position.truncate(), direction(cluster[at]))
             });
-            walls.push(wall);
+            walls.extend(wall.chords());
         }
     }
     walls
 }
 
-/// Fits a plane to ever more of the surfels around `seed`. It may lean a little, as scans do.
-fn grow(seed: &Surfel, free: &[&Surfel]) -> Option<Wall> {
+/// Fits a plane, or if `curved` a parabola in plan, to ever more of the surfels around `seed`. It may lean a little, as scans do.
+fn grow(seed: &Surfel, free: &[&Surfel], curved: bool) -> Option<Wall> {
+    let (start, along) = (seed.position.truncate(), direction(seed));
     let mut wall = Wall {
-        start: seed.position.truncate(),
-        along: direction(seed),
+        start,
+        along,
         length: 0.0,
         heights: [0.0; 2],
+        margins: [MARGIN; 2],
+        bend: DVec3::ZERO,
         area: 0.0,
     };
     let (mut lean, mut span) = (0.0, [0.0; 2]);
-    for reach in [1.5, 4.0, 10.0, 25.0, 2.0 * REACH, 2.0 * REACH] {
+    let reaches: &[f64] = if curved {
+        &[2.0, 3.0, 5.0, 8.0, 12.0, 20.0, REACH]
+    } else {
+        &[1.5, 4.0, 10.0, 25.0, 2.0 * REACH, 2.0 * REACH]
+    };
+    for &reach in reaches {
         let count = (reach / CELL) as usize;
         // In each column, the area on the plane and the area of all that is parallel.
-        let (mut columns, mut inliers) = (vec![[0.0; 2]; 2 * count + 1], Vec::new());
+        let (mut columns, mut inliers) = (vec![DVec2::ZERO; 2 * count + 1], Vec::new());
         for surfel in free {
             let at =
                 wall.local(surfel.position.truncate()).extend(surfel.position.z - seed.position.z);
-            if at.x.abs() < reach
-                && at.y.abs() < DEPTH
-                && direction(surfel).dot(wall.along).abs() > ALIGNED
-            {
-                let column = (at.x / CELL + count as f64 + 0.5) as usize;
-                let on = (at.y - lean * at.z).abs() < TOLERANCE && at.z.abs() < reach;
-                columns[column] = [
-                    columns[column][0] + f64::from(on) * surfel.area,
-                    columns[column][1] + f64::from(at.z.abs() < reach) * surfel.area,
-                ];
+            let is_near = at.x.abs() < reach && at.z.abs() < reach && at.y.abs() < DEPTH;
+            if is_near && direction(surfel).dot(wall.along).abs() > ALIGNED {
+                let (column, on) = (
+                    (at.x / CELL + count as f64 + 0.5) as usize,
+                    (at.y - lean * at.z).abs() < TOLERANCE,
+                );
+                columns[column] += DVec2::new(f64::from(on), 1.0) * surfel.area;
                 inliers.extend(on.then_some((column, at, surfel.area)));
             }
         }
@@ -186,18 +263,21 @@ fn grow(seed: &Surfel, free: &[&Surfel]) -> Option<Wall> {
         (inliers.len() >= 6).then_some(())?;
 
         let (mut normal, mut target) =
-            (DMat3::from_diagonal(DVec3::new(1e-3, 1e-3, 1.0)), DVec3::ZERO);
+            (DMat4::from_diagonal(DVec4::new(1e-3, 1e-3, 1.0, 1.0)), DVec4::ZERO);
         for (_, at, _) in &inliers {
-            let terms = DVec3::new(1.0, at.x, at.z);
-            normal += DMat3::from_cols(terms * terms.x, terms * terms.y, terms * terms.z);
-            target += terms * at.y;
+            let terms = DVec4::new(1.0, at.x, at.z, f64::from(curved) * at.x * at.x);
+            normal += DMat4::from_cols(
+                terms * terms.x,
+                terms * terms.y,
+                terms * terms.z,
+                terms * terms.w,
+            );
+            target += terms * (at.y + wall.offset(at.x));
         }
         let (fit, right) = (normal.inverse() * target, -wall.along.perp());
-        (wall.start, wall.along, lean) = (
-            wall.start + right * fit.x,
-            (wall.along + right * fit.y).normalize(),
-            fit.z.clamp(-0.04, 0.04),
-        );
+        (wall.start, wall.along) =
+            (wall.start + right * fit.x, (wall.along + right * fit.y).normalize());
+        (lean, wall.bend.z) = (fit.z.clamp(-0.04, 0.04), fit.w);
         let [low, high] = [DVec3::min, DVec3::max]
             .map(|pick| inliers.iter().map(|inlier| inlier.1).reduce(pick).unwrap_or_default());
         (span, wall.heights) = ([low.x, high.x], [low.z, high.z].map(|z| z + seed.position.z));
@@ -205,15 +285,16 @@ fn grow(seed: &Surfel, free: &[&Surfel]) -> Option<Wall> {
     }
     let middle = wall.heights[0].midpoint(wall.heights[1]) - seed.position.z;
     let start = wall.start + wall.along * span[0] - wall.along.perp() * lean * middle;
-    Some(Wall { start, length: span[1] - span[0], ..wall })
+    let bend = DVec3::new(span[0] * span[0], 2.0 * span[0], 1.0) * wall.bend.z;
+    Some(Wall { start, length: span[1] - span[0], bend, ..wall })
 }
 
 /// How many columns past the first the plane goes on. It ends at a wide gap, or where another
 /// plane takes over, even if that one's glass lies in this one.
-fn extent<'a>(columns: impl Iterator<Item = &'a [f64; 2]>) -> usize {
+fn extent<'a>(columns: impl Iterator<Item = &'a DVec2>) -> usize {
     let (mut last, mut foreign) = (0, 0);
-    for (index, &[own, all]) in columns.enumerate() {
-        if own >= 0.5 * all && own > LEAST_IN_CELL {
+    for (index, &DVec2 { x: own, y: all }) in columns.enumerate() {
+        if own >= 0.75 * all && own > LEAST_IN_CELL {
             (last, foreign) = (index, 0);
         } else if own < 0.1 * all && all > 2.0 * LEAST_IN_CELL {
             foreign += 1;

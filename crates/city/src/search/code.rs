@@ -7,7 +7,7 @@
 use ndarray::{Array2, Zip};
 
 use crate::scan::clusters::Clusters;
-use crate::scan::{Label, Survey};
+use crate::scan::{Label, Survey, components};
 
 /// A square metre counts as between so many points. Dense points do not err independently, and
 /// among sparse ones a hole is already proof.
@@ -31,6 +31,21 @@ pub fn bits(survey: &Survey, seed: u32) -> Array2<f32> {
         Label::Unobserved => -0.015,
         Label::Outside => -0.25,
     });
+    // A hole that fills its box is hardly a shadow.
+    for hole in components(survey.labels.mapv(|label| label == Label::SeeThrough)) {
+        let side = |axis: usize| {
+            hole.iter()
+                .map(|at| at[axis])
+                .max()
+                .zip(hole.iter().map(|at| at[axis]).min())
+                .map_or(1, |(max, min)| max + 1 - min)
+        };
+        if hole.len() * 10 >= 9 * side(0) * side(1)
+            && side(0).max(side(1)) <= 3 * side(0).min(side(1))
+        {
+            hole.iter().for_each(|&at| shares[at] = 1.0);
+        }
+    }
     if let Some(tones) = &survey.tones {
         add_tones(&mut shares, tones, &survey.labels, seed);
     }

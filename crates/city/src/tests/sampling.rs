@@ -89,7 +89,7 @@ fn variation<K: Eq + Hash + Send>(
 
     let sample = |seed: u32| {
         let mut chain = search.chain(Node::leaf(Rule::Wall), Stream::new(seed, 0));
-        let thinned = (0..120_000).map(|_| {
+        let thinned = (0..std::env::var("N").map_or(120_000, |v| v.parse().unwrap())).map(|_| {
             (0..20).for_each(|_| chain.step(temperature).unwrap_or_default());
             feature(&chain.tree)
         });
@@ -117,7 +117,7 @@ fn grids_are_sampled_as_often_as_they_are_probable() {
         _ => None,
     };
     let distance = variation(&limits, 25.0, summary);
-    assert!(distance < 0.025, "{distance}");
+    assert!(distance < 0.0025, "{distance}");
 }
 
 #[test]

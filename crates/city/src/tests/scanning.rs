@@ -97,6 +97,22 @@ fn a_terrace_is_split_where_its_plane_or_height_changes() {
 }
 
 #[test]
+fn a_very_long_wall_is_cut_between_its_windows() {
+    let found = facades(&wall(0.0, 0.0, [180.0, 3.5]));
+    assert!(found.len() > 2 && counts(&found).iter().sum::<usize>() == 60, "{:?}", counts(&found));
+}
+
+#[test]
+fn a_lone_hole_in_a_small_wall_is_a_window() {
+    assert_eq!(
+        counts(&facades(
+            &points([3.3, 3.3], |x, z| (!is_window(x, z)).then_some(DVec3::new(x, 0.0, z)))
+        )),
+        [1]
+    );
+}
+
+#[test]
 fn a_curved_wall_becomes_several() {
     let bend = |x: f64, z: f64| {
         let radius = 20.0 - 0.15 * f64::from(is_window(x, z));

@@ -6,8 +6,17 @@ use serde::{Deserialize, Serialize};
 use super::{CloudOptions, LengthUnit, Point};
 use crate::{Error, grid, info};
 
-pub const FOOT: f64 = 0.3048;
-pub const US_FOOT: f64 = 1200.0 / 3937.0;
+impl LengthUnit {
+    pub(super) fn metres(self) -> f64 {
+        match self {
+            Self::M => 1.0,
+            Self::Cm => 0.01,
+            Self::Mm => 0.001,
+            Self::Ft => 0.3048,
+            Self::UsFt => 1200.0 / 3937.0,
+        }
+    }
+}
 
 /// What a file says of its coordinates.
 #[derive(Clone, Default)]
@@ -31,13 +40,12 @@ impl Stated {
 
     pub fn overridden(self, options: &CloudOptions) -> Result<Self, Error> {
         let stated = options.crs.as_deref().map(grid::crs).transpose()?.map_or(self, Self::of);
-        let unit = options.units.map(|unit| match unit {
-            LengthUnit::M => 1.0,
-            LengthUnit::Cm => 0.01,
-            LengthUnit::Mm => 0.001,
-            LengthUnit::Ft => FOOT,
-            LengthUnit::UsFt => US_FOOT,
-        });
+        if stated.crs.as_ref().is_some_and(SpatialRef::is_geocentric) {
+            let (cause, remedy) =
+                ("the CRS is geocentric, so Z is not up", "project the scan first, as with PDAL");
+            return Err(Error { cause: cause.into(), remedy: remedy.into() });
+        }
+        let unit = options.units.map(LengthUnit::metres);
         Ok(Self { unit: unit.or(stated.unit), height_unit: unit.or(stated.height_unit), ..stated })
     }
 
@@ -84,18 +92,15 @@ impl Georeference {
                 }),
                 None => own_crs.clone(),
             };
-        let zone = ((sample[0] + 180.0).rem_euclid(360.0) / 6.0) as u32 + 1;
-        let utm = across
-            .is_none()
-            .then(|| format!("EPSG:32{}{zone:02}", if sample[1] < 0.0 { 7 } else { 6 }));
+        let scale = [across.unwrap_or(1.0), across.unwrap_or(1.0), up];
+        let utm = true_to_scale(
+            &scaled_crs,
+            [0, 1, 2].map(|axis| sample[axis] * scale[axis]),
+            across.is_none(),
+        );
         let metric_crs =
             first.and_then(|first| first.metric_crs.clone()).or(utm).or(scaled_crs.clone());
-        Self {
-            own_crs,
-            scale: [across.unwrap_or(1.0), across.unwrap_or(1.0), up],
-            scaled_crs,
-            metric_crs,
-        }
+        Self { own_crs, scale, scaled_crs, metric_crs }
     }
 
     /// The CRS of the file's own coordinates.
@@ -131,6 +136,23 @@ impl Georeference {
         points.iter_mut().for_each(|at| *at = [0, 1, 2].map(|axis| at[axis] / self.scale[axis]));
         Ok(())
     }
+}
+
+/// The UTM zone of a point, if its own CRS is in degrees or stretches lengths, as Web Mercator does.
+fn true_to_scale(crs: &Option<String>, point: [f64; 3], in_degrees: bool) -> Option<String> {
+    const STEP: f64 = 100.0;
+    let (mut place, mut start, mut end) = (point, point, [point[0] + STEP, point[1], point[2]]);
+    crs.as_ref()?;
+    if !in_degrees {
+        reproject(&mut [&mut place], crs, &Some("EPSG:4326".into())).ok()?;
+    }
+    let zone = ((place[0] + 180.0).rem_euclid(360.0) / 6.0) as u32 + 1;
+    let utm = Some(format!("EPSG:32{}{zone:02}", if place[1] < 0.0 { 7 } else { 6 }));
+    if in_degrees {
+        return utm;
+    }
+    reproject(&mut [&mut start, &mut end], crs, &utm).ok()?;
+    utm.filter(|_| ((end[0] - start[0]).hypot(end[1] - start[1]) / STEP - 1.0).abs() > 0.005)
 }
 
 /// Heights stay as they are.

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use gdal::Dataset;
 use gdal::spatial_ref::SpatialRef;
 
-use super::georeference::{FOOT, Stated, US_FOOT};
+use super::{LengthUnit, Stated};
 
 /// The ids of the records, which are also their TIFF tags.
 pub const RECORDS: [u16; 3] = [34735, 34736, 34737];
@@ -24,8 +24,8 @@ pub fn parse([directory, doubles, text]: [&[u8]; 3]) -> Stated {
     let value = |id: u16| keys.iter().find(|key| key[..2] == [id, 0]).map(|key| key[3]);
     let unit = |id: u16| match value(id)? {
         9001 => Some(1.0),
-        9002 => Some(FOOT),
-        9003 => Some(US_FOOT),
+        9002 => Some(LengthUnit::Ft.metres()),
+        9003 => Some(LengthUnit::UsFt.metres()),
         _ => None,
     };
     let vertical = || Some(SpatialRef::from_epsg(value(VERTICAL_CRS)?.into()).ok()?.linear_units());

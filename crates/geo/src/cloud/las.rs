@@ -20,6 +20,8 @@ pub struct Las {
     batch: PointData,
     stated: Stated,
     done: u64,
+    /// The points that lie far outside the header's box.
+    strays: usize,
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Fault {
@@ -105,10 +107,24 @@ impl Las {
         let header = guarded(|| las::raw::Header::read_from(&mut file))?;
         let records = records(&mut file, &header, size).map_err(damaged)?;
         let legacy = u64::from(header.number_of_point_records);
-        let count =
-            header.large_file.map_or(legacy, |large| large.number_of_point_records.max(legacy));
+        let count = header.large_file.map_or(legacy, |large| {
+            Some(large.number_of_point_records).filter(|&count| count > 0).unwrap_or(legacy)
+        });
         let (start, length) =
             (u64::from(header.offset_to_point_data), u64::from(header.point_data_record_length));
+
+        if legacy != 0 && legacy != count {
+            return Err(damaged(format_args!(
+                "its header claims both {legacy} and {count} points"
+            )));
+        }
+        let scales = [header.x_scale_factor, header.y_scale_factor, header.z_scale_factor];
+        let offsets = [header.x_offset, header.y_offset, header.z_offset];
+        if !scales.iter().all(|scale| (1e-20..1e6).contains(&scale.abs()))
+            || !offsets.iter().all(|offset| offset.abs() < 1e11)
+        {
+            return Err(damaged("its scales or offsets make no sense"));
+        }
 
         let mut parallelism = LazParallelism::Yes;
         match records.iter().find(|record| record.0 == LASZIP).map(|record| &record.1) {
@@ -116,6 +132,17 @@ impl Las {
                 if !matches!(laszip[..], [2 | 3, 0, 0, 0, ..]) {
                     let cause = "it is packed by an early or unknown LASzip compressor, which cannot be read";
                     return Err((cause.into(), "unpack it with laszip or PDAL, and pack it again"));
+                }
+                let items = laszip.get(34..).unwrap_or_default().as_chunks::<6>().0;
+                if items
+                    .iter()
+                    .map(|item| u64::from(u16::from_le_bytes([item[2], item[3]])))
+                    .sum::<u64>()
+                    != length
+                {
+                    return Err(damaged(
+                        "its header and its compressor disagree on a point's length",
+                    ));
                 }
                 if count > 0
                     && !check_chunks(&mut file, start, size, count).is_ok_and(|sound| sound)
@@ -127,7 +154,7 @@ impl Las {
                     .get(12..)
                     .and_then(<[u8]>::first_chunk)
                     .map_or(0, |&word| u32::from_le_bytes(word));
-                if count == 0 || !(1..=BATCH as u32).contains(&chunk) {
+                if count <= chunk.into() || !(1..=BATCH as u32).contains(&chunk) {
                     parallelism = LazParallelism::No;
                 }
             }
@@ -151,7 +178,7 @@ impl Las {
         let reader = guarded(|| Reader::with_options(file, options))?;
         let batch = PointDataBuilder::new().for_header(reader.header()).build();
         let stated = stated(&records, reader.header().has_wkt_crs());
-        Ok(Self { reader, batch, stated, done: 0 })
+        Ok(Self { reader, batch, stated, done: 0, strays: 0 })
     }
 }
 
@@ -167,7 +194,13 @@ impl Source for Las {
     }
 
     fn stated(&self) -> Stated {
-        self.stated.clone()
+        let strays = (self.strays > 0).then(|| {
+            format!(
+                "points lie outside its header's bounds, so it may be damaged ({})",
+                self.strays
+            )
+        });
+        Stated { doubt: strays.or(self.stated.doubt.clone()), ..self.stated.clone() }
     }
 
     fn fill(&mut self, points: &mut Vec<Point>) -> Result<(), Fault> {
@@ -188,6 +221,16 @@ impl Source for Las {
         for (point, (r, g, b)) in points.iter_mut().zip(batch.rgb().into_iter().flatten()) {
             point.colour = [r, g, b].map(f32::from);
         }
+        let las::Bounds { min, max } = self.reader.header().bounds();
+        let spans = [[min.x, max.x], [min.y, max.y], [min.z, max.z]];
+        let is_stray = |point: &&Point| {
+            point
+                .position
+                .iter()
+                .zip(spans)
+                .any(|(at, [min, max])| (at - min.midpoint(max)).abs() > max - min + 1.0)
+        };
+        self.strays += points.iter().filter(is_stray).count();
         Ok(())
     }
 }

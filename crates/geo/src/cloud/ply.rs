@@ -44,6 +44,10 @@ impl PropertyAccess for Point {
 }
 
 fn damaged(error: impl std::fmt::Display) -> Fault {
+    // The parser appends its own state to an error in the header.
+    let error = error.to_string();
+    let error =
+        error.split(['\n', '{']).next().unwrap_or_default().trim_end_matches(" ParseError ");
     (format!("the PLY file is cut short or damaged: {error}"), "copy or export the file again")
 }
 

@@ -127,6 +127,30 @@ fn degrees_are_projected_and_come_back() {
 }
 
 #[test]
+fn web_mercator_and_a_headers_units_become_true_metres() {
+    let length = |text: &str, crs: Option<&str>| {
+        let options = CloudOptions { crs: crs.map(Into::into), ..Default::default() };
+        let [a, b] = read_with(text.as_bytes(), &options).unwrap().points[..] else { panic!() };
+        ((a[0] - b[0]).hypot(a[1] - b[1]) * 10.0).round() / 10.0
+    };
+    // At 60° north the map is twice as large as the ground.
+    assert_eq!(length("1000000 8399738 0\n1000020 8399738 0\n", Some("EPSG:3857")), 10.0);
+    assert_eq!(length("X (ft),Y (ft),Z (ft)\n0,0,0\n100,0,0\n", None), 30.5);
+    assert_eq!(length("lat,lon,z\n31,-93,0\n31.001,-93,0\n", None), 110.8);
+}
+
+#[test]
+fn an_empty_tile_among_others_is_only_a_warning() {
+    let mut warnings = Vec::new();
+    let cloud = with_file(&las_file(2, 0, false, &[], &[], 0.125), |empty| {
+        with_file(b"1 2 3\n", |full| {
+            read_cloud(&[empty, full], &CloudOptions::default(), &mut warnings)
+        })
+    });
+    assert!(cloud.unwrap().points.len() == 1 && warnings[0].contains("no point"));
+}
+
+#[test]
 fn a_file_that_is_cut_short_is_an_error() {
     let mut ply = b"ply\nformat binary_little_endian 1.0\nelement vertex 3\nproperty double x\nproperty double y\nproperty double z\nend_header\n".to_vec();
     ply.extend(POINTS.as_flattened().iter().flat_map(|value| value.to_le_bytes()));
@@ -161,6 +185,11 @@ fn false_headers_are_named() {
     fails(b"5\n1 2 3\n4 5 6\n", "claims 5 points, but holds 2");
     fails(b"1 2 3\n4 5 6\n7 8\n", "line 3: 2 values");
     fails(b"x,y,z\n1,2,3\n#N/A,5,6\n", "line 3: `#N/A`");
+    fails(b"x,y,z\n1,#DIV/0!,3\n4,5,6\n", "line 2: `#DIV/0!`");
+    fails(b"x,y,z\n", "no point");
+    let mut twice = las_file(4, 6, true, &[], &POINTS, 0.125);
+    twice[107] = 2;
+    fails(&twice, "both 2 and 3");
     fails(b"Dear diary", "no known point cloud format");
 }
 
@@ -178,7 +207,7 @@ fn text_is_read_as_survey_software_saves_it() {
         format!("//X,Y,Z\r\n3\r\n{}", lines(&|_, [x, y, z]| format!("{x}, {y}, {z}\r"))).into(),
         format!("Job 7\n\nNr;Northing;Easting;Elevation (m);Code\n{};;;\n", lines(&|at, [x, y, z]| format!("{at};{y};{x};{z};WALL").replace('.', ","))).into(),
         lines(&|at, [x, y, z]| format!("P{at},{x},{y},{z},EDGE")).into(),
-        lines(&|at, [x, y, z]| format!("{} {x} {y} {z}", 1001 + at)).into(),
+        lines(&|at, [x, y, z]| format!("{} {x} {y} {z}", 1001 + at * at)).into(),
         lines(&|at, [x, y, z]| format!("1\n{x} {y} {z} {at}")).into(),
         format!("\"x\",\"y\",\"z\"\n{}nan,nan,nan\n", lines(&|_, [x, y, z]| format!("\"{x}\",\"{y}\",\"{z}\""))).into(),
         format!("ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\nend_header\n{plain}").into(),

@@ -5,11 +5,12 @@ use std::io::{BufRead, BufReader, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{BATCH, Fault, Point, Source};
+use super::{BATCH, Fault, LengthUnit, Point, Source, Stated};
 
 /// How far down the first point may be.
 const TITLE_LINES: usize = 50;
 const MAX_LINE: u64 = 1 << 16;
+const MARKS: [Option<char>; 5] = [Some(';'), Some('\t'), Some('|'), Some(','), None];
 const AXES: [&[&str]; 3] = [
     &["x", "easting", "east", "e", "lon", "long", "longitude"],
     &["y", "northing", "north", "n", "lat", "latitude"],
@@ -37,6 +38,9 @@ struct Layout {
     intensity: Option<usize>,
     colour: Option<[usize; 3]>,
     header: String,
+    /// The metres in a unit, if the header says.
+    unit: Option<f64>,
+    in_degrees: bool,
 }
 
 fn number(cell: &str) -> Option<f64> {
@@ -52,7 +56,6 @@ fn split(line: &str, delimiter: Option<char>) -> impl Iterator<Item = &str> {
 
 /// The delimiter that makes a point of this line.
 fn delimiter(line: &str) -> Option<Option<char>> {
-    let marks = [Some(';'), Some('\t'), Some('|'), Some(','), None];
     let is_point = |mark: &Option<char>| {
         let cells: Vec<_> = split(line, *mark).collect();
         // Commas between numbers that blanks part are decimal marks.
@@ -62,25 +65,34 @@ fn delimiter(line: &str) -> Option<Option<char>> {
             .any(|cell| cell.contains(' ') && split(cell, None).all(|word| number(word).is_some()));
         !parted && cells.iter().take(5).filter_map(|cell| number(cell)).count() >= 3
     };
-    marks.into_iter().find(is_point).filter(|_| !line.trim_start().starts_with(['#', '/']))
+    MARKS.into_iter().find(is_point).filter(|_| !line.trim_start().starts_with(['#', '/']))
+}
+
+/// A header's names in lower case, without their units.
+fn names(line: &str, delimiter: Option<char>) -> Vec<String> {
+    let name = |cell: &str| {
+        cell.split(['(', '['])
+            .next()
+            .unwrap_or_default()
+            .trim()
+            .to_lowercase()
+            .replace("scalar_", "")
+    };
+    let names = split(line.trim_start_matches(['#', '/', ' ']), delimiter).map(name);
+    names.filter(|name| delimiter.is_some() || !name.is_empty()).collect()
+}
+
+/// The delimiter that makes this line name all three axes.
+fn header_delimiter(line: &str) -> Option<Option<char>> {
+    MARKS.into_iter().find(|&mark| {
+        AXES.iter().all(|words| names(line, mark).iter().any(|name| words.contains(&&**name)))
+    })
 }
 
 impl Layout {
     /// From the line before the first point, and the first few points.
     fn new(before: &str, rows: &[(usize, String)], delimiter: Option<char>) -> Self {
-        let name = |cell: &str| {
-            cell.split(['(', '['])
-                .next()
-                .unwrap_or_default()
-                .trim()
-                .to_lowercase()
-                .replace("scalar_", "")
-        };
-        let title = before.trim_start_matches(['#', '/', ' ']);
-        let names: Vec<_> = split(title, delimiter)
-            .map(name)
-            .filter(|name| delimiter.is_some() || !name.is_empty())
-            .collect();
+        let names = names(before, delimiter);
         let find = |wanted: &[&str]| {
             wanted.iter().find_map(|word| names.iter().position(|name| name == word))
         };
@@ -88,9 +100,27 @@ impl Layout {
         let rows: Vec<Vec<_>> =
             rows.iter().map(|(_, line)| split(line, delimiter).map(number).collect()).collect();
         let rows: Vec<_> = rows.into_iter().filter(|row| row.len() >= 3).collect();
-        let width = rows[0].iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let width = rows
+            .first()
+            .and_then(|row| row.iter().rposition(Option::is_some))
+            .map_or(3, |last| last + 1);
         let layout = Self { delimiter, width, header: before.into(), ..Self::default() };
         if let Some(position) = three(AXES) {
+            let title = before.to_lowercase();
+            let units = [
+                ("cm", LengthUnit::Cm),
+                ("mm", LengthUnit::Mm),
+                ("ft", LengthUnit::Ft),
+                ("feet", LengthUnit::Ft),
+                ("ftus", LengthUnit::UsFt),
+                ("us ft", LengthUnit::UsFt),
+            ];
+            let unit = units.iter().find(|(word, _)| {
+                title.contains(&format!("({word})")) || title.contains(&format!("[{word}]"))
+            });
+            let (unit, in_degrees) =
+                (unit.map(|(_, unit)| unit.metres()), names[position[0]].starts_with("lon"));
+            let layout = Self { unit, in_degrees, ..layout };
             return Self {
                 position,
                 intensity: find(&["intensity", "i", "reflectance"]),
@@ -102,10 +132,9 @@ impl Layout {
             rows.iter().all(|row| row.get(column).copied().flatten().is_some_and(test))
         };
         // Survey points may start with a name or a running number.
-        let numbered = width > 3
-            && rows.len() > 2
-            && rows.array_windows().all(|[a, b]| a[0].map(|id| id + 1.0) == b[0])
-            && !all(1, |v| v.fract() == 0.0);
+        let is_whole = |column: usize| all(column, |value| value.fract() == 0.0);
+        let rises = rows.len() > 2 && rows.array_windows().all(|[a, b]| a[0] < b[0]);
+        let numbered = width > 3 && rises && is_whole(0) && !is_whole(1) && !is_whole(3);
         let first = usize::from(numbered || rows[0][0].is_none());
         let is_colour = |start: usize| {
             (start..start + 3).all(|column| all(column, |v| v >= 0.0 && v.fract() == 0.0))
@@ -145,7 +174,14 @@ impl<R: Read> Text<R> {
         };
         let (mut before, mut rows, mut mark) = (String::new(), Vec::new(), None);
         while rows.len() < 20 && text.number < TITLE_LINES + rows.len() && text.advance()? {
-            mark = mark.or_else(|| delimiter(&text.line));
+            // Whatever follows a header is a point, so that a spoilt first one is not a title.
+            let is_row = !text.line.is_empty()
+                && !text.line.starts_with("//")
+                && text.line.parse::<u64>().is_err();
+            mark = mark.or_else(|| delimiter(&text.line)).or_else(|| {
+                header_delimiter(&before)
+                    .filter(|_| is_row && text.line.contains(|c: char| c.is_ascii_digit()))
+            });
             if mark.is_some() {
                 rows.push((text.number, text.line.clone()));
             } else if let Ok(count) = text.line.parse::<u64>() {
@@ -158,7 +194,8 @@ impl<R: Read> Text<R> {
         text.layout = Layout::new(
             &before,
             &rows,
-            mark.ok_or(("it is of no known point cloud format".into(), remedy))?,
+            mark.or_else(|| header_delimiter(&before))
+                .ok_or(("it is of no known point cloud format".into(), remedy))?,
         );
         text.held = rows.into_iter().rev().collect();
         Ok(text)
@@ -239,6 +276,14 @@ impl<R: Read> Text<R> {
 impl Source for Text {
     fn format(&self) -> String {
         "text".into()
+    }
+
+    fn stated(&self) -> Stated {
+        let Layout { unit, in_degrees, .. } = self.layout;
+        let crs = in_degrees.then(|| crate::grid::crs("EPSG:4326").ok()).flatten();
+        let doubt =
+            in_degrees.then(|| "its degrees are taken as WGS 84, unless `crs` is set".into());
+        Stated { crs, unit, height_unit: unit, doubt }
     }
 
     fn fill(&mut self, points: &mut Vec<Point>) -> Result<(), Fault> {
