@@ -50,6 +50,8 @@ pub struct Wall {
     /// The parabola that it follows: the terms in 1, x and x² of its offset from the line.
     bend: DVec3,
     area: f64,
+    /// That, less for surfels that barely lie on it, as when it runs aslant through two walls.
+    merit: f64,
 }
 
 impl Wall {
@@ -197,7 +199,7 @@ fn planes(mut cluster: Vec<&Surfel>, options: &Options, mut random: Stream) -> V
             .collect();
         let seeds = (0..TRIES).map(|_| cluster[near[random.bits() as usize % near.len()]]);
         let best = seeds.filter_map(|seed| Some((grow(seed, &free, false)?, seed)));
-        let best = best.max_by(|a, b| a.0.area.total_cmp(&b.0.area)).map(|(flat, seed)| {
+        let best = best.max_by(|a, b| a.0.merit.total_cmp(&b.0.merit)).map(|(flat, seed)| {
             grow(seed, &free, true)
                 .filter(|curved| curved.area > CURVED_GAIN * flat.area)
                 .unwrap_or(flat)
@@ -233,6 +235,7 @@ fn grow(seed: &Surfel, free: &[&Surfel], curved: bool) -> Option<Wall> {
         margins: [MARGIN; 2],
         bend: DVec3::ZERO,
         area: 0.0,
+        merit: 0.0,
     };
     let (mut lean, mut span) = (0.0, [0.0; 2]);
     let reaches: &[f64] = if curved {
@@ -282,6 +285,10 @@ fn grow(seed: &Surfel, free: &[&Surfel], curved: bool) -> Option<Wall> {
             .map(|pick| inliers.iter().map(|inlier| inlier.1).reduce(pick).unwrap_or_default());
         (span, wall.heights) = ([low.x, high.x], [low.z, high.z].map(|z| z + seed.position.z));
         wall.area = inliers.iter().map(|inlier| inlier.2).sum();
+        wall.merit = inliers
+            .iter()
+            .map(|(_, at, area)| area / (1.0 + (4.0 * (at.y - lean * at.z) / TOLERANCE).powi(2)))
+            .sum();
     }
     let middle = wall.heights[0].midpoint(wall.heights[1]) - seed.position.z;
     let start = wall.start + wall.along * span[0] - wall.along.perp() * lean * middle;

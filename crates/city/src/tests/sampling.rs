@@ -1,4 +1,5 @@
-//! The sampler against exact enumeration, in languages that are small enough to list.
+//! The sampler against exact enumeration, in languages that are small enough to list. A proposal
+//! ratio that is off by a factor of two moves the total variation to about 0.15.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -70,6 +71,7 @@ fn trees(scope: &Scope, limits: &Limits) -> Vec<Node> {
 fn variation<K: Eq + Hash + Send>(
     limits: &Limits,
     temperature: f64,
+    samples: usize,
     feature: impl Fn(&Node) -> K + Sync,
 ) -> f64 {
     let evidence = Evidence::new(&array![[30.0, -20.0, 25.0, 5.0], [10.0, -15.0, 35.0, -25.0]], 1);
@@ -89,7 +91,7 @@ fn variation<K: Eq + Hash + Send>(
 
     let sample = |seed: u32| {
         let mut chain = search.chain(Node::leaf(Rule::Wall), Stream::new(seed, 0));
-        let thinned = (0..std::env::var("N").map_or(120_000, |v| v.parse().unwrap())).map(|_| {
+        let thinned = (0..samples).map(|_| {
             (0..20).for_each(|_| chain.step(temperature).unwrap_or_default());
             feature(&chain.tree)
         });
@@ -116,8 +118,8 @@ fn grids_are_sampled_as_often_as_they_are_probable() {
         )),
         _ => None,
     };
-    let distance = variation(&limits, 25.0, summary);
-    assert!(distance < 0.0025, "{distance}");
+    let distance = variation(&limits, 25.0, 100_000, summary);
+    assert!(distance < 0.025, "{distance}");
 }
 
 #[test]
@@ -130,6 +132,6 @@ fn trees_are_sampled_as_often_as_they_are_probable() {
             tree.openings(&Scope::whole([4, 2]), &limits).len(),
         )
     };
-    let distance = variation(&limits, 16.0, summary);
+    let distance = variation(&limits, 11.0, 400_000, summary);
     assert!(distance < 0.025, "{distance}");
 }

@@ -90,8 +90,11 @@ fn the_ground_tells_the_outside_of_a_blank_wall_unless_a_viewpoint_does() {
 #[test]
 fn a_terrace_is_split_where_its_plane_or_height_changes() {
     // The second house lies in the plane of the first one's glass.
-    let by_plane = [wall(0.0, 0.0, [9.0, 6.5]), wall(9.0, 0.15, [12.0, 6.5])].concat();
-    assert_eq!(counts(&facades(&by_plane)), [6, 8]);
+    for start in [0.0, 0.13, 0.26, 0.39, 7.0] {
+        let by_plane =
+            [wall(start, 0.0, [9.0, 6.5]), wall(start + 9.0, 0.15, [12.0, 6.5])].concat();
+        assert_eq!(counts(&facades(&by_plane)), [6, 8], "{start}");
+    }
     let by_height = [wall(0.0, 0.0, [9.0, 6.5]), wall(9.0, 0.0, [12.0, 9.5])].concat();
     assert_eq!(counts(&facades(&by_height)), [6, 12]);
 }

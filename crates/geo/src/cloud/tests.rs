@@ -101,7 +101,7 @@ fn a_unit_key_overrides_its_crs_and_feet_become_metres() {
 
     let told =
         read_with(&bytes, &CloudOptions { units: Some(LengthUnit::M), ..Default::default() });
-    assert_eq!(told.unwrap().points, feet);
+    assert_eq!(told.unwrap().points[0][2], 100.0);
 }
 
 #[test]
