@@ -23,9 +23,10 @@ generate:
 snapshots:
     TERRANE_REGENERATE=1 cargo test --workspace --test command snapshot
 
-# Rewrite the README's picture
+# Rewrite the README's pictures of the demos
 picture:
-    cargo run --release -- demo --out out/demo --set "view.size=[1200, 750]" --set save.file=docs/panorama.jpg
+    cargo run --release -- demo panorama --out out/demo --set "view.size=[1200, 750]" --set save.file=docs/panorama.jpg
+    cargo run --release -- demo facade --out out/demo --set preview.width=1200 --set preview.elevation=8 --set preview.file=docs/street.jpg
 
 # Time texture transfer beside its peer, and a whole panorama
 bench job="../shared/data/guided/hodler_on_rofental":

@@ -1,5 +1,5 @@
 //! Facades from laser scans: N. Ripperda and C. Brenner, "Application of a formal grammar to
-//! facade reconstruction in semiautomatic and automatic environments", 2009.
+//! facade reconstruction in semiautomatic and automatic environments".
 //!
 //! ```
 //! use terrane_city::{Options, reconstruct};

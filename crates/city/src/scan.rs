@@ -66,6 +66,7 @@ pub(crate) fn surveys(cloud: &Cloud, options: &Options, seed: u32) -> Vec<Survey
         Some(Survey::new(&strip, &near, cloud, seed)?.split(options))
     };
     let mut surveys: Vec<_> = walls.par_iter().filter_map(survey).flatten().collect();
+    surveys.retain(|survey| survey.outline.area() >= options.min_width_m * options.min_height_m);
     let mut indoors =
         surveys.iter().map(|survey| is_indoors(survey, &surveys)).collect::<Vec<_>>().into_iter();
     surveys.retain(|_| indoors.next() == Some(false));

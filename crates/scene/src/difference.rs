@@ -1,8 +1,4 @@
-//! How two pictures differ to the eye.
-//!
-//! - Z. Wang, A. Bovik, H. Sheikh and E. Simoncelli, "Image quality assessment: from error
-//!   visibility to structural similarity", 2004.
-//! - P. Andersson and others, "FLIP: a difference evaluator for alternating images", 2020.
+//! How two pictures differ to the eye, by SSIM and FLIP.
 
 use image::{DynamicImage, RgbImage};
 use image_compare::{Algorithm, gray_similarity_structure};

@@ -6,7 +6,7 @@ mod timing;
 use std::path::PathBuf;
 
 use nix::sys::resource::{UsageWho, getrusage};
-use timing::{Result, TERRANE, time};
+use timing::{Result, TERRANE, measure, time};
 
 fn main() -> Result<()> {
     let scan = std::env::args_os().skip(1).find(|word| word != "--bench").map(PathBuf::from);
@@ -19,9 +19,9 @@ fn main() -> Result<()> {
         time(TERRANE.as_ref(), &format!("{arguments} --quiet --no-cache"), folder, runs)
     };
 
-    // Starting the program is no part of decoding, and is taken off it.
-    let (start, decoding) = (terrane("stages", 15)?, terrane("info scan.laz", 15)?);
-    let decoding = [0, 1].map(|at| decoding[at] - start[at]);
+    // In this process, so that starting a program is no part of it.
+    let decode = || Ok(terrane::geo::cloud_info(&scan).map(drop)?);
+    let decoding = measure(UsageWho::RUSAGE_SELF, 15, decode)?;
     println!(
         "| Work | CPU s | Wall s | CPU over decoding | Wall over decoding |\n|---|---|---|---|---|"
     );

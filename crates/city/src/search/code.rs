@@ -11,7 +11,7 @@ use crate::scan::{Label, Survey, components};
 
 /// A square metre counts as between so many points. Dense points do not err independently, and
 /// among sparse ones a hole is already proof.
-const POINTS: [f32; 2] = [12.0, 18.0];
+const POINTS: [f32; 2] = [12.0, 20.0];
 /// The price of a point in the wrong cluster: log₂ of the count of labels.
 const POINT_BITS: f32 = 2.807;
 const TONES: usize = 4;

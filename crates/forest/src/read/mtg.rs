@@ -1,5 +1,4 @@
-//! OpenAlea's multiscale tree graphs: C. Godin and Y. Caraglio, "A multiscale model of plant
-//! topological structures", 1998. Each line with coordinates is a joint.
+//! OpenAlea's multiscale tree graphs. Each line with coordinates is a joint.
 
 use std::collections::HashMap;
 

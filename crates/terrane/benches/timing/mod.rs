@@ -11,23 +11,14 @@ pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 pub const TERRANE: &str = env!("CARGO_BIN_EXE_terrane");
 
-/// The median CPU seconds (user and system) and wall seconds of `runs` runs in `folder`.
-pub fn time(program: &Path, arguments: &str, folder: &Path, runs: usize) -> Result<[f64; 2]> {
-    let spent = || {
-        getrusage(UsageWho::RUSAGE_CHILDREN)
-            .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds())
-    };
+/// The median CPU seconds (user and system) of `who`, and wall seconds, of `runs` runs.
+pub fn measure(who: UsageWho, runs: usize, work: impl Fn() -> Result<()>) -> Result<[f64; 2]> {
+    let spent =
+        || getrusage(who).map(|usage| (usage.user_time() + usage.system_time()).num_microseconds());
     let mut times = [Vec::new(), Vec::new()];
     for _ in 0..runs {
         let (before, start) = (spent()?, Instant::now());
-        let status = Command::new(program)
-            .args(arguments.split(' '))
-            .current_dir(folder)
-            .stdout(Stdio::null())
-            .status()?;
-        if !status.success() {
-            return Err(format!("{} {arguments}: {status}", program.display()).into());
-        }
+        work()?;
         times[1].push(start.elapsed().as_secs_f64());
         times[0].push((spent()? - before) as f64 / 1e6);
     }
@@ -35,4 +26,21 @@ pub fn time(program: &Path, arguments: &str, folder: &Path, runs: usize) -> Resu
         times.sort_by(f64::total_cmp);
         times[runs / 2]
     }))
+}
+
+/// Likewise, of a command in `folder`.
+pub fn time(program: &Path, arguments: &str, folder: &Path, runs: usize) -> Result<[f64; 2]> {
+    measure(UsageWho::RUSAGE_CHILDREN, runs, || {
+        let mut command = Command::new(program);
+        let status = command
+            .args(arguments.split(' '))
+            .current_dir(folder)
+            .stdout(Stdio::null())
+            .status()?;
+        if status.success() {
+            Ok(())
+        } else {
+            Err(format!("{} {arguments}: {status}", program.display()).into())
+        }
+    })
 }
