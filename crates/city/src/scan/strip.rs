@@ -11,6 +11,8 @@ use super::walls::Wall;
 pub const DEPTH: f32 = 1.2;
 /// How far above and below it.
 const HEADROOM: f64 = 4.0;
+/// So many evenly spread points in one plane are no accident.
+const SURE: usize = 250;
 const BIN: f32 = 0.01;
 const COLUMN: f32 = 0.5;
 
@@ -84,7 +86,12 @@ impl Strip {
         strip.find_surface()?;
         strip.follow_bends(|_| true);
         strip.add_set_back();
-        Some(strip)
+        // One sweep of a scanner through a crown is a small upright sheet too, among others.
+        let heights = HEADROOM as f32 + 0.3..size.y - HEADROOM as f32;
+        let around: Vec<_> =
+            strip.even.iter().filter(|sample| heights.contains(&sample.at.y)).collect();
+        let on = around.iter().filter(|sample| sample.depth.abs() < strip.tolerance).count();
+        (on >= SURE || on >= SURE / 5 && 3 * on >= 2 * around.len()).then_some(strip)
     }
 
     /// Turns it to be seen from the other side.

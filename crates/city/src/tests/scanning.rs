@@ -196,7 +196,14 @@ fn what_is_no_wall_is_no_facade() {
     let fence = points([30.0, 1.8], |x, z| Some(DVec3::new(x, 0.0, z)));
     let crown = points([10.0, 10.0], |x, z| Some(DVec3::new(x, (x * z * 977.0).fract() * 3.0, z)));
     let pole = (0..500).map(|step| DVec3::Z * f64::from(step) / 50.0).collect();
-    for scan in [roof, fence, crown, pole, vec![DVec3::ONE; 40], Vec::new()] {
+    // A sparse scanner's sweeps through a crown, which are each flat and upright.
+    let sweep = |y: f64| {
+        points([6.0, 5.0], |x, z| {
+            ((x * z * 977.0 + y).fract() < 0.06).then_some(DVec3::new(x, y, z))
+        })
+    };
+    let swept = [0.0, 0.9, 1.8, 2.7].map(sweep).concat();
+    for scan in [swept, roof, fence, crown, pole, vec![DVec3::ONE; 40], Vec::new()] {
         let error = reconstruct(&cloud(&scan), &[], &Options::default(), 0).unwrap_err();
         assert!(error.to_string().starts_with("no facade found"));
     }

@@ -18,9 +18,13 @@ const VERTICAL_UNITS: u16 = 4099;
 pub fn parse([directory, doubles, text]: [&[u8]; 3]) -> Stated {
     let words: Vec<_> =
         directory.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect();
-    // Some writers pad the directory with empty keys, which GDAL refuses.
+    // Some writers pad the directory with empty keys, which GDAL refuses, or put a CRS's code
+    // where a unit's belongs.
+    let is_sound = |key: &&[u16; 4]| {
+        key[0] != 0 && (key[0] != LINEAR_UNITS || matches!(key[3], 9001..=9099 | 32767))
+    };
     let keys: Vec<[u16; 4]> =
-        words.as_chunks().0.iter().skip(1).filter(|key| key[0] != 0).copied().collect();
+        words.as_chunks().0.iter().skip(1).filter(is_sound).copied().collect();
     let value = |id: u16| keys.iter().find(|key| key[..2] == [id, 0]).map(|key| key[3]);
     let unit = |id: u16| match value(id)? {
         9001 => Some(1.0),
