@@ -5,7 +5,7 @@ mod surface;
 
 use std::collections::HashMap;
 
-use glam::{DQuat, DVec2, DVec3};
+use glam::{DQuat, DVec2};
 use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -96,9 +96,7 @@ impl Parts {
 /// An object for each facade. Like openings are instances of one mesh. The origin is the middle
 /// of the facades' corners at the height of the lowest, in whole metres.
 pub fn scene(facades: &[Facade], detail: Detail) -> Scene {
-    let [low, high] = [DVec3::min, DVec3::max]
-        .map(|pick| facades.iter().map(|facade| facade.origin).reduce(pick).unwrap_or_default());
-    let origin = low.midpoint(high).with_z(low.z).round() + 0.0;
+    let origin = Scene::origin_for(facades.iter().map(|facade| facade.origin));
     let (mut scene, mut meshes) = (Scene::new(origin), HashMap::new());
     for (number, facade) in (1..).zip(facades) {
         let rotation = DQuat::from_rotation_z(facade.along.to_angle());

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec3;
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_geo::{Cloud, Georeference};
+use terrane_paint::filter::quantiles;
+use terrane_scene::bounds;
 
 use crate::facade::Derivation;
 use crate::grammar::{Class, Limits, Node, Rect, Scope, metres, size};
@@ -130,8 +131,7 @@ pub fn reconstruct(
     let count = surveys.len();
     if count == 0 {
         let Options { min_width_m: width, min_height_m: height, .. } = options;
-        let [low, high] = [DVec3::min, DVec3::max]
-            .map(|pick| cloud.points.iter().map(|&at| at.into()).reduce(pick).unwrap_or_default());
+        let [low, high] = bounds(cloud.points.iter().map(|&at| at.into())).unwrap_or_default();
         let ([x, y, z], points) = ((high - low).to_array(), cloud.points.len());
         return Err(Error::input(
             format!(
@@ -170,16 +170,6 @@ fn model(survey: &Survey, options: &Options, seed: u32) -> Facade {
             (derivation.tree.openings(&Scope::whole(size), &limits), Some(derivation))
         }
     };
-    let on_wall = survey
-        .tones
-        .iter()
-        .flatten()
-        .zip(&survey.labels)
-        .filter(|(tone, label)| **label == Label::Wall && !tone[0].is_nan());
-    let colour = [0, 1, 2]
-        .map(|channel| median(on_wall.clone().map(|(tone, _)| tone[channel].into()).collect()));
-    let colour = (survey.coloured && colour[0].is_some())
-        .then(|| colour.map(|value| (value.unwrap_or(0.0) * 255.0) as u8));
     let mut openings = describe(survey, &rects);
     openings.iter_mut().for_each(|opening| opening.inferred &= derivation.is_some());
     Facade {
@@ -187,7 +177,7 @@ fn model(survey: &Survey, options: &Options, seed: u32) -> Facade {
         along: survey.along,
         size,
         outline: survey.outline.clone(),
-        colour,
+        colour: wall_colour(survey),
         openings,
         derivation,
     }
@@ -210,9 +200,18 @@ fn derive(survey: &Survey, options: &Options, limits: &Limits, seed: u32) -> Der
     Derivation { misfit: length - tree.complexity(), score: 1.0 - length / most, tree }
 }
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+/// The median of each channel, if the scan has colours.
+fn wall_colour(survey: &Survey) -> Option<[u8; 3]> {
+    let tones = survey.tones.as_ref().filter(|_| survey.coloured)?;
+    let on_wall = tones
+        .iter()
+        .zip(&survey.labels)
+        .filter(|(tone, label)| **label == Label::Wall && !tone[0].is_nan());
+    let channel = |at: usize| {
+        let [median] = quantiles(on_wall.clone().map(|(tone, _)| tone[at]), [0.5])?;
+        Some((f64::from(median) * 255.0) as u8)
+    };
+    Some([channel(0)?, channel(1)?, channel(2)?])
 }
 
 /// Openings of one size share their depth.
@@ -226,18 +225,19 @@ fn describe(survey: &Survey, rects: &[Rect]) -> Vec<Opening> {
             (span(0, survey.labels.ncols()), span(1, survey.labels.nrows()));
         s![bottom..top, left..right]
     };
-    let mut depths = BTreeMap::<_, Vec<f64>>::new();
+    let mut depths = BTreeMap::<_, Vec<f32>>::new();
     for rect in rects {
         let pixels =
             survey.depths.slice(window(rect)).into_iter().zip(survey.labels.slice(window(rect)));
-        depths.entry(size(rect)).or_default().extend(
-            pixels
-                .filter(|(_, label)| **label == Label::Recess)
-                .map(|(depth, _)| -f64::from(*depth)),
-        );
+        depths
+            .entry(size(rect))
+            .or_default()
+            .extend(pixels.filter(|(_, label)| **label == Label::Recess).map(|(depth, _)| -depth));
     }
-    let depths: BTreeMap<_, _> =
-        depths.into_iter().map(|(size, values)| (size, median(values))).collect();
+    let depths: BTreeMap<_, _> = depths
+        .into_iter()
+        .map(|(size, values)| (size, quantiles(values, [0.5]).map(|[median]| f64::from(median))))
+        .collect();
     let opening = |rect: &Rect| {
         let labels = survey.labels.slice(window(rect));
         let seen = labels

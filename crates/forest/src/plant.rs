@@ -177,9 +177,9 @@ impl Plant {
     }
 }
 
+/// Without points the box is inside out.
 pub(crate) fn bounds(points: impl IntoIterator<Item = DVec3>) -> [DVec3; 2] {
-    let grow = |[low, high]: [DVec3; 2], at| [low.min(at), high.max(at)];
-    points.into_iter().fold([DVec3::INFINITY, DVec3::NEG_INFINITY], grow)
+    terrane_scene::bounds(points).unwrap_or([DVec3::INFINITY, DVec3::NEG_INFINITY])
 }
 
 /// The text of a [`PlantFile`](crate::PlantFile), with a line for each plant.

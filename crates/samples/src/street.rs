@@ -106,11 +106,6 @@ impl Street {
         }
     }
 
-    /// The count of its houses.
-    pub fn houses(&self) -> usize {
-        self.houses.len()
-    }
-
     /// All its openings, whether or not a scan shows them.
     pub fn openings(&self) -> Vec<TrueOpening> {
         self.houses.iter().flat_map(|house| house.openings.clone()).collect()

@@ -33,7 +33,7 @@ pub use geometry::Geometry;
 pub use gltf::{Glb, Profile, to_glb};
 pub use material::{Material, Texture};
 pub use render::{Camera, Studio};
-pub use scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene};
+pub use scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene, bounds};
 
 /// Why a texture could not be read or a scene written.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]

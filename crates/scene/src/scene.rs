@@ -91,11 +91,24 @@ pub struct Scene {
     pub(crate) objects: Vec<Object>,
 }
 
+/// The lowest and the highest corner of the box around `points`; `None` if there are none.
+pub fn bounds(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
+    points.into_iter().map(|at| [at; 2]).reduce(|[low, high], [at, _]| [low.min(at), high.max(at)])
+}
+
 impl Scene {
     /// An empty scene whose (0, 0, 0) lies at `origin` in the world.
     pub fn new(origin: DVec3) -> Self {
         let (geometries, materials, meshes, objects) = Default::default();
         Self { origin, crs: None, geometries, materials, meshes, objects }
+    }
+
+    /// An origin for things that stand at `feet`: their middle at the height of the lowest, in
+    /// whole metres.
+    pub fn origin_for(feet: impl IntoIterator<Item = DVec3>) -> DVec3 {
+        let [low, high] = bounds(feet).unwrap_or_default();
+        // The sum turns -0 into 0.
+        low.midpoint(high).with_z(low.z).round() + 0.0
     }
 
     /// Names the coordinate system of the origin.

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3, Vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 use terrane_geo::Cloud;
+use terrane_paint::filter::quantiles;
 
 use super::index::Index;
 use super::walls::Wall;
@@ -36,8 +37,8 @@ pub struct Strip {
     pub tolerance: f32,
 }
 
-fn median(values: &mut [f32]) -> Option<f32> {
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(values.len() / 2, f32::total_cmp).1)
+fn median(values: impl IntoIterator<Item = f32>) -> Option<f32> {
+    quantiles(values, [0.5]).map(|[median]| median)
 }
 
 /// Counts by depth, each smoothed over `blur` bins either way.
@@ -168,15 +169,10 @@ impl Strip {
                 .map(move |sample| sample.depth - of)
                 .filter(move |depth| depth.abs() < reach)
         };
-        let surface = peak + median(&mut near(0.025, peak).collect::<Vec<_>>())?;
+        let surface = peak + median(near(0.025, peak))?;
         // Glass or trim may crowd one side, so the other tells the noise.
         let [a, b] = [1.0, -1.0].map(|side| {
-            median(
-                &mut near(0.12, surface)
-                    .map(|depth| depth * side)
-                    .filter(|&depth| depth >= 0.0)
-                    .collect::<Vec<_>>(),
-            )
+            median(near(0.12, surface).map(|depth| depth * side).filter(|&depth| depth >= 0.0))
         });
         self.tolerance =
             (3.0 * (a?.min(b?) / 0.6745).max(self.roughness(surface))).clamp(0.025, 0.15);
@@ -223,9 +219,9 @@ impl Strip {
         for run in [(start..columns.len()).collect::<Vec<_>>(), (0..=start).rev().collect()] {
             let mut last = 0.0;
             for column in run {
-                let mut depths = near(column, last);
+                let depths = near(column, last);
                 if depths.len() >= 4.max(columns[column].len() / 4) {
-                    last = last.midpoint(median(&mut depths).unwrap_or(last));
+                    last = last.midpoint(median(depths).unwrap_or(last));
                 }
                 offsets[column] = last;
             }
@@ -245,7 +241,7 @@ impl Strip {
         }
         // A stray point must not raise a column, and a tall window not lower it.
         let near = |at: usize| tops[at.saturating_sub(2)..tops.len().min(at + 3)].to_vec();
-        let tops: Vec<_> = (0..tops.len()).map(|at| median(&mut near(at)).unwrap_or(0.0)).collect();
+        let tops: Vec<_> = (0..tops.len()).map(|at| median(near(at)).unwrap_or(0.0)).collect();
         let is_above = |at: Vec2| at.y > tops[column(at)] + 0.05 && tops[column(at)] > 0.0;
         let depths: Vec<_> = self
             .even

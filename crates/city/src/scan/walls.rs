@@ -9,6 +9,7 @@ use linfa_clustering::Dbscan;
 use ndarray::Array2;
 use rayon::prelude::*;
 use terrane_compute::random::Stream;
+use terrane_scene::bounds;
 
 use super::surfels::Surfel;
 use crate::Options;
@@ -180,8 +181,7 @@ fn clusters(surfels: &[Surfel]) -> Vec<Vec<&Surfel>> {
 /// Works along a cluster, each time taking the best of some planes that start near its first
 /// free surfel.
 fn planes(mut cluster: Vec<&Surfel>, options: &Options, mut random: Stream) -> Vec<Wall> {
-    let [low, high] = [DVec3::min, DVec3::max]
-        .map(|pick| cluster.iter().map(|s| s.position).reduce(pick).unwrap_or_default());
+    let [low, high] = bounds(cluster.iter().map(|s| s.position)).unwrap_or_default();
     let axis = usize::from(high.y - low.y > high.x - low.x);
     cluster.sort_by(|a, b| a.position[axis].total_cmp(&b.position[axis]));
     let (mut walls, mut taken, mut tried) =
@@ -281,8 +281,7 @@ fn grow(seed: &Surfel, free: &[&Surfel], curved: bool) -> Option<Wall> {
         (wall.start, wall.along) =
             (wall.start + right * fit.x, (wall.along + right * fit.y).normalize());
         (lean, wall.bend.z) = (fit.z.clamp(-0.04, 0.04), fit.w);
-        let [low, high] = [DVec3::min, DVec3::max]
-            .map(|pick| inliers.iter().map(|inlier| inlier.1).reduce(pick).unwrap_or_default());
+        let [low, high] = bounds(inliers.iter().map(|inlier| inlier.1)).unwrap_or_default();
         (span, wall.heights) = ([low.x, high.x], [low.z, high.z].map(|z| z + seed.position.z));
         wall.area = inliers.iter().map(|inlier| inlier.2).sum();
         wall.merit = inliers

@@ -9,7 +9,6 @@ use terrane_scene::{GeometryId, Instance, MaterialId, Mesh, Object, Scene};
 
 use super::{Basic, Forest, Part, StandIn};
 use crate::mesh::{Mesher, Shape};
-use crate::plant::bounds;
 use crate::{Looks, Plant};
 
 /// Quantising keeps this share of a mesh's tolerance.
@@ -106,10 +105,7 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(forest: &'a Forest, looks: &'a Looks) -> Self {
-        let [low, high] = bounds(forest.plants.iter().map(Plant::base));
-        let origin =
-            Some(low.midpoint(high).with_z(low.z).round() + 0.0).filter(|at| at.is_finite());
-        let origin = origin.unwrap_or_default();
+        let origin = Scene::origin_for(forest.plants.iter().map(Plant::base));
         Self { forest, looks, scene: Scene::new(origin), origin, materials: HashMap::new() }
     }
 

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::Geometry;
+use crate::{Geometry, bounds};
 
 const CELLS: u32 = 96;
 /// The ground's half width, over that of the objects.
@@ -19,8 +19,7 @@ impl Ground {
     /// Each object's outline ends in its foot.
     pub fn new(outlines: &[Vec<DVec3>]) -> Self {
         let feet: Vec<_> = outlines.iter().flat_map(|outline| outline.last()).collect();
-        let [low, high] = [DVec3::min, DVec3::max]
-            .map(|pick| outlines.iter().flatten().copied().reduce(pick).unwrap_or_default());
+        let [low, high] = bounds(outlines.iter().flatten().copied()).unwrap_or_default();
         let heights =
             outlines.iter().zip(&feet).flat_map(|(all, foot)| all.iter().map(|at| at.z - foot.z));
         let tallest = heights.fold(1e-3, f64::max);
