@@ -17,7 +17,12 @@ const JPEG_QUALITY: u8 = 95;
 
 /// Reads a PNG, JPEG, TIFF or WebP file, told by its content, as upright 8-bit RGBA.
 pub fn read(path: &Path) -> Result<Array2<[u8; 4]>, Error> {
-    let decode = || -> Result<DynamicImage, ImageError> {
+    read_oriented(path).map(|(pixels, _)| pixels)
+}
+
+/// Like [`read`], with the EXIF orientation (1 to 8) that was applied to the stored pixels.
+pub fn read_oriented(path: &Path) -> Result<(Array2<[u8; 4]>, u8), Error> {
+    let decode = || -> Result<(DynamicImage, u8), ImageError> {
         let mut reader = ImageReader::open(path)?.with_guessed_format()?;
         let mut limits = Limits::default();
         limits.max_alloc = Some(MAX_BYTES);
@@ -27,9 +32,9 @@ pub fn read(path: &Path) -> Result<Array2<[u8; 4]>, Error> {
         let orientation = decoder.orientation()?;
         let mut image = DynamicImage::from_decoder(decoder)?;
         image.apply_orientation(orientation);
-        Ok(image)
+        Ok((image, orientation.to_exif()))
     };
-    let image = decode().map_err(|error| {
+    let (image, orientation) = decode().map_err(|error| {
         let remedy = match error {
             ImageError::Limits(_) => "scale it down to under 2 GiB of pixels",
             ImageError::Unsupported(_) => "save it as a plain RGB picture: PNG, JPEG, TIFF or WebP",
@@ -39,8 +44,12 @@ pub fn read(path: &Path) -> Result<Array2<[u8; 4]>, Error> {
     })?;
     let image = image.into_rgba8();
     let shape = (image.height() as usize, image.width() as usize);
-    let pixels = bytemuck::cast_slice(image.as_raw());
-    Ok(Array2::from_shape_fn(shape, |(y, x)| pixels[y * shape.1 + x]))
+    // The buffer is taken over as it is, unless its spare capacity is not whole pixels.
+    let mut pixels: Vec<[u8; 4]> = bytemuck::try_cast_vec(image.into_raw())
+        .unwrap_or_else(|(_, samples)| samples.as_chunks().0.to_vec());
+    pixels.truncate(shape.0 * shape.1);
+    let pixels = Array2::from_shape_vec(shape, pixels).expect("a picture holds all its pixels");
+    Ok((pixels, orientation))
 }
 
 /// Pixels to be written.
