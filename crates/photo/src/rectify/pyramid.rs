@@ -1,0 +1,142 @@
+//! Anti-aliased perspective resampling from a mip pyramid.
+
+use glam::{DMat3, DVec2, DVec3, Vec3Swizzles, Vec4};
+use ndarray::{Array2, CowArray, Ix2};
+use rayon::prelude::*;
+use terrane_paint::filter::generate;
+
+/// The most samples along the longer side of a pixel's footprint.
+const MAX_TAPS: f64 = 8.0;
+/// Samples lie at most this many pixels of their level apart.
+const TAP_SPACING: f64 = 1.42;
+
+/// A picture at full size, half size and so on down to one pixel.
+pub struct Pyramid<'a> {
+    levels: Vec<CowArray<'a, [u8; 4], Ix2>>,
+}
+
+impl<'a> Pyramid<'a> {
+    /// `pixels` must not be empty.
+    pub fn new(pixels: &'a Array2<[u8; 4]>) -> Self {
+        let mut levels = vec![pixels.as_standard_layout()];
+        while let Some(last) = levels.last().filter(|level| level.len() > 1) {
+            levels.push(halve(last).into());
+        }
+        Self { levels }
+    }
+
+    /// The width and height of the picture.
+    pub fn size(&self) -> DVec2 {
+        DVec2::new(self.levels[0].ncols() as f64, self.levels[0].nrows() as f64)
+    }
+
+    /// An image of `shape` whose point p shows the picture at `to_picture` × p, with pixel centres
+    /// at +0.5. It is transparent outside the picture and where the third coordinate is negative.
+    pub fn warp(&self, to_picture: DMat3, shape: (usize, usize)) -> Array2<[u8; 4]> {
+        let size = self.size();
+        let levels: Vec<_> = self.levels.iter().map(Level::of).collect();
+        generate(shape, |x, y| {
+            let point = to_picture * DVec3::new(x as f64 + 0.5, y as f64 + 0.5, 1.0);
+            let nearness = point.z.recip();
+            let centre = point.xy() * nearness;
+            if !(point.z > 0.0 && centre.cmpge(DVec2::ZERO).all() && centre.cmple(size).all()) {
+                return [0; 4];
+            }
+            let sides = [to_picture.x_axis, to_picture.y_axis]
+                .map(|axis| (axis.xy() - centre * axis.z) * nearness);
+            let [across, down] = sides.map(DVec2::length);
+            let footprint = across.min(down).max(across.max(down) / MAX_TAPS);
+            // The coarsest level whose pixels are not larger than the footprint.
+            let level = ((footprint as u32).max(1).ilog2() as usize).min(levels.len() - 1);
+            let shrink = 1.0 / (1u64 << level) as f64;
+            let taps = [across, down]
+                .map(|side| (side * shrink * (1.0 / TAP_SPACING)).min(2.0 * MAX_TAPS) as u32 + 1);
+            let steps = [0, 1].map(|i| sides[i] * (shrink / f64::from(taps[i])));
+            let first =
+                (centre - (sides[0] + sides[1]) / 2.0) * shrink + (steps[0] + steps[1]) / 2.0;
+            let mut sum = Vec4::ZERO;
+            for j in 0..taps[1] {
+                for i in 0..taps[0] {
+                    let tap = first + steps[0] * f64::from(i) + steps[1] * f64::from(j);
+                    sum += levels[level].bilinear(tap);
+                }
+            }
+            straight(sum / (taps[0] * taps[1]) as f32)
+        })
+    }
+}
+
+/// One level, as a flat slice.
+struct Level<'a> {
+    pixels: &'a [[u8; 4]],
+    width: usize,
+    height: usize,
+}
+
+impl<'a> Level<'a> {
+    fn of(level: &'a CowArray<[u8; 4], Ix2>) -> Self {
+        let pixels = level.as_slice().expect("levels are in standard layout");
+        Self { pixels, width: level.ncols(), height: level.nrows() }
+    }
+
+    fn row(&self, y: usize) -> &[[u8; 4]] {
+        &self.pixels[y.min(self.height - 1) * self.width..][..self.width]
+    }
+
+    /// The premultiplied colour at `point`. Edges are repeated.
+    #[inline]
+    fn bilinear(&self, point: DVec2) -> Vec4 {
+        let (x, y) = ((point.x - 0.5).max(0.0), (point.y - 0.5).max(0.0));
+        let (column, row) = (x as u32, y as u32);
+        let (s, t) = ((x - f64::from(column)) as f32, (y - f64::from(row)) as f32);
+        let [left, right] = [0, 1].map(|i| (column as usize + i).min(self.width - 1));
+        let across = |row: &[[u8; 4]]| premultiplied(row[left]).lerp(premultiplied(row[right]), s);
+        across(self.row(row as usize)).lerp(across(self.row(row as usize + 1)), t)
+    }
+}
+
+#[inline]
+fn premultiplied(pixel: [u8; 4]) -> Vec4 {
+    let colour = Vec4::from_array(pixel.map(f32::from));
+    if pixel[3] == u8::MAX { colour } else { (colour * (colour.w / 255.0)).with_w(colour.w) }
+}
+
+#[inline]
+fn straight(colour: Vec4) -> [u8; 4] {
+    let colour = (colour * (255.0 / colour.w.max(f32::EPSILON))).with_w(colour.w);
+    (colour + 0.5).to_array().map(|value| value as u8)
+}
+
+/// The means of blocks of 2 × 2 pixels. An odd last row or column is repeated.
+fn halve(level: &CowArray<[u8; 4], Ix2>) -> Array2<[u8; 4]> {
+    let level = Level::of(level);
+    let shape = (level.height.div_ceil(2), level.width.div_ceil(2));
+    let mut half = vec![[0; 4]; shape.0 * shape.1];
+    half.par_chunks_mut(shape.1).enumerate().for_each(|(y, out)| {
+        let (upper, lower) = (level.row(2 * y), level.row(2 * y + 1));
+        let pairs = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
+        for (out, (&[a, b], &[c, d])) in out.iter_mut().zip(pairs) {
+            *out = mean([a, b, c, d]);
+        }
+        if level.width % 2 == 1 {
+            let (a, b) = (upper[level.width - 1], lower[level.width - 1]);
+            out[shape.1 - 1] = mean([a, a, b, b]);
+        }
+    });
+    Array2::from_shape_vec(shape, half).expect("the vector was made for this shape")
+}
+
+#[inline]
+fn mean(block: [[u8; 4]; 4]) -> [u8; 4] {
+    const EVEN_BYTES: u32 = 0x00ff_00ff;
+    let words = block.map(u32::from_le_bytes);
+    if (words[0] & words[1] & words[2] & words[3]) >> 24 != 0xff {
+        return straight(block.map(premultiplied).iter().sum::<Vec4>() / 4.0);
+    }
+    // Opaque pixels are averaged two channels to a word.
+    let two_channels = |shift: u32| {
+        let sum: u32 = words.iter().map(|word| (word >> shift) & EVEN_BYTES).sum();
+        (((sum + 0x0002_0002) >> 2) & EVEN_BYTES) << shift
+    };
+    (two_channels(0) | two_channels(8)).to_le_bytes()
+}
