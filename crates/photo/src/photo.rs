@@ -110,3 +110,71 @@ fn focal_pixels(exif: &Exif, diagonal: f64) -> Option<f64> {
     // like a long lens, which is rarer in front of a building than such an editor.
     (focal < LONGEST_FROM_RESOLUTION * diagonal).then_some(focal)
 }
+
+#[cfg(test)]
+mod tests {
+    use exif::experimental::Writer;
+    use exif::{Field, Rational};
+    use image::codecs::jpeg::JpegEncoder;
+    use image::{ExtendedColorType, ImageEncoder};
+    use terrane_compute::random::hash;
+
+    use super::*;
+
+    fn exif(fields: &[(Tag, Value)]) -> Vec<u8> {
+        let fields: Vec<_> = fields
+            .iter()
+            .cloned()
+            .map(|(tag, value)| Field { tag, ifd_num: In::PRIMARY, value })
+            .collect();
+        let mut writer = Writer::new();
+        fields.iter().for_each(|field| writer.push_field(field));
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        writer.write(&mut bytes, false).unwrap();
+        bytes.into_inner()
+    }
+
+    /// Noise of 30 × 40 pixels, as it is read from a JPEG file with this EXIF.
+    fn read_back(exif: Vec<u8>) -> Photo {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut encoder = JpegEncoder::new(file.as_file());
+        encoder.set_exif_metadata(exif).unwrap();
+        let samples: Vec<u8> = (0..30 * 40).map(|i| hash(0, i) as u8).collect();
+        encoder.write_image(&samples, 40, 30, ExtendedColorType::L8).unwrap();
+        Photo::read(file.path()).unwrap()
+    }
+
+    #[test]
+    fn every_exif_orientation_is_applied_and_can_be_undone() {
+        let read = |code: u16| read_back(exif(&[(Tag::Orientation, Value::Short(vec![code]))]));
+        let stored = read(1);
+        for code in 2..=8 {
+            let photo = read(code);
+            assert_ne!(photo.pixels(), stored.pixels());
+            assert_eq!(&photo.to_stored_grid(photo.pixels().clone()), stored.pixels(), "{code}");
+        }
+    }
+
+    #[test]
+    fn the_focal_length_is_read_from_exif() {
+        let ratio = |num, denom| Value::Rational(vec![Rational { num, denom }]);
+        let short = |value| Value::Short(vec![value]);
+        let focal =
+            |fields: &[(Tag, Value)]| read_back(exif(fields)).focal_pixels().map(f64::round);
+        assert_eq!(focal(&[(Tag::FocalLengthIn35mmFilm, short(52))]), Some(60.0));
+        // 9 mm at 500 pixels a millimetre, in a picture shrunk to a hundredth.
+        let mut fields = [
+            (Tag::FocalLength, ratio(9, 1)),
+            (Tag::FocalLengthIn35mmFilm, short(0)),
+            (Tag::FocalPlaneXResolution, ratio(5000, 1)),
+            (Tag::FocalPlaneResolutionUnit, short(3)),
+            (Tag::PixelXDimension, short(4000)),
+            (Tag::PixelYDimension, short(3000)),
+        ];
+        assert_eq!(focal(&fields), Some(45.0));
+        assert_eq!(focal(&fields[..4]), None);
+        fields[0].1 = ratio(9, 0);
+        assert_eq!(focal(&fields), None);
+        assert_eq!(read_back(b"MM\0*\xff\xff\xff\xffdamaged".to_vec()).focal_pixels(), None);
+    }
+}

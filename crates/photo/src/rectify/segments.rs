@@ -8,6 +8,8 @@ use super::pyramid::Pyramid;
 
 /// Lines are found in a copy of at most this many pixels. Lengths here are in its pixels.
 const WORKING_PIXELS: f64 = 600_000.0;
+/// A smaller picture is enlarged towards this longer side, at most twice, for its windows' sake.
+const SMALL_SIDE: f64 = 480.0;
 /// A picture with a shorter side has no lines worth finding.
 const MIN_SIDE: usize = 16;
 const SMOOTHING: f32 = 0.8;
@@ -61,7 +63,8 @@ pub struct Lines {
 impl Lines {
     /// The lines in the frame of `size` that `to_photo` maps into the pyramid's picture.
     pub fn find(pyramid: &Pyramid, to_photo: DMat3, size: DVec2) -> Self {
-        let pixel = (size.element_product() / WORKING_PIXELS).sqrt().max(1.0);
+        let finest = (size.max_element() / SMALL_SIDE).clamp(0.5, 1.0);
+        let pixel = (size.element_product() / WORKING_PIXELS).sqrt().max(finest);
         let size = size / pixel;
         let shape = (size.y as usize, size.x as usize);
         let mut segments = Vec::new();

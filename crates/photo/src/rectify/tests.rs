@@ -1,10 +1,6 @@
 //! Rectification of ray-cast streets whose cameras and walls are known.
 
-use exif::experimental::Writer;
-use exif::{Field, In, Rational, Tag, Value};
 use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
-use image::codecs::jpeg::JpegEncoder;
-use image::{ExtendedColorType, ImageEncoder};
 use ndarray::{Array2, s};
 use terrane_compute::random::hash;
 use terrane_paint::filter::generate;
@@ -189,7 +185,12 @@ fn pictures_without_a_facade_are_refused() {
         generate(SHAPE, |x, y| grey(((x as f64).hypot(y as f64 - 200.0) * 9.0 % 255.0) as u8));
     let stripes = generate(SHAPE, |x, _| grey((x / 20 % 2 * 200) as u8));
     let transparent = Shot::new(0.0, 0.0, 0.0).house().mapv(|[r, g, b, _]| [r, g, b, 0]);
+    let framed = generate(SHAPE, |x, y| {
+        let inset = x.min(y).min(SHAPE.1 - 1 - x).min(SHAPE.0 - 1 - y).min(60);
+        grey((inset / 10 % 2 * 200) as u8)
+    });
     let odd = [SHAPE, (1, 1), (1, 5000), (5000, 2), (17, 17)].map(noise);
+    assert!(refusal(&Photo::new(framed, None), View::Auto).contains("no facade found"));
     for pixels in
         odd.into_iter().chain([rings, stripes, transparent, Array2::from_elem(SHAPE, grey(128))])
     {
@@ -228,60 +229,4 @@ fn the_frame_does_not_depend_on_the_number_of_threads() {
         })
     });
     assert_eq!(one, three);
-}
-
-fn exif(fields: &[(Tag, Value)]) -> Vec<u8> {
-    let fields: Vec<_> = fields
-        .iter()
-        .cloned()
-        .map(|(tag, value)| Field { tag, ifd_num: In::PRIMARY, value })
-        .collect();
-    let mut writer = Writer::new();
-    fields.iter().for_each(|field| writer.push_field(field));
-    let mut bytes = std::io::Cursor::new(Vec::new());
-    writer.write(&mut bytes, false).unwrap();
-    bytes.into_inner()
-}
-
-/// Noise of 30 × 40 pixels, as it is read from a JPEG file with this EXIF.
-fn read_back(exif: Vec<u8>) -> Photo {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    let mut encoder = JpegEncoder::new(file.as_file());
-    encoder.set_exif_metadata(exif).unwrap();
-    let samples: Vec<u8> = noise((30, 40)).iter().map(|pixel| pixel[0]).collect();
-    encoder.write_image(&samples, 40, 30, ExtendedColorType::L8).unwrap();
-    Photo::read(file.path()).unwrap()
-}
-
-#[test]
-fn every_exif_orientation_is_applied_and_can_be_undone() {
-    let read = |code: u16| read_back(exif(&[(Tag::Orientation, Value::Short(vec![code]))]));
-    let stored = read(1);
-    for code in 2..=8 {
-        let photo = read(code);
-        assert_ne!(photo.pixels(), stored.pixels());
-        assert_eq!(&photo.to_stored_grid(photo.pixels().clone()), stored.pixels(), "{code}");
-    }
-}
-
-#[test]
-fn the_focal_length_is_read_from_exif() {
-    let ratio = |num, denom| Value::Rational(vec![Rational { num, denom }]);
-    let short = |value| Value::Short(vec![value]);
-    let focal = |fields: &[(Tag, Value)]| read_back(exif(fields)).focal_pixels().map(f64::round);
-    assert_eq!(focal(&[(Tag::FocalLengthIn35mmFilm, short(52))]), Some(60.0));
-    // 9 mm at 500 pixels a millimetre, in a picture shrunk to a hundredth.
-    let mut fields = [
-        (Tag::FocalLength, ratio(9, 1)),
-        (Tag::FocalLengthIn35mmFilm, short(0)),
-        (Tag::FocalPlaneXResolution, ratio(5000, 1)),
-        (Tag::FocalPlaneResolutionUnit, short(3)),
-        (Tag::PixelXDimension, short(4000)),
-        (Tag::PixelYDimension, short(3000)),
-    ];
-    assert_eq!(focal(&fields), Some(45.0));
-    assert_eq!(focal(&fields[..4]), None);
-    fields[0].1 = ratio(9, 0);
-    assert_eq!(focal(&fields), None);
-    assert_eq!(read_back(b"MM\0*\xff\xff\xff\xffdamaged".to_vec()).focal_pixels(), None);
 }

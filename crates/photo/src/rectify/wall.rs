@@ -23,7 +23,9 @@ const CORNER_REACH: f64 = 5.0;
 /// A segment without a corner is evidence of a wall if it is this many pixels long.
 const LONG: f64 = 24.0;
 /// A wall has at least this many level segments that end in a corner.
-const MIN_CORNERS: usize = 10;
+const MIN_CORNERS: usize = 8;
+/// Segments across more than this share of the picture do not count: a painting's frame has them.
+const MAX_SPAN: f64 = 0.5;
 /// Those make up at least this share of all lines in the picture.
 const MIN_SUPPORT: f64 = 0.025;
 /// Among those corners, at least this share of the lines is upright or level.
@@ -38,7 +40,7 @@ const RIVAL_DEGREES: f64 = 12.0;
 const MIN_AREA_IN_STREET: f64 = 0.1;
 /// In a frame that is said to be rectified, lines may slope this much and count as level.
 const LOOSE_SLOPE: f64 = 0.1;
-/// Such a frame passes for a facade with this many corners, if they make up this share of its lines.
+/// Such a frame passes for a facade with this many corners that make this share of its lines.
 const LOOSE_CORNERS: usize = 6;
 const LOOSE_SUPPORT: f64 = 0.025;
 
@@ -98,6 +100,9 @@ impl Wall {
         let upright = select(&lines.segments, |s| miss(s, zenith) < 1.0);
         let others = select(&lines.segments, |s| miss(s, zenith) > CLAIM);
         let mut walls = directions(&others, &upright, zenith, lens);
+        for wall in &mut walls {
+            wall.cornered.retain(|s| s.length < MAX_SPAN * lines.size.x);
+        }
         walls.sort_by(|a, b| b.support().total_cmp(&a.support()));
         let all: Vec<DVec3> = walls.iter().map(|wall| wall.point).collect();
         let most = walls.first().map_or(0.0, Direction::support);
@@ -122,7 +127,7 @@ impl Wall {
             return Err(no_facade());
         }
 
-        // Side walls are likely at a right angle, whether or not they show enough lines to be found.
+        // Side walls are likely at a right angle, even if they show too few lines to be found.
         let pose = pose(best);
         let side = lens.project(pose.right.cross(pose.down));
         let parallel = RIVAL_DEGREES.to_radians().cos();
