@@ -1,6 +1,5 @@
 //! From a cloud to a labelled image of each wall.
 
-pub(crate) mod clusters;
 pub(crate) mod detectors;
 mod index;
 mod labels;

@@ -4,8 +4,10 @@ use std::io::Cursor;
 use std::path::Path;
 
 use image::codecs::jpeg::JpegEncoder;
+use image::codecs::png::PngEncoder;
 use image::{
-    DynamicImage, ImageBuffer, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits,
+    DynamicImage, ImageBuffer, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader,
+    Limits,
 };
 use ndarray::Array2;
 
@@ -81,9 +83,18 @@ impl Format {
 
     /// The bytes of a file that holds `pixels`.
     pub fn encode(self, pixels: Pixels) -> Result<Vec<u8>, Error> {
+        self.encode_oriented(pixels, 1)
+    }
+
+    /// Like [`encode`](Self::encode). A PNG file also states the EXIF orientation (1 to 8) that
+    /// turns the pixels upright.
+    pub fn encode_oriented(self, pixels: Pixels, orientation: u8) -> Result<Vec<u8>, Error> {
         let image = match pixels {
             Pixels::Rgb(p) => {
-                let samples = p.iter().copied().collect::<Vec<_>>().into_flattened();
+                let samples = p
+                    .as_slice()
+                    .map_or_else(|| p.iter().copied().collect(), <[_]>::to_vec)
+                    .into_flattened();
                 ImageBuffer::from_raw(p.ncols() as u32, p.nrows() as u32, samples)
                     .map(DynamicImage::ImageRgb8)
             }
@@ -98,6 +109,14 @@ impl Format {
         match self.0 {
             ImageFormat::Jpeg => {
                 image.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
+            }
+            ImageFormat::Png if orientation != 1 => {
+                // A little-endian TIFF header, and a directory with the one tag.
+                let head = b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0";
+                let mut encoder = PngEncoder::new(&mut bytes);
+                let exif = encoder.set_exif_metadata([&head[..], &[orientation], &[0; 7]].concat());
+                exif.map_err(ImageError::Unsupported)
+                    .and_then(|()| image.write_with_encoder(encoder))
             }
             format => image.write_to(&mut bytes, format),
         }

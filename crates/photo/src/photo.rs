@@ -54,8 +54,21 @@ impl Photo {
         self.focal_pixels
     }
 
+    pub(crate) fn grid(&self) -> Grid {
+        Grid { shape: self.pixels.dim(), orientation: self.orientation }
+    }
+}
+
+/// A photograph's upright rows and columns, and how its file stores them.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub(crate) struct Grid {
+    pub shape: (usize, usize),
+    pub orientation: u8,
+}
+
+impl Grid {
     /// Puts an image that lies on the upright pixel grid back on the grid that the file stores.
-    pub(crate) fn to_stored_grid<T: Clone>(&self, mut upright: Array2<T>) -> Array2<T> {
+    pub fn stored<T: Clone>(self, mut upright: Array2<T>) -> Array2<T> {
         if matches!(self.orientation, 2 | 3 | 6 | 7) {
             upright.invert_axis(Axis(1));
         }
@@ -69,6 +82,16 @@ impl Photo {
             true => upright,
             false => upright.as_standard_layout().into_owned(),
         }
+    }
+
+    /// The reverse. Every orientation but the two quarter turns undoes itself.
+    pub fn upright<T: Clone>(self, stored: Array2<T>) -> Array2<T> {
+        let orientation = if matches!(self.orientation, 6 | 8) {
+            14 - self.orientation
+        } else {
+            self.orientation
+        };
+        Self { orientation, ..self }.stored(stored)
     }
 }
 
@@ -151,7 +174,8 @@ mod tests {
         for code in 2..=8 {
             let photo = read(code);
             assert_ne!(photo.pixels(), stored.pixels());
-            assert_eq!(&photo.to_stored_grid(photo.pixels().clone()), stored.pixels(), "{code}");
+            assert_eq!(&photo.grid().stored(photo.pixels().clone()), stored.pixels(), "{code}");
+            assert_eq!(&photo.grid().upright(stored.pixels().clone()), photo.pixels(), "{code}");
         }
     }
 

@@ -5,13 +5,13 @@ use ndarray::{Array2, Zip, s};
 use rustc_hash::FxHashMap;
 use terrane_geo::Cloud;
 
-use super::clusters::Clusters;
 use super::labels::{Label, Layers, close_recesses, sort_holes};
 use super::nearest::{dilate, nearest};
 use super::outline::Outline;
 use super::strip::{Sample, Strip};
 use super::surfels::Surfel;
 use crate::Options;
+use terrane_paint::clusters::Clusters;
 
 /// Sills and pilasters stand out up to this far, and are wall.
 const TRIM: f32 = 0.15;

@@ -6,8 +6,8 @@
 
 use ndarray::{Array2, Zip};
 
-use crate::scan::clusters::Clusters;
 use crate::scan::{Label, Survey, components};
+use terrane_paint::clusters::Clusters;
 
 /// A square metre counts as between so many points. Dense points do not err independently, and
 /// among sparse ones a hole is already proof.

@@ -1,4 +1,4 @@
-//! The paper's cluster images: k-means on depths, and on colours.
+//! k-means on a sample of pixels.
 
 use linfa::DatasetBase;
 use linfa::traits::Fit;
@@ -9,6 +9,7 @@ use rand_xoshiro::rand_core::SeedableRng;
 
 const SAMPLE: usize = 1500;
 
+/// The centres of clusters of pixels with `N` channels.
 pub struct Clusters<const N: usize>(pub Vec<[f32; N]>);
 
 impl<const N: usize> Clusters<N> {
@@ -37,6 +38,7 @@ impl<const N: usize> Clusters<N> {
         }
     }
 
+    /// The index of the nearest centre.
     pub fn of(&self, value: [f32; N]) -> usize {
         let distance = |centre: &[f32; N]| {
             centre.iter().zip(value).map(|(a, b)| (a - b).powi(2)).sum::<f32>().to_bits()
