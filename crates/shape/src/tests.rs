@@ -1,0 +1,11 @@
+mod deriving;
+mod reading;
+mod roofs;
+mod solids;
+
+use proptest::test_runner::{Config, RngSeed};
+
+/// The same cases on each run. `PROPTEST_CASES` asks for more.
+fn repeatable() -> Config {
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
