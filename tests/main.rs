@@ -1,5 +1,6 @@
 //! End-to-end tests of the `terrane` command.
 
+mod derive;
 mod facade;
 mod forest;
 mod panorama;

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
+use crate::building::Built;
 use crate::grammar::{Class, Limits, Node, Rect, Scope, Symbol};
 use crate::scan::Outline;
 
@@ -19,6 +20,8 @@ pub struct Facade {
     pub(crate) openings: Vec<Opening>,
     /// The detectors give none.
     pub(crate) derivation: Option<Derivation>,
+    /// If a shape grammar made it.
+    pub(crate) built: Option<Built>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -84,6 +87,9 @@ impl Facade {
     }
 
     pub(crate) fn symbols(&self) -> Option<Symbol> {
+        if let Some(built) = &self.built {
+            return Some(built.symbols(self.size()));
+        }
         let class = |rect| {
             self.openings
                 .iter()

@@ -15,12 +15,15 @@ pub struct FacadeFile {
     /// The scan's coordinate system, if it is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     crs: Option<String>,
-    /// By area, from the largest.
+    /// Of a scan: by area, from the largest. Of a grammar: building by building.
     facades: Vec<Entry>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema, Serialize)]
 struct Entry {
+    /// The name of its building, if a grammar built it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    building: Option<String>,
     /// Its lower left and lower right corners, seen from outside.
     base: [[f64; 3]; 2],
     /// The level unit vector that points outside.
@@ -86,6 +89,10 @@ impl Reconstruction {
                 inferred: opening.inferred,
             };
             Ok(Entry {
+                building: facade
+                    .built
+                    .as_ref()
+                    .map(|built| self.buildings[built.building].name.clone()),
                 base: [points[0], points[1]],
                 normal: facade.normal().to_array().map(|value| rounded(value, 6)),
                 outline: facade

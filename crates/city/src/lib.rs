@@ -1,5 +1,6 @@
 //! Facades from laser scans: N. Ripperda and C. Brenner, "Application of a formal grammar to
-//! facade reconstruction in semiautomatic and automatic environments".
+//! facade reconstruction in semiautomatic and automatic environments". [`derive()`]
+//! gives the same facades from a shape grammar, as parts of whole buildings.
 //!
 //! ```
 //! use terrane_city::{Options, reconstruct};
@@ -16,6 +17,8 @@
 //! # Ok::<(), terrane_city::Error>(())
 //! ```
 
+mod building;
+mod derive;
 mod facade;
 mod file;
 mod grammar;
@@ -27,6 +30,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+pub use derive::{Derived, derive};
 pub use facade::{Facade, Opening};
 pub use file::FacadeFile;
 pub use grammar::Class;

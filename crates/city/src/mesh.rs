@@ -1,22 +1,25 @@
-//! Facades as walls with real openings.
+//! Facades as walls with real openings, alone or in buildings.
 
 mod element;
+mod model;
+mod stuff;
 mod surface;
 
 use std::collections::HashMap;
 
-use glam::{DQuat, DVec2};
-use ndarray::Array2;
+use glam::{DAffine3, DQuat, DVec2, DVec3, IVec2};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_scene::{Geometry, Instance, Material, Mesh, MeshId, Object, Scene, Texture};
+use terrane_scene::{Instance, MaterialId, Mesh, MeshId, Object, Scene, Texture};
+use terrane_shape::Finish;
 
 use crate::grammar::{Class, Rect, metres, size};
-use crate::{Facade, Opening};
+use crate::{Facade, Opening, Reconstruction};
+use model::Model;
+use stuff::{Parts, Stuff};
 use surface::Sheet;
 
 const PRECISION: f64 = 0.001;
-const PLASTER: [u8; 3] = [214, 200, 176];
 /// The least wall above an opening, and below it.
 const LINTEL: f64 = 0.08;
 const THRESHOLD: f64 = 0.01;
@@ -39,98 +42,120 @@ pub enum Detail {
     Full,
 }
 
-#[derive(Clone, Copy, Eq, Hash, PartialEq)]
-enum Stuff {
-    Wall([u8; 3]),
-    Frame,
-    Glass,
-    Wood,
-    Shade,
-}
-
-impl Stuff {
-    fn filling(class: Class) -> Self {
-        match class {
-            Class::Window | Class::Shop => Self::Glass,
-            Class::Door => Self::Wood,
-            Class::Doorway => Self::Shade,
-        }
-    }
-
-    fn material(self) -> Material {
-        let (name, [r, g, b]) = match self {
-            Self::Wall(colour) => ("wall", colour),
-            Self::Frame => ("frame", [238, 236, 230]),
-            Self::Glass => ("glass", [66, 92, 116]),
-            Self::Wood => ("door", [108, 70, 44]),
-            Self::Shade => ("doorway", [48, 44, 42]),
-        };
-        Material::opaque(name, Texture::from_pixels(&Array2::from_elem((8, 8), [r, g, b, u8::MAX])))
-    }
-}
-
-/// Geometry by what it is made of.
-#[derive(Default)]
-struct Parts(Vec<(Stuff, Geometry)>);
-
-impl Parts {
-    fn of(&mut self, stuff: Stuff) -> &mut Geometry {
-        let index = self.0.iter().position(|part| part.0 == stuff).unwrap_or_else(|| {
-            self.0.push((stuff, Geometry::default()));
-            self.0.len() - 1
-        });
-        &mut self.0[index].1
-    }
-
-    fn add_to(self, scene: &mut Scene, name: &str) -> MeshId {
-        let filled = self.0.into_iter().filter(|(_, geometry)| !geometry.is_empty());
-        let parts = filled
-            .map(|(stuff, geometry)| {
-                (scene.add_geometry(geometry), scene.add_material(stuff.material()))
-            })
-            .collect();
-        scene.add_mesh(Mesh::new(name, parts, PRECISION))
-    }
-}
-
 /// An object for each facade. Like openings are instances of one mesh. The origin is the middle
 /// of the facades' corners at the height of the lowest, in whole metres.
 pub fn scene(facades: &[Facade], detail: Detail) -> Scene {
-    let origin = Scene::origin_for(facades.iter().map(|facade| facade.origin));
-    let (mut scene, mut meshes) = (Scene::new(origin), HashMap::new());
+    let mut mesher = Mesher::new(facades.iter().map(|facade| facade.origin), detail, None);
     for (number, facade) in (1..).zip(facades) {
+        let mut model = Model::new(facade.origin, None);
+        mesher.facade(facade, &mut model);
+        mesher.add(format!("facade {number}"), model);
+    }
+    mesher.scene
+}
+
+impl Reconstruction {
+    /// Its [`scene`], with its CRS. If a grammar built it, each building is one object.
+    pub fn scene(&self, detail: Detail) -> Scene {
+        let mut scene = match self.buildings.is_empty() {
+            true => scene(&self.facades, detail),
+            false => self.town(detail),
+        };
+        self.georeference.metric_crs().into_iter().for_each(|crs| scene.set_crs(crs));
+        scene
+    }
+
+    fn town(&self, detail: Detail) -> Scene {
+        let feet = self.buildings.iter().map(|building| building.origin);
+        let mut mesher = Mesher::new(feet, detail, self.photo.as_ref());
+        let shown = |attached: bool| !attached || matches!(detail, Detail::Flat | Detail::Full);
+        let mut models: Vec<_> =
+            self.buildings.iter().map(|it| Model::new(it.origin, it.projection)).collect();
+        for facade in &self.facades {
+            if let Some(built) = facade.built.as_ref().filter(|built| shown(built.attached)) {
+                mesher.facade(facade, &mut models[built.building]);
+            }
+        }
+        for (building, mut model) in self.buildings.iter().zip(models) {
+            let solids = building.solids.iter().filter(|solid| shown(solid.attached));
+            solids.for_each(|solid| model.solid(solid));
+            mesher.add(building.name.clone(), model);
+        }
+        mesher.scene
+    }
+}
+
+/// What makes openings alike: class, wall, and depth and corners in millimetres.
+type Likeness = (Class, Stuff, i32, Vec<IVec2>);
+
+struct Mesher<'a> {
+    scene: Scene,
+    origin: DVec3,
+    detail: Detail,
+    photo: Option<&'a Texture>,
+    elements: HashMap<Likeness, MeshId>,
+    materials: HashMap<Stuff, MaterialId>,
+}
+
+impl<'a> Mesher<'a> {
+    fn new(feet: impl Iterator<Item = DVec3>, detail: Detail, photo: Option<&'a Texture>) -> Self {
+        let (origin, (elements, materials)) = (Scene::origin_for(feet), Default::default());
+        Self { scene: Scene::new(origin), origin, detail, photo, elements, materials }
+    }
+
+    /// `None` if the parts are empty.
+    fn mesh(&mut self, name: &str, Parts(parts): Parts) -> Option<MeshId> {
+        let filled = parts.into_iter().filter(|(_, geometry)| !geometry.is_empty());
+        let part = |(stuff, geometry): (Stuff, _)| {
+            let add = || self.scene.add_material(stuff.material(self.photo));
+            let material = *self.materials.entry(stuff).or_insert_with(add);
+            (self.scene.add_geometry(geometry), material)
+        };
+        let parts: Vec<_> = filled.map(part).collect();
+        (!parts.is_empty()).then(|| self.scene.add_mesh(Mesh::new(name, parts, PRECISION)))
+    }
+
+    fn add(&mut self, name: String, model: Model) {
+        let mesh = self.mesh(&name, model.parts);
+        self.scene.add_object(Object::new(name, model.origin - self.origin, mesh, model.instances));
+    }
+
+    fn facade(&mut self, facade: &Facade, model: &mut Model) {
         let rotation = DQuat::from_rotation_z(facade.along.to_angle());
-        let (sheet, wall) = (Sheet(rotation), Stuff::Wall(facade.colour.unwrap_or(PLASTER)));
-        let (mut own, mut instances, mut holes) = (Parts::default(), Vec::new(), Vec::new());
-        let shapes = facade
+        let (sheet, shift) = (Sheet(rotation), facade.origin - model.origin);
+        let plain = facade
+            .colour
+            .map_or_else(Finish::default, |colour| Finish { colour, projected: false });
+        // `own` is measured from the facade's corner.
+        let (mut own, mut holes, detail) = (Parts::default(), Vec::new(), self.detail);
+        let shown = facade
             .openings
             .iter()
-            .filter_map(|opening| Some((opening, shape(facade, opening.rect)?)));
-        for (opening, corners) in shapes.filter(|_| matches!(detail, Detail::Flat | Detail::Full)) {
-            let Opening { class, depth, .. } = *opening;
+            .enumerate()
+            .filter(|_| matches!(detail, Detail::Flat | Detail::Full));
+        for (index, opening) in shown {
+            let Some(corners) = shape(facade, opening.rect) else { continue };
+            let paint = facade.built.as_ref().map_or(plain, |built| built.reveals[index]);
+            let pictured = paint.projected && model.faces_picture(facade.normal());
+            let (wall, filling) = (Stuff::Wall(paint.colour), Stuff::filling(opening.class));
+            let local: Vec<_> = corners.iter().map(|&at| at - corners[0]).collect();
+            let translation = sheet.point(corners[0], 0.0) + shift;
             if detail == Detail::Flat {
-                sheet.panel(own.of(Stuff::filling(class)), &corners, &[], -RELIEF);
+                if !pictured {
+                    sheet.panel(own.of(filling), &corners, &[], -RELIEF);
+                }
                 continue;
             }
-            // The key is in millimetres.
-            let local: Vec<_> = corners.iter().map(|&at| at - corners[0]).collect();
-            let key = (
-                class,
-                wall,
-                (depth * 1e3) as i32,
-                local.iter().map(|at| (*at * 1e3).round().as_ivec2()).collect::<Vec<_>>(),
-            );
-            let mesh = *meshes.entry(key).or_insert_with(|| {
-                let [width, height] = size(&opening.rect).map(metres);
-                element::build(class, &local, depth, wall)
-                    .add_to(&mut scene, &format!("{class:?} {width:.2} × {height:.2}"))
-            });
-            instances.push(Instance {
-                mesh,
-                translation: sheet.point(corners[0], 0.0),
-                rotation,
-                scale: 1.0,
-            });
+            if pictured {
+                let parts = element::bare(&local, opening.depth, wall, filling);
+                model.merge(
+                    &parts,
+                    DAffine3::from_rotation_translation(rotation, translation),
+                    |stuff| stuff == filling,
+                );
+            } else if let Some(mesh) = self.element(opening, &local, wall) {
+                model.instances.push(Instance { mesh, translation, rotation, scale: 1.0 });
+            }
             holes.push(corners);
         }
         if detail == Detail::Grids {
@@ -138,20 +163,39 @@ pub fn scene(facades: &[Facade], detail: Detail) -> Scene {
             shapes.for_each(|corners| sheet.panel(own.of(Stuff::Glass), &corners, &[], -RELIEF));
         }
         let outline: Vec<_> = facade.outline.polygon().into_iter().map(DVec2::from).collect();
-        let thickness =
-            facade.openings.iter().map(|opening| opening.depth + 0.05).fold(0.25, f64::max);
-        sheet.slab(own.of(wall), &outline, &holes, thickness);
-        let name = format!("facade {number}");
-        let mesh = own.add_to(&mut scene, &name);
-        scene.add_object(Object::new(name, facade.origin - origin, Some(mesh), instances));
+        if let Some(built) = &facade.built {
+            model.merge(&own, DAffine3::from_translation(shift), |_| false);
+            model.wall(built, &outline, &holes, |at| sheet.point(at, 0.0) + shift);
+        } else {
+            // A scan's wall stands alone, so it needs a back.
+            let thickness =
+                facade.openings.iter().map(|opening| opening.depth + 0.05).fold(0.25, f64::max);
+            sheet.slab(own.of(Stuff::Wall(plain.colour)), &outline, &holes, thickness);
+            model.parts = own;
+        }
     }
-    scene
+
+    /// The mesh that like openings share.
+    fn element(&mut self, opening: &Opening, corners: &[DVec2], wall: Stuff) -> Option<MeshId> {
+        let Opening { class, depth, .. } = *opening;
+        let rounded = corners.iter().map(|at| (*at * 1e3).round().as_ivec2()).collect();
+        let key = (class, wall, (depth * 1e3) as i32, rounded);
+        if let Some(&mesh) = self.elements.get(&key) {
+            return Some(mesh);
+        }
+        let [width, height] = size(&opening.rect).map(metres);
+        let name = format!("{class:?} {width:.2} × {height:.2}");
+        let mesh = self.mesh(&name, element::build(class, corners, depth, wall))?;
+        self.elements.insert(key, mesh);
+        Some(mesh)
+    }
 }
 
-/// The box of each row of each grid; of each opening, if there is no derivation.
+/// The box of each row of each grid; of each opening, if a detector found them.
 fn bands(facade: &Facade) -> Vec<Rect> {
-    if facade.derivation.is_none() {
-        return facade.openings.iter().map(|opening| opening.rect).collect();
+    let all = || facade.openings.iter().map(|opening| opening.rect).collect();
+    if facade.derivation.is_none() && facade.built.is_none() {
+        return all();
     }
     let join = |a: Rect, b: Rect| {
         [0, 1].map(|axis| [a[axis][0].min(b[axis][0]), a[axis][1].max(b[axis][1])])
@@ -163,6 +207,14 @@ fn bands(facade: &Facade) -> Vec<Rect> {
             .filter_map(|row| row.iter().copied().reduce(join))
             .collect::<Vec<_>>()
     };
+    if facade.built.is_some() {
+        // Rows that share any height are one band, lest they cover each other.
+        let mut bands: Vec<Rect> = rows((Rect::default(), all()));
+        bands.dedup_by(|upper, lower| {
+            (upper[1][0] < lower[1][1]).then(|| *lower = join(*lower, *upper)).is_some()
+        });
+        return bands;
+    }
     facade.parts().into_iter().flat_map(rows).collect()
 }
 

@@ -12,6 +12,7 @@ const WIDTH: usize = 1500;
 const PIXELS: f64 = 1.5e6;
 const MARGIN: usize = 24;
 const PAPER: [u8; 3] = [255; 3];
+const WALL: [u8; 3] = [205, 198, 184];
 const PART: [u8; 3] = [150, 60, 190];
 /// The digits in three columns and five rows.
 const DIGITS: [u16; 10] =
@@ -28,7 +29,7 @@ impl Backdrop {
                 colour.map(|value| (value * (1.0 + slope * depth).clamp(0.4, 1.2)) as u8)
             };
             match label {
-                Label::Wall | Label::Trim => shade([205.0, 198.0, 184.0], 1.5),
+                Label::Wall | Label::Trim => shade(WALL.map(f32::from), 1.5),
                 Label::Recess => shade([135.0, 180.0, 235.0], 1.3),
                 Label::SeeThrough => [30, 45, 80],
                 Label::Screened => [215, 175, 120],
@@ -57,9 +58,11 @@ impl Reconstruction {
             places.push((cursor, size));
             (cursor[0], bottom) = (cursor[0] + size[0] + MARGIN, bottom.max(cursor[1] + size[1]));
         }
+        let blank = Backdrop(Array2::from_elem((1, 1), WALL));
         let mut sheet = Array2::from_elem((bottom + MARGIN, WIDTH), PAPER);
         for (index, ([x, y], [width, height])) in places.into_iter().enumerate() {
-            let drawn = draw(&self.facades[index], &self.backdrops[index], (height, width));
+            let backdrop = self.backdrops.get(index).unwrap_or(&blank);
+            let drawn = draw(&self.facades[index], backdrop, (height, width));
             sheet.slice_mut(s![y..y + height; -1, x..x + width]).assign(&drawn);
             for (place, digit) in (index + 1).to_string().bytes().enumerate() {
                 for cell in

@@ -8,8 +8,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_geo::{Cloud, Georeference};
 use terrane_paint::filter::quantiles;
-use terrane_scene::bounds;
+use terrane_scene::{Texture, bounds};
 
+use crate::building::Building;
 use crate::facade::Derivation;
 use crate::grammar::{Class, Limits, Node, Rect, Scope, metres, size};
 use crate::scan::{self, Label, Survey, detectors};
@@ -108,15 +109,18 @@ impl Orthophoto {
     }
 }
 
-/// What [`reconstruct`] found.
+/// What [`reconstruct`] found, or [`derive()`](crate::derive()) built.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Reconstruction {
-    /// By area, from the largest. There is at least one.
+    /// Of a scan: at least one, by area from the largest. Of a grammar: building by building.
     pub facades: Vec<Facade>,
     /// From their metres to the scan's own coordinates.
     pub georeference: Georeference,
     pub(crate) backdrops: Vec<picture::Backdrop>,
+    pub(crate) buildings: Vec<Building>,
+    /// What their grammar projects.
+    pub(crate) photo: Option<Texture>,
 }
 
 /// Finds the facades of a scan, and their openings. The same seed gives the same result at any
@@ -155,6 +159,8 @@ pub fn reconstruct(
             .collect(),
         georeference: cloud.georeference.clone(),
         backdrops: surveys.iter().map(picture::Backdrop::new).collect(),
+        buildings: Vec::new(),
+        photo: None,
     })
 }
 
@@ -180,6 +186,7 @@ fn model(survey: &Survey, options: &Options, seed: u32) -> Facade {
         colour: wall_colour(survey),
         openings,
         derivation,
+        built: None,
     }
 }
 

@@ -1,3 +1,4 @@
+mod building;
 mod deriving;
 mod sampling;
 mod scanning;

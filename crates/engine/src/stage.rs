@@ -41,6 +41,13 @@ impl BadOption {
     }
 }
 
+/// For a stage that repeats its check when it runs.
+impl From<BadOption> for miette::Report {
+    fn from(bad: BadOption) -> Self {
+        bad.error
+    }
+}
+
 pub(crate) type Shared = Arc<dyn Any + Send + Sync>;
 
 /// A [`Stage`] with its types erased.

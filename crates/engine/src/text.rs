@@ -11,7 +11,7 @@ const MAX_BYTES: u64 = 256 << 20;
 
 /// Reads UTF-8 or UTF-16, with any line ending. A legacy code page cannot be told from its
 /// bytes, and a wrong guess would change file names, so it is refused.
-pub(crate) fn read(path: &Path) -> Result<String, Problem> {
+pub fn read(path: &Path) -> Result<String, Problem> {
     let name = path.display();
     let mut bytes = Vec::new();
     std::fs::File::open(path)

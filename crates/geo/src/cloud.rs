@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use self::las::laz;
 use crate::Error;
 pub use georeference::Georeference;
-use georeference::Stated;
+pub(crate) use georeference::Stated;
 use thinning::Thinner;
 
 /// The points that a reader hands over at a time.

@@ -1,4 +1,4 @@
-//! Rasters, point clouds and coordinate systems. This is the only crate that touches GDAL or LAS.
+//! Rasters, footprints, point clouds and coordinate systems. This is the only crate that touches GDAL or LAS.
 //!
 //! ```
 //! use ndarray::Array2;
@@ -18,6 +18,7 @@ mod categories;
 mod cloud;
 mod dem;
 mod ffi;
+mod footprints;
 mod grid;
 mod info;
 mod layout;
@@ -34,6 +35,7 @@ pub use cloud::{
     read_cloud,
 };
 pub use dem::{Dem, DemOptions, HeightUnit, read_dem};
+pub use footprints::{Footprint, FootprintOptions, Footprints, read_footprints};
 pub use grid::{Grid, check_crs};
 pub use info::{RasterInfo, gdal_version, raster_info};
 pub use source::files_read;
@@ -55,14 +57,19 @@ impl Error {
 
     /// An adapter for `map_err` around reading `path`.
     fn reading(path: &Path) -> impl Fn(gdal::errors::GdalError) -> Self {
-        use gdal::errors::GdalError::{CplError, NullPointer};
         move |error| {
-            let cause = match error {
-                CplError { msg, .. } | NullPointer { msg, .. } => msg,
-                other => other.to_string(),
-            };
+            let cause = message(error);
             let remedy = "give a complete raster in a format that GDAL reads, such as GeoTIFF";
             Self::new(path, format_args!("cannot read the raster: {cause}"), remedy)
         }
+    }
+}
+
+/// What GDAL says, without the name of the call.
+fn message(error: gdal::errors::GdalError) -> String {
+    use gdal::errors::GdalError::{CplError, NullPointer};
+    match error {
+        CplError { msg, .. } | NullPointer { msg, .. } => msg,
+        other => other.to_string(),
     }
 }

@@ -110,7 +110,8 @@ fn materials(scene: &Scene, json: &mut Value, buffer: &mut Buffer) {
             entry["alphaCutoff"] = ((cutoff * 100.0).floor() / 100.0).into();
             entry["doubleSided"] = true.into();
         }
-        let (texture, wrap) = (&material.texture, if material.cut_out { CLAMP } else { REPEAT });
+        let wrap = if material.cut_out || material.is_picture { CLAMP } else { REPEAT };
+        let texture = &material.texture;
         materials.push(entry);
         textures.push(json!({ "source": index, "sampler": index }));
         samplers.push(

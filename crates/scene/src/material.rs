@@ -32,19 +32,21 @@ impl Texture {
 
     /// Reads a PNG or JPEG file as it is, and a TIFF, WebP or CMYK file as PNG.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let read = || -> image::ImageResult<Self> {
-            let bytes = std::fs::read(path)?;
-            let image = image::load_from_memory(&bytes)?.into_rgba8();
-            let as_is = match image::guess_format(&bytes)? {
-                ImageFormat::Jpeg => matches!(jpeg_channels(&bytes), Some(1 | 3)),
-                format => format == ImageFormat::Png,
-            };
-            Ok(Self::new(if as_is { bytes } else { encode(&image, false) }, &image))
-        };
-        read().map_err(|error| Error {
-            cause: format!("{}: cannot read the texture: {error}", path.display()),
-            remedy: "give a complete PNG, JPEG, TIFF or WebP file",
+        let bytes = std::fs::read(path).map_err(unreadable);
+        bytes.and_then(Self::from_bytes).map_err(|Error { cause, remedy }| Error {
+            cause: format!("{}: {cause}", path.display()),
+            remedy,
         })
+    }
+
+    /// Like [`Self::read`], from the bytes of a file.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, Error> {
+        let image = image::load_from_memory(&bytes).map_err(unreadable)?.into_rgba8();
+        let as_is = match image::guess_format(&bytes).map_err(unreadable)? {
+            ImageFormat::Jpeg => matches!(jpeg_channels(&bytes), Some(1 | 3)),
+            format => format == ImageFormat::Png,
+        };
+        Ok(Self::new(if as_is { bytes } else { encode(&image, false) }, &image))
     }
 
     /// The share of it whose alpha is at least a half.
@@ -69,6 +71,13 @@ impl Texture {
     /// As RGBA with mipmaps.
     pub(crate) fn gpu_bytes(&self) -> usize {
         self.size[0] as usize * self.size[1] as usize * 16 / 3
+    }
+}
+
+fn unreadable(error: impl std::fmt::Display) -> Error {
+    Error {
+        cause: format!("cannot read the texture: {error}"),
+        remedy: "give a complete PNG, JPEG, TIFF or WebP file",
     }
 }
 
@@ -103,16 +112,22 @@ pub struct Material {
     pub(crate) name: String,
     pub(crate) texture: Texture,
     pub(crate) cut_out: bool,
+    pub(crate) is_picture: bool,
 }
 
 impl Material {
     /// Seen from the front alone. The texture repeats.
     pub fn opaque(name: impl Into<String>, texture: Texture) -> Self {
-        Self { name: name.into(), texture, cut_out: false }
+        Self { name: name.into(), texture, cut_out: false, is_picture: false }
+    }
+
+    /// Like [`Self::opaque`], but the texture does not repeat, and quantising keeps it in place.
+    pub fn picture(name: impl Into<String>, texture: Texture) -> Self {
+        Self { is_picture: true, ..Self::opaque(name, texture) }
     }
 
     /// Seen from both sides, where the texture is not transparent. It does not repeat.
     pub fn cut_out(name: impl Into<String>, texture: Texture) -> Self {
-        Self { name: name.into(), texture, cut_out: true }
+        Self { name: name.into(), texture, cut_out: true, is_picture: false }
     }
 }

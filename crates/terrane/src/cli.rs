@@ -1,6 +1,7 @@
 //! The command line: its commands, and how they end.
 
 mod demo;
+mod derive;
 mod facade;
 mod forest;
 mod inspect;
@@ -36,6 +37,8 @@ enum Command {
     Transfer(transfer::Transfer),
     /// Model the walls of a laser scan, with their windows and doors
     Facade(Box<facade::Facade>),
+    /// Build houses on footprints with a shape grammar
+    Derive(Box<derive::Derive>),
     /// Compress plants into a small instanced glTF scene
     Forest(Box<forest::Forest>),
     /// Run a recipe
@@ -134,6 +137,7 @@ pub fn main() -> ExitCode {
         Command::Panorama(panorama) => panorama.run(&session),
         Command::Transfer(transfer) => transfer.run(&session),
         Command::Facade(facade) => facade.run(&session),
+        Command::Derive(derive) => derive.run(&session),
         Command::Forest(forest) => forest.run(&session),
         Command::Run(arguments) => session.run(&arguments.plan()?),
         Command::Check(arguments) => {

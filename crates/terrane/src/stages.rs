@@ -2,9 +2,11 @@
 
 mod cloud;
 mod dem;
+mod derive;
 mod facade_files;
 mod facade_mesh;
 mod facades;
+mod footprints;
 mod forest;
 mod gltf;
 mod guides;
@@ -51,6 +53,8 @@ pub fn catalog() -> Catalog {
         .with::<street::ScanStreet>()
         .with::<cloud::ReadCloud>()
         .with::<facades::FindFacades>()
+        .with::<footprints::ReadFootprints>()
+        .with::<derive::Derive>()
         .with::<facade_files::FacadeFiles>()
         .with::<facade_mesh::FacadeMesh>()
         .with::<gltf::Gltf>()
@@ -77,6 +81,7 @@ artifacts! {
     Plants(Vec<terrane_forest::Plant>) = "plants";
     // With the names of its files.
     Cloud((String, terrane_geo::Cloud)) = "a point cloud";
+    Footprints(terrane_geo::Footprints) = "footprints";
     Facades(terrane_city::Reconstruction) = "facades";
 }
 
@@ -109,7 +114,7 @@ fn check_crs(crs: Option<&str>) -> Result<(), BadOption> {
     crs.map_or(Ok(()), terrane_geo::check_crs).map_err(|error| BadOption::new("crs", error))
 }
 
-/// The check of a stage that reads rasters: its `crs` option, and the files' sidecars.
+/// The check of a stage that reads through GDAL: its `crs` option, and the files' sidecars.
 fn check_rasters(files: &[InputFile], crs: Option<&str>) -> Result<Vec<PathBuf>, BadOption> {
     check_crs(crs)?;
     Ok(files.iter().flat_map(|file| terrane_geo::files_read(file)).collect())

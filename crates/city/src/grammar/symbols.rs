@@ -17,7 +17,7 @@ const FROM_ABOVE: &str = "^";
 pub struct Symbol {
     /// `Facade`, `FacadeRow`, `PartFacade`, `RepeatedFacade`, `SymmetricFacadeSide`,
     /// `SymmetricFacadeMiddle`, `Grid`, `RegularGrid`, `IdenticalGrid`, `RegularIdenticalGrid`,
-    /// `FacadeElement`, `Window`, `Door`, `Shop` or `Doorway`.
+    /// `FacadeElement`, `Window`, `Door`, `Shop` or `Doorway`; or a symbol of a shape grammar.
     pub symbol: String,
     /// Of a part: its left, right, bottom and top.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -54,7 +54,7 @@ pub fn metres(centimetres: i32) -> f64 {
 }
 
 impl Symbol {
-    fn named(symbol: &str) -> Self {
+    pub(crate) fn named(symbol: &str) -> Self {
         Self { symbol: symbol.into(), ..Self::default() }
     }
 

@@ -28,6 +28,14 @@ pub fn build(class: Class, corners: &[DVec2], depth: f64, wall: Stuff) -> Parts 
     parts
 }
 
+/// The same without a frame, for a pane that shows a picture.
+pub fn bare(corners: &[DVec2], depth: f64, wall: Stuff, pane: Stuff) -> Parts {
+    let (sheet, mut parts) = (Sheet(DQuat::IDENTITY), Parts::default());
+    sheet.sides(parts.of(wall), corners, [0.0, depth]);
+    sheet.panel(parts.of(pane), corners, &[], depth);
+    parts
+}
+
 /// The scan does not show them, so they follow from the size. A doorway, or an opening that a
 /// gable cuts, has none.
 fn panes(class: Class, corners: &[DVec2]) -> Vec<Vec<DVec2>> {

@@ -12,17 +12,21 @@ fn edges(polygon: &[DVec2]) -> impl Iterator<Item = [DVec2; 2]> {
     polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
 }
 
-fn contains(polygon: &[DVec2], at: DVec2) -> bool {
+pub fn contains(polygon: &[DVec2], at: DVec2) -> bool {
     let crosses = |[a, b]: &[DVec2; 2]| {
         (a.y > at.y) != (b.y > at.y) && at.x < a.x + (at.y - a.y) / (b.y - a.y) * (b.x - a.x)
     };
     edges(polygon).filter(crosses).count() % 2 == 1
 }
 
-/// The triangles of a polygon less its holes, which may overlap.
-fn triangulate(outline: &[DVec2], holes: &[Vec<DVec2>]) -> Vec<[DVec2; 3]> {
+/// The triangles of a polygon less its holes, which may overlap. None crosses the edge of a patch.
+pub fn triangulate(
+    outline: &[DVec2],
+    holes: &[Vec<DVec2>],
+    patches: &[Vec<DVec2>],
+) -> Vec<[DVec2; 3]> {
     let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
-    for ends in edges(outline).chain(holes.iter().flat_map(|hole| edges(hole))) {
+    for ends in edges(outline).chain(holes.iter().chain(patches).flat_map(|ring| edges(ring))) {
         let [from, to] = ends.map(|at| {
             mesh.insert(spade::mitigate_underflow(Point2::new(at.x, at.y)))
                 .expect("corners are finite")
@@ -69,7 +73,7 @@ impl Sheet {
         holes: &[Vec<DVec2>],
         depth: f64,
     ) {
-        triangulate(outline, holes)
+        triangulate(outline, holes, &[])
             .iter()
             .for_each(|corners| self.face(geometry, &corners.map(|at| (at, depth))));
     }
@@ -90,7 +94,7 @@ impl Sheet {
     ) {
         self.panel(geometry, outline, holes, 0.0);
         self.sides(geometry, outline, [thickness, 0.0]);
-        triangulate(outline, &[])
+        triangulate(outline, &[], &[])
             .iter()
             .for_each(|&[a, b, c]| self.face(geometry, &[c, b, a].map(|at| (at, thickness))));
     }

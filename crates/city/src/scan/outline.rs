@@ -101,10 +101,9 @@ impl Outline {
 
     /// Anticlockwise from the lower left corner. The bottom is level.
     pub fn polygon(&self) -> Vec<[f64; 2]> {
-        [[0.0, 0.0], [self.width(), 0.0]]
-            .into_iter()
-            .chain(self.top.iter().rev().copied())
-            .collect()
+        // A gable may come down to the ground.
+        let top = self.top.iter().rev().copied().filter(|at| at[1] > 0.0);
+        [[0.0, 0.0], [self.width(), 0.0]].into_iter().chain(top).collect()
     }
 }
 

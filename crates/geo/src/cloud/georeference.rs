@@ -78,7 +78,7 @@ impl Default for Georeference {
 
 impl Georeference {
     /// For a file with a point at `sample`. It joins the metres of `first`, if there is one.
-    pub(super) fn new(stated: &Stated, sample: [f64; 3], first: Option<&Self>) -> Self {
+    pub(crate) fn new(stated: &Stated, sample: [f64; 3], first: Option<&Self>) -> Self {
         let (across, up) = stated.units();
         let own_crs = info::crs_name(stated.crs.clone());
         // A PROJ string has its false origin in metres, whatever its unit.
@@ -122,7 +122,11 @@ impl Georeference {
     }
 
     pub(super) fn to_metres(&self, points: &mut [Point]) -> Result<(), String> {
-        let mut positions: Vec<_> = points.iter_mut().map(|point| &mut point.position).collect();
+        self.project(points.iter_mut().map(|point| &mut point.position).collect())
+    }
+
+    /// Takes positions from the file's own coordinates to metres.
+    pub(crate) fn project(&self, mut positions: Vec<&mut [f64; 3]>) -> Result<(), String> {
         for position in &mut positions {
             **position = [0, 1, 2].map(|axis| position[axis] * self.scale[axis]);
         }

@@ -10,7 +10,8 @@ use crate::{Geometry, Scene};
 
 /// About a degree and a half.
 const NORMAL_BITS: i32 = 7;
-const UV_FRACTION_BITS: i32 = 8;
+/// For a texture that repeats, and for a picture.
+const UV_FRACTION_BITS: [i32; 2] = [8, 14];
 
 /// The `meshes` of the file, and for each the metres in one unit of its positions.
 pub fn meshes(scene: &Scene, buffer: &mut Buffer) -> (Vec<Value>, Vec<f64>) {
@@ -25,8 +26,10 @@ pub fn meshes(scene: &Scene, buffer: &mut Buffer) -> (Vec<Value>, Vec<f64>) {
             1.0
         };
         let primitive = |&(id, material): &(crate::GeometryId, crate::MaterialId)| {
-            let write = || primitive(&scene.geometries[id.0], step, buffer);
-            let mut primitive = written.entry((id, step.to_bits())).or_insert_with(write).clone();
+            let uv_bits = UV_FRACTION_BITS[usize::from(scene.materials[material.0].is_picture)];
+            let write = || primitive(&scene.geometries[id.0], step, uv_bits, buffer);
+            let mut primitive =
+                written.entry((id, step.to_bits(), uv_bits)).or_insert_with(write).clone();
             primitive["material"] = material.0.into();
             primitive
         };
@@ -37,7 +40,7 @@ pub fn meshes(scene: &Scene, buffer: &mut Buffer) -> (Vec<Value>, Vec<f64>) {
     (meshes, steps)
 }
 
-fn primitive(geometry: &Geometry, step: f64, buffer: &mut Buffer) -> Value {
+fn primitive(geometry: &Geometry, step: f64, uv_bits: i32, buffer: &mut Buffer) -> Value {
     let mut indices = geometry.triangles.as_flattened().to_vec();
     let mut order: Vec<usize> = (0..geometry.positions.len()).collect();
     if buffer.packed {
@@ -54,7 +57,7 @@ fn primitive(geometry: &Geometry, step: f64, buffer: &mut Buffer) -> Value {
         let whole: Vec<_> =
             positions.iter().map(|&[x, y, z]| [x, y, z, 0.0].map(|v| v as i16)).collect();
         let normals: Vec<_> = normals.map(|[x, y, z]| [x, y, z, 0.0]).collect();
-        let uvs: Vec<_> = uvs.map(|uv| uv.map(|v| fixed_point(v, UV_FRACTION_BITS))).collect();
+        let uvs: Vec<_> = uvs.map(|uv| uv.map(|v| fixed_point(v, uv_bits))).collect();
         [
             buffer.push::<i16>(Role::Position, &whole),
             buffer.push::<i8>(Role::Normal, &encode_filter_oct::<i8>(&normals, NORMAL_BITS)),

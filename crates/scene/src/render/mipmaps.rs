@@ -11,6 +11,7 @@ use crate::Material;
 pub struct Mipmaps {
     levels: Vec<RgbaImage>,
     pub cut_out: bool,
+    repeats: bool,
 }
 
 impl Mipmaps {
@@ -20,7 +21,11 @@ impl Mipmaps {
             (width.min(height) > 0).then(|| resize(level, width, height, FilterType::Triangle))
         };
         let levels = std::iter::successors(Some(material.texture.pixels()), halve).collect();
-        Self { levels, cut_out: material.cut_out }
+        Self {
+            levels,
+            cut_out: material.cut_out,
+            repeats: !material.cut_out && !material.is_picture,
+        }
     }
 
     /// The level for a triangle that spans `uv_area` of the texture with each pixel.
@@ -32,8 +37,8 @@ impl Mipmaps {
     /// `None` where it is cut away. Alpha comes from the finest level, so that far leaves cover
     /// as much as near ones; so does their colour, which must not mix with what is cut away.
     pub fn sample(&self, uv: Vec2, level: usize) -> Option<[u8; 3]> {
-        let (image, uv) =
-            if self.cut_out { (&self.levels[0], uv) } else { (&self.levels[level], uv.fract_gl()) };
+        let image = &self.levels[if self.cut_out { 0 } else { level }];
+        let uv = if self.repeats { uv.fract_gl() } else { uv };
         let x = ((uv.x * image.width() as f32) as u32).min(image.width() - 1);
         let y = ((uv.y * image.height() as f32) as u32).min(image.height() - 1);
         let [r, g, b, alpha] = image.get_pixel(x, y).0;

@@ -5,7 +5,7 @@ use terrane_engine::{Context, Link, Stage};
 
 use super::{Facades, Scene};
 
-/// Meshes facades as walls with openings.
+/// Meshes facades as walls with openings, and the rest of their buildings if they have any.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct FacadeMesh {
     /// The facades.
@@ -22,8 +22,7 @@ impl Stage for FacadeMesh {
 
     fn run(&self, context: &mut Context) -> miette::Result<Scene> {
         let found = &context.input(&self.facades).0;
-        let mut whole = terrane_city::scene(&found.facades, self.detail);
-        found.georeference.metric_crs().into_iter().for_each(|crs| whole.set_crs(crs));
+        let whole = found.scene(self.detail);
         let front = found
             .facades
             .first()
