@@ -40,3 +40,7 @@ bench-forest plants="../shared/data/plants/generated":
 # Time facade reconstruction beside mere decoding, and on ever longer streets
 bench-facade scan="../shared/data/scans/tls_house.laz":
     cargo bench --locked --bench facade -- {{ quote(absolute_path(scan)) }}
+
+# Check and time the roofs on the polygons of a GeoJSON file in metres
+bench-roofs footprints="../shared/data/airborne/3dfier_footprints.geojson":
+    cargo bench --locked --bench roofs -- {{ quote(absolute_path(footprints)) }}

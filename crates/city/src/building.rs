@@ -124,7 +124,7 @@ impl Facade {
         Self {
             origin: origin + wall.origin,
             along,
-            size: size.map(centimetres),
+            size: size.map(|side| centimetres(side).max(1)),
             outline: Outline { top, ground: vec![[0.0, 0.0], [size[0], 0.0]] },
             colour: Some(ground.colour),
             openings,

@@ -54,9 +54,7 @@ pub fn derive(
     };
     let results: Vec<_> = match footprints {
         Some(all) => all.footprints.par_iter().map(|it| (it.name.clone(), on(it))).collect(),
-        None => {
-            vec![("building".into(), grammar.derive(None, seed).map(|it| (it, DVec3::ZERO, false)))]
-        }
+        None => vec![("building".into(), Ok((grammar.derive(None, seed)?, DVec3::ZERO, false)))],
     };
     let (mut facades, mut buildings) = (Vec::new(), Vec::new());
     let (mut repaired, mut skipped) = (Vec::new(), Vec::new());
@@ -82,7 +80,13 @@ pub fn derive(
     }
     if buildings.is_empty() {
         let none = || Error::new("there is no footprint", "give at least one");
-        return Err(skipped.into_iter().next().map_or_else(none, |(_, error)| error));
+        let first = |(name, error): &(String, Error)| {
+            Error::new(
+                format!("no footprint gives a building; the first is {name}: {error}"),
+                error.remedy(),
+            )
+        };
+        return Err(skipped.first().map_or_else(none, first));
     }
     let georeference = footprints.map(|all| all.georeference.clone()).unwrap_or_default();
     let model =

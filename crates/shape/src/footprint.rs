@@ -11,7 +11,7 @@ use crate::scope::Scope;
 use crate::{Error, limits};
 
 /// The corners that are read of one footprint, before repair.
-const MOST_CORNERS: usize = 100_000;
+const MOST_CORNERS: usize = 10_000;
 /// A repair that changes the area by a greater share is worth a warning.
 const NOTABLE: f64 = 0.005;
 

@@ -15,9 +15,8 @@ const GRID: f64 = 1e4;
 const CLEARANCE: f64 = 0.002;
 /// Half the gap that is cut where a polygon touches itself.
 const NICK: f64 = 0.01;
-/// A cut can leave new corners too near, so each round cuts wider by this factor.
-const WIDENING: f64 = 1.25;
-const ROUNDS: i32 = 12;
+/// The rounds of repair that only cut, and all. The later ones also shrink, which opens hairlines.
+const ROUNDS: [usize; 2] = [3, 12];
 /// An offset blunts corners that are sharper, in radians.
 const SHARPEST_MITRE: f64 = 0.7;
 
@@ -61,12 +60,16 @@ pub fn intersection(rings: &[Ring], other: Ring) -> Vec<Ring> {
 
 /// Grown by `distance` with mitred corners, or shrunk if that is negative.
 pub fn offset(rings: &[Ring], distance: f64) -> Vec<Ring> {
+    let grown = grow(rings, distance);
+    // Nearly straight corners come back as tiny bevels.
+    repair(&grown).map_or(grown, |polygons| polygons.concat())
+}
+
+fn grow(rings: &[Ring], distance: f64) -> Vec<Ring> {
     let style = OutlineStyle::new(distance).line_join(LineJoin::Miter(SHARPEST_MITRE));
     let polygons: Vec<_> =
         overlay(rings, &[], OverlayRule::Subject).iter().map(|rings| arrays(rings)).collect();
-    let grown = vectors(polygons.outline_as::<i64>(&style)).concat();
-    // Nearly straight corners come back as tiny bevels.
-    repair(&grown).map_or(grown, |polygons| polygons.concat())
+    vectors(polygons.outline_as::<i64>(&style)).concat()
 }
 
 /// What lies in a polygon's first ring and in none of its others, whichever way they run.
@@ -81,7 +84,7 @@ pub fn enclosed(polygon: &[Ring]) -> Vec<Ring> {
 /// another or itself, and no corner is straight, doubled or the tip of a hairline.
 pub fn repair(rings: &[Ring]) -> Result<Vec<Vec<Ring>>, String> {
     let (mut rings, mut nicks) = (rings.to_vec(), Vec::new());
-    for round in 0..ROUNDS {
+    for round in 0..ROUNDS[1] {
         let mut polygons = overlay(&rings, &nicks, OverlayRule::Difference);
         let count = |polygons: &[Vec<Ring>]| polygons.iter().flatten().map(Vec::len).sum::<usize>();
         let before = count(&polygons);
@@ -98,18 +101,20 @@ pub fn repair(rings: &[Ring]) -> Result<Vec<Vec<Ring>>, String> {
             return Err(format!("it has {after} corners, over the limit of {}", limits::CORNERS));
         }
         rings = polygons.concat();
-        nicks =
-            touches(&rings).into_iter().map(|at| nick(at, NICK * WIDENING.powi(round))).collect();
+        nicks = touches(&rings).into_iter().map(nick).collect();
         // Dropping a corner can make edges cross, which the next round mends.
         if nicks.is_empty() && after == before {
             return Ok(polygons);
+        }
+        if round >= ROUNDS[0] && !nicks.is_empty() {
+            (rings, nicks) = (grow(&rings, -CLEARANCE), Vec::new());
         }
     }
     Err("its outline is too tangled to repair".into())
 }
 
-fn nick(at: DVec2, radius: f64) -> Ring {
-    [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|way| at + way * radius).to_vec()
+fn nick(at: DVec2) -> Ring {
+    [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|way| at + way * NICK).to_vec()
 }
 
 /// On the grid, from its lowest corner, and without those that hardly bend it. Empty if nothing

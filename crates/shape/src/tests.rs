@@ -1,3 +1,4 @@
+mod checking;
 mod deriving;
 mod reading;
 mod roofs;

@@ -115,7 +115,7 @@ fn check_crs(crs: Option<&str>) -> Result<(), BadOption> {
 }
 
 /// The check of a stage that reads through GDAL: its `crs` option, and the files' sidecars.
-fn check_rasters(files: &[InputFile], crs: Option<&str>) -> Result<Vec<PathBuf>, BadOption> {
+fn check_geodata(files: &[InputFile], crs: Option<&str>) -> Result<Vec<PathBuf>, BadOption> {
     check_crs(crs)?;
     Ok(files.iter().flat_map(|file| terrane_geo::files_read(file)).collect())
 }

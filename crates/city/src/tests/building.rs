@@ -20,7 +20,7 @@ Balcony -> crop(0, scope.width, 0.2, 1.2) extrude(0.5)
 
 Roof ->
     mansard(if(scope.side, 90, 70), 2.6, if(scope.side, 90, 15), 0.6)
-    solid faces { upper: nil | front: Dormer(3.3, 7.5) Chimney(6.5, 9.3) }
+    faces { upper: solid | front: solid Dormer(3.3, 7.5) Chimney(6.5, 9.3) | all: solid }
 Dormer(x, z) ->
     crop(x - scope.x, x + 1.4 - scope.x, z - scope.z, z + 1.6 - scope.z)
     translate(0, -0.15, 0) box(scope.width, scope.depth + 0.15, scope.height)
@@ -139,4 +139,12 @@ fn the_file_of_a_deep_derivation_can_be_read_back() {
     let rules = "version 1\nlot 10, 8\nA -> extrude(3) faces { front: B(150) }\nB(n) if n > 0 -> B(n - 1)\nB(n) -> door";
     let json = build(rules).to_json().unwrap();
     assert!(serde_json::from_str::<crate::FacadeFile>(&json).is_ok() && json.contains("\"Door\""));
+}
+
+#[test]
+fn a_facade_of_a_few_millimetres_can_be_drawn() {
+    let model = build("version 1\nlot 0.003, 8\nA -> extrude(3) faces { walls: window }");
+    assert!(
+        model.facades.len() == 4 && model.picture().iter().any(|&pixel| pixel == [225, 30, 30])
+    );
 }

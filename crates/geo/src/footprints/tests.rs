@@ -14,6 +14,7 @@ fn polygons_of_any_kind_are_read_and_the_rest_is_named() {
     let rows = r#""POLYGON ((0 0,9 0,9 9,0 0),(5 1,8 1,8 4,5 1))",Mill,12.5 m
 "MULTIPOLYGON Z (((0 0 4,9 0 3,9 9 5,0 0 4)),((20 0 4,29 0 4,29 9 4,20 0 4)))",,tall
 "POINT (1 1)",Well,
+,Ghost,
 "CURVEPOLYGON (CIRCULARSTRING (0 0,8 0,0 0))",Tower,30
 "#;
     let (all, failures) = read(rows, None);
@@ -25,7 +26,10 @@ fn polygons_of_any_kind_are_read_and_the_rest_is_named() {
         ("building 2", 2, 3.0, 0)
     );
     assert!(tower.polygons[0][0].len() > 20 && attributes == ["height"]);
-    assert!(matches!(&failures[..], [only] if only.contains("Well is left out")), "{failures:?}");
+    assert!(
+        matches!(&failures[..], [a, b] if a.contains("Well is left out") && b.contains("Ghost is")),
+        "{failures:?}"
+    );
 }
 
 #[test]
@@ -35,8 +39,8 @@ fn degrees_and_feet_become_metres() {
         let [[x0, y0], [x1, y1], ..] = all.footprints[0].polygons[0][0][..] else { panic!() };
         ((x1 - x0).hypot(y1 - y0), all.georeference.metric_crs().unwrap().to_owned())
     };
-    let rows = "\"POLYGON ((9 48,9 48.0001,9.0001 48,9 48))\",,\n\"POLYGON ((9 480,9 481,10 480,9 480))\",,\n\"POLYGON ((9 48,9 48.0002,9.0001 48,9 48))\",,";
-    let (length, crs) = side(&rows.replace("((9 480", "((10 480"), "EPSG:4326");
+    let rows = "\"POLYGON ((9 48,9 48.0001,9.0001 48,9 48))\",,\n\"POLYGON ((10 480,9 481,9 480,10 480))\",,\n\"POLYGON ((9 48,9 48.0002,9.0001 48,9 48))\",,";
+    let (length, crs) = side(rows, "EPSG:4326");
     assert!((length - 11.115).abs() < 0.01 && crs == "EPSG:32632", "{length} {crs}");
     let (length, _) = side(
         "\"POLYGON ((980000 200000,980100 200000,980000 200100,980000 200000))\",,",

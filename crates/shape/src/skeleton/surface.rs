@@ -35,7 +35,7 @@ impl Groups {
 }
 
 /// Directed edges, of which opposite ones cancel.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default)]
 struct Boundary<T>(BTreeMap<[T; 2], usize>);
 
 impl<T: Copy + Ord> Boundary<T> {
@@ -109,31 +109,34 @@ impl Surface {
             boundaries[right].add([b, a]);
         }
         let normals = planes.iter().map(|plane| plane.normal()).chain([DVec3::NEG_Z, DVec3::Z]);
+        let mut seen = HashSet::new();
         let face = |(boundary, normal): (Boundary<usize>, DVec3)| {
             let place = |ring: &Vec<usize>| ring.iter().map(|&node| self.nodes[node]).collect();
             let face = Face { rings: boundary.rings()?.iter().map(place).collect(), normal };
-            if face.rings.is_empty() { Some(None) } else { is_sound(&face).then_some(Some(face)) }
+            if face.rings.is_empty() {
+                Some(None)
+            } else {
+                is_sound(&face, &mut seen).then_some(Some(face))
+            }
         };
-        // Gables can meet in an edge that the solid then has twice.
-        let mut seen = HashSet::new();
-        let mut arcs = boundaries.iter().flat_map(|boundary| &boundary.0);
-        arcs.all(|(&ends, &count)| count == 1 && seen.insert(ends)).then_some(())?;
         boundaries.into_iter().zip(normals).map(face).collect()
     }
 }
 
 /// Whether it is flat, and its triangles, which all face its way, have just its edges around them.
-fn is_sound(face: &Face) -> bool {
-    let boundary = |rings: &mut dyn Iterator<Item = &[DVec3]>| {
-        let mut boundary = Boundary::default();
-        for ends in rings.flat_map(edges) {
-            boundary.add(ends.map(|at| at.to_array().map(f64::to_bits)));
+/// None of their edges may be among those `seen`, as where two gables meet.
+fn is_sound(face: &Face, seen: &mut HashSet<[[u64; 3]; 2]>) -> bool {
+    let key = |ends: [DVec3; 2]| ends.map(|at| at.to_array().map(f64::to_bits));
+    let mut rest = Boundary::default();
+    face.rings.iter().flat_map(|ring| edges(ring)).for_each(|ends| rest.add(key(ends)));
+    for [a, b] in face.triangles().iter().flat_map(|corners| edges(corners)).map(key) {
+        if !seen.insert([a, b]) {
+            return false;
         }
-        boundary
-    };
+        rest.add([b, a]);
+    }
     // A warped gable would overhang.
     let warp = if face.is_upright() { TINY / 100.0 } else { WARP };
-    face.corners().all(|at| (at - face.rings[0][0]).dot(face.normal).abs() < warp)
-        && boundary(&mut face.triangles().iter().map(|corners| &corners[..]))
-            == boundary(&mut face.rings.iter().map(|ring| &ring[..]))
+    rest.0.is_empty()
+        && face.corners().all(|at| (at - face.rings[0][0]).dot(face.normal).abs() < warp)
 }

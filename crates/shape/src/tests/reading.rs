@@ -115,3 +115,54 @@ proptest! {
         }
     }
 }
+
+const OPERATIONS: [&str; 24] = [
+    "translate(N, N, N)",
+    "rotate(x, N)",
+    "rotate(y, N)",
+    "rotate(z, N)",
+    "scale(N, N, N)",
+    "crop(N, 9, N, 9)",
+    "offset(N)",
+    "offset(-N)",
+    "extrude(N)",
+    "box",
+    "box(N, N, N)",
+    "hipped(45, N)",
+    "mansard(pick(90, 60), N, 20)",
+    "faces { all: NEXT }",
+    "faces { walls: NEXT }",
+    "faces { slopes: NEXT }",
+    "mirror(x) { NEXT }",
+    "mirror(z) { NEXT }",
+    "repeat(y, 3) { NEXT }",
+    "split(x) { N: NEXT | ~1: wall }",
+    "wall",
+    "window",
+    "railing",
+    "solid",
+];
+
+proptest! {
+    #![proptest_config(super::repeatable())]
+
+    #[test]
+    fn any_row_of_operations_gives_finite_points_or_an_error(
+        row in prop::collection::vec(prop::sample::select(&OPERATIONS[..]), 1..8),
+        seed in 0..1000_u32,
+    ) {
+        let successor = row.iter().rfold("solid".to_owned(), |rest, operation| match operation.contains("NEXT") {
+            true => operation.replace("NEXT", &rest),
+            false => format!("{operation} {rest}"),
+        });
+        let successor = successor.replace('N', "pick(1e-6, 0.002, 0.5, 1, 2, 3, 90)");
+        let grammar = Grammar::parse("a.rules", &format!("version 1\nlot 10, 8\nA -> {successor}")).unwrap();
+        match grammar.derive(None, seed) {
+            Ok(building) => {
+                let numbers = format!("{building:?}");
+                prop_assert!(!["NaN", "inf,", "inf)"].iter().any(|word| numbers.contains(word)));
+            }
+            Err(error) => prop_assert!(error.to_string().starts_with("a.rules:")),
+        }
+    }
+}

@@ -15,8 +15,10 @@ fn rectangle([x, y]: [f64; 2], [width, depth]: [f64; 2]) -> Ring {
     [[x, y], [x + width, y], [x + width, y + depth], [x, y + depth]].map(DVec2::from).to_vec()
 }
 
-/// Each pitch is runs that repeat around the outline, and the height at which it ends.
-fn triangles(rings: &[Ring], pitches: &[(&[f64], f64)]) -> Vec<[DVec3; 3]> {
+/// Each is runs that repeat around the outline, and the height at which it ends.
+type Pitches<'a> = &'a [(&'a [f64], f64)];
+
+fn triangles(rings: &[Ring], pitches: Pitches) -> Vec<[DVec3; 3]> {
     let count = rings.iter().map(Vec::len).sum();
     let pitch = |&(runs, until): &(&[f64], f64)| Pitch {
         runs: runs.iter().copied().cycle().take(count).collect(),
@@ -32,7 +34,7 @@ fn roofs_on_a_rectangle_have_their_known_volumes() {
     let open = f64::INFINITY;
     // A band of height h between the areas a, m (halfway) and b holds h (a + 4 m + b) / 6.
     let band = |height: f64, [a, m, b]: [f64; 3]| height * (a + 4.0 * m + b) / 6.0;
-    let cases: [(&[(&[f64], f64)], f64); 5] = [
+    let cases: [(Pitches, f64); 5] = [
         (&[(&[1.0], open)], band(3.0, [60.0, 21.0, 0.0])),
         (&[(&[1.0], 2.0)], band(2.0, [60.0, 32.0, 12.0])),
         (&[(&[1.0, 0.0], open)], 90.0),
@@ -79,6 +81,9 @@ fn repair_drops_needless_corners_and_parts_what_touches() {
     assert_eq!(counts(&[ring(&noisy)]), [[4]]);
     assert_eq!(counts(&[ring(&[[0.0, 0.0], [4.0, 4.0], [4.0, 0.0], [0.0, 4.0]])]).len(), 2);
     assert!(counts(&[rectangle([0.0, 0.0], [9.0, 0.001])]).is_empty());
+    let hairline =
+        counts(&[rectangle([0.0, 0.0], [9.0, 9.0]), rectangle([1.0, 0.001], [7.0, 3.0])]);
+    assert!(matches!(&hairline[..], [rings] if rings.len() == 1), "{hairline:?}");
     let touching =
         counts(&[rectangle([0.0, 0.0], [9.0, 9.0]), ring(&[[4.0, 0.0], [6.0, 3.0], [2.0, 3.0]])]);
     assert!(matches!(&touching[..], [rings] if rings.len() == 1), "{touching:?}");

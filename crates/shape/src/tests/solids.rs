@@ -4,12 +4,14 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
-use crate::plan::edges;
-
-type Triangle = [DVec3; 3];
+pub type Triangle = [DVec3; 3];
 
 /// How deeply triangles must meet for it to count.
 const DEPTH: f64 = 1e-7;
+
+fn edges(&[a, b, c]: &Triangle) -> impl Iterator<Item = [DVec3; 2]> {
+    [[a, b], [b, c], [c, a]].into_iter()
+}
 
 pub fn volume(triangles: &[Triangle]) -> f64 {
     triangles.iter().map(|[a, b, c]| a.dot(b.cross(*c))).sum::<f64>() / 6.0
@@ -19,7 +21,7 @@ pub fn volume(triangles: &[Triangle]) -> f64 {
 /// other, and they face outwards.
 pub fn check(triangles: &[Triangle]) -> Result<(), &'static str> {
     let mut uses = HashMap::<_, usize>::new();
-    for ends in triangles.iter().flat_map(|corners| edges(corners)) {
+    for ends in triangles.iter().flat_map(edges) {
         *uses.entry(ends.map(|at| (at + 0.0).to_array().map(f64::to_bits))).or_default() += 1;
     }
     if uses.iter().any(|(&[a, b], &count)| count != 1 || uses.get(&[b, a]) != Some(&1)) {
@@ -52,25 +54,4 @@ fn meet(a: &Triangle, b: &Triangle) -> bool {
     }
     let across = sides(a).flat_map(|s| sides(b).filter_map(move |t| s.cross(t).try_normalize()));
     ![normal, other].into_iter().chain(across).any(apart)
-}
-
-fn pyramid(shift: DVec3) -> Vec<Triangle> {
-    let [o, x, y, z] = [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z].map(|at| at + shift);
-    vec![[o, y, x], [o, x, z], [o, z, y], [x, y, z]]
-}
-
-#[test]
-fn the_check_tells_broken_solids_from_sound_ones() {
-    let sound = pyramid(DVec3::ZERO);
-    let with = |shift: [f64; 3]| check(&[sound.clone(), pyramid(shift.into())].concat());
-    let flip = |&[a, b, c]: &Triangle| [c, b, a];
-    assert_eq!(check(&sound), Ok(()));
-    assert_eq!(with([2.0, 0.0, 0.0]), Ok(()));
-    assert_eq!(with([0.2, 0.2, 0.2]), Err("cuts itself"));
-    assert_eq!(with([0.33, 0.33, 0.3399]), Err("cuts itself"));
-    assert_eq!(with([0.0; 3]), Err("open"));
-    assert_eq!(check(&sound[1..]), Err("open"));
-    assert_eq!(check(&[&sound[1..], &[flip(&sound[0])]].concat()), Err("open"));
-    assert_eq!(check(&sound.iter().map(flip).collect::<Vec<_>>()), Err("inside out"));
-    assert_eq!(check(&[sound[0], flip(&sound[0])]), Err("cuts itself"));
 }

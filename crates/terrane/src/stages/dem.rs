@@ -6,7 +6,7 @@ use terrane_engine::{BadOption, Context, InputFile, Stage};
 use terrane_geo::{DemOptions, read_dem};
 use terrane_panorama::TerrainOptions;
 
-use super::{Terrain, check_rasters, paths};
+use super::{Terrain, check_geodata, paths};
 
 /// Reads an elevation model, fills its voids and levels its sea.
 #[derive(Deserialize, JsonSchema)]
@@ -25,7 +25,7 @@ impl Stage for Dem {
     type Output = Terrain;
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        check_rasters(&self.files, self.reading.crs.as_deref())
+        check_geodata(&self.files, self.reading.crs.as_deref())
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Terrain> {

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use terrane_engine::{BadOption, Context, InputFile, Stage};
 use terrane_geo::{FootprintOptions, read_footprints};
 
-use super::{Footprints, check_rasters};
+use super::{Footprints, check_geodata};
 
 /// Reads the footprints of buildings, in metres. One that is no polygon is left out.
 #[derive(Deserialize, JsonSchema)]
@@ -21,7 +21,7 @@ impl Stage for ReadFootprints {
     type Output = Footprints;
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        check_rasters(std::slice::from_ref(&self.file), self.options.crs.as_deref())
+        check_geodata(std::slice::from_ref(&self.file), self.options.crs.as_deref())
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Footprints> {

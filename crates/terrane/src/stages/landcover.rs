@@ -10,7 +10,7 @@ use terrane_engine::{
 use terrane_geo::{CategoryOptions, read_categories};
 use terrane_panorama::{self as panorama, CoverOptions, Legend};
 
-use super::{Cover, Terrain, about, check_rasters, paths};
+use super::{Cover, Terrain, about, check_geodata, paths};
 
 /// Each legend's name and text, and whether its codes are distinctive enough to be recognised.
 /// Any small numbers would pass for CORINE's 1 to 44.
@@ -61,7 +61,7 @@ impl Stage for Landcover {
             }
             load(legend).map_err(|error| BadOption::new("legend", error))?;
         }
-        check_rasters(&self.files, self.reading.crs.as_deref())
+        check_geodata(&self.files, self.reading.crs.as_deref())
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Cover> {
