@@ -44,3 +44,7 @@ bench-facade scan="../shared/data/scans/tls_house.laz":
 # Check and time the roofs on the polygons of a GeoJSON file in metres
 bench-roofs footprints="../shared/data/airborne/3dfier_footprints.geojson":
     cargo bench --locked --bench roofs -- {{ quote(absolute_path(footprints)) }}
+
+# Time the MRFs beside the direct evaluation of their terms, and a large photograph beside a small one
+bench-photo rectified="../shared/data/photos/ecp/monge_10.jpg" street="../shared/data/photos/street/sceaux_7100.jpg":
+    cargo bench --locked --bench photo -- {{ quote(absolute_path(rectified)) }} {{ quote(absolute_path(street)) }}

@@ -17,6 +17,18 @@ use crate::Error;
 const MAX_BYTES: u64 = 2 << 30;
 const JPEG_QUALITY: u8 = 95;
 
+/// Whether a file starts like a picture that [`read`] takes, or is named like any picture.
+pub fn is_picture(path: &Path) -> bool {
+    // A pipe must not be read twice.
+    let opened =
+        path.is_file().then(|| ImageReader::open(path).and_then(ImageReader::with_guessed_format));
+    let sniffed =
+        opened.and_then(|reader| reader.ok()?.format()).filter(ImageFormat::reading_enabled);
+    sniffed.is_some()
+        || ImageFormat::from_path(path).is_ok()
+        || path.extension().is_some_and(|end| end.eq_ignore_ascii_case("heic"))
+}
+
 /// Reads a PNG, JPEG, TIFF or WebP file, told by its content, as upright 8-bit RGBA.
 pub fn read(path: &Path) -> Result<Array2<[u8; 4]>, Error> {
     read_oriented(path).map(|(pixels, _)| pixels)

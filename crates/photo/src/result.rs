@@ -73,9 +73,9 @@ impl Parse {
         &self.texture.pixels
     }
 
-    /// A file with a label's colour for each pixel that the photograph's file stores, and with
+    /// A PNG file with a label's colour for each pixel that the photograph's file stores, and with
     /// its EXIF orientation. What lies outside the facade's frame is black.
-    pub fn labels(&self, format: Format) -> Result<Vec<u8>, Error> {
+    pub fn labels(&self) -> Result<Vec<u8>, Error> {
         let (colours, from_photo) =
             (self.layout.labels().map(|label| label.colour()), self.to_photo.inverse());
         let ahead = (self.to_photo * glam::DVec3::Z).z.signum();
@@ -90,7 +90,8 @@ impl Parse {
                 .copied()
                 .unwrap_or_default()
         });
-        format.encode_oriented(Pixels::Rgb(&self.grid.stored(upright)), self.grid.orientation)
+        Format::of("labels.png".as_ref())?
+            .encode_oriented(Pixels::Rgb(&self.grid.stored(upright)), self.grid.orientation)
     }
 
     /// The rectified picture, and beside it the same under its labels and the lines of its floors.

@@ -8,6 +8,7 @@ mod inspect;
 mod job;
 mod panorama;
 mod session;
+mod train_facade;
 mod transfer;
 
 use std::io::Write;
@@ -35,8 +36,10 @@ enum Command {
     Panorama(Box<panorama::Panorama>),
     /// Repaint a target from a painting, following guide pictures
     Transfer(transfer::Transfer),
-    /// Model the walls of a laser scan, with their windows and doors
+    /// Model a building from a photograph, or the walls of a laser scan
     Facade(Box<facade::Facade>),
+    /// Train a classifier for `facade` on labelled photographs
+    TrainFacade(train_facade::TrainFacade),
     /// Build houses on footprints with a shape grammar
     Derive(Box<derive::Derive>),
     /// Compress plants into a small instanced glTF scene
@@ -138,6 +141,7 @@ pub fn main() -> ExitCode {
         Command::Transfer(transfer) => transfer.run(&session),
         Command::Facade(facade) => facade.run(&session),
         Command::Derive(derive) => derive.run(&session),
+        Command::TrainFacade(train) => train.run(&session),
         Command::Forest(forest) => forest.run(&session),
         Command::Run(arguments) => session.run(&arguments.plan()?),
         Command::Check(arguments) => {

@@ -18,6 +18,7 @@ fn generated_files_are_current() {
         ("schemas/style.schema.json", json(schema_of::<StyleFile>())),
         ("schemas/plants.schema.json", json(schema_of::<terrane_forest::PlantFile>())),
         ("schemas/facade.schema.json", json(schema_of::<terrane_city::FacadeFile>())),
+        ("schemas/model.schema.json", json(schema_of::<terrane_photo::ModelFile>())),
         ("docs/stages.md", format!("{heading}{}", catalog.reference())),
     ];
     for (name, text) in files {

@@ -14,11 +14,15 @@ mod image;
 mod landcover;
 mod mountains;
 mod paint;
+mod photo;
+mod photo_building;
+mod photo_files;
 mod plant_file;
 mod plants;
 mod preview;
 mod street;
 mod style;
+mod train_facade;
 mod transfer;
 mod view;
 
@@ -55,6 +59,10 @@ pub fn catalog() -> Catalog {
         .with::<facades::FindFacades>()
         .with::<footprints::ReadFootprints>()
         .with::<derive::Derive>()
+        .with::<photo::ParsePhoto>()
+        .with::<photo_files::PhotoFiles>()
+        .with::<photo_building::PhotoBuilding>()
+        .with::<train_facade::TrainFacade>()
         .with::<facade_files::FacadeFiles>()
         .with::<facade_mesh::FacadeMesh>()
         .with::<gltf::Gltf>()
@@ -99,6 +107,17 @@ impl Artifact for Scene {
     const KIND: &str = "a scene";
 }
 
+#[derive(Deserialize, Serialize)]
+struct Parsed {
+    parse: terrane_photo::Parse,
+    /// Its texture. The file and the scene take the same bytes.
+    jpeg: Vec<u8>,
+}
+
+impl Artifact for Parsed {
+    const KIND: &str = "a parsed photograph";
+}
+
 /// The device for a stage's kernels, which the report then names.
 fn device<'a>(context: &mut Context<'a>) -> &'a Device {
     let device = context.host().unwrap_or(&Device::Cpu);
@@ -108,6 +127,20 @@ fn device<'a>(context: &mut Context<'a>) -> &'a Device {
 
 fn paths(files: &[InputFile]) -> Vec<&Path> {
     files.iter().map(|file| &**file).collect()
+}
+
+/// Refuses a name that has none of these endings, for this `reason`.
+fn check_ending(
+    option: &'static str,
+    file: &Path,
+    endings: &[&str],
+    reason: &str,
+) -> Result<(), BadOption> {
+    if file.extension().is_some_and(|own| endings.iter().any(|end| own.eq_ignore_ascii_case(end))) {
+        return Ok(());
+    }
+    let remedy = format!("end it in .{}", endings[0]);
+    Err(BadOption::new(option, miette!(help = remedy, "{}: {reason}", file.display())))
 }
 
 fn check_crs(crs: Option<&str>) -> Result<(), BadOption> {

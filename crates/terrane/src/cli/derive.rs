@@ -7,7 +7,7 @@ use terrane::engine::{Problem, escape};
 use terrane::shape::Grammar;
 use toml_edit::Array;
 
-use super::job::{JobArgs, PreviewArgs};
+use super::job::{JobArgs, ModelArgs, PreviewArgs};
 use super::{Failure, Session, print};
 
 const RECIPE: &str = include_str!("../../pipeline/derive.toml");
@@ -26,12 +26,8 @@ pub struct Derive {
     /// Set a parameter to a number, a colour #rrggbb, or an attribute of the footprints
     #[arg(long, value_name = "NAME=VALUE")]
     param: Vec<String>,
-    /// How far down its derivation a building is modelled [default: full]
-    #[arg(long, value_parser = ["outline", "grids", "flat", "full"], ignore_case = true)]
-    detail: Option<String>,
-    /// Which glTF extensions the file may require [default: portable]
-    #[arg(long, value_name = "NAME", value_parser = ["portable", "instanced", "web"], ignore_case = true)]
-    profile: Option<String>,
+    #[command(flatten)]
+    looks: ModelArgs,
     /// Print a built-in grammar, ready to edit
     #[arg(long)]
     print_rules: bool,
@@ -66,8 +62,7 @@ impl Derive {
             draft.set("footprints.crs", self.crs.as_deref().map(escape));
             draft.set("derive.footprints", Some("footprints"));
         }
-        draft.set("mesh.detail", self.detail.as_deref().map(str::to_lowercase));
-        draft.set("save.profile", self.profile.as_deref().map(str::to_lowercase));
+        self.looks.apply(&mut draft);
         draft.set_beside("describe.file", "facade.json")?;
         self.preview.apply(&mut draft)?;
         draft.finish(session)

@@ -43,6 +43,24 @@ impl PreviewArgs {
     }
 }
 
+#[derive(Args)]
+pub struct ModelArgs {
+    /// How far down its derivation a facade is modelled [default: full]
+    #[arg(long, value_parser = ["outline", "grids", "flat", "full"], ignore_case = true)]
+    detail: Option<String>,
+    /// Which glTF extensions the file may require [default: portable]
+    #[arg(long, value_name = "NAME", value_parser = ["portable", "instanced", "web"], ignore_case = true)]
+    profile: Option<String>,
+}
+
+impl ModelArgs {
+    /// The recipe must have a stage called `mesh`.
+    pub fn apply(&self, draft: &mut Draft) {
+        draft.set("mesh.detail", self.detail.as_deref().map(str::to_lowercase));
+        draft.set("save.profile", self.profile.as_deref().map(str::to_lowercase));
+    }
+}
+
 /// A built-in recipe being filled in.
 pub struct Draft<'a> {
     document: DocumentMut,

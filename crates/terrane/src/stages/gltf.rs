@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
 use terrane_scene::{Profile, to_glb};
 
-use super::Scene;
+use super::{Scene, check_ending};
 
 /// Writes a scene as binary glTF.
 #[derive(Deserialize, JsonSchema)]
@@ -26,14 +25,8 @@ impl Stage for Gltf {
     type Output = ();
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        if self.file.extension().is_some_and(|end| end.eq_ignore_ascii_case("glb")) {
-            return Ok(Vec::new());
-        }
-        let name = self.file.display();
-        Err(BadOption::new(
-            "file",
-            miette!(help = "end it in .glb", "{name}: only binary glTF is written"),
-        ))
+        check_ending("file", &self.file, &["glb"], "only binary glTF is written")
+            .map(|()| Vec::new())
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {

@@ -1,0 +1,43 @@
+use miette::Diagnostic;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_engine::{Context, InputFile, OutputFile, Stage};
+use terrane_photo::{Training, train};
+
+/// Trains a pixel classifier on labelled facade photographs. A faulty pair is left out.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct TrainFacade {
+    /// A folder with each `NAME.jpg` beside its `NAME_label.png`.
+    folder: InputFile,
+    /// The model, in JSON.
+    file: OutputFile,
+    /// All the photographs are front views already.
+    #[serde(default)]
+    rectified: bool,
+    /// How long to train, as a multiple of the usual.
+    #[serde(default = "usual")]
+    #[schemars(range(min = 0.01, max = 100))]
+    effort: f64,
+}
+
+fn usual() -> f64 {
+    1.0
+}
+
+impl Stage for TrainFacade {
+    const NAME: &str = "train_facade";
+    type Output = ();
+
+    fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let Training { model, photos, warnings, failures, .. } =
+            train(&self.folder, self.rectified, self.effort, context.seed())?;
+        context.warnings().extend(warnings);
+        for error in failures {
+            let remedy = error.help().map(|help| help.to_string()).unwrap_or_default();
+            context.fail_part(format!("{error}; {remedy}"));
+        }
+        context.summarise(format!("trained on {photos} photographs"));
+        context.figure("photos", photos);
+        context.write(&self.file, model.to_json().as_bytes())
+    }
+}
