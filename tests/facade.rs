@@ -16,10 +16,6 @@ impl Desk {
         desk
     }
 
-    fn json(&self, name: &str) -> Value {
-        serde_json::from_slice(&self.bytes(name)).unwrap()
-    }
-
     fn cloud(&self, name: &str) -> Cloud {
         read_cloud(&[&self.path(name)], &CloudOptions::default(), &mut Vec::new()).unwrap()
     }

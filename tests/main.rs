@@ -4,6 +4,7 @@ mod derive;
 mod facade;
 mod forest;
 mod panorama;
+mod photo;
 mod recipes;
 mod transfer;
 
@@ -52,6 +53,10 @@ impl Desk {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    fn json(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.bytes(name)).unwrap()
+    }
+
     fn picture(&self, name: &str) -> RgbImage {
         image::open(self.path(name)).unwrap().into_rgb8()
     }
@@ -72,8 +77,7 @@ impl Desk {
     #[track_caller]
     fn stages(&self, arguments: &str) -> Vec<Value> {
         self.run(&format!("{arguments} --report report.json"), 0);
-        let report: Value = serde_json::from_slice(&self.bytes("report.json")).unwrap();
-        report["stages"].as_array().unwrap().clone()
+        self.json("report.json")["stages"].as_array().unwrap().clone()
     }
 }
 

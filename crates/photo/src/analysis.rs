@@ -116,7 +116,7 @@ pub(crate) fn canvas(
             "crop the picture, or set `floors` if that count is wrong",
         ));
     }
-    if !(size.min_element() >= f64::from(FLOOR) / 2.0) {
+    if !size.is_finite() || size.min_element() < f64::from(FLOOR) / 2.0 {
         return Err(no_facade("the picture is too narrow to hold a window"));
     }
     let (rows, columns) = shape(size);
@@ -125,14 +125,15 @@ pub(crate) fn canvas(
 }
 
 /// The parse that needs no training, and the looks that it learned from.
-pub(crate) fn untrained(
+fn untrained(
     canvas: &Canvas,
     parser: &Parser,
+    zones: &Zones,
     feedback: bool,
     seed: u32,
 ) -> (Layout, Vec<Plane>) {
-    let (zones, cues) = rayon::join(|| Zones::find(canvas), || Cues::new(canvas));
-    let (evidence, looks) = (cues.evidence(canvas, &zones), learn::looks(canvas, &cues));
+    let cues = Cues::new(canvas);
+    let (evidence, looks) = (cues.evidence(canvas, zones), learn::looks(canvas, &cues));
     let mut layout = parser.parse(&evidence);
     if feedback {
         layout = parser.parse(&learn::feed_back(evidence, canvas, &looks, &layout.labels(), seed));
@@ -141,8 +142,8 @@ pub(crate) fn untrained(
 }
 
 /// What a trained model starts from.
-pub(crate) fn subject(canvas: &Canvas, parser: &Parser) -> Subject {
-    let (layout, looks) = untrained(canvas, parser, true, 0);
+pub(crate) fn subject(canvas: &Canvas, parser: &Parser, zones: &Zones) -> Subject {
+    let (layout, looks) = untrained(canvas, parser, zones, true, 0);
     Subject::new(canvas, looks, &layout.labels())
 }
 
@@ -160,10 +161,12 @@ pub fn parse(
     let check = || if options.view() == View::Auto { Ok(()) } else { frame.check_facade() };
     let (checked, canvas) = rayon::join(check, || canvas(&frame, options.floors));
     let (canvas, to_photo) = checked.and(canvas)?;
-    let parser = Parser::new(&canvas);
+    let (parser, zones) = rayon::join(|| Parser::new(&canvas), || Zones::find(&canvas));
     let layout = match model {
-        Some(model) => parser.parse(&model.classify(subject(&canvas, &parser), canvas.dim())),
-        None => untrained(&canvas, &parser, options.feedback, seed).0,
+        Some(model) => {
+            parser.parse(&model.classify(subject(&canvas, &parser, &zones), canvas.dim()))
+        }
+        None => untrained(&canvas, &parser, &zones, options.feedback, seed).0,
     };
     if layout.floors.iter().all(|floor| floor.openings.is_empty()) {
         return Err(no_facade("the wall has no window, door or shop"));
@@ -171,7 +174,7 @@ pub fn parse(
     Ok(Parse {
         pixel_m: pixel_metres(&layout, options),
         depth_m: options.depth_m,
-        texture: Texture::new(&frame, &layout, options.texture_px),
+        texture: Texture::new(&frame, &layout, &zones.sky, options.texture_px),
         grid: photo.grid(),
         camera: frame.camera,
         to_photo,

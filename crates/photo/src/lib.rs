@@ -37,6 +37,8 @@ mod rectify;
 mod result;
 mod rules;
 mod sums;
+#[cfg(test)]
+mod tests;
 mod texture;
 mod training;
 mod zones;

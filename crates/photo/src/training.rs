@@ -13,6 +13,7 @@ use crate::layout::Label;
 use crate::learn::{self, Subject};
 use crate::parse::Parser;
 use crate::rectify::{View, rectify};
+use crate::zones::Zones;
 use crate::{Model, Photo, analysis};
 
 const ENDINGS: [&str; 6] = ["jpg", "jpeg", "png", "tif", "tiff", "webp"];
@@ -153,7 +154,7 @@ fn example(
             "label some, or remove the file",
         ));
     }
-    Ok((analysis::subject(&canvas, &Parser::new(&canvas)), truth))
+    Ok((analysis::subject(&canvas, &Parser::new(&canvas), &Zones::find(&canvas)), truth))
 }
 
 /// Trains a model on the photographs in `folder`: each `NAME.jpg` with its `NAME_label.png`.

@@ -1,5 +1,6 @@
-//! The classifier that is trained on labelled photographs. It works in stages (auto-context): each sees the picture, and the answers of the stage before for the pixels
-//! around. The first sees the parse that needs no training.
+//! The classifier that is trained on labelled photographs. It works in stages (auto-context): each
+//! sees the picture, and the answers of the stage before for the pixels around. The first sees the
+//! parse that needs no training.
 
 use ndarray::Array2;
 use rayon::prelude::*;

@@ -1,0 +1,252 @@
+mod frontage;
+
+use std::process::Command;
+
+use glam::{DMat3, DVec3};
+use image::codecs::jpeg::JpegEncoder;
+use image::{ImageEncoder, Rgb, RgbImage, imageops};
+use serde_json::Value;
+
+use crate::{Desk, finish};
+use frontage::{BALCONY, COLUMNS, DOOR, Frontage, ROOF, SHOP, SKY, WALL, WIDTH, WINDOW};
+
+impl Desk {
+    /// With `front.png`; gives its true labels too.
+    fn with_front(house: &Frontage) -> (Self, RgbImage) {
+        let (desk, [labels, picture]) = (Self::new(), house.rectified());
+        picture.save(desk.path("front.png")).unwrap();
+        (desk, labels)
+    }
+
+    /// The left, right, bottom and top of the front wall's windows, from the lowest row.
+    fn windows(&self, name: &str) -> Vec<[f64; 4]> {
+        let openings = self.json(name)["facades"][0]["openings"].as_array().unwrap().clone();
+        let windows = openings.into_iter().filter(|opening| opening["class"] == "window");
+        windows.map(|window| serde_json::from_value(window["bounds"].clone()).unwrap()).collect()
+    }
+}
+
+/// The intersection over the union of one label's pixels.
+fn overlap(truth: &RgbImage, found: &RgbImage, label: [u8; 3]) -> f64 {
+    assert_eq!(truth.dimensions(), found.dimensions());
+    let count = |least: usize| {
+        let has = |(a, b): &(&Rgb<u8>, &Rgb<u8>)| {
+            usize::from(a.0 == label) + usize::from(b.0 == label) >= least
+        };
+        truth.pixels().zip(found.pixels()).filter(has).count() as f64
+    };
+    count(2) / count(1)
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
+}
+
+#[test]
+fn a_front_view_gives_every_part_and_the_true_metres() {
+    let house = Frontage::default();
+    let (desk, truth) = Desk::with_front(&house);
+    let stages =
+        desk.stages("facade front.png --rectified --width 14 --labels labels.png -o house.glb");
+    let figures = &stages.iter().find(|stage| stage["name"] == "photo").unwrap()["figures"];
+    let counts = serde_json::json!({"floors": 5, "windows": 16, "balconies": 1, "doors": 1, "shops": 1, "dormers": 4});
+    assert_eq!(figures["counts"], counts);
+    assert_near(figures["height_m"].as_f64().unwrap(), house.ridge(), 0.2);
+    let found = desk.picture("labels.png");
+    for label in [WINDOW, WALL, BALCONY, DOOR, ROOF, SKY, SHOP] {
+        // A railing is told by its texture, which is measured 15 cm around a pixel.
+        let (overlap, least) =
+            (overlap(&truth, &found, label), if label == BALCONY { 0.7 } else { 0.8 });
+        assert!(overlap > least, "{label:?}: {overlap}");
+    }
+    let windows = desk.windows("house.facade.json");
+    assert_eq!(windows.len(), 16);
+    for (at, &[left, right, _, top]) in windows.iter().enumerate() {
+        assert_near(left, COLUMNS[at % 4][0], 0.15);
+        assert_near(right, COLUMNS[at % 4][1], 0.15);
+        assert_near(top, 6.4 + house.floors[..at / 4].iter().sum::<f64>(), 0.15);
+    }
+    assert!(
+        desk.json("house.facade.json")["facades"][0]["derivation"].to_string().contains("Floor4")
+    );
+
+    let check =
+        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/viewer/check.js");
+    finish(Command::new("node").arg(check).arg(desk.path("house.glb")), 0);
+}
+
+#[test]
+fn the_scale_follows_a_height_or_else_the_floors_of_any_number() {
+    for count in [1, 2, 9] {
+        let house = Frontage { floors: vec![3.2; count], ..Frontage::default() };
+        let (desk, _) = Desk::with_front(&house);
+        let right = |option: &str| {
+            desk.run(
+                &format!("facade front.png --rectified {option} --no-preview -o house.glb"),
+                0,
+            );
+            let windows = desk.windows("house.facade.json");
+            assert_eq!(windows.len(), 4 * count);
+            windows[3][1]
+        };
+        assert_near(right(&format!("--height {}", 2.0 * house.ridge())), 25.2, 0.6);
+        if count > 1 {
+            assert_near(right(""), 12.6, 0.6);
+            assert_near(right("--floor-height 4.8"), 18.9, 0.9);
+        }
+    }
+}
+
+#[test]
+fn the_rules_the_recipe_and_any_thread_count_give_the_same_bytes() {
+    let (desk, _) = Desk::with_front(&Frontage::default());
+    let call = "facade front.png --rectified --no-preview --no-cache";
+    desk.run(&format!("{call} --threads 3 -o out/house.glb"), 0);
+    desk.run(&format!("{call} --threads 1 -o one.glb"), 0);
+    desk.run("derive out/house.rules --no-preview -o again.glb", 0);
+    desk.write("photo.toml", &desk.run(&format!("{call} --print-recipe"), 0).stdout);
+    desk.run("run photo.toml", 0);
+    for name in ["one", "again", "house"] {
+        for ending in ["glb", "facade.json"] {
+            assert!(
+                desk.bytes(&format!("{name}.{ending}"))
+                    == desk.bytes(&format!("out/house.{ending}")),
+                "{name}.{ending}"
+            );
+        }
+    }
+    desk.run("derive out/house.rules --param recess=0.35 --no-preview -o deep.glb", 0);
+    let opening = |name| {
+        desk.json(name)["facades"][0]["openings"].as_array().unwrap().last().unwrap()["depth"]
+            .clone()
+    };
+    assert_eq!(
+        [opening("one.facade.json"), opening("deep.facade.json")],
+        [0.2, 0.35].map(Value::from)
+    );
+}
+
+#[test]
+fn a_photograph_from_the_street_is_rectified_and_labelled_on_its_own_grid() {
+    let (desk, house) = (Desk::new(), Frontage::default());
+    // The camera's x is right, y down and z ahead.
+    let turn =
+        DMat3::from_rotation_y(0.4) * DMat3::from_rotation_x(0.28) * DMat3::from_rotation_z(0.04);
+    let (eye, centre) = (DVec3::new(-4.0, -1.7, -26.0), DVec3::new(300.0, 400.0, -800.0));
+    let [truth, picture] = house.seen([600, 800], |x, y| {
+        let ray = turn * (DVec3::new(x, y, 0.0) - centre);
+        let hit = eye - ray * eye.z / ray.z;
+        [hit.x, -hit.y]
+    });
+    // As a phone stores it: on its side, with EXIF orientation 6.
+    let stored = imageops::rotate270(&picture);
+    let mut encoder =
+        JpegEncoder::new_with_quality(std::fs::File::create(desk.path("IMG.JPG")).unwrap(), 92);
+    encoder
+        .set_exif_metadata(
+            b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0".to_vec(),
+        )
+        .unwrap();
+    encoder.write_image(&stored, 800, 600, image::ExtendedColorType::Rgb8).unwrap();
+
+    let corners =
+        [[0.0, 0.0], [WIDTH, 0.0], [0.0, house.eaves()], [WIDTH, house.eaves()]].map(|[x, z]| {
+            let ray = turn.transpose() * (DVec3::new(x, -z, 0.0) - eye);
+            let at = centre + ray * 800.0 / ray.z;
+            format!("{:.0},{:.0}", at.x, at.y)
+        });
+    for option in [String::new(), format!("--corners {}", corners.join(","))] {
+        desk.run(
+            &format!("facade IMG.JPG {option} --labels labels.png --no-preview -o house.glb"),
+            0,
+        );
+        let windows = overlap(&imageops::rotate270(&truth), &desk.picture("labels.png"), WINDOW);
+        assert!(windows > 0.65, "{option}: {windows}");
+        assert_eq!(
+            terrane::paint::picture::read(&desk.path("labels.png")).unwrap().dim(),
+            (800, 600)
+        );
+        let windows = desk.windows("house.facade.json");
+        assert_eq!(windows.len(), 16, "{option}");
+        // From the first column to the last, over the first floor to the fourth.
+        assert_near(
+            (windows[3][0] - windows[0][0]) / (windows[12][3] - windows[0][3]),
+            10.4 / 9.8,
+            0.05,
+        );
+    }
+}
+
+#[test]
+fn a_model_learns_its_labels_and_names_the_pairs_it_cannot_use() {
+    let odd = |stone, floors| Frontage { stone, floors: vec![3.2; floors], odd_labels: true };
+    let (desk, truth) = Desk::with_front(&odd([200, 170, 150], 3));
+    std::fs::create_dir(desk.path("set")).unwrap();
+    for (name, stone) in
+        [("a", [205, 185, 150]), ("b", [190, 150, 130]), ("c", [220, 215, 195]), ("d", [0; 3])]
+    {
+        let [labels, picture] = odd(stone, 3).rectified();
+        let labels = if name == "d" { picture.clone() } else { labels };
+        labels.save(desk.path(&format!("set/{name}_Label.PNG"))).unwrap();
+        picture.save(desk.path(&format!("set/{name}.jpg"))).unwrap();
+    }
+    std::fs::copy(desk.path("front.png"), desk.path("set/lone.png")).unwrap();
+    let train =
+        |options: &str| desk.run(&format!("train-facade set --set save.effort=0.04 {options}"), 1);
+    train("--threads 1 -o one.json").says(&[
+        "d_Label.PNG",
+        "no label's colour",
+        "window #ff0000",
+        "lone.png",
+        "trained on 3",
+    ]);
+    train("--threads 3 -o model.json");
+    assert!(desk.bytes("one.json") == desk.bytes("model.json"));
+
+    let balconies = |option: &str| {
+        desk.run(&format!("facade front.png --rectified {option} --labels labels.png --no-preview -o house.glb"), 0);
+        overlap(&truth, &desk.picture("labels.png"), BALCONY)
+    };
+    let (trained, untrained) = (balconies("--model model.json"), balconies(""));
+    assert!(trained > 0.8 && untrained < 0.72, "{trained} and {untrained}");
+
+    let text = String::from_utf8(desk.bytes("model.json")).unwrap();
+    for (damaged, cause) in [
+        (text[..text.len() / 2].to_owned(), "EOF"),
+        (text.replace("\"version\":1", "\"version\":2"), "version 2"),
+        (text.replacen("\"biases\":[", "\"biases\":[0,", 1), "do not fit"),
+        ("{\"version\": 1, \"facades\": []}".into(), "`kind`"),
+    ] {
+        desk.write("bad.json", &damaged);
+        desk.run("facade front.png --model bad.json -o bad.glb", 1).says(&["bad.json", cause]);
+    }
+    desk.write("empty/notes.txt", "");
+    desk.run("train-facade empty -o none.json", 1).says(&["empty", "no labelled photograph"]);
+}
+
+#[test]
+fn wrong_pictures_and_calls_are_refused_and_write_nothing() {
+    let (desk, _) = Desk::with_front(&Frontage::default());
+    let cloud = |x: u32, y: u32| {
+        Rgb([(128.0 + 60.0 * (f64::from(x) / 23.0 + (f64::from(y) / 17.0).sin()).sin()) as u8; 3])
+    };
+    RgbImage::from_fn(400, 300, cloud).save(desk.path("clouds.png")).unwrap();
+    desk.write("cut.jpg", "");
+    desk.write("scan.xyz", "0 0 0\n");
+    for (arguments, code, message) in [
+        ("clouds.png", 1, &["clouds.png", "no facade found"][..]),
+        ("clouds.png --rectified", 1, &["clouds.png", "no facade found"]),
+        ("cut.jpg", 1, &["cut.jpg", "cannot read the picture"]),
+        ("front.png clouds.png", 2, &["only input"]),
+        ("front.png --method raster", 2, &["options for a scan"]),
+        ("scan.xyz --rectified", 2, &["scan.xyz", "options for a photograph"]),
+        ("front.png --corners 1,2,3", 2, &["eight numbers"]),
+        ("front.png --height 0", 2, &["height_m"]),
+        ("front.png --labels labels.jpg", 2, &["labels.jpg", ".png"]),
+        ("front.png --labels front.png", 2, &["front.png", "replace an input"]),
+    ] {
+        desk.run(&format!("facade {arguments} -o house.glb"), code).says(message);
+    }
+    assert!(!desk.path("house.glb").exists() && !desk.path("house.rules").exists());
+}
