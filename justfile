@@ -48,3 +48,7 @@ bench-roofs footprints="../shared/data/airborne/3dfier_footprints.geojson":
 # Time the MRFs beside the direct evaluation of their terms, and a large photograph beside a small one
 bench-photo rectified="../shared/data/photos/ecp/monge_10.jpg" street="../shared/data/photos/street/sceaux_7100.jpg":
     cargo bench --locked --bench photo -- {{ quote(absolute_path(rectified)) }} {{ quote(absolute_path(street)) }}
+
+# Time stylising beside its sequential baselines, and score flow and saliency
+bench-stylize video="../shared/data/video/bigbuckbunny_720p.mp4" painting="../shared/data/paint/vangogh_starry_night.jpg" flows="../shared/data/flow" subjects="../shared/data/saliency":
+    cargo bench --locked --bench stylize -- {{ quote(absolute_path(video)) }} {{ quote(absolute_path(painting)) }} {{ quote(absolute_path(flows)) }} {{ quote(absolute_path(subjects)) }}

@@ -3,6 +3,10 @@
 
 const TILE: i32 = 64;
 const SLOTS: u32 = 32u;
+// Of the tonal cost.
+const BORDER: i32 = 8;
+const UNUSABLE: i32 = 255;
+const UNIT: u32 = 1024u;
 
 struct Constants {
     exemplar_width: i32,
@@ -13,14 +17,25 @@ struct Constants {
     top: i32,
     words: i32,
     radius: i32,
+    border: i32,
     table_start: u32,
     links_start: u32,
+    // 0 for a picture on its own.
+    past_start: u32,
     kernel_weight: u32,
+    // The tonal cost has its floor and its tones' weight in these two.
     prior_weight: u32,
     guide_weight: u32,
     label_step: u32,
+    // In bytes; 0 for the guided cost.
+    tones_start: i32,
+    traits_start: i32,
     cohesion: u32,
+    hold: u32,
+    steady: u32,
+    rest: u32,
     lookups: u32,
+    lookup_below: u32,
     random_below: u32,
     seed: u32,
     direction: u32,
@@ -31,7 +46,7 @@ struct Constants {
 var<immediate> c: Constants;
 // The exemplar's features, then the lookup table.
 @group(0) @binding(0) var<storage, read> exemplar: array<u32>;
-// The target's features, then its links.
+// The target's features, then its links, then its states as they were carried from the last frame.
 @group(0) @binding(1) var<storage, read> goal: array<u32>;
 // For each pixel its offset into the exemplar, and the colour there.
 @group(0) @binding(2) var<storage, read> before: array<vec2<u32>>;
@@ -42,6 +57,7 @@ var<private> corner: vec2<i32>;
 var<private> forward: vec2<i32>;
 var<private> links: u32;
 var<private> around: array<u32, 8>;
+var<private> past: vec2<u32>;
 var<private> best: u32;
 var<private> best_cost: u32;
 
@@ -69,7 +85,44 @@ fn exemplar_index(p: vec2<i32>) -> i32 {
 }
 
 fn goal_index(p: vec2<i32>) -> i32 {
-    return ((p.y - c.top + c.radius) * (c.width + 2 * c.radius) + p.x + c.radius) * c.words;
+    return ((p.y - c.top + c.border) * (c.width + 2 * c.border) + p.x + c.border) * c.words;
+}
+
+fn squares(a: u32, b: u32) -> u32 {
+    let d = bytes(a) - bytes(b);
+    return u32(dot(d, d));
+}
+
+fn exemplar_byte(index: i32) -> i32 {
+    return i32((exemplar[index >> 2u] >> (8u * u32(index & 3))) & 0xffu);
+}
+
+fn colour(source: vec2<i32>) -> u32 {
+    if c.tones_start == 0 {
+        return exemplar[exemplar_index(source)] & 0xffffffu;
+    }
+    let p = source + BORDER;
+    return u32(exemplar_byte(p.y * (c.exemplar_width + 2 * BORDER) + p.x));
+}
+
+fn halved_index(plane: i32, p: vec2<i32>) -> i32 {
+    return (plane * ((c.exemplar_height + 1) / 2) + p.y / 2) * ((c.exemplar_width + 1) / 2) + p.x / 2;
+}
+
+// The exemplar's mean over a box of the size that this pixel has.
+fn tone(source: vec2<i32>) -> i32 {
+    let size = bytes(goal[goal_index(here)]).y;
+    return exemplar_byte(c.tones_start + halved_index(size, source));
+}
+
+fn offers(source: vec2<i32>) -> bool {
+    if source.x >= c.exemplar_width || source.y >= c.exemplar_height {
+        return false;
+    }
+    if c.tones_start == 0 {
+        return exemplar[exemplar_index(source)] >> 24u == goal[goal_index(here)] >> 24u;
+    }
+    return tone(source) != UNUSABLE;
 }
 
 fn held(p: vec2<i32>) -> vec2<i32> {
@@ -94,7 +147,7 @@ fn state(step: vec2<i32>) -> vec2<u32> {
     return before[pixel_index(inside)];
 }
 
-fn difference(source: vec2<i32>) -> u32 {
+fn guided(source: vec2<i32>) -> u32 {
     var sum = 0u;
     for (var dy = -c.radius; dy <= c.radius; dy++) {
         for (var dx = -c.radius; dx <= c.radius; dx++) {
@@ -106,20 +159,36 @@ fn difference(source: vec2<i32>) -> u32 {
             let in_kernel = behind(step) || (dx == 0 && dy == 0);
             sum += u32(dot(d, d)) * select(c.prior_weight, c.kernel_weight, in_kernel);
             for (var word = 1; word < c.words; word++) {
-                d = bytes(exemplar[e + word]) - bytes(goal[g + word]);
-                sum += u32(dot(d, d)) * c.guide_weight;
+                sum += squares(exemplar[e + word], goal[g + word]) * c.guide_weight;
             }
         }
     }
     return sum;
 }
 
+fn tonal(source: vec2<i32>) -> u32 {
+    var sum = i32(state(vec2(0)).y) - i32(colour(source));
+    var squared = u32(sum * sum);
+    for (var back = 1; back <= c.radius; back++) {
+        for (var aside = -c.radius; aside <= c.radius; aside++) {
+            let step = aside * forward.yx - back * forward;
+            let d = i32(state(step).y) - i32(colour(source + step));
+            sum += d;
+            squared += u32(d * d);
+        }
+    }
+    let count = u32(c.radius * (2 * c.radius + 1) + 1);
+    let g = goal_index(here);
+    var point = squares(u32(tone(source)), goal[g] & 0xffu);
+    if c.words > 1 {
+        point += squares(exemplar[c.traits_start + halved_index(0, source)], goal[g + 1]);
+    }
+    return c.prior_weight + c.guide_weight * point + (squared - u32(sum * sum) / count) * (UNIT / count);
+}
+
 fn consider(offset: u32) {
     let source = unpack(pack(here) + offset);
-    if source.x >= c.exemplar_width || source.y >= c.exemplar_height {
-        return;
-    }
-    if exemplar[exemplar_index(source)] >> 24u != goal[goal_index(here)] >> 24u {
+    if !offers(source) {
         return;
     }
     var same = 0u;
@@ -130,7 +199,16 @@ fn consider(offset: u32) {
         return;
     }
     let seams = countOneBits(links & ~same & 0xffu);
-    let cost = min(difference(source) >> 3u, 13000000u) * (64u + c.cohesion * seams);
+    var difference: u32;
+    if c.tones_start == 0 {
+        difference = guided(source);
+    } else {
+        difference = tonal(source);
+    }
+    let confidence = past.y >> 24u;
+    difference += ((confidence * squares(colour(source), past.y & 0xffffffu)) >> 8u) * c.steady;
+    let hold = select((confidence * c.hold) >> 8u, 0u, offset == past.x);
+    let cost = min(difference >> 3u, 9000000u) * (64u + c.cohesion * seams + hold);
     if cost < best_cost {
         best = offset;
         best_cost = cost;
@@ -156,11 +234,20 @@ fn main(@builtin(workgroup_id) tile: vec3<u32>, @builtin(local_invocation_index)
     let own = state(vec2(0)).x;
     let position = pack(here);
     let noise = hash(c.seed, position);
+    past = vec2(own, 0u);
+    if c.past_start != 0u {
+        let at = c.past_start + 2u * u32(pixel_index(here));
+        past = vec2(goal[at], goal[at + 1u]);
+    }
+    if past.y >> 24u >= c.rest && hash(c.seed, ~pack((here + c.shift) / TILE)) % 4u != 0u {
+        after[pixel_index(here)] = state(vec2(0));
+        return;
+    }
     best = own;
     best_cost = 0xffffffffu;
 
     // Gathering the distinct candidates first keeps the lanes together in the costly loop.
-    var candidates: array<u32, 14>;
+    var candidates: array<u32, 15>;
     candidates[0] = own;
     var count = 1u;
     for (var i = 0u; i < 8u; i++) {
@@ -173,7 +260,12 @@ fn main(@builtin(workgroup_id) tile: vec3<u32>, @builtin(local_invocation_index)
             count++;
         }
     }
-    for (var i = 0u; i < c.lookups; i++) {
+    if past.x != own {
+        candidates[count] = past.x;
+        count++;
+    }
+    let lookups = select(0u, c.lookups, ((noise >> 16u) & 0xffu) < c.lookup_below);
+    for (var i = 0u; i < lookups; i++) {
         let slot = (links >> 16u) * SLOTS + (noise >> (5u * i)) % SLOTS;
         candidates[count] = exemplar[c.table_start + slot] - position;
         count++;
@@ -188,5 +280,5 @@ fn main(@builtin(workgroup_id) tile: vec3<u32>, @builtin(local_invocation_index)
         consider(candidates[i]);
     }
     let source = unpack(position + best);
-    after[pixel_index(here)] = vec2(best, exemplar[exemplar_index(source)] & 0xffffffu);
+    after[pixel_index(here)] = vec2(best, colour(source));
 }

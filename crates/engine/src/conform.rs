@@ -56,6 +56,8 @@ pub(crate) enum Target {
     Stage { name: String, kind: String },
     Input(PathBuf),
     Output(PathBuf),
+    InputStream(PathBuf),
+    OutputStream(PathBuf),
 }
 
 pub(crate) struct Walk<'a> {
@@ -141,12 +143,23 @@ impl<'a> Walk<'a> {
                     .problem(format!("`{name}` is empty"), format!("give {}", describe(schema))));
             }
             (_, Some("input")) => Target::Input(self.input(&expanded, place, schema, name)?),
+            (_, Some("input stream")) if text == "-" => Target::InputStream(text.into()),
+            (_, Some("input stream")) => {
+                Target::InputStream(self.input(&expanded, place, schema, name)?)
+            }
+            (_, Some("output stream")) if text == "-" => Target::OutputStream(text.into()),
+            (_, Some("output stream")) => {
+                Target::OutputStream(self.output(&expanded, place, name)?)
+            }
             (_, Some(_)) => Target::Output(self.output(&expanded, place, name)?),
             _ => return Ok(text.into()),
         };
         let json = match &target {
             Target::Stage { name, .. } => name.as_str().into(),
-            Target::Input(path) | Target::Output(path) => path.to_string_lossy().into(),
+            Target::Input(path)
+            | Target::Output(path)
+            | Target::InputStream(path)
+            | Target::OutputStream(path) => path.to_string_lossy().into(),
         };
         self.ports.push(Port {
             target,

@@ -40,7 +40,7 @@ impl Fingerprints {
                     self.key(steps, *upstream.next().expect("one for each link"), keys)?
                 }
                 Target::Input(path) => self.file(path)?,
-                Target::Output(_) => continue,
+                Target::Output(_) | Target::InputStream(_) | Target::OutputStream(_) => continue,
             };
             *options.pointer_mut(&port.pointer).expect("a port is in its options") =
                 hash.to_string().into();

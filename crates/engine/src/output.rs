@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use crate::Problem;
 
 /// Writes `bytes` beside `path` and renames them into place, making folders as needed.
@@ -19,18 +21,46 @@ pub(crate) fn replace(path: &Path, parts: &[&[u8]], durable: bool) -> io::Result
         // A device or pipe, such as /dev/stdout, must not be renamed over.
         return std::fs::write(path, parts.concat());
     }
-    let path = identity(path);
-    let folder = path.parent().unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder)?;
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let mut file = builder.prefix(".partial-").tempfile_in(folder)?;
-    parts.iter().try_for_each(|part| file.write_all(part))?;
-    if durable {
-        file.as_file().sync_data()?;
+    let mut partial = Partial::new(path)?;
+    parts.iter().try_for_each(|part| partial.file.write_all(part))?;
+    partial.persist(durable)
+}
+
+/// A hidden file beside an output, for one that is written bit by bit or by another program. It
+/// is removed unless it is kept.
+pub struct Partial {
+    file: NamedTempFile,
+    path: PathBuf,
+}
+
+impl Partial {
+    /// For the output at `path`. Folders are made as needed.
+    pub fn new(path: &Path) -> io::Result<Self> {
+        let path = identity(path);
+        let folder = path.parent().unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        Ok(Self { file: builder.prefix(".partial-").tempfile_in(folder)?, path })
     }
-    file.persist(&path).map(drop).map_err(|error| error.error)
+
+    /// Where to write.
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    /// Waits for the disk, and renames it into place.
+    pub fn keep(self) -> io::Result<()> {
+        self.persist(true)
+    }
+
+    fn persist(self, durable: bool) -> io::Result<()> {
+        if durable {
+            self.file.as_file().sync_data()?;
+        }
+        self.file.persist(&self.path).map(drop).map_err(|error| error.error)
+    }
 }
 
 /// The one full path that all names of a file share, whether or not it exists yet.

@@ -56,7 +56,9 @@ impl Item {
 
 impl Step {
     pub fn writes(&self) -> bool {
-        self.ports.iter().any(|port| matches!(port.target, Target::Output(_)))
+        self.ports
+            .iter()
+            .any(|port| !matches!(port.target, Target::Stage { .. } | Target::Input(_)))
     }
 }
 
@@ -99,6 +101,7 @@ impl Recipe {
         let steps = || plan.items.iter().flat_map(|item| item.steps.iter().flatten());
         let named = steps().flat_map(|step| &step.ports).filter_map(|port| match &port.target {
             Target::Input(path) => Some(path),
+            Target::InputStream(path) if path != "-" => Some(path),
             _ => None,
         });
         let read: HashSet<_> = named
@@ -108,10 +111,12 @@ impl Recipe {
             .collect();
         plan.inputs = read.into_iter().map(|path| identity(path)).collect();
         for port in steps().flat_map(|step| &step.ports) {
-            if let Target::Output(path) = &port.target {
-                plan.outputs
-                    .insert(plan.check_output(path).map_err(|problem| problem.at(&port.place))?);
-            }
+            let full = match &port.target {
+                Target::Output(path) => plan.check_output(path),
+                Target::OutputStream(path) if path != "-" => plan.check_name(path),
+                _ => continue,
+            };
+            plan.outputs.insert(full.map_err(|problem| problem.at(&port.place))?);
         }
         Ok(plan)
     }
@@ -140,6 +145,15 @@ impl Plan {
     /// Refuses a further output that would replace one of the plan's own files; otherwise
     /// returns its full path.
     pub fn check_output(&self, path: &Path) -> Result<PathBuf, Problem> {
+        let full = self.check_name(path)?;
+        if full.is_dir() {
+            let cause = format!("{} is a folder", path.display());
+            return Err(Problem::new(cause, "give the name of a file to write"));
+        }
+        Ok(full)
+    }
+
+    fn check_name(&self, path: &Path) -> Result<PathBuf, Problem> {
         let (full, name) = (identity(path), path.display());
         if self.inputs.contains(&full) {
             Err(Problem::new(
@@ -149,8 +163,6 @@ impl Plan {
         } else if self.outputs.contains(&full) {
             let remedy = "give each output its own name; in a batch, put its variables in the name, as in \"view-${azimuth}.png\"";
             Err(Problem::new(format!("{name} would be written twice"), remedy))
-        } else if full.is_dir() {
-            Err(Problem::new(format!("{name} is a folder"), "give the name of a file to write"))
         } else {
             Ok(full)
         }

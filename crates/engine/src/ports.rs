@@ -79,6 +79,16 @@ file_port!(
     /// A file to write, named relative to the output folder. A stage that has one is never cached.
     OutputFile, "output"
 );
+file_port!(
+    /// Like [`InputFile`], but read only once, so it may be a pipe or `-` for standard input. A
+    /// stage that has one is never cached, and must give nothing to later stages.
+    InputStream, "input stream"
+);
+file_port!(
+    /// Like [`OutputFile`], but written by the stage itself, so it may be a folder or `-` for
+    /// standard output.
+    OutputStream, "output stream"
+);
 
 /// A set of built-in names.
 pub trait Names {

@@ -38,6 +38,12 @@ impl Progress {
         self.bar.set_message(format!("{}{name}", self.item));
     }
 
+    /// Shows a text after the name of the running stage.
+    pub fn status(&self) -> impl Fn(&str) + Send + Sync + use<> {
+        let (bar, stage) = (self.bar.clone(), self.bar.message());
+        move |text| bar.set_message(format!("{stage}: {text}"))
+    }
+
     pub fn finish_stage(&mut self, stage: &StageReport) {
         self.bar.inc(1);
         let summary = stage.notes.summary.as_ref().map(|summary| format!("; {summary}"));

@@ -35,6 +35,7 @@ pub struct Context<'a> {
     seed: u64,
     notes: Notes,
     written: &'a mut Vec<PathBuf>,
+    progress: &'a Progress,
 }
 
 impl<'a> Context<'a> {
@@ -82,6 +83,16 @@ impl<'a> Context<'a> {
     /// Names the device in the report, where it is not the plain CPU.
     pub fn ran_on(&mut self, device: String) {
         self.notes.device = device;
+    }
+
+    /// A function that shows how far a long stage has come, on a terminal.
+    pub fn status(&self) -> impl Fn(&str) + Send + Sync + use<> {
+        self.progress.status()
+    }
+
+    /// Lists an output that the stage has written itself.
+    pub fn wrote(&mut self, path: PathBuf) {
+        self.written.push(path);
     }
 
     /// Writes an output, whole or not at all.
@@ -215,8 +226,14 @@ impl Runner<'_> {
         }
         self.progress.start_stage(&step.name);
         let notes = Notes { device: "cpu".into(), ..Notes::default() };
-        let mut context =
-            Context { inputs, host: self.host, seed: self.seed, notes, written: graph.written };
+        let mut context = Context {
+            inputs,
+            host: self.host,
+            seed: self.seed,
+            notes,
+            written: graph.written,
+            progress: &self.progress,
+        };
         let start = Instant::now();
         let result = catch_unwind(AssertUnwindSafe(|| step.stage.run(&mut context)))
             .unwrap_or_else(|_| {

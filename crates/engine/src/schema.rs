@@ -90,6 +90,8 @@ pub(crate) fn describe(schema: &Value) -> String {
             (Some(kind), ..) => format!("the name of a stage that gives *{kind}*"),
             (_, Some(_), Some(names), _) => format!("{names} or a file"),
             (_, Some("input"), ..) => "a file to read".into(),
+            (_, Some("input stream"), ..) => "a file or folder to read, or `-`".into(),
+            (_, Some("output stream"), ..) => "a file or folder to write, or `-`".into(),
             (_, Some(_), ..) => "a file to write".into(),
             (.., Some(words)) => format!("one of {words}"),
             _ => "text".into(),

@@ -3,6 +3,8 @@
 use ndarray::parallel::prelude::*;
 use ndarray::{Array2, ArrayView2, Axis, Zip};
 
+use crate::rows::{by_rows, row};
+
 /// Builds an image by calling `pixel(x, y)` in parallel.
 pub fn generate<T: Send + Sync + Clone + Default>(
     (height, width): (usize, usize),
@@ -56,9 +58,9 @@ fn box_down(image: ArrayView2<f32>, radius: isize, end: f32) -> Array2<f32> {
     out
 }
 
-fn transposed(image: &Array2<f32>) -> Array2<f32> {
+pub(crate) fn transposed<T: Copy + Default + Send + Sync>(image: &Array2<T>) -> Array2<T> {
     const BLOCK: usize = 16;
-    let mut out = Array2::zeros((image.ncols(), image.nrows()));
+    let mut out = Array2::default((image.ncols(), image.nrows()));
     let blocks = out.axis_chunks_iter_mut(Axis(0), BLOCK).into_par_iter();
     blocks.zip(image.axis_chunks_iter(Axis(1), BLOCK)).for_each(|(mut out, strip)| {
         for (mut column, row) in out.columns_mut().into_iter().zip(strip.rows()) {
@@ -80,21 +82,31 @@ pub fn bilinear(image: &Array2<f32>, x: f32, y: f32) -> f32 {
     lerp(across(y0), across(y1), t)
 }
 
+/// The weights of four samples, for a place `t` of the way from the second to the third.
+#[inline(always)]
+pub(crate) fn catmull_rom(t: f32) -> [f32; 4] {
+    [
+        t * (t * (2.0 - t) - 1.0) / 2.0,
+        (t * t * (3.0 * t - 5.0) + 2.0) / 2.0,
+        t * (t * (4.0 - 3.0 * t) + 1.0) / 2.0,
+        t * t * (t - 1.0) / 2.0,
+    ]
+}
+
+/// The four samples around a position on a line, and their weights.
+#[inline(always)]
+pub(crate) fn taps(position: f32, length: usize) -> ([usize; 4], [f32; 4]) {
+    let position = position.clamp(0.0, (length - 1) as f32);
+    let whole = position as u32 as usize;
+    (
+        [0, 1, 2, 3].map(|i| (whole + i).saturating_sub(1).min(length - 1)),
+        catmull_rom(position - whole as f32),
+    )
+}
+
 /// Like [`bilinear`], with a continuous slope (Catmull-Rom).
 #[inline]
 pub fn bicubic(image: &Array2<f32>, x: f32, y: f32) -> f32 {
-    let taps = |position: f32, length: usize| {
-        let position = position.clamp(0.0, (length - 1) as f32);
-        let whole = position as u32 as usize;
-        let t = position - whole as f32;
-        let weights = [
-            t * (t * (2.0 - t) - 1.0) / 2.0,
-            (t * t * (3.0 * t - 5.0) + 2.0) / 2.0,
-            t * (t * (4.0 - 3.0 * t) + 1.0) / 2.0,
-            t * t * (t - 1.0) / 2.0,
-        ];
-        ([0, 1, 2, 3].map(|i| (whole + i).saturating_sub(1).min(length - 1)), weights)
-    };
     let (xs, across) = taps(x, image.ncols());
     let (ys, down) = taps(y, image.nrows());
     let row = |y: usize| (0..4).map(|i| across[i] * image[[y, xs[i]]]).sum::<f32>();
@@ -107,9 +119,21 @@ pub fn resize(image: &Array2<f32>, shape: (usize, usize)) -> Array2<f32> {
     let down = image.nrows() as f32 / shape.0 as f32;
     let smooth = (across > 1.0).then(|| blur(image, 0.4 * (across * across - 1.0).sqrt()));
     let image = smooth.as_ref().unwrap_or(image);
-    generate(shape, |x, y| {
-        bicubic(image, (x as f32 + 0.5) * across - 0.5, (y as f32 + 0.5) * down - 0.5)
-    })
+    let columns: Vec<_> =
+        (0..shape.1).map(|x| taps((x as f32 + 0.5) * across - 0.5, image.ncols())).collect();
+    let wide = generate((image.nrows(), shape.1), |x, y| {
+        (0..4).map(|i| columns[x].1[i] * image[[y, columns[x].0[i]]]).sum::<f32>()
+    });
+    by_rows(
+        shape,
+        #[inline(always)]
+        |y, out| {
+            let (rows, weights) = taps((y as f32 + 0.5) * down - 0.5, image.nrows());
+            for (y, weight) in rows.into_iter().zip(weights) {
+                out.iter_mut().zip(row(&wide, y)).for_each(|(out, value)| *out += weight * value);
+            }
+        },
+    )
 }
 
 /// Resamples to `shape` by the nearest pixel, as labels need.

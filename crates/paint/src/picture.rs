@@ -5,6 +5,7 @@ use std::path::Path;
 
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::PngEncoder;
+use image::codecs::tiff::TiffEncoder;
 use image::{
     DynamicImage, ImageBuffer, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader,
     Limits,
@@ -36,34 +37,51 @@ pub fn read(path: &Path) -> Result<Array2<[u8; 4]>, Error> {
 
 /// Like [`read`], with the EXIF orientation (1 to 8) that was applied to the stored pixels.
 pub fn read_oriented(path: &Path) -> Result<(Array2<[u8; 4]>, u8), Error> {
-    let decode = || -> Result<(DynamicImage, u8), ImageError> {
+    decode(path).map(|Decoded { image, orientation, .. }| (rgba(image), orientation))
+}
+
+/// A picture at its own depth, upright.
+#[doc(hidden)]
+pub struct Decoded {
+    pub image: DynamicImage,
+    pub orientation: u8,
+    /// Its ICC profile.
+    pub profile: Option<Vec<u8>>,
+}
+
+#[doc(hidden)]
+pub fn decode(path: &Path) -> Result<Decoded, Error> {
+    let decode = || -> Result<Decoded, ImageError> {
         let mut reader = ImageReader::open(path)?.with_guessed_format()?;
         let mut limits = Limits::default();
         limits.max_alloc = Some(MAX_BYTES);
         reader.limits(limits.clone());
         let mut decoder = reader.into_decoder()?;
         limits.reserve(decoder.total_bytes())?;
-        let orientation = decoder.orientation()?;
+        let (orientation, profile) = (decoder.orientation()?, decoder.icc_profile().ok().flatten());
         let mut image = DynamicImage::from_decoder(decoder)?;
         image.apply_orientation(orientation);
-        Ok((image, orientation.to_exif()))
+        Ok(Decoded { image, orientation: orientation.to_exif(), profile })
     };
-    let (image, orientation) = decode().map_err(|error| {
+    decode().map_err(|error| {
         let remedy = match error {
             ImageError::Limits(_) => "scale it down to under 2 GiB of pixels",
             ImageError::Unsupported(_) => "save it as a plain RGB picture: PNG, JPEG, TIFF or WebP",
             _ => "give a complete PNG, JPEG, TIFF or WebP file",
         };
         Error::input(format!("{}: cannot read the picture: {error}", path.display()), remedy)
-    })?;
+    })
+}
+
+#[doc(hidden)]
+pub fn rgba(image: DynamicImage) -> Array2<[u8; 4]> {
     let image = image.into_rgba8();
     let shape = (image.height() as usize, image.width() as usize);
     // The buffer is taken over as it is, unless its spare capacity is not whole pixels.
     let mut pixels: Vec<[u8; 4]> = bytemuck::try_cast_vec(image.into_raw())
         .unwrap_or_else(|(_, samples)| samples.as_chunks().0.to_vec());
     pixels.truncate(shape.0 * shape.1);
-    let pixels = Array2::from_shape_vec(shape, pixels).expect("a picture holds all its pixels");
-    Ok((pixels, orientation))
+    Array2::from_shape_vec(shape, pixels).expect("a picture holds all its pixels")
 }
 
 /// Pixels to be written.
@@ -117,20 +135,51 @@ impl Format {
             }
         }
         .expect("an array holds rows × columns pixels");
+        self.encode_image(&image, None, orientation)
+    }
+
+    /// Whether it holds alpha, and 16 bits.
+    #[doc(hidden)]
+    pub fn has_alpha(self) -> bool {
+        self.0 != ImageFormat::Jpeg
+    }
+
+    #[doc(hidden)]
+    pub fn is_png(self) -> bool {
+        self.0 == ImageFormat::Png
+    }
+
+    #[doc(hidden)]
+    pub fn encode_image(
+        self,
+        image: &DynamicImage,
+        profile: Option<Vec<u8>>,
+        orientation: u8,
+    ) -> Result<Vec<u8>, Error> {
+        fn write(
+            image: &DynamicImage,
+            profile: Option<Vec<u8>>,
+            mut encoder: impl ImageEncoder,
+        ) -> Result<(), ImageError> {
+            profile
+                .map_or(Ok(()), |profile| encoder.set_icc_profile(profile))
+                .map_err(ImageError::Unsupported)?;
+            image.write_with_encoder(encoder)
+        }
         let mut bytes = Cursor::new(Vec::new());
         match self.0 {
             ImageFormat::Jpeg => {
-                image.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
+                write(image, profile, JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
             }
             ImageFormat::Png if orientation != 1 => {
                 // A little-endian TIFF header, and a directory with the one tag.
                 let head = b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0";
                 let mut encoder = PngEncoder::new(&mut bytes);
                 let exif = encoder.set_exif_metadata([&head[..], &[orientation], &[0; 7]].concat());
-                exif.map_err(ImageError::Unsupported)
-                    .and_then(|()| image.write_with_encoder(encoder))
+                exif.map_err(ImageError::Unsupported).and_then(|()| write(image, profile, encoder))
             }
-            format => image.write_to(&mut bytes, format),
+            ImageFormat::Png => write(image, profile, PngEncoder::new(&mut bytes)),
+            _ => write(image, profile, TiffEncoder::new(&mut bytes)),
         }
         .map_err(|error| Error::input(format!("cannot encode the picture: {error}"), "try PNG"))?;
         Ok(bytes.into_inner())

@@ -6,27 +6,32 @@
 //! (2013). Candidates come from neighbours, from a lookup table and from anywhere at random;
 //! there is no search around a pixel's current match.
 
+pub(crate) mod cost;
 mod cuts;
-mod features;
+pub(crate) mod features;
 mod job;
-mod level;
+pub(crate) mod level;
 mod mapping;
 mod options;
 mod relight;
-mod sweep;
-mod table;
+mod sequence;
+pub(crate) mod sweep;
+pub(crate) mod table;
 #[cfg(test)]
 mod tests;
+pub(crate) mod trail;
 
 pub use cuts::Cuts;
 pub use job::{EXCLUDED, Guide, Job, Labels};
 pub use mapping::Mapping;
 pub use options::Options;
 pub use relight::relight;
+pub use sequence::Sequence;
 use terrane_compute::Device;
 use terrane_compute::random::hash;
 
 use crate::Error;
+use cost::guided::Guided;
 use level::{Level, State};
 use sweep::Pass;
 
@@ -57,29 +62,16 @@ pub fn transfer(
     device: &Device,
     seed: u32,
 ) -> Result<Mapping, Error> {
-    match device {
-        Device::Cpu => coarse_to_fine(job, options, seed, |level, passes, state| {
-            passes.iter().for_each(|pass| sweep::cpu::run(level, pass, state));
-            Ok(())
-        }),
-        Device::Vulkan(gpu) => {
-            let sweeper = sweep::vulkan::Sweeper::new(gpu)?;
-            coarse_to_fine(job, options, seed, |level, passes, state| {
-                Ok(sweeper.run(level, passes, state)?)
-            })
-        }
-    }
+    Sequence::new(device, seed)?.next(job, options, None)
 }
 
 fn coarse_to_fine(
     job: &Job,
     options: &Options,
     seed: u32,
-    sweep: impl Fn(&Level, &[Pass], &mut [State]) -> Result<(), Error>,
-) -> Result<Mapping, Error> {
-    job.check()?;
-    options.check()?;
-    let mut levels = Level::pyramid(job, options, seed);
+    mut sweep: impl FnMut(&Level<Guided>, &[Pass], &mut [State]) -> Result<(), Error>,
+) -> Result<(Level<Guided>, Vec<State>), Error> {
+    let mut levels = Guided::pyramid(job, options, options.levels, seed);
     let mut level = levels.pop().expect("a pyramid has its finest level");
     let mut state = level.start(seed);
     let mut swept = 0;
@@ -101,5 +93,5 @@ fn coarse_to_fine(
     if job.labels.is_some() || job.cuts.is_some() {
         level.repair(&mut state, seed);
     }
-    Ok(Mapping::new(&level, &state))
+    Ok((level, state))
 }

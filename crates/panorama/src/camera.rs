@@ -6,6 +6,7 @@
 //! where it forms a horizon in place of the DEM's edge.
 
 mod footprint;
+mod track;
 
 use glam::{DVec2, Vec2};
 use schemars::JsonSchema;
@@ -15,6 +16,7 @@ use terrane_paint::filter::{lerp, quantiles};
 use crate::terrain::Surface;
 use crate::{Error, Terrain};
 use footprint::{Footprint, Survey};
+pub(crate) use track::{Pose, track};
 
 const DEFAULT_FOV: f64 = 24.0;
 /// Pitches in degrees whose footprints the default view tries.
@@ -239,6 +241,25 @@ impl Camera {
     pub(crate) fn ground(&self, across: f32, along: f32) -> Vec2 {
         let [right, forward] = axes(self.azimuth);
         Vec2::from(self.centre) + right * across + forward * (along - self.distance)
+    }
+
+    /// The inverse of [`ground`](Self::ground): how far to the right and ahead a point lies.
+    #[inline]
+    pub(crate) fn locator(&self) -> impl Fn(Vec2) -> Vec2 + Sync + use<> {
+        let ([right, forward], centre, distance) =
+            (axes(self.azimuth), Vec2::from(self.centre), self.distance);
+        move |point| Vec2::new(right.dot(point - centre), forward.dot(point - centre) + distance)
+    }
+
+    /// Where ground of this height, to the right and ahead, shows in a picture of `shape`: in
+    /// pixels from its upper left corner.
+    #[inline]
+    pub(crate) fn project(&self, at: Vec2, height: f32, (rows, columns): (usize, usize)) -> Vec2 {
+        let focal = columns as f32 / (2.0 * self.spread);
+        Vec2::new(
+            columns as f32 / 2.0 + focal * at.x / at.y,
+            rows as f32 - focal * (self.elevation(height, at.y) - self.bottom),
+        )
     }
 
     /// How high in the picture a height shows, `along` ahead, in the units of `spread`.

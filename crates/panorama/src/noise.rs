@@ -1,6 +1,7 @@
 //! Seeded gradient noise.
 
 use fastnoise_lite::{FastNoiseLite, FractalType};
+use glam::{Affine2, Vec2};
 use terrane_compute::random::hash;
 use terrane_paint::filter::{bilinear, generate};
 
@@ -22,10 +23,21 @@ impl Noise {
 
     /// The noise over a grid, computed at every `step`th cell and interpolated between.
     pub fn grid(&self, shape: (usize, usize), step: f32) -> impl Fn(usize, usize) -> f32 + use<> {
+        self.grid_over(shape, step, Affine2::IDENTITY)
+    }
+
+    /// Likewise, for a grid whose cells `place` maps into the noise.
+    pub fn grid_over(
+        &self,
+        shape: (usize, usize),
+        step: f32,
+        place: Affine2,
+    ) -> impl Fn(usize, usize) -> f32 + use<> {
         let step = step.max(1.0);
         let coarse = |cells: usize| (cells as f32 / step) as usize + 2;
         let samples = generate((coarse(shape.0), coarse(shape.1)), |x, y| {
-            self.at(x as f32 * step, y as f32 * step)
+            let at = place.transform_point2(Vec2::new(x as f32, y as f32) * step);
+            self.at(at.x, at.y)
         });
         move |x, y| bilinear(&samples, x as f32 / step, y as f32 / step)
     }

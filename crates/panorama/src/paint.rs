@@ -8,12 +8,14 @@ mod finish;
 mod job;
 mod sources;
 
+use std::borrow::Cow;
+
 use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_compute::Device;
 use terrane_paint::filter::generate;
-use terrane_paint::transfer::{self, Mapping};
+use terrane_paint::transfer::{self, Job, Mapping};
 
 use crate::colour::to_bytes;
 use crate::sketch::{Mark, sketch};
@@ -101,17 +103,52 @@ pub fn paint(
     device: &Device,
     seed: u32,
 ) -> Result<Panorama, Error> {
-    let fitting = (view.pixels.len() as f32 / STANDARD_PIXELS).powf(0.25).clamp(0.6, 2.5);
-    let brush = options.brush.map_or(fitting, |brush| brush as f32);
-    let scaled = ((brush - 1.0).abs() > 0.02).then(|| style.scaled(brush));
-    let style = scaled.as_ref().unwrap_or(style);
-    let modelling = CROWN_MODELLING * if style.exact { 1.0 } else { 0.8 };
-    let marks = sketch(view, TREE_HEIGHT * brush * options.trees as f32, modelling, seed);
-    let wanted = generate(marks.dim(), |x, y| to_bytes(marks[[y, x]].tone(&style.tones)));
-    let canvas = Canvas { view, style, options, marks, wanted, sources: sources::sources(style) };
-    let mapping =
-        transfer::transfer(&job::job(&canvas, brush, seed), &options.search, device, seed)?;
-    Ok(Panorama { picture: finish::finish(&canvas, &mapping), mapping })
+    let easel = Easel::new(style, options, view.pixels.len());
+    let marks = sketch(view, easel.tree_height(), easel.modelling(), seed);
+    easel.paint(view, marks, seed, |job| transfer::transfer(job, &options.search, device, seed))
+}
+
+/// A style, made ready for pictures of one size.
+pub(crate) struct Easel<'a> {
+    style: Cow<'a, Style>,
+    pub options: &'a PaintOptions,
+    brush: f32,
+}
+
+impl<'a> Easel<'a> {
+    pub fn new(style: &'a Style, options: &'a PaintOptions, pixels: usize) -> Self {
+        let fitting = (pixels as f32 / STANDARD_PIXELS).powf(0.25).clamp(0.6, 2.5);
+        let brush = options.brush.map_or(fitting, |brush| brush as f32);
+        let style = if (brush - 1.0).abs() > 0.02 {
+            Cow::Owned(style.scaled(brush))
+        } else {
+            Cow::Borrowed(style)
+        };
+        Self { style, options, brush }
+    }
+
+    pub fn tree_height(&self) -> f32 {
+        TREE_HEIGHT * self.brush * self.options.trees as f32
+    }
+
+    pub fn modelling(&self) -> f32 {
+        CROWN_MODELLING * if self.style.exact { 1.0 } else { 0.8 }
+    }
+
+    pub fn paint(
+        &self,
+        view: &View,
+        marks: Array2<Mark>,
+        seed: u32,
+        search: impl FnOnce(&Job) -> Result<Mapping, Error>,
+    ) -> Result<Panorama, Error> {
+        let (style, options) = (&*self.style, self.options);
+        let wanted = generate(marks.dim(), |x, y| to_bytes(marks[[y, x]].tone(&style.tones)));
+        let canvas =
+            Canvas { view, style, options, marks, wanted, sources: sources::sources(style) };
+        let mapping = search(&job::job(&canvas, self.brush, seed))?;
+        Ok(Panorama { picture: finish::finish(&canvas, &mapping), mapping })
+    }
 }
 
 /// A view, sketched and ready to be painted.

@@ -2,7 +2,7 @@
 
 mod light;
 
-use glam::Vec2;
+use glam::{Affine2, Vec2};
 use ndarray::Array2;
 use terrane_paint::filter::{bicubic, bilinear, blur, generate, smoothstep};
 
@@ -30,19 +30,36 @@ pub(crate) struct Relief {
     pub shadow: Array2<f32>,
 }
 
+/// The metres between cells that suit a picture so many pixels wide.
+pub(crate) fn fitting_cell(camera: &Camera, columns: u32) -> f32 {
+    PIXELS_A_CELL * (2.0 * camera.spread * camera.distance) / columns as f32
+}
+
+/// Where invented detail lies, and how large it is.
+#[derive(Clone, Copy)]
+struct Detail {
+    /// From the relief's cells to the detail's own.
+    place: Affine2,
+    /// Its cells to one of the DEM's, and the relief's to one of its own.
+    zoom: f32,
+    span: f32,
+}
+
 impl Relief {
+    /// With an `anchor`, invented detail is fixed to the ground, at the size that it has for cells
+    /// of so many metres. Otherwise it is laid out on this grid.
     pub fn new(
         terrain: &Terrain,
         cover: &Cover,
         camera: &Camera,
         options: &ViewOptions,
+        anchor: Option<f32>,
         seed: u32,
     ) -> Self {
         let width = 2.0 * camera.spread * camera.distance;
         let size = Vec2::new(2.0 * camera.spread * camera.far, camera.far - camera.near)
             + 2.0 * MARGIN * width;
-        let cell = (PIXELS_A_CELL * width / options.size[0] as f32)
-            .max((size.x * size.y / MAX_CELLS).sqrt());
+        let cell = fitting_cell(camera, options.size[0]).max((size.x * size.y / MAX_CELLS).sqrt());
         let origin = Vec2::new(-size.x / 2.0, camera.near - MARGIN * width);
         let shape = ((size.y / cell) as usize + 2, (size.x / cell) as usize + 2);
         let corner = camera.ground(origin.x, origin.y);
@@ -54,22 +71,31 @@ impl Relief {
 
         // Cells of this grid to one of the DEM's.
         let zoom = terrain.cell().element_product().sqrt() / cell;
+        let detail =
+            anchor.map_or(Detail { place: Affine2::IDENTITY, zoom, span: 1.0 }, |own| Detail {
+                place: Affine2::from_cols(right / own, forward / own, corner / own),
+                zoom: zoom * cell / own,
+                span: own / cell,
+            });
         let source = generalised(&terrain.dem().heights, zoom);
         let mut heights = generate(shape, |x, y| {
             let at = dem_cell(x as f32, y as f32);
             bicubic(&source, at.x, at.y)
         });
         let split = cover.classes.ncols() as f32 / source.ncols() as f32;
-        let simple = simplified(&cover.classes, (3.4 * split / zoom).round() as usize);
-        let size = (1.6 * zoom / split).max(5.0);
-        let wobble = [1, 2].map(|stream| Noise::new(seed, stream, size, 1).grid(shape, size / 2.0));
+        let simple = simplified(&cover.classes, (3.4 * split / detail.zoom).round() as usize);
+        let size = (1.6 * detail.zoom / split).max(5.0);
+        // A coarse grid of samples would shimmer as it slides over the ground.
+        let step = size * detail.span / if anchor.is_some() { 4.0 } else { 2.0 };
+        let wobble = [1, 2]
+            .map(|stream| Noise::new(seed, stream, size, 1).grid_over(shape, step, detail.place));
         let classes = generate(shape, |x, y| {
             let shift = 0.45 * Vec2::new(wobble[0](x, y), wobble[1](x, y));
             class_at(&simple, (dem_cell(x as f32, y as f32) + 0.5) * split - 0.5 + shift)
         });
         let vertical = camera.exaggeration / cell;
         if options.detail > 0.0 {
-            heights = carved(&heights, &classes, zoom, vertical, options.detail as f32, seed);
+            heights = carved(&heights, &classes, detail, vertical, options.detail as f32, seed);
         }
         let (shading, shadow) =
             light::illuminate(&heights, &classes, vertical, camera, &options.sun);
@@ -160,7 +186,7 @@ fn class_at(classes: &Array2<Class>, at: Vec2) -> Class {
 fn carved(
     heights: &Array2<f32>,
     classes: &Array2<Class>,
-    zoom: f32,
+    Detail { place, zoom, span }: Detail,
     vertical: f32,
     detail: f32,
     seed: u32,
@@ -168,7 +194,10 @@ fn carved(
     const TAPS: [(f32, f32); 5] = [(-2.0, 0.6), (-1.0, 0.9), (0.0, 1.0), (1.0, 0.9), (2.0, 0.6)];
     let size = (2.4 * zoom).clamp(7.0, 36.0);
     let noise = Noise::new(seed, 3, size, if size > 18.0 { 3 } else { 2 });
-    let noise = generate(heights.dim(), |x, y| noise.at(x as f32, y as f32));
+    let noise = generate(heights.dim(), |x, y| {
+        let at = place.transform_point2(Vec2::new(x as f32, y as f32));
+        noise.at(at.x, at.y)
+    });
     let rough = classes.mapv(|class| match class {
         Class::Water | Class::Town | Class::Field | Class::Wetland => 0.0,
         Class::Rock => 1.0,
@@ -176,14 +205,14 @@ fn carved(
         Class::Snow => 0.3,
         _ => 0.4,
     });
-    let (rough, smooth) = (blur(&rough, 2.0), blur(heights, size / 2.0));
+    let (rough, smooth) = (blur(&rough, 2.0), blur(heights, span * size / 2.0));
     generate(heights.dim(), |x, y| {
         let rise = gradient(&smooth, x, y);
         let depth = detail * rough[[y, x]] * smoothstep(0.15, 1.1, rise.length() * vertical);
         if depth == 0.0 {
             return heights[[y, x]];
         }
-        let step = rise.normalize() * 0.36 * size;
+        let step = rise.normalize() * 0.36 * size * span;
         let smear: f32 = TAPS
             .iter()
             .map(|&(k, weight)| {
@@ -191,6 +220,7 @@ fn carved(
             })
             .sum();
         // Folding the noise makes the ribs sharp.
-        heights[[y, x]] + (0.7 - smear.abs()) * depth * (0.14 * size).min(0.35 * zoom) / vertical
+        heights[[y, x]]
+            + (0.7 - smear.abs()) * depth * (0.14 * size).min(0.35 * zoom) * span / vertical
     })
 }

@@ -3,6 +3,7 @@
 
 mod sky;
 mod trees;
+mod woods;
 
 use glam::Vec3;
 use ndarray::Array2;
@@ -11,6 +12,8 @@ use terrane_paint::filter::{blur, generate, lerp};
 use crate::style::Tones;
 use crate::view::Pixel;
 use crate::{Class, View};
+pub(crate) use sky::Sky;
+pub(crate) use woods::plant_on_ground;
 
 /// A slope with less shading than this is painted as shadow, though the sun still grazes it.
 const SHADE: u8 = 112;
@@ -58,10 +61,19 @@ impl Mark {
 /// Sketches `view` with trees about `tree_height` pixels tall, whose crowns are modelled with a
 /// contrast of `modelling`.
 pub(crate) fn sketch(view: &View, tree_height: f32, modelling: f32, seed: u32) -> Array2<Mark> {
-    let sky = sky::Sky::new(view, seed);
+    let mut marks = bare(view, &Sky::new(view, None, seed), 0.0);
+    if tree_height > 0.0 {
+        trees::plant(&mut marks, view, tree_height, modelling, seed);
+    }
+    marks
+}
+
+/// Without trees. The picture starts `pan` pixels to the right in the sky.
+pub(crate) fn bare(view: &View, sky: &Sky, pan: f32) -> Array2<Mark> {
     let mut marks = generate(view.pixels.dim(), |x, y| {
         let mut pixel = view.pixels[[y, x]];
-        let air = if pixel.land() < 1.0 { sky.at(x as f32, y as f32) } else { Default::default() };
+        let air =
+            if pixel.land() < 1.0 { sky.at(x as f32 + pan, y as f32) } else { Default::default() };
         if air.cloud > 0.5 {
             pixel.classes =
                 pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
@@ -75,9 +87,6 @@ pub(crate) fn sketch(view: &View, tree_height: f32, modelling: f32, seed: u32) -
         Mark { pixel, light, air }
     });
     lighten_shallows(&mut marks);
-    if tree_height > 0.0 {
-        trees::plant(&mut marks, view, tree_height, modelling, seed);
-    }
     marks
 }
 

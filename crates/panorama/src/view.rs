@@ -7,7 +7,7 @@ use glam::Vec2;
 use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use terrane_paint::filter::{bilinear, generate, quantiles, smoothstep};
+use terrane_paint::filter::{bilinear, generate, lerp, quantiles, smoothstep};
 use terrane_paint::transfer::Cuts;
 
 use crate::relief::{Relief, gradient};
@@ -125,8 +125,20 @@ impl View {
         let shape = (options.size[1] as usize, options.size[0] as usize);
         let camera =
             Camera::frame(terrain, &options.camera, shape.0 as f32 / shape.1 as f32, warnings)?;
-        let relief = Relief::new(terrain, cover, &camera, options, seed);
-        let depths = march::depths(&relief, &camera, (2 * shape.0, 2 * shape.1));
+        let relief = Relief::new(terrain, cover, &camera, options, None, seed);
+        let (view, invented) = Self::through(camera, terrain, &relief, shape);
+        warnings.extend(invention_warning(invented));
+        Ok(view)
+    }
+
+    /// The view, and the percentage of its land that lies beyond the DEM.
+    pub(crate) fn through(
+        camera: Camera,
+        terrain: &Terrain,
+        relief: &Relief,
+        shape: (usize, usize),
+    ) -> (Self, f32) {
+        let depths = march::depths(relief, &camera, (2 * shape.0, 2 * shape.1));
         let least_jump = SILHOUETTE_JUMP * 2.0 * camera.spread * camera.distance;
         let across =
             |column: usize, depth: f32| march::bearing(&camera, column, depths.ncols()) * depth;
@@ -187,16 +199,19 @@ impl View {
                 == Surface::Unknown
         });
         let share = 100.0 * invented.count() as f32 / seen().count().max(1) as f32;
-        if share >= 1.0 {
-            warnings.push(format!(
-                "{share:.0}% of the land in view lies beyond the DEM's data and is invented"
-            ));
-        }
         let altitudes =
             quantiles(seen().map(|(_, pixel)| pixel.altitude), [0.0, 1.0]).unwrap_or_default();
         let depths =
             quantiles(seen().map(|(_, pixel)| pixel.depth), [0.0, 1.0]).unwrap_or_default();
-        Ok(Self { pixels, cuts, camera, altitudes, depths })
+        (Self { pixels, cuts, camera, altitudes, depths }, share)
+    }
+
+    /// Lets the ranges of altitude and depth follow those of the `last` frame slowly, so that the
+    /// haze does not jump when a far peak comes into view.
+    pub(crate) fn ease_from(&mut self, last: &Self, share: f32) {
+        let scale = self.camera.distance / last.camera.distance;
+        self.altitudes = [0, 1].map(|end| lerp(last.altitudes[end], self.altitudes[end], share));
+        self.depths = [0, 1].map(|end| lerp(scale * last.depths[end], self.depths[end], share));
     }
 
     /// The camera that was chosen.
@@ -218,6 +233,12 @@ impl View {
     pub(crate) fn distance(&self, pixel: &Pixel) -> f32 {
         share(pixel.depth, self.depths)
     }
+}
+
+pub(crate) fn invention_warning(percent: f32) -> Option<String> {
+    (percent >= 1.0).then(|| {
+        format!("{percent:.0}% of the land in view lies beyond the DEM's data and is invented")
+    })
 }
 
 fn share(metres: f32, [from, to]: [f32; 2]) -> f32 {

@@ -8,6 +8,7 @@ mod inspect;
 mod job;
 mod panorama;
 mod session;
+mod stylize;
 mod train_facade;
 mod transfer;
 
@@ -32,10 +33,13 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Paint a panorama of a DEM
+    /// Paint a panorama of a DEM, or a flight over it
     Panorama(Box<panorama::Panorama>),
     /// Repaint a target from a painting, following guide pictures
     Transfer(transfer::Transfer),
+    /// Repaint a picture or a video with the brushwork of a painting
+    #[command(alias = "stylise")]
+    Stylize(Box<stylize::Stylize>),
     /// Model a building from a photograph, or the walls of a laser scan
     Facade(Box<facade::Facade>),
     /// Train a classifier for `facade` on labelled photographs
@@ -139,6 +143,7 @@ pub fn main() -> ExitCode {
     let result = session.start_threads().and_then(|()| match command {
         Command::Panorama(panorama) => panorama.run(&session),
         Command::Transfer(transfer) => transfer.run(&session),
+        Command::Stylize(stylize) => stylize.run(&session),
         Command::Facade(facade) => facade.run(&session),
         Command::Derive(derive) => derive.run(&session),
         Command::TrainFacade(train) => train.run(&session),

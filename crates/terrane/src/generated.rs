@@ -5,7 +5,7 @@ use std::path::Path;
 use terrane_engine::schema_of;
 use terrane_panorama::Legend;
 
-use crate::stages::StyleFile;
+use crate::stages::{PathFile, StyleFile};
 
 #[test]
 fn generated_files_are_current() {
@@ -16,6 +16,7 @@ fn generated_files_are_current() {
         ("schemas/recipe.schema.json", json(catalog.recipe_schema())),
         ("schemas/legend.schema.json", json(schema_of::<Legend>())),
         ("schemas/style.schema.json", json(schema_of::<StyleFile>())),
+        ("schemas/path.schema.json", json(schema_of::<PathFile>())),
         ("schemas/plants.schema.json", json(schema_of::<terrane_forest::PlantFile>())),
         ("schemas/facade.schema.json", json(schema_of::<terrane_city::FacadeFile>())),
         ("schemas/model.schema.json", json(schema_of::<terrane_photo::ModelFile>())),

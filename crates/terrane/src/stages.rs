@@ -6,6 +6,7 @@ mod derive;
 mod facade_files;
 mod facade_mesh;
 mod facades;
+mod flight;
 mod footprints;
 mod forest;
 mod gltf;
@@ -22,6 +23,7 @@ mod plants;
 mod preview;
 mod street;
 mod style;
+mod stylize;
 mod train_facade;
 mod transfer;
 mod view;
@@ -36,7 +38,7 @@ use terrane_engine::{Artifact, BadOption, Catalog, Context, InputFile};
 use terrane_panorama as panorama;
 
 #[cfg(test)]
-pub(crate) use style::StyleFile;
+pub(crate) use {flight::PathFile, style::StyleFile};
 
 /// All of Terrane's stage types. Pass a [`Device`] as the host when running a plan of them;
 /// without one they use the CPU.
@@ -48,7 +50,9 @@ pub fn catalog() -> Catalog {
         .with::<guides::Guides>()
         .with::<style::LoadStyle>()
         .with::<paint::Paint>()
+        .with::<flight::Flight>()
         .with::<transfer::Transfer>()
+        .with::<stylize::Stylize>()
         .with::<image::Image>()
         .with::<mountains::Mountains>()
         .with::<plants::ReadPlants>()
@@ -123,6 +127,10 @@ fn device<'a>(context: &mut Context<'a>) -> &'a Device {
     let device = context.host().unwrap_or(&Device::Cpu);
     context.ran_on(device.name());
     device
+}
+
+fn usual_rate() -> f64 {
+    25.0
 }
 
 fn paths(files: &[InputFile]) -> Vec<&Path> {

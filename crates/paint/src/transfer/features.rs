@@ -8,12 +8,12 @@ use rayon::prelude::*;
 
 use super::{EXCLUDED, Job};
 
-pub(super) const COLOUR_MASK: u32 = 0x00ff_ffff;
+pub(crate) const COLOUR_MASK: u32 = 0x00ff_ffff;
 /// Words in a SIMD vector. This many spare words follow the last pixel.
-pub(super) const VECTOR: usize = 8;
+pub(crate) const VECTOR: usize = 8;
 
 /// An image of packed pixels, with its edge repeated `border` times all round.
-pub(super) struct Features {
+pub(crate) struct Features {
     pub width: usize,
     pub height: usize,
     pub words: usize,
@@ -23,7 +23,7 @@ pub(super) struct Features {
 
 impl Features {
     /// `fill_row(y, row)` writes the words of one row, without its border.
-    fn from_rows(
+    pub fn from_rows(
         (height, width): (usize, usize),
         words: usize,
         border: usize,
@@ -106,6 +106,16 @@ impl Features {
     pub fn label(&self, x: usize, y: usize) -> u8 {
         (self.data[self.index(x, y)] >> 24) as u8
     }
+}
+
+/// The sum of the squared differences of two words' bytes.
+#[inline(always)]
+pub(crate) fn squares(a: u32, b: u32) -> u32 {
+    a.to_le_bytes()
+        .into_iter()
+        .zip(b.to_le_bytes())
+        .map(|(a, b)| u32::from(a.abs_diff(b)).pow(2))
+        .sum()
 }
 
 /// Luma and two colour differences. The differences are stretched, because the guides already

@@ -2,21 +2,37 @@
 
 use ndarray::Array2;
 
+use super::cost::Cost;
 use super::cuts::NEIGHBOURS;
-use super::level::{Level, State, pack, unpack};
-use crate::filter::generate;
+use super::level::{Level, pack, unpack};
+use super::trail::Trail;
+use crate::filter::{generate, taps};
 
 /// For each target pixel, the exemplar pixel that paints it.
 #[derive(Debug, PartialEq)]
 pub struct Mapping {
-    /// The offset, and the bits of the joined neighbours that lie in another patch.
-    pixels: Array2<(u32, u8)>,
+    /// The offset, the bits of the joined neighbours that lie in another patch, and the phase in
+    /// 128ths of a pixel.
+    pixels: Array2<(u32, u8, [i8; 2])>,
+}
+
+#[inline]
+fn colour_at(painting: &Array2<[u8; 3]>, [y, x]: [usize; 2], phase: [i8; 2]) -> [f32; 3] {
+    if phase == [0; 2] {
+        return painting[[y, x]].map(f32::from);
+    }
+    let (xs, across) = taps(x as f32 + f32::from(phase[0]) / 128.0, painting.ncols());
+    let (ys, down) = taps(y as f32 + f32::from(phase[1]) / 128.0, painting.nrows());
+    (0..16).fold([0.0; 3], |sum, at| {
+        let (colour, weight) = (painting[[ys[at / 4], xs[at % 4]]], down[at / 4] * across[at % 4]);
+        [0, 1, 2].map(|c| sum[c] + weight * f32::from(colour[c]))
+    })
 }
 
 impl Mapping {
-    pub(super) fn new(level: &Level, states: &[State]) -> Self {
-        let width = level.target.width;
-        let pixels = generate((level.target.height, width), |x, y| {
+    pub(super) fn new(level: &Level<impl Cost>, Trail { states, phases, .. }: &Trail) -> Self {
+        let (width, height) = level.size();
+        let pixels = generate((height, width), |x, y| {
             let index = y * width + x;
             let offset = states[index][0];
             let mut seams = 0;
@@ -24,7 +40,9 @@ impl Mapping {
                 let other = states.get(index.wrapping_add_signed(dy * width as isize + dx));
                 seams |= u8::from(other.is_some_and(|other| other[0] != offset)) << i;
             }
-            (offset, seams & level.links[index] as u8)
+            let phase =
+                phases.get(&offset).map_or([0; 2], |phase| phase.map(|part| (128.0 * part) as i8));
+            (offset, seams & level.links[index] as u8, phase)
         });
         Self { pixels }
     }
@@ -51,19 +69,19 @@ impl Mapping {
     #[inline]
     pub fn sample(&self, painting: &Array2<[u8; 3]>, pixel: [usize; 2], blend: f32) -> [f32; 3] {
         const SHARES: [f32; 8] = [0.0625, 0.125, 0.0625, 0.125, 0.125, 0.0625, 0.125, 0.0625];
-        let own = painting[self.source(pixel)].map(f32::from);
+        let own = colour_at(painting, self.source(pixel), self.pixels[pixel].2);
         let (mut colour, mut seams) = (own, self.pixels[pixel].1);
         while seams != 0 {
             let i = seams.trailing_zeros() as usize;
             seams &= seams - 1;
             let (dx, dy) = NEIGHBOURS[i];
-            let [y, x] =
-                self.source([pixel[0].wrapping_add_signed(dy), pixel[1].wrapping_add_signed(dx)]);
-            if let Some(other) =
-                painting.get([y.wrapping_add_signed(-dy), x.wrapping_add_signed(-dx)])
-            {
+            let neighbour = [pixel[0].wrapping_add_signed(dy), pixel[1].wrapping_add_signed(dx)];
+            let [y, x] = self.source(neighbour);
+            let source = [y.wrapping_add_signed(-dy), x.wrapping_add_signed(-dx)];
+            if painting.get(source).is_some() {
+                let other = colour_at(painting, source, self.pixels[neighbour].2);
                 for c in 0..3 {
-                    colour[c] += blend * SHARES[i] * (f32::from(other[c]) - own[c]);
+                    colour[c] += blend * SHARES[i] * (other[c] - own[c]);
                 }
             }
         }

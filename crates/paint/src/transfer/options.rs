@@ -52,7 +52,7 @@ impl Default for Options {
 impl Options {
     /// The kernels' integer costs and fixed arrays rely on these bounds.
     pub(super) fn check(&self) -> Result<(), Error> {
-        let bounds = [
+        Error::check_bounds([
             ("radius", self.radius.into(), 1.0, 5.0),
             ("levels", self.levels.into(), 1.0, 12.0),
             ("passes", self.passes.into(), 1.0, 16.0),
@@ -60,13 +60,6 @@ impl Options {
             ("random", self.random, 0.0, 1.0),
             ("cohesion", self.cohesion, 0.0, 0.5),
             ("prior", self.prior, 0.0, 1.0),
-        ];
-        match bounds.into_iter().find(|(_, value, low, high)| !(low..=high).contains(&value)) {
-            None => Ok(()),
-            Some((name, value, low, high)) => Err(Error::input(
-                format!("`{name}` is {value}"),
-                format!("give a value from {low} to {high}"),
-            )),
-        }
+        ])
     }
 }

@@ -11,7 +11,7 @@ use super::features::Features;
 use super::level::{pack, unpack};
 
 /// Positions in a bucket.
-pub(super) const SLOTS: usize = 32;
+pub(crate) const SLOTS: usize = 32;
 /// With 127 labels the buckets still number under 65,536, as a pixel's links require.
 const MAX_SAMPLES: usize = 1 << 15;
 /// Samples that decide which probe a node splits on.
@@ -63,7 +63,7 @@ struct Tree {
     nodes: Vec<(Probe, i32)>,
 }
 
-pub(super) struct Table {
+pub(crate) struct Table {
     trees: Vec<Tree>,
     /// [`SLOTS`] packed positions for each bucket.
     pub positions: Vec<u32>,

@@ -3,6 +3,7 @@ use std::collections::HashSet;
 use ndarray::Array2;
 use terrane_compute::Choice;
 
+use super::trail::Trail;
 use super::*;
 use crate::filter::generate;
 
@@ -43,12 +44,17 @@ fn job(painting: &Array2<[u8; 3]>, target: (usize, usize), channels: u32) -> Job
     job
 }
 
-fn each_pass(job: &Job, options: &Options, run: impl Fn(&Level, &Pass, &mut [State])) -> Mapping {
-    let sweep = |level: &Level, passes: &[Pass], states: &mut [State]| {
+fn each_pass(
+    job: &Job,
+    options: &Options,
+    run: impl Fn(&Level<Guided>, &Pass, &mut [State]),
+) -> Mapping {
+    let sweep = |level: &Level<Guided>, passes: &[Pass], states: &mut [State]| {
         passes.iter().for_each(|pass| run(level, pass, states));
         Ok(())
     };
-    coarse_to_fine(job, options, 7, sweep).unwrap()
+    let (level, states) = coarse_to_fine(job, options, 7, sweep).unwrap();
+    Mapping::new(&level, &Trail::new(states))
 }
 
 #[test]
@@ -75,7 +81,7 @@ fn vulkan_simd_and_the_reference_agree_on_one_and_two_threads() {
         let expected = each_pass(&job, &options, sweep::reference::run);
         for threads in [1, 2] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let portable = |level: &Level, pass: &Pass, states: &mut [State]| {
+            let portable = |level: &Level<Guided>, pass: &Pass, states: &mut [State]| {
                 sweep::cpu::run_with(sweep::cpu::Portable, level, pass, states);
             };
             let results = pool.install(|| {
@@ -104,8 +110,12 @@ fn a_target_cut_into_slabs_gives_the_same_mapping() {
     sweeper.slab_pixels = 70 * 64;
     let (painting, options) = (painting((61, 83)), Options::default());
     let job = job(&painting, (210, 70), 2);
-    let slabs = coarse_to_fine(&job, &options, 7, |l, p, s| Ok(sweeper.run(l, p, s)?)).unwrap();
-    assert!(slabs == transfer(&job, &options, &Device::Cpu, 7).unwrap());
+    let (level, states) =
+        coarse_to_fine(&job, &options, 7, |l, p, s| Ok(sweeper.run(l, p, s)?)).unwrap();
+    assert!(
+        Mapping::new(&level, &Trail::new(states))
+            == transfer(&job, &options, &Device::Cpu, 7).unwrap()
+    );
 }
 
 #[test]

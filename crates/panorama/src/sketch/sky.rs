@@ -34,7 +34,7 @@ struct Cloud {
     opacity: f32,
 }
 
-pub(super) struct Sky {
+pub(crate) struct Sky {
     /// The row of the lower part of the skyline.
     horizon: f32,
     /// The size of the sky's forms, in pixels.
@@ -46,7 +46,8 @@ pub(super) struct Sky {
 }
 
 impl Sky {
-    pub fn new(view: &View, seed: u32) -> Self {
+    /// For a view that pans, `pans` has the least and the greatest shift in pixels.
+    pub fn new(view: &View, pans: Option<[f32; 2]>, seed: u32) -> Self {
         let (rows, columns) = view.pixels.dim();
         let skyline = view
             .pixels
@@ -64,13 +65,16 @@ impl Sky {
         for (level, size, gap, opacity) in
             [(0.97, 0.42, 1.5, 0.6), (0.74, 0.2, 2.4, 0.7), (0.56, 0.36, 4.2, 0.92)]
         {
-            let mut x = random.between(-0.5, gap / 2.0) * unit;
-            while x < columns as f32 + unit {
+            let [left, right] = pans.unwrap_or_default();
+            let mut x = left + random.between(-0.5, gap / 2.0) * unit;
+            while x < right + columns as f32 + unit {
                 let height = unit * size * random.between(0.55, 1.3);
                 let base = horizon * (level + random.between(-0.08, 0.08));
                 let cloud = Cloud::new(x, base, height, opacity, &mut random);
                 // A cloud that is mostly behind a peak would show as stray slivers.
-                if skyline[(x.max(0.0) as usize).min(columns - 1)] > base - 0.6 * height {
+                if pans.is_some()
+                    || skyline[(x.max(0.0) as usize).min(columns - 1)] > base - 0.6 * height
+                {
                     clouds.push(cloud);
                 }
                 x += unit * gap * random.between(0.4, 1.6);

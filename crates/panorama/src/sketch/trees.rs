@@ -6,6 +6,7 @@ use terrane_compute::random::Stream;
 use terrane_paint::filter::lerp;
 
 use super::{Mark, ground_light};
+use crate::view::Pixel;
 use crate::{Class, View};
 
 /// A tree in pixels, with its foot at (`x`, `y`).
@@ -34,43 +35,71 @@ impl Tree {
     }
 }
 
+pub(super) fn is_wooded(class: Class) -> bool {
+    matches!(class, Class::Forest | Class::Broadleaf)
+}
+
+/// Trees for each square of their size in the picture.
+pub(super) const DENSITY: f32 = 6.0;
+
+/// Draws trees on a sketch, from the back.
+pub(super) struct Planter<'a> {
+    marks: &'a mut Array2<Mark>,
+    view: &'a View,
+    modelling: f32,
+    /// Ground this little behind a tree's foot may be its own slope, and does not hide it.
+    slack: f32,
+}
+
+/// The usual size of a tree at `foot`, where those at the target have about `height`.
+pub(super) fn size_at(view: &View, foot: &Pixel, height: f32) -> f32 {
+    height * lerp(1.15, 0.36, view.distance(foot))
+}
+
+/// Plants at random places of the picture.
 pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, height: f32, modelling: f32, seed: u32) {
-    let (rows, columns) = marks.dim();
-    let wooded = |class: &Class| matches!(class, Class::Forest | Class::Broadleaf);
-    for mark in marks.iter_mut() {
-        for k in (0..4).filter(|&k| wooded(&mark.pixel.classes[k])) {
-            mark.light[k] -= 0.5 * modelling;
-        }
-    }
-    let mut random = Stream::new(seed, 30);
-    // Ground this little behind a tree's foot may be its own slope, and does not hide it.
-    let slack = 3.0 * height * 2.0 * view.camera.spread * view.camera.distance / columns as f32;
+    let ((rows, columns), mut random) = (marks.dim(), Stream::new(seed, 30));
+    let mut planter = Planter::new(marks, view, height, modelling);
     for (y, x) in ndarray::indices((rows + height as usize, columns)) {
         let foot = view.pixels[[y.min(rows - 1), x]];
-        let class = foot.classes[3];
-        let size = height * lerp(1.15, 0.36, view.distance(&foot));
-        if !wooded(&class) || !random.chance(6.0 / (size * size)) {
-            continue;
+        let size = size_at(view, &foot, height);
+        if is_wooded(foot.classes[3]) && random.chance(DENSITY / (size * size)) {
+            let growth = random.between(0.75, 1.2);
+            let place = [x as f32 + random.between(0.0, 1.0), y as f32];
+            planter.stand(foot, place, [size, growth], random.between(-0.25, 0.25));
         }
+    }
+}
+
+impl<'a> Planter<'a> {
+    /// Darkens the forest's floor.
+    pub fn new(marks: &'a mut Array2<Mark>, view: &'a View, height: f32, modelling: f32) -> Self {
+        for mark in marks.iter_mut() {
+            for k in (0..4).filter(|&k| is_wooded(mark.pixel.classes[k])) {
+                mark.light[k] -= 0.5 * modelling;
+            }
+        }
+        let slack =
+            3.0 * height * 2.0 * view.camera.spread * view.camera.distance / marks.ncols() as f32;
+        Self { marks, view, modelling, slack }
+    }
+
+    /// One tree, `growth` times the usual `size`.
+    pub fn stand(&mut self, foot: Pixel, [x, y]: [f32; 2], [size, growth]: [f32; 2], tint: f32) {
+        let Self { view, modelling, slack, .. } = *self;
+        let ((rows, columns), marks, class) = (self.marks.dim(), &mut *self.marks, foot.classes[3]);
         // In front of water a tree is cut down to size, so that it hides no river.
         let wet = |up: &usize| {
             view.pixels
-                .get([y.wrapping_sub(*up), x])
+                .get([(y as usize).wrapping_sub(*up), x as usize])
                 .is_some_and(|pixel| pixel.classes.contains(&Class::Water))
         };
         let room =
             (0..(1.2 * size) as usize).find(wet).map_or(f32::MAX, |up| up as f32 + 0.2 * size);
-        let size = (size * random.between(0.75, 1.2)).min(room);
+        let size = (size * growth).min(room);
         let (height, half_width) =
             if class == Class::Forest { (size, 0.27 * size) } else { (0.66 * size, 0.38 * size) };
-        let tree = Tree {
-            x: x as f32 + random.between(0.0, 1.0),
-            y: y as f32 + 1.0 + 0.15 * size,
-            height,
-            half_width,
-            class,
-            tint: random.between(-0.25, 0.25),
-        };
+        let tree = Tree { x, y: y + 1.0 + 0.15 * size, height, half_width, class, tint };
         let top = (tree.y - height).max(0.0) as usize;
         let light = ground_light(view, &foot);
         let contrast = modelling * lerp(0.45, 1.2, light);

@@ -90,6 +90,10 @@ pub fn doctor(session: &Session) -> Result<(), Failure> {
     let mut lines = vec![
         format!("terrane: {}", env!("CARGO_PKG_VERSION")),
         format!("GDAL: {}", terrane::geo::gdal_version()),
+        terrane::video::ffmpeg_version()
+            .map_or("ffmpeg: not found (only video files need it)".into(), |version| {
+                format!("ffmpeg: {version}")
+            }),
         format!("CPU: {}, {} threads", Device::Cpu.name(), rayon::current_num_threads()),
     ];
     match adapters() {

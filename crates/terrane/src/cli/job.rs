@@ -70,11 +70,30 @@ pub struct Draft<'a> {
 impl JobArgs {
     /// The recipe must write its output in a stage called `save`.
     pub fn draft(&self, recipe: &str) -> Result<Draft<'_>, Problem> {
+        self.draft_saving_in("save", recipe)
+    }
+
+    pub fn draft_saving_in(&self, stage: &str, recipe: &str) -> Result<Draft<'_>, Problem> {
         let mut draft =
             Draft { document: recipe.parse().expect("the built-in recipes are valid"), job: self };
-        draft.set("save.file", self.output.as_deref().map(text).transpose()?);
+        draft.set(&format!("{stage}.file"), self.output.as_deref().map(text).transpose()?);
         Ok(draft)
     }
+}
+
+pub fn pair<T: std::str::FromStr>(
+    text: &str,
+    separators: &[char],
+    example: &str,
+) -> Result<[T; 2], String> {
+    let both = text
+        .split_once(separators)
+        .and_then(|(a, b)| Some([a.trim().parse().ok()?, b.trim().parse().ok()?]));
+    both.ok_or(format!("give two numbers, as in {example}"))
+}
+
+pub fn size(text: &str) -> Result<[i64; 2], String> {
+    pair(text, &['x', 'X', '×'], "2400x1500")
 }
 
 /// A path as a recipe's text.

@@ -3,15 +3,18 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use terrane::engine::Problem;
 use toml_edit::Array;
 
-use super::job::{JobArgs, text};
+use super::job::{JobArgs, pair, size, text};
 use super::{Failure, Session};
 
 pub const RECIPE: &str = include_str!("../../pipeline/panorama.toml");
+const FLIGHT: &str = include_str!("../../pipeline/flight.toml");
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
+#[command(mut_arg("output", |arg| arg.help("The picture to write: PNG, JPEG or TIFF; for a flight, a video or a folder")))]
 pub struct Panorama {
     /// Elevation rasters: one, or the tiles of one region, zipped or not
     #[arg(required = true)]
@@ -34,8 +37,8 @@ pub struct Panorama {
     /// A built-in style, a painting, or a style file [default: summer]
     #[arg(long, value_name = "NAME|IMAGE|FILE.toml")]
     style: Option<PathBuf>,
-    /// Pixels [default: 2400x1500]
-    #[arg(long, value_name = "WxH", value_parser = |text: &str| pair::<i64>(text, &['x', 'X', '×'], "2400x1500"))]
+    /// Pixels [default: 2400x1500, and 1280x720 for a flight]
+    #[arg(long, value_name = "WxH", value_parser = size)]
     size: Option<[i64; 2]>,
     /// The direction of view, clockwise from north [default: the best of eight]
     #[arg(long, value_name = "DEGREES")]
@@ -61,24 +64,42 @@ pub struct Panorama {
     /// Also write land cover, altitude, depth, shading, shadow and silhouettes here
     #[arg(long, value_name = "DIR")]
     guides: Option<PathBuf>,
+    /// Fly along the stops in this file
+    #[arg(long, value_name = "FILE.toml", conflicts_with_all = ["orbit", "seconds"])]
+    path: Option<PathBuf>,
+    /// Fly around the target, clockwise [default for a video: 30]
+    #[arg(long, value_name = "DEGREES")]
+    orbit: Option<f64>,
+    /// How long that takes [default: 5 degrees a second]
+    #[arg(long)]
+    seconds: Option<f64>,
+    /// A flight's frames a second [default: 25]
+    #[arg(long, value_name = "RATE")]
+    fps: Option<f64>,
     #[command(flatten)]
     job: JobArgs,
 }
 
-fn pair<T: std::str::FromStr>(
-    text: &str,
-    separators: &[char],
-    example: &str,
-) -> Result<[T; 2], String> {
-    let both = text
-        .split_once(separators)
-        .and_then(|(a, b)| Some([a.trim().parse().ok()?, b.trim().parse().ok()?]));
-    both.ok_or(format!("give two numbers, as in {example}"))
-}
-
 impl Panorama {
     pub fn run(&self, session: &Session) -> Result<(), Failure> {
-        let mut draft = self.job.draft(RECIPE)?;
+        let is_flight = self.path.is_some()
+            || self.orbit.or(self.seconds).or(self.fps).is_some()
+            || self.job.output.as_deref().is_some_and(terrane::video::Sink::is_video);
+        if is_flight && self.guides.is_some() {
+            return Err(
+                Problem::new("a flight has no guides to write", "leave out `--guides`").into()
+            );
+        }
+        let (mut draft, stage) = if is_flight {
+            (self.job.draft_saving_in("flight", FLIGHT)?, "flight")
+        } else {
+            (self.job.draft(RECIPE)?, "view")
+        };
+        let key = |option: &str| format!("{stage}.{option}");
+        draft.set("flight.path", self.path.as_ref().map(|path| draft.input(path)).transpose()?);
+        draft.set("flight.orbit", self.orbit);
+        draft.set("flight.seconds", self.seconds);
+        draft.set("flight.fps", self.fps);
         draft.set("terrain.files", draft.inputs(&self.dem)?);
         draft.set("terrain.band", self.band.map(i64::from));
         draft.set("terrain.crs", self.crs.as_deref());
@@ -86,14 +107,14 @@ impl Panorama {
         draft.set("cover.band", self.landcover_band.map(i64::from));
         draft.set("cover.legend", self.legend.as_ref().map(|path| draft.input(path)).transpose()?);
         draft.set("style.style", self.style.as_ref().map(|path| draft.input(path)).transpose()?);
-        draft.set("view.size", self.size.map(Array::from_iter));
-        draft.set("view.azimuth", self.azimuth);
-        draft.set("view.pitch", self.pitch);
-        draft.set("view.target", self.target.map(Array::from_iter));
-        draft.set("view.fov", self.fov);
-        draft.set("view.exaggeration", self.exaggeration);
-        draft.set("view.sun.azimuth", self.sun_azimuth);
-        draft.set("view.sun.altitude", self.sun_altitude);
+        draft.set(&key("size"), self.size.map(Array::from_iter));
+        draft.set(&key("azimuth"), self.azimuth);
+        draft.set(&key("pitch"), self.pitch);
+        draft.set(&key("target"), self.target.map(Array::from_iter));
+        draft.set(&key("fov"), self.fov);
+        draft.set(&key("exaggeration"), self.exaggeration);
+        draft.set(&key("sun.azimuth"), self.sun_azimuth);
+        draft.set(&key("sun.altitude"), self.sun_altitude);
         if let Some(folder) = &self.guides {
             draft.set("guides.type", Some("guides"));
             draft.set("guides.view", Some("view"));

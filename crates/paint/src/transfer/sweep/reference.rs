@@ -2,13 +2,13 @@
 
 use terrane_compute::random::hash;
 
+use super::super::cost::Cost;
 use super::super::cuts::NEIGHBOURS;
-use super::super::features::Features;
 use super::super::level::{Level, State, pack, unpack};
 use super::{Pass, TILE};
 
-pub fn run(level: &Level, pass: &Pass, states: &mut [State]) {
-    let (width, height) = (level.target.width, level.target.height);
+pub fn run(level: &Level<impl Cost>, pass: &Pass, states: &mut [State]) {
+    let (width, height) = level.size();
     let before = states.to_vec();
     let mut order: Vec<(usize, usize)> =
         (0..width * height).map(|i| (i % width, i / width)).collect();
@@ -28,13 +28,17 @@ pub fn run(level: &Level, pass: &Pass, states: &mut [State]) {
 }
 
 fn choose(
-    level: &Level,
+    level: &Level<impl Cost>,
     pass: &Pass,
     x: usize,
     y: usize,
     state: impl Fn(isize, isize) -> State,
 ) -> State {
-    let (position, links) = (pack(x, y), level.links[y * level.target.width + x]);
+    let (position, index) = (pack(x, y), y * level.size().0 + x);
+    let (links, past) = (level.links[index], level.past.get(index));
+    if past.is_some_and(|past| past[1] >> 24 >= pass.resting(x, y)) {
+        return state(0, 0);
+    }
     let offsets = |bits: u32| -> Vec<u32> {
         let chosen = (0..8).filter(|i| bits >> i & 1 != 0).map(|i| NEIGHBOURS[i]);
         chosen.map(|(dx, dy)| state(dx, dy)[0]).collect()
@@ -42,49 +46,24 @@ fn choose(
     let (own, joined, severed) = (state(0, 0)[0], offsets(links), offsets(links >> 8));
     let noise = hash(pass.seed, position);
     let drawn = (0..pass.lookups)
+        .filter(|_| pass.looks_up(noise))
         .map(|i| level.look_up(links, noise >> (5 * i)))
-        .chain(pass.anywhere(&level.exemplar, noise))
+        .chain(pass.anywhere(level.cost.exemplar_size(), noise))
         .map(|source| source.wrapping_sub(position));
+    let kernel = Pass::steps(level.cost.radius(), |dx, dy| pass.in_kernel(dx, dy));
     let best = [own]
         .into_iter()
         .chain(joined.clone())
+        .chain(past.map(|past| past[0]))
         .chain(drawn)
-        .filter(|offset| level.offers(position.wrapping_add(*offset), level.target.label(x, y)))
+        .filter(|offset| level.offers(position, position.wrapping_add(*offset)))
         .filter(|offset| !severed.contains(offset))
         .min_by_key(|offset| {
             let seams = joined.iter().filter(|other| *other != offset).count() as u32;
-            let source = unpack(position.wrapping_add(*offset));
-            pass.cost(difference(level, pass, (x, y), source, &state), seams)
+            let source = position.wrapping_add(*offset);
+            let difference =
+                level.cost.difference((x, y), unpack(source), &kernel, |dx, dy| state(dx, dy)[1]);
+            pass.cost(difference, seams, level.matched(position, source), past)
         });
     level.matched(position, position.wrapping_add(best.unwrap_or(own)))
-}
-
-fn difference(
-    level: &Level,
-    pass: &Pass,
-    pixel: (usize, usize),
-    source: (usize, usize),
-    state: impl Fn(isize, isize) -> State,
-) -> u32 {
-    let (radius, weights) = (level.radius() as isize, level.weights);
-    let mut sum = 0;
-    for (dx, dy) in (-radius..=radius).flat_map(|dy| (-radius..=radius).map(move |dx| (dx, dy))) {
-        let word = |image: &Features, (x, y), word: usize| {
-            let step = dy * image.stride() as isize + dx * image.words as isize;
-            image.data[image.index(x, y).wrapping_add_signed(step) + word]
-        };
-        for w in 0..level.target.words {
-            let colour = if w == 0 { state(dx, dy)[1] } else { 0 };
-            let wanted = (word(&level.target, pixel, w) | colour).to_le_bytes();
-            let offered = word(&level.exemplar, source, w).to_le_bytes();
-            let mut d = [0, 1, 2, 3].map(|i| u32::from(wanted[i].abs_diff(offered[i])));
-            let mut weight = weights.guide;
-            if w == 0 {
-                d[3] = d[3].min(1) * weights.label_step;
-                weight = if pass.in_kernel(dx, dy) { weights.kernel } else { weights.prior };
-            }
-            sum += weight * d.iter().map(|d| d * d).sum::<u32>();
-        }
-    }
-    sum
 }

@@ -1,7 +1,7 @@
 //! The pass's inner loops, for each instruction set.
 
+use super::super::super::cost::guided::Guided;
 use super::super::super::features::VECTOR;
-use super::super::super::level::Level;
 use super::super::Pass;
 
 /// A neighbourhood: the words from its upper left corner on, and the stride between its rows.
@@ -22,8 +22,8 @@ fn vectors(radius: usize, words: usize) -> usize {
 }
 
 impl Stencil {
-    pub(super) fn new(level: &Level, pass: &Pass) -> Self {
-        let (radius, words, weights) = (level.radius(), level.target.words, level.weights);
+    pub(super) fn new(cost: &Guided, pass: &Pass) -> Self {
+        let (radius, words, weights) = (cost.target.border, cost.target.words, cost.weights);
         let weight = |dy: isize, word: usize| match (word / words) as isize - radius as isize {
             dx if dx > radius as isize => 0,
             _ if !word.is_multiple_of(words) => weights.guide,
@@ -52,12 +52,23 @@ fn load((words, stride): Window, row: usize, vector: usize) -> [u32; VECTOR] {
     *words[row * stride + vector * VECTOR..].first_chunk().expect("images end in spare words")
 }
 
+/// Two rows of a kernel, a byte for each pixel.
+pub type Rows = [[u8; 16]; 2];
+
 /// An instruction set.
 pub trait Lanes: Copy + Sync {
     /// Runs `work`, which must be inlined, with the instructions enabled.
     fn enable<R>(self, work: impl FnOnce() -> R) -> R;
-    /// A bit for each of `values` that equals `value`.
-    fn equal(self, values: &[u32; 8], value: u32) -> u32;
+    /// A bit for each lane in which the two are equal.
+    fn equal(self, a: [u32; 8], b: [u32; 8]) -> u32;
+    /// The sum of the differences between 7-bit bytes, and that of their squares, where `masks`
+    /// are set. Each is given as pairs of rows.
+    fn moments<const N: usize>(
+        self,
+        masks: &[Rows; N],
+        a: impl Fn(usize) -> Rows,
+        b: impl Fn(usize) -> Rows,
+    ) -> (i32, u32);
     /// The weighted sum of squared differences.
     fn difference(
         self,
@@ -67,8 +78,6 @@ pub trait Lanes: Copy + Sync {
         radius: usize,
         words: usize,
     ) -> u32;
-    /// Hints that `words[index]` is needed soon.
-    fn prefetch(self, _words: &[u32], _index: usize) {}
 }
 
 /// Loops of fixed length, which the compiler vectorises for SSE2 or NEON.
@@ -81,8 +90,27 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn equal(self, values: &[u32; 8], value: u32) -> u32 {
-        (0..8).map(|i| u32::from(values[i] == value) << i).sum()
+    fn equal(self, a: [u32; 8], b: [u32; 8]) -> u32 {
+        (0..8).map(|i| u32::from(a[i] == b[i]) << i).sum()
+    }
+
+    #[inline(always)]
+    fn moments<const N: usize>(
+        self,
+        masks: &[Rows; N],
+        a: impl Fn(usize) -> Rows,
+        b: impl Fn(usize) -> Rows,
+    ) -> (i32, u32) {
+        let (mut sum, mut squares) = (0, 0);
+        for (pair, &mask) in masks.iter().enumerate() {
+            let [a, b, mask]: [[u8; 32]; 3] = bytemuck::cast([a(pair), b(pair), mask]);
+            for i in 0..32 {
+                let difference = i32::from((a[i].wrapping_sub(b[i]) & mask[i]) as i8);
+                sum += difference;
+                squares += difference * difference;
+            }
+        }
+        (sum, squares as u32)
     }
 
     #[inline(always)]
@@ -123,10 +151,42 @@ impl Lanes for pulp::x86::V3 {
     }
 
     #[inline(always)]
-    fn equal(self, values: &[u32; 8], value: u32) -> u32 {
-        let value = self.avx._mm256_set1_epi32(value as i32);
-        let equal = self.avx2._mm256_cmpeq_epi32(bytemuck::cast(*values), value);
+    fn equal(self, a: [u32; 8], b: [u32; 8]) -> u32 {
+        let equal = self.avx2._mm256_cmpeq_epi32(bytemuck::cast(a), bytemuck::cast(b));
         self.avx._mm256_movemask_ps(bytemuck::cast(equal)) as u32
+    }
+
+    #[inline(always)]
+    fn moments<const N: usize>(
+        self,
+        masks: &[Rows; N],
+        a: impl Fn(usize) -> Rows,
+        b: impl Fn(usize) -> Rows,
+    ) -> (i32, u32) {
+        use bytemuck::cast;
+        let (x, zero) = (self.avx2, self.avx._mm256_setzero_si256());
+        let (bytes, halves) = (self.avx._mm256_set1_epi8(1), self.avx._mm256_set1_epi16(1));
+        let join = |[low, high]: Rows| self.avx._mm256_set_m128i(cast(high), cast(low));
+        let (mut sums, mut squares) = (zero, zero);
+        for (pair, &mask) in masks.iter().enumerate() {
+            let d = x._mm256_and_si256(x._mm256_sub_epi8(join(a(pair)), join(b(pair))), cast(mask));
+            let size = x._mm256_abs_epi8(d);
+            sums = x._mm256_add_epi16(sums, x._mm256_maddubs_epi16(bytes, d));
+            squares = x._mm256_add_epi32(
+                squares,
+                x._mm256_madd_epi16(x._mm256_maddubs_epi16(size, size), halves),
+            );
+        }
+        let sums = x._mm256_madd_epi16(sums, halves);
+        let both = x._mm256_add_epi32(
+            x._mm256_unpacklo_epi32(sums, squares),
+            x._mm256_unpackhi_epi32(sums, squares),
+        );
+        let [low, high] = cast(both);
+        let both = self.sse2._mm_add_epi32(low, high);
+        let [sum, squares, ..]: [i32; 4] =
+            cast(self.sse2._mm_add_epi32(both, self.sse2._mm_unpackhi_epi64(both, both)));
+        (sum, squares as u32)
     }
 
     #[inline(always)]
@@ -155,11 +215,5 @@ impl Lanes for pulp::x86::V3 {
             }
         }
         cast::<_, [u32; 8]>(sum).into_iter().fold(0, u32::wrapping_add)
-    }
-
-    #[inline(always)]
-    fn prefetch(self, words: &[u32], index: usize) {
-        use std::arch::x86_64::_MM_HINT_T0;
-        self.sse._mm_prefetch::<_MM_HINT_T0>(words.as_ptr().wrapping_add(index).cast());
     }
 }

@@ -1,0 +1,87 @@
+//! Cropping, scaling and turning a painting.
+
+use ndarray::{Array2, Zip, s};
+
+use crate::Error;
+use crate::filter::{bicubic, blur, generate, resize};
+
+/// A larger painting is first scaled down to this many pixels.
+const PIXELS: f32 = 1.3e6;
+/// The alpha from which a pixel is used.
+pub const OPAQUE: u8 = 128;
+/// The least side of a painting.
+const MIN_SIDE: usize = 16;
+
+pub fn too_small() -> Error {
+    Error::input(
+        "the painting has too few opaque pixels",
+        "give one with an opaque part of at least 32 × 32",
+    )
+}
+
+/// Without its transparent margins.
+pub fn cropped(painting: &Array2<[u8; 4]>) -> Result<Array2<[u8; 4]>, Error> {
+    let span = |lines: ndarray::iter::Lanes<[u8; 4], ndarray::Ix1>| {
+        let is_used: Vec<bool> =
+            lines.into_iter().map(|line| line.iter().any(|pixel| pixel[3] >= OPAQUE)).collect();
+        let span =
+            is_used.iter().position(|&used| used)?..is_used.iter().rposition(|&used| used)? + 1;
+        (span.len() >= MIN_SIDE).then_some(span)
+    };
+    let (rows, columns) =
+        span(painting.rows()).zip(span(painting.columns())).ok_or_else(too_small)?;
+    Ok(painting.slice(s![rows, columns]).as_standard_layout().into_owned())
+}
+
+/// At `zoom` times its usual size. What is transparent gets its surroundings' colour.
+pub fn scaled(painting: &Array2<[u8; 4]>, zoom: f32) -> Array2<[u8; 4]> {
+    let (rows, columns) = painting.dim();
+    let scale = (zoom * (PIXELS / painting.len() as f32).sqrt().min(1.0))
+        .min(8000.0 / rows.max(columns) as f32);
+    let side = |length: usize| ((length as f32 * scale).ceil() as usize).max(MIN_SIDE);
+    let (shape, is_opaque) =
+        ((side(rows), side(columns)), painting.iter().all(|pixel| pixel[3] == u8::MAX));
+    let alpha = if is_opaque {
+        Array2::ones(shape)
+    } else {
+        resize(&painting.mapv(|pixel| f32::from(pixel[3]) / 255.0), shape)
+    };
+    let [r, g, b] = [0, 1, 2].map(|channel| {
+        let mut colour = resize(
+            &painting.mapv(|pixel| f32::from(pixel[channel]) * f32::from(pixel[3]) / 255.0),
+            shape,
+        );
+        if !is_opaque {
+            let around = blur(&colour, 12.0) / (blur(&alpha, 12.0) + 1e-4);
+            Zip::from(&mut colour)
+                .and(&around)
+                .and(&alpha)
+                .for_each(|own, around, alpha| *own += around * (1.0 - alpha));
+        }
+        colour
+    });
+    generate(shape, |x, y| {
+        [r[(y, x)], g[(y, x)], b[(y, x)], 255.0 * alpha[(y, x)]].map(|value| (value + 0.5) as u8)
+    })
+}
+
+/// Four copies, each turned by 45° from the last, so that strokes of any direction are on offer.
+pub fn turned(painting: &Array2<[u8; 4]>) -> Array2<[u8; 4]> {
+    const HALF: f32 = std::f32::consts::FRAC_1_SQRT_2;
+    let (rows, columns) = painting.dim();
+    let planes = [0, 1, 2, 3].map(|channel| painting.mapv(|pixel| f32::from(pixel[channel])));
+    let middle = [columns, rows].map(|length| (length / 2) as f32);
+    generate((2 * rows, 2 * columns), |x, y| {
+        let (cosine, sine) =
+            [(1.0, 0.0), (HALF, HALF), (0.0, 1.0), (HALF, -HALF)][y / rows * 2 + x / columns];
+        let (i, j) = (x % columns, y % rows);
+        let (dx, dy) = (i as f32 - middle[0], j as f32 - middle[1]);
+        let (x, y) = (middle[0] + cosine * dx - sine * dy, middle[1] + sine * dx + cosine * dy);
+        let mut pixel = planes.each_ref().map(|plane| (bicubic(plane, x, y) + 0.5) as u8);
+        let is_inside = (0.0..columns as f32).contains(&x) && (0.0..rows as f32).contains(&y);
+        if !is_inside || i.min(j) < 2 {
+            pixel[3] = 0;
+        }
+        pixel
+    })
+}

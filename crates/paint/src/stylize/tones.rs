@@ -1,0 +1,101 @@
+//! The box kernel: a picture's luma, and its means over boxes whose size changes from place to
+//! place.
+
+use ndarray::Array2;
+
+use crate::rows::{by_bands, by_rows, extend, lanes, row};
+
+/// Pixels side by side that have one size of box.
+const RUN: usize = 8;
+
+#[inline(always)]
+pub fn luma_of(pixel: [u8; 4]) -> i32 {
+    let word = u32::from_le_bytes(pixel);
+    ((77 * (word & 0xff) + 150 * (word >> 8 & 0xff) + 29 * (word >> 16 & 0xff) + 128) >> 8) as i32
+}
+
+pub fn luma(picture: &Array2<[u8; 4]>) -> Array2<u8> {
+    by_rows(
+        picture.dim(),
+        #[inline(always)]
+        |y, out| {
+            out.iter_mut()
+                .zip(row(picture, y))
+                .for_each(|(out, &pixel)| *out = luma_of(pixel) as u8)
+        },
+    )
+}
+
+/// Three bytes for each pixel: the mean, the number of the nearest of `radii`, and the importance.
+/// That goes from 0 for the largest box to 1 for the smallest; between two, their means are mixed.
+pub fn tones(
+    luma: &Array2<u8>,
+    radii: &[usize],
+    importance: impl Fn(usize, usize) -> f32 + Sync,
+) -> Array2<u32> {
+    const BAND: usize = 48;
+    let (columns, reach, last) = (luma.ncols(), radii[radii.len() - 1], radii.len() - 1);
+    let span = columns.next_multiple_of(RUN) + 2 * reach + 1;
+    by_bands(
+        luma.dim(),
+        BAND,
+        #[inline(always)]
+        |top, band: &mut [u32]| {
+            // An integral image of the band and its surroundings.
+            let (mut sums, mut line) = (vec![0u32; span * (BAND + 2 * reach + 1)], vec![0; span]);
+            for j in 0..band.len() / columns + 2 * reach {
+                line[reach + 1..][..columns]
+                    .copy_from_slice(row(luma, (top + j).saturating_sub(reach)));
+                extend(&mut line, reach + 1, columns);
+                let ((above, below), mut sum) = (sums[j * span..].split_at_mut(span), 0);
+                for ((below, above), &value) in below.iter_mut().zip(above).zip(&line) {
+                    sum += u32::from(value);
+                    *below = above.wrapping_add(sum);
+                }
+            }
+            for (j, out) in band.chunks_exact_mut(columns).enumerate() {
+                for (x, out) in (0..).step_by(RUN).zip(out.chunks_mut(RUN)) {
+                    let importance = importance((x + RUN / 2).min(columns - 1), top + j);
+                    let size = (1.0 - importance) * last as i32 as f32;
+                    let smaller = (size as i32 as usize).min(last);
+                    let share = size - smaller as i32 as f32;
+                    let mut means = [0.0; RUN];
+                    for (radius, share) in
+                        [(radii[smaller], 1.0 - share), (radii[last.min(smaller + 1)], share)]
+                    {
+                        if share == 0.0 {
+                            continue;
+                        }
+                        let (first, side) =
+                            ((j + reach - radius) * span + x + reach - radius, 2 * radius + 1);
+                        let [a, b, c, d]: [[u32; RUN]; 4] = [
+                            lanes(&sums, first),
+                            lanes(&sums, first + side),
+                            lanes(&sums, first + side * span),
+                            lanes(&sums, first + side * span + side),
+                        ];
+                        let scale = share / (side * side) as i32 as f32;
+                        for i in 0..RUN {
+                            means[i] += a[i]
+                                .wrapping_add(d[i])
+                                .wrapping_sub(b[i])
+                                .wrapping_sub(c[i]) as i32
+                                as f32
+                                * scale;
+                        }
+                    }
+                    let nearest = ((size + 0.5) as u32).min(last as u32);
+                    let (upper, mut words) =
+                        (nearest << 8 | u32::from((255.0 * importance) as u8) << 16, [0; RUN]);
+                    for i in 0..RUN {
+                        words[i] = crate::rows::whole(means[i]) as u32 | upper;
+                    }
+                    match out.first_chunk_mut() {
+                        Some(all) => *all = words,
+                        None => out.copy_from_slice(&words[..columns % RUN]),
+                    }
+                }
+            }
+        },
+    )
+}

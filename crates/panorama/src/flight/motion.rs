@@ -1,0 +1,43 @@
+//! The exact motion between two views of one terrain.
+
+use glam::Vec2;
+use terrane_paint::filter::generate;
+use terrane_paint::flow::Motion;
+
+use crate::View;
+
+/// Ground this share of the view's width in front of a point hid it.
+const COVER: f32 = 0.02;
+
+/// From the pixels of `view` to those of `last`. The sky has moved `pan` pixels to the left since.
+pub(crate) fn motion(view: &View, last: &View, pan: f32) -> Motion {
+    let (shape, camera, before) = (view.pixels.dim(), &view.camera, &last.camera);
+    let (locate, cover) = (before.locator(), COVER * 2.0 * before.spread * before.distance);
+    let origin = camera.ground(0.0, 0.0);
+    let [right, forward] = [Vec2::X, Vec2::Y].map(|axis| {
+        (camera.ground(axis.x * camera.distance, axis.y * camera.distance) - origin)
+            / camera.distance
+    });
+    Motion::new(generate(shape, |x, y| {
+        let (pixel, centre) = (&view.pixels[[y, x]], Vec2::new(x as f32, y as f32) + 0.5);
+        let seen = |step: Vec2| {
+            let at = centre + step;
+            last.pixels.get([at.y as usize, at.x as usize]).filter(|_| at.min_element() >= 0.0)
+        };
+        if pixel.land() == 0.0 {
+            let was_sky = seen(Vec2::new(pan, 0.0)).is_some_and(|old| old.land() == 0.0);
+            return [pan, 0.0, f32::from(was_sky)];
+        }
+        let here =
+            Vec2::new((2.0 * centre.x / shape.1 as f32 - 1.0) * camera.spread, 1.0) * pixel.depth;
+        let there = locate(origin + right * here.x + forward * here.y);
+        if there.y < before.near {
+            return [0.0; 3];
+        }
+        let step = before.project(there, pixel.altitude, shape)
+            - camera.project(here, pixel.altitude, shape);
+        let was_seen =
+            seen(step).is_some_and(|old| old.land() > 0.0 && old.depth > there.y - cover);
+        [step.x, step.y, f32::from(was_seen)]
+    }))
+}

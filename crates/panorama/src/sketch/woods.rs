@@ -1,0 +1,127 @@
+//! Trees at fixed places of the ground, for a view that moves.
+//!
+//! Each square of the ground, for every power of two, has one place for a tree. The larger squares'
+//! trees always stand, and the smaller ones' grow as the ground takes up more of the picture.
+
+use glam::Vec2;
+use ndarray::Array2;
+use ndarray::parallel::prelude::*;
+use terrane_compute::random::{Stream, hash};
+use terrane_paint::filter::{bilinear, smoothstep};
+
+use super::Mark;
+use super::trees::{DENSITY, Planter, is_wooded, size_at};
+use crate::View;
+use crate::relief::Relief;
+use crate::view::Pixel;
+
+/// Sizes of squares in use. The next would add a tree to each few thousand.
+const SIZES: i32 = 7;
+
+struct Site {
+    foot: Pixel,
+    place: Vec2,
+    size: [f32; 2],
+    tint: f32,
+}
+
+/// The tree of a square with this `side`, at `at` to the right and ahead, if it shows.
+fn site(
+    view: &View,
+    relief: &Relief,
+    at: Vec2,
+    side: f32,
+    height: f32,
+    random: &mut Stream,
+) -> Option<Site> {
+    let (shape @ (rows, columns), camera) = (view.pixels.dim(), &view.camera);
+    let cell = (at - relief.origin) / relief.cell;
+    let class = |dx: f32, dy: f32| {
+        relief.classes.get([(cell.y + dy + 0.5) as usize, (cell.x + dx + 0.5) as usize]).copied()
+    };
+    if !(camera.near..camera.far).contains(&at.y) || at.x.abs() > 1.02 * camera.spread * at.y {
+        return None;
+    }
+    let own = class(0.0, 0.0).filter(|&class| is_wooded(class))?;
+    let show = |ahead: f32| {
+        camera.project(
+            at + Vec2::Y * ahead * relief.cell,
+            bilinear(&relief.heights, cell.x, cell.y + ahead),
+            shape,
+        )
+    };
+    let [altitude, shading, shadow] = [&relief.heights, &relief.shading, &relief.shadow]
+        .map(|grid| bilinear(grid, cell.x, cell.y));
+    let (shading, shadow) = ((255.0 * shading) as u8, (255.0 * shadow) as u8);
+    let mut foot = Pixel {
+        classes: [own; 4],
+        altitude,
+        depth: at.y,
+        shading,
+        shadow,
+        silhouette: 0,
+        fall: 128,
+    };
+    let (place, size) = (show(0.0), size_at(view, &foot, height));
+
+    let across = columns as f32 / (2.0 * camera.spread * at.y);
+    let up = ((show(-4.0).y - show(4.0).y) / (8.0 * relief.cell)).max(0.1 * across);
+    // The larger squares together have a third as many trees as these.
+    let wanted = DENSITY / (size * size) * across * up * side * side;
+    let growth = smoothstep(0.8, 1.2, wanted / (1.0 / 3.0 + random.between(0.0, 1.0)));
+    if growth == 0.0 || place.y > rows as f32 + size {
+        return None;
+    }
+    // The relief's cells slide over the ground, so a tree at the forest's edge would blink.
+    let around =
+        (0..9).filter(|at| class((at % 3 - 1) as f32, (at / 3 - 1) as f32).is_some_and(is_wooded));
+    let growth = growth * smoothstep(3.0, 9.0, around.count() as f32) * random.between(0.75, 1.2);
+    foot.fall =
+        view.pixels.get([place.y as usize, place.x as usize]).map_or(128, |pixel| pixel.fall);
+    (growth > 0.1).then(|| Site {
+        foot,
+        place: place - Vec2::Y / 2.0,
+        size: [size, growth],
+        tint: random.between(-0.25, 0.25),
+    })
+}
+
+/// Plants trees about `height` pixels tall, as densely as a still picture has them.
+pub(crate) fn plant_on_ground(
+    marks: &mut Array2<Mark>,
+    view: &View,
+    relief: &Relief,
+    height: f32,
+    modelling: f32,
+    seed: u32,
+) {
+    let (camera, locate) = (&view.camera, view.camera.locator());
+    let corners = [camera.near, camera.far]
+        .map(|along| [-1.02, 1.02].map(|side| camera.ground(side * camera.spread * along, along)));
+    let [low, high] = [Vec2::min, Vec2::max]
+        .map(|pick| corners.into_iter().flatten().reduce(pick).unwrap_or_default());
+    let metres_a_pixel = 2.0 * camera.spread * camera.distance / marks.ncols() as f32;
+    let smallest = ((0.25 * height).max(1.5) * metres_a_pixel).log2().floor() as i32;
+    let mut sites = Vec::new();
+    for power in smallest..smallest + SIZES {
+        let side = 2f32.powi(power);
+        let [low, high] = [low, high].map(|corner| (corner / side).floor().as_ivec2());
+        let row = |south: i32| {
+            let (seed, locate) = (hash(hash(seed, power as u32), south as u32), &locate);
+            (low.x..=high.x).filter_map(move |east| {
+                let mut random = Stream::new(seed, east as u32);
+                let ground = Vec2::new(
+                    east as f32 + random.between(0.0, 1.0),
+                    south as f32 + random.between(0.0, 1.0),
+                ) * side;
+                site(view, relief, locate(ground), side, height, &mut random)
+            })
+        };
+        sites.extend((low.y..=high.y).into_par_iter().flat_map_iter(row).collect::<Vec<_>>());
+    }
+    sites.sort_by(|a, b| b.foot.depth.total_cmp(&a.foot.depth));
+    let mut planter = Planter::new(marks, view, height, modelling);
+    sites
+        .into_iter()
+        .for_each(|site| planter.stand(site.foot, site.place.into(), site.size, site.tint));
+}

@@ -1,0 +1,115 @@
+//! Folders of frames.
+
+use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+use terrane_paint::Error;
+use terrane_paint::picture::{Format, is_picture};
+
+use crate::{Frame, fault, original, unwritable};
+
+/// Sorts `frame2` before `frame10`, in any letter case.
+fn order(name: &OsStr) -> Vec<(usize, Vec<u8>)> {
+    let name = name.as_encoded_bytes().to_ascii_lowercase();
+    let part = |part: &[u8]| {
+        let digits = &part[part.iter().take_while(|&&byte| byte == b'0').count()..];
+        if part[0].is_ascii_digit() {
+            (digits.len(), digits.to_vec())
+        } else {
+            (usize::MAX, part.to_vec())
+        }
+    };
+    name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(part).collect()
+}
+
+/// The pictures in a folder, in order. Hidden ones do not count.
+pub fn frames(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut names = folder
+        .read_dir()?
+        .map(|entry| Ok(entry?.file_name()))
+        .collect::<std::io::Result<Vec<_>>>()?;
+    names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
+    names.sort_by_cached_key(|name| {
+        (order(Path::new(name).file_stem().unwrap_or(name)), name.clone())
+    });
+    Ok(names.into_iter().map(|name| folder.join(name)).filter(|path| is_picture(path)).collect())
+}
+
+/// Writes PNG files into a hidden folder, and moves them into place at the end.
+pub struct Writer {
+    path: PathBuf,
+    partial: TempDir,
+    names: HashSet<OsString>,
+    /// The full paths of files that must not be replaced.
+    inputs: Vec<PathBuf>,
+}
+
+impl Writer {
+    pub fn new(path: &Path, inputs: &[&Path]) -> Result<Self, Error> {
+        if path.exists() && !path.is_dir() {
+            return Err(fault(
+                path,
+                "it is a file, and its name asks for a folder",
+                "choose another name",
+            ));
+        }
+        let make = || {
+            let full = std::path::absolute(path)?;
+            let home = if full.is_dir() { &full } else { full.parent().unwrap_or(&full) };
+            std::fs::create_dir_all(home)?;
+            tempfile::Builder::new().prefix(".partial-").tempdir_in(home)
+        };
+        let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        Ok(Self {
+            path: path.into(),
+            partial: make().map_err(unwritable(path))?,
+            names: HashSet::new(),
+            inputs,
+        })
+    }
+
+    /// A frame keeps the name of its file, or else has its number from 1.
+    pub fn write(&mut self, frame: &Frame) -> Result<(), Error> {
+        let number = || format!("{:06}", self.names.len() + 1).into();
+        let mut name: OsString = frame.file.as_ref().map_or_else(number, |file| file.0.clone());
+        name.push(".png");
+        let path = self.path.join(&name);
+        if path.canonicalize().is_ok_and(|full| self.inputs.contains(&full)) {
+            return Err(fault(&path, "writing it would replace an input", "choose another folder"));
+        }
+        if !self.names.insert(name.clone()) {
+            return Err(fault(
+                &path,
+                "two frames would have this name",
+                "remove or rename one of them",
+            ));
+        }
+        let bytes = original::encode(
+            &frame.pixels,
+            frame.file.as_ref().map(|file| &file.1),
+            Format::of(&path)?,
+        )?;
+        std::fs::write(self.partial.path().join(name), bytes).map_err(unwritable(&path))
+    }
+
+    pub fn finish(self, warnings: &mut Vec<String>) -> Result<(), Error> {
+        let Self { path, partial, names, .. } = self;
+        if !path.exists() {
+            return std::fs::rename(partial.path(), &path).map_err(unwritable(&path));
+        }
+        for name in &names {
+            std::fs::rename(partial.path().join(name), path.join(name))
+                .map_err(unwritable(&path))?;
+        }
+        let others = frames(&path).map_or(0, |all| all.len().saturating_sub(names.len()));
+        if others > 0 {
+            warnings.push(format!(
+                "{} also holds {others} older pictures, which were left there",
+                path.display()
+            ));
+        }
+        Ok(())
+    }
+}

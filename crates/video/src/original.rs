@@ -1,0 +1,99 @@
+//! What a picture file holds beyond 8-bit RGBA, kept for its changed copy.
+
+use std::path::Path;
+
+use image::codecs::{png::PngDecoder, webp::WebPDecoder};
+use image::{ColorType, DynamicImage, ImageFormat, ImageReader, RgbaImage};
+use terrane_paint::Error;
+use terrane_paint::picture::{self, Decoded, Format};
+
+use crate::frame::Pixels;
+
+pub struct Original {
+    colour: ColorType,
+    /// What each sample of a 16-bit picture has over its 8 bits.
+    rests: Option<Vec<i16>>,
+    profile: Option<Vec<u8>>,
+}
+
+/// Whether a file starts like a picture that is decoded here, and is not animated.
+pub fn is_still(path: &Path) -> bool {
+    let sniff = || {
+        let reader = ImageReader::new(std::io::BufReader::new(std::fs::File::open(path).ok()?));
+        let reader = reader.with_guessed_format().ok()?;
+        let format = reader.format().or(ImageFormat::from_path(path).ok())?;
+        let is_animated = match format {
+            ImageFormat::Png => PngDecoder::new(reader.into_inner()).and_then(|png| png.is_apng()),
+            ImageFormat::WebP => {
+                WebPDecoder::new(reader.into_inner()).map(|webp| webp.has_animation())
+            }
+            _ => Ok(false),
+        };
+        Some(format.reading_enabled() && !is_animated.unwrap_or_default())
+    };
+    sniff().unwrap_or_default()
+}
+
+pub fn read(path: &Path) -> Result<(Pixels, Original), Error> {
+    let Decoded { image, profile, .. } = picture::decode(path)?;
+    let colour = image.color();
+    let deep = (colour.bytes_per_pixel() > colour.channel_count()).then(|| image.to_rgba16());
+    let pixels = picture::rgba(image);
+    let rest = |(&deep, &byte): (&u16, &u8)| (i32::from(deep) - 257 * i32::from(byte)) as i16;
+    let rests = deep.map(|deep| deep.iter().zip(pixels.iter().flatten()).map(rest).collect());
+    Ok((pixels, Original { colour, rests, profile }))
+}
+
+/// A file of `pixels`: as deep as their original and as grey, where they and the format allow.
+pub fn encode(
+    pixels: &Pixels,
+    original: Option<&Original>,
+    format: Format,
+) -> Result<Vec<u8>, Error> {
+    let (width, height) = (pixels.ncols() as u32, pixels.nrows() as u32);
+    let samples =
+        pixels.as_standard_layout().into_owned().into_raw_vec_and_offset().0.into_flattened();
+    let has_alpha = format.has_alpha()
+        && (original.is_some_and(|file| file.colour.has_alpha()) || !is_opaque(pixels));
+    let is_grey = original.is_some_and(|file| !file.colour.has_color())
+        && pixels.iter().all(|&[r, g, b, _]| r == g && g == b);
+    // TIFF has no grey with alpha here.
+    let is_grey = is_grey && (!has_alpha || format.is_png());
+    let rests = original
+        .and_then(|file| file.rests.as_ref())
+        .filter(|rests| format.has_alpha() && rests.len() == samples.len());
+    let image: DynamicImage = if let Some(rests) = rests {
+        let deep = samples
+            .iter()
+            .zip(rests)
+            .map(|(&byte, &rest)| (257 * u16::from(byte)).saturating_add_signed(rest));
+        let image = DynamicImage::ImageRgba16(
+            image::ImageBuffer::from_raw(width, height, deep.collect()).expect("all are there"),
+        );
+        match (is_grey, has_alpha) {
+            (true, true) => image.into_luma_alpha16().into(),
+            (true, false) => image.into_luma16().into(),
+            (false, true) => image,
+            (false, false) => image.into_rgb16().into(),
+        }
+    } else {
+        let image =
+            DynamicImage::from(RgbaImage::from_raw(width, height, samples).expect("all are there"));
+        match (is_grey, has_alpha) {
+            (true, true) => image.into_luma_alpha8().into(),
+            (true, false) => image.into_luma8().into(),
+            (false, true) => image,
+            (false, false) => image.into_rgb8().into(),
+        }
+    };
+    // A profile names the channels that it is for.
+    let space: &[u8] = if is_grey { b"GRAY" } else { b"RGB " };
+    let profile = original
+        .and_then(|file| file.profile.clone())
+        .filter(|profile| profile.get(16..20) == Some(space));
+    format.encode_image(&image, profile, 1)
+}
+
+pub fn is_opaque(pixels: &Pixels) -> bool {
+    pixels.fold(u8::MAX, |all, pixel| all & pixel[3]) == u8::MAX
+}
