@@ -6,6 +6,7 @@ mod forest;
 mod panorama;
 mod photo;
 mod recipes;
+mod stylize;
 mod transfer;
 
 use std::path::PathBuf;

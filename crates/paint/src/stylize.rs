@@ -24,6 +24,7 @@ mod brush;
 mod options;
 mod painting;
 mod render;
+mod strokes;
 mod study;
 #[cfg(test)]
 mod tests;
@@ -48,7 +49,7 @@ pub use study::{Observer, Study};
 const BLOCK: f32 = 28.0;
 /// Beside the texture's variance: the weight of a tone's squared error, the cost of a perfect
 /// match, and the weight of a squared change since the last frame.
-const TONE_WEIGHT: u32 = UNIT / 32;
+const TONE_WEIGHT: f32 = 0.2 * UNIT as f32;
 const FLOOR: u32 = 8 * UNIT;
 const STEADY: u32 = UNIT / 5;
 /// See [`transfer::Options::cohesion`].
@@ -103,7 +104,8 @@ impl<'a> Painter<'a> {
             exemplar: brush.swatch.clone(),
             target,
             radius: options.radius as usize,
-            tone_weight: TONE_WEIGHT,
+            // A wrong tone shows as far as it is not corrected.
+            tone_weight: (TONE_WEIGHT * (1.0 - brush.relight).max(0.3).powi(2)) as u32,
             floor: FLOOR,
         };
         let mut level =
@@ -137,7 +139,7 @@ impl<'a> Painter<'a> {
         } else {
             self.sweeper.run(&level, &passes, &mut self.trail.states)?;
         }
-        render::render(&mut pixels, brush, &level.cost.target, &self.trail, options.relight as f32);
+        render::render(&mut pixels, brush, &level.cost.target, &self.trail);
         self.spare = level.past;
         Ok(pixels)
     }

@@ -9,7 +9,7 @@ use terrane_paint::transfer::Sequence;
 
 use crate::camera::track;
 use crate::paint::Easel;
-use crate::relief::{Relief, fitting_cell};
+use crate::relief::{Generalised, Relief, fitting_cell};
 use crate::sketch::{Sky, bare, plant_on_ground};
 use crate::view::invention_warning;
 use crate::{Camera, CameraOptions, Cover, Error, PaintOptions, Style, Terrain, View, ViewOptions};
@@ -20,6 +20,8 @@ const STEADINESS: f32 = 0.7;
 
 /// The cameras of a fly-through.
 pub struct Flight<'a> {
+    /// Whether strokes are carried from frame to frame, as they are at first.
+    pub temporal: bool,
     terrain: &'a Terrain,
     options: &'a ViewOptions,
     cameras: Vec<Camera>,
@@ -50,7 +52,7 @@ impl<'a> Flight<'a> {
         let first = Camera::frame(terrain, &start, aspect, warnings)?;
         let poses = route.poses(terrain, &first, start.pitch.is_some(), rate)?;
         let cameras = track(terrain, &first, &poses, &start, aspect, STEADINESS * rate as f32);
-        Ok(Self { terrain, options, cameras, rate: rate as f32 })
+        Ok(Self { temporal: true, terrain, options, cameras, rate: rate as f32 })
     }
 
     /// Each frame's camera.
@@ -58,12 +60,23 @@ impl<'a> Flight<'a> {
         &self.cameras
     }
 
-    pub(crate) fn view(&self, frame: usize, cover: &Cover, seed: u32) -> (View, Relief, f32) {
+    /// The ground as all the frames show it.
+    pub(crate) fn ground(&self, cover: &Cover) -> Generalised {
+        let cells =
+            self.cameras.iter().map(|camera| f64::from(fitting_cell(camera, self.options.size[0])));
+        let middling = (cells.map(f64::ln).sum::<f64>() / self.cameras.len() as f64).exp();
+        Generalised::new(self.terrain, cover, middling as f32)
+    }
+
+    pub(crate) fn view<'g>(
+        &self,
+        frame: usize,
+        cover: &Cover,
+        ground: &'g Generalised,
+        seed: u32,
+    ) -> (View, Relief<'g>, f32) {
         let ([columns, rows], camera) = (self.options.size, &self.cameras[frame]);
-        let logarithms =
-            self.cameras.iter().map(|camera| f64::from(fitting_cell(camera, columns)).ln());
-        let anchor = (logarithms.sum::<f64>() / self.cameras.len() as f64).exp() as f32;
-        let relief = Relief::new(self.terrain, cover, camera, self.options, Some(anchor), seed);
+        let relief = Relief::new(self.terrain, cover, camera, self.options, Some(ground), seed);
         let (view, invented) =
             View::through(camera.clone(), self.terrain, &relief, (rows as usize, columns as usize));
         (view, relief, invented)
@@ -92,12 +105,13 @@ impl<'a> Flight<'a> {
             options,
             self.options.size.map(|side| side as usize).iter().product(),
         );
+        let ground = self.ground(cover);
         let pans = (0..self.cameras.len()).map(|frame| self.pan(frame));
         let pans = [pans.clone().fold(0.0, f32::min), pans.fold(0.0, f32::max)];
         let (mut sequence, mut sky, mut last, mut most_invented) =
             (Sequence::new(device, seed)?, None, None, 0.0);
         for frame in 0..self.cameras.len() {
-            let (mut view, relief, invented) = self.view(frame, cover, seed);
+            let (mut view, relief, invented) = self.view(frame, cover, &ground, seed);
             most_invented = invented.max(most_invented);
             let motion = last.as_ref().map(|last| {
                 view.ease_from(last, 1.0 / (1.0 + STEADINESS * self.rate));
@@ -116,7 +130,7 @@ impl<'a> Flight<'a> {
                 );
             }
             let panorama = easel.paint(&view, marks, seed, |job| {
-                sequence.next(job, &easel.options.search, motion.as_ref())
+                sequence.next(job, &easel.options.search, motion.as_ref().filter(|_| self.temporal))
             })?;
             if !show(panorama.picture)? {
                 break;

@@ -17,17 +17,41 @@ const MAX_CELLS: f32 = 24e6;
 const MARGIN: f32 = 0.03;
 
 /// Grids that are turned to the view: rows run right, and follow each other away from the camera.
-pub(crate) struct Relief {
+pub(crate) struct Relief<'a> {
     /// Metres between cells.
     pub cell: f32,
     /// Where cell `[0, 0]` lies: metres right of the camera, and ahead of it.
     pub origin: Vec2,
     pub heights: Array2<f32>,
-    pub classes: Array2<Class>,
+    classes: Classes<'a>,
     /// From 0, turned from the sun, to 1.
     pub shading: Array2<f32>,
     /// From 0, in sunlight, to 1.
     pub shadow: Array2<f32>,
+}
+
+enum Classes<'a> {
+    Cells(Array2<Class>),
+    /// The land cover, and each cell's column and row in it. Cells slide over the ground in a
+    /// flight, and their own borders would crawl.
+    Cover(&'a Array2<Class>, [Array2<f32>; 2]),
+}
+
+/// A terrain and its cover, generalised for cells of one size.
+pub(crate) struct Generalised {
+    cell: f32,
+    heights: Array2<f32>,
+    classes: Array2<Class>,
+}
+
+impl Generalised {
+    pub fn new(terrain: &Terrain, cover: &Cover, cell: f32) -> Self {
+        let (heights, zoom) =
+            (&terrain.dem().heights, terrain.cell().element_product().sqrt() / cell);
+        let split = cover.classes.ncols() as f32 / heights.ncols() as f32;
+        let classes = simplified(&cover.classes, (3.4 * split / zoom).round() as usize);
+        Self { cell, heights: generalised(heights, zoom), classes }
+    }
 }
 
 /// The metres between cells that suit a picture so many pixels wide.
@@ -45,15 +69,15 @@ struct Detail {
     span: f32,
 }
 
-impl Relief {
-    /// With an `anchor`, invented detail is fixed to the ground, at the size that it has for cells
-    /// of so many metres. Otherwise it is laid out on this grid.
+impl<'a> Relief<'a> {
+    /// With an `anchor`, invented detail is fixed to the ground, at the size that it has for the
+    /// anchor's cells. Otherwise it is laid out on this grid.
     pub fn new(
         terrain: &Terrain,
         cover: &Cover,
         camera: &Camera,
         options: &ViewOptions,
-        anchor: Option<f32>,
+        anchor: Option<&'a Generalised>,
         seed: u32,
     ) -> Self {
         let width = 2.0 * camera.spread * camera.distance;
@@ -71,35 +95,55 @@ impl Relief {
 
         // Cells of this grid to one of the DEM's.
         let zoom = terrain.cell().element_product().sqrt() / cell;
-        let detail =
-            anchor.map_or(Detail { place: Affine2::IDENTITY, zoom, span: 1.0 }, |own| Detail {
+        let detail = anchor.map(|anchor| anchor.cell).map_or(
+            Detail { place: Affine2::IDENTITY, zoom, span: 1.0 },
+            |own| Detail {
                 place: Affine2::from_cols(right / own, forward / own, corner / own),
                 zoom: zoom * cell / own,
                 span: own / cell,
-            });
-        let source = generalised(&terrain.dem().heights, zoom);
+            },
+        );
+        let own = std::cell::LazyCell::new(|| Generalised::new(terrain, cover, cell));
+        let Generalised { heights: source, classes: simple, .. } = anchor.unwrap_or_else(|| &own);
         let mut heights = generate(shape, |x, y| {
             let at = dem_cell(x as f32, y as f32);
-            bicubic(&source, at.x, at.y)
+            bicubic(source, at.x, at.y)
         });
         let split = cover.classes.ncols() as f32 / source.ncols() as f32;
-        let simple = simplified(&cover.classes, (3.4 * split / detail.zoom).round() as usize);
         let size = (1.6 * detail.zoom / split).max(5.0);
         // A coarse grid of samples would shimmer as it slides over the ground.
         let step = size * detail.span / if anchor.is_some() { 4.0 } else { 2.0 };
         let wobble = [1, 2]
             .map(|stream| Noise::new(seed, stream, size, 1).grid_over(shape, step, detail.place));
-        let classes = generate(shape, |x, y| {
+        let place = |x: usize, y: usize| {
             let shift = 0.45 * Vec2::new(wobble[0](x, y), wobble[1](x, y));
-            class_at(&simple, (dem_cell(x as f32, y as f32) + 0.5) * split - 0.5 + shift)
-        });
+            (dem_cell(x as f32, y as f32) + 0.5) * split - 0.5 + shift
+        };
+        let classes = generate(shape, |x, y| class_at(simple, place(x, y)));
         let vertical = camera.exaggeration / cell;
         if options.detail > 0.0 {
             heights = carved(&heights, &classes, detail, vertical, options.detail as f32, seed);
         }
         let (shading, shadow) =
             light::illuminate(&heights, &classes, vertical, camera, &options.sun);
+        let classes = anchor.map_or(Classes::Cells(classes), |anchor| {
+            let places = generate(shape, place);
+            Classes::Cover(&anchor.classes, [0, 1].map(|axis| places.map(|place| place[axis])))
+        });
         Self { cell, origin, heights, classes, shading, shadow }
+    }
+
+    /// The class at a fractional cell of the grid.
+    #[inline]
+    pub fn class(&self, at: Vec2) -> Class {
+        match &self.classes {
+            Classes::Cells(cells) => {
+                cells[[(at.y + 0.5) as u32 as usize, (at.x + 0.5) as u32 as usize]]
+            }
+            Classes::Cover(cover, [x, y]) => {
+                class_at(cover, Vec2::new(bilinear(x, at.x, at.y), bilinear(y, at.x, at.y)))
+            }
+        }
     }
 }
 

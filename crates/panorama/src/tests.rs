@@ -1,5 +1,6 @@
 //! Tests on small terrains whose right answers are known.
 
+mod flying;
 mod ground;
 mod painting;
 mod viewing;

@@ -155,7 +155,7 @@ impl View {
                 }
                 let at = (Vec2::new(across(sample[1], depth), depth) - relief.origin) / relief.cell;
                 let (i, j) = ((at.x + 0.5) as u32 as usize, (at.y + 0.5) as u32 as usize);
-                *class = relief.classes[[j, i]];
+                *class = relief.class(at);
                 let [altitude, shading, shadow] =
                     [&relief.heights, &relief.shading, &relief.shadow]
                         .map(|grid| bilinear(grid, at.x, at.y));

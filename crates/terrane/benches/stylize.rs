@@ -47,7 +47,7 @@ fn cost(frames: &[Picture], painting: &Picture, options: &Options) -> Result<[f6
     let work = RefCell::new((
         Observer::new(options)?,
         Painter::new(painting, &Device::Cpu, 0)?,
-        frames.to_vec().into_iter(),
+        Vec::from(frames).into_iter(),
     ));
     let next = || {
         let (observer, painter, frames) = &mut *work.borrow_mut();

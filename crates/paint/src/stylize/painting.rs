@@ -9,8 +9,9 @@ use crate::filter::{bicubic, blur, generate, resize};
 const PIXELS: f32 = 1.3e6;
 /// The alpha from which a pixel is used.
 pub const OPAQUE: u8 = 128;
-/// The least side of a painting.
+/// The sides of a painting. Twice the greatest still fits a packed position.
 const MIN_SIDE: usize = 16;
+const MAX_SIDE: f32 = 8000.0;
 
 pub fn too_small() -> Error {
     Error::input(
@@ -33,11 +34,17 @@ pub fn cropped(painting: &Array2<[u8; 4]>) -> Result<Array2<[u8; 4]>, Error> {
     Ok(painting.slice(s![rows, columns]).as_standard_layout().into_owned())
 }
 
-/// At `zoom` times its usual size. What is transparent gets its surroundings' colour.
-pub fn scaled(painting: &Array2<[u8; 4]>, zoom: f32) -> Array2<[u8; 4]> {
+/// At `zoom` times its usual size, and only its middle if that would be over `most` pixels. What is
+/// transparent gets its surroundings' colour.
+pub fn scaled(painting: &Array2<[u8; 4]>, zoom: f32, most: f32) -> Array2<[u8; 4]> {
+    let scale = zoom * (PIXELS / painting.len() as f32).sqrt().min(1.0);
+    let share = ((most / painting.len() as f32).sqrt() / scale).min(1.0);
+    let middle = |length: usize| {
+        let kept = ((length as f32 * share).min(MAX_SIDE / scale).ceil() as usize).min(length);
+        (length - kept) / 2..(length + kept) / 2
+    };
+    let painting = painting.slice(s![middle(painting.nrows()), middle(painting.ncols())]);
     let (rows, columns) = painting.dim();
-    let scale = (zoom * (PIXELS / painting.len() as f32).sqrt().min(1.0))
-        .min(8000.0 / rows.max(columns) as f32);
     let side = |length: usize| ((length as f32 * scale).ceil() as usize).max(MIN_SIDE);
     let (shape, is_opaque) =
         ((side(rows), side(columns)), painting.iter().all(|pixel| pixel[3] == u8::MAX));
@@ -77,8 +84,12 @@ pub fn turned(painting: &Array2<[u8; 4]>) -> Array2<[u8; 4]> {
         let (i, j) = (x % columns, y % rows);
         let (dx, dy) = (i as f32 - middle[0], j as f32 - middle[1]);
         let (x, y) = (middle[0] + cosine * dx - sine * dy, middle[1] + sine * dx + cosine * dy);
-        let mut pixel = planes.each_ref().map(|plane| (bicubic(plane, x, y) + 0.5) as u8);
         let is_inside = (0.0..columns as f32).contains(&x) && (0.0..rows as f32).contains(&y);
+        let mut pixel = if cosine == HALF && is_inside {
+            planes.each_ref().map(|plane| (bicubic(plane, x, y) + 0.5) as u8)
+        } else {
+            painting[((y as usize).min(rows - 1), (x as usize).min(columns - 1))]
+        };
         if !is_inside || i.min(j) < 2 {
             pixel[3] = 0;
         }

@@ -101,7 +101,7 @@ fn soften([above, here, below]: [&Line; 3], out: &mut [i16]) {
         let (others, other_offsets) =
             (&other.strokes[other_from..][..count], &other.offsets[other_from..][..count]);
         for (x, out) in out[from..][..count].iter_mut().enumerate() {
-            let change = others[x].wrapping_sub(strokes[x]) >> 2;
+            let change = 3 * (others[x].wrapping_sub(strokes[x]) >> 4);
             *out = out.wrapping_add(change & -i16::from(offsets[x] != other_offsets[x]));
         }
     }
@@ -142,13 +142,7 @@ fn compose(pixels: &mut [[u8; 4]], planes: &[Vec<i16>], tones: &[u32], relight: 
 }
 
 /// Gives `pixels` the strokes' luma, and their colour if the brush has any. Alpha stays.
-pub fn render(
-    pixels: &mut Array2<[u8; 4]>,
-    brush: &Brush,
-    target: &Features,
-    trail: &Trail,
-    relight: f32,
-) {
+pub fn render(pixels: &mut Array2<[u8; 4]>, brush: &Brush, target: &Features, trail: &Trail) {
     let (height, width) = pixels.dim();
     let bands = pixels.as_slice_mut().expect("the layout is standard").par_chunks_mut(BAND * width);
     bands.enumerate().for_each(|(band, pixels)| {
@@ -186,7 +180,7 @@ pub fn render(
                             .for_each(|(first, words)| *first = words[0]);
                         tones = &firsts;
                     }
-                    compose(pixels, &buffers, tones, relight);
+                    compose(pixels, &buffers, tones, brush.relight);
                 }
             },
         );

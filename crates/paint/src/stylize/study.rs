@@ -1,6 +1,7 @@
 //! All that painting needs to know about a frame: its tones, what matters in it, and its motion.
 
 use ndarray::Array2;
+use terrane_compute::random::hash;
 
 use super::{Options, tones, traits};
 use crate::Error;
@@ -12,8 +13,6 @@ use crate::transfer::features::Features;
 
 /// The share of the last frame's saliency where the motion is unsure, and where it is sure.
 const MEMORY: [f32; 2] = [0.5, 0.92];
-/// The reach of a picture's directions in cells, at a brush size of 1.
-const FORMS: f32 = 3.0;
 /// Positions are packed into 16 bits an axis, and memory grows by some 40 bytes a pixel.
 const MAX_SIDE: usize = 30_000;
 const MAX_PIXELS: usize = 256_000_000;
@@ -139,16 +138,7 @@ impl Observer {
                 None if options.saliency => saliency::of_cells(&cells),
                 None => Array2::zeros(cells.dim()),
             };
-            (
-                importance,
-                traits::traits(
-                    &luma,
-                    &cells,
-                    options,
-                    FORMS * options.zoom(shape),
-                    [[128.0, 1.0]; 2],
-                ),
-            )
+            (importance, traits::of_picture(&luma, &cells, options, options.zoom(shape)))
         };
         let ((pyramid, motion), (mut importance, mut traits)) =
             rayon::join(find_motion, find_looks);
@@ -177,7 +167,11 @@ impl Observer {
         let bytes = traits.as_ref().map(|traits| traits.mapv(|cell| cell.map(|value| value as u8)));
         let keys = keys(cells.dim(), options, |i, j| {
             let tone = row(&tones, CELL * j + CELL / 2)[(CELL * i + CELL / 2).min(shape.1 - 1)];
-            (tone as u8, bytes.as_ref().map_or([0; 4], |bytes| bytes[(j, i)]), 0)
+            // Without this, all of an even sky would draw on one bucket.
+            let noise = hash(j as u32, i as u32).to_le_bytes().map(|noise| noise as i8);
+            let traits = bytes.as_ref().map_or([0; 4], |bytes| bytes[(j, i)]);
+            let traits = [0, 1, 2, 3].map(|at| traits[at].saturating_add_signed(noise[at] >> 3));
+            ((tone as u8).saturating_add_signed((noise[0] ^ noise[3]) >> 4), traits, 0)
         });
         let target = match &bytes {
             None => Features {

@@ -1,13 +1,20 @@
 //! What is compared beside tone, where the options ask for it: hue, and the direction of forms.
 
-use ndarray::{Array2, Zip};
+use ndarray::{Array1, Array2, Zip};
 
 use super::Options;
-use crate::filter::{blur, generate};
+use super::painting::OPAQUE;
+use crate::filter::{blur, generate, lerp};
 
 /// What a unit of a hue and of a direction count, beside a level of tone.
-const HUE: f32 = 3.0;
+const HUE: f32 = 4.5;
 const DIRECTION: f32 = 42.0;
+/// Hues are held below this, so that a vivid picture still finds its like in a muted painting.
+const VIVID: f32 = 26.0;
+/// The deviation of a usual photograph's hues.
+const SPREAD: f32 = 14.0;
+/// The reach of a picture's directions in cells, at a brush size of 1.
+const FORMS: f32 = 3.0;
 /// Lines have a full direction if this share of their gradients agree.
 const AGREEMENT: f32 = 0.25;
 
@@ -43,8 +50,34 @@ fn directions(luma: &Array2<u8>, shape: (usize, usize), sigma: f32) -> [Array2<f
 }
 
 /// Four values from 0 to 255 for each of a picture's `cells`; `None` if the options need none.
+pub fn of_picture(
+    luma: &Array2<u8>,
+    cells: &Array2<[u8; 4]>,
+    options: &Options,
+    zoom: f32,
+) -> Option<Array2<[f32; 4]>> {
+    traits(luma, cells, options, FORMS * zoom, [[128.0, 1.0]; 2])
+}
+
+/// Likewise. A painting's hues are spread like a photograph's, about grey.
+pub fn of_painting(
+    luma: &Array2<u8>,
+    cells: &Array2<[u8; 4]>,
+    options: &Options,
+    zoom: f32,
+) -> Option<Array2<[f32; 4]>> {
+    let palette = [1, 2].map(|channel| {
+        let opaque = cells.iter().filter(|cell| cell[3] >= OPAQUE);
+        let hues = Array1::from_iter(opaque.map(|cell| f32::from(cell[channel])));
+        hues.mean().map_or([128.0, 1.0], |mean| {
+            [lerp(128.0, mean, 0.85), (SPREAD / (hues.std(0.0) + 1.0)).clamp(0.5, 3.0)]
+        })
+    });
+    traits(luma, cells, options, FORMS * zoom / 2.0, palette)
+}
+
 /// `palette` has the middle of each colour difference, and a gain for it.
-pub fn traits(
+fn traits(
     luma: &Array2<u8>,
     cells: &Array2<[u8; 4]>,
     options: &Options,
@@ -58,7 +91,8 @@ pub fn traits(
     let hues = options.colour.then(|| {
         [1, 2].map(|channel| {
             let [mean, gain] = palette[channel - 1];
-            cells.mapv(|cell| (f32::from(cell[channel]) - mean) * gain)
+            let hues = cells.mapv(|cell| (f32::from(cell[channel]) - mean) * gain);
+            hues.mapv_into(|hue| hue / (1.0 + (hue / VIVID).powi(2)).sqrt())
         })
     });
     Some(generate(cells.dim(), |x, y| {

@@ -23,10 +23,16 @@ fn colour_at(painting: &Array2<[u8; 3]>, [y, x]: [usize; 2], phase: [i8; 2]) -> 
     }
     let (xs, across) = taps(x as f32 + f32::from(phase[0]) / 128.0, painting.ncols());
     let (ys, down) = taps(y as f32 + f32::from(phase[1]) / 128.0, painting.nrows());
-    (0..16).fold([0.0; 3], |sum, at| {
-        let (colour, weight) = (painting[[ys[at / 4], xs[at % 4]]], down[at / 4] * across[at % 4]);
-        [0, 1, 2].map(|c| sum[c] + weight * f32::from(colour[c]))
-    })
+    let mut sum = [0.0; 4];
+    for (y, down) in ys.into_iter().zip(down) {
+        let row = painting.row(y);
+        for (x, across) in xs.into_iter().zip(across) {
+            let ([r, g, b], weight) = (row[x], down * across);
+            let colour = [r, g, b, 0].map(f32::from);
+            (0..4).for_each(|c| sum[c] += weight * colour[c]);
+        }
+    }
+    [sum[0], sum[1], sum[2]]
 }
 
 impl Mapping {

@@ -229,3 +229,44 @@ fn unusable_jobs_are_refused() {
     assert!(refusal(&|job, _| job.labels.as_mut().unwrap().target.fill(7)).contains("label 7"));
     assert!(refusal(&|_, options| options.radius = 9).contains("`radius` is 9"));
 }
+
+#[test]
+fn a_sequence_carries_its_patches_alike_on_both_devices_and_keeps_the_labels() {
+    let vulkan = Device::open(Choice::Vulkan).expect("the tests need a Vulkan device");
+    let (painting, options) = (painting((61, 83)), Options::default());
+    let wide = job(&painting, (70, 110), 2);
+    let frame = |left: usize| {
+        let cut = |plane: &Array2<u8>| plane.slice(ndarray::s![.., left..left + 100]).to_owned();
+        let guide = |guide: &Guide| Guide {
+            exemplar: guide.exemplar.clone(),
+            target: cut(&guide.target),
+            ..*guide
+        };
+        let mut job = Job::new(&painting, wide.guides.iter().map(guide).collect());
+        job.labels = wide.labels.as_ref().map(|labels| Labels {
+            exemplar: labels.exemplar.clone(),
+            target: cut(&labels.target),
+            weight: 0.1,
+        });
+        job
+    };
+    let motion =
+        crate::flow::Motion::new(generate((70, 100), |x, _| [5.0, 0.0, f32::from(x < 95)]));
+    let [cpu, gpu] = [&Device::Cpu, &vulkan].map(|device| {
+        let mut sequence = Sequence::new(device, 7).unwrap();
+        [(0, None), (5, Some(&motion))]
+            .map(|(left, motion)| sequence.next(&frame(left), &options, motion).unwrap())
+    });
+    assert!(cpu == gpu);
+    let kept = ndarray::indices((70, 95))
+        .into_iter()
+        .filter(|&(y, x)| cpu[1].source([y, x]) == cpu[0].source([y, x + 5]));
+    assert!(kept.count() > 70 * 95 * 9 / 10);
+    let labels = frame(5).labels.unwrap();
+    assert!(
+        labels
+            .target
+            .indexed_iter()
+            .all(|((y, x), &label)| labels.exemplar[cpu[1].source([y, x])] == label)
+    );
+}

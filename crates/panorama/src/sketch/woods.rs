@@ -36,13 +36,10 @@ fn site(
 ) -> Option<Site> {
     let (shape @ (rows, columns), camera) = (view.pixels.dim(), &view.camera);
     let cell = (at - relief.origin) / relief.cell;
-    let class = |dx: f32, dy: f32| {
-        relief.classes.get([(cell.y + dy + 0.5) as usize, (cell.x + dx + 0.5) as usize]).copied()
-    };
     if !(camera.near..camera.far).contains(&at.y) || at.x.abs() > 1.02 * camera.spread * at.y {
         return None;
     }
-    let own = class(0.0, 0.0).filter(|&class| is_wooded(class))?;
+    let own = Some(relief.class(cell)).filter(|&class| is_wooded(class))?;
     let show = |ahead: f32| {
         camera.project(
             at + Vec2::Y * ahead * relief.cell,
@@ -72,10 +69,7 @@ fn site(
     if growth == 0.0 || place.y > rows as f32 + size {
         return None;
     }
-    // The relief's cells slide over the ground, so a tree at the forest's edge would blink.
-    let around =
-        (0..9).filter(|at| class((at % 3 - 1) as f32, (at / 3 - 1) as f32).is_some_and(is_wooded));
-    let growth = growth * smoothstep(3.0, 9.0, around.count() as f32) * random.between(0.75, 1.2);
+    let growth = growth * random.between(0.75, 1.2);
     foot.fall =
         view.pixels.get([place.y as usize, place.x as usize]).map_or(128, |pixel| pixel.fall);
     (growth > 0.1).then(|| Site {

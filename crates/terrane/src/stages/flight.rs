@@ -32,6 +32,8 @@ pub(super) struct Flight {
     #[serde(default = "usual_rate")]
     #[schemars(range(min = 0.01, max = 1000))]
     fps: f64,
+    /// Carry the strokes from frame to frame. Default: true.
+    temporal: Option<bool>,
     #[serde(flatten)]
     view: ViewOptions,
     #[serde(flatten)]
@@ -97,13 +99,14 @@ impl Stage for Flight {
             context.input(&self.landcover),
             context.input(&self.style),
         );
-        let flight = panorama::Flight::plan(
+        let mut flight = panorama::Flight::plan(
             &terrain.0,
             &self.view,
             &self.route()?,
             self.fps,
             context.warnings(),
         )?;
+        flight.temporal = self.temporal.unwrap_or(true);
         let (timing, status, count, mut frames) =
             (Timing::new(self.fps), context.status(), flight.cameras().len(), 0);
         let mut sink = Sink::create(&self.file, &timing, &self.encoding, &[])?;

@@ -1,0 +1,319 @@
+use std::io::{Read, Write};
+use std::process::Stdio;
+
+use image::{ColorType, DynamicImage, ImageBuffer, Luma, Rgba};
+
+use super::*;
+
+const STYLE: &str = "--style strokes.png";
+
+impl Desk {
+    fn with_strokes() -> Self {
+        let desk = Self::new();
+        let stroke = |x: u32, y: u32| {
+            Rgb([(x * 3 / 4 + 40 + if (x + 2 * y) % 14 < 7 { 0 } else { 70 }) as u8; 3])
+        };
+        RgbImage::from_fn(160, 120, stroke).save(desk.path("strokes.png")).unwrap();
+        desk
+    }
+
+    /// Runs ffmpeg or ffprobe, and gives what it prints.
+    #[track_caller]
+    fn tool(&self, call: &str) -> String {
+        let mut words = call.split_whitespace();
+        finish(
+            Command::new(words.next().unwrap())
+                .args(["-v", "error"])
+                .args(words)
+                .current_dir(self.0.path()),
+            0,
+        )
+        .stdout
+    }
+
+    /// `clip.mp4`: 20 frames of a pan at 30000/1001 a second, with a tone.
+    fn with_clip() -> Self {
+        let desk = Self::with_strokes();
+        desk.frames("frames", 20, |n| scene(96, 64, n));
+        desk.tool("ffmpeg -framerate 30000/1001 -i frames/f%d.png -f lavfi -i sine=d=0.7 -pix_fmt yuv420p -movflags +faststart clip.mp4");
+        desk
+    }
+
+    fn frames(&self, folder: &str, count: u32, frame: impl Fn(u32) -> RgbImage) {
+        std::fs::create_dir_all(self.path(folder)).unwrap();
+        (0..count).for_each(|n| frame(n).save(self.path(&format!("{folder}/f{n}.png"))).unwrap());
+    }
+
+    fn probe(&self, name: &str, stream: &str, entries: &str) -> String {
+        let text = self.tool(&format!("ffprobe -count_frames -select_streams {stream} -show_entries {entries} -of default=nw=1:nk=1 {name}"));
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    fn names(&self, folder: &str) -> Vec<String> {
+        let mut names: Vec<_> = self
+            .path(folder)
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+}
+
+/// Waves that are redder on top, moved left by `shift`.
+fn scene(width: u32, height: u32, shift: u32) -> RgbImage {
+    RgbImage::from_fn(width, height, |x, y| {
+        let (x, y) = ((x + shift) as f32, y as f32);
+        let light =
+            130.0 + 25.0 * (x / 5.0 + (y / 7.0).sin()).sin() + 25.0 * (y / 4.0 + x / 23.0).cos();
+        let red = if y < height as f32 / 2.0 { 30.0 } else { -30.0 };
+        Rgb([light + red, light, light - red].map(|value| value as u8))
+    })
+}
+
+fn mean(picture: &RgbImage, rows: std::ops::Range<u32>, channel: usize) -> f64 {
+    let pixels = picture.enumerate_pixels().filter(|(_, y, _)| rows.contains(y));
+    pixels.map(|(.., pixel)| f64::from(pixel[channel])).sum::<f64>()
+        / f64::from(picture.width())
+        / rows.len() as f64
+}
+
+#[test]
+fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
+    let desk = Desk::with_clip();
+    let stages = desk.stages(&format!("stylize clip.mp4 {STYLE} --threads 2 -o out.mp4"));
+    assert_eq!(stages[0]["figures"], serde_json::json!({"frames": 20, "cuts": []}));
+    let entries = "stream=width,height,r_frame_rate,avg_frame_rate,duration,nb_read_frames";
+    assert_eq!(desk.probe("out.mp4", "v", entries), desk.probe("clip.mp4", "v", entries));
+    let sound = |name: &str| desk.tool(&format!("ffmpeg -i {name} -map 0:a -c copy -f md5 -"));
+    assert_eq!(sound("out.mp4"), sound("clip.mp4"));
+
+    desk.run(&format!("stylize clip.mp4 {STYLE} --threads 1 -o one.mp4"), 0);
+    desk.run(&format!("stylize clip.mp4 {STYLE} --device vulkan -o gpu.mp4"), 0);
+    desk.write(
+        "clip.toml",
+        &desk.run(&format!("stylize clip.mp4 {STYLE} --print-recipe"), 0).stdout,
+    );
+    desk.run("run clip.toml", 0);
+    for name in ["one.mp4", "gpu.mp4", "stylized.mp4"] {
+        assert!(desk.bytes(name) == desk.bytes("out.mp4"), "{name}");
+    }
+
+    desk.run(&format!("stylize clip.mp4 {STYLE} -o out.webm"), 0).says(&["sound was encoded anew"]);
+    assert_eq!(
+        [
+            desk.probe("out.webm", "v", "stream=nb_read_frames"),
+            desk.probe("out.webm", "a", "stream=codec_type")
+        ],
+        ["20", "audio"]
+    );
+
+    desk.tool("ffmpeg -i frames/f%d.png -vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 hd.mp4");
+    for input in ["clip.mp4", "hd.mp4", "frames"] {
+        desk.run(&format!("stylize {input} {STYLE} -o colours.mkv"), 0);
+        desk.tool("ffmpeg -y -i colours.mkv -frames:v 1 -sws_flags accurate_rnd+full_chroma_int first.png");
+        let [red, green, blue] =
+            [0, 1, 2].map(|channel| mean(&desk.picture("first.png"), 0..28, channel));
+        assert!(
+            (red - green - 30.0).abs() < 2.0 && (green - blue - 30.0).abs() < 2.0,
+            "{input}: {red}, {green}, {blue}"
+        );
+    }
+}
+
+#[test]
+fn a_phone_s_turned_and_unevenly_timed_clip_stays_upright_and_in_step() {
+    let desk = Desk::with_clip();
+    desk.tool("ffmpeg -i clip.mp4 -vf select=not(between(n\\,5\\,9)),setpts=PTS+0.1/TB -vsync passthrough -c:a copy phone.mp4");
+    // The track's matrix, as a phone held upright writes it.
+    let mut bytes = desk.bytes("phone.mp4");
+    let matrix = bytes.windows(4).position(|name| name == b"tkhd").unwrap() + 44;
+    let turn = [0, 1 << 16, 0, -1 << 16, 0, 0].map(i32::to_be_bytes);
+    bytes[matrix..matrix + 24].copy_from_slice(turn.as_flattened());
+    std::fs::write(desk.path("phone.MOV"), bytes).unwrap();
+
+    desk.run(&format!("stylize phone.MOV {STYLE} -o out.mp4"), 0);
+    let times = |name: &str| desk.probe(name, "v", "frame=best_effort_timestamp_time");
+    assert_eq!((times("out.mp4").split(' ').count(), times("out.mp4")), (15, times("phone.MOV")));
+    desk.tool("ffmpeg -i out.mp4 -frames:v 1 first.png");
+    let first = image::imageops::rotate270(&desk.picture("first.png"));
+    assert_eq!(first.dimensions(), (96, 64));
+    assert!(mean(&first, 0..28, 0) > mean(&first, 0..28, 2) + 50.0);
+}
+
+#[test]
+fn a_folder_goes_in_the_order_of_its_numbers_and_its_cuts_are_reported() {
+    let desk = Desk::with_strokes();
+    desk.frames("frames", 12, |n| {
+        if n < 11 {
+            scene(75, 51, n)
+        } else {
+            RgbImage::from_fn(75, 51, |x, y| {
+                Rgb([terrane::compute::random::hash(x / 7, y / 5) as u8; 3])
+            })
+        }
+    });
+    desk.write("frames/notes.txt", "");
+    desk.write("frames/._f0.png", "");
+    assert_eq!(
+        desk.stages(&format!("stylize frames {STYLE} -o new/out"))[0]["figures"]["cuts"],
+        serde_json::json!([11])
+    );
+    assert_eq!(desk.names("new/out").len(), 12);
+    desk.run(&format!("stylize frames {STYLE} --no-temporal -o apart/"), 0);
+    desk.run(&format!("stylize frames/f5.png {STYLE} -o still.png"), 0);
+    assert!(
+        desk.bytes("apart/f5.png") == desk.bytes("still.png")
+            && desk.bytes("new/out/f5.png") != desk.bytes("still.png")
+    );
+    assert!(desk.bytes("apart/f11.png") == desk.bytes("new/out/f11.png"));
+
+    desk.run(&format!("stylize frames {STYLE} --fps 12 -o odd.mp4"), 0);
+    assert_eq!(
+        desk.probe("odd.mp4", "v", "stream=width,height,r_frame_rate,nb_read_frames"),
+        "75 51 12/1 12"
+    );
+    desk.run(&format!("stylize frames/f0.png {STYLE} -o apart"), 0).says(&["11 older pictures"]);
+
+    let mask = |n: u32| RgbImage::from_pixel(9, 6, Rgb([if n == 0 { 0 } else { 255 }; 3]));
+    desk.frames("masks", 12, mask);
+    for (name, option) in [
+        ("each", "--importance masks"),
+        ("white", "--importance masks/f1.png"),
+        ("black", "--no-saliency"),
+    ] {
+        desk.run(&format!("stylize frames {STYLE} --no-temporal {option} -o {name}"), 0);
+    }
+    assert!(
+        desk.bytes("each/f0.png") == desk.bytes("black/f0.png")
+            && desk.bytes("each/f7.png") == desk.bytes("white/f7.png")
+    );
+    assert!(desk.bytes("white/f7.png") != desk.bytes("black/f7.png"));
+}
+
+#[test]
+fn a_live_stream_gets_each_frame_back_before_it_sends_the_next() {
+    let desk = Desk::with_strokes();
+    desk.frames("frames", 3, |n| scene(75, 51, n));
+    desk.run(&format!("stylize frames {STYLE} -o out"), 0);
+    let mut command = desk.command(&format!("stylize - --size 75x51 {STYLE} -o -"));
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    for n in 0..3 {
+        let mut frame = scene(75, 51, n).into_raw();
+        child.stdin.as_mut().unwrap().write_all(&frame).unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut frame).unwrap();
+        assert!(frame == desk.picture(&format!("out/f{n}.png")).into_raw(), "{n}");
+    }
+    child.stdin.as_mut().unwrap().write_all(&[0; 100]).unwrap();
+    let end = child.wait_with_output().unwrap();
+    assert_eq!((end.status.code(), end.stdout.len()), (Some(1), 0));
+    assert!(
+        String::from_utf8_lossy(&end.stderr)
+            .contains("standard input: it ends 100 bytes into a frame")
+    );
+}
+
+#[test]
+fn a_picture_keeps_its_depth_its_greyness_and_its_alpha() {
+    let desk = Desk::with_strokes();
+    let deep = ImageBuffer::from_fn(75, 51, |x, y| {
+        Rgba(
+            [30_000 + 99 * x, 28_000 + 99 * x, 31_001 + 99 * x, 1201 * y].map(|value| value as u16),
+        )
+    });
+    let grey = ImageBuffer::from_fn(75, 51, |x, _| Luma([(60 + x) as u8]));
+    let pictures = [
+        ("a.png", DynamicImage::from(deep.clone())),
+        ("b.tif", DynamicImage::from(grey.clone()).into_luma16().into()),
+        ("c.jpg", grey.into()),
+    ];
+    for (name, picture) in pictures {
+        picture.save(desk.path(name)).unwrap();
+        desk.run(&format!("stylize {name} {STYLE} -o out_{name}"), 0);
+        let painted = image::open(desk.path(&format!("out_{name}"))).unwrap();
+        assert_eq!((painted.color(), painted.width(), painted.height()), (picture.color(), 75, 51));
+        assert!(
+            painted
+                .to_luma8()
+                .iter()
+                .zip(picture.to_luma8().iter())
+                .any(|(a, b)| a.abs_diff(*b) > 10)
+        );
+    }
+    let rest = |&Rgba([r, g, b, alpha]): &Rgba<u16>| (r - g, b - g, alpha);
+    assert!(
+        image::open(desk.path("out_a.png"))
+            .unwrap()
+            .into_rgba16()
+            .pixels()
+            .map(rest)
+            .eq(deep.pixels().map(rest))
+    );
+    desk.run(&format!("stylize a.png {STYLE} -o flat.jpg"), 0).says(&["cannot hold transparency"]);
+    assert_eq!(image::open(desk.path("flat.jpg")).unwrap().color(), ColorType::Rgb8);
+}
+
+#[test]
+fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
+    let desk = Desk::with_clip();
+    let clip = desk.bytes("clip.mp4");
+    std::fs::write(desk.path("cut.mp4"), &clip[..clip.len() * 3 / 4]).unwrap();
+    desk.write("text.mp4", "no video");
+    desk.write("empty/notes.txt", "");
+    desk.tool("ffmpeg -i clip.mp4 -vn sound.m4a");
+    desk.frames("mixed", 3, |n| scene(40 + n / 2, 30, 0));
+    desk.frames("masks", 2, |_| scene(9, 6, 0));
+    let before = desk.names("");
+    for (arguments, code, message) in [
+        ("cut.mp4 -o out.mp4", 1, &["cut.mp4", "cannot read it as a video"][..]),
+        ("cut.mp4 -o out", 1, &["cut.mp4", "cannot read it as a video"]),
+        ("text.mp4 -o out.mp4", 1, &["text.mp4", "cannot read it as a video"]),
+        ("sound.m4a -o out.mp4", 1, &["sound.m4a", "no pictures"]),
+        ("empty -o out.mp4", 1, &["empty", "no frame"]),
+        ("mixed -o out", 1, &["f2.png", "41×30", "40×30"]),
+        ("clip.mp4 -o out.png", 1, &["out.png", "one frame"]),
+        ("clip.mp4 --importance masks -o out.mp4", 1, &["masks", "ends after 2"]),
+        ("clip.mp4 --set stylize.codec=none -o out.mp4", 1, &["out.mp4", "cannot encode", "none"]),
+        ("frames/f0.png -o frames", 1, &["f0.png", "replace an input"]),
+        ("frames -o frames", 2, &["replace an input"]),
+        ("clip.mp4 -o clip.mp4", 2, &["replace an input"]),
+        ("clip.mp4 -o out.xyz", 2, &["out.xyz", ".mp4"]),
+        ("clip.mp4 --radius 8 -o out.mp4", 2, &["radius", "7"]),
+        ("- -o -", 2, &["--size"]),
+    ] {
+        desk.run(&format!("stylize {arguments} {STYLE} --no-cache"), code).says(message);
+    }
+    for input in ["clip.mp4", "frames"] {
+        let mut command = desk.command(&format!("stylize {input} {STYLE} --no-cache -o out.mp4"));
+        finish(command.env("PATH", ""), 1).says(&[".mp4", "install ffmpeg"]);
+    }
+    assert_eq!((desk.names(""), desk.names("frames").len()), (before, 20));
+    finish(desk.command(&format!("stylize frames {STYLE} -o out")).env("PATH", ""), 0);
+}
+
+#[test]
+fn a_flight_follows_an_orbit_or_a_path_file() {
+    let desk = Desk::with_mountains();
+    let fly = "panorama dem.tif --landcover landcover.tif --size 160x100 --style painting.png --azimuth 0 --fps 4";
+    desk.run(&format!("{fly} --orbit 3 --seconds 0.75 -o orbit.mp4"), 0);
+    assert_eq!(
+        desk.probe("orbit.mp4", "v", "stream=width,height,r_frame_rate,nb_read_frames"),
+        "160 100 4/1 3"
+    );
+    desk.write("path.toml", "version = 1\n[[stops]]\ntime = 0.75\nazimuth = 3\n");
+    desk.run(&format!("{fly} --path path.toml --device vulkan -o path.mp4"), 0);
+    assert!(desk.bytes("path.mp4") == desk.bytes("orbit.mp4"));
+
+    for (text, message) in
+        [("time = 1\nazimut = 3", "azimuth"), ("time = 2\n[[stops]]\ntime = 1", "stop 2")]
+    {
+        desk.write("bad.toml", &format!("version = 1\n[[stops]]\n{text}\n"));
+        desk.run(&format!("{fly} --path bad.toml -o bad.mp4"), 2).says(&["bad.toml", message]);
+    }
+}
