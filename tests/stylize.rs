@@ -143,6 +143,27 @@ fn a_phone_s_turned_and_unevenly_timed_clip_stays_upright_and_in_step() {
 }
 
 #[test]
+fn a_broadcast_s_sound_keeps_its_lead_or_its_lag() {
+    let desk = Desk::with_clip();
+    for [picture, sound] in [[0.3, 0.0], [0.0, 0.3]] {
+        desk.tool(&format!("ffmpeg -y -itsoffset {picture} -i clip.mp4 -itsoffset {sound} -i clip.mp4 -map 0:v -map 1:a -c copy clip.ts"));
+        desk.run(&format!("stylize clip.ts {STYLE} -o out.mkv"), 0);
+        let [before, after] = ["clip.ts", "out.mkv"].map(|name| {
+            let start = |stream| {
+                desk.probe(name, stream, "stream=start_time")
+                    .split(' ')
+                    .next()
+                    .unwrap()
+                    .parse::<f64>()
+                    .unwrap()
+            };
+            start("v") - start("a")
+        });
+        assert!(before.abs() > 0.2 && (before - after).abs() < 0.002, "{before} and {after}");
+    }
+}
+
+#[test]
 fn a_folder_goes_in_the_order_of_its_numbers_and_its_cuts_are_reported() {
     let desk = Desk::with_strokes();
     desk.frames("frames", 12, |n| {
@@ -264,6 +285,8 @@ fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
     let desk = Desk::with_clip();
     let clip = desk.bytes("clip.mp4");
     std::fs::write(desk.path("cut.mp4"), &clip[..clip.len() * 3 / 4]).unwrap();
+    scene(200, 200, 0).save(desk.path("cut.jpg")).unwrap();
+    std::fs::write(desk.path("cut.jpg"), &desk.bytes("cut.jpg")[..2000]).unwrap();
     desk.write("text.mp4", "no video");
     desk.write("empty/notes.txt", "");
     desk.tool("ffmpeg -i clip.mp4 -vn sound.m4a");
@@ -273,6 +296,7 @@ fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
     for (arguments, code, message) in [
         ("cut.mp4 -o out.mp4", 1, &["cut.mp4", "cannot read it as a video"][..]),
         ("cut.mp4 -o out", 1, &["cut.mp4", "cannot read it as a video"]),
+        ("cut.jpg -o out.png", 1, &["cut.jpg", "cut short"]),
         ("text.mp4 -o out.mp4", 1, &["text.mp4", "cannot read it as a video"]),
         ("sound.m4a -o out.mp4", 1, &["sound.m4a", "no pictures"]),
         ("empty -o out.mp4", 1, &["empty", "no frame"]),

@@ -40,6 +40,20 @@ pub fn read_oriented(path: &Path) -> Result<(Array2<[u8; 4]>, u8), Error> {
     decode(path).map(|Decoded { image, orientation, .. }| (rgba(image), orientation))
 }
 
+/// Whether a JPEG file ends within its pixels. The decoder would make up the rest.
+fn is_cut_short(jpeg: &[u8]) -> bool {
+    // The segments before the scan may hold a whole thumbnail.
+    let mut at = 2;
+    while let Some(&[0xff, marker, high, low]) = jpeg.get(at..at + 4) {
+        match marker {
+            0xda => return !jpeg[at..].array_windows().any(|pair| pair == &[0xff, 0xd9]),
+            0xff => at += 1,
+            _ => at += 2 + usize::from(u16::from_be_bytes([high, low])),
+        }
+    }
+    false
+}
+
 /// A picture at its own depth, upright.
 #[doc(hidden)]
 pub struct Decoded {
@@ -53,6 +67,9 @@ pub struct Decoded {
 pub fn decode(path: &Path) -> Result<Decoded, Error> {
     let decode = || -> Result<Decoded, ImageError> {
         let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+        if reader.format() == Some(ImageFormat::Jpeg) && is_cut_short(&std::fs::read(path)?) {
+            return Err(std::io::Error::other("it is cut short").into());
+        }
         let mut limits = Limits::default();
         limits.max_alloc = Some(MAX_BYTES);
         reader.limits(limits.clone());

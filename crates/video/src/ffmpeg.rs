@@ -48,6 +48,12 @@ fn input(path: &Path) -> [OsString; 4] {
     ["-protocol_whitelist".into(), "file".into(), "-i".into(), url(path)]
 }
 
+/// A further output that takes these streams and writes nothing. In MPEG files, ffmpeg counts time
+/// from the first stream in use, so picture and sound stay in step only if both are.
+fn keep_in_step(command: &mut Command, streams: &str) {
+    command.args(["-map", streams, "-c", "copy", "-t", "0", "-f", "null", "-"]);
+}
+
 fn command(program: &str) -> Command {
     let mut command = Command::new(program);
     command.args(["-hide_banner", "-loglevel", "error"]).env("AV_LOG_FORCE_NOCOLOR", "1");

@@ -27,7 +27,9 @@ pub fn is_still(path: &Path) -> bool {
             ImageFormat::WebP => {
                 WebPDecoder::new(reader.into_inner()).map(|webp| webp.has_animation())
             }
-            _ => Ok(false),
+            _ => Ok(path.extension().is_some_and(|end| {
+                end.eq_ignore_ascii_case("mjpeg") || end.eq_ignore_ascii_case("mjpg")
+            })),
         };
         Some(format.reading_enabled() && !is_animated.unwrap_or_default())
     };

@@ -20,14 +20,15 @@ pub fn too_small() -> Error {
     )
 }
 
-/// Without its transparent margins.
+/// Without its transparent margins, and without the rim, where a scan shows bare canvas or frame.
 pub fn cropped(painting: &Array2<[u8; 4]>) -> Result<Array2<[u8; 4]>, Error> {
     let span = |lines: ndarray::iter::Lanes<[u8; 4], ndarray::Ix1>| {
         let is_used: Vec<bool> =
             lines.into_iter().map(|line| line.iter().any(|pixel| pixel[3] >= OPAQUE)).collect();
         let span =
             is_used.iter().position(|&used| used)?..is_used.iter().rposition(|&used| used)? + 1;
-        (span.len() >= MIN_SIDE).then_some(span)
+        let rim = span.len() / 36;
+        (span.len() >= MIN_SIDE).then_some(span.start + rim..span.end - rim)
     };
     let (rows, columns) =
         span(painting.rows()).zip(span(painting.columns())).ok_or_else(too_small)?;

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, channel};
 use terrane_paint::Error;
 
 use super::probe::broken;
-use super::{Process, Stream, command, input, passthrough};
+use super::{Process, Stream, command, input, keep_in_step, passthrough};
 use crate::frame::TICKS;
 use crate::{Frame, raw};
 
@@ -39,6 +39,9 @@ impl Decoder {
             "rawvideo",
             "pipe:1",
         ]);
+        if stream.has_sound {
+            keep_in_step(&mut command, "0:a");
+        }
         let (sender, times) = channel();
         let mut process =
             Process::start(command.stdout(Stdio::piped()), &stream.path, move |line| {

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use terrane_engine::Partial;
 use terrane_paint::Error;
 
-use super::{Process, command, input, matroska, passthrough, url};
+use super::{Process, command, input, keep_in_step, matroska, passthrough, url};
 use crate::{Frame, Timing, fault, unwritable};
 
 /// How a video file is encoded.
@@ -160,6 +160,9 @@ impl Encoder {
             container,
         ]);
         command.arg(url(self.partial.path())).stdin(Stdio::piped());
+        if let Some(stream) = stream.filter(|stream| stream.has_sound) {
+            keep_in_step(&mut command, &format!("1:{}", stream.index));
+        }
         command
     }
 

@@ -21,9 +21,11 @@ pub fn header((rows, columns): (usize, usize), rate: f64) -> Vec<u8> {
     let (width, height) = (number(b"\xb0", columns as u64), number(b"\xba", rows as u64));
     let video = element(b"\xe0", &[width, height, element(b"\x2e\xb5\x24", b"RGBA")].concat());
     let (track_number, track_type) = (number(b"\xd7", 1), number(b"\x83", 1));
+    let language = element(b"\x22\xb5\x9c", b"und");
     let (codec, duration) =
         (element(b"\x86", b"V_UNCOMPRESSED"), number(b"\x23\xe3\x83", (1e9 / rate).round() as u64));
-    let track = element(b"\xae", &[track_number, track_type, codec, duration, video].concat());
+    let track =
+        element(b"\xae", &[track_number, track_type, language, codec, duration, video].concat());
     let ebml = element(b"\x1a\x45\xdf\xa3", &element(b"\x42\x82", b"matroska"));
     let segment = head(b"\x18\x53\x80\x67", (1 << 56) - 1);
     let info = element(b"\x15\x49\xa9\x66", &number(b"\x2a\xd7\xb1", 1_000_000_000 / TICKS as u64));

@@ -56,6 +56,13 @@ impl Stream {
                 && stream["width"] != 0
         };
         let Some(video) = streams.iter().find(is_video) else {
+            if streams.iter().any(|stream| stream["codec_name"] == "webp") {
+                return Err(fault(
+                    path,
+                    "this ffmpeg cannot read an animated WebP",
+                    "save it as a GIF, or as a folder of frames",
+                ));
+            }
             return Err(broken(path, &ended.err().unwrap_or("it has no pictures".into())));
         };
         let sides = video["side_data_list"].as_array().into_iter().flatten();
