@@ -109,6 +109,9 @@ fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
         ["20", "audio"]
     );
 
+    desk.run(&format!("stylize clip.mp4 {STYLE} --fps 10 -o mute"), 0)
+        .says(&["clip's sound", "no effect"]);
+
     desk.tool("ffmpeg -i frames/f%d.png -vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 hd.mp4");
     for input in ["clip.mp4", "hd.mp4", "frames"] {
         desk.run(&format!("stylize {input} {STYLE} -o colours.mkv"), 0);
@@ -278,6 +281,19 @@ fn a_picture_keeps_its_depth_its_greyness_and_its_alpha() {
     );
     desk.run(&format!("stylize a.png {STYLE} -o flat.jpg"), 0).says(&["cannot hold transparency"]);
     assert_eq!(image::open(desk.path("flat.jpg")).unwrap().color(), ColorType::Rgb8);
+    assert!(mean(&desk.picture("flat.jpg"), 0..1, 1) > 250.0);
+
+    // The first directory's link is made to lead back to itself.
+    let mut tiff = desk.bytes("b.tif");
+    let first = u32::from_le_bytes(*tiff[4..].first_chunk().unwrap());
+    let link = first as usize + 2 + 12 * usize::from(tiff[first as usize]);
+    tiff[link..link + 4].copy_from_slice(&first.to_le_bytes());
+    std::fs::write(desk.path("pages.tif"), tiff).unwrap();
+    assert!(terrane::video::Source::open(&desk.path("b.tif"), 25.0).unwrap().warnings().is_empty());
+    assert!(
+        terrane::video::Source::open(&desk.path("pages.tif"), 25.0).unwrap().warnings()[0]
+            .contains("further pages")
+    );
 }
 
 #[test]
@@ -299,6 +315,7 @@ fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
         ("cut.jpg -o out.png", 1, &["cut.jpg", "cut short"]),
         ("text.mp4 -o out.mp4", 1, &["text.mp4", "cannot read it as a video"]),
         ("sound.m4a -o out.mp4", 1, &["sound.m4a", "no pictures"]),
+        ("clip.mp4 --size 61x47 -o out.mp4", 1, &["clip.mp4", "resizes nothing"]),
         ("empty -o out.mp4", 1, &["empty", "no frame"]),
         ("mixed -o out", 1, &["f2.png", "41×30", "40×30"]),
         ("clip.mp4 -o out.png", 1, &["out.png", "one frame"]),

@@ -112,7 +112,7 @@ impl<'a> Painter<'a> {
             Level::new(cost, brush.positions.clone(), brush.buckets(&keys, shape, self.seed), None);
         let count = if let Some(motion) = &motion {
             level.past = std::mem::take(&mut self.spare);
-            self.trail.carry(&mut level, motion);
+            self.trail.carry(&mut level, motion, Some(Tonal::misfit));
             1
         } else {
             self.trail = Trail::new(
@@ -139,7 +139,7 @@ impl<'a> Painter<'a> {
         } else {
             self.sweeper.run(&level, &passes, &mut self.trail.states)?;
         }
-        render::render(&mut pixels, brush, &level.cost.target, &self.trail);
+        render::render(&mut pixels, brush, &level.cost, &self.trail);
         self.spare = level.past;
         Ok(pixels)
     }

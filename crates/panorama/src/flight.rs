@@ -29,8 +29,7 @@ pub struct Flight<'a> {
 }
 
 impl<'a> Flight<'a> {
-    /// Starts from the view that `options` give, with `rate` frames a second. The exaggeration is
-    /// that view's throughout.
+    /// Starts from the view that `options` give, with `rate` frames a second.
     pub fn plan(
         terrain: &'a Terrain,
         options: &'a ViewOptions,

@@ -28,6 +28,18 @@ impl Frame {
         let time = (number as f64 * TICKS as f64 / timing.rate).round() as i64;
         Self { pixels, time, file: None }
     }
+
+    /// Laid over a grey of this level.
+    pub(crate) fn flattened(&self, ground: u8) -> Self {
+        let over = |value: u8, alpha: u8| {
+            ((u32::from(value) * u32::from(alpha) + u32::from(ground) * u32::from(!alpha) + 127)
+                / 255) as u8
+        };
+        let pixels = self
+            .pixels
+            .mapv(|[r, g, b, alpha]| [over(r, alpha), over(g, alpha), over(b, alpha), u8::MAX]);
+        Self { pixels, time: self.time, file: None }
+    }
 }
 
 /// A clip's frame rate, and the video file that its sound and settings come from, if any.
@@ -41,5 +53,10 @@ impl Timing {
     /// So many frames a second, within 0.01 to 1000, and no sound.
     pub fn new(rate: f64) -> Self {
         Self { rate: rate.clamp(0.01, 1000.0), stream: None }
+    }
+
+    /// Whether it is a video file's own.
+    pub fn is_of_video(&self) -> bool {
+        self.stream.is_some()
     }
 }

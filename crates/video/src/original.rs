@@ -1,5 +1,6 @@
 //! What a picture file holds beyond 8-bit RGBA, kept for its changed copy.
 
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use image::codecs::{png::PngDecoder, webp::WebPDecoder};
@@ -34,6 +35,36 @@ pub fn is_still(path: &Path) -> bool {
         Some(format.reading_enabled() && !is_animated.unwrap_or_default())
     };
     sniff().unwrap_or_default()
+}
+
+/// Whether it is a TIFF file whose first directory leads on to another.
+pub fn has_more_pages(path: &Path) -> bool {
+    let look = || {
+        let mut file = std::fs::File::open(path).ok()?;
+        let mut bytes = |at: u64, count: usize| {
+            let mut bytes = vec![0; count];
+            file.seek(SeekFrom::Start(at))
+                .and_then(|_| file.read_exact(&mut bytes))
+                .ok()
+                .map(|()| bytes)
+        };
+        let is_little = match &bytes(0, 4)?[..] {
+            b"II*\0" => true,
+            b"MM\0*" => false,
+            _ => return None,
+        };
+        let mut number = |at: u64, count: usize| {
+            let mut digits = bytes(at, count)?;
+            if is_little {
+                digits.reverse();
+            }
+            Some(digits.into_iter().fold(0, |sum, digit| sum << 8 | u64::from(digit)))
+        };
+        let first = number(4, 4)?;
+        let entries = number(first, 2)?;
+        number(first + 2 + 12 * entries, 4)
+    };
+    look().is_some_and(|next| next != 0)
 }
 
 pub fn read(path: &Path) -> Result<(Pixels, Original), Error> {

@@ -30,6 +30,8 @@ pub struct Sink {
     path: PathBuf,
     writer: Writer,
     lost_alpha: bool,
+    /// What else the source had, and this cannot hold.
+    lost: Vec<&'static str>,
 }
 
 fn kind(path: &Path) -> Result<Kind, Error> {
@@ -45,7 +47,7 @@ fn kind(path: &Path) -> Result<Kind, Error> {
     let known = Format::of(path).ok().map(Kind::Picture).or(Container::of(path).map(Kind::Video));
     known.ok_or_else(|| {
         let remedy = "end it in .png, .jpg or .tif for a picture, .mp4, .mov, .mkv or .webm for a video, or / for a folder";
-        fault(path, "the name gives no format", remedy)
+        fault(path, "this kind of file cannot be written", remedy)
     })
 }
 
@@ -80,15 +82,31 @@ impl Sink {
                 Writer::Raw(Box::new(std::fs::File::create(path).map_err(unwritable(path))?))
             }
         };
-        Ok(Self { path: path.into(), writer, lost_alpha: false })
+        let stream = timing.stream.as_ref().filter(|_| !matches!(writer, Writer::Video(_)));
+        let had = stream.map(|stream| {
+            [("sound", stream.has_sound), ("pixel aspect", stream.aspect[0] != stream.aspect[1])]
+        });
+        let lost =
+            had.into_iter().flatten().filter_map(|(name, had)| had.then_some(name)).collect();
+        Ok(Self { path: path.into(), writer, lost_alpha: false, lost })
     }
 
     /// Adds a frame. Gives `false` if a stream's reader has gone, and wants no more.
     pub fn write(&mut self, frame: &Frame) -> Result<bool, Error> {
-        let mut has_alpha = false;
+        let ground = match self.writer {
+            Writer::Picture(format, _) => (!format.has_alpha()).then_some(u8::MAX),
+            Writer::Folder(_) => None,
+            Writer::Video(_) | Writer::Raw(_) => Some(0),
+        };
+        let flat = ground
+            .filter(|_| !original::is_opaque(&frame.pixels))
+            .map(|ground| frame.flattened(ground));
+        self.lost_alpha |= flat.is_some();
+        let (file, frame) =
+            (frame.file.as_ref().map(|file| &file.1), flat.as_ref().unwrap_or(frame));
         match &mut self.writer {
             Writer::Picture(_, Some(_)) => {
-                let remedy = "name a video such as out.mp4, or a folder";
+                let remedy = "name a video such as out.mp4, or a folder such as frames/, which numbers them itself";
                 return Err(fault(
                     &self.path,
                     "a picture holds one frame, and there are more",
@@ -96,30 +114,24 @@ impl Sink {
                 ));
             }
             Writer::Picture(format, bytes) => {
-                *bytes = Some(original::encode(
-                    &frame.pixels,
-                    frame.file.as_ref().map(|file| &file.1),
-                    *format,
-                )?);
-                has_alpha = format.has_alpha();
+                *bytes = Some(original::encode(&frame.pixels, file, *format)?);
             }
-            Writer::Folder(folder) => {
-                folder.write(frame)?;
-                has_alpha = true;
-            }
+            Writer::Folder(folder) => folder.write(frame)?,
             Writer::Video(encoder) => encoder.write(frame)?,
             Writer::Raw(stream) => match raw::write(stream, &frame.pixels) {
                 Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(false),
                 result => result.map_err(unwritable(&self.path))?,
             },
         }
-        self.lost_alpha = self.lost_alpha || !(has_alpha || original::is_opaque(&frame.pixels));
         Ok(true)
     }
 
     /// Puts the output in place. Gives its path, unless it is a stream.
     pub fn finish(self, warnings: &mut Vec<String>) -> Result<Option<PathBuf>, Error> {
-        let Self { path, writer, lost_alpha } = self;
+        let Self { path, writer, lost_alpha, lost } = self;
+        warnings.extend(lost.iter().map(|lost| {
+            format!("{} cannot hold the clip's {lost}; a video file can", path.display())
+        }));
         if lost_alpha {
             warnings.push(format!(
                 "{} cannot hold transparency; a PNG file or a folder can",

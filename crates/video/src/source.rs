@@ -69,6 +69,19 @@ impl Source {
         };
         let shape = (height as usize, width as usize);
         check_size(name, shape)?;
+        let length = path
+            .metadata()
+            .ok()
+            .filter(|file| path != "-" && file.is_file())
+            .map_or(0, |file| file.len());
+        if !length.is_multiple_of(3 * u64::from(width) * u64::from(height)) {
+            let remedy = "leave the size out for a picture or a video: it describes raw input, and resizes nothing";
+            return Err(fault(
+                name,
+                format_args!("it is not raw rgb24 frames of {width}×{height}"),
+                remedy,
+            ));
+        }
         Ok(Self {
             name: name.into(),
             frames: Frames::Raw(stream),
@@ -76,6 +89,21 @@ impl Source {
             shape: Some(shape),
             count: 0,
         })
+    }
+
+    /// What the clip holds beyond the frames that are read.
+    pub fn warnings(&self) -> Vec<String> {
+        let Frames::Files(files) = &self.frames else { return Vec::new() };
+        let paged = files.as_slice().iter().find(|path| original::has_more_pages(path));
+        paged
+            .map(|path| {
+                format!(
+                    "{} has further pages or previews, and only its first is read",
+                    path.display()
+                )
+            })
+            .into_iter()
+            .collect()
     }
 
     /// What a [`Sink`](crate::Sink) needs to keep the clip's pace and sound.

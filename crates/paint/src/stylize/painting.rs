@@ -1,9 +1,9 @@
-//! Cropping, scaling and turning a painting.
+//! Cropping, filling, scaling and turning a painting.
 
 use ndarray::{Array2, Zip, s};
 
 use crate::Error;
-use crate::filter::{bicubic, blur, generate, resize};
+use crate::filter::{bicubic, blur, generate, lerp, resize};
 
 /// A larger painting is first scaled down to this many pixels.
 const PIXELS: f32 = 1.3e6;
@@ -15,7 +15,7 @@ const MAX_SIDE: f32 = 8000.0;
 
 pub fn too_small() -> Error {
     Error::input(
-        "the painting has too few opaque pixels",
+        "the painting, or its opaque part, is too small",
         "give one with an opaque part of at least 32 × 32",
     )
 }
@@ -47,30 +47,30 @@ pub fn scaled(painting: &Array2<[u8; 4]>, zoom: f32, most: f32) -> Array2<[u8; 4
     let painting = painting.slice(s![middle(painting.nrows()), middle(painting.ncols())]);
     let (rows, columns) = painting.dim();
     let side = |length: usize| ((length as f32 * scale).ceil() as usize).max(MIN_SIDE);
-    let (shape, is_opaque) =
-        ((side(rows), side(columns)), painting.iter().all(|pixel| pixel[3] == u8::MAX));
-    let alpha = if is_opaque {
-        Array2::ones(shape)
-    } else {
-        resize(&painting.mapv(|pixel| f32::from(pixel[3]) / 255.0), shape)
-    };
-    let [r, g, b] = [0, 1, 2].map(|channel| {
-        let mut colour = resize(
-            &painting.mapv(|pixel| f32::from(pixel[channel]) * f32::from(pixel[3]) / 255.0),
-            shape,
-        );
-        if !is_opaque {
-            let around = blur(&colour, 12.0) / (blur(&alpha, 12.0) + 1e-4);
-            Zip::from(&mut colour)
-                .and(&around)
-                .and(&alpha)
-                .for_each(|own, around, alpha| *own += around * (1.0 - alpha));
-        }
-        colour
+    let painting = filled(&painting.to_owned());
+    let planes = [0, 1, 2, 3].map(|channel| {
+        resize(&painting.mapv(|pixel| pixel[channel].into()), (side(rows), side(columns)))
     });
-    generate(shape, |x, y| {
-        [r[(y, x)], g[(y, x)], b[(y, x)], 255.0 * alpha[(y, x)]].map(|value| (value + 0.5) as u8)
-    })
+    generate(planes[0].dim(), |x, y| planes.each_ref().map(|plane| (plane[(y, x)] + 0.5) as u8))
+}
+
+/// With its surroundings' colour under what is transparent, in place of whatever is hidden there.
+pub fn filled(picture: &Array2<[u8; 4]>) -> Array2<[u8; 4]> {
+    const REACH: f32 = 12.0;
+    let mut filled = picture.clone();
+    if picture.iter().all(|pixel| pixel[3] == u8::MAX) {
+        return filled;
+    }
+    let alpha = picture.mapv(|pixel| f32::from(pixel[3]) / 255.0);
+    let weights = blur(&alpha, REACH) + 1e-4;
+    for channel in 0..3 {
+        let around =
+            blur(&(picture.mapv(|pixel| f32::from(pixel[channel])) * &alpha), REACH) / &weights;
+        Zip::from(&mut filled).and(&around).and(&alpha).for_each(|pixel, &around, &alpha| {
+            pixel[channel] = (lerp(around, pixel[channel].into(), alpha) + 0.5) as u8;
+        });
+    }
+    filled
 }
 
 /// Four copies, each turned by 45° from the last, so that strokes of any direction are on offer.

@@ -10,7 +10,7 @@ use super::brush::{Brush, LANES, MARGIN, SCALE};
 use super::tones::luma_of;
 use crate::filter::{catmull_rom, lerp};
 use crate::rows::{lanes, prefetch, vectorised, whole};
-use crate::transfer::features::Features;
+use crate::transfer::cost::tonal::Tonal;
 use crate::transfer::level::{State, pack, runs, unpack};
 use crate::transfer::trail::{Phases, Trail};
 
@@ -18,6 +18,8 @@ use crate::transfer::trail::{Phases, Trail};
 const BAND: usize = 32;
 /// The share of the picture's own luma where it matters most.
 const DETAIL: f32 = 0.35;
+/// Strokes fade out below this luma, so black bars and black frames stay black.
+const DARK: f32 = 20.0;
 /// Phases are painted in these parts of a pixel.
 const STEPS: usize = 16;
 
@@ -112,13 +114,33 @@ fn soften([above, here, below]: [&Line; 3], out: &mut [i16]) {
     pull(out, here, 1, here, 0);
 }
 
+/// What the picture's tone is multiplied by, and what is added to it: its share, and the line that
+/// best makes up for how the strokes' own tones are off. Carried strokes lag behind a fade.
+fn exposure(cost: &Tonal, states: &[State], relight: f32) -> [f32; 2] {
+    let (width, height) = (cost.target.width, cost.target.height);
+    let (step, mut sums) = (((width * height) / 4000).isqrt() | 1, [0.0; 5]);
+    for (x, y) in
+        (0..height).step_by(step).flat_map(|y| (0..width).step_by(step).map(move |x| (x, y)))
+    {
+        let source = unpack(pack(x, y).wrapping_add(states[y * width + x][0]));
+        let [wanted, tone] = cost.tones((x, y), source).map(f64::from);
+        let values = [1.0, wanted, wanted - tone, wanted * wanted, wanted * (wanted - tone)];
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+    }
+    let [_, wanted, lack, squares, products] = sums.map(|sum| sum / sums[0]);
+    let slope = (products - wanted * lack) / (squares - wanted * wanted + 25.0);
+    [relight + (1.0 - relight) * slope as f32, (1.0 - relight) * (lack - slope * wanted) as f32]
+}
+
 /// One row, from its softened planes and its tones.
 #[inline(always)]
-fn compose(pixels: &mut [[u8; 4]], planes: &[Vec<i16>], tones: &[u32], relight: f32) {
+fn compose(pixels: &mut [[u8; 4]], planes: &[Vec<i16>], tones: &[u32], [gain, lift]: [f32; 2]) {
+    let shown = |pixel: [u8; 4]| (luma_of(pixel) - 1).clamp(0, DARK as i32) as f32 / DARK;
     let level = |stroke: i16| f32::from(stroke) * (4.0 / SCALE);
     let light = |pixel: [u8; 4], stroke: i16, tone: u32| {
-        let painted = level(stroke) + relight * (tone & 0xff) as i32 as f32;
-        lerp(painted, luma_of(pixel) as f32, DETAIL / 255.0 * (tone >> 16) as i32 as f32)
+        let painted = level(stroke) + gain * (tone & 0xff) as i32 as f32 + lift;
+        let share = shown(pixel) * (1.0 - DETAIL / 255.0 * (tone >> 16) as i32 as f32);
+        lerp(luma_of(pixel) as f32, painted, share)
     };
     let joined = |[r, g, b]: [i32; 3], old: [u8; 4]| {
         let byte = |value: i32| value.clamp(0, 255) as u32;
@@ -128,7 +150,8 @@ fn compose(pixels: &mut [[u8; 4]], planes: &[Vec<i16>], tones: &[u32], relight: 
     let pixels = pixels.iter_mut().zip(&planes[0]).zip(tones);
     if let [_, red, blue] = planes {
         for ((((pixel, &stroke), &tone), &red), &blue) in pixels.zip(red).zip(blue) {
-            let (luma, red, blue) = (light(*pixel, stroke, tone), level(red), level(blue));
+            let (luma, shown) = (light(*pixel, stroke, tone), shown(*pixel));
+            let (red, blue) = (shown * level(red), shown * level(blue));
             let green = -(77.0 * red + 29.0 * blue) / 150.0;
             *pixel = joined([whole(luma + red), whole(luma + green), whole(luma + blue)], *pixel);
         }
@@ -142,7 +165,8 @@ fn compose(pixels: &mut [[u8; 4]], planes: &[Vec<i16>], tones: &[u32], relight: 
 }
 
 /// Gives `pixels` the strokes' luma, and their colour if the brush has any. Alpha stays.
-pub fn render(pixels: &mut Array2<[u8; 4]>, brush: &Brush, target: &Features, trail: &Trail) {
+pub fn render(pixels: &mut Array2<[u8; 4]>, brush: &Brush, cost: &Tonal, trail: &Trail) {
+    let (target, exposure) = (&cost.target, exposure(cost, &trail.states, brush.relight));
     let (height, width) = pixels.dim();
     let bands = pixels.as_slice_mut().expect("the layout is standard").par_chunks_mut(BAND * width);
     bands.enumerate().for_each(|(band, pixels)| {
@@ -151,17 +175,9 @@ pub fn render(pixels: &mut Array2<[u8; 4]>, brush: &Brush, target: &Features, tr
             || {
                 let (top, count) = (band * BAND, brush.planes.len());
                 let states = |y: usize| &trail.states[y.min(height - 1) * width..][..width];
-                let (mut rings, mut buffers, mut firsts) = (
-                    vec![
-                        [0; 3].map(|_| Line {
-                            strokes: vec![0; width + LANES],
-                            offsets: vec![0; width]
-                        });
-                        count
-                    ],
-                    vec![vec![0; width]; count],
-                    vec![0; width],
-                );
+                let line = Line { strokes: vec![0; width + LANES], offsets: vec![0; width] };
+                let mut rings = vec![[line.clone(), line.clone(), line]; count];
+                let (mut buffers, mut firsts) = (vec![vec![0; width]; count], vec![0; width]);
                 for (y, pixels) in (top..).zip(pixels.chunks_exact_mut(width)) {
                     for ((plane, ring), out) in
                         brush.planes.iter().zip(&mut rings).zip(&mut buffers)
@@ -180,7 +196,7 @@ pub fn render(pixels: &mut Array2<[u8; 4]>, brush: &Brush, target: &Features, tr
                             .for_each(|(first, words)| *first = words[0]);
                         tones = &firsts;
                     }
-                    compose(pixels, &buffers, tones, brush.relight);
+                    compose(pixels, &buffers, tones, exposure);
                 }
             },
         );

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use terrane_compute::random::hash;
 
-use super::{Options, tones, traits};
+use super::{Options, painting, tones, traits};
 use crate::Error;
 use crate::filter::{bilinear, generate, lerp, resize};
 use crate::flow::{self, Motion, Pyramid};
@@ -117,7 +117,12 @@ impl Observer {
         } else {
             pixels.as_standard_layout().into_owned()
         };
-        let (luma, cells) = rayon::join(|| tones::luma(&pixels), || saliency::cells(&pixels));
+        let measure = |pixels| rayon::join(|| tones::luma(pixels), || saliency::cells(pixels));
+        let (mut luma, mut cells) = measure(&pixels);
+        let filled = cells.iter().any(|cell| cell[3] < u8::MAX).then(|| painting::filled(&pixels));
+        if let Some(filled) = &filled {
+            (luma, cells) = measure(filled);
+        }
         let (last, mask) = (
             self.last.take().filter(|last| last.shape == shape),
             mask.filter(|mask| !mask.is_empty()),

@@ -107,7 +107,7 @@ fn the_tonal_kernels_agree_with_the_reference_in_every_direction() {
                 None,
             );
             match &motion {
-                Some(motion) => trail.carry(&mut level, motion),
+                Some(motion) => trail.carry(&mut level, motion, Some(Tonal::misfit)),
                 None => trail = Trail::new(level.start_in_blocks(9, 1)),
             }
             let mut sweeper = Sweeper::new(&vulkan).unwrap();
@@ -239,6 +239,50 @@ fn a_cut_leaves_no_trace_even_between_bars_and_a_flash_is_no_cut() {
         assert_eq!(cuts, [false, false, false, false, true], "{bars}");
         assert!(film(&frames, &options, &Device::Cpu)[4] == still(&frames[4], &options));
     }
+}
+
+#[test]
+fn a_fade_is_followed_to_black_and_back_in_tone_and_in_colour() {
+    let scene = pan(1, [0.0; 2])
+        .remove(0)
+        .mapv(|[light, ..]| [light.saturating_add(20), light, light.saturating_sub(20), 255]);
+    let shares = (0..50).map(|n| ((n - 10) as f32 / 10.0).abs().min(1.0));
+    let frames: Vec<_> = shares
+        .map(|share| {
+            scene
+                .mapv(|[r, g, b, _]| [r, g, b].map(|value| (f32::from(value) * share) as u8))
+                .mapv(|[r, g, b]| [r, g, b, 255])
+        })
+        .collect();
+    for colour in [false, true] {
+        let painted = film(&frames, &Options { colour, ..Options::default() }, &Device::Cpu);
+        assert!(painted[10] == frames[10]);
+        let errors = painted
+            .iter()
+            .zip(&frames)
+            .map(|(painted, frame)| light(painted) - light(frame))
+            .collect::<Vec<_>>();
+        assert!(
+            errors.iter().all(|error| error.mean().unwrap().abs() < 4.0),
+            "{:?}",
+            errors.iter().map(Array2::mean).collect::<Vec<_>>()
+        );
+        let [first, last] = [0, 49].map(|n| size(blur(&errors[n], 4.0)));
+        let [warm, again] = [0, 49]
+            .map(|n| painted[n].mapv(|[r, _, b, _]| f32::from(r) - f32::from(b)).mean().unwrap());
+        assert!(last < 1.4 * first && again > 0.8 * warm, "{first}, {last}; {warm}, {again}");
+    }
+}
+
+#[test]
+fn what_transparency_hides_does_not_show() {
+    let [light, dark] = [255.0, 0.0].map(|hidden| {
+        let cut_out = generate(SHAPE, |x, _| {
+            if x < 70 { grey(120.0) } else { [hidden as u8, hidden as u8, hidden as u8, 0] }
+        });
+        still(&cut_out, &Options::default()).slice(s![.., ..70]).to_owned()
+    });
+    assert!(light == dark);
 }
 
 #[test]

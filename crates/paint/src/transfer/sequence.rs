@@ -49,7 +49,7 @@ impl<'a> Sequence<'a> {
             .filter(|((_, own), motion)| *own == shape && motion.fits(shape));
         let (level, trail) = if let Some(((mut trail, _), motion)) = last {
             let mut level = Guided::pyramid(job, options, 1, seed).remove(0);
-            trail.carry(&mut level, motion);
+            trail.carry(&mut level, motion, None);
             // A pixel whose label has changed must not rest.
             let mut past = std::mem::take(&mut level.past);
             past.par_iter_mut().enumerate().for_each(|(index, [offset, colour])| {

@@ -3,12 +3,14 @@
 //! Each patch moves as a whole, by the mean of its pixels' motion, so strokes never stretch. The
 //! kernels see whole pixels; the rest of a patch's step is kept as its phase, and painted.
 
+mod renew;
+
 use std::ops::Range;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::cost::Cost;
+use super::cost::{Cost, Point};
 use super::level::{self, Level, State, pack, unpack};
 use crate::flow::Motion;
 use crate::rows::{row, vectorised, whole};
@@ -28,11 +30,15 @@ const SMALL: f32 = 50.0;
 /// For a patch's offset, the part of a pixel by which it lies further right and down.
 pub(crate) type Phases = FxHashMap<u32, [f32; 2]>;
 
+/// Between a pixel and a source, in squared levels; `None` if the source is unusable.
+pub(crate) type Misfit<C> = fn(&C, Point, Point) -> Option<u32>;
+
 /// What one frame leaves to the next.
 #[derive(Default)]
 pub(crate) struct Trail {
     pub states: Vec<State>,
     pub phases: Phases,
+    standards: renew::Standards,
     /// Frames since the last fresh start.
     age: u32,
 }
@@ -73,7 +79,13 @@ impl Trail {
 
     /// Moves the states onto `level`, and gives it its past, in the memory of any that it has.
     /// `motion` leads from the level's pixels to those of the last frame, which had the same size.
-    pub fn carry(&mut self, level: &mut Level<impl Cost>, motion: &Motion) {
+    /// With a `misfit` between a pixel and a source, patches that have gone stale are replaced.
+    pub fn carry<C: Cost>(
+        &mut self,
+        level: &mut Level<C>,
+        motion: &Motion,
+        misfit: Option<Misfit<C>>,
+    ) {
         self.age = self.age.wrapping_add(1);
         let (width, height) = level.size();
         let band = |top: usize| {
@@ -84,7 +96,17 @@ impl Trail {
         };
         let mut bands: Vec<_> = (0..height).into_par_iter().step_by(BAND).map(band).collect();
         let pieces = pieces(bands.iter_mut().flatten(), self.phases.len());
-        let fates = self.advance(&pieces);
+        let mut fates = self.advance(&pieces);
+        if let Some(misfit) = misfit {
+            renew::renew(
+                level,
+                &bands,
+                (&pieces, &mut fates),
+                &mut self.standards,
+                self.age,
+                |pixel, source| misfit(&level.cost, pixel, source),
+            );
+        }
 
         let mut past = std::mem::take(&mut level.past);
         past.resize(self.states.len(), [0; 2]);

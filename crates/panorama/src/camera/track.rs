@@ -1,16 +1,18 @@
 //! The cameras of a flight.
 
 use glam::Vec2;
-use ndarray::Array2;
 use ndarray::parallel::prelude::*;
+use ndarray::{Array1, Axis};
 use terrane_paint::filter::blur;
 
-use super::{Camera, CameraOptions, locate};
+use super::{Camera, CameraOptions, locate, rise_per_depth};
 use crate::{Error, Terrain};
 
 /// Ground is drawn this share of the length nearer than the frame starts, since a frame that moves
 /// smoothly cannot keep to the highest point of its near edge.
 const APRON: f32 = 0.2;
+/// The exaggeration stays until its excess over 1 is this many times what a still would have.
+const SPARE: f32 = 1.5;
 
 /// What a flight interpolates.
 #[derive(Clone, Copy)]
@@ -42,7 +44,8 @@ impl Pose {
     }
 }
 
-/// A camera for each pose, with the exaggeration and the proportions of `first`. What they choose
+/// A camera for each pose, with the proportions of `first`, and its exaggeration unless that is
+/// far too much there. What they choose
 /// for themselves is smoothed over `steadiness` frames.
 pub(crate) fn track(
     terrain: &Terrain,
@@ -52,10 +55,15 @@ pub(crate) fn track(
     aspect: f32,
     steadiness: f32,
 ) -> Vec<Camera> {
-    let settle = |pose: &Pose| {
+    let land = aspect * (1.0 - options.sky as f32);
+    let settle = |pose: &Pose, exaggeration: Option<f64>| {
         let spread = (pose.fov / 2.0).to_radians().tan();
-        let length = (first.length() * spread * pose.distance / (first.spread * first.distance))
-            .min(1.9 * pose.distance);
+        // A flatter view takes in more ground.
+        let deeper =
+            pose.pitch.map_or(1.0, |pitch| rise_per_depth(first.pitch) / rise_per_depth(pitch));
+        let length = first.length() * spread * pose.distance / (first.spread * first.distance);
+        let length =
+            (deeper * length).min(length.max(1.2 * pose.distance)).min(1.9 * pose.distance);
         let cells = (pose.centre / terrain.cell() + 0.5).as_dvec2();
         let mut camera = Camera {
             azimuth: pose.azimuth,
@@ -67,29 +75,37 @@ pub(crate) fn track(
             spread,
             ..first.clone()
         };
-        let given = CameraOptions {
-            pitch: pose.pitch.map(f64::from),
-            exaggeration: Some(first.exaggeration.into()),
-            ..options.clone()
-        };
-        camera.settle(terrain, &given, 2.0 * spread * aspect * (1.0 - options.sky as f32));
+        let given =
+            CameraOptions { pitch: pose.pitch.map(f64::from), exaggeration, ..options.clone() };
+        camera.settle(terrain, &given, 2.0 * spread * land);
         camera
     };
-    let mut cameras: Vec<Camera> = poses.into_par_iter().map(settle).collect();
+    let smooth = |values: Vec<f32>| {
+        blur(&Array1::from(values).insert_axis(Axis(1)), steadiness).remove_axis(Axis(1))
+    };
+    let fitting =
+        |pose| (SPARE * settle(pose, None).exaggeration - (SPARE - 1.0)).min(first.exaggeration);
+    let exaggerations = smooth(
+        poses
+            .into_par_iter()
+            .map(|pose| options.exaggeration.map_or_else(|| fitting(pose), |given| given as f32))
+            .collect(),
+    );
+    let mut cameras: Vec<Camera> = (0..poses.len())
+        .into_par_iter()
+        .map(|at| settle(&poses[at], Some(exaggerations[at].into())))
+        .collect();
     // The lower edge is smoothed as seen from the target, in the picture's widths, since it must
     // keep step with the pitch and the zoom.
     let below = |camera: &Camera| {
         (camera.elevation(camera.base, camera.distance) - camera.bottom) / camera.spread
     };
-    let smoothed = |value: &dyn Fn(&Camera) -> f32| {
-        blur(&Array2::from_shape_fn((cameras.len(), 1), |(at, _)| value(&cameras[at])), steadiness)
-    };
+    let smoothed = |value: &dyn Fn(&Camera) -> f32| smooth(cameras.iter().map(value).collect());
     let [pitches, bases, belows] =
         [smoothed(&|camera| camera.pitch), smoothed(&|camera| camera.base), smoothed(&below)];
     for (at, (camera, pose)) in cameras.iter_mut().zip(poses).enumerate() {
-        (camera.pitch, camera.base) = (pose.pitch.unwrap_or(pitches[(at, 0)]), bases[(at, 0)]);
-        camera.bottom =
-            camera.elevation(camera.base, camera.distance) - belows[(at, 0)] * camera.spread;
+        (camera.pitch, camera.base) = (pose.pitch.unwrap_or(pitches[at]), bases[at]);
+        camera.bottom = camera.elevation(camera.base, camera.distance) - belows[at] * camera.spread;
         camera.near = (camera.near - APRON * camera.length()).max(camera.near / 2.0);
     }
     cameras

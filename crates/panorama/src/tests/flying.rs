@@ -40,9 +40,11 @@ fn a_path_meets_its_stops_by_the_shorter_turn_and_never_overshoots() {
         ]
     );
     assert_eq!((state(39), cameras[39].pitch), (state(30), 40.0));
-    assert!(cameras.array_windows().all(|[a, b]| a.azimuth <= b.azimuth + 1e-3
-        && b.distance <= a.distance + 0.1
-        && a.exaggeration == b.exaggeration));
+    assert!(
+        cameras
+            .array_windows()
+            .all(|[a, b]| a.azimuth <= b.azimuth + 1e-3 && b.distance <= a.distance + 0.1)
+    );
 
     let refusal = |stops: &[Stop]| {
         Flight::plan(&terrain, &options, &route(stops), 10.0, &mut Vec::new())
@@ -56,6 +58,20 @@ fn a_path_meets_its_stops_by_the_shorter_turn_and_never_overshoots() {
         refusal(&[Stop { time: 1.0, target: Some([9e4, 0.0]), ..Stop::default() }])
             .contains("outside the DEM")
     );
+}
+
+#[test]
+fn a_low_pass_shows_about_as_much_land_as_a_still_from_there() {
+    let (terrain, mut options, cover) = (terrain(hills), options(), cover(|_, _| Class::Rock));
+    let low = Stop { time: 2.0, distance: Some(1500.0), pitch: Some(8.0), ..Stop::default() };
+    let stops = [low, Stop { time: 8.0, ..Stop::default() }];
+    let flight = Flight::plan(&terrain, &options, &route(&stops), 1.0, &mut Vec::new()).unwrap();
+    let flown = flight.view(7, &cover, &flight.ground(&cover), 0).0;
+    (options.camera.distance, options.camera.pitch) = (Some(1500.0), Some(8.0));
+    let still = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
+    let [flown, still] =
+        [flown, still].map(|view| view.pixels.map(view::Pixel::land).mean().unwrap());
+    assert!((flown - still).abs() < 0.1, "{flown} and {still}");
 }
 
 #[test]

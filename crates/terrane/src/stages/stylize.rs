@@ -26,10 +26,9 @@ pub(super) struct Stylize {
     /// The width and height of the input, if it is raw frames of three bytes a pixel.
     #[schemars(inner(range(min = 1, max = 16_384)))]
     size: Option<[u32; 2]>,
-    /// Frames a second, unless the input is a video.
-    #[serde(default = "usual_rate")]
+    /// Frames a second, unless the input is a video. Default: 25.
     #[schemars(range(min = 0.01, max = 1000))]
-    fps: f64,
+    fps: Option<f64>,
     /// In place of saliency: a picture of any size that is white where detail is to be kept, or a
     /// clip with one for each frame.
     importance: Option<InputFile>,
@@ -93,12 +92,17 @@ impl Stage for Stylize {
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let rate = self.fps.unwrap_or_else(usual_rate);
         let source = match self.size {
-            Some(size) => Source::raw(&self.input, size, self.fps)?,
-            None => Source::open(&self.input, self.fps)?,
+            Some(size) => Source::raw(&self.input, size, rate)?,
+            None => Source::open(&self.input, rate)?,
         };
+        context.warnings().extend(source.warnings());
+        if self.fps.is_some() && source.timing().is_of_video() {
+            context.warn("`fps` has no effect, as a video keeps its own times");
+        }
         let masks = self.importance.as_deref().map(|path| {
-            Source::open(path, self.fps).map(|source| Masks {
+            Source::open(path, rate).map(|source| Masks {
                 path,
                 source,
                 count: 0,

@@ -120,11 +120,18 @@ impl Tonal {
         (word as u8, (word >> 8) as u8)
     }
 
-    /// The exemplar's tone for that size of box.
-    fn tone(&self, (x, y): Point, source: Point) -> u8 {
-        let (sheet, (_, size)) =
-            (self.exemplar.sheet(true), Self::wanted(self.target.data[self.target.index(x, y)]));
-        sheet.bytes[sheet.tone_index(size, source)]
+    /// The tone that a pixel wants, and the exemplar's for that size of box.
+    pub fn tones(&self, (x, y): Point, source: Point) -> [u8; 2] {
+        let (wanted, size) = Self::wanted(self.target.data[self.target.index(x, y)]);
+        let sheet = self.exemplar.sheet(true);
+        [wanted, sheet.bytes[sheet.tone_index(size, source)]]
+    }
+
+    /// The squared differences of tone and traits, unless the source is unusable.
+    pub fn misfit(&self, pixel: Point, source: Point) -> Option<u32> {
+        let [wanted, tone] = self.tones(pixel, source);
+        (tone != UNUSABLE)
+            .then(|| u32::from(tone.abs_diff(wanted)).pow(2) + self.traits(pixel, source))
     }
 
     /// The squared difference of the traits, if there are any.
@@ -172,7 +179,7 @@ impl Cost for Tonal {
     }
 
     fn offers(&self, pixel: Point, source: Point) -> bool {
-        self.tone(pixel, source) != UNUSABLE
+        self.tones(pixel, source)[1] != UNUSABLE
     }
 
     fn difference(
@@ -192,9 +199,7 @@ impl Cost for Tonal {
             squares += (difference * difference) as u32;
         }
         let texture = (squares - (sum * sum) as u32 / count) * (UNIT / count);
-        let (wanted, _) = Self::wanted(self.target.data[self.target.index(pixel.0, pixel.1)]);
-        let tone = u32::from(self.tone(pixel, source).abs_diff(wanted)).pow(2);
-        self.floor + self.tone_weight * (tone + self.traits(pixel, source)) + texture
+        self.floor + self.tone_weight * self.misfit(pixel, source).unwrap_or_default() + texture
     }
 
     fn exemplar_words(&self) -> &[u32] {

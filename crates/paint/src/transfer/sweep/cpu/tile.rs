@@ -19,6 +19,9 @@ const SPAN: usize = TILE + 8;
 /// The offset of a pixel beyond the target. It leads out of any exemplar.
 const OUTSIDE: u32 = 0x8000_8000;
 
+/// The offsets of a line, and of those before and after it.
+type Block = [u32; 3 * SPAN];
+
 /// The index and the new state of each pixel that changed.
 pub type Changes = Vec<(u32, State)>;
 
@@ -126,9 +129,56 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
         bits
     }
 
+    /// For each kind of candidate, the `awake` pixels of a line that have one which is new to them:
+    /// each neighbour's, then the carried one, the lookups and the random one.
+    #[inline(always)]
+    fn candidates(
+        &self,
+        block: &Block,
+        [own, carried, noise]: [&[u32; TILE]; 3],
+        awake: u64,
+    ) -> ([u64; 8], [u64; 3]) {
+        let Self { lanes, pass, neighbours, .. } = *self;
+        let (mut near, mut moved, mut looking, mut random) = ([0; 8], 0, 0, 0);
+        for along in (0..TILE).step_by(8).filter(|along| (awake >> along) as u8 != 0) {
+            let eight = |words: &[u32]| {
+                *words[along..].first_chunk::<8>().expect("lines are whole vectors")
+            };
+            let bits = |unset: u32| u64::from(!unset as u8) << along & awake;
+            let (own, noise) = (eight(own), eight(noise));
+            let mut around = [[0; 8]; 8];
+            for i in 0..8 {
+                around[i] = eight(&block[neighbours.steps[i]..]);
+                let mut known = lanes.equal(around[i], own);
+                for earlier in &around[..i] {
+                    known |= lanes.equal(around[i], *earlier);
+                }
+                near[i] |= bits(known);
+            }
+            moved |= bits(lanes.equal(eight(carried), own));
+            looking |= bits(lanes.equal(noise.map(|noise| pass.looks_up(noise).into()), [0; 8]));
+            random |= bits(
+                lanes.equal(noise.map(|noise| (noise >> 24 < pass.random_below).into()), [0; 8]),
+            );
+        }
+        if pass.lookups == 0 {
+            looking = 0;
+        }
+        (near, [moved, looking, random])
+    }
+
+    /// A bit for each neighbour of a pixel that has this offset.
+    #[inline(always)]
+    fn sharing(&self, block: &Block, along: usize, offset: u32) -> u32 {
+        let four = |line: usize| -> [u32; 4] { crate::rows::lanes(block, line * SPAN + along) };
+        let equal =
+            |a: usize, b: usize| self.lanes.equal(bytemuck::cast([four(a), four(b)]), [offset; 8]);
+        self.neighbours.bits[(equal(0, 1) | equal(2, 2) << 8) as usize & 0xfff].into()
+    }
+
     #[inline(always)]
     pub(super) fn sweep(&self, mut canvas: impl Canvas) -> Changes {
-        let Self { lanes, level, pass, neighbours, .. } = *self;
+        let Self { level, pass, neighbours, .. } = *self;
         let ((length, lines), (width, _)) = (self.extent(), level.size());
         let exemplar = level.cost.exemplar_size();
         let mut offsets = [0; SPAN * (TILE + 2)];
@@ -144,8 +194,7 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
         let (mut changes, resting) =
             (Vec::new(), pass.resting(self.columns.start, self.rows.start));
         for line in 0..lines {
-            let block: &[u32; 3 * SPAN] =
-                offsets[line * SPAN..].first_chunk().expect("lines have borders");
+            let block: &Block = offsets[line * SPAN..].first_chunk().expect("lines have borders");
             let own: [u32; TILE] = *block[SPAN + 1..].first_chunk().expect("a line is shorter");
             let (x, y) = self.pixel(0, line as isize);
             let (start, first) = (pack(x as usize, y as usize), y as usize * width + x as usize);
@@ -172,34 +221,8 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
                 *noise = hash(pass.seed, position(along));
             }
 
-            // For each kind of candidate, the pixels that have one which is new to them.
-            let (mut near, mut moved, mut looking, mut random) = ([0; 8], 0, 0, 0);
-            for along in (0..TILE).step_by(8).filter(|along| (awake >> along) as u8 != 0) {
-                let eight = |words: &[u32]| {
-                    *words[along..].first_chunk::<8>().expect("lines are whole vectors")
-                };
-                let bits = |unset: u32| u64::from(!unset as u8) << along & awake;
-                let (own, noise) = (eight(&own), eight(&noise));
-                let mut around = [[0; 8]; 8];
-                for i in 0..8 {
-                    around[i] = eight(&block[neighbours.steps[i]..]);
-                    let mut known = lanes.equal(around[i], own);
-                    for earlier in &around[..i] {
-                        known |= lanes.equal(around[i], *earlier);
-                    }
-                    near[i] |= bits(known);
-                }
-                moved |= bits(lanes.equal(eight(&carried), own));
-                looking |=
-                    bits(lanes.equal(noise.map(|noise| pass.looks_up(noise).into()), [0; 8]));
-                random |= bits(
-                    lanes
-                        .equal(noise.map(|noise| (noise >> 24 < pass.random_below).into()), [0; 8]),
-                );
-            }
-            if pass.lookups == 0 {
-                looking = 0;
-            }
+            let (near, [moved, looking, random]) =
+                self.candidates(block, [&own, &carried, &noise], awake);
             for along in ones(looking) {
                 canvas.prefetch(
                     unpack(position(along)),
@@ -240,17 +263,7 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
                     else {
                         continue;
                     };
-                    let four = |line: usize| {
-                        *block[line * SPAN + along..]
-                            .first_chunk::<4>()
-                            .expect("lines have borders")
-                    };
-                    let equal = |a: usize, b: usize| {
-                        lanes.equal(bytemuck::cast([four(a), four(b)]), [offset; 8])
-                    };
-                    let same = u32::from(
-                        neighbours.bits[(equal(0, 1) | equal(2, 2) << 8) as usize & 0xfff],
-                    );
+                    let same = self.sharing(block, along, offset);
                     let (links, past) = (links(along), past(along));
                     let colour = if past.is_some() { canvas.colour(unpack(source)) } else { 0 };
                     let cost = pass.cost(
