@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::node::{Entry, Node, Value};
 use crate::problem::{Place, Problem};
+use crate::table::read_table;
 use crate::template::Variable;
 
 const MAX_ITEMS: usize = 1_000_000;
@@ -108,59 +109,6 @@ fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, P
 
 /// The rows of a CSV file, whose header names the variables.
 fn rows(path: &Path) -> Result<Vec<Bindings>, Problem> {
-    let text = crate::text::read(path)?;
-    let at = |line: u64, cause: String, remedy| {
-        Problem::new(format!("{}:{line}: {cause}", path.display()), remedy)
-    };
-    let parse = |delimiter: u8| {
-        let mut reader = csv::ReaderBuilder::new();
-        reader.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-        // Flexible records of valid UTF-8 from memory cannot fail.
-        let records = reader.from_reader(text.as_bytes()).into_records().flatten();
-        let declaration =
-            |record: &csv::StringRecord| record.get(0).is_some_and(|cell| cell.starts_with("sep="));
-        (
-            delimiter,
-            records.filter(|record| filled(record) > 0 && !declaration(record)).collect::<Vec<_>>(),
-        )
-    };
-    // The delimiter is the one that splits the most rows; a comma wins a tie.
-    let split = |(_, records): &(u8, Vec<csv::StringRecord>)| {
-        records.iter().filter(|record| record.len() > 1).count()
-    };
-    let (delimiter, records) =
-        [b'\t', b';', b','].map(parse).into_iter().max_by_key(split).expect("three were tried");
-    // A title has one cell, where the header of a wider table has several.
-    let start = records.iter().position(|record| filled(record) > 1).unwrap_or(0);
-    let Some((header, records)) = records[start..].split_first() else { return Ok(Vec::new()) };
-    let row = |record: &csv::StringRecord| {
-        let line = record.position().map_or(0, csv::Position::line);
-        let named = |column: usize| header.get(column).is_some_and(|name| !name.is_empty());
-        if let Some((_, cell)) =
-            record.iter().enumerate().find(|(column, cell)| !cell.is_empty() && !named(*column))
-        {
-            return Err(at(
-                line,
-                format!("`{cell}` is under no column name"),
-                "name the column, or put quotes round a cell that holds the delimiter",
-            ));
-        }
-        let cells =
-            header.iter().enumerate().filter(|(column, _)| named(*column)).map(|(column, name)| {
-                let cell = record.get(column).ok_or_else(|| {
-                    at(line, format!("the row has no `{name}`"), "give every row all the columns")
-                })?;
-                // Where semicolons or tabs part the cells, a comma in a number is a decimal comma.
-                let number = cell.replacen(',', ".", 1);
-                let decimal = delimiter != b',' && number.parse::<f64>().is_ok();
-                let text = if decimal { number } else { cell.into() };
-                Ok((name.to_lowercase(), Variable { text, of_item: true, typed: false }))
-            });
-        cells.collect()
-    };
-    records.iter().map(row).collect()
-}
-
-fn filled(record: &csv::StringRecord) -> usize {
-    record.iter().filter(|cell| !cell.is_empty()).count()
+    let bind = |(name, text)| (name, Variable { text, of_item: true, typed: false });
+    Ok(read_table(path)?.into_iter().map(|row| row.cells.into_iter().map(bind).collect()).collect())
 }

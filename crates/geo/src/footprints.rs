@@ -5,10 +5,10 @@ mod tests;
 
 use std::path::Path;
 
+use gdal::Dataset;
 use gdal::vector::{
     Feature, Geometry, Layer, LayerAccess, OGRwkbGeometryType as Kind, geometry_type_flatten,
 };
-use gdal::{Dataset, GdalOpenFlags};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -68,7 +68,7 @@ pub fn read_footprints(
     options: &FootprintOptions,
     failures: &mut Vec<String>,
 ) -> Result<Footprints, Error> {
-    let dataset = open(path)?;
+    let dataset = source::open_vectors(path, "footprints", &[])?;
     let mut layer = layer(&dataset, options.layer.as_deref(), path)?;
     let fields: Vec<_> = layer.defn().fields().map(|field| field.name()).collect();
     let find = |name: &str| fields.iter().position(|field| field.eq_ignore_ascii_case(name));
@@ -138,18 +138,6 @@ pub fn read_footprints(
     };
     all.attributes = fields.into_iter().filter(is_numeric).collect();
     Ok(all)
-}
-
-fn open(path: &Path) -> Result<Dataset, Error> {
-    let full =
-        std::path::absolute(path).map_err(|error| Error::new(path, error, "check the path"))?;
-    let open = |name: &str| source::open_as(name, GdalOpenFlags::GDAL_OF_VECTOR);
-    let name = full.to_string_lossy();
-    let packed = [format!("/vsizip/{{{name}}}"), format!("/vsigzip/{name}")];
-    open(&name).or_else(|error| packed.iter().find_map(|name| open(name).ok()).ok_or(error)).map_err(|error| {
-        let remedy = "give a complete file of polygons that GDAL reads, such as GeoJSON, GeoPackage or a shapefile";
-        Error::new(path, format_args!("cannot read the footprints: {}", crate::message(error)), remedy)
-    })
 }
 
 fn no_polygons(path: &Path) -> Error {

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use crate::ffi::{self, Raster};
-use crate::grid::Ground;
-use crate::{Error, Grid, source};
+use crate::grid::{Ground, reproject};
+use crate::{DemOptions, Error, Grid, source};
 
 pub(crate) struct Layout {
     pub grid: Grid,
@@ -34,7 +34,7 @@ impl Placed {
 impl Layout {
     pub fn of(
         tiles: &[(&Path, Rc<Raster>)],
-        max_side: u32,
+        options: &DemOptions,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let (path, first) = &tiles[0];
@@ -92,8 +92,20 @@ impl Layout {
             ));
         }
         let finest = [0, 1].map(|axis| least(&|tile| tile.step[axis]));
-        let shrink =
-            ((extent[0] / finest[0]).max(extent[1] / finest[1]) / f64::from(max_side)).max(1.0);
+        let (corner, extent) = match options.bounds {
+            None => (corner, extent),
+            Some(bounds) => {
+                let whole = Grid { corner, step: finest, crs: crs.clone() };
+                part(&whole, extent, bounds, &source::wkt(&first.dataset)).ok_or_else(|| {
+                    let [east, south] = [corner[0] + extent[0], corner[1] - extent[1]];
+                    let remedy = format!("give west, south, east and north, within {:.4}, {south:.4}, {east:.4}, {:.4}", corner[0], corner[1]);
+                    Error::new(path, format_args!("the bounds {bounds:?} miss it"), remedy)
+                })?
+            }
+        };
+        let shrink = ((extent[0] / finest[0]).max(extent[1] / finest[1])
+            / f64::from(options.max_side))
+        .max(1.0);
         let cells = [0, 1].map(|axis| (extent[axis] / finest[axis] / shrink).round().max(1.0));
         let grid = Grid { corner, step: [extent[0] / cells[0], extent[1] / cells[1]], crs };
         let shape = (cells[1] as usize, cells[0] as usize);
@@ -117,6 +129,27 @@ impl Layout {
             resampling,
         })
     }
+}
+
+/// The corner and the extent of the whole cells of a grid that hold `bounds`, which are in `crs`.
+fn part(
+    whole: &Grid,
+    extent: [f64; 2],
+    bounds: [f64; 4],
+    crs: &Option<String>,
+) -> Option<([f64; 2], [f64; 2])> {
+    let corners = [[0, 1], [0, 3], [2, 1], [2, 3]]
+        .map(|corner| whole.cells(reproject(corner.map(|side| bounds[side]), crs, &whole.crs)));
+    let end = |axis: usize, pick: fn(f64, f64) -> f64| {
+        corners.iter().map(|at| at[axis]).fold(f64::NAN, pick)
+    };
+    let from = [0, 1].map(|axis| end(axis, f64::min).floor().max(0.0));
+    let size = [0, 1].map(|axis| {
+        (end(axis, f64::max).ceil() * whole.step[axis]).min(extent[axis])
+            - from[axis] * whole.step[axis]
+    });
+    (size[0] > 0.0 && size[1] > 0.0 && bounds[0] < bounds[2] && bounds[1] < bounds[3])
+        .then(|| (whole.point(from), size))
 }
 
 fn north_up(t: &gdal::GeoTransform) -> bool {

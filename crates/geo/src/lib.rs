@@ -1,4 +1,4 @@
-//! Rasters, footprints, point clouds and coordinate systems. This is the only crate that touches GDAL or LAS.
+//! Rasters, vectors, point clouds and coordinate systems. This is the only crate that touches GDAL or LAS.
 //!
 //! ```
 //! use ndarray::Array2;
@@ -17,6 +17,7 @@
 mod categories;
 mod cloud;
 mod dem;
+mod features;
 mod ffi;
 mod footprints;
 mod grid;
@@ -35,6 +36,7 @@ pub use cloud::{
     read_cloud,
 };
 pub use dem::{Dem, DemOptions, HeightUnit, read_dem};
+pub use features::{Feature, FeatureOptions, read_features};
 pub use footprints::{Footprint, FootprintOptions, Footprints, read_footprints};
 pub use grid::{Grid, check_crs};
 pub use info::{RasterInfo, gdal_version, raster_info};

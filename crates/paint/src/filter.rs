@@ -95,7 +95,7 @@ pub(crate) fn catmull_rom(t: f32) -> [f32; 4] {
 
 /// The four samples around a position on a line, and their weights.
 #[inline(always)]
-pub(crate) fn taps(position: f32, length: usize) -> ([usize; 4], [f32; 4]) {
+pub fn taps(position: f32, length: usize) -> ([usize; 4], [f32; 4]) {
     let position = position.clamp(0.0, (length - 1) as f32);
     let whole = position as u32 as usize;
     (

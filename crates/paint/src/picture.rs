@@ -1,5 +1,8 @@
 //! Reading and writing pictures.
 
+mod layers;
+mod print;
+
 use std::io::Cursor;
 use std::path::Path;
 
@@ -13,6 +16,7 @@ use image::{
 use ndarray::Array2;
 
 use crate::Error;
+pub use layers::Layers;
 
 /// The most memory that one decoded picture may take.
 const MAX_BYTES: u64 = 2 << 30;
@@ -103,11 +107,14 @@ pub fn rgba(image: DynamicImage) -> Array2<[u8; 4]> {
 
 /// Pixels to be written.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub enum Pixels<'a> {
     /// 8-bit colour.
     Rgb(&'a Array2<[u8; 3]>),
     /// 16-bit grey; JPEG keeps the upper 8 bits.
     Grey(&'a Array2<u16>),
+    /// 8-bit colour and alpha; JPEG drops the alpha.
+    Rgba(&'a Array2<[u8; 4]>),
 }
 
 /// A format that pictures are written in.
@@ -144,6 +151,11 @@ impl Format {
                     .into_flattened();
                 ImageBuffer::from_raw(p.ncols() as u32, p.nrows() as u32, samples)
                     .map(DynamicImage::ImageRgb8)
+            }
+            Pixels::Rgba(p) => {
+                let samples = p.iter().flatten().copied().collect();
+                ImageBuffer::from_raw(p.ncols() as u32, p.nrows() as u32, samples)
+                    .map(DynamicImage::ImageRgba8)
             }
             Pixels::Grey(p) => {
                 let samples = p.iter().copied().collect();

@@ -3,9 +3,10 @@
 //! The picture plane is vertical, so that peaks and trees stand upright at any pitch; it is
 //! squeezed by the pitch's cosine, so that they are foreshortened as a tilted camera would. The
 //! ground is bent into a parabola: steep in front, and tangent to the line of sight at the far end,
-//! where it forms a horizon in place of the DEM's edge.
+//! where it forms a horizon in place of the DEM's edge. Towards the sides that horizon sinks.
 
 mod footprint;
+mod peaks;
 mod track;
 
 use glam::{DVec2, Vec2};
@@ -16,6 +17,8 @@ use terrane_paint::filter::{lerp, quantiles};
 use crate::terrain::Surface;
 use crate::{Error, Terrain};
 use footprint::{Footprint, Survey};
+pub(crate) use peaks::Lenses;
+pub use peaks::Peak;
 pub(crate) use track::{Pose, track};
 
 const DEFAULT_FOV: f64 = 24.0;
@@ -25,6 +28,8 @@ const PITCHES: [f32; 4] = [26.0, 30.0, 36.0, 44.0];
 /// would then exceed `TALLEST` of the land's height in the picture.
 const STEEP_SLOPE: f32 = 1.55;
 const TALLEST: f32 = 0.36;
+/// The jump in depth that makes a silhouette, as a share of the view's width.
+const SILHOUETTE_JUMP: f32 = 0.008;
 
 /// Where the view is from. Whatever is left out is chosen to frame the terrain.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -57,6 +62,18 @@ pub struct CameraOptions {
     /// The share of the picture's height above the skyline.
     #[schemars(range(min = 0, max = 0.8))]
     pub sky: f64,
+    /// How far the ground is bent from a steep foreground to a flat horizon. 0 is plain
+    /// perspective; above 1, only the foreground steepens.
+    #[schemars(range(min = 0, max = 2))]
+    pub bend: f64,
+    /// How far the horizon sinks at the picture's sides, as a share of its width.
+    #[schemars(range(min = 0, max = 0.2))]
+    pub curve: f64,
+    /// The exaggeration at the horizon, as a multiple of that in front.
+    #[schemars(range(min = 0.2, max = 5))]
+    pub far_exaggeration: f64,
+    /// Mountains to enlarge or to turn.
+    pub peaks: Vec<Peak>,
 }
 
 impl Default for CameraOptions {
@@ -70,6 +87,10 @@ impl Default for CameraOptions {
             length: None,
             exaggeration: None,
             sky: 0.17,
+            bend: 1.0,
+            curve: 0.015,
+            far_exaggeration: 1.0,
+            peaks: Vec::new(),
         }
     }
 }
@@ -98,6 +119,10 @@ pub struct Camera {
     base: f32,
     /// The [`elevation`](Self::elevation) of the picture's lower edge.
     pub(crate) bottom: f32,
+    bend: f32,
+    curve: f32,
+    far_exaggeration: f32,
+    pub(crate) lenses: Lenses,
 }
 
 /// The directions right and forward, in metres east and south.
@@ -106,14 +131,15 @@ fn axes(azimuth: f32) -> [Vec2; 2] {
     [Vec2::new(cos, sin), Vec2::new(sin, -cos)]
 }
 
-/// How much of the bend the foreground gets. Under a steep view it needs none.
-fn near_bend(pitch: f32) -> f32 {
-    (1.0 / pitch.to_radians().sin() - 1.0).min(1.0)
+/// How much the foreground and the background are bent. Under a steep view the first needs none.
+fn bends(pitch: f32, bend: f32) -> [f32; 2] {
+    [bend * (1.0 / pitch.to_radians().sin() - 1.0).min(1.0), bend.min(1.0)]
 }
 
 /// How far level ground climbs up the picture for each unit of depth, over the whole bend.
-fn rise_per_depth(pitch: f32) -> f32 {
-    pitch.to_radians().sin() * (3.0 + near_bend(pitch)) / 4.0
+fn rise_per_depth(pitch: f32, bend: f32) -> f32 {
+    let [near, far] = bends(pitch, bend);
+    pitch.to_radians().sin() * (4.0 + near - far) / 4.0
 }
 
 impl Camera {
@@ -124,7 +150,8 @@ impl Camera {
         aspect: f32,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
-        let target = options.target.map(|target| locate(terrain, target)).transpose()?;
+        let target = options.target.map(|target| locate(terrain, "target", target)).transpose()?;
+        let bend = options.bend as f32;
         let half_tangent = |fov: f64| (fov / 2.0).to_radians().tan() as f32;
         let (spread, fitted_spread) =
             (half_tangent(options.fov), half_tangent(options.fov.max(DEFAULT_FOV)));
@@ -133,7 +160,7 @@ impl Camera {
         // Depth over width. The near edge must stay well in front of the camera.
         let depths: Vec<f32> = pitches
             .iter()
-            .map(|pitch| (land / rise_per_depth(*pitch)).min(0.6 / fitted_spread))
+            .map(|pitch| (land / rise_per_depth(*pitch, bend)).min(0.6 / fitted_spread))
             .collect();
         let azimuths = options
             .azimuth
@@ -172,8 +199,20 @@ impl Camera {
             spread,
             base: 0.0,
             bottom: 0.0,
+            bend,
+            curve: options.curve as f32,
+            far_exaggeration: options.far_exaggeration as f32,
+            lenses: Lenses::default(),
         };
+        let lenses = Lenses::new(terrain, &options.peaks)?;
         camera.settle(terrain, options, 2.0 * spread * land);
+        if !lenses.is_empty() {
+            // An enlarged peak must not flatten the rest, but it must fit in the frame.
+            let options =
+                CameraOptions { exaggeration: Some(camera.exaggeration.into()), ..options.clone() };
+            camera.lenses = lenses;
+            camera.settle(terrain, &options, 2.0 * spread * land);
+        }
         Ok(camera)
     }
 
@@ -185,9 +224,9 @@ impl Camera {
         let distance = |j: usize| lerp(near, far, share(j));
         let sample = |aside: f32| {
             ndarray::Array2::from_shape_fn((SAMPLES, SAMPLES), |(j, i)| {
-                terrain.height_at(
-                    self.ground((2.0 * share(i) - 1.0) * spread * distance(j) + aside, distance(j)),
-                )
+                let point =
+                    self.ground((2.0 * share(i) - 1.0) * spread * distance(j) + aside, distance(j));
+                self.lenses.raised(point, terrain.height_at(self.lenses.source(point)))
             })
         };
         // Slopes are measured over a few pixels of a usual picture.
@@ -214,7 +253,9 @@ impl Camera {
                 .columns()
                 .into_iter()
                 .map(|column| highest(&mut column.iter().copied().enumerate()));
-            let [top] = quantiles(skyline, [0.9]).expect("there are samples");
+            let [usual, summit] = quantiles(skyline, [0.9, 1.0]).expect("there are samples");
+            // The highest summit may rise through two thirds of the sky.
+            let top = usual.max(summit - 0.67 * land * (options.sky / (1.0 - options.sky)) as f32);
             (highest(&mut heights.row(0).iter().map(|&height| (0, height))), top)
         };
         let (mut flat, mut steep) =
@@ -234,6 +275,11 @@ impl Camera {
     /// See [`CameraOptions::length`].
     pub fn length(&self) -> f32 {
         self.far - self.near
+    }
+
+    /// The least jump in depth that makes a silhouette, in metres.
+    pub(crate) fn silhouette_jump(&self) -> f32 {
+        SILHOUETTE_JUMP * 2.0 * self.spread * self.distance
     }
 
     /// The point `across` to the right and `along` ahead of the camera, in metres east and south.
@@ -256,26 +302,41 @@ impl Camera {
     #[inline]
     pub(crate) fn project(&self, at: Vec2, height: f32, (rows, columns): (usize, usize)) -> Vec2 {
         let focal = columns as f32 / (2.0 * self.spread);
+        let bearing = at.x / at.y;
+        let elevation = self.elevation(height, at.y) - self.sag(at.y) * bearing * bearing;
         Vec2::new(
-            columns as f32 / 2.0 + focal * at.x / at.y,
-            rows as f32 - focal * (self.elevation(height, at.y) - self.bottom),
+            columns as f32 / 2.0 + focal * bearing,
+            rows as f32 - focal * (elevation - self.bottom),
         )
     }
 
-    /// How high in the picture a height shows, `along` ahead, in the units of `spread`.
+    /// From 0 at the picture's lower edge to 1 at its horizon.
+    #[inline]
+    fn progress(&self, along: f32) -> f32 {
+        (0.5 + 0.5 * (along - self.distance) / (self.far - self.distance)).clamp(0.0, 1.0)
+    }
+
+    /// Times the square of its bearing: what the curved horizon takes from ground's elevation.
+    #[inline]
+    pub(crate) fn sag(&self, along: f32) -> f32 {
+        2.0 * self.curve / self.spread * self.progress(along)
+    }
+
+    /// How high in the picture a height shows, `along` straight ahead, in the units of `spread`.
     #[inline]
     pub(crate) fn elevation(&self, height: f32, along: f32) -> f32 {
         let eye = self.distance * self.pitch.to_radians().tan();
         let bend = eye * (along - self.distance).powi(2)
             / ((self.far - self.distance) * (self.far + self.distance));
-        let bend = if along < self.distance { bend * near_bend(self.pitch) } else { bend };
-        ((height - self.base) * self.exaggeration - bend - eye) / along
-            * self.pitch.to_radians().cos()
+        let bend = bend * bends(self.pitch, self.bend)[usize::from(along > self.distance)];
+        let exaggeration =
+            self.exaggeration * lerp(1.0, self.far_exaggeration, self.progress(along));
+        ((height - self.base) * exaggeration - bend - eye) / along * self.pitch.to_radians().cos()
     }
 }
 
 /// A point in the DEM's CRS, in metres east and south of its first cell.
-fn locate(terrain: &Terrain, target: [f64; 2]) -> Result<Vec2, Error> {
+pub(crate) fn locate(terrain: &Terrain, what: &str, target: [f64; 2]) -> Result<Vec2, Error> {
     let dem = terrain.dem();
     let (cells, size) = (
         DVec2::from(dem.cells(target)),
@@ -284,7 +345,7 @@ fn locate(terrain: &Terrain, target: [f64; 2]) -> Result<Vec2, Error> {
     if !(cells.cmpge(DVec2::ZERO) & cells.cmple(size)).all() {
         let [x, y] = dem.point((size / 2.0).into());
         return Err(Error::input(
-            format!("the target {target:?} lies outside the DEM"),
+            format!("the {what} {target:?} lies outside the DEM"),
             format!("give x, then y, in the DEM's coordinates; its centre is {x:.4},{y:.4}"),
         ));
     }

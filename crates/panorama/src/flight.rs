@@ -10,13 +10,14 @@ use terrane_paint::transfer::Sequence;
 use crate::camera::track;
 use crate::paint::Easel;
 use crate::relief::{Generalised, Relief, fitting_cell};
-use crate::sketch::{Sky, bare, plant_on_ground};
-use crate::view::invention_warning;
+use crate::view::{Sheet, invention_warning};
 use crate::{Camera, CameraOptions, Cover, Error, PaintOptions, Style, Terrain, View, ViewOptions};
 pub use route::{Route, Stop};
 
 /// The seconds over which the framing and the haze are smoothed.
 const STEADINESS: f32 = 0.7;
+/// A frame is painted in one piece.
+const MAX_PIXELS: usize = 64_000_000;
 
 /// The cameras of a fly-through.
 pub struct Flight<'a> {
@@ -38,6 +39,11 @@ impl<'a> Flight<'a> {
         warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
         options.check()?;
+        if options.shape().0 * options.shape().1 > MAX_PIXELS {
+            let [width, height] = options.size;
+            let remedy = format!("give at most {MAX_PIXELS} in all");
+            return Err(Error::input(format!("a frame would be {width}×{height} pixels"), remedy));
+        }
         let (given, stop) = (&options.camera, route.start().cloned().unwrap_or_default());
         let start = CameraOptions {
             azimuth: stop.azimuth.or(given.azimuth),
@@ -67,18 +73,16 @@ impl<'a> Flight<'a> {
         Generalised::new(self.terrain, cover, middling as f32)
     }
 
-    pub(crate) fn view<'g>(
+    pub(crate) fn view(
         &self,
         frame: usize,
         cover: &Cover,
-        ground: &'g Generalised,
+        ground: &Generalised,
         seed: u32,
-    ) -> (View, Relief<'g>, f32) {
-        let ([columns, rows], camera) = (self.options.size, &self.cameras[frame]);
+    ) -> View {
+        let camera = &self.cameras[frame];
         let relief = Relief::new(self.terrain, cover, camera, self.options, Some(ground), seed);
-        let (view, invented) =
-            View::through(camera.clone(), self.terrain, &relief, (rows as usize, columns as usize));
-        (view, relief, invented)
+        View::through(camera.clone(), self.terrain, relief, self.options.shape())
     }
 
     /// How far right in the sky a frame starts, in pixels.
@@ -99,46 +103,35 @@ impl<'a> Flight<'a> {
         seed: u32,
         mut show: impl FnMut(Array2<[u8; 3]>) -> Result<bool, Error>,
     ) -> Result<Vec<String>, Error> {
-        let easel = Easel::new(
-            style,
-            options,
-            self.options.size.map(|side| side as usize).iter().product(),
-        );
-        let ground = self.ground(cover);
+        let (ground, mut warnings) = (self.ground(cover), Vec::new());
         let pans = (0..self.cameras.len()).map(|frame| self.pan(frame));
         let pans = [pans.clone().fold(0.0, f32::min), pans.fold(0.0, f32::max)];
-        let (mut sequence, mut sky, mut last, mut most_invented) =
-            (Sequence::new(device, seed)?, None, None, 0.0);
+        let (mut sequence, mut easel, mut most_invented) =
+            (Sequence::new(device, seed)?, None, 0.0);
+        let mut last: Option<(View, Sheet)> = None;
         for frame in 0..self.cameras.len() {
-            let (mut view, relief, invented) = self.view(frame, cover, &ground, seed);
-            most_invented = invented.max(most_invented);
-            let motion = last.as_ref().map(|last| {
+            let mut view = self.view(frame, cover, &ground, seed);
+            let sheet = view.whole();
+            most_invented = view.overview.invented.max(most_invented);
+            let motion = last.as_ref().map(|(last, seen)| {
                 view.ease_from(last, 1.0 / (1.0 + STEADINESS * self.rate));
-                motion::motion(&view, last, self.pan(frame) - self.pan(frame - 1))
+                let pan = self.pan(frame) - self.pan(frame - 1);
+                motion::motion((&view.camera, &sheet), (&last.camera, seen), pan)
             });
-            let sky = sky.get_or_insert_with(|| Sky::new(&view, Some(pans), seed));
-            let mut marks = bare(&view, sky, self.pan(frame));
-            if easel.tree_height() > 0.0 {
-                plant_on_ground(
-                    &mut marks,
-                    &view,
-                    &relief,
-                    easel.tree_height(),
-                    easel.modelling(),
-                    seed,
-                );
-            }
-            let panorama = easel.paint(&view, marks, seed, |job| {
-                sequence.next(job, &easel.options.search, motion.as_ref().filter(|_| self.temporal))
+            let easel = easel.get_or_insert_with(|| {
+                Easel::new(&view, style, options, Some(pans), seed, &mut warnings)
+            });
+            let marks = easel.sketcher.frame(&view, &sheet, self.pan(frame));
+            let strip = easel.paint(&view, &sheet, marks, |job| {
+                sequence.next(job, &options.search, motion.as_ref().filter(|_| self.temporal))
             })?;
-            if !show(panorama.picture)? {
+            if !show(strip.picture)? {
                 break;
             }
-            last = Some(view);
+            last = Some((view, sheet));
         }
-        Ok(invention_warning(most_invented)
-            .map(|warning| format!("at the worst, {warning}"))
-            .into_iter()
-            .collect())
+        let invented = invention_warning(most_invented);
+        warnings.extend(invented.map(|warning| format!("at the worst, {warning}")));
+        Ok(warnings)
     }
 }

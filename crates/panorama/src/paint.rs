@@ -4,29 +4,37 @@
 //! The patches that are found bring the brushwork; what their underpainting lacks of the sketch's
 //! light is then added, so that the relief is exact without breaking the strokes.
 
+mod easel;
 mod finish;
+mod found;
 mod job;
+mod knit;
 mod sources;
+mod stitch;
 
-use std::borrow::Cow;
-
-use ndarray::Array2;
+use ndarray::{Array2, s};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_compute::Device;
-use terrane_paint::filter::generate;
-use terrane_paint::transfer::{self, Job, Mapping};
+use terrane_compute::random::hash;
+use terrane_paint::transfer;
 
-use crate::colour::to_bytes;
-use crate::sketch::{Mark, sketch};
-use crate::{Class, Error, Style, View};
+use crate::sketch::Mark;
+use crate::view::{STRIP_PIXELS, Sheet};
+use crate::{Error, Style, View};
+pub(crate) use easel::Easel;
+#[cfg(test)]
+pub(crate) use easel::Strip;
 
-/// Of a tree at the target, in pixels at a brush size of 1.
-pub(crate) const TREE_HEIGHT: f32 = 15.5;
-/// The contrast of a crown in the sketch.
-pub(crate) const CROWN_MODELLING: f32 = 0.21;
 /// The picture size at which the default brush size is 1.
 const STANDARD_PIXELS: f32 = 2400.0 * 1500.0;
+/// The columns at a brush size of 1 in which two strips are joined.
+const JOIN: f32 = 32.0;
+
+/// The default brush size for a picture of so many rows and columns.
+pub(crate) fn fitting_brush((rows, columns): (usize, usize)) -> f32 {
+    ((rows * columns) as f32 / STANDARD_PIXELS).powf(0.25).max(0.6)
+}
 
 /// How a view is painted.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -35,11 +43,18 @@ const STANDARD_PIXELS: f32 = 2400.0 * 1500.0;
 pub struct PaintOptions {
     /// The size of strokes and trees. Default: 1 at 2400 × 1500, growing with the square root of
     /// the picture's width.
-    #[schemars(range(min = 0.25, max = 4))]
+    #[schemars(range(min = 0.25, max = 12))]
     pub brush: Option<f64>,
     /// The height of trees, relative to the brush; 0 leaves forests flat.
     #[schemars(range(min = 0, max = 4))]
     pub trees: f64,
+    /// The size of the farthest trees, as a share of the nearest's.
+    #[schemars(range(min = 0.2, max = 1))]
+    pub far_trees: f64,
+    /// Snow lies above this height in metres. Default: none for a summer style, and in all but
+    /// the deepest valleys for a winter one.
+    #[schemars(range(min = -2000, max = 20_000))]
+    pub snow_line: Option<f64>,
     /// How far each patch is corrected to the view's own light and colours. Default: 0.9 for a
     /// built-in style and 0.55 for a painting; 0 leaves the patches as they are, except where
     /// they stand in for another class, and in a built-in style's sky and water.
@@ -58,7 +73,13 @@ pub struct PaintOptions {
     /// Weight of altitude.
     #[schemars(range(min = 0, max = 50))]
     pub altitude_weight: f64,
-    /// Weight of a noise guide that keeps even areas from repeating one patch.
+    /// Weight of distance.
+    #[schemars(range(min = 0, max = 50))]
+    pub distance_weight: f64,
+    /// Whether strokes interlock where two classes meet that no painting shows side by side.
+    pub knit: bool,
+    /// Weight of a noise guide that keeps even areas from repeating one patch. 0 also turns off
+    /// the varied copies that a small part of a painting gets.
     #[schemars(range(min = 0, max = 50))]
     pub variety: f64,
     /// How the painting is searched.
@@ -72,11 +93,15 @@ impl Default for PaintOptions {
         Self {
             brush: None,
             trees: 1.0,
+            far_trees: 1.0,
+            snow_line: None,
             relight: None,
             haze: None,
             shading_weight: 1.8,
             landcover_weight: 1.5,
             altitude_weight: 0.05,
+            distance_weight: 0.03,
+            knit: true,
             variety: 0.08,
             search,
         }
@@ -88,77 +113,79 @@ impl Default for PaintOptions {
 pub struct Panorama {
     /// The pixels, in sRGB.
     pub picture: Array2<[u8; 3]>,
-    /// Where in the style, scaled to the brush size, each pixel comes from.
-    pub mapping: Mapping,
+    /// The share of pixels that lie inside a patch, not on its rim.
+    pub coherence: f64,
+    /// Of the land's pixels away from borders, the share that come from their own class in the
+    /// style.
+    pub own_class: f64,
 }
 
 /// Paints `view` in `style`.
 ///
 /// A class is painted from the style's region for it; failing that from its unnamed land, or
-/// from the most similar class. Shadow is painted from shadow wherever the region has any.
+/// from the most similar class, with a warning. Shadow is painted from shadow wherever the region
+/// has any. A large picture is painted in strips, and needs little more memory than its pixels.
 pub fn paint(
     view: &View,
     style: &Style,
     options: &PaintOptions,
     device: &Device,
     seed: u32,
+    warnings: &mut Vec<String>,
 ) -> Result<Panorama, Error> {
-    let easel = Easel::new(style, options, view.pixels.len());
-    let marks = sketch(view, easel.tree_height(), easel.modelling(), seed);
-    easel.paint(view, marks, seed, |job| transfer::transfer(job, &options.search, device, seed))
+    in_strips(view, &Easel::new(view, style, options, None, seed, warnings), device, STRIP_PIXELS)
 }
 
-/// A style, made ready for pictures of one size.
-pub(crate) struct Easel<'a> {
-    style: Cow<'a, Style>,
-    pub options: &'a PaintOptions,
-    brush: f32,
+pub(crate) fn in_strips(
+    view: &View,
+    easel: &Easel,
+    device: &Device,
+    pixels: usize,
+) -> Result<Panorama, Error> {
+    // At a strip's sides, trees from beyond it are missing.
+    let margin = (0.5 * easel.sketcher.trees.height + 2.0 * easel.brush) as usize + 2;
+    let join = (JOIN * easel.brush) as usize;
+    let strips = view.strips(pixels, 2 * margin + join);
+    let mut picture = Array2::from_elem(view.shape, [0; 3]);
+    let (mut coherence, mut own, mut all) = (0.0, 0, 0);
+    for columns in &strips {
+        let sheet = view.sheet(columns.clone());
+        let seed = hash(easel.sketcher.seed, columns.start as u32);
+        let strip = easel.paint(view, &sheet, easel.sketcher.still(view, &sheet), |job| {
+            transfer::transfer(job, &easel.options.search, device, seed)
+        })?;
+        match columns.start {
+            0 => picture.slice_mut(s![.., columns.clone()]).assign(&strip.picture),
+            left => stitch::stitch(
+                &mut picture,
+                &strip.picture,
+                left,
+                margin..margin + join,
+                1.5 * easel.brush,
+            ),
+        }
+        coherence += strip.mapping.coherence() / strips.len() as f64;
+        (own, all) = (own + strip.own_class[0], all + strip.own_class[1]);
+    }
+    Ok(Panorama { picture, coherence, own_class: own as f64 / all.max(1) as f64 })
 }
 
-impl<'a> Easel<'a> {
-    pub fn new(style: &'a Style, options: &'a PaintOptions, pixels: usize) -> Self {
-        let fitting = (pixels as f32 / STANDARD_PIXELS).powf(0.25).clamp(0.6, 2.5);
-        let brush = options.brush.map_or(fitting, |brush| brush as f32);
-        let style = if (brush - 1.0).abs() > 0.02 {
-            Cow::Owned(style.scaled(brush))
-        } else {
-            Cow::Borrowed(style)
-        };
-        Self { style, options, brush }
-    }
-
-    pub fn tree_height(&self) -> f32 {
-        TREE_HEIGHT * self.brush * self.options.trees as f32
-    }
-
-    pub fn modelling(&self) -> f32 {
-        CROWN_MODELLING * if self.style.exact { 1.0 } else { 0.8 }
-    }
-
-    pub fn paint(
-        &self,
-        view: &View,
-        marks: Array2<Mark>,
-        seed: u32,
-        search: impl FnOnce(&Job) -> Result<Mapping, Error>,
-    ) -> Result<Panorama, Error> {
-        let (style, options) = (&*self.style, self.options);
-        let wanted = generate(marks.dim(), |x, y| to_bytes(marks[[y, x]].tone(&style.tones)));
-        let canvas =
-            Canvas { view, style, options, marks, wanted, sources: sources::sources(style) };
-        let mapping = search(&job::job(&canvas, self.brush, seed))?;
-        Ok(Panorama { picture: finish::finish(&canvas, &mapping), mapping })
-    }
-}
-
-/// A view, sketched and ready to be painted.
+/// A sheet, sketched and ready to be painted.
 struct Canvas<'a> {
     view: &'a View,
-    /// Scaled to the brush size.
-    style: &'a Style,
-    options: &'a PaintOptions,
+    sheet: &'a Sheet,
+    easel: &'a Easel<'a>,
     marks: Array2<Mark>,
     /// The sketch in the style's tones.
     wanted: Array2<[u8; 3]>,
-    sources: [sources::Source; Class::COUNT],
+    grid: found::Grid,
+    /// What each cell of the grid is painted from.
+    labels: Array2<u8>,
+}
+
+impl Canvas<'_> {
+    #[inline]
+    fn label(&self, pixel: [usize; 2]) -> u8 {
+        self.easel.label(&self.marks[pixel])
+    }
 }

@@ -1,47 +1,53 @@
 //! The ground in view, resampled to about the picture's resolution, generalised and lit.
 
+mod grain;
 mod light;
 
-use glam::{Affine2, Vec2};
-use ndarray::Array2;
+use glam::{Affine2, Vec2, Vec4};
+use ndarray::{ArcArray2, Array2, ArrayView2};
+use serde::{Deserialize, Serialize};
 use terrane_paint::filter::{bicubic, bilinear, blur, generate, smoothstep};
 
 use crate::noise::Noise;
+use crate::paint::fitting_brush;
 use crate::{Camera, Class, Cover, Terrain, ViewOptions};
 pub use light::SunOptions;
 
 /// A cell spans this many pixels at the target.
 const PIXELS_A_CELL: f32 = 1.3;
 const MAX_CELLS: f32 = 24e6;
+/// The width of the streaks along the fall lines, in pixels at the usual brush size.
+const STREAK: f32 = 7.0;
 /// Ground beyond the view that may still cast shadows into it, as a share of the view's width.
 const MARGIN: f32 = 0.03;
 
 /// Grids that are turned to the view: rows run right, and follow each other away from the camera.
-pub(crate) struct Relief<'a> {
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub(crate) struct Relief {
     /// Metres between cells.
     pub cell: f32,
     /// Where cell `[0, 0]` lies: metres right of the camera, and ahead of it.
     pub origin: Vec2,
     pub heights: Array2<f32>,
-    classes: Classes<'a>,
-    /// From 0, turned from the sun, to 1.
-    pub shading: Array2<f32>,
-    /// From 0, in sunlight, to 1.
-    pub shadow: Array2<f32>,
+    classes: Classes,
+    looks: Array2<[u8; 4]>,
 }
 
-enum Classes<'a> {
+#[derive(Clone, Debug, Deserialize, Serialize)]
+enum Classes {
     Cells(Array2<Class>),
+    /// Cells of several pixels, whose steps would show.
+    LargeCells(Array2<Class>),
     /// The land cover, and each cell's column and row in it. Cells slide over the ground in a
     /// flight, and their own borders would crawl.
-    Cover(&'a Array2<Class>, [Array2<f32>; 2]),
+    Cover(ArcArray2<Class>, [Array2<f32>; 2]),
 }
 
 /// A terrain and its cover, generalised for cells of one size.
 pub(crate) struct Generalised {
     cell: f32,
     heights: Array2<f32>,
-    classes: Array2<Class>,
+    classes: ArcArray2<Class>,
 }
 
 impl Generalised {
@@ -50,7 +56,7 @@ impl Generalised {
             (&terrain.dem().heights, terrain.cell().element_product().sqrt() / cell);
         let split = cover.classes.ncols() as f32 / heights.ncols() as f32;
         let classes = simplified(&cover.classes, (3.4 * split / zoom).round() as usize);
-        Self { cell, heights: generalised(heights, zoom), classes }
+        Self { cell, heights: generalised(heights, zoom), classes: classes.into() }
     }
 }
 
@@ -69,7 +75,7 @@ struct Detail {
     span: f32,
 }
 
-impl<'a> Relief<'a> {
+impl Relief {
     /// With an `anchor`, invented detail is fixed to the ground, at the size that it has for the
     /// anchor's cells. Otherwise it is laid out on this grid.
     pub fn new(
@@ -77,7 +83,7 @@ impl<'a> Relief<'a> {
         cover: &Cover,
         camera: &Camera,
         options: &ViewOptions,
-        anchor: Option<&'a Generalised>,
+        anchor: Option<&Generalised>,
         seed: u32,
     ) -> Self {
         let width = 2.0 * camera.spread * camera.distance;
@@ -91,7 +97,8 @@ impl<'a> Relief<'a> {
             let end = origin + axis * size;
             (camera.ground(end.x, end.y) - corner) / axis.dot(size) * cell
         });
-        let dem_cell = |x: f32, y: f32| terrain.cell_at(corner + right * x + forward * y);
+        let point = |x: f32, y: f32| corner + right * x + forward * y;
+        let dem_cell = |x: f32, y: f32| terrain.cell_at(camera.lenses.source(point(x, y)));
 
         // Cells of this grid to one of the DEM's.
         let zoom = terrain.cell().element_product().sqrt() / cell;
@@ -107,7 +114,7 @@ impl<'a> Relief<'a> {
         let Generalised { heights: source, classes: simple, .. } = anchor.unwrap_or_else(|| &own);
         let mut heights = generate(shape, |x, y| {
             let at = dem_cell(x as f32, y as f32);
-            bicubic(source, at.x, at.y)
+            camera.lenses.raised(point(x as f32, y as f32), bicubic(source, at.x, at.y))
         });
         let split = cover.classes.ncols() as f32 / source.ncols() as f32;
         let size = (1.6 * detail.zoom / split).max(5.0);
@@ -119,18 +126,43 @@ impl<'a> Relief<'a> {
             let shift = 0.45 * Vec2::new(wobble[0](x, y), wobble[1](x, y));
             (dem_cell(x as f32, y as f32) + 0.5) * split - 0.5 + shift
         };
-        let classes = generate(shape, |x, y| class_at(simple, place(x, y)));
+        let classes = generate(shape, |x, y| class_at(simple.view(), place(x, y)));
         let vertical = camera.exaggeration / cell;
         if options.detail > 0.0 {
             heights = carved(&heights, &classes, detail, vertical, options.detail as f32, seed);
         }
-        let (shading, shadow) =
-            light::illuminate(&heights, &classes, vertical, camera, &options.sun);
-        let classes = anchor.map_or(Classes::Cells(classes), |anchor| {
-            let places = generate(shape, place);
-            Classes::Cover(&anchor.classes, [0, 1].map(|axis| places.map(|place| place[axis])))
+        let light = light::illuminate(&heights, &classes, vertical, camera, &options.sun);
+        let pixels = PIXELS_A_CELL * cell / fitting_cell(camera, options.size[0]);
+        let streak = STREAK * fitting_brush(options.shape()) / pixels;
+        let streaks = grain::streaks(&heights, streak, detail.place, detail.span, seed);
+        let looks = generate(shape, |x, y| {
+            let ([shading, shadow], slope) =
+                (light[[y, x]], gradient(&heights, x, y).length() * vertical);
+            let grain = 128.0 + 127.0 * streaks(x, y) * smoothstep(0.05, 0.4, slope);
+            [shading, shadow, (255.0 * slope / (1.0 + slope)) as u8, grain as u8]
         });
-        Self { cell, origin, heights, classes, shading, shadow }
+        let classes = match anchor {
+            Some(anchor) => {
+                let places = generate(shape, place);
+                let places = [0, 1].map(|axis| places.map(|place| place[axis]));
+                Classes::Cover(anchor.classes.clone(), places)
+            }
+            None if pixels > 1.2 * PIXELS_A_CELL => Classes::LargeCells(classes),
+            None => Classes::Cells(classes),
+        };
+        Self { cell, origin, heights, classes, looks }
+    }
+
+    /// At a fractional cell, each from 0 to 255: the shading, from turned from the sun to lit; the
+    /// shadow; the steepness as it is shown, which is 128 at 45°; and the grain of streaks.
+    #[inline]
+    pub fn looks(&self, at: Vec2) -> Vec4 {
+        let last = Vec2::new(self.looks.ncols() as f32, self.looks.nrows() as f32) - 2.0;
+        let low = at.clamp(Vec2::ZERO, last).as_uvec2();
+        let t = (at - low.as_vec2()).clamp(Vec2::ZERO, Vec2::ONE);
+        let cell = |x: u32, y: u32| Vec4::from(self.looks[[y as usize, x as usize]].map(f32::from));
+        let across = |y: u32| cell(low.x, y).lerp(cell(low.x + 1, y), t.x);
+        across(low.y).lerp(across(low.y + 1), t.y)
     }
 
     /// The class at a fractional cell of the grid.
@@ -140,8 +172,9 @@ impl<'a> Relief<'a> {
             Classes::Cells(cells) => {
                 cells[[(at.y + 0.5) as u32 as usize, (at.x + 0.5) as u32 as usize]]
             }
+            Classes::LargeCells(cells) => class_at(cells.view(), at),
             Classes::Cover(cover, [x, y]) => {
-                class_at(cover, Vec2::new(bilinear(x, at.x, at.y), bilinear(y, at.x, at.y)))
+                class_at(cover.view(), Vec2::new(bilinear(x, at.x, at.y), bilinear(y, at.x, at.y)))
             }
         }
     }
@@ -207,7 +240,7 @@ fn simplified(classes: &Array2<Class>, radius: usize) -> Array2<Class> {
 
 /// The class at a fractional cell, with rounded borders in place of the raster's steps.
 #[inline]
-fn class_at(classes: &Array2<Class>, at: Vec2) -> Class {
+fn class_at(classes: ArrayView2<Class>, at: Vec2) -> Class {
     let last = Vec2::new(classes.ncols() as f32, classes.nrows() as f32) - 1.0;
     let at = at.clamp(Vec2::ZERO, last);
     let (low, high) = (at.as_uvec2(), (at + 1.0).min(last).as_uvec2());

@@ -2,18 +2,20 @@
 //! placed, in flat tones. Both sides of a transfer are matched by it.
 
 mod sky;
+mod snow;
 mod trees;
 mod woods;
 
 use glam::Vec3;
 use ndarray::Array2;
-use terrane_paint::filter::{blur, generate, lerp};
+use terrane_paint::filter::{generate, lerp};
 
 use crate::style::Tones;
-use crate::view::Pixel;
+use crate::view::{Pixel, Sheet};
 use crate::{Class, View};
 pub(crate) use sky::Sky;
-pub(crate) use woods::plant_on_ground;
+pub(crate) use snow::Snow;
+pub(crate) use trees::Trees;
 
 /// A slope with less shading than this is painted as shadow, though the sun still grazes it.
 const SHADE: u8 = 112;
@@ -25,6 +27,8 @@ pub(crate) struct Mark {
     pub pixel: Pixel,
     /// For each sample, its place on its class's tones, from 0 to 1.
     pub light: [f32; 4],
+    /// For each sample of a tree, how much snow lies on it.
+    frost: [u8; 4],
     /// What the samples that are sky or cloud show.
     air: sky::Air,
 }
@@ -35,20 +39,26 @@ impl Mark {
         (self.pixel.shadow >= 128 || turned_away) && self.pixel.class().is_land()
     }
 
-    /// Its altitude and fall line as guides. Sky and water have neither.
-    pub fn form(&self, view: &View) -> [u8; 2] {
+    /// Its altitude, fall line and distance as guides. The sky has none, and water only the last.
+    pub fn form(&self, view: &View) -> [u8; 3] {
+        let [altitude, distance] = [view.height(&self.pixel), view.distance(&self.pixel)]
+            .map(|share| (255.0 * share) as u8);
         match self.pixel.class() {
-            Class::Sky | Class::Cloud | Class::Water => [0, 0],
-            _ => [(255.0 * view.height(&self.pixel)) as u8, self.pixel.fall],
+            Class::Sky | Class::Cloud => [0; 3],
+            Class::Water => [0, 0, distance],
+            _ => [altitude, self.pixel.fall, distance],
         }
     }
 
     pub fn tone(&self, tones: &Tones) -> Vec3 {
-        let Self { pixel: Pixel { classes, .. }, light, air } = self;
+        let Self { pixel: Pixel { classes, .. }, light, frost, air } = self;
         let sample = |k: usize| match classes[k] {
             Class::Sky | Class::Cloud => tones
                 .at(Class::Sky, air.paleness)
                 .lerp(tones.at(Class::Cloud, air.light), air.cloud),
+            class if frost[k] > 0 => tones
+                .at(class, light[k])
+                .lerp(tones.at(Class::Snow, light[k]), f32::from(frost[k]) / 255.0),
             class => tones.at(class, light[k]),
         };
         if *classes == [classes[0]; 4] && *light == [light[0]; 4] {
@@ -58,36 +68,60 @@ impl Mark {
     }
 }
 
-/// Sketches `view` with trees about `tree_height` pixels tall, whose crowns are modelled with a
-/// contrast of `modelling`.
-pub(crate) fn sketch(view: &View, tree_height: f32, modelling: f32, seed: u32) -> Array2<Mark> {
-    let mut marks = bare(view, &Sky::new(view, None, seed), 0.0);
-    if tree_height > 0.0 {
-        trees::plant(&mut marks, view, tree_height, modelling, seed);
-    }
-    marks
+/// What a sketch adds to its view.
+pub(crate) struct Sketcher {
+    pub sky: Sky,
+    pub snow: Option<Snow>,
+    pub trees: Trees,
+    pub seed: u32,
 }
 
-/// Without trees. The picture starts `pan` pixels to the right in the sky.
-pub(crate) fn bare(view: &View, sky: &Sky, pan: f32) -> Array2<Mark> {
-    let mut marks = generate(view.pixels.dim(), |x, y| {
-        let mut pixel = view.pixels[[y, x]];
-        let air =
-            if pixel.land() < 1.0 { sky.at(x as f32 + pan, y as f32) } else { Default::default() };
-        if air.cloud > 0.5 {
-            pixel.classes =
-                pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
+impl Sketcher {
+    /// For a still picture. The strips of one view agree, but for the trees at their sides.
+    pub fn still(&self, view: &View, sheet: &Sheet) -> Array2<Mark> {
+        let mut marks = self.bare(view, sheet, 0.0);
+        if self.trees.height > 0.0 {
+            trees::plant(&mut marks, view, sheet, self);
         }
-        let ground = ground_light(view, &pixel);
-        let light = pixel.classes.map(|class| match class {
-            Class::Sky => air.paleness,
-            Class::Cloud => air.light,
-            _ => ground,
-        });
-        Mark { pixel, light, air }
-    });
-    lighten_shallows(&mut marks);
-    marks
+        marks
+    }
+
+    /// For a frame of a flight, which starts `pan` pixels to the right in the sky.
+    pub fn frame(&self, view: &View, sheet: &Sheet, pan: f32) -> Array2<Mark> {
+        let mut marks = self.bare(view, sheet, pan);
+        if self.trees.height > 0.0 {
+            woods::plant(&mut marks, view, sheet, self);
+        }
+        marks
+    }
+
+    fn bare(&self, view: &View, sheet: &Sheet, pan: f32) -> Array2<Mark> {
+        generate(sheet.pixels.dim(), |x, y| {
+            let (mut pixel, x) = (sheet.pixels[[y, x]], sheet.left + x);
+            let mut air = sky::Air::default();
+            if pixel.land() < 1.0 {
+                air = self.sky.at(x as f32 + pan, y as f32);
+            }
+            let mut ground = ground_light(view, &pixel);
+            if pixel.class() == Class::Water {
+                // Water pales towards its shores, which also keeps rivers bright in dark valleys.
+                ground += 0.36 * view.overview.shore(x, y).min(0.5);
+            }
+            let light = pixel.classes.map(|class| match class {
+                Class::Sky if air.cloud > 0.5 => air.light,
+                Class::Sky => air.paleness,
+                _ => ground - self.trees.gloom(class),
+            });
+            if let Some(snow) = &self.snow {
+                pixel.classes = snow.cover(&pixel);
+            }
+            if air.cloud > 0.5 {
+                pixel.classes =
+                    pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
+            }
+            Mark { pixel, light, frost: [0; 4], air }
+        })
+    }
 }
 
 /// Shadow keeps much of the shading's contrast, so that forms still read inside it.
@@ -98,15 +132,4 @@ fn ground_light(view: &View, pixel: &Pixel) -> f32 {
         return lerp(0.5, 0.85, view.distance(pixel)) - 0.14 * shadow;
     }
     lerp(1.14 * shading - 0.07, 0.6 * shading, shadow)
-}
-
-/// Water pales towards its shores, which also keeps rivers bright in dark valleys.
-fn lighten_shallows(marks: &mut Array2<Mark>) {
-    let dry = |mark: &Mark| mark.pixel.class().is_land() && mark.pixel.class() != Class::Water;
-    let shore = blur(&marks.map(|mark| f32::from(dry(mark))), marks.ncols() as f32 / 200.0);
-    marks.zip_mut_with(&shore, |mark, shore| {
-        if mark.pixel.class() == Class::Water {
-            mark.light = mark.light.map(|light| light + 0.36 * shore.min(0.5));
-        }
-    });
 }

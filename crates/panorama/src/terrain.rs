@@ -173,6 +173,15 @@ impl Terrain {
         self.cell() * glam::Vec2::new(columns as f32 - 1.0, rows as f32 - 1.0)
     }
 
+    /// The heights of its low and its high land.
+    pub(crate) fn valleys_and_summits(&self) -> [f32; 2] {
+        let step = (self.surface.len().isqrt() / 128 + 1) as isize;
+        let some = ndarray::s![..;step, ..;step];
+        let cells = self.dem.heights.slice(some).into_iter().zip(self.surface.slice(some));
+        let land = cells.filter(|cell| *cell.1 == Surface::Land).map(|cell| *cell.0);
+        quantiles(land, [0.02, 0.995]).unwrap_or_default()
+    }
+
     pub(crate) fn cell(&self) -> glam::Vec2 {
         glam::DVec2::from(self.dem.cell).as_vec2()
     }

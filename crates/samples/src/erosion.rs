@@ -18,7 +18,7 @@ pub(crate) struct Drainage {
     pub areas: Vec<f32>,
 }
 
-fn neighbours(cell: usize, side: usize) -> impl Iterator<Item = (usize, f32)> {
+pub(crate) fn neighbours(cell: usize, side: usize) -> impl Iterator<Item = (usize, f32)> {
     let (x, y) = ((cell % side) as isize, (cell / side) as isize);
     let steps = [(-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1)];
     let inside = move |&(dx, dy): &(isize, isize)| {

@@ -1,7 +1,7 @@
 //! The landscape that the built-in style is painted over.
 
 use terrane_paint::filter::generate;
-use terrane_panorama::{Class, Cover, Error, Style, Terrain, View, ViewOptions};
+use terrane_panorama::{Class, Cover, Error, Season, Style, Terrain, View, ViewOptions};
 
 use crate::MountainRange;
 use crate::mountains::noise;
@@ -10,9 +10,9 @@ use crate::mountains::noise;
 const SEED: u32 = 7;
 const SIDE: usize = 160;
 
-/// The built-in summer style: generated mountains, painted with a brush.
-pub fn summer_style() -> Result<Style, Error> {
-    Ok(Style::brushed(&landscape()?, SEED))
+/// A built-in style: generated mountains, painted with a brush.
+pub fn built_in_style(season: Season) -> Result<Style, Error> {
+    Ok(Style::brushed(&landscape()?, season, SEED))
 }
 
 /// Its cover is a patchwork that no ecologist would accept, so that every class occurs on all
@@ -43,16 +43,18 @@ fn landscape() -> Result<View, Error> {
 
 #[cfg(test)]
 mod tests {
+    use terrane_panorama::{Guide, GuideImage};
+
     use super::*;
 
     #[test]
     fn the_landscape_shows_plenty_of_every_kind_of_ground() {
         let view = landscape().unwrap();
+        let Some(GuideImage::Colour(cover)) = view.guides(&[Guide::Landcover]).next() else {
+            panic!("land cover has colours")
+        };
         for class in Class::iter().filter(|class| class.is_land()) {
-            let pixels = ndarray::indices((1200, 1600))
-                .into_iter()
-                .filter(|&(y, x)| view.class([y, x]) == class)
-                .count();
+            let pixels = cover.iter().filter(|&&colour| colour == class.colour()).count();
             assert!(pixels > 20_000, "{pixels} pixels of {class:?}");
         }
     }

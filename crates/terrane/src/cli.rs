@@ -8,6 +8,7 @@ mod inspect;
 mod job;
 mod panorama;
 mod session;
+mod style;
 mod stylize;
 mod train_facade;
 mod transfer;
@@ -35,6 +36,8 @@ struct Cli {
 enum Command {
     /// Paint a panorama of a DEM, or a flight over it
     Panorama(Box<panorama::Panorama>),
+    /// Make a style for panoramas from paintings
+    Style(Box<style::Style>),
     /// Repaint a target from a painting, following guide pictures
     Transfer(transfer::Transfer),
     /// Repaint a picture or a video with the brushwork of a painting
@@ -142,6 +145,7 @@ pub fn main() -> ExitCode {
     let Cli { command, session } = Cli::parse();
     let result = session.start_threads().and_then(|()| match command {
         Command::Panorama(panorama) => panorama.run(&session),
+        Command::Style(style) => style.run(&session),
         Command::Transfer(transfer) => transfer.run(&session),
         Command::Stylize(stylize) => stylize.run(&session),
         Command::Facade(facade) => facade.run(&session),

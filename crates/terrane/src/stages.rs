@@ -13,7 +13,9 @@ mod gltf;
 mod guides;
 mod image;
 mod landcover;
+mod layers;
 mod mountains;
+mod overlay;
 mod paint;
 mod photo;
 mod photo_building;
@@ -22,6 +24,7 @@ mod plant_file;
 mod plants;
 mod preview;
 mod street;
+mod study;
 mod style;
 mod stylize;
 mod train_facade;
@@ -32,13 +35,14 @@ use std::path::{Path, PathBuf};
 
 use miette::{Diagnostic, Report, miette};
 use ndarray::Array2;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_compute::Device;
 use terrane_engine::{Artifact, BadOption, Catalog, Context, InputFile};
 use terrane_panorama as panorama;
 
 #[cfg(test)]
-pub(crate) use {flight::PathFile, style::StyleFile};
+pub(crate) use {flight::PathFile, style::file::StyleFile};
 
 /// All of Terrane's stage types. Pass a [`Device`] as the host when running a plan of them;
 /// without one they use the CPU.
@@ -48,8 +52,11 @@ pub fn catalog() -> Catalog {
         .with::<landcover::Landcover>()
         .with::<view::Render>()
         .with::<guides::Guides>()
+        .with::<study::MakeStyle>()
         .with::<style::LoadStyle>()
         .with::<paint::Paint>()
+        .with::<overlay::Drape>()
+        .with::<layers::Layers>()
         .with::<flight::Flight>()
         .with::<transfer::Transfer>()
         .with::<stylize::Stylize>()
@@ -89,6 +96,7 @@ artifacts! {
     Cover(panorama::Cover) = "land cover";
     View(panorama::View) = "a view";
     Style(panorama::Style) = "a style";
+    Overlay(panorama::Drawing) = "an overlay";
     Picture(Array2<[u8; 3]>) = "a picture";
     Plants(Vec<terrane_forest::Plant>) = "plants";
     // With the names of its files.
@@ -120,6 +128,20 @@ struct Parsed {
 
 impl Artifact for Parsed {
     const KIND: &str = "a parsed photograph";
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(default)]
+struct Resolution {
+    /// Pixels to the inch in print.
+    #[schemars(range(min = 1, max = 65_535))]
+    dpi: u16,
+}
+
+impl Default for Resolution {
+    fn default() -> Self {
+        Self { dpi: 300 }
+    }
 }
 
 /// The device for a stage's kernels, which the report then names.

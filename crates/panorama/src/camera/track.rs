@@ -39,7 +39,7 @@ impl Pose {
     }
 
     pub fn aim(&mut self, terrain: &Terrain, target: [f64; 2]) -> Result<(), Error> {
-        self.centre = locate(terrain, target)?;
+        self.centre = locate(terrain, "target", target)?;
         Ok(())
     }
 }
@@ -59,8 +59,9 @@ pub(crate) fn track(
     let settle = |pose: &Pose, exaggeration: Option<f64>| {
         let spread = (pose.fov / 2.0).to_radians().tan();
         // A flatter view takes in more ground.
-        let deeper =
-            pose.pitch.map_or(1.0, |pitch| rise_per_depth(first.pitch) / rise_per_depth(pitch));
+        let deeper = pose.pitch.map_or(1.0, |pitch| {
+            rise_per_depth(first.pitch, first.bend) / rise_per_depth(pitch, first.bend)
+        });
         let length = first.length() * spread * pose.distance / (first.spread * first.distance);
         let length =
             (deeper * length).min(length.max(1.2 * pose.distance)).min(1.9 * pose.distance);

@@ -4,14 +4,19 @@ use glam::Vec2;
 use terrane_paint::filter::generate;
 use terrane_paint::flow::Motion;
 
-use crate::View;
+use crate::Camera;
+use crate::view::Sheet;
 
 /// Ground this share of the view's width in front of a point hid it.
 const COVER: f32 = 0.02;
 
 /// From the pixels of `view` to those of `last`. The sky has moved `pan` pixels to the left since.
-pub(crate) fn motion(view: &View, last: &View, pan: f32) -> Motion {
-    let (shape, camera, before) = (view.pixels.dim(), &view.camera, &last.camera);
+pub(crate) fn motion(
+    (camera, view): (&Camera, &Sheet),
+    (before, last): (&Camera, &Sheet),
+    pan: f32,
+) -> Motion {
+    let shape = view.pixels.dim();
     let (locate, cover) = (before.locator(), COVER * 2.0 * before.spread * before.distance);
     let origin = camera.ground(0.0, 0.0);
     let [right, forward] = [Vec2::X, Vec2::Y].map(|axis| {
@@ -30,12 +35,12 @@ pub(crate) fn motion(view: &View, last: &View, pan: f32) -> Motion {
         }
         let here =
             Vec2::new((2.0 * centre.x / shape.1 as f32 - 1.0) * camera.spread, 1.0) * pixel.depth;
-        let there = locate(origin + right * here.x + forward * here.y);
+        let point = origin + right * here.x + forward * here.y;
+        let (there, height) = (locate(point), camera.lenses.raised(point, pixel.altitude));
         if there.y < before.near {
             return [0.0; 3];
         }
-        let step = before.project(there, pixel.altitude, shape)
-            - camera.project(here, pixel.altitude, shape);
+        let step = before.project(there, height, shape) - camera.project(here, height, shape);
         let was_seen =
             seen(step).is_some_and(|old| old.land() > 0.0 && old.depth > there.y - cover);
         [step.x, step.y, f32::from(was_seen)]

@@ -2,8 +2,9 @@
 
 use glam::Vec3;
 use ndarray::Array2;
+use terrane_compute::random::hash;
 use terrane_paint::filter::generate;
-use terrane_paint::transfer::{Guide, Job, Labels};
+use terrane_paint::transfer::{Cuts, Guide, Job, Labels};
 
 use super::Canvas;
 use crate::Class;
@@ -11,31 +12,35 @@ use crate::colour::{from_bytes, opponent};
 use crate::noise::Noise;
 use crate::style::Region;
 
-pub(super) fn job<'a>(canvas: &'a Canvas, brush: f32, seed: u32) -> Job<'a> {
-    let Canvas { view, style, options, marks, wanted, sources } = canvas;
-    let shape = marks.dim();
-    let colour_guide = |channel: usize, weight: f64| {
-        let split = |picture: &Array2<[u8; 3]>| {
-            generate(picture.dim(), |x, y| {
-                (opponent(from_bytes(picture[[y, x]])) + Vec3::new(0.5, 128.5, 128.5))[channel]
-                    as u8
-            })
-        };
-        Guide {
-            exemplar: split(&style.underpainting),
-            target: split(wanted),
-            weight: weight as f32,
-        }
+pub(super) fn job<'a>(canvas: &'a Canvas) -> Job<'a> {
+    let Canvas { view, sheet, easel, marks, wanted, grid, labels } = canvas;
+    let (panel, options, shape) = (&easel.panel, easel.options, grid.shape);
+    let split = |colour: Vec3| {
+        (opponent(colour) + Vec3::new(0.5, 128.5, 128.5)).to_array().map(|it| it as u8)
     };
+    let offered =
+        generate(panel.guides.dim(), |x, y| split(from_bytes(panel.underpainting[[y, x]])));
+    let wanted = generate(shape, |x, y| {
+        let quarter =
+            |(dx, dy)| from_bytes(wanted[grid.pixel_at(x as f32 + dx, y as f32 + dy)]) / 4.0;
+        split([(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)].map(quarter).iter().sum())
+    });
+    let colour_guide = |channel: usize, weight: f64| Guide {
+        exemplar: offered.mapv(|colour| colour[channel]),
+        target: wanted.mapv(|colour| colour[channel]),
+        weight: weight as f32,
+    };
+    let forms = generate(shape, |x, y| marks[grid.pixel([y, x])].form(view));
     let form_guide = |channel: usize, weight: f64| Guide {
-        exemplar: style.guides.mapv(|[_, form @ ..]| form[channel]),
-        target: generate(shape, |x, y| marks[[y, x]].form(view)[channel]),
+        exemplar: panel.guides.mapv(|[_, form @ ..]| form[channel]),
+        target: forms.mapv(|form| form[channel]),
         weight: weight as f32,
     };
     // An even slope or sky would be filled from the one spot of the painting that suits it best.
     // A guide of unrelated noise on either side spreads the search over all of it.
-    let [exemplar, target] = [(style.painting.dim(), 50), (shape, 51)].map(|(shape, stream)| {
-        let noise = Noise::new(seed, stream, 110.0 * brush, 1).grid(shape, 8.0);
+    let seed = hash(easel.sketcher.seed, sheet.left as u32);
+    let [exemplar, target] = [(panel.guides.dim(), 50), (shape, 51)].map(|(shape, stream)| {
+        let noise = Noise::new(seed, stream, 110.0 * easel.brush / grid.zoom, 1).grid(shape, 8.0);
         generate(shape, |x, y| (128.0 + 127.0 * noise(x, y)) as u8)
     });
     let mut shading = colour_guide(0, options.shading_weight);
@@ -43,24 +48,22 @@ pub(super) fn job<'a>(canvas: &'a Canvas, brush: f32, seed: u32) -> Job<'a> {
         Guide { exemplar, target, weight: options.variety as f32 },
         form_guide(0, options.altitude_weight),
         form_guide(1, 0.04),
+        form_guide(2, options.distance_weight),
     ];
-    if !style.exact {
+    if !easel.style.exact {
         // Where no mask names the classes, their colours tell them apart.
         guides.extend([1, 2].map(|channel| colour_guide(channel, options.landcover_weight)));
     }
     let labels = Labels {
-        exemplar: style.guides.mapv(|[label, ..]| label),
-        target: generate(shape, |x, y| {
-            let mark = &marks[[y, x]];
-            sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())]
-        }),
+        exemplar: panel.guides.mapv(|[label, ..]| label),
+        target: Array2::clone(labels),
         weight: options.landcover_weight as f32 / 150.0,
     };
-    if style.exact {
+    if easel.style.exact {
         // Water is relit in full, so any of it will do; matching its tone would leave a sea
         // little to draw on.
         let level = |value: &mut u8, label: &u8| {
-            if [false, true].map(|shadow| Region::Of(Class::Water).label(shadow)).contains(label) {
+            if usize::from(label / 2) == Region::Of(Class::Water).index() {
                 *value = 0;
             }
         };
@@ -68,8 +71,13 @@ pub(super) fn job<'a>(canvas: &'a Canvas, brush: f32, seed: u32) -> Job<'a> {
         shading.target.zip_mut_with(&labels.target, level);
     }
     guides.push(shading);
-    let mut job = Job::new(&style.painting, guides);
+    guides.retain(|guide| guide.weight > 0.0 || options.shading_weight == 0.0);
+    let mut job = Job::new(&panel.painting, guides);
     job.labels = Some(labels);
-    job.cuts = Some(view.cuts.clone());
+    job.cuts = Some(Cuts::between(shape, |a, b| {
+        let ([top, left], [bottom, right]) = (grid.pixel(a), grid.pixel(b));
+        (top..bottom).any(|y| sheet.cuts.separate([y, left], [y + 1, left]))
+            || (left..right).any(|x| sheet.cuts.separate([top, x], [top, x + 1]))
+    }));
     job
 }

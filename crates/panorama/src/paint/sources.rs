@@ -5,6 +5,7 @@ use crate::{Class, Style};
 
 /// Where a class is painted from.
 pub(super) struct Source {
+    pub region: Region,
     /// Lit, and in shadow.
     pub labels: [u8; 2],
     /// From 0 to 1: how far that part of the painting only lends its brushwork, and not its colour.
@@ -47,6 +48,30 @@ pub(super) fn sources(style: &Style) -> [Source; Class::COUNT] {
             _ if region == Region::Land => 0.0,
             _ => 0.7,
         };
-        Source { labels, foreign }
+        Source { region, labels, foreign }
+    })
+}
+
+/// A warning of the classes that take a share of the picture, and that the style lacks.
+pub(super) fn fallbacks(
+    sources: &[Source; Class::COUNT],
+    shares: [f32; Class::COUNT],
+) -> Option<String> {
+    let region = |class: Class| sources[class as usize].region;
+    let lacking = Class::iter()
+        .filter(|&class| class != Class::Cloud && region(class) != Region::Of(class))
+        .filter(|&class| shares[class as usize] >= 0.001);
+    let (mut unnamed, mut parts) = (Vec::new(), Vec::new());
+    for class in lacking {
+        match region(class) {
+            Region::Of(other) => parts.push(format!("`{}` from `{}`", class.name(), other.name())),
+            Region::Land => unnamed.push(format!("`{}`", class.name())),
+        }
+    }
+    parts.extend(
+        (!unnamed.is_empty()).then(|| format!("{} from its unnamed land", unnamed.join(", "))),
+    );
+    (!parts.is_empty()).then(|| {
+        format!("the style lacks some classes, and paints {}; `terrane style` names classes and joins paintings", parts.join(", "))
     })
 }

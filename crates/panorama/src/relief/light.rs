@@ -4,7 +4,7 @@ use glam::Vec2;
 use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use terrane_paint::filter::{blur, generate, lerp, smoothstep};
+use terrane_paint::filter::{bilinear, blur, generate, lerp, smoothstep};
 
 use super::gradient;
 use crate::{Camera, Class};
@@ -26,15 +26,19 @@ pub struct SunOptions {
     pub altitude: f64,
     /// Whether ridges cast shadows.
     pub shadows: bool,
+    /// Degrees that the light may turn locally, so that ridges which run towards the sun still
+    /// have a light and a dark side. Cast shadows do not turn.
+    #[schemars(range(min = 0, max = 60))]
+    pub adjust: f64,
 }
 
 impl Default for SunOptions {
     fn default() -> Self {
-        Self { azimuth: None, altitude: 34.0, shadows: true }
+        Self { azimuth: None, altitude: 34.0, shadows: true, adjust: 30.0 }
     }
 }
 
-/// Shading and shadow. `vertical` turns heights into cells, exaggeration included.
+/// Shading and shadow, from 0 to 255. `vertical` turns heights into cells, exaggeration included.
 ///
 /// As in hand-drawn relief, the shading adds that of the large forms to that of the small, and
 /// brightens ridges above valleys, so that both read at a glance.
@@ -44,17 +48,20 @@ pub(super) fn illuminate(
     vertical: f32,
     camera: &Camera,
     options: &SunOptions,
-) -> (Array2<f32>, Array2<f32>) {
+) -> Array2<[u8; 2]> {
     let turn =
         options.azimuth.map_or(-SIDE_LIGHT, |azimuth| azimuth as f32 - camera.azimuth).to_radians();
     let towards = Vec2::new(turn.sin(), turn.cos());
     let climb = (options.altitude as f32).to_radians().tan();
-    let sun = towards.extend(climb).normalize();
+    let true_sun = towards.extend(climb).normalize();
     let radius = heights.ncols() as f32 / 220.0;
     let broad = blur(heights, radius);
     let ceiling = options.shadows.then(|| shadow_ceiling(heights, towards, climb / vertical));
     let (near, wide) = (blur(heights, radius / 2.5), blur(heights, 4.0 * radius));
-    let both = generate(heights.dim(), |x, y| {
+    let local_light = adjusted(&near, radius, towards, options.adjust.to_radians() as f32);
+    generate(heights.dim(), |x, y| {
+        let towards = local_light(x, y);
+        let sun = (towards * true_sun.truncate().length()).extend(true_sun.z);
         let dry = if classes[[y, x]] == Class::Water { 0.0 } else { vertical };
         let [rise, broad_rise] = [heights, &broad].map(|heights| gradient(heights, x, y) * dry);
         let lit = |rise: Vec2| (-rise).extend(1.0).normalize().dot(sun);
@@ -79,8 +86,36 @@ pub(super) fn illuminate(
             smoothstep(0.1, 1.6, (ceiling[[y, x]] - heights[[y, x]]) * vertical)
         });
         [shoulders(tone), cast.max(smoothstep(0.14, 0.0, fine / sun.z))]
+            .map(|share| (255.0 * share + 0.5) as u8)
+    })
+}
+
+/// The direction of the light at each cell: `towards`, turned by up to `most` radians to the axis
+/// along which the slopes within a few times `radius` face (Imhof's rule for relief shading).
+fn adjusted(
+    heights: &Array2<f32>,
+    radius: f32,
+    towards: Vec2,
+    most: f32,
+) -> impl Fn(usize, usize) -> Vec2 + use<> {
+    let step = ((radius / 2.0) as usize).max(1);
+    let shape = (heights.nrows().div_ceil(step), heights.ncols().div_ceil(step));
+    // With their angles doubled, the two sides of a ridge add up.
+    let doubled = generate(shape, |x, y| {
+        let rise = gradient(heights, x * step, y * step);
+        let rise = Vec2::new(rise.dot(towards), towards.perp_dot(rise));
+        [2.0 * rise.x * rise.y, rise.length_squared()]
     });
-    (both.mapv(|pair| pair[0]), both.mapv(|pair| pair[1]))
+    let [aside, all] = [0, 1].map(|k| blur(&doubled.mapv(|it| it[k]), 2.5 * radius / step as f32));
+    let light = generate(shape, |x, y| {
+        let turn = most * (2.0 * aside[[y, x]] / all[[y, x]].max(1e-12)).tanh();
+        Vec2::from_angle(turn).rotate(towards)
+    });
+    let light = [0, 1].map(|axis| light.mapv(|it| it[axis]));
+    move |x, y| {
+        let [x, y] = [x, y].map(|cell| cell as f32 / step as f32);
+        Vec2::new(bilinear(&light[0], x, y), bilinear(&light[1], x, y))
+    }
 }
 
 /// For each cell, the height below which it lies in shadow, swept line by line from the sun's

@@ -48,14 +48,9 @@ pub(crate) struct Sky {
 impl Sky {
     /// For a view that pans, `pans` has the least and the greatest shift in pixels.
     pub fn new(view: &View, pans: Option<[f32; 2]>, seed: u32) -> Self {
-        let (rows, columns) = view.pixels.dim();
-        let skyline = view
-            .pixels
-            .columns()
-            .into_iter()
-            .map(|column| column.iter().take_while(|pixel| pixel.land() == 0.0).count() as f32)
-            .collect::<Vec<_>>();
-        let horizon = quantiles(skyline.iter().copied(), [0.9])
+        let (rows, columns) = view.shape;
+        let skyline = |x: f32| view.overview.skyline(x);
+        let horizon = quantiles((0..200).map(|k| skyline((k * columns) as f32 / 200.0)), [0.9])
             .map_or(1.0, |[row]| row)
             .max(0.05 * rows as f32);
         let unit = horizon.min(0.15 * columns as f32);
@@ -72,9 +67,7 @@ impl Sky {
                 let base = horizon * (level + random.between(-0.08, 0.08));
                 let cloud = Cloud::new(x, base, height, opacity, &mut random);
                 // A cloud that is mostly behind a peak would show as stray slivers.
-                if pans.is_some()
-                    || skyline[(x.max(0.0) as usize).min(columns - 1)] > base - 0.6 * height
-                {
+                if pans.is_some() || skyline(x) > base - 0.6 * height {
                     clouds.push(cloud);
                 }
                 x += unit * gap * random.between(0.4, 1.6);

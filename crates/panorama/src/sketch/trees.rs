@@ -1,12 +1,12 @@
-//! Stands trees upright on the forest. Each is a symbol for many, so it shrinks only a little
-//! with distance.
+//! Stands trees upright on the forest. Each is a symbol for many, so it keeps its size in the
+//! distance. On slopes they stand in files along the fall lines.
 
 use ndarray::Array2;
-use terrane_compute::random::Stream;
-use terrane_paint::filter::lerp;
+use terrane_compute::random::{Stream, hash};
+use terrane_paint::filter::{lerp, smoothstep};
 
-use super::{Mark, ground_light};
-use crate::view::Pixel;
+use super::{Mark, Sketcher, ground_light};
+use crate::view::{Pixel, Sheet};
 use crate::{Class, View};
 
 /// A tree in pixels, with its foot at (`x`, `y`).
@@ -40,57 +40,104 @@ pub(super) fn is_wooded(class: Class) -> bool {
 }
 
 /// Trees for each square of their size in the picture.
-pub(super) const DENSITY: f32 = 6.0;
+const DENSITY: f32 = 6.0;
+
+/// How trees are drawn.
+pub(crate) struct Trees {
+    /// Pixels; 0 for none.
+    pub height: f32,
+    /// The size of the farthest, as a share of the nearest's.
+    pub far_size: f32,
+    /// The contrast of a crown.
+    pub modelling: f32,
+}
+
+impl Trees {
+    /// At a brush size of 1.
+    pub fn usual() -> Self {
+        Self { height: 13.0, far_size: 1.0, modelling: 0.21 }
+    }
+
+    pub fn stand_on(&self, class: Class) -> bool {
+        self.height > 0.0 && is_wooded(class)
+    }
+
+    /// How much darker the floor is under them.
+    pub(super) fn gloom(&self, class: Class) -> f32 {
+        if self.stand_on(class) { 0.5 * self.modelling } else { 0.0 }
+    }
+
+    /// The usual size of a tree at `foot`.
+    pub(super) fn size_at(&self, view: &View, foot: &Pixel) -> f32 {
+        self.height * lerp(1.0, self.far_size, view.distance(foot))
+    }
+}
+
+impl Sketcher {
+    fn snow_at(&self, foot: &Pixel) -> f32 {
+        self.snow.map_or(0.0, |snow| snow.depth(foot))
+    }
+
+    /// Trees of `size` for each pixel at `foot`. In winter fewer are drawn, so that snow shows.
+    pub(super) fn density(&self, foot: &Pixel, size: f32) -> f32 {
+        let files = lerp(0.12, 1.45, smoothstep(-0.75, 0.35, foot.streak()));
+        DENSITY / (size * size) * files * lerp(1.0, 0.6, self.snow_at(foot))
+    }
+}
 
 /// Draws trees on a sketch, from the back.
 pub(super) struct Planter<'a> {
     marks: &'a mut Array2<Mark>,
     view: &'a View,
-    modelling: f32,
+    sheet: &'a Sheet,
+    sketcher: &'a Sketcher,
     /// Ground this little behind a tree's foot may be its own slope, and does not hide it.
     slack: f32,
 }
 
-/// The usual size of a tree at `foot`, where those at the target have about `height`.
-pub(super) fn size_at(view: &View, foot: &Pixel, height: f32) -> f32 {
-    height * lerp(1.15, 0.36, view.distance(foot))
-}
-
 /// Plants at random places of the picture.
-pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, height: f32, modelling: f32, seed: u32) {
-    let ((rows, columns), mut random) = (marks.dim(), Stream::new(seed, 30));
-    let mut planter = Planter::new(marks, view, height, modelling);
-    for (y, x) in ndarray::indices((rows + height as usize, columns)) {
-        let foot = view.pixels[[y.min(rows - 1), x]];
-        let size = size_at(view, &foot, height);
-        if is_wooded(foot.classes[3]) && random.chance(DENSITY / (size * size)) {
-            let growth = random.between(0.75, 1.2);
-            let place = [x as f32 + random.between(0.0, 1.0), y as f32];
-            planter.stand(foot, place, [size, growth], random.between(-0.25, 0.25));
+pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, sheet: &Sheet, sketcher: &Sketcher) {
+    let ((rows, columns), trees) = (marks.dim(), &sketcher.trees);
+    let mut planter = Planter::new(marks, view, sheet, sketcher);
+    for y in 0..rows + trees.height as usize {
+        let seed = hash(sketcher.seed ^ 30, y as u32);
+        for x in 0..columns {
+            let foot = &sheet.pixels[[y.min(rows - 1), x]];
+            if !is_wooded(foot.classes[3]) {
+                continue;
+            }
+            let (size, mut random) =
+                (trees.size_at(view, foot), Stream::new(seed, (sheet.left + x) as u32));
+            if random.chance(sketcher.density(foot, size)) {
+                let growth = random.between(0.75, 1.2);
+                let place = [x as f32 + random.between(0.0, 1.0), y as f32];
+                planter.stand(*foot, place, [size, growth], random.between(-0.25, 0.25));
+            }
         }
     }
 }
 
 impl<'a> Planter<'a> {
-    /// Darkens the forest's floor.
-    pub fn new(marks: &'a mut Array2<Mark>, view: &'a View, height: f32, modelling: f32) -> Self {
-        for mark in marks.iter_mut() {
-            for k in (0..4).filter(|&k| is_wooded(mark.pixel.classes[k])) {
-                mark.light[k] -= 0.5 * modelling;
-            }
-        }
-        let slack =
-            3.0 * height * 2.0 * view.camera.spread * view.camera.distance / marks.ncols() as f32;
-        Self { marks, view, modelling, slack }
+    pub fn new(
+        marks: &'a mut Array2<Mark>,
+        view: &'a View,
+        sheet: &'a Sheet,
+        sketcher: &'a Sketcher,
+    ) -> Self {
+        let metres_a_pixel = 2.0 * view.camera.spread * view.camera.distance / view.shape.1 as f32;
+        Self { marks, view, sheet, sketcher, slack: 3.0 * sketcher.trees.height * metres_a_pixel }
     }
 
     /// One tree, `growth` times the usual `size`.
     pub fn stand(&mut self, foot: Pixel, [x, y]: [f32; 2], [size, growth]: [f32; 2], tint: f32) {
-        let Self { view, modelling, slack, .. } = *self;
+        let Self { view, sheet, sketcher, slack, .. } = *self;
+        let (modelling, frost) = (sketcher.trees.modelling, 150.0 * sketcher.snow_at(&foot));
+        let tint = tint + 0.3 * foot.streak();
         let ((rows, columns), marks, class) = (self.marks.dim(), &mut *self.marks, foot.classes[3]);
         // In front of water a tree is cut down to size, so that it hides no river.
         let wet = |up: &usize| {
-            view.pixels
+            sheet
+                .pixels
                 .get([(y as usize).wrapping_sub(*up), x as usize])
                 .is_some_and(|pixel| pixel.classes.contains(&Class::Water))
         };
@@ -106,7 +153,7 @@ impl<'a> Planter<'a> {
         let left = (tree.x - half_width).max(0.0) as usize;
         for y in top..(tree.y as usize + 1).min(rows) {
             for x in left..((tree.x + half_width) as usize + 1).min(columns) {
-                let (mark, ground) = (&mut marks[[y, x]], &view.pixels[[y, x]]);
+                let (mark, ground) = (&mut marks[[y, x]], &sheet.pixels[[y, x]]);
                 if ground.land() == 1.0 && ground.depth < foot.depth - slack {
                     continue;
                 }
@@ -118,6 +165,7 @@ impl<'a> Planter<'a> {
                     ) {
                         (*class, mark.light[k]) =
                             (tree.class, light + contrast * (form + tree.tint));
+                        mark.frost[k] = (frost * smoothstep(-0.5, 1.0, form + tree.tint)) as u8;
                         covered += 1;
                     }
                 }

@@ -9,11 +9,10 @@ use ndarray::parallel::prelude::*;
 use terrane_compute::random::{Stream, hash};
 use terrane_paint::filter::{bilinear, smoothstep};
 
-use super::Mark;
-use super::trees::{DENSITY, Planter, is_wooded, size_at};
+use super::trees::{Planter, is_wooded};
+use super::{Mark, Sketcher};
 use crate::View;
-use crate::relief::Relief;
-use crate::view::Pixel;
+use crate::view::{Pixel, Sheet};
 
 /// Sizes of squares in use. The next would add a tree to each few thousand.
 const SIZES: i32 = 7;
@@ -28,13 +27,13 @@ struct Site {
 /// The tree of a square with this `side`, at `at` to the right and ahead, if it shows.
 fn site(
     view: &View,
-    relief: &Relief,
+    sheet: &Sheet,
+    sketcher: &Sketcher,
     at: Vec2,
     side: f32,
-    height: f32,
     random: &mut Stream,
 ) -> Option<Site> {
-    let (shape @ (rows, columns), camera) = (view.pixels.dim(), &view.camera);
+    let (shape @ (rows, columns), View { camera, relief, .. }) = (view.shape, view);
     let cell = (at - relief.origin) / relief.cell;
     if !(camera.near..camera.far).contains(&at.y) || at.x.abs() > 1.02 * camera.spread * at.y {
         return None;
@@ -47,31 +46,22 @@ fn site(
             shape,
         )
     };
-    let [altitude, shading, shadow] = [&relief.heights, &relief.shading, &relief.shadow]
-        .map(|grid| bilinear(grid, cell.x, cell.y));
-    let (shading, shadow) = ((255.0 * shading) as u8, (255.0 * shadow) as u8);
-    let mut foot = Pixel {
-        classes: [own; 4],
-        altitude,
-        depth: at.y,
-        shading,
-        shadow,
-        silhouette: 0,
-        fall: 128,
-    };
-    let (place, size) = (show(0.0), size_at(view, &foot, height));
+    let altitude =
+        camera.lenses.lowered(camera.ground(at.x, at.y), bilinear(&relief.heights, cell.x, cell.y));
+    let mut foot = Pixel::new([own; 4], altitude, at.y, relief.looks(cell));
+    let (place, size) = (show(0.0), sketcher.trees.size_at(view, &foot));
 
     let across = columns as f32 / (2.0 * camera.spread * at.y);
     let up = ((show(-4.0).y - show(4.0).y) / (8.0 * relief.cell)).max(0.1 * across);
     // The larger squares together have a third as many trees as these.
-    let wanted = DENSITY / (size * size) * across * up * side * side;
+    let wanted = sketcher.density(&foot, size) * across * up * side * side;
     let growth = smoothstep(0.8, 1.2, wanted / (1.0 / 3.0 + random.between(0.0, 1.0)));
     if growth == 0.0 || place.y > rows as f32 + size {
         return None;
     }
     let growth = growth * random.between(0.75, 1.2);
     foot.fall =
-        view.pixels.get([place.y as usize, place.x as usize]).map_or(128, |pixel| pixel.fall);
+        sheet.pixels.get([place.y as usize, place.x as usize]).map_or(128, |pixel| pixel.fall);
     (growth > 0.1).then(|| Site {
         foot,
         place: place - Vec2::Y / 2.0,
@@ -80,15 +70,9 @@ fn site(
     })
 }
 
-/// Plants trees about `height` pixels tall, as densely as a still picture has them.
-pub(crate) fn plant_on_ground(
-    marks: &mut Array2<Mark>,
-    view: &View,
-    relief: &Relief,
-    height: f32,
-    modelling: f32,
-    seed: u32,
-) {
+/// Plants as densely as in a still picture. The sheet is the whole of it.
+pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, sheet: &Sheet, sketcher: &Sketcher) {
+    let (height, seed) = (sketcher.trees.height, sketcher.seed);
     let (camera, locate) = (&view.camera, view.camera.locator());
     let corners = [camera.near, camera.far]
         .map(|along| [-1.02, 1.02].map(|side| camera.ground(side * camera.spread * along, along)));
@@ -108,13 +92,13 @@ pub(crate) fn plant_on_ground(
                     east as f32 + random.between(0.0, 1.0),
                     south as f32 + random.between(0.0, 1.0),
                 ) * side;
-                site(view, relief, locate(ground), side, height, &mut random)
+                site(view, sheet, sketcher, locate(ground), side, &mut random)
             })
         };
         sites.extend((low.y..=high.y).into_par_iter().flat_map_iter(row).collect::<Vec<_>>());
     }
     sites.sort_by(|a, b| b.foot.depth.total_cmp(&a.foot.depth));
-    let mut planter = Planter::new(marks, view, height, modelling);
+    let mut planter = Planter::new(marks, view, sheet, sketcher);
     sites
         .into_iter()
         .for_each(|site| planter.stand(site.foot, site.place.into(), site.size, site.tint));

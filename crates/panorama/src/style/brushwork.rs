@@ -3,13 +3,12 @@
 use glam::{Vec2, Vec3};
 use ndarray::Array2;
 use terrane_compute::random::Stream;
-use terrane_paint::filter::{generate, smoothstep};
+use terrane_paint::filter::{generate, lerp, smoothstep};
 
 use super::brush::Stroke;
-use super::{Region, Style, Tones};
+use super::{Panel, Region, Season, Style, Tones};
 use crate::colour::{from_opponent, to_bytes};
-use crate::paint::{CROWN_MODELLING, TREE_HEIGHT};
-use crate::sketch::{Mark, sketch};
+use crate::sketch::{Mark, Sketcher, Sky, Trees};
 use crate::{Class, View};
 
 /// Which way strokes run.
@@ -36,10 +35,12 @@ struct Layer {
     hue: f32,
     /// The class whose tones are used.
     paint: Class,
+    /// The strokes thin out towards this share of the view's altitudes.
+    ceiling: f32,
 }
 
 const fn coat(class: Class, grain: Grain, size: (f32, f32), vary: f32, hue: f32) -> Layer {
-    Layer { class, grain, size, coats: 2.2, light: 0.0, vary, hue, paint: class }
+    Layer { class, grain, size, coats: 2.2, light: 0.0, vary, hue, paint: class, ceiling: f32::MAX }
 }
 
 const fn accent(
@@ -50,7 +51,7 @@ const fn accent(
     light: f32,
     paint: Class,
 ) -> Layer {
-    Layer { class, grain, size, coats, light, vary: 0.06, hue: 3.0, paint }
+    Layer { class, grain, size, coats, light, vary: 0.06, hue: 3.0, paint, ceiling: f32::MAX }
 }
 
 /// In the order of painting.
@@ -78,16 +79,20 @@ const LAYERS: &[Layer] = {
         coat(Wetland, Level, (20.0, 5.0), 0.09, 5.0),
         accent(Wetland, Level, (12.0, 1.8), 0.08, 0.15, Water),
         coat(Forest, Upright, (13.0, 5.0), 0.07, 7.0),
+        // Larches and maples among the low conifers.
+        Layer { ceiling: 0.4, ..accent(Forest, Upright, (9.0, 4.0), 0.16, 0.1, Broadleaf) },
         coat(Broadleaf, Contour, (7.0, 5.0), 0.08, 8.0),
         coat(Town, Level, (12.0, 5.0), 0.08, 5.0),
     ]
 };
 
 impl Style {
-    /// Paints `view` with a brush in summer colours: upright conifers, rock hatched along its fall
+    /// Paints `view` with a brush in a season's colours: upright conifers, rock hatched along its fall
     /// lines, warm light and blue shade. The view should show every class, lit and in shadow.
-    pub fn brushed(view: &View, seed: u32) -> Self {
-        let (marks, tones) = (sketch(view, TREE_HEIGHT, CROWN_MODELLING, seed), Tones::summer());
+    pub fn brushed(view: &View, season: Season, seed: u32) -> Self {
+        let sketcher =
+            Sketcher { sky: Sky::new(view, None, seed), snow: None, trees: Trees::usual(), seed };
+        let (marks, tones) = (sketcher.still(view, &view.whole()), Tones::natural(season));
         let under = generate(marks.dim(), |x, y| marks[[y, x]].tone(&tones));
         let mut places = vec![Vec::new(); Class::COUNT];
         marks
@@ -106,7 +111,10 @@ impl Style {
                 as usize
             {
                 let place = places[easel.random.bits() as usize % places.len()];
-                easel.stroke(layer, place);
+                if view.height(&marks[place].pixel) < easel.random.between(0.0, 1.0) * layer.ceiling
+                {
+                    easel.stroke(layer, place);
+                }
             }
         }
         for &place in &places[Class::Town as usize] {
@@ -117,15 +125,15 @@ impl Style {
         let guides = generate(marks.dim(), |x, y| {
             let mark = &marks[[y, x]];
             let label = Region::Of(mark.pixel.class()).label(mark.in_shadow());
-            let [altitude, fall] = mark.form(view);
-            [label, altitude, fall]
+            let [altitude, fall, distance] = mark.form(view);
+            [label, altitude, fall, distance]
         });
+        let (painting, underpainting) = (easel.canvas.mapv(to_bytes), under.mapv(to_bytes));
         Self {
-            painting: easel.canvas.mapv(to_bytes),
-            underpainting: under.mapv(to_bytes),
-            guides,
+            panel: Panel { painting, fine: None, underpainting, guides },
             tones,
             exact: true,
+            season,
         }
     }
 }
@@ -164,7 +172,12 @@ impl Easel<'_> {
             Vec3::new(0.0, random.between(-1.0, 1.0), random.between(-1.0, 1.0) + 1.5 * altitude)
                 * layer.hue;
         let shift = layer.light + layer.vary * random.between(-1.0, 1.0);
-        let scale = random.between(0.65, 1.3);
+        // The distance is painted with a finer brush, but for its trees.
+        let keeps_size =
+            matches!(layer.class, Class::Forest | Class::Broadleaf) || !layer.class.is_land();
+        let fineness =
+            if keeps_size { 1.0 } else { lerp(1.3, 0.7, self.view.distance(&mark.pixel)) };
+        let scale = random.between(0.65, 1.3) * fineness;
         let stroke = Stroke {
             centre: Vec2::new(place[1] as f32, place[0] as f32),
             direction: Vec2::from_angle(random.between(-wander, wander)).rotate(direction),

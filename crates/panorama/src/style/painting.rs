@@ -1,64 +1,112 @@
-//! A style from a painting, with guides derived from its looks and from rough masks.
+//! A painting's guides, derived from its looks and from rough masks.
 
 use glam::{Vec2, Vec3};
 use ndarray::Array2;
 use terrane_paint::filter::{blur, generate, quantiles, resize_nearest};
 use terrane_paint::transfer::EXCLUDED;
 
-use super::{Region, Style, Tones, resized, skyline};
+use super::panel::resized;
+use super::{Panel, Region, skyline};
 use crate::colour::{from_bytes, luma, opponent, to_bytes};
 use crate::relief::gradient;
 use crate::{Class, Error};
 
 /// A larger painting is scaled down to this many pixels, so that a fine scan does not give strokes
 /// as large as mountains.
-const MAX_PIXELS: f32 = 2.2e6;
+pub(crate) const MAX_PIXELS: f32 = 2.2e6;
 const MIN_SIDE: usize = 16;
 /// The blur in pixels that parts forms from brushwork.
 const FORM_SIZE: f32 = 2.0;
-/// The share of a region's pixels that count as shadow: the darkest and bluest.
-const SHADOW_SHARE: f32 = 0.42;
+/// The least and the greatest share of a region's pixels that count as shadow.
+const SHADOW_SHARES: [f32; 2] = [0.3, 0.6];
 /// How far a mask's colour may be from its class's, as a distance in RGB.
 const MASK_TOLERANCE: f32 = 40.0;
+
+type Picture = Array2<[u8; 4]>;
+
+/// A painting for a style.
+#[non_exhaustive]
+pub struct Painting {
+    /// What messages call it.
+    pub name: String,
+    /// In RGBA.
+    pub picture: Picture,
+    /// What is known about it.
+    pub masks: Masks,
+}
 
 /// Rough masks over a painting. They are stretched to its size.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Masks {
     /// Each class in its colour. Other colours, and transparency, leave a pixel unnamed.
-    pub classes: Option<Array2<[u8; 4]>>,
+    pub classes: Option<Picture>,
     /// The colours of `classes`. If empty, each class has [`Class::colour`].
     pub colours: Vec<(Class, [u8; 3])>,
     /// Light, opaque pixels mark what must not be used: lettering, frames, figures.
-    pub exclude: Option<Array2<[u8; 4]>>,
+    pub exclude: Option<Picture>,
+    /// Light in shadow. Default: the darkest and bluest part of each class.
+    pub shadow: Option<Picture>,
+    /// From black for the lowest ground to white. Default: the height in the picture.
+    pub altitude: Option<Picture>,
+    /// From white for the nearest ground to black. Default: the height in the picture.
+    pub depth: Option<Picture>,
+    /// Light along edges that hide what lies behind them. No patch is taken from across one.
+    pub silhouettes: Option<Picture>,
 }
 
-impl Style {
-    /// Derives a style from a painting. Transparent pixels are never used. Without them or a mask
-    /// that names it, the sky is looked for.
-    pub fn from_painting(
-        picture: &Array2<[u8; 4]>,
-        masks: &Masks,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self, Error> {
-        let scale = (MAX_PIXELS / picture.len() as f32).sqrt().min(1.0);
-        let shape =
-            ((picture.nrows() as f32 * scale) as usize, (picture.ncols() as f32 * scale) as usize);
-        if shape.0.min(shape.1) < MIN_SIDE {
-            let cause = format!("the painting is {}×{} pixels", picture.ncols(), picture.nrows());
+impl Painting {
+    /// Without masks.
+    pub fn new(name: impl Into<String>, picture: Picture) -> Self {
+        Self { name: name.into(), picture, masks: Masks::default() }
+    }
+
+    /// Its rows and columns when it is scaled down to `room` pixels.
+    pub(crate) fn shape(&self, room: f32) -> Result<(usize, usize), Error> {
+        let (rows, columns) = self.picture.dim();
+        let scale = (room.min(MAX_PIXELS) / self.picture.len() as f32).sqrt().min(1.0);
+        let shape = ((rows as f32 * scale) as usize, (columns as f32 * scale) as usize);
+        if shape.0.min(shape.1) < MIN_SIDE || shape.0.max(shape.1) > 1000 * MIN_SIDE {
             return Err(Error::input(
-                cause,
+                format!("{}: the painting is {columns}×{rows} pixels", self.name),
                 format!("give one of at least {MIN_SIDE} a side, and better several hundred"),
             ));
         }
-        let painting = resized(&picture.mapv(|[r, g, b, _]| [r, g, b]), shape);
-        let cut_out = resize_nearest(picture, shape).mapv(|pixel| pixel[3] < 250);
-        let mut regions = named_regions(masks, shape, warnings);
-        let sky_known = regions.iter().any(|&region| region == Region::Of(Class::Sky))
-            || cut_out.row(0).iter().filter(|&&cut| cut).count() * 4 > shape.1;
-        let mut unusable = grown(&cut_out, 1.5);
-        if let Some(sky) =
-            (!sky_known).then(|| skyline::find(&smoothed(&painting, &unusable))).flatten()
+        Ok(shape)
+    }
+
+    /// Where it is transparent.
+    pub(crate) fn cut_out(&self, shape: (usize, usize)) -> Array2<bool> {
+        resize_nearest(&self.picture, shape).mapv(|pixel| pixel[3] < 250)
+    }
+
+    /// Where it is transparent or excluded, and a little around that.
+    pub(crate) fn unusable(&self, shape: (usize, usize)) -> Array2<bool> {
+        let mut unusable = self.cut_out(shape);
+        self.masks.exclude.iter().for_each(|exclude| unusable |= &marked(exclude, shape));
+        grown(&unusable, 1.5)
+    }
+
+    /// Whether its sky has been cut away.
+    pub(crate) fn lacks_sky(&self) -> bool {
+        let top = self.picture.row(0);
+        4 * top.iter().filter(|pixel| pixel[3] < 250).count() > top.len()
+    }
+
+    pub(crate) fn panel(&self, room: f32, warnings: &mut Vec<String>) -> Result<Panel, Error> {
+        let (shape, masks) = (self.shape(room)?, &self.masks);
+        let painting = resized(&self.picture, shape);
+        let mut regions = self.named_regions(shape, warnings);
+        let mut unusable = self.unusable(shape);
+        let sky_known = self.lacks_sky()
+            || regions.iter().any(|&region| !region.is_land())
+            || regions
+                .iter()
+                .zip(&unusable)
+                .all(|(&region, &unusable)| unusable || region != Region::Land);
+        if let Some(sky) = (!sky_known)
+            .then(|| skyline::find(&smoothed(&painting, &unusable), &unusable))
+            .flatten()
         {
             // The line is rough, so a band along it is left out.
             let [above, below] = [true, false]
@@ -70,110 +118,136 @@ impl Style {
                 *region = if sky[[y, x]] { Region::Of(Class::Sky) } else { Region::Land };
             }
         }
-        if let Some(exclude) = &masks.exclude {
-            let marked = exclude.mapv(|[r, g, b, a]| a >= 128 && r.max(g).max(b) >= 128);
-            unusable
-                .zip_mut_with(&grown(&resize_nearest(&marked, shape), 1.0), |unusable, marked| {
-                    *unusable |= marked
-                });
-        }
-
         let underpainting = smoothed(&painting, &unusable);
-        let mut samples = vec![Vec::new(); Class::COUNT + 1];
-        let index = |region: Region| region.label(false) as usize / 2;
-        for ((y, x), &region) in regions
-            .indexed_iter()
-            .step_by(painting.len() / 60_000 + 1)
-            .filter(|((y, x), _)| !unusable[[*y, *x]])
-        {
-            samples[index(region)].push(opponent(from_bytes(underpainting[[y, x]])));
-        }
-        let land = samples[index(Region::Of(Class::Water))..].concat();
-        if land.len() < MIN_SIDE * MIN_SIDE / 4 {
-            return Err(Error::input(
-                "next to none of the painting's land can be used",
-                "leave more of it opaque and outside the masks for sky and exclusion",
-            ));
-        }
-        let tones = Tones::borrowed(&land, |class| {
-            let own = &samples[class as usize];
-            let own = if class == Class::Cloud && own.is_empty() {
-                &samples[Class::Sky as usize]
-            } else {
-                own
-            };
-            (!own.is_empty()).then_some(own.as_slice())
-        });
-        let limit = |colours: &Vec<Vec3>| {
-            quantiles(colours.iter().map(|&colour| sunniness(colour)), [SHADOW_SHARE])
-                .unwrap_or_default()[0]
+        masks.silhouettes.iter().for_each(|edges| unusable |= &grown(&marked(edges, shape), 1.5));
+        let shadow = match &masks.shadow {
+            Some(shadow) => marked(shadow, shape),
+            None => shadow(&underpainting, &regions, &unusable),
         };
-        let limits: Vec<f32> = samples.iter().map(limit).collect();
         let falls = stroke_directions(&painting);
         let top = (0..shape.0)
-            .find(|&y| {
-                (0..shape.1).any(|x| !unusable[[y, x]] && regions[[y, x]] != Region::Of(Class::Sky))
-            })
+            .find(|&y| (0..shape.1).any(|x| !unusable[[y, x]] && regions[[y, x]].is_land()))
             .unwrap_or(0);
+        let [altitude, depth] = [&masks.altitude, &masks.depth]
+            .map(|mask| mask.as_ref().map(|mask| resize_nearest(mask, shape)));
         let guides = generate(shape, |x, y| {
             let region = regions[[y, x]];
-            let is_land = !matches!(region, Region::Of(Class::Sky | Class::Cloud));
-            let shadow = is_land
-                && sunniness(opponent(from_bytes(underpainting[[y, x]]))) < limits[index(region)];
+            let shadow = region.is_land() && shadow[[y, x]];
             let label = if unusable[[y, x]] { EXCLUDED } else { region.label(shadow) };
-            // What is higher in the picture is taken to be higher on the mountain.
-            let altitude = (255 * (shape.0 - y) / (shape.0 - top)).min(255) as u8;
-            if is_land && region != Region::Of(Class::Water) {
-                [label, altitude, falls[[y, x]]]
-            } else {
-                [label, 0, 0]
+            // What is higher in the picture is taken to be higher on the mountain, and farther.
+            let up = (255 * (shape.0 - y) / (shape.0 - top)).min(255) as u8;
+            let distance = depth.as_ref().map_or(up, |depth| 255 - depth[[y, x]][1]);
+            match region {
+                Region::Of(Class::Sky | Class::Cloud) => [label, 0, 0, 0],
+                Region::Of(Class::Water) => [label, 0, 0, distance],
+                _ => [
+                    label,
+                    altitude.as_ref().map_or(up, |it| it[[y, x]][1]),
+                    falls[[y, x]],
+                    distance,
+                ],
             }
         });
-        Ok(Self { painting, underpainting, guides, tones, exact: false })
+        let fine = (4 * self.picture.nrows() >= 5 * shape.0)
+            .then(|| resized(&self.picture, (2 * shape.0, 2 * shape.1)));
+        Ok(Panel { painting, fine, underpainting, guides })
+    }
+
+    pub(crate) fn named_regions(
+        &self,
+        shape: (usize, usize),
+        warnings: &mut Vec<String>,
+    ) -> Array2<Region> {
+        let Some(mask) = &self.masks.classes else { return Array2::from_elem(shape, Region::Land) };
+        let regions = resize_nearest(mask, shape)
+            .mapv(|colour| self.masks.class_of(colour).map_or(Region::Land, Region::Of));
+        let absent = |class: Class| regions.iter().all(|&region| region != Region::Of(class));
+        if regions.iter().all(|&region| region == Region::Land) {
+            warnings.push(format!(
+                "{}: the class mask has none of the classes' colours, and is not used",
+                self.name
+            ));
+        } else {
+            let missing = self.masks.colours.iter().filter(|&&(class, _)| absent(class));
+            warnings.extend(missing.map(|(class, _)| {
+                format!(
+                    "{}: the class mask has no pixel in the colour of `{}`",
+                    self.name,
+                    class.name()
+                )
+            }));
+        }
+        regions
     }
 }
 
-/// Painters' light is bright and warm, and their shade dark and blue.
-fn sunniness(colour: Vec3) -> f32 {
-    colour.x - 1.5 * colour.y
-}
-
-fn named_regions(
-    masks: &Masks,
-    shape: (usize, usize),
-    warnings: &mut Vec<String>,
-) -> Array2<Region> {
-    let Some(mask) = &masks.classes else { return Array2::from_elem(shape, Region::Land) };
-    let standard = Class::all().map(|class| (class, class.colour()));
-    let colours = if masks.colours.is_empty() { &standard[..] } else { &masks.colours };
-    let regions = resize_nearest(mask, shape).mapv(|[r, g, b, a]| {
+impl Masks {
+    /// The class that a mask's colour names.
+    pub(crate) fn class_of(&self, [r, g, b, a]: [u8; 4]) -> Option<Class> {
+        let standard = Class::all().map(|class| (class, class.colour()));
+        let colours = if self.colours.is_empty() { &standard[..] } else { &self.colours };
         let distances = colours
             .iter()
             .map(|&(class, colour)| (class, from_bytes(colour).distance(from_bytes([r, g, b]))));
-        let nearest = distances
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .filter(|&(_, distance)| a >= 128 && distance < MASK_TOLERANCE);
-        nearest.map_or(Region::Land, |(class, _)| Region::Of(class))
-    });
-    let absent = |class: Class| regions.iter().all(|&region| region != Region::Of(class));
-    if colours.iter().all(|&(class, _)| absent(class)) {
-        warnings.push("the class mask has none of the classes' colours, and is not used".into());
-    } else {
-        let missing = masks.colours.iter().filter(|&&(class, _)| absent(class));
-        warnings.extend(missing.map(|(class, _)| {
-            format!("the class mask has no pixel in the colour of `{}`", class.name())
-        }));
+        let nearest = distances.min_by(|a, b| a.1.total_cmp(&b.1));
+        nearest
+            .filter(|&(_, distance)| a >= 128 && distance < MASK_TOLERANCE)
+            .map(|(class, _)| class)
     }
-    regions
+}
+
+/// Where a mask is light and opaque. A thin line survives being scaled down.
+pub(crate) fn marked(mask: &Picture, shape: (usize, usize)) -> Array2<bool> {
+    let (rows, columns) = mask.dim();
+    let span = |at: usize, from: usize, to: usize| {
+        at * from / to..((at + 1) * from / to).max(at * from / to + 1)
+    };
+    generate(shape, |x, y| {
+        let part = mask.slice(ndarray::s![span(y, rows, shape.0), span(x, columns, shape.1)]);
+        part.iter().any(|&[r, g, b, a]| a >= 128 && r.max(g).max(b) >= 128)
+    })
+}
+
+/// Painters' light is bright and warm, and their shade dark and blue. Each region is parted where
+/// those two differ most (Otsu's threshold).
+pub(crate) fn shadow(
+    underpainting: &Array2<[u8; 3]>,
+    regions: &Array2<Region>,
+    unusable: &Array2<bool>,
+) -> Array2<bool> {
+    let sunniness =
+        underpainting.mapv(|colour| opponent(from_bytes(colour)).dot(Vec3::new(1.0, -1.5, 0.0)));
+    let mut samples = vec![Vec::new(); Region::COUNT];
+    let pixels = sunniness.iter().zip(regions).zip(unusable).step_by(regions.len() / 60_000 + 1);
+    pixels
+        .filter(|(_, unusable)| !**unusable)
+        .for_each(|((&value, region), _)| samples[region.index()].push(value));
+    let limit = |values: &Vec<f32>| {
+        let [least, most] = SHADOW_SHARES;
+        let shares: [f32; 16] = std::array::from_fn(|k| least + (most - least) * k as f32 / 15.0);
+        let mean = values.iter().sum::<f32>() / values.len() as f32;
+        let contrast = |&(share, limit): &(f32, f32)| {
+            let below: f32 =
+                values.iter().filter(|&&value| value < limit).map(|value| value - mean).sum();
+            below * below / (share * (1.0 - share))
+        };
+        let tried =
+            shares.into_iter().zip(quantiles(values.iter().copied(), shares).unwrap_or_default());
+        tried.max_by(|a, b| contrast(a).total_cmp(&contrast(b))).map_or(0.0, |(_, limit)| limit)
+    };
+    let limits: Vec<f32> = samples.iter().map(limit).collect();
+    generate(regions.dim(), |x, y| {
+        regions[[y, x]].is_land() && sunniness[[y, x]] < limits[regions[[y, x]].index()]
+    })
 }
 
 /// `mask` widened by about twice `sigma` pixels.
-fn grown(mask: &Array2<bool>, sigma: f32) -> Array2<bool> {
+pub(crate) fn grown(mask: &Array2<bool>, sigma: f32) -> Array2<bool> {
     blur(&mask.mapv(f32::from), sigma).mapv(|share| share > 0.02)
 }
 
 /// The painting blurred, with nothing seeping in from the unusable pixels.
-fn smoothed(painting: &Array2<[u8; 3]>, unusable: &Array2<bool>) -> Array2<[u8; 3]> {
+pub(crate) fn smoothed(painting: &Array2<[u8; 3]>, unusable: &Array2<bool>) -> Array2<[u8; 3]> {
     let weights = unusable.mapv(|unusable| if unusable { 1e-3 } else { 1.0 });
     let [r, g, b] = [0, 1, 2]
         .map(|c| blur(&(painting.mapv(|pixel| f32::from(pixel[c])) * &weights), FORM_SIZE));

@@ -3,7 +3,7 @@
 //! The top of the picture gives a first model of the sky's colours and the bottom one of the
 //! land's. The skyline is the smooth line that parts the two best; both are then refined in turn.
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 use terrane_paint::filter::resize_nearest;
 
 use crate::colour::{from_bytes, opponent};
@@ -15,8 +15,8 @@ const STIFFNESS: f32 = 0.8;
 /// Sky and land must share less than this of their colours; a map seen from above shares most.
 const MAX_OVERLAP: f32 = 0.42;
 
-/// The sky's pixels, or `None` if the painting shows none.
-pub(super) fn find(picture: &Array2<[u8; 3]>) -> Option<Array2<bool>> {
+/// The sky's pixels, or `None` if the painting shows none. A frame and lettering are `unusable`.
+pub(crate) fn find(picture: &Array2<[u8; 3]>, unusable: &Array2<bool>) -> Option<Array2<bool>> {
     let columns = picture.ncols().min(COLUMNS);
     let rows = (picture.nrows() * columns / picture.ncols()).clamp(1, 4 * COLUMNS);
     let bins = resize_nearest(picture, (rows, columns)).mapv(|pixel| {
@@ -24,25 +24,33 @@ pub(super) fn find(picture: &Array2<[u8; 3]>) -> Option<Array2<bool>> {
         let bin = |value: f32| (value as usize).min(BINS - 1);
         (bin(colour.x / 16.0) * BINS + bin(colour.y / 6.0 + 8.0)) * BINS + bin(colour.z / 6.0 + 8.0)
     });
+    let unusable = resize_nearest(unusable, bins.dim());
+    let filled =
+        |y: &usize| unusable.row(*y).iter().filter(|unusable| !**unusable).count() > columns / 8;
+    let (top, bottom) = ((0..rows).find(filled)?, (0..rows).rfind(filled)? + 1);
     let histogram = |member: &dyn Fn(usize, usize) -> bool| {
         let mut counts = vec![0.0_f32; BINS.pow(3)];
         bins.indexed_iter()
-            .filter(|((y, x), _)| member(*x, *y))
+            .filter(|((y, x), _)| member(*x, *y) && !unusable[[*y, *x]])
             .for_each(|(_, &bin)| counts[bin] += 1.0);
         let total = counts.iter().sum::<f32>().max(1.0);
         counts.into_iter().map(|count| count / total).collect::<Vec<_>>()
     };
-    let mut models = [histogram(&|_, y| 8 * y < rows), histogram(&|_, y| 5 * y >= 3 * rows)];
+    let mut models = [
+        histogram(&|_, y| 8 * y < 7 * top + bottom),
+        histogram(&|_, y| 5 * y >= 2 * top + 3 * bottom),
+    ];
     let mut line = Vec::new();
     for _ in 0..3 {
-        line =
-            best_line(&bins.mapv(|bin| {
-                ((models[0][bin] + 2e-4) / (models[1][bin] + 2e-4)).ln().clamp(-2.0, 2.0)
-            }));
+        line = best_line(&Zip::from(&bins).and(&unusable).map_collect(|&bin, &unusable| {
+            let odds = (models[0][bin] + 2e-4) / (models[1][bin] + 2e-4);
+            if unusable { 0.0 } else { odds.ln().clamp(-2.0, 2.0) }
+        }));
         models = [histogram(&|x, y| y < line[x]), histogram(&|x, y| y >= line[x])];
     }
     let overlap: f32 = models[0].iter().zip(&models[1]).map(|(sky, land)| sky.min(*land)).sum();
-    let share = line.iter().sum::<usize>() as f32 / bins.len() as f32;
+    let share = line.iter().map(|row| row.saturating_sub(top)).sum::<usize>() as f32
+        / ((bottom - top) * columns) as f32;
     let small = Array2::from_shape_fn(bins.dim(), |(y, x)| y < line[x]);
     (overlap < MAX_OVERLAP && (0.03..0.85).contains(&share))
         .then(|| resize_nearest(&small, picture.dim()))

@@ -3,8 +3,8 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::Class;
 use crate::colour::{from_bytes, from_opponent, opponent, to_bytes};
+use crate::{Class, Season};
 
 const STOPS: usize = 5;
 
@@ -25,12 +25,29 @@ const SUMMER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[64, 72, 100], [98, 106, 124], [144, 150, 116], [186, 182, 128], [228, 216, 168]],
 ];
 
+/// A low sun on snow, dark conifers, bare broadleaves and dry grass.
+const WINTER: [[[u8; 3]; STOPS]; Class::COUNT] = [
+    [[52, 104, 180], [82, 140, 204], [134, 180, 224], [194, 214, 232], [248, 232, 216]],
+    [[150, 168, 206], [180, 194, 222], [216, 220, 232], [248, 240, 232], [255, 250, 240]],
+    [[22, 48, 92], [32, 72, 124], [52, 104, 156], [96, 146, 188], [176, 204, 224]],
+    [[74, 106, 174], [116, 152, 210], [176, 200, 234], [240, 240, 244], [255, 252, 240]],
+    [[38, 46, 82], [62, 76, 116], [106, 106, 128], [164, 144, 130], [220, 196, 166]],
+    [[62, 62, 102], [100, 92, 124], [160, 124, 112], [204, 158, 120], [236, 200, 160]],
+    [[12, 28, 54], [20, 46, 72], [34, 70, 76], [66, 102, 80], [132, 150, 102]],
+    [[40, 42, 74], [66, 64, 92], [108, 92, 96], [156, 126, 104], [208, 178, 136]],
+    [[50, 60, 96], [78, 90, 120], [128, 120, 116], [180, 156, 122], [226, 202, 160]],
+    [[50, 70, 104], [78, 100, 124], [128, 138, 118], [180, 176, 128], [226, 216, 168]],
+    [[58, 70, 104], [90, 100, 124], [146, 138, 122], [196, 176, 138], [232, 216, 178]],
+    [[48, 70, 104], [72, 100, 126], [120, 138, 132], [170, 174, 146], [214, 212, 184]],
+    [[70, 92, 146], [112, 134, 180], [168, 178, 202], [218, 214, 212], [246, 240, 228]],
+];
+
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Tones([[[u8; 3]; STOPS]; Class::COUNT]);
 
 impl Tones {
-    pub fn summer() -> Self {
-        Self(SUMMER)
+    pub fn natural(season: Season) -> Self {
+        Self(if season == Season::Winter { WINTER } else { SUMMER })
     }
 
     #[inline]
@@ -46,8 +63,14 @@ impl Tones {
     ///
     /// `land` samples all of its land, and `own` a class's region if it has one; all are opponent
     /// colours.
-    pub fn borrowed<'a>(land: &[Vec3], own: impl Fn(Class) -> Option<&'a [Vec3]>) -> Self {
-        let natural = |class: Class| SUMMER[class as usize].map(|stop| opponent(from_bytes(stop)));
+    pub fn borrowed<'a>(
+        land: &[Vec3],
+        season: Season,
+        own: impl Fn(Class) -> Option<&'a [Vec3]>,
+    ) -> Self {
+        let natural = |class: Class| {
+            Self::natural(season).0[class as usize].map(|stop| opponent(from_bytes(stop)))
+        };
         let typical: Vec<Vec3> = [Class::Rock, Class::Forest, Class::Meadow, Class::Shrub]
             .into_iter()
             .flat_map(natural)
@@ -92,14 +115,16 @@ impl Tones {
     }
 }
 
+/// The mean, and a little more than the standard deviation.
+pub(crate) fn moments(colours: &[Vec3]) -> (Vec3, Vec3) {
+    let mean = colours.iter().sum::<Vec3>() / colours.len() as f32;
+    let variance = colours.iter().map(|&colour| (colour - mean).powf(2.0)).sum::<Vec3>()
+        / colours.len() as f32;
+    (mean, variance.map(f32::sqrt) + 1.0)
+}
+
 /// `colour` moved so that the mean and spread of `from` become those of `to`.
 fn shifted(colour: Vec3, from: &[Vec3], to: &[Vec3]) -> Vec3 {
-    let moments = |colours: &[Vec3]| {
-        let mean = colours.iter().sum::<Vec3>() / colours.len() as f32;
-        let variance = colours.iter().map(|&colour| (colour - mean).powf(2.0)).sum::<Vec3>()
-            / colours.len() as f32;
-        (mean, variance.map(f32::sqrt) + 1.0)
-    };
     let ((from_mean, from_spread), (to_mean, to_spread)) = (moments(from), moments(to));
     to_mean + (colour - from_mean) * to_spread / from_spread
 }

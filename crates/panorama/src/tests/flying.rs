@@ -3,7 +3,10 @@ use terrane_compute::Device;
 use terrane_paint::filter::{bicubic, blur, luma};
 
 use super::*;
-use crate::flight::motion::motion;
+
+fn motion(view: &View, last: &View, pan: f32) -> terrane_paint::flow::Motion {
+    flight::motion::motion((&view.camera, &view.whole()), (&last.camera, &last.whole()), pan)
+}
 
 fn options() -> ViewOptions {
     let mut options = ViewOptions { size: [240, 150], ..ViewOptions::default() };
@@ -66,11 +69,11 @@ fn a_low_pass_shows_about_as_much_land_as_a_still_from_there() {
     let low = Stop { time: 2.0, distance: Some(1500.0), pitch: Some(8.0), ..Stop::default() };
     let stops = [low, Stop { time: 8.0, ..Stop::default() }];
     let flight = Flight::plan(&terrain, &options, &route(&stops), 1.0, &mut Vec::new()).unwrap();
-    let flown = flight.view(7, &cover, &flight.ground(&cover), 0).0;
+    let flown = flight.view(7, &cover, &flight.ground(&cover), 0);
     (options.camera.distance, options.camera.pitch) = (Some(1500.0), Some(8.0));
     let still = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
     let [flown, still] =
-        [flown, still].map(|view| view.pixels.map(view::Pixel::land).mean().unwrap());
+        [flown, still].map(|view| view.whole().pixels.map(view::Pixel::land).mean().unwrap());
     assert!((flown - still).abs() < 0.1, "{flown} and {still}");
 }
 
@@ -90,7 +93,7 @@ fn the_motion_leads_to_where_a_landmark_was() {
     };
     let flight = Flight::plan(&terrain, &options, &route(&[stop]), 1.0, &mut Vec::new()).unwrap();
     let ground = flight.ground(&cover);
-    let [last, view] = [0, 1].map(|frame| flight.view(frame, &cover, &ground, 0).0);
+    let [last, view] = [0, 1].map(|frame| Seen::from(flight.view(frame, &cover, &ground, 0)));
     let [was, is] = [&last, &view].map(|view| centroid(view, |pixel| pixel.class() == Class::Snow));
     let (step, confidence) =
         motion(&view, &last, 0.0).at([is.y.round() as usize, is.x.round() as usize]);
@@ -111,7 +114,7 @@ fn trees_and_strokes_stay_on_the_ground() {
     let painting = grain
         .mapv(|value| (3.0 * value - 250.0) as u8)
         .mapv(|value| [value, value, value / 2, 255]);
-    let style = Style::from_painting(&painting, &Masks::default(), &mut Vec::new()).unwrap();
+    let style = painting::grainy(&painting, Masks::default());
     let mut flight = Flight::plan(
         &terrain,
         &options,
@@ -121,7 +124,7 @@ fn trees_and_strokes_stay_on_the_ground() {
     )
     .unwrap();
     let ground = flight.ground(&cover);
-    let [last, view] = [1, 2].map(|frame| flight.view(frame, &cover, &ground, 0).0);
+    let [last, view] = [1, 2].map(|frame| Seen::from(flight.view(frame, &cover, &ground, 0)));
     let motion = motion(&view, &last, 0.0);
     let [steady, apart] = [true, false].map(|temporal| {
         flight.temporal = temporal;
@@ -133,9 +136,9 @@ fn trees_and_strokes_stay_on_the_ground() {
         };
         flight.paint(&cover, &style, &options, &Device::Cpu, 0, show).unwrap();
         [Class::Rock, Class::Forest].map(|class| {
-            let pixels = frames[2]
-                .indexed_iter()
-                .filter(|&((y, x), _)| view.class([y, x]) == class && motion.at([y, x]).1 == 1.0);
+            let pixels = frames[2].indexed_iter().filter(|&((y, x), _)| {
+                view.pixels[[y, x]].class() == class && motion.at([y, x]).1 == 1.0
+            });
             let change = |((y, x), now): ((usize, usize), &f32)| {
                 let ([right, down], _) = motion.at([y, x]);
                 (now - bicubic(&frames[1], x as f32 + right, y as f32 + down)).abs()

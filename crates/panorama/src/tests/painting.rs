@@ -1,26 +1,39 @@
 use glam::Vec3;
 use terrane_compute::Device;
 use terrane_compute::random::hash;
+use terrane_paint::transfer::{Job, transfer};
 
 use super::*;
 use crate::colour::{from_bytes, luma};
+use crate::paint::{Easel, Strip};
 
 /// Hills with a lake in the west, forest in the middle and rock in the east.
-fn scene() -> View {
+pub fn scene() -> Seen {
     let bands = cover(|x, _| {
         [Class::Water, Class::Forest, Class::Rock][usize::from(x > 45) + usize::from(x > 70)]
     });
     view(&terrain(|x, y| if x > 46.0 { hills(x, y) } else { 900.0 }), &bands, |_| {}).0
 }
 
-/// Paints at the style's own size and with flat forests, so that pixels can be traced.
-fn painted(view: &View, style: &Style) -> Panorama {
-    let options = PaintOptions { brush: Some(1.0), trees: 0.0, ..PaintOptions::default() };
-    paint(view, style, &options, &Device::Cpu, 0).unwrap()
+pub fn brushed() -> Style {
+    Style::brushed(&scene(), Season::Summer, 5)
+}
+
+/// Paints from the style as it is and with flat forests, so that pixels can be traced.
+pub fn traced(view: &View, style: &Style, options: PaintOptions) -> Strip {
+    let options = PaintOptions { brush: Some(1.0), trees: 0.0, variety: 0.0, ..options };
+    let (easel, sheet) =
+        (Easel::new(view, style, &options, None, 0, &mut Vec::new()), view.whole());
+    let search = |job: &Job| transfer(job, &options.search, &Device::Cpu, 0);
+    easel.paint(view, &sheet, easel.sketcher.still(view, &sheet), search).unwrap()
+}
+
+fn painted(view: &View, style: &Style) -> Strip {
+    traced(view, style, PaintOptions::default())
 }
 
 /// A grainy painting: violet sky down to `skyline`, then ochre and blue stripes.
-fn painting(skyline: usize) -> Array2<[u8; 4]> {
+pub fn painting(skyline: usize) -> Array2<[u8; 4]> {
     Array2::from_shape_fn((120, 160), |(y, x)| {
         let [r, g, b] = if y < skyline {
             [150, 140, 200]
@@ -32,11 +45,16 @@ fn painting(skyline: usize) -> Array2<[u8; 4]> {
     })
 }
 
-fn style(painting: &Array2<[u8; 4]>, masks: &Masks) -> Style {
-    Style::from_painting(painting, masks, &mut Vec::new()).unwrap()
+fn style_of(picture: Array2<[u8; 4]>, masks: Masks) -> Result<Style, Error> {
+    let painting = Painting { masks, ..Painting::new("painting.png", picture) };
+    Style::from_paintings(&[painting], &StyleOptions::default(), &mut Vec::new())
 }
 
-fn pixels(view: &View) -> impl Iterator<Item = ([usize; 2], &view::Pixel)> {
+pub fn grainy(painting: &Array2<[u8; 4]>, masks: Masks) -> Style {
+    style_of(painting.clone(), masks).unwrap()
+}
+
+fn pixels(view: &Seen) -> impl Iterator<Item = ([usize; 2], &view::Pixel)> {
     view.pixels
         .indexed_iter()
         .map(|((y, x), pixel)| ([y, x], pixel))
@@ -45,10 +63,10 @@ fn pixels(view: &View) -> impl Iterator<Item = ([usize; 2], &view::Pixel)> {
 
 #[test]
 fn each_class_is_painted_from_itself_and_shadow_from_shadow() {
-    let (view, style) = (scene(), Style::brushed(&scene(), 5));
+    let (view, style) = (scene(), brushed());
     let (panorama, mut shadows) = (painted(&view, &style), 0);
     for (at, pixel) in pixels(&view).filter(|(_, pixel)| pixel.class().is_land()) {
-        let label = style.guides[panorama.mapping.source(at)][0];
+        let label = style.panel.guides[panorama.mapping.source(at)][0];
         assert_eq!(label / 2, pixel.class() as u8);
         if pixel.shadow >= 128 {
             assert_eq!(label % 2, 1);
@@ -61,7 +79,7 @@ fn each_class_is_painted_from_itself_and_shadow_from_shadow() {
 #[test]
 fn no_patch_crosses_a_silhouette() {
     let view = scene();
-    let mapping = painted(&view, &style(&painting(0), &Masks::default())).mapping;
+    let mapping = painted(&view, &grainy(&painting(0), Masks::default())).mapping;
     let cut: Vec<_> = ndarray::indices((199, 320))
         .into_iter()
         .filter(|&(y, x)| view.cuts.separate([y, x], [y + 1, x]))
@@ -76,7 +94,7 @@ fn no_patch_crosses_a_silhouette() {
 #[test]
 fn a_bare_painting_gives_blue_water_green_forest_and_dark_shadow() {
     let view = scene();
-    let picture = painted(&view, &style(&painting(0), &Masks::default())).picture;
+    let picture = painted(&view, &grainy(&painting(0), Masks::default())).picture;
     let mean = |class: Class, shadow: bool| {
         let chosen = pixels(&view)
             .filter(|(_, pixel)| pixel.class() == class && (pixel.shadow > 128) == shadow);
@@ -93,12 +111,12 @@ fn a_bare_painting_gives_blue_water_green_forest_and_dark_shadow() {
 #[test]
 fn the_sky_of_a_painting_is_found_and_a_map_has_none() {
     let view = scene();
-    let mapping = painted(&view, &style(&painting(40), &Masks::default())).mapping;
+    let mapping = painted(&view, &grainy(&painting(40), Masks::default())).mapping;
     assert!(
         pixels(&view).all(|(at, pixel)| (mapping.source(at)[0] >= 40) == pixel.class().is_land())
     );
     let sky = style::Region::Of(Class::Sky).label(false) as usize;
-    assert!(!style(&painting(0), &Masks::default()).labels()[sky]);
+    assert!(!grainy(&painting(0), Masks::default()).labels()[sky]);
 }
 
 #[test]
@@ -114,9 +132,10 @@ fn masks_name_classes_and_exclude() {
         exclude: Some(Array2::from_shape_fn((60, 80), |(y, _)| {
             if y >= 50 { [255; 4] } else { [0, 0, 0, 255] }
         })),
+        ..Masks::default()
     };
     let view = scene();
-    let mapping = painted(&view, &style(&cut_out, &masks)).mapping;
+    let mapping = painted(&view, &grainy(&cut_out, masks)).mapping;
     for (at, pixel) in pixels(&view) {
         let [y, x] = mapping.source(at);
         assert!((20..100).contains(&y));
@@ -126,9 +145,7 @@ fn masks_name_classes_and_exclude() {
 
 #[test]
 fn an_unusable_painting_is_refused() {
-    let refusal = |picture| {
-        Style::from_painting(&picture, &Masks::default(), &mut Vec::new()).unwrap_err().to_string()
-    };
+    let refusal = |picture| style_of(picture, Masks::default()).unwrap_err().to_string();
     assert!(refusal(Array2::from_elem((4, 400), [255; 4])).contains("400×4 pixels"));
     assert!(refusal(Array2::from_elem((99, 99), [0; 4])).contains("none of the painting's land"));
 }

@@ -48,7 +48,7 @@ fn the_default_view_looks_uphill() {
     );
 }
 
-fn peak() -> (Terrain, Cover) {
+pub fn peak() -> (Terrain, Cover) {
     let cone = |x: f32, y: f32| (x - 50.0).hypot(y - 55.0);
     (
         terrain(|x, y| 100.0 + (700.0 - 60.0 * cone(x, y)).max(0.0)),
@@ -56,7 +56,7 @@ fn peak() -> (Terrain, Cover) {
     )
 }
 
-fn aim(options: &mut ViewOptions) {
+pub fn aim(options: &mut ViewOptions) {
     (options.camera.target, options.camera.pitch, options.camera.exaggeration) =
         (Some([2525.0, -2775.0]), Some(25.0), Some(1.0));
 }
@@ -97,7 +97,8 @@ fn a_peak_casts_its_shadow_away_from_the_sun() {
     let lit_from = |azimuth: f64, shadows: bool| {
         let lit = |options: &mut ViewOptions| {
             aim(options);
-            options.sun = SunOptions { azimuth: Some(azimuth), altitude: 25.0, shadows };
+            options.sun =
+                SunOptions { azimuth: Some(azimuth), altitude: 25.0, shadows, adjust: 0.0 };
         };
         view(&terrain, &cover, lit).0
     };
@@ -112,7 +113,7 @@ fn a_peak_casts_its_shadow_away_from_the_sun() {
 
 #[test]
 fn silhouettes_lie_where_ground_hides_ground_and_nowhere_else() {
-    let cuts = |view: &View| {
+    let cuts = |view: &Seen| {
         let rows = ndarray::indices((199, 320))
             .into_iter()
             .filter(|&(y, x)| view.cuts.separate([y, x], [y + 1, x]));
@@ -130,7 +131,7 @@ fn silhouettes_lie_where_ground_hides_ground_and_nowhere_else() {
 #[test]
 fn guides_are_anti_aliased() {
     let (view, _) = view(&terrain(hills), &cover(|_, _| Class::Forest), |_| {});
-    let GuideImage::Colour(colours) = view.guide(Guide::Landcover) else {
+    let Some(GuideImage::Colour(colours)) = view.guides(&[Guide::Landcover]).next() else {
         panic!("land cover has colours")
     };
     let mixed = colours
@@ -170,7 +171,7 @@ fn tiny_and_narrow_dems_render() {
         let (view, _) = view(&terrain, &Cover::derive(&terrain, &Default::default()), |options| {
             options.size = size
         });
-        assert!(view.class([size[1] as usize - 1, 8]).is_land());
+        assert!(view.pixels[[size[1] as usize - 1, 8]].class().is_land());
     }
 }
 

@@ -1,9 +1,19 @@
 //! The guides as pictures.
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip, s};
+use terrane_paint::picture::Pixels;
 
-use super::{Pixel, View};
+use super::{Pixel, STRIP_PIXELS, View};
 use crate::colour;
+
+const PIXELS_AT_ONCE: usize = 160_000_000;
+/// Columns at a strip's side whose silhouettes lack a neighbour.
+const MARGIN: usize = 2;
+
+fn cover_colour(pixel: &Pixel) -> [u8; 3] {
+    let colours = pixel.classes.iter().map(|class| colour::from_bytes(class.colour()) / 4.0);
+    colour::to_bytes(colours.sum())
+}
 
 /// One of a view's guides. All are anti-aliased, and all but the first are black in the sky.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,36 +41,65 @@ pub enum GuideImage {
     Grey(Array2<u16>),
 }
 
+impl GuideImage {
+    /// For writing to a file.
+    pub fn pixels(&self) -> Pixels<'_> {
+        match self {
+            Self::Colour(colours) => Pixels::Rgb(colours),
+            Self::Grey(levels) => Pixels::Grey(levels),
+        }
+    }
+}
+
 impl View {
-    /// Draws one guide.
-    pub fn guide(&self, guide: Guide) -> GuideImage {
-        let grey = |value: &dyn Fn(&Pixel) -> f32| {
-            GuideImage::Grey(self.pixels.map(|pixel| (65_535.0 * value(pixel) + 0.5) as u16))
-        };
+    /// Draws guides, in their order. As many are drawn together as a few hundred megabytes hold.
+    pub fn guides(&self, guides: &[Guide]) -> impl Iterator<Item = GuideImage> {
+        let together = (PIXELS_AT_ONCE / (self.shape.0 * self.shape.1)).max(1);
+        guides.chunks(together).flat_map(|guides| {
+            let blank = |guide: &Guide| match guide {
+                Guide::Landcover => GuideImage::Colour(Array2::from_elem(self.shape, [0; 3])),
+                _ => GuideImage::Grey(Array2::zeros(self.shape)),
+            };
+            let mut images: Vec<_> = guides.iter().map(blank).collect();
+            for columns in self.strips(STRIP_PIXELS, 2 * MARGIN) {
+                let from = if columns.start == 0 { 0 } else { MARGIN };
+                let (sheet, part) =
+                    (self.sheet(columns.clone()), s![.., columns.start + from..columns.end]);
+                let pixels = sheet.pixels.slice(s![.., from..]);
+                for (image, &guide) in images.iter_mut().zip(guides) {
+                    match image {
+                        GuideImage::Colour(image) => Zip::from(image.slice_mut(part))
+                            .and(pixels)
+                            .par_for_each(|out, pixel| *out = cover_colour(pixel)),
+                        GuideImage::Grey(image) => Zip::from(image.slice_mut(part))
+                            .and(pixels)
+                            .par_for_each(|out, pixel| {
+                                *out = (65_535.0 * self.grey(guide, pixel) + 0.5) as u16
+                            }),
+                    }
+                }
+            }
+            images
+        })
+    }
+
+    fn grey(&self, guide: Guide, pixel: &Pixel) -> f32 {
         let share = |byte: u8| f32::from(byte) / 255.0;
         match guide {
-            Guide::Landcover => GuideImage::Colour(self.pixels.map(|pixel| {
-                colour::to_bytes(
-                    pixel
-                        .classes
-                        .iter()
-                        .map(|class| colour::from_bytes(class.colour()) / 4.0)
-                        .sum(),
-                )
-            })),
-            Guide::Altitude => grey(&|pixel| self.height(pixel) * pixel.land()),
-            Guide::Depth => grey(&|pixel| (1.0 - self.distance(pixel)) * pixel.land()),
-            Guide::Shading => grey(&|pixel| share(pixel.shading) * pixel.land()),
-            Guide::Shadow => grey(&|pixel| share(pixel.shadow) * pixel.land()),
-            Guide::Silhouettes => grey(&|pixel| share(pixel.silhouette)),
+            Guide::Altitude => self.height(pixel) * pixel.land(),
+            Guide::Depth => (1.0 - self.distance(pixel)) * pixel.land(),
+            Guide::Shading => share(pixel.shading) * pixel.land(),
+            Guide::Shadow => share(pixel.shadow) * pixel.land(),
+            Guide::Silhouettes => share(pixel.silhouette),
+            Guide::Landcover => pixel.land(),
         }
     }
 
     /// The metres that black and white stand for, in the guides that measure something.
     pub fn range(&self, guide: Guide) -> Option<[f32; 2]> {
         match guide {
-            Guide::Altitude => Some(self.altitudes),
-            Guide::Depth => Some([self.depths[1], self.depths[0]]),
+            Guide::Altitude => Some(self.overview.altitudes),
+            Guide::Depth => Some([self.overview.depths[1], self.overview.depths[0]]),
             _ => None,
         }
     }

@@ -1,12 +1,15 @@
 //! Finds what is visible. The picture plane is vertical, so each column sees one profile of the
 //! ground, and walking it from front to back settles occlusion exactly.
 
+use std::ops::Range;
+
+use glam::Vec2;
 use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis};
 use terrane_paint::filter::{bilinear, lerp};
 
-use crate::Camera;
 use crate::relief::Relief;
+use crate::{Camera, View};
 
 /// The depth of a sample that hits nothing.
 pub(super) const SKY: f32 = 1e30;
@@ -19,46 +22,98 @@ pub(super) fn bearing(camera: &Camera, column: usize, columns: usize) -> f32 {
     ((2 * column + 1) as f32 / columns as f32 - 1.0) * camera.spread
 }
 
-/// How far ahead each sample hits the ground.
-pub(super) fn depths(relief: &Relief, camera: &Camera, shape: (usize, usize)) -> Array2<f32> {
-    let mut depths = Array2::from_elem(shape, SKY);
-    let rows_a_unit = shape.1 as f32 / (2.0 * camera.spread);
-    let steps = ((camera.far - camera.near) / relief.cell).ceil() as usize;
-    // For each step: its distance, and the row of height 0 with the rows that a metre adds.
-    let profile: Vec<[f32; 3]> = (0..=steps)
-        .map(|step| {
+/// One step of the walk: its distance, the row of height 0 straight ahead, the rows that a metre
+/// adds, and those that the square of the bearing takes. Rows count up from the lower edge.
+struct Step {
+    along: f32,
+    zero: f32,
+    gain: f32,
+    sag: f32,
+}
+
+impl Step {
+    fn all(relief: &Relief, camera: &Camera, columns: usize) -> Vec<Self> {
+        let rows_a_unit = columns as f32 / (2.0 * camera.spread);
+        let steps = ((camera.far - camera.near) / relief.cell).ceil() as usize;
+        let step = |step: usize| {
             let along = lerp(camera.near, camera.far, step as f32 / steps as f32);
-            let zero = (camera.elevation(0.0, along) - camera.bottom) * rows_a_unit;
-            [
+            let [sea, summit] = [0.0, 1000.0].map(|height| camera.elevation(height, along));
+            Self {
                 along,
-                zero,
-                (camera.elevation(1000.0, along) - camera.elevation(0.0, along)) / 1000.0
-                    * rows_a_unit,
-            ]
-        })
-        .collect();
+                zero: (sea - camera.bottom) * rows_a_unit,
+                gain: (summit - sea) / 1000.0 * rows_a_unit,
+                sag: camera.sag(along) * rows_a_unit,
+            }
+        };
+        (0..=steps).map(step).collect()
+    }
+
+    #[inline]
+    fn row(&self, relief: &Relief, bearing: f32) -> f32 {
+        let at = (Vec2::new(bearing * self.along, self.along) - relief.origin) / relief.cell;
+        self.zero + self.gain * bilinear(&relief.heights, at.x, at.y) - self.sag * bearing * bearing
+    }
+}
+
+/// How far ahead each sample hits the ground, in some `columns` of a grid of the shape `whole`.
+pub(super) fn depths(
+    relief: &Relief,
+    camera: &Camera,
+    whole: (usize, usize),
+    columns: Range<usize>,
+) -> Array2<f32> {
+    let mut depths = Array2::from_elem((whole.0, columns.len()), SKY);
+    let profile = Step::all(relief, camera, whole.1);
     depths.axis_chunks_iter_mut(Axis(1), ABREAST).into_par_iter().enumerate().for_each(
         |(strip, mut depths)| {
-            // For each column: the samples filled from below, and the last step's row and distance.
-            let mut columns = vec![(0, f32::MIN, camera.near); depths.ncols()];
-            for &[along, zero, gain] in &profile {
-                let y = (along - relief.origin.y) / relief.cell;
-                for (i, (filled, last_row, last_along)) in columns.iter_mut().enumerate() {
-                    let x = (bearing(camera, strip * ABREAST + i, shape.1) * along
-                        - relief.origin.x)
-                        / relief.cell;
-                    let row = zero + gain * bilinear(&relief.heights, x, y);
-                    while *filled < shape.0 && (*filled as f32 + 0.5) < row {
+            // For each column: its bearing, the samples filled from below, and the last step's row.
+            let start =
+                |i| (bearing(camera, columns.start + strip * ABREAST + i, whole.1), 0, f32::MIN);
+            let mut walkers: Vec<_> = (0..depths.ncols()).map(start).collect();
+            let mut last_along = camera.near;
+            for step in &profile {
+                for (i, (bearing, filled, last_row)) in walkers.iter_mut().enumerate() {
+                    let row = step.row(relief, *bearing);
+                    while *filled < whole.0 && (*filled as f32 + 0.5) < row {
                         let t = (*filled as f32 + 0.5 - *last_row) / (row - *last_row);
-                        depths[[shape.0 - 1 - *filled, i]] = lerp(*last_along, along, t);
+                        depths[[whole.0 - 1 - *filled, i]] = lerp(last_along, step.along, t);
                         *filled += 1;
                     }
-                    (*last_row, *last_along) = (row, along);
+                    *last_row = row;
                 }
+                last_along = step.along;
             }
         },
     );
     depths
+}
+
+/// For each of `points`, to the right and ahead, the picture's row of the highest ground in front
+/// of it. What shows below that row is hidden.
+pub(crate) fn horizons(view: &View, points: &[Vec2]) -> Vec<f32> {
+    let View { relief, camera, shape, .. } = view;
+    let profile = Step::all(relief, camera, shape.1);
+    let column = |at: Vec2| ((at.x / at.y / camera.spread + 1.0) / 2.0 * shape.1 as f32) as usize;
+    let mut order: Vec<_> =
+        points.iter().enumerate().map(|(i, &at)| (column(at), at.y, i)).collect();
+    order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let walk = |file: &[(usize, f32, usize)]| {
+        let bearing = bearing(camera, file[0].0, shape.1);
+        let (mut steps, mut top) = (profile.iter().peekable(), f32::MIN);
+        let horizon = |&(_, along, i): &(usize, f32, usize)| {
+            while let Some(step) = steps.next_if(|step| step.along < along) {
+                top = top.max(step.row(relief, bearing));
+            }
+            (i, shape.0 as f32 - top)
+        };
+        file.iter().map(horizon).collect::<Vec<_>>()
+    };
+    let files: Vec<_> = order.chunk_by(|a, b| a.0 == b.0).collect();
+    let mut rows = vec![0.0; points.len()];
+    for (i, row) in files.into_par_iter().flat_map_iter(walk).collect::<Vec<_>>() {
+        rows[i] = row;
+    }
+    rows
 }
 
 /// How much farther the sample `stride` times (`dy`, `dx`) away lies, less what the slopes on

@@ -74,9 +74,14 @@ impl JobArgs {
     }
 
     pub fn draft_saving_in(&self, stage: &str, recipe: &str) -> Result<Draft<'_>, Problem> {
+        self.draft_writing(&format!("{stage}.file"), recipe)
+    }
+
+    /// The output goes to the option `key`.
+    pub fn draft_writing(&self, key: &str, recipe: &str) -> Result<Draft<'_>, Problem> {
         let mut draft =
             Draft { document: recipe.parse().expect("the built-in recipes are valid"), job: self };
-        draft.set(&format!("{stage}.file"), self.output.as_deref().map(text).transpose()?);
+        draft.set(key, self.output.as_deref().map(text).transpose()?);
         Ok(draft)
     }
 }
@@ -118,6 +123,12 @@ impl Draft<'_> {
             item = &mut item[key];
         }
         *item = Item::Value(value.into());
+    }
+
+    /// Adds a stage, each of whose `inputs` is the stage of that name.
+    pub fn add(&mut self, stage: &str, kind: &str, inputs: &[&str]) {
+        self.set(&format!("{stage}.type"), Some(kind));
+        inputs.iter().for_each(|input| self.set(&format!("{stage}.{input}"), Some(*input)));
     }
 
     /// Sets a file to the output's name with another ending.

@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_paint::picture::{Format, Pixels};
-use terrane_panorama::{Guide, GuideImage};
+use terrane_paint::picture::Format;
+use terrane_panorama::Guide;
 
-use super::View;
+use super::{Resolution, View};
 
 /// Writes a view's anti-aliased guides as pictures; all but land cover are 16-bit grey.
 #[derive(Deserialize, JsonSchema)]
@@ -25,6 +25,8 @@ pub(super) struct Guides {
     shadow: Option<OutputFile>,
     /// White along edges that hide what lies behind them.
     silhouettes: Option<OutputFile>,
+    #[serde(flatten)]
+    resolution: Resolution,
 }
 
 impl Guides {
@@ -61,12 +63,12 @@ impl Stage for Guides {
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let view = &context.input(&self.view).0;
-        for (name, guide, file) in self.wanted() {
-            let bytes = match &view.guide(guide) {
-                GuideImage::Colour(pixels) => Format::of(file)?.encode(Pixels::Rgb(pixels)),
-                GuideImage::Grey(pixels) => Format::of(file)?.encode(Pixels::Grey(pixels)),
-            };
-            context.write(file, &bytes?)?;
+        let guides: Vec<_> = self.wanted().map(|wanted| wanted.1).collect();
+        for ((name, guide, file), image) in self.wanted().zip(view.guides(&guides)) {
+            context.write(
+                file,
+                &Format::of(file)?.encode_for_print(image.pixels(), self.resolution.dpi)?,
+            )?;
             if let Some(range) = view.range(guide) {
                 context.figure(&format!("{name}_black_white_m"), range);
             }

@@ -15,6 +15,8 @@ pub(super) struct Mountains {
     dem: OutputFile,
     /// The land cover, in WorldCover's codes.
     landcover: Option<OutputFile>,
+    /// Invented summits, villages, trails and lifts, as GeoJSON.
+    landmarks: Option<OutputFile>,
 }
 
 fn default_side() -> u32 {
@@ -26,8 +28,11 @@ impl Stage for Mountains {
     type Output = ();
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
-        let MountainRange { dem, landcover, .. } =
-            MountainRange::generate(self.side as usize, context.seed());
+        let range = MountainRange::generate(self.side as usize, context.seed());
+        self.landmarks
+            .iter()
+            .try_for_each(|file| context.write(file, range.landmarks().as_bytes()))?;
+        let MountainRange { dem, landcover, .. } = range;
         context.write(&self.dem, &geotiff(&dem.heights, &dem.grid)?)?;
         self.landcover
             .iter()

@@ -22,8 +22,16 @@ impl Stage for Paint {
 
     fn run(&self, context: &mut Context) -> miette::Result<Picture> {
         let (view, style) = (context.input(&self.view), context.input(&self.style));
-        let panorama = paint(&view.0, &style.0, &self.options, device(context), context.seed())?;
-        context.figure("coherence", panorama.mapping.coherence());
+        let panorama = paint(
+            &view.0,
+            &style.0,
+            &self.options,
+            device(context),
+            context.seed(),
+            context.warnings(),
+        )?;
+        context.figure("coherence", panorama.coherence);
+        context.figure("own_class", panorama.own_class);
         Ok(Picture(panorama.picture))
     }
 }

@@ -1,72 +1,37 @@
-use std::path::{Path, PathBuf};
+pub(crate) mod file;
+
+use std::path::PathBuf;
 
 use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::{BadOption, Context, InputFile, NameOrFile, Names, Stage, read_toml};
+use terrane_engine::{BadOption, Context, NameOrFile, Names, Stage};
 use terrane_paint::picture;
-use terrane_panorama::{self as panorama, ByClass, Masks};
+use terrane_panorama::{self as panorama, Painting, Season};
 
-use super::{Style, about};
+use super::Style;
+use file::StyleFile;
 
 struct Styles;
 
 impl Names for Styles {
     fn names() -> Vec<&'static str> {
-        vec!["summer"]
+        vec!["summer", "winter"]
     }
 }
 
-/// Prepares a painting for painting from, or paints the built-in one.
+/// Prepares paintings for painting from, or paints a built-in one.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct LoadStyle {
-    /// A built-in style, a painting, or a style file that ends in `.toml`.
-    #[serde(default)]
-    style: NameOrFile<Styles>,
+    /// A built-in style; or paintings, style folders and style files that end in `.toml`. Several
+    /// are joined, in the colours of the first.
+    #[serde(default = "summer")]
+    #[schemars(length(min = 1, max = 32))]
+    style: Vec<NameOrFile<Styles>>,
 }
 
-/// A painting with rough masks. Paths are relative to this file.
-#[derive(Deserialize, JsonSchema)]
-pub(crate) struct StyleFile {
-    /// The format's version: 1.
-    #[serde(rename = "version")]
-    _version: u32,
-    /// The painting. Its transparent pixels are not used.
-    painting: InputFile,
-    /// A mask with each class in its colour. Other colours and transparency name no class.
-    classes: Option<InputFile>,
-    /// The mask's colours, such as `water = "#0000ff"`. Default: those of the land-cover guide.
-    colours: Option<ByClass<String>>,
-    /// A mask that is white over what must not be used: lettering, frames, figures.
-    exclude: Option<InputFile>,
-}
-
-impl StyleFile {
-    const VERSION: i64 = 1;
-
-    /// `None` if `path` is not a style file.
-    fn read(path: &Path) -> miette::Result<Option<(Self, Masks)>> {
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            return Ok(None);
-        }
-        let (file, mut masks): (Self, _) = (read_toml(path, Self::VERSION)?, Masks::default());
-        for (&class, text) in file.colours.iter().flat_map(|colours| &colours.0) {
-            let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6);
-            let Some([_, rgb @ ..]) = digits
-                .and_then(|digits| u32::from_str_radix(digits, 16).ok())
-                .map(u32::to_be_bytes)
-            else {
-                return Err(miette!(
-                    help = "write it as \"#rrggbb\"",
-                    "{}: `colours.{}` cannot be `{text}`",
-                    path.display(),
-                    class.name()
-                ));
-            };
-            masks.colours.push((class, rgb));
-        }
-        Ok(Some((file, masks)))
-    }
+fn summer() -> Vec<NameOrFile<Styles>> {
+    vec![NameOrFile::default()]
 }
 
 impl Stage for LoadStyle {
@@ -74,32 +39,45 @@ impl Stage for LoadStyle {
     type Output = Style;
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        let file = self
-            .style
-            .file()
-            .map_or(Ok(None), StyleFile::read)
-            .map_err(|error| BadOption::new("style", error))?;
-        let named = file
-            .into_iter()
-            .flat_map(|(file, _)| [Some(file.painting), file.classes, file.exclude]);
-        Ok(named.flatten().map(|file| file.to_path_buf()).collect())
+        let mut named = Vec::new();
+        for style in &self.style {
+            let files = match style.file() {
+                Some(path) => StyleFile::read(path)
+                    .map(|file| file.iter().flat_map(StyleFile::files).collect()),
+                None if self.style.len() == 1 => Ok(Vec::new()),
+                None => Err(miette!(
+                    help = "give it alone",
+                    "the built-in style `{}` cannot be joined with others",
+                    style.as_str()
+                )),
+            };
+            named.extend(files.map_err(|error| BadOption::new("style", error))?);
+        }
+        Ok(named)
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Style> {
-        let Some(path) = self.style.file() else {
-            return Ok(Style(terrane_samples::summer_style()?));
-        };
-        let (painting, masks) = match StyleFile::read(path)? {
-            None => (picture::read(path)?, Masks::default()),
-            Some((file, mut masks)) => {
-                masks.classes = file.classes.as_deref().map(picture::read).transpose()?;
-                masks.exclude = file.exclude.as_deref().map(picture::read).transpose()?;
-                (picture::read(&file.painting)?, masks)
+        let (mut paintings, mut options) = (Vec::new(), None);
+        for style in &self.style {
+            let Some(path) = style.file() else {
+                let season =
+                    if style.as_str() == "winter" { Season::Winter } else { Season::Summer };
+                return Ok(Style(terrane_samples::built_in_style(season)?));
+            };
+            match StyleFile::read(path)? {
+                None => {
+                    paintings.push(Painting::new(path.display().to_string(), picture::read(path)?))
+                }
+                Some(file) => {
+                    paintings.extend(file.paintings()?);
+                    options.get_or_insert(file.options);
+                }
             }
-        };
-        Ok(Style(
-            panorama::Style::from_painting(&painting, &masks, context.warnings())
-                .map_err(about(path))?,
-        ))
+        }
+        Ok(Style(panorama::Style::from_paintings(
+            &paintings,
+            &options.unwrap_or_default(),
+            context.warnings(),
+        )?))
     }
 }
