@@ -33,9 +33,9 @@ bench job="../shared/data/guided/hodler_on_rofental":
     test -x target/peer/bin/texture-synthesis || cargo install --locked --root target/peer texture-synthesis-cli --version 0.8.3
     cargo bench --locked --bench speed -- {{ quote(absolute_path("target/peer/bin/texture-synthesis")) }} {{ quote(absolute_path(job)) }}
 
-# Time and weigh posters, and measure control points and repetition
-bench-print dem="../shared/data/dem/zion_srtm.tif" painting="../shared/data/paint/hodler_mountains_cutout.png":
-    cargo bench --locked --bench print -- {{ quote(absolute_path(dem)) }} {{ quote(absolute_path(painting)) }}
+# Measure panoramas for print: `all`, or only `points`, `texture` or `posters`
+bench-print part="all" dem="../shared/data/dem/zion_srtm.tif" painting="../shared/data/paint/hodler_mountains_cutout.png":
+    cargo bench --locked --bench print -- {{ quote(absolute_path(dem)) }} {{ quote(absolute_path(painting)) }} {{ quote(part) }}
 
 # Time forest compression beside the plain reference, the paper and gltfpack
 bench-forest plants="../shared/data/plants/generated":

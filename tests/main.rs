@@ -5,6 +5,7 @@ mod facade;
 mod forest;
 mod panorama;
 mod photo;
+mod print;
 mod recipes;
 mod stylize;
 mod transfer;

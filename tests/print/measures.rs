@@ -92,6 +92,14 @@ impl Distorted {
         Self { view, points }
     }
 
+    /// The view in a style.
+    pub fn painted(&self, style: &Style) -> Painting {
+        let options = PaintOptions::default();
+        let panorama =
+            paint(&self.view, style, &options, &Device::Cpu, 0, &mut Vec::new()).unwrap();
+        Painting::new("distorted", panorama.picture.mapv(|[r, g, b]| [r, g, b, 255]))
+    }
+
     /// The root mean square error of a survey's altitudes, as a share of the relief in view. Land
     /// that the survey leaves bare takes the height below it, as in a style.
     pub fn error(&self, survey: &Survey) -> f32 {

@@ -157,7 +157,11 @@ impl Reading<'_> {
             };
             self.first.get_or_insert(corner);
             if transform.is_none() {
-                transform = Some(self.transform(stated.clone(), corner)?);
+                // A table that calls its columns so needs no guess.
+                let named =
+                    fields.iter().any(|field| ["lat", "latitude"].contains(&field.as_str()));
+                let degrees = named.then(|| crs("EPSG:4326")).transpose()?;
+                transform = Some(self.transform(stated.clone().or(degrees), corner)?);
             }
             if self.place(&mut feature, transform.as_ref().and_then(Option::as_ref)) {
                 if let Some((_, text)) =
@@ -263,3 +267,6 @@ fn unpack_tags(attributes: &mut Vec<(String, String)>) {
     let tags = packed.trim_matches('"').split("\",\"").filter_map(|tag| tag.split_once("\"=>\""));
     attributes.extend(tags.map(|(key, value)| (key.to_lowercase(), value.replace("\\\"", "\""))));
 }
+
+#[cfg(test)]
+mod tests;

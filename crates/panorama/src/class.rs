@@ -79,6 +79,17 @@ impl Class {
         TABLE[self as usize].2
     }
 
+    /// Itself, and the class that a painting may show it as.
+    pub(crate) fn twins(self) -> impl Iterator<Item = Self> {
+        let twin = match self {
+            Self::Cloud => Some(Self::Sky),
+            Self::Forest => Some(Self::Broadleaf),
+            Self::Broadleaf => Some(Self::Forest),
+            _ => None,
+        };
+        [self].into_iter().chain(twin)
+    }
+
     /// Whether it is a kind of ground.
     pub fn is_land(self) -> bool {
         !matches!(self, Self::Sky | Self::Cloud)

@@ -79,7 +79,7 @@ pub struct PaintOptions {
     /// Whether strokes interlock where two classes meet that no painting shows side by side.
     pub knit: bool,
     /// Weight of a noise guide that keeps even areas from repeating one patch. 0 also turns off
-    /// the varied copies that a small part of a painting gets.
+    /// the varied swatches that a painting is extended with.
     #[schemars(range(min = 0, max = 50))]
     pub variety: f64,
     /// How the painting is searched.
@@ -102,7 +102,7 @@ impl Default for PaintOptions {
             altitude_weight: 0.05,
             distance_weight: 0.03,
             knit: true,
-            variety: 0.08,
+            variety: 0.25,
             search,
         }
     }

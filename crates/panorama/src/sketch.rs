@@ -95,32 +95,55 @@ impl Sketcher {
         marks
     }
 
+    /// Marks from all over the view, with the class of the trees where any stand.
+    pub fn samples(&self, view: &View) -> Vec<Mark> {
+        let (pixels, (rows, columns)) = (&view.overview.pixels, view.shape);
+        let sample = |((y, x), pixel): ((usize, usize), &Pixel)| {
+            let mut mark = self.mark(
+                view,
+                *pixel,
+                x * columns / pixels.ncols(),
+                y * rows / pixels.nrows(),
+                0.0,
+            );
+            if self.trees.stand_on(pixel.class()) {
+                mark.pixel.classes = pixel.classes;
+            }
+            mark
+        };
+        pixels.indexed_iter().step_by((pixels.len() / 20_000) | 1).map(sample).collect()
+    }
+
     fn bare(&self, view: &View, sheet: &Sheet, pan: f32) -> Array2<Mark> {
         generate(sheet.pixels.dim(), |x, y| {
-            let (mut pixel, x) = (sheet.pixels[[y, x]], sheet.left + x);
-            let mut air = sky::Air::default();
-            if pixel.land() < 1.0 {
-                air = self.sky.at(x as f32 + pan, y as f32);
-            }
-            let mut ground = ground_light(view, &pixel);
-            if pixel.class() == Class::Water {
-                // Water pales towards its shores, which also keeps rivers bright in dark valleys.
-                ground += 0.36 * view.overview.shore(x, y).min(0.5);
-            }
-            let light = pixel.classes.map(|class| match class {
-                Class::Sky if air.cloud > 0.5 => air.light,
-                Class::Sky => air.paleness,
-                _ => ground - self.trees.gloom(class),
-            });
-            if let Some(snow) = &self.snow {
-                pixel.classes = snow.cover(&pixel);
-            }
-            if air.cloud > 0.5 {
-                pixel.classes =
-                    pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
-            }
-            Mark { pixel, light, frost: [0; 4], air }
+            self.mark(view, sheet.pixels[[y, x]], sheet.left + x, y, pan)
         })
+    }
+
+    #[inline]
+    fn mark(&self, view: &View, mut pixel: Pixel, x: usize, y: usize, pan: f32) -> Mark {
+        let mut air = sky::Air::default();
+        if pixel.land() < 1.0 {
+            air = self.sky.at(x as f32 + pan, y as f32);
+        }
+        let mut ground = ground_light(view, &pixel);
+        if pixel.class() == Class::Water {
+            // Water pales towards its shores, which also keeps rivers bright in dark valleys.
+            ground += 0.36 * view.overview.shore(x, y).min(0.5);
+        }
+        let light = pixel.classes.map(|class| match class {
+            Class::Sky if air.cloud > 0.5 => air.light,
+            Class::Sky => air.paleness,
+            _ => ground - self.trees.gloom(class),
+        });
+        if let Some(snow) = &self.snow {
+            pixel.classes = snow.cover(&pixel);
+        }
+        if air.cloud > 0.5 {
+            pixel.classes =
+                pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
+        }
+        Mark { pixel, light, frost: [0; 4], air }
     }
 }
 

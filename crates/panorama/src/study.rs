@@ -58,9 +58,12 @@ impl Study {
             let sky = resize_nearest(&survey.as_ref()?.altitude, shape).mapv(f32::is_nan);
             Some(sky).filter(|sky| sky.iter().any(|&sky| sky))
         };
-        let sky = (!sky_known)
-            .then(|| skyline::find(&underpainting, &unusable).or_else(above_terrain))
-            .flatten();
+        let by_looks = || skyline::find(&underpainting, &unusable);
+        let sky = match &survey {
+            _ if sky_known => None,
+            Some(survey) if survey.matches > 0 => above_terrain().or_else(by_looks),
+            _ => by_looks().or_else(above_terrain),
+        };
         let sky = sky.map(|sky| looks.open_sky(resize_nearest(&sky, looks.shape())));
         let costs = match seeds {
             Some(seeds) => grow::grow(&looks, seeds, sky, seed),

@@ -17,6 +17,7 @@ use crate::{Class, Error};
 pub use painting::{Masks, Painting};
 pub(crate) use panel::Panel;
 pub(crate) use tones::{Tones, moments};
+pub(crate) use variants::Need;
 
 /// A label needs this many pixels to paint from.
 const MIN_PIXELS: usize = 150;
@@ -114,6 +115,7 @@ impl Style {
             .map(|painting| painting.panel(room, warnings))
             .collect::<Result<_, _>>()?;
         harmony::harmonise(&mut panels, options.harmonise as f32);
+        let first = panels.first().map(Panel::samples).unwrap_or_default();
         let panel = Panel::pack(panels);
         let samples = panel.samples();
         let land = samples[Class::Water as usize..].concat();
@@ -124,15 +126,10 @@ impl Style {
                 "leave more of it opaque and outside the masks for sky and exclusion",
             ));
         }
-        let tones = Tones::borrowed(&land, options.season, |class| {
-            let own = &samples[class as usize];
-            let own = if class == Class::Cloud && own.is_empty() {
-                &samples[Class::Sky as usize]
-            } else {
-                own
-            };
-            (!own.is_empty()).then_some(own.as_slice())
+        let mut tones = Tones::borrowed(&land, options.season, |class| {
+            class.twins().map(|class| &samples[class as usize][..]).find(|own| !own.is_empty())
         });
+        harmony::share_shade(&mut tones, &first, &samples, options.harmonise as f32);
         Ok(Self { panel, tones, exact: false, season: options.season })
     }
 

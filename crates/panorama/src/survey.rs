@@ -2,14 +2,19 @@
 //! control points. Jenny and Jenny name this as their method's missing part.
 
 mod fit;
+mod matching;
+mod outliers;
 mod process;
 mod render;
 
 use glam::DVec2;
 use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::camera::locate;
-use crate::{Error, Terrain};
+use crate::style::painting::MAX_PIXELS;
+use crate::{Error, Painting, Terrain};
 use fit::{Fit, Tie};
 
 const POINTS: [usize; 2] = [6, 300];
@@ -63,47 +68,64 @@ pub struct Survey {
     pub azimuth: f64,
     /// One for each point, in their order.
     pub residuals: Vec<Residual>,
+    /// How many spots of the painting's relief were found in the terrain, and used as further points.
+    pub matches: usize,
+}
+
+/// How far a terrain is fitted to a painting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Fitting {
+    /// Only a camera is fitted to the control points.
+    Camera,
+    /// The terrain is also bent to them, as smoothly as it can be.
+    Points,
+    /// Between the points it is also bent to the painting's light and shade, if that can be matched.
+    #[default]
+    Relief,
 }
 
 impl Survey {
-    /// Fits a camera to the points of a painting of this width and height, and then, if `bend`,
-    /// the smoothest deformation of the terrain that explains the rest.
+    /// Fits `terrain` to a painting of it.
     pub fn new(
         terrain: &Terrain,
+        painting: &Painting,
         points: &[ControlPoint],
-        size: [usize; 2],
-        bend: bool,
+        fitting: Fitting,
     ) -> Result<Self, Error> {
-        let ties = ties(terrain, points, size)?;
-        let width = size[0] as f64;
-        let (bent, used) = Fit::robust(&ties);
-        let inliers: Vec<_> =
-            ties.iter().zip(&used).filter(|pair| *pair.1).map(|pair| *pair.0).collect();
-        let unbent = Fit::new(&inliers, false);
-        let mut left_out = bent.left_out().into_iter();
-        let residual = |((point, tie), &used): ((&ControlPoint, &Tie), &bool)| {
-            let expected = if used {
-                left_out.next().map_or(tie.pixel, |miss| tie.pixel - miss.0)
-            } else {
-                bent.project(tie)
-            };
-            let [unbent, bent] =
-                [&unbent, &bent].map(|fit| fit.project(tie).distance(tie.pixel) * width);
-            let expected = (expected * width + centre(size)).into();
-            Residual { point: point.clone(), expected, unbent, bent, is_outlier: !used }
-        };
-        let residuals: Vec<_> = points.iter().zip(&ties).zip(&used).map(residual).collect();
-        let wild =
-            residuals.iter().filter(|residual| residual.left_out() > HOPELESS * width).count();
+        let (shape, size) =
+            (painting.shape(MAX_PIXELS)?, [painting.picture.ncols(), painting.picture.nrows()]);
+        let (ties, width) = (ties(terrain, points, size)?, size[0] as f64);
+        let (mut bent, mut used) = outliers::sift(&ties);
+        let wild = ties.iter().zip(outliers::expected(&bent, &ties, &used));
+        let wild = wild.filter(|(tie, expected)| tie.pixel.distance(*expected) > HOPELESS).count();
         if 2 * wild >= points.len() || !bent.is_upright() {
             return Err(Error::input(
                 "no view of the DEM fits the control points",
                 "check that they are of this region, that x comes from the map's easting or longitude, and that rows count down from the painting's upper edge",
             ));
         }
-        let fit = if bend { &bent } else { &unbent };
-        let (altitude, depth, silhouettes) = render::render(terrain, fit, size);
-        Ok(Self { altitude, depth, silhouettes, azimuth: fit.azimuth(), residuals })
+        let mut matches = 0;
+        if fitting == Fitting::Relief
+            && let Some(refined) = matching::refine(terrain, painting, &bent, &ties, &used)
+        {
+            (bent, used, matches) = refined;
+        }
+        let unbent = Fit::new(&outliers::chosen(&ties, &used), false);
+        let expected = outliers::expected(&bent, &ties, &used);
+        let residual = |(k, point): (usize, &ControlPoint)| {
+            let [unbent, bent] =
+                [&unbent, &bent].map(|fit| fit.project(&ties[k]).distance(ties[k].pixel) * width);
+            let expected = (expected[k] * width + centre(size)).into();
+            Residual { point: point.clone(), expected, unbent, bent, is_outlier: !used[k] }
+        };
+        let residuals = points.iter().enumerate().map(residual).collect();
+        let fit = if fitting == Fitting::Camera { &unbent } else { &bent };
+        let hits = render::render(terrain, fit, shape);
+        let (altitude, depth) = (hits.map(|hit| hit.height), hits.map(|hit| hit.depth));
+        let silhouettes = render::silhouettes(&depth, fit);
+        Ok(Self { altitude, depth, silhouettes, azimuth: fit.azimuth(), residuals, matches })
     }
 }
 
@@ -136,6 +158,7 @@ fn ties(terrain: &Terrain, points: &[ControlPoint], size: [usize; 2]) -> Result<
             ground: ground.as_dvec2(),
             height: terrain.height_at(ground).into(),
             pixel: pixel / size[0] as f64,
+            slack: 0.0,
         })
     };
     let ties: Vec<_> = points.iter().map(tie).collect::<Result<_, _>>()?;

@@ -6,8 +6,9 @@ mod measures;
 mod timing;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 use measures::Distorted;
 use ndarray::s;
@@ -15,8 +16,10 @@ use nix::sys::resource::{UsageWho, getrusage};
 use terrane::geo::{Dem, read_dem};
 use terrane::paint::filter::{bicubic, generate};
 use terrane::paint::picture;
-use terrane::panorama::{Cover, Survey, Terrain, View, ViewOptions};
-use terrane_samples::MountainRange;
+use terrane::panorama::{
+    Cover, Fitting, Painting, Season, Style, Survey, Terrain, View, ViewOptions,
+};
+use terrane_samples::{MountainRange, built_in_style};
 use timing::{Result, TERRANE, time};
 
 /// CPU seconds, wall seconds and peak MiB. Peaks cannot be reset, so a copy of this program takes
@@ -103,24 +106,41 @@ fn posters(range: &MountainRange, painting: &Path) -> Result<()> {
     Ok(())
 }
 
-fn control_points(dems: [(&str, Dem); 2]) -> Result<()> {
+fn control_points(dems: [(&str, Dem); 2], painting: &Path) -> Result<()> {
+    let painting = Painting::new("painting", picture::read(painting)?);
+    let styles = [
+        built_in_style(Season::Summer)?,
+        Style::from_paintings(&[painting], &Default::default(), &mut Vec::new())?,
+    ];
     println!(
-        "\n| Terrain | Azimuth | Points | Unbent camera | Bent terrain | Taken for outliers |\n|---|---|---|---|---|---|"
+        "| Terrain | Azimuth | Points | Unbent camera | Bent to the points | And to the relief | The same in the painting's style | Taken for outliers | Wall s |\n|---|---|---|---|---|---|---|---|---|"
     );
     for (name, dem) in dems {
         let terrain = Terrain::new(dem, &Default::default(), &mut Vec::new());
         let cover = Cover::derive(&terrain, &Default::default());
         for azimuth in [0.0, 100.0, 200.0, 300.0] {
             let distorted = Distorted::new(&terrain, &cover, [1600, 1000], azimuth);
-            let [unbent, bent] = [false, true]
-                .map(|bend| Survey::new(&terrain, &distorted.points, [1600, 1000], bend));
-            let (unbent, bent) = (unbent?, bent?);
-            let outliers = bent.residuals.iter().filter(|residual| residual.is_outlier).count();
-            let [unbent, bent] = [unbent, bent].map(|survey| 100.0 * distorted.error(&survey));
-            println!(
-                "| {name} | {azimuth} | {} | {unbent:.1}% | {bent:.1}% | {outliers} |",
-                distorted.points.len()
-            );
+            let paintings = styles.each_ref().map(|style| distorted.painted(style));
+            let (mut outliers, mut seconds) = (0, 0.0);
+            print!("| {name} | {azimuth} | {} |", distorted.points.len());
+            for (style, fitting) in [
+                (0, Fitting::Camera),
+                (0, Fitting::Points),
+                (0, Fitting::Relief),
+                (1, Fitting::Relief),
+            ] {
+                let start = Instant::now();
+                let survey = Survey::new(&terrain, &paintings[style], &distorted.points, fitting)?;
+                seconds = start.elapsed().as_secs_f64();
+                outliers = survey
+                    .residuals
+                    .iter()
+                    .filter(|residual| residual.is_outlier)
+                    .count()
+                    .max(outliers);
+                print!(" {:.1}% |", 100.0 * distorted.error(&survey));
+            }
+            println!(" {outliers} | {seconds:.1} |");
         }
     }
     Ok(())
@@ -158,14 +178,23 @@ fn main() -> Result<()> {
         println!("[{cpu}, {wall}, {}]", getrusage(UsageWho::RUSAGE_CHILDREN)?.max_rss() >> 10);
         return Ok(());
     }
-    let [dem, painting] = &arguments.iter().map(PathBuf::from).collect::<Vec<_>>()[..] else {
+    let [dem, painting, part] = &arguments[..] else {
         return Err("run this with `just bench-print`".into());
     };
-    let range = MountainRange::generate(512, 0);
-    let given = read_dem(&[dem], &Default::default(), &mut Vec::new())?;
-    let name = dem.file_stem().unwrap_or_default().to_string_lossy();
-    control_points([("the demo's", range.dem.clone()), (&name, given)])?;
-    texture(&range, painting)?;
-    println!();
-    posters(&range, painting)
+    let (dem, painting, range) =
+        (Path::new(dem), Path::new(painting), MountainRange::generate(512, 0));
+    let wanted = |name: &str| [name, "all"].contains(&part.as_str());
+    if wanted("points") {
+        let given = read_dem(&[dem], &Default::default(), &mut Vec::new())?;
+        let name = dem.file_stem().unwrap_or_default().to_string_lossy();
+        control_points([("the demo's", range.dem.clone()), (&name, given)], painting)?;
+    }
+    if wanted("texture") {
+        texture(&range, painting)?;
+    }
+    if wanted("posters") {
+        println!();
+        posters(&range, painting)?;
+    }
+    Ok(())
 }

@@ -11,7 +11,7 @@ use super::sources::{self, Source};
 use super::{Canvas, PaintOptions, finish, fitting_brush, job};
 use crate::colour::to_bytes;
 use crate::sketch::{Mark, Sketcher, Sky, Snow, Trees};
-use crate::style::{Panel, Region};
+use crate::style::{Need, Panel};
 use crate::view::Sheet;
 use crate::{Class, Error, Season, Style, View};
 
@@ -39,6 +39,11 @@ pub(crate) struct Strip {
     pub own_class: [usize; 2],
 }
 
+#[inline]
+fn label(sources: &[Source; Class::COUNT], mark: &Mark) -> u8 {
+    sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())]
+}
+
 impl<'a> Easel<'a> {
     /// For a flight that starts with `view`, `pans` has the least and the greatest shift of the sky.
     pub fn new(
@@ -58,23 +63,21 @@ impl<'a> Easel<'a> {
         trees.far_size = options.far_trees as f32;
         trees.modelling *= if style.exact { 1.0 } else { 0.8 };
 
+        let sketcher = Sketcher { sky: Sky::new(view, pans, seed), snow, trees, seed };
+        let (sources, marks) = (sources::sources(style), sketcher.samples(view));
         let mut shares = [0.0; Class::COUNT];
-        for pixel in &view.overview.pixels {
-            let class = snow.map_or(pixel.classes, |snow| snow.cover(pixel))[0];
-            let stands = trees.stand_on(pixel.classes[0]);
-            shares[if stands { pixel.classes[0] } else { class } as usize] +=
-                1.0 / view.overview.pixels.len() as f32;
-        }
-        let sources = sources::sources(style);
+        marks
+            .iter()
+            .for_each(|mark| shares[mark.pixel.class() as usize] += 1.0 / marks.len() as f32);
         warnings.extend(sources::fallbacks(&sources, shares));
-        let mut demand = [0.0; Region::COUNT];
-        for (source, share) in sources.iter().zip(shares) {
-            demand[source.region.index()] +=
-                share * (view.shape.0 * view.shape.1) as f32 / (brush * brush);
-        }
         let mut panel = Cow::Borrowed(&style.panel);
         if options.variety > 0.0 && !style.exact {
-            panel = Cow::Owned(style.varied(demand, seed));
+            let need =
+                |mark: &Mark| Need { label: label(&sources, mark), tone: mark.tone(&style.tones) };
+            let pixels =
+                (view.shape.0 * view.shape.1) as f32 / (brush * brush * marks.len() as f32);
+            panel =
+                Cow::Owned(panel.varied(&marks.iter().map(need).collect::<Vec<_>>(), pixels, seed));
         }
         if (brush / zoom - 1.0).abs() > 0.02 {
             panel = Cow::Owned(panel.scaled(brush / zoom));
@@ -82,21 +85,20 @@ impl<'a> Easel<'a> {
 
         // Trees are a border of their own.
         let meetings = (options.knit && !style.exact).then(|| style.meetings());
-        let knits = |class: Class| class.is_land() && !trees.stand_on(class);
+        let knits = |class: Class| class.is_land() && !sketcher.trees.stand_on(class);
         let strangers = Class::all().map(|a| {
             Class::all().map(|b| {
                 let [from, to] = [a, b].map(|class| sources[class as usize].region.index());
                 knits(a) && knits(b) && meetings.is_some_and(|meetings| !meetings[from][to])
             })
         });
-        let sketcher = Sketcher { sky: Sky::new(view, pans, seed), snow, trees, seed };
         Self { style, options, sketcher, panel, brush, zoom, sources, strangers }
     }
 
     /// The label that a mark is painted from.
     #[inline]
     pub(super) fn label(&self, mark: &Mark) -> u8 {
-        self.sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())]
+        label(&self.sources, mark)
     }
 
     pub fn paint(

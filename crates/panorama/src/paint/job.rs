@@ -1,9 +1,9 @@
 //! The guides and labels by which a sketch is matched against a style.
 
 use glam::Vec3;
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 use terrane_compute::random::hash;
-use terrane_paint::filter::generate;
+use terrane_paint::filter::{generate, lerp};
 use terrane_paint::transfer::{Cuts, Guide, Job, Labels};
 
 use super::Canvas;
@@ -39,17 +39,25 @@ pub(super) fn job<'a>(canvas: &'a Canvas) -> Job<'a> {
     // An even slope or sky would be filled from the one spot of the painting that suits it best.
     // A guide of unrelated noise on either side spreads the search over all of it.
     let seed = hash(easel.sketcher.seed, sheet.left as u32);
-    let [exemplar, target] = [(panel.guides.dim(), 50), (shape, 51)].map(|(shape, stream)| {
-        let noise = Noise::new(seed, stream, 110.0 * easel.brush / grid.zoom, 1).grid(shape, 8.0);
+    let noise = |shape, stream: u32, size: f32| {
+        let noise = Noise::new(seed, stream, size * easel.brush / grid.zoom, 1).grid(shape, 8.0);
         generate(shape, |x, y| (128.0 + 127.0 * noise(x, y)) as u8)
+    };
+    // A built-in style has plenty of each tone, and long strokes that a fine noise would break.
+    let (size, weight) = if easel.style.exact { (110.0, 0.3) } else { (40.0, 1.0) };
+    let variety = Guide {
+        exemplar: noise(panel.guides.dim(), 50, 110.0),
+        target: noise(shape, 51, size),
+        weight: weight * options.variety as f32,
+    };
+    let (mut shading, distance) =
+        (colour_guide(0, options.shading_weight), form_guide(2, options.distance_weight));
+    let mut guides = vec![form_guide(0, options.altitude_weight), form_guide(1, 0.04)];
+    guides.extend(if easel.style.exact {
+        vec![summed(variety, distance)]
+    } else {
+        vec![variety, distance]
     });
-    let mut shading = colour_guide(0, options.shading_weight);
-    let mut guides = vec![
-        Guide { exemplar, target, weight: options.variety as f32 },
-        form_guide(0, options.altitude_weight),
-        form_guide(1, 0.04),
-        form_guide(2, options.distance_weight),
-    ];
     if !easel.style.exact {
         // Where no mask names the classes, their colours tell them apart.
         guides.extend([1, 2].map(|channel| colour_guide(channel, options.landcover_weight)));
@@ -80,4 +88,18 @@ pub(super) fn job<'a>(canvas: &'a Canvas) -> Job<'a> {
             || (left..right).any(|x| sheet.cuts.separate([top, x], [top, x + 1]))
     }));
     job
+}
+
+/// Two guides as one. A search with four guides is much faster than one with five.
+fn summed(a: Guide, b: Guide) -> Guide {
+    let [own, other] = [a.weight, b.weight].map(f32::sqrt);
+    let share = other / (own + other).max(1e-6);
+    let mix = |a: &Array2<u8>, b: &Array2<u8>| {
+        Zip::from(a).and(b).par_map_collect(|&a, &b| lerp(a.into(), b.into(), share) as u8)
+    };
+    Guide {
+        exemplar: mix(&a.exemplar, &b.exemplar),
+        target: mix(&a.target, &b.target),
+        weight: (own + other).powi(2),
+    }
 }

@@ -31,8 +31,14 @@ pub(super) fn sources(style: &Style) -> [Source; Class::COUNT] {
         } else {
             class
         });
+        let kin = match class {
+            Class::Shrub | Class::Field | Class::Wetland => Some(Class::Meadow),
+            Class::Sand => Some(Class::Rock),
+            _ => None,
+        };
+        let order = class.twins().map(Region::Of).chain([Region::Land]);
         let region =
-            [own, Region::Land].into_iter().chain(others.map(Region::Of)).find(has).unwrap_or(own);
+            order.chain(kin.into_iter().chain(others).map(Region::Of)).find(has).unwrap_or(own);
         // Blue is found in a painting's shade.
         let blue = region != own && matches!(class, Class::Water | Class::Sky);
         let labels = [blue, true].map(|shadow| {
@@ -44,7 +50,7 @@ pub(super) fn sources(style: &Style) -> [Source; Class::COUNT] {
             _ if region == own => 0.0,
             Class::Cloud | Class::Water => 0.9,
             Class::Sky | Class::Snow => 0.7,
-            Class::Forest | Class::Broadleaf => 0.5,
+            Class::Forest | Class::Broadleaf => 0.65,
             _ if region == Region::Land => 0.0,
             _ => 0.7,
         };

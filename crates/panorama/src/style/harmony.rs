@@ -5,7 +5,7 @@
 use glam::Vec3;
 
 use super::tones::moments;
-use super::{Panel, Region};
+use super::{Panel, Region, Tones};
 use crate::Class;
 use crate::colour::{from_bytes, from_opponent, opponent, to_bytes};
 
@@ -34,6 +34,29 @@ pub(super) fn harmonise(panels: &mut [Panel], strength: f32) {
     }
 }
 
+/// Gives the ground that only later paintings have the shade of the `first`, as under one sky.
+pub(super) fn share_shade(
+    tones: &mut Tones,
+    first: &[Vec<Vec3>],
+    all: &[Vec<Vec3>],
+    strength: f32,
+) {
+    let mut land = first[Class::Water as usize..].concat();
+    if land.len() < ENOUGH {
+        return;
+    }
+    land.sort_by(|a, b| a.x.total_cmp(&b.x));
+    let shade = moments(&land[..land.len() / 3]).0;
+    let has = |samples: &[Vec<Vec3>], class: Class| {
+        class.twins().any(|class| !samples[class as usize].is_empty())
+    };
+    for class in Class::iter().filter(|&class| class.is_land() && class != Class::Water) {
+        if has(all, class) && !has(first, class) {
+            tones.cool(class, shade, strength);
+        }
+    }
+}
+
 /// The gain and the shift of opponent colours that take `own` regions to the `known` ones.
 fn correction(own: &[Vec<Vec3>], known: &[Vec<Vec3>]) -> (Vec3, Vec3) {
     let shared = |index: &usize| own[*index].len().min(known[*index].len()) >= ENOUGH;
@@ -56,6 +79,6 @@ fn correction(own: &[Vec<Vec3>], known: &[Vec<Vec3>]) -> (Vec3, Vec3) {
     }
     let ((from, from_spread), (to, to_spread)) = (moments(&from), moments(&to));
     let gain =
-        Vec3::ONE.lerp((to_spread / from_spread).clamp(Vec3::splat(0.6), Vec3::splat(1.6)), trust);
+        Vec3::ONE.lerp((to_spread / from_spread).clamp(Vec3::splat(0.8), Vec3::splat(1.25)), trust);
     (gain, from.lerp(to, trust) - from * gain)
 }

@@ -110,7 +110,7 @@ impl Painting {
         {
             // The line is rough, so a band along it is left out.
             let [above, below] = [true, false]
-                .map(|side| grown(&sky.mapv(|sky| sky == side), shape.1 as f32 / 300.0));
+                .map(|side| grown(&sky.mapv(|sky| sky == side), 1.0 + shape.1 as f32 / 300.0));
             for ((y, x), region) in
                 regions.indexed_iter_mut().filter(|(_, region)| **region == Region::Land)
             {

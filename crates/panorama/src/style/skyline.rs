@@ -1,17 +1,18 @@
 //! Finds the sky of an opaque painting.
 //!
-//! The top of the picture gives a first model of the sky's colours and the bottom one of the
-//! land's. The skyline is the smooth line that parts the two best; both are then refined in turn.
+//! The top of the picture gives a first model of the sky's colours and roughness, and the bottom
+//! one of the land's. The skyline is the smooth line that parts the two best; both are then refined
+//! in turn.
 
 use ndarray::{Array2, Zip};
-use terrane_paint::filter::resize_nearest;
+use terrane_paint::filter::{blur, generate, resize, resize_nearest};
 
-use crate::colour::{from_bytes, opponent};
+use crate::colour::{from_bytes, luma, opponent};
 
 const COLUMNS: usize = 256;
 const BINS: usize = 16;
 /// What the skyline pays for each row that it climbs between two columns.
-const STIFFNESS: f32 = 0.8;
+const STIFFNESS: f32 = 1.8;
 /// Sky and land must share less than this of their colours; a map seen from above shares most.
 const MAX_OVERLAP: f32 = 0.42;
 
@@ -24,31 +25,45 @@ pub(crate) fn find(picture: &Array2<[u8; 3]>, unusable: &Array2<bool>) -> Option
         let bin = |value: f32| (value as usize).min(BINS - 1);
         (bin(colour.x / 16.0) * BINS + bin(colour.y / 6.0 + 8.0)) * BINS + bin(colour.z / 6.0 + 8.0)
     });
+    // Far mountains have the sky's colours, but no sky has their upright edges.
+    let light = resize(&picture.mapv(|pixel| luma(from_bytes(pixel))), (2 * rows, 2 * columns));
+    let edges = generate(light.dim(), |x, y| {
+        (light[[y, x]] - light[[y, x.saturating_sub(1)]]).abs() / (light[[y, x]] + 40.0)
+    });
+    let roughness = resize(&blur(&edges, 1.5), bins.dim())
+        .mapv(|edges| ((3.0 * (edges / 0.001).ln()) as usize).min(BINS - 1));
     let unusable = resize_nearest(unusable, bins.dim());
     let filled =
         |y: &usize| unusable.row(*y).iter().filter(|unusable| !**unusable).count() > columns / 8;
     let (top, bottom) = ((0..rows).find(filled)?, (0..rows).rfind(filled)? + 1);
-    let histogram = |member: &dyn Fn(usize, usize) -> bool| {
-        let mut counts = vec![0.0_f32; BINS.pow(3)];
-        bins.indexed_iter()
-            .filter(|((y, x), _)| member(*x, *y) && !unusable[[*y, *x]])
-            .for_each(|(_, &bin)| counts[bin] += 1.0);
-        let total = counts.iter().sum::<f32>().max(1.0);
-        counts.into_iter().map(|count| count / total).collect::<Vec<_>>()
+    let histograms = |member: &dyn Fn(usize, usize) -> bool| {
+        [&bins, &roughness].map(|bins| {
+            let mut counts = vec![0.0_f32; BINS.pow(3)];
+            bins.indexed_iter()
+                .filter(|((y, x), _)| member(*x, *y) && !unusable[[*y, *x]])
+                .for_each(|(_, &bin)| counts[bin] += 1.0);
+            let total = counts.iter().sum::<f32>().max(1.0);
+            counts.into_iter().map(|count| count / total).collect::<Vec<_>>()
+        })
     };
-    let mut models = [
-        histogram(&|_, y| 8 * y < 7 * top + bottom),
-        histogram(&|_, y| 5 * y >= 2 * top + 3 * bottom),
-    ];
+    let mut sky = histograms(&|_, y| 8 * y < 7 * top + bottom);
+    let mut land = histograms(&|_, y| 5 * y >= 2 * top + 3 * bottom);
     let mut line = Vec::new();
     for _ in 0..3 {
-        line = best_line(&Zip::from(&bins).and(&unusable).map_collect(|&bin, &unusable| {
-            let odds = (models[0][bin] + 2e-4) / (models[1][bin] + 2e-4);
-            if unusable { 0.0 } else { odds.ln().clamp(-2.0, 2.0) }
-        }));
-        models = [histogram(&|x, y| y < line[x]), histogram(&|x, y| y >= line[x])];
+        let odds = |k: usize, bin: usize, floor: f32| {
+            ((sky[k][bin] + floor) / (land[k][bin] + floor)).ln().clamp(-2.0, 2.0)
+        };
+        let evidence = |&colour: &usize, &rough: &usize, &unusable: &bool| {
+            if unusable {
+                0.0
+            } else {
+                odds(0, colour, 2e-4) + (1.5 * odds(1, rough, 0.01)).min(0.3)
+            }
+        };
+        line = best_line(&Zip::from(&bins).and(&roughness).and(&unusable).map_collect(evidence));
+        (sky, land) = (histograms(&|x, y| y < line[x]), histograms(&|x, y| y >= line[x]));
     }
-    let overlap: f32 = models[0].iter().zip(&models[1]).map(|(sky, land)| sky.min(*land)).sum();
+    let overlap: f32 = sky[0].iter().zip(&land[0]).map(|(sky, land)| sky.min(*land)).sum();
     let share = line.iter().map(|row| row.saturating_sub(top)).sum::<usize>() as f32
         / ((bottom - top) * columns) as f32;
     let small = Array2::from_shape_fn(bins.dim(), |(y, x)| y < line[x]);

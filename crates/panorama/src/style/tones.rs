@@ -13,7 +13,7 @@ const SUMMER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[88, 142, 202], [118, 170, 216], [158, 198, 226], [202, 220, 230], [242, 234, 214]],
     [[152, 172, 204], [182, 196, 218], [216, 220, 226], [246, 241, 228], [255, 251, 236]],
     [[20, 58, 104], [28, 84, 138], [44, 118, 168], [80, 154, 192], [156, 202, 218]],
-    [[102, 128, 186], [140, 168, 214], [196, 210, 234], [246, 243, 238], [255, 251, 236]],
+    [[102, 128, 186], [138, 166, 212], [186, 202, 230], [229, 231, 237], [255, 252, 240]],
     [[46, 56, 90], [78, 94, 130], [134, 132, 142], [202, 176, 144], [246, 224, 182]],
     [[80, 76, 106], [124, 110, 128], [186, 146, 118], [226, 182, 128], [250, 222, 170]],
     [[16, 36, 58], [26, 58, 76], [44, 86, 74], [86, 122, 68], [164, 174, 86]],
@@ -30,7 +30,7 @@ const WINTER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[52, 104, 180], [82, 140, 204], [134, 180, 224], [194, 214, 232], [248, 232, 216]],
     [[150, 168, 206], [180, 194, 222], [216, 220, 232], [248, 240, 232], [255, 250, 240]],
     [[22, 48, 92], [32, 72, 124], [52, 104, 156], [96, 146, 188], [176, 204, 224]],
-    [[74, 106, 174], [116, 152, 210], [176, 200, 234], [240, 240, 244], [255, 252, 240]],
+    [[74, 106, 174], [116, 152, 210], [170, 195, 231], [225, 230, 241], [255, 252, 242]],
     [[38, 46, 82], [62, 76, 116], [106, 106, 128], [164, 144, 130], [220, 196, 166]],
     [[62, 62, 102], [100, 92, 124], [160, 124, 112], [204, 158, 120], [236, 200, 160]],
     [[12, 28, 54], [20, 46, 72], [34, 70, 76], [66, 102, 80], [132, 150, 102]],
@@ -56,6 +56,16 @@ impl Tones {
         let stop = (place as u32 as usize).min(STOPS - 2);
         let ramp = &self.0[class as usize];
         from_bytes(ramp[stop]).lerp(from_bytes(ramp[stop + 1]), place - stop as f32)
+    }
+
+    /// Moves the dark tones of a class towards `shade`, an opponent colour.
+    pub fn cool(&mut self, class: Class, shade: Vec3, strength: f32) {
+        for (stop, share) in self.0[class as usize].iter_mut().zip([0.55, 0.5, 0.35, 0.2, 0.1]) {
+            let own = opponent(from_bytes(*stop));
+            *stop = to_bytes(from_opponent(
+                own.lerp(shade.with_x(shade.x.max(own.x)), share * strength),
+            ));
+        }
     }
 
     /// A painting's own colours for each class: those nearest to the natural ones, once these
@@ -87,7 +97,17 @@ impl Tones {
                     } else {
                         [natural(Class::Sky), natural(Class::Cloud)].concat()
                     };
-                    natural(class).map(|stop| nearest(region, shifted(stop, &like, region)))
+                    // A lake must read as one, so it takes the bluest of the painting's water, and
+                    // a meadow its greenest grass.
+                    let plain = match class {
+                        Class::Water => 0.7,
+                        Class::Meadow | Class::Field => 0.5,
+                        _ => 0.0,
+                    };
+                    let found = natural(class).map(|stop| {
+                        nearest(region, shifted(stop, &like, region).lerp(stop, plain))
+                    });
+                    if class.is_land() { graded(found, natural(class)) } else { found }
                 }
                 // Water, snow and sky must be known for what they are, even if the painting has
                 // no such colour.
@@ -113,6 +133,18 @@ impl Tones {
             ramp.map(|stop| to_bytes(from_opponent(stop)))
         }))
     }
+}
+
+/// `ramp` with at least a part of each step in light that the `natural` one has, so that relief
+/// shows where a painter used one flat colour.
+fn graded(mut ramp: [Vec3; STOPS], natural: [Vec3; STOPS]) -> [Vec3; STOPS] {
+    for k in (1..STOPS).cycle().take(8 * STOPS) {
+        let lacking =
+            (0.55 * (natural[k].x - natural[k - 1].x)).max(14.0) - (ramp[k].x - ramp[k - 1].x);
+        ramp[k].x = (ramp[k].x + lacking.max(0.0) / 2.0).min(250.0);
+        ramp[k - 1].x -= lacking.max(0.0) / 2.0;
+    }
+    ramp
 }
 
 /// The mean, and a little more than the standard deviation.

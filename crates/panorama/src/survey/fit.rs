@@ -13,18 +13,16 @@ use ndarray::{Array1, Array2};
 
 use super::process::Process;
 
-/// A point is an outlier if the others miss it by this share of the width, and by so many times
-/// what they would expect to.
-const FAR_OFF: f64 = 0.03;
-const UNEXPECTED: f64 = 5.0;
-
-/// A control point. Pixels are in widths of the painting from its centre.
+/// A control point, or a spot that was matched. Pixels are in widths of the painting from its
+/// centre.
 #[derive(Clone, Copy)]
 pub(super) struct Tie {
     /// Metres east and south.
     pub ground: DVec2,
     pub height: f64,
     pub pixel: DVec2,
+    /// How far off it may be, beyond the noise of all.
+    pub slack: f64,
 }
 
 /// The heading in radians and the perspective; then the logarithms of the noise, of the
@@ -34,6 +32,9 @@ type Settings = [f64; 8];
 /// Their usual values, and the first steps of the search. A logarithm is expected within two.
 const USUAL: Settings = [0.0, 0.1, -6.9, -4.6, -5.8, -5.8, -6.2, -0.5];
 const STEPS: Settings = [0.08, 0.04, 0.5, 0.7, 0.7, 0.7, 0.7, 0.3];
+
+/// Rounds in which a search settles.
+pub(super) const THOROUGH: usize = 60;
 
 /// Ground to the right, ahead and up, in units of the points' own spread.
 #[derive(Clone, Copy)]
@@ -72,6 +73,7 @@ impl Frame {
 struct Model {
     frame: Frame,
     settings: Settings,
+    bend: bool,
     /// The settings from the noise on, not as logarithms. Without a bend its sizes are 0.
     sizes: [f64; 6],
 }
@@ -82,7 +84,7 @@ impl Model {
             std::array::from_fn(
                 |k| if bend || k == 0 || k == 5 { settings[k + 2].exp() } else { 0.0 },
             );
-        Self { frame, settings, sizes }
+        Self { frame, settings, bend, sizes }
     }
 
     fn axes(&self) -> [DVec2; 2] {
@@ -137,11 +139,15 @@ impl Fit {
         let both = Array2::from_shape_fn((ties.len(), ties.len()), |(i, j)| {
             if j > i { [0.0; 2] } else { model.covariance(&spots[i], &spots[j]) }
         });
-        let axes = [0, 1].map(|axis| {
-            let covariance =
-                both.mapv(|pair| pair[axis]) + Array2::<f64>::eye(ties.len()) * model.noise();
+        let noise: Array1<f64> = ties.iter().map(|tie| model.noise() + tie.slack.powi(2)).collect();
+        let process = |axis: usize| {
+            let covariance = both.mapv(|pair| pair[axis]) + Array2::from_diag(&noise);
             Process::new(&covariance, ties.iter().map(|tie| tie.pixel[axis]).collect())
-        });
+        };
+        let axes = match ties.len() {
+            ..64 => [0, 1].map(process),
+            _ => rayon::join(|| process(0), || process(1)).into(),
+        };
         Self { model, spots, axes }
     }
 
@@ -160,7 +166,8 @@ impl Fit {
         right.x > 0.0 && ahead.y + up.y < 0.0
     }
 
-    fn cost(&self) -> f64 {
+    /// The negative logarithm of how likely the ties and the settings are, but for a constant.
+    pub fn cost(&self) -> f64 {
         let settings = self.model.settings;
         let unusual: f64 =
             (2..8).map(|k| ((settings[k] - USUAL[k]) / (2.0 * STEPS[k])).powi(2) / 2.0).sum();
@@ -170,17 +177,20 @@ impl Fit {
         self.axes[0].surprise + self.axes[1].surprise + unusual + if possible { 0.0 } else { 1e12 }
     }
 
-    /// A pattern search from `start`.
-    fn tuned(ties: &[Tie], start: Settings, bend: bool) -> Self {
-        let fit = |settings| Self::with(ties, Model::new(Frame::of(ties), settings, bend));
-        let (mut best, mut stride) = (fit(start), 1.0);
-        for _ in 0..60 {
+    /// Fits other ties, with a pattern search of at most so many `rounds` from these settings.
+    pub fn refitted(&self, ties: &[Tie], rounds: usize) -> Self {
+        let Model { frame, settings, bend, .. } = self.model;
+        let fit = |settings| Self::with(ties, Model::new(frame, settings, bend));
+        let (mut best, mut stride) = (fit(settings), 1.0);
+        for _ in 0..rounds {
             let before = best.cost();
-            for (k, way) in (0..if bend { 8 } else { 3 }).flat_map(|k| [(k, 1.0), (k, -1.0)]) {
-                let mut settings = best.model.settings;
-                settings[k] += way * stride * STEPS[k];
-                best =
-                    Some(fit(settings)).filter(|tried| tried.cost() < best.cost()).unwrap_or(best);
+            for k in 0..if bend { 8 } else { 3 } {
+                let step = |way: f64| {
+                    let mut settings = best.model.settings;
+                    settings[k] += way * stride * STEPS[k];
+                    Some(fit(settings)).filter(|tried| tried.cost() < best.cost())
+                };
+                best = step(1.0).or_else(|| step(-1.0)).unwrap_or(best);
             }
             stride *= if best.cost() < before - 0.01 { 1.0 } else { 0.4 };
             if stride < 0.03 {
@@ -194,49 +204,14 @@ impl Fit {
         let start = |k: usize| {
             let mut settings = USUAL;
             (settings[0], settings[2]) = (k as f64 * TAU / 24.0, -4.0);
-            (Self::with(ties, Model::new(Frame::of(ties), settings, bend)).cost(), settings)
+            Self::with(ties, Model::new(Frame::of(ties), settings, bend))
         };
-        Self::tuned(
-            ties,
-            (0..24).map(start).min_by(|a, b| a.0.total_cmp(&b.0)).expect("some were tried").1,
-            bend,
-        )
-    }
-
-    /// With a bend, and which points it uses. Two wrong points can vouch for each other, so a
-    /// quarter of all are set aside, and those that the rest then agree with are taken back.
-    pub fn robust(ties: &[Tie]) -> (Self, Vec<bool>) {
-        let mut used = vec![true; ties.len()];
-        let chosen = |used: &[bool], side: bool| {
-            (0..ties.len()).filter(|&i| used[i] == side).collect::<Vec<_>>()
-        };
-        let subset =
-            |used: &[bool]| chosen(used, true).into_iter().map(|i| ties[i]).collect::<Vec<_>>();
-        let (mut fit, at_once) = (Self::new(ties, true), ties.len().div_ceil(24));
-        for _ in 0..(ties.len() / 4).min(ties.len().saturating_sub(6)) / at_once {
-            let mut suspects: Vec<_> =
-                chosen(&used, true).into_iter().zip(fit.left_out()).collect();
-            suspects.sort_by(|a, b| b.1.1.total_cmp(&a.1.1));
-            suspects[..at_once].iter().for_each(|suspect| used[suspect.0] = false);
-            fit = Self::tuned(&subset(&used), fit.model.settings, true);
-        }
-        fit = Self::new(&subset(&used), true);
-        loop {
-            let agrees = |&i: &usize| {
-                let (miss, unexpected) = fit.miss(&ties[i]);
-                miss < FAR_OFF || unexpected < UNEXPECTED
-            };
-            let back: Vec<_> = chosen(&used, false).into_iter().filter(agrees).collect();
-            if back.is_empty() {
-                return (fit, used);
-            }
-            back.into_iter().for_each(|i| used[i] = true);
-            fit = Self::tuned(&subset(&used), fit.model.settings, true);
-        }
+        let best = (0..24).map(start).min_by(|a, b| a.cost().total_cmp(&b.cost()));
+        best.expect("some were tried").refitted(ties, THOROUGH)
     }
 
     /// How far it misses another point, and that in standard deviations.
-    fn miss(&self, tie: &Tie) -> (f64, f64) {
+    pub fn miss(&self, tie: &Tie) -> (f64, f64) {
         let (spot, miss) = (self.model.spot(tie.ground, tie.height), tie.pixel - self.project(tie));
         let variance = |axis: usize| {
             let covariances: Array1<f64> =

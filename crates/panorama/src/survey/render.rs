@@ -1,13 +1,12 @@
 //! Draws the bent terrain on a painting's pixels, line by line from the front.
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, Vec2, Vec4};
 use ndarray::Array2;
 use rayon::prelude::*;
-use terrane_paint::filter::{bilinear, generate, lerp};
+use terrane_paint::filter::{bilinear, generate};
 
 use super::fit::Fit;
 use crate::Terrain;
-use crate::style::painting::MAX_PIXELS;
 use crate::terrain::Surface;
 
 /// Lines of ground, and the side of the grid on which the bend is computed.
@@ -21,14 +20,18 @@ const IN_THE_WAY: f64 = 0.12;
 /// The jump in depth that makes a silhouette, as a share of the points' spread.
 const JUMP: f32 = 0.06;
 
-/// Altitude, depth and silhouettes, for a painting of this width and height.
-pub(super) fn render(
-    terrain: &Terrain,
-    fit: &Fit,
-    size: [usize; 2],
-) -> (Array2<f32>, Array2<f32>, Array2<bool>) {
-    let shrink = (MAX_PIXELS / (size[0] * size[1]) as f32).sqrt().min(1.0);
-    let [columns, rows] = size.map(|side| (side as f32 * shrink).ceil() as usize);
+/// The ground that a pixel shows. All is NaN off the terrain.
+#[derive(Clone, Copy)]
+pub(super) struct Hit {
+    /// Metres east and south.
+    pub ground: Vec2,
+    pub height: f32,
+    /// Metres along the direction of view, from the middle of the control points.
+    pub depth: f32,
+}
+
+/// The terrain on a grid that spans the painting.
+pub(super) fn render(terrain: &Terrain, fit: &Fit, (rows, columns): (usize, usize)) -> Array2<Hit> {
     let (frame, [right, forward], [nearest, farthest, limit]) =
         (fit.frame(), fit.directions(), fit.depths());
     let span = farthest - nearest;
@@ -61,9 +64,9 @@ pub(super) fn render(
     });
     let knots = [0, 1, 2, 3].map(|k| knots.mapv(|knot| knot[k]));
 
-    // For each line and column: the row where the ground shows, and its height.
+    // For each line and column: the row where the ground shows, its height and its place.
     let line = |line: usize| {
-        let (y, mut crossings) = (line as f64 / (LINES - 1) as f64, vec![[f32::NAN; 2]; columns]);
+        let (y, mut crossings) = (line as f64 / (LINES - 1) as f64, vec![Vec4::NAN; columns]);
         let sample = |step: usize| {
             let x = step as f64 / columns as f64;
             let point = ground(x, y).as_vec2();
@@ -72,12 +75,14 @@ pub(super) fn render(
                 bilinear(knots, x as f32 * (KNOTS - 1) as f32, y as f32 * (KNOTS - 1) as f32)
             });
             let height = terrain.height_at(point);
-            known.then(|| (column + right * height, Vec2::new(row + down * height, height)))
+            known.then(|| {
+                (column + right * height, Vec4::new(row + down * height, height, point.x, point.y))
+            })
         };
         for pair in (0..=columns).map(sample).collect::<Vec<_>>().array_windows() {
             let [Some((from, before)), Some((to, after))] = *pair else { continue };
             for x in (from - 0.5).ceil() as usize..((to - 0.5).ceil() as usize).min(columns) {
-                crossings[x] = before.lerp(after, (x as f32 + 0.5 - from) / (to - from)).into();
+                crossings[x] = before.lerp(after, (x as f32 + 0.5 - from) / (to - from));
             }
         }
         crossings
@@ -85,32 +90,36 @@ pub(super) fn render(
     let lines: Vec<_> = (0..LINES).into_par_iter().map(line).collect();
     let first =
         (((nearest - IN_THE_WAY * span - near) / (far - near)).max(0.0) * LINES as f64) as usize;
-    let depth_of = |line: f32| along(f64::from(line) / (LINES - 1) as f64) as f32;
 
-    let mut hits = Array2::from_elem((rows, columns), [f32::NAN; 2]);
+    let mut hits = Array2::from_elem((rows, columns), Vec4::NAN);
     for (x, mut hits) in hits.columns_mut().into_iter().enumerate() {
-        let known = |line: &usize| !lines[*line][x][0].is_nan();
-        let start = (first..LINES).find(known).map_or(0.0, |line| lines[line][x][0]);
+        let known = |line: &usize| !lines[*line][x].is_nan();
+        let start = (first..LINES).find(known).map_or(0.0, |line| lines[line][x].x);
         let (mut empty, mut last) = (rows, None);
         for line in (0..LINES).filter(known) {
-            let [row, height] = lines[line][x];
-            let row = if line < first { row.max(start) } else { row };
-            let (last_line, last_row, last_height) =
-                last.unwrap_or((line as f32, f32::MAX, height));
-            while empty > 0 && empty as f32 - 0.5 > row {
+            let here = lines[line][x];
+            let here = if line < first { here.with_x(here.x.max(start)) } else { here };
+            let before: Vec4 = last.unwrap_or(here.with_x(1e9));
+            while empty > 0 && empty as f32 - 0.5 > here.x {
                 empty -= 1;
-                let t = ((last_row - empty as f32 - 0.5) / (last_row - row)).clamp(0.0, 1.0);
-                hits[empty] =
-                    [lerp(last_height, height, t), depth_of(lerp(last_line, line as f32, t))];
+                let t = (before.x - empty as f32 - 0.5) / (before.x - here.x);
+                hits[empty] = before.lerp(here, t.clamp(0.0, 1.0));
             }
-            last = Some((line as f32, row, height));
+            last = Some(here);
         }
     }
-    let depth = hits.mapv(|hit| hit[1]);
-    let silhouettes = generate(depth.dim(), |x, y| {
+    hits.mapv(|hit| {
+        let ground = Vec2::new(hit.z, hit.w);
+        Hit { ground, height: hit.y, depth: forward.dot(ground.as_dvec2() - frame.centre) as f32 }
+    })
+}
+
+/// The near edges of what hides other ground.
+pub(super) fn silhouettes(depth: &Array2<f32>, fit: &Fit) -> Array2<bool> {
+    let jump = JUMP * fit.frame().radius as f32;
+    generate(depth.dim(), |x, y| {
         let at = |y: usize| depth.get([y, x]).copied().unwrap_or(f32::NAN);
         // Level ground near the horizon recedes fast without hiding anything.
-        at(y.wrapping_sub(1)) - at(y) > JUMP * frame.radius as f32 + 3.0 * (at(y) - at(y + 1))
-    });
-    (hits.mapv(|hit| hit[0]), depth, silhouettes)
+        at(y.wrapping_sub(1)) - at(y) > jump + 3.0 * (at(y) - at(y + 1))
+    })
 }

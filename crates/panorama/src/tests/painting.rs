@@ -112,9 +112,10 @@ fn a_bare_painting_gives_blue_water_green_forest_and_dark_shadow() {
 fn the_sky_of_a_painting_is_found_and_a_map_has_none() {
     let view = scene();
     let mapping = painted(&view, &grainy(&painting(40), Masks::default())).mapping;
-    assert!(
-        pixels(&view).all(|(at, pixel)| (mapping.source(at)[0] >= 40) == pixel.class().is_land())
-    );
+    for (at, pixel) in pixels(&view) {
+        let source = mapping.source(at);
+        assert_eq!(source[0] >= 40, pixel.class().is_land(), "from {source:?}");
+    }
     let sky = style::Region::Of(Class::Sky).label(false) as usize;
     assert!(!grainy(&painting(0), Masks::default()).labels()[sky]);
 }

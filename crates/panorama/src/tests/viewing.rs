@@ -117,7 +117,9 @@ fn silhouettes_lie_where_ground_hides_ground_and_nowhere_else() {
         let rows = ndarray::indices((199, 320))
             .into_iter()
             .filter(|&(y, x)| view.cuts.separate([y, x], [y + 1, x]));
-        rows.map(|(y, x)| view.pixels[[y + 2, x]].class()).collect::<Vec<_>>()
+        // Ground recedes without end at the horizon.
+        let inland = rows.filter(|&(y, x)| view.pixels[[y.saturating_sub(1), x]].land() > 0.0);
+        inland.map(|(y, x)| view.pixels[[y + 2, x]].class()).collect::<Vec<_>>()
     };
     let (terrain, cover) = peak();
     let below_cuts = cuts(&view(&terrain, &cover, aim).0);

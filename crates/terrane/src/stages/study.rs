@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 use terrane_engine::{BadOption, Context, InputFile, Link, OutputStream, Stage};
 use terrane_paint::filter::quantiles;
 use terrane_paint::picture;
-use terrane_panorama::{ByClass, Painting, Residual, Study, StyleOptions, Survey};
+use terrane_panorama::{ByClass, Fitting, Painting, Residual, Study, StyleOptions, Survey};
 
 use super::style::file::colours;
 use super::{Terrain, about};
@@ -43,6 +43,9 @@ struct Source {
     points: Option<InputFile>,
     /// The painted region, which the points need.
     terrain: Option<Link<Terrain>>,
+    /// How far the terrain is fitted to the painting.
+    #[serde(default)]
+    fit: Fitting,
 }
 
 impl Source {
@@ -74,7 +77,7 @@ impl Source {
         painting.masks.colours = self::colours(colours)?;
         let survey = self.points.as_ref().zip(self.terrain.as_ref()).map(|(file, terrain)| {
             let terrain = &context.input(terrain).0;
-            let survey = Survey::new(terrain, &points::read(file, terrain.dem())?, size, true).map_err(about(file))?;
+            let survey = Survey::new(terrain, &painting, &points::read(file, terrain.dem())?, self.fit).map_err(about(file))?;
             for residual in survey.residuals.iter().filter(|residual| residual.is_outlier) {
                 let ([x, y], name) = (residual.expected, &residual.point.name);
                 context.warn(format!(
@@ -100,6 +103,7 @@ fn figures(source: &Source, study: &Study) -> Value {
     if let Some(survey) = &study.survey {
         let point = |it: &Residual| json!({ "name": it.point.name, "unbent_px": it.unbent, "bent_px": it.bent, "left_out_px": it.left_out(), "outlier": it.is_outlier });
         figures["azimuth"] = survey.azimuth.into();
+        figures["matches"] = survey.matches.into();
         figures["points"] = survey.residuals.iter().map(point).collect();
     }
     figures
@@ -116,9 +120,10 @@ fn summary(study: &Study) -> String {
                 .unwrap_or_default()[0]
         };
         format!(
-            "points off by {:.1} px unbent and {:.1} bent",
+            "points off by {:.1} px unbent and {:.1} bent, {} spots of relief matched",
             median(|it| it.unbent),
-            median(|it| it.bent)
+            median(|it| it.bent),
+            survey.matches
         )
     });
     shares.chain(fit).collect::<Vec<_>>().join(", ")

@@ -1,0 +1,60 @@
+use ndarray::Array2;
+
+use super::*;
+use crate::Grid;
+
+/// Reads a file onto a DEM of 30 m cells, whose column 10 lies on 9° E and row 10 on 47° N.
+fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Vec<Feature>, String), String> {
+    let grid = Grid::new([499_700.0, 5_205_464.11], [30.0; 2], Some("EPSG:32632"));
+    let (folder, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+    let (path, dem) = (folder.path().join(name), Dem::new(Array2::zeros((40, 40)), grid));
+    std::fs::write(&path, bytes).unwrap();
+    let features = read_features(&path, &FeatureOptions::default(), &dem, &mut warnings);
+    Ok((features.map_err(|error| error.to_string())?, warnings.join("\n")))
+}
+
+#[track_caller]
+fn assert_hut(feature: &Feature) {
+    let [x, y] = feature.parts[0][0];
+    assert!((x - 10.0).hypot(y - 10.0) < 0.01, "{x}, {y}");
+    assert_eq!(feature.attribute("Name"), Some("Hütte"));
+}
+
+#[test]
+fn a_gpx_file_gives_each_waypoint_and_track_once() {
+    let gpx = r#"<?xml version="1.0"?><gpx version="1.1" creator="test">
+        <wpt lat="47" lon="9"><name>Hütte</name></wpt><wpt lat="48" lon="9"><name>Far</name></wpt>
+        <trk><trkseg><trkpt lat="47" lon="9"/><trkpt lat="46.999" lon="9.001"/></trkseg></trk></gpx>"#;
+    let (features, warnings) = read("walk.GPX", gpx).unwrap();
+    assert_hut(&features[0]);
+    assert_eq!((features.len(), features[1].parts[0].len(), &*warnings), (2, 2, ""));
+}
+
+#[test]
+fn tables_and_geojson_are_placed_by_what_they_hold() {
+    let point = r#"{"type": "Feature", "properties": {"name": "Hütte"},
+        "geometry": {"type": "Point", "coordinates": [500000, 5205164.11]}}"#;
+    for (name, text, guessed) in [
+        ("a.csv", "name,lon,lat\nHütte,9,47\n", false),
+        ("a.csv", "\u{feff}Name;Latitude;Longitude\r\nHütte;47,0;9,0\r\n", false),
+        ("a.csv", "x,y,name\n500000,5205164.11,Hütte\n", true),
+        ("a.csv", "x,y,name\n9,47,Hütte\n", true),
+        ("a.geojson", point, true),
+    ] {
+        let (features, warnings) = read(name, text).unwrap();
+        assert_hut(&features[0]);
+        assert_eq!(warnings.contains("it has no CRS"), guessed, "{text}");
+    }
+}
+
+#[test]
+fn features_that_cannot_be_used_say_why() {
+    for (text, cause) in [
+        (&b"name,lon,lat\nHut,47,9\n"[..], "miss the DEM"),
+        (b"name,height\nHut,2000\n", "no feature with a place"),
+        (b"name,lon,lat\nH\xfctte,9,47\n", "is not UTF-8"),
+    ] {
+        let refusal = read("a.csv", text).unwrap_err();
+        assert!(refusal.contains("a.csv") && refusal.contains(cause), "{refusal}");
+    }
+}

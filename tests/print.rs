@@ -1,0 +1,215 @@
+//! Styles from paintings, overlays, and files for print.
+
+mod measures;
+
+use std::io::Read;
+
+use measures::Distorted;
+use ndarray::Array2;
+use terrane::geo::read_dem;
+use terrane::paint::picture;
+use terrane::panorama::*;
+
+use super::*;
+
+const SMALL: &str = "panorama dem.tif --landcover landcover.tif --style painting.png --azimuth 0";
+
+fn mountains(desk: &Desk) -> (Terrain, Cover) {
+    let dem = read_dem(&[&desk.path("dem.tif")], &Default::default(), &mut Vec::new()).unwrap();
+    let terrain = Terrain::new(dem, &Default::default(), &mut Vec::new());
+    let cover = Cover::derive(&terrain, &Default::default());
+    (terrain, cover)
+}
+
+fn figures(stages: &[Value], name: &str) -> Value {
+    stages.iter().find(|stage| stage["name"] == name).unwrap()["figures"].clone()
+}
+
+/// With the mountains, a distorted view of them, and its painting.
+fn distorted() -> (Desk, Terrain, Distorted, Painting) {
+    let desk = Desk::with_mountains();
+    desk.run("run mountains.toml --set mountains.side=192", 0);
+    let (terrain, cover) = mountains(&desk);
+    let distorted = Distorted::new(&terrain, &cover, [800, 500], 300.0);
+    let painting = distorted.painted(&Style::brushed(&distorted.view, Season::Summer, 0));
+    (desk, terrain, distorted, painting)
+}
+
+#[test]
+fn twenty_points_recover_the_altitudes_of_a_distorted_view() {
+    let (_desk, terrain, distorted, mut painting) = distorted();
+    let survey = |painting: &Painting, fitting| {
+        Survey::new(&terrain, painting, &distorted.points, fitting).unwrap()
+    };
+    let surveys =
+        [Fitting::Camera, Fitting::Points, Fitting::Relief].map(|it| survey(&painting, it));
+    let [camera, points, relief] = surveys.each_ref().map(|survey| distorted.error(survey));
+    assert!(relief < 0.05 && relief < points && points < 0.8 * camera, "{camera} {points} {relief}");
+    assert!(surveys.iter().flat_map(|survey| &survey.residuals).all(|it| !it.is_outlier));
+    assert!((surveys[2].azimuth - 300.0).abs() < 5.0, "{}", surveys[2].azimuth);
+
+    // A painting of other mountains must not bend the terrain.
+    painting.picture.invert_axis(ndarray::Axis(1));
+    let other = survey(&painting, Fitting::Relief);
+    assert_eq!((other.matches, distorted.error(&other)), (0, points));
+}
+
+#[test]
+fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
+    let (desk, _, mut distorted, painting) = distorted();
+    let [width, height] = distorted.view.size().map(|side| side as u32);
+    let pixel = |x: u32, y: u32| image::Rgba(painting.picture[[y as usize, x as usize]]);
+    image::RgbaImage::from_fn(width, height, pixel).save(desk.path("scan.png")).unwrap();
+    // Two names were mixed up.
+    let [a, b] = [2, 16].map(|k| distorted.points[k].pixel);
+    (distorted.points[2].pixel, distorted.points[16].pixel) = (b, a);
+    let row = |ControlPoint { name, ground: [x, y], pixel: [column, row] }: &ControlPoint| {
+        format!("{name};{x};{y};{column};{row}\r\n").replace('.', ",")
+    };
+    let rows: String = distorted.points.iter().map(row).collect();
+    desk.write("points.csv", &format!("\u{feff}Name;X;Y;Column;Row\r\n{rows}"));
+
+    let call = "style scan.png --points points.csv --dem dem.tif -o scan";
+    let [first, second] = [2, 16].map(|k| format!("`{}` is an outlier", distorted.points[k].name));
+    desk.run(call, 0).says(&[&first, &second]);
+    let residuals = String::from_utf8(desk.bytes("scan/scan.residuals.csv")).unwrap();
+    assert_eq!(residuals.lines().count(), 1 + distorted.points.len());
+    assert_eq!(residuals.matches(",yes").count(), 2);
+    let Some(GuideImage::Grey(truth)) = distorted.view.guides(&[Guide::Altitude]).next() else {
+        panic!("altitude is grey")
+    };
+    let found = image::open(desk.path("scan/scan.altitude.png")).unwrap().into_luma16();
+    let error: f32 = truth.iter().zip(found.iter()).map(|(a, b)| f32::from(a.abs_diff(*b))).sum();
+    assert!(error < 0.05 * 65_535.0 * truth.len() as f32, "{}", error / truth.len() as f32);
+    assert!(desk.picture("scan/contact.png").height() > 1000, "it has two rows");
+    desk.run("panorama dem.tif --style scan --size 160x100 -o a.png", 0);
+
+    for (table, expected) in [
+        (rows.lines().take(3).collect::<Vec<_>>().join("\n"), "there are 3 control points"),
+        (rows.replacen(";6", ";x6", 1), "points.csv:2: `x` cannot be"),
+        (rows.replacen(";6", ";1", 1), "lies outside the DEM"),
+    ] {
+        desk.write("points.csv", &format!("name;x;y;column;row\n{table}"));
+        desk.run(call, 1).says(&["points.csv", expected]);
+    }
+    desk.write("points.csv", &format!("name;x;y;row;column\n{rows}"));
+    desk.run(call, 1).says(&["points.csv"]);
+}
+
+#[test]
+fn scribbled_paintings_join_in_a_style_and_their_lettering_is_never_used() {
+    let desk = Desk::with_mountains();
+    let lettered = |x: u32, y: u32| (40..90).contains(&x) && (10..30).contains(&y);
+    let save = |name: &str, pixel: &dyn Fn(u32, u32) -> [u8; 3]| {
+        RgbImage::from_fn(128, 96, |x, y| Rgb(pixel(x, y))).save(desk.path(name)).unwrap()
+    };
+    save("lake.png", &|x, y| match y {
+        _ if lettered(x, y) => [255, 0, 255],
+        ..48 => [20, 90 + (x * y % 31) as u8, 30],
+        _ => [40, 90, 190 + (y % 5) as u8],
+    });
+    save("lettering.png", &|x, y| [255 * u8::from(lettered(x, y)); 3]);
+    save("lake-strokes.png", &|_, y| match y {
+        36..40 => Class::Forest.colour(),
+        70..74 => Class::Water.colour(),
+        _ => [0; 3],
+    });
+    save("strokes.png", &|x, y| if x.abs_diff(y) < 3 { Class::Rock.colour() } else { [0; 3] });
+    let call = "style painting.png lake.png --scribbles strokes.png --scribbles lake-strokes.png";
+    desk.run(&format!("{call} --exclude lettering.png -o both"), 2).says(&["2 paintings, and 1"]);
+    desk.run(&format!("{call} --exclude - --exclude lettering.png -o both"), 0);
+    let classes = desk.picture("both/lake.classes.png");
+    let found = [(5, 5), (60, 20), (120, 90)].map(|(x, y)| classes.get_pixel(x, y).0);
+    assert_eq!(found, [Class::Forest.colour(), [0; 3], Class::Water.colour()]);
+
+    // The folder stands alone.
+    std::fs::remove_file(desk.path("lake.png")).unwrap();
+    let call = SMALL.replace("painting.png", "both") + " --size 320x200 --set paint.relight=0";
+    desk.run(&format!("{call} -o a.png"), 0).says(&["lacks some classes", "`meadow` from"]);
+    let magenta = |&&Rgb([r, g, b]): &&Rgb<u8>| r.min(b) > g.saturating_add(70);
+    assert_eq!(desk.picture("a.png").pixels().filter(magenta).count(), 0);
+}
+
+#[test]
+fn a_small_source_does_not_repeat() {
+    let desk = Desk::with_mountains();
+    desk.run("panorama dem.tif --size 480x300 -o a.png", 0);
+    let source = picture::read(&desk.path("a.png")).unwrap();
+    let source: Array2<_> = source.slice(ndarray::s![110..270, 160..320]).to_owned();
+    let [off, on] = [false, true]
+        .map(|remedy| measures::repetition(&measures::plain(&source, [480, 300], remedy), 60));
+    assert!(on < 0.1 && on < 0.5 * off, "{off} and {on}");
+}
+
+#[test]
+fn pixels_are_painted_from_their_own_class() {
+    let (terrain, cover) = mountains(&Desk::with_mountains());
+    let mut options = ViewOptions::default();
+    options.size = [480, 300];
+    let view = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
+    for brush in [0.6, 2.0] {
+        let share = measures::own_colour(&view, brush);
+        assert!(share >= 0.97, "{share} at {brush}");
+    }
+}
+
+#[test]
+fn eight_directions_in_two_seasons_share_their_work() {
+    let desk = Desk::with_mountains();
+    desk.write("seasons.toml", include_str!("../pipeline/seasons.toml"));
+    let stages = desk.stages("run seasons.toml --set view.size=[160,100] --out maps --no-cache");
+    let runs = |name: &str| {
+        stages.iter().filter(|stage| stage["name"] == name && stage["cached"] == false).count()
+    };
+    let names = ["terrain", "cover", "summer_style", "winter_style", "view", "summer", "winter"];
+    assert_eq!(names.map(runs), [1, 1, 1, 1, 8, 8, 8]);
+    for azimuth in (0..360).step_by(45) {
+        let [summer, winter] = ["summer", "winter"].map(|season| {
+            let picture = desk.picture(&format!("maps/{season}-{azimuth}.jpg"));
+            picture.pixels().skip(160 * 50).map(|pixel| f32::from(pixel[2])).sum::<f32>() / 8000.0
+        });
+        assert!(winter > summer + 30.0, "{summer} and {winter} towards {azimuth}°");
+    }
+}
+
+#[test]
+fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
+    let desk = Desk::with_mountains();
+    desk.run("run mountains.toml --set mountains.side=96 --set mountains.landmarks=l.geojson", 0);
+    let call = format!("{SMALL} --size 10.16x6.35cm --dpi 150 --overlay l.geojson");
+    let stages = desk.stages(&format!("{call} --svg a.svg --layers a.ora -o a.png"));
+    desk.run(&format!("{call} -o a.jpg"), 0);
+    desk.run(&format!("{call} -o a.tif"), 0);
+    let has = |name: &str, part: &[u8]| desk.bytes(name).windows(part.len()).any(|it| it == part);
+    let a_metre = 5906_u32.to_be_bytes();
+    assert!(has("a.png", &[&b"pHYs"[..], &a_metre, &a_metre, &[1]].concat()));
+    assert!(has("a.jpg", b"JFIF\0\x01\x02\x01\0\x96\0\x96"));
+    assert!(has("a.tif", &[150_u32, 1].map(u32::to_le_bytes).concat()));
+    let picture = desk.picture("a.png");
+    assert!(picture.dimensions() == (600, 375) && picture == desk.picture("a.tif"));
+
+    let svg = String::from_utf8(desk.bytes("a.svg")).unwrap();
+    let labels = figures(&stages, "overlay")["labels"].as_array().unwrap().clone();
+    assert!(labels.len() >= 5);
+    for name in labels {
+        assert!(svg.contains(&format!(">{}</text>", name.as_str().unwrap())), "{name}");
+    }
+    for part in ["inkscape:label=\"Lifts\"", "inkscape:label=\"Labels\"", "width=\"101.6"] {
+        assert!(svg.contains(part), "{part}");
+    }
+
+    let mut layers = zip::ZipArchive::new(std::io::Cursor::new(desk.bytes("a.ora"))).unwrap();
+    let mut entry = |name: &str| {
+        let mut bytes = Vec::new();
+        layers.by_name(name).unwrap().read_to_end(&mut bytes).unwrap();
+        bytes
+    };
+    assert!(image::load_from_memory(&entry("mergedimage.png")).unwrap().into_rgb8() == picture);
+    let stack = String::from_utf8(entry("stack.xml")).unwrap().to_lowercase();
+    for name in ["painting", "altitude", "shadow", "silhouettes", "labels"] {
+        assert!(stack.contains(&format!("name=\"{name}\"")), "{name} in {stack}");
+    }
+    desk.run(&format!("{SMALL} --size 600x375 -o bare.png"), 0);
+    let drawn = desk.picture("bare.png").pixels().zip(picture.pixels()).filter(|(a, b)| a != b).count();
+    assert!((1000..picture.len() / 12).contains(&drawn), "{drawn} pixels are drawn over");
+}
