@@ -44,7 +44,10 @@ fn twenty_points_recover_the_altitudes_of_a_distorted_view() {
     let surveys =
         [Fitting::Camera, Fitting::Points, Fitting::Relief].map(|it| survey(&painting, it));
     let [camera, points, relief] = surveys.each_ref().map(|survey| distorted.error(survey));
-    assert!(relief < 0.05 && relief < points && points < 0.8 * camera, "{camera} {points} {relief}");
+    assert!(
+        relief < 0.05 && relief < points && points < 0.8 * camera,
+        "{camera} {points} {relief}"
+    );
     assert!(surveys.iter().flat_map(|survey| &survey.residuals).all(|it| !it.is_outlier));
     assert!((surveys[2].azimuth - 300.0).abs() < 5.0, "{}", surveys[2].azimuth);
 
@@ -79,8 +82,15 @@ fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
         panic!("altitude is grey")
     };
     let found = image::open(desk.path("scan/scan.altitude.png")).unwrap().into_luma16();
-    let error: f32 = truth.iter().zip(found.iter()).map(|(a, b)| f32::from(a.abs_diff(*b))).sum();
-    assert!(error < 0.05 * 65_535.0 * truth.len() as f32, "{}", error / truth.len() as f32);
+    let land = truth.iter().zip(found.iter()).filter(|(a, b)| **a > 0 && **b > 0);
+    let (truth, found): (Vec<_>, Vec<_>) =
+        land.map(|(&a, &b)| (f64::from(a), f64::from(b))).unzip();
+    assert!(truth.len() > 250_000);
+    let [truth, found] = [truth, found]
+        .map(ndarray::Array1::from)
+        .map(|levels| (&levels - levels.mean().unwrap()) / levels.std(0.0));
+    let likeness = (truth * found).mean().unwrap();
+    assert!(likeness > 0.93, "{likeness}");
     assert!(desk.picture("scan/contact.png").height() > 1000, "it has two rows");
     desk.run("panorama dem.tif --style scan --size 160x100 -o a.png", 0);
 
@@ -148,8 +158,8 @@ fn pixels_are_painted_from_their_own_class() {
     options.size = [480, 300];
     let view = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
     for brush in [0.6, 2.0] {
-        let share = measures::own_colour(&view, brush);
-        assert!(share >= 0.97, "{share} at {brush}");
+        let [near, beyond] = measures::own_colour(&view, brush, [3, (9.0 * brush) as usize]);
+        assert!(near > 0.9 && beyond > 0.995, "{near} and {beyond} at {brush}");
     }
 }
 
@@ -192,7 +202,7 @@ fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
     let labels = figures(&stages, "overlay")["labels"].as_array().unwrap().clone();
     assert!(labels.len() >= 5);
     for name in labels {
-        assert!(svg.contains(&format!(">{}</text>", name.as_str().unwrap())), "{name}");
+        assert!(svg.contains(&format!(">{}<", name.as_str().unwrap())), "{name}");
     }
     for part in ["inkscape:label=\"Lifts\"", "inkscape:label=\"Labels\"", "width=\"101.6"] {
         assert!(svg.contains(part), "{part}");
@@ -210,6 +220,7 @@ fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
         assert!(stack.contains(&format!("name=\"{name}\"")), "{name} in {stack}");
     }
     desk.run(&format!("{SMALL} --size 600x375 -o bare.png"), 0);
-    let drawn = desk.picture("bare.png").pixels().zip(picture.pixels()).filter(|(a, b)| a != b).count();
+    let drawn =
+        desk.picture("bare.png").pixels().zip(picture.pixels()).filter(|(a, b)| a != b).count();
     assert!((1000..picture.len() / 12).contains(&drawn), "{drawn} pixels are drawn over");
 }

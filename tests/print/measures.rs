@@ -159,9 +159,10 @@ fn landmarks(terrain: &Terrain, view: &View) -> Vec<ControlPoint> {
     (0..20).filter_map(landmark).collect()
 }
 
-/// Of the land's pixels at least 3 from a border, the share that has its own class's colour, in a
-/// picture painted from one flat colour for each class.
-pub fn own_colour(view: &View, brush: f64) -> f32 {
+/// Of the land's pixels at least each of `margins` from a border, the share that has its own class's
+/// colour, in a picture painted from one flat colour for each class. Few of them meet there, so
+/// most borders are knitted.
+pub fn own_colour(view: &View, brush: f64, margins: [usize; 2]) -> [f32; 2] {
     let colours: Vec<_> = Class::iter().map(Class::colour).collect();
     let chart = Array2::from_shape_fn((80, 80 * colours.len()), |(_, x)| {
         let [r, g, b] = colours[x / 80];
@@ -178,16 +179,20 @@ pub fn own_colour(view: &View, brush: f64) -> f32 {
     let Some(GuideImage::Colour(cover)) = view.guides(&[Guide::Landcover]).next() else {
         panic!("it has colours")
     };
-    let inside = cover.windows((7, 7)).into_iter().zip(picture.windows((7, 7)));
-    let inside = inside.filter(|(cover, _)| {
-        cover[[3, 3]] != Class::Sky.colour() && cover.iter().all(|&it| it == cover[[3, 3]])
-    });
     let distance =
         |a: [u8; 3], b: [u8; 3]| (0..3).map(|c| u32::from(a[c].abs_diff(b[c])).pow(2)).sum::<u32>();
-    let right: Vec<_> = inside
-        .map(|(cover, picture)| {
-            colours.iter().min_by_key(|&&it| distance(it, picture[[3, 3]])) == Some(&cover[[3, 3]])
-        })
-        .collect();
-    right.iter().filter(|&&right| right).count() as f32 / right.len() as f32
+    margins.map(|margin| {
+        let (side, middle) = ((2 * margin + 1, 2 * margin + 1), [margin; 2]);
+        let inside = cover.windows(side).into_iter().zip(picture.windows(side));
+        let inside = inside.filter(|(cover, _)| {
+            cover[middle] != Class::Sky.colour() && cover.iter().all(|&it| it == cover[middle])
+        });
+        let right: Vec<_> = inside
+            .map(|(cover, picture)| {
+                colours.iter().min_by_key(|&&it| distance(it, picture[middle]))
+                    == Some(&cover[middle])
+            })
+            .collect();
+        right.iter().filter(|&&right| right).count() as f32 / right.len() as f32
+    })
 }

@@ -305,7 +305,8 @@ fn doubtful_heights_warn_and_options_put_them_right() {
 fn bounds_cut_a_dem_before_it_is_averaged_down() {
     let folder = Folder::new();
     let path = folder.tiff("dem.tif", &ramp(), &utm());
-    let within = |bounds| DemOptions { bounds: Some(bounds), max_side: 16, ..DemOptions::default() };
+    let within =
+        |bounds| DemOptions { bounds: Some(bounds), max_side: 16, ..DemOptions::default() };
     let (dem, _) = read(&[&path], &within([500_300.0, 5_199_550.0, 500_600.0, 5_199_850.0]));
     assert_eq!(dem.heights, ramp().slice(s![5..15, 10..20]));
     assert_eq!(dem.point([0.0; 2]), [500_300.0, 5_199_850.0]);

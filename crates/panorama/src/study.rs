@@ -54,16 +54,19 @@ impl Study {
         let seeds = grow::seeds(painting, &looks)?;
         let sky_known =
             painting.lacks_sky() || seeds.iter().flatten().flatten().any(|class| !class.is_land());
-        let above_terrain = || {
-            let sky = resize_nearest(&survey.as_ref()?.altitude, shape).mapv(f32::is_nan);
-            Some(sky).filter(|sky| sky.iter().any(|&sky| sky))
-        };
         let by_looks = || skyline::find(&underpainting, &unusable);
-        let sky = match &survey {
-            _ if sky_known => None,
-            Some(survey) if survey.matches > 0 => above_terrain().or_else(by_looks),
-            _ => by_looks().or_else(above_terrain),
-        };
+        let sky = (!sky_known).then(|| match (&survey, by_looks()) {
+            (Some(survey), seen) if survey.matches > 0 || seen.is_none() => {
+                let depth = resize_nearest(&survey.depth, shape);
+                let sky = generate(shape, |x, y| {
+                    let behind = depth[[y, x]] > survey.farthest;
+                    depth[[y, x]].is_nan() || behind && seen.as_ref().is_some_and(|sky| sky[[y, x]])
+                });
+                Some(sky).filter(|sky| sky.iter().any(|&sky| sky))
+            }
+            (_, seen) => seen,
+        });
+        let sky = sky.flatten();
         let sky = sky.map(|sky| looks.open_sky(resize_nearest(&sky, looks.shape())));
         let costs = match seeds {
             Some(seeds) => grow::grow(&looks, seeds, sky, seed),

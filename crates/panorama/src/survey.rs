@@ -70,6 +70,8 @@ pub struct Survey {
     pub residuals: Vec<Residual>,
     /// How many spots of the painting's relief were found in the terrain, and used as further points.
     pub matches: usize,
+    /// The depth of the farthest point or spot. The painter may have left out what lies behind it.
+    pub(crate) farthest: f32,
 }
 
 /// How far a terrain is fitted to a painting.
@@ -125,7 +127,15 @@ impl Survey {
         let hits = render::render(terrain, fit, shape);
         let (altitude, depth) = (hits.map(|hit| hit.height), hits.map(|hit| hit.depth));
         let silhouettes = render::silhouettes(&depth, fit);
-        Ok(Self { altitude, depth, silhouettes, azimuth: fit.azimuth(), residuals, matches })
+        Ok(Self {
+            altitude,
+            depth,
+            silhouettes,
+            azimuth: fit.azimuth(),
+            residuals,
+            matches,
+            farthest: fit.depths()[1] as f32,
+        })
     }
 }
 

@@ -161,10 +161,13 @@ fn texture(range: &MountainRange, painting: &Path) -> Result<()> {
     let terrain = Terrain::new(range.dem.clone(), &Default::default(), &mut Vec::new());
     let cover = Cover::derive(&terrain, &Default::default());
     let view = View::render(&terrain, &cover, &ViewOptions::default(), 0, &mut Vec::new())?;
-    println!("\n| Brush | Pixels in their own class's colour |\n|---|---|");
-    [1.0, 2.44]
-        .into_iter()
-        .for_each(|brush| println!("| {brush} | {:.4} |", measures::own_colour(&view, brush)));
+    println!(
+        "\n| Brush | Own class, 3 pixels from a border | Beyond the knitting |\n|---|---|---|"
+    );
+    for brush in [1.0, 2.44] {
+        let [near, beyond] = measures::own_colour(&view, brush, [3, (9.0 * brush) as usize]);
+        println!("| {brush} | {near:.3} | {beyond:.3} |");
+    }
     Ok(())
 }
 

@@ -47,6 +47,7 @@ pub(super) fn sources(style: &Style) -> [Source; Class::COUNT] {
         let foreign = match class {
             // Even areas show the slightest mismatch of tone.
             Class::Sky | Class::Water if style.exact => 1.0,
+            Class::Water | Class::Snow if region == own && !style.exact => 0.5,
             _ if region == own => 0.0,
             Class::Cloud | Class::Water => 0.9,
             Class::Sky | Class::Snow => 0.7,

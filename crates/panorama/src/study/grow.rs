@@ -73,31 +73,33 @@ pub(super) fn grow(
     sky: Option<Array2<bool>>,
     seed: u32,
 ) -> Costs {
-    // A sky that was found gives way to the scribbles, and is settled anew along its edge.
+    let unlikeness = |seeds: &Array2<Option<Class>>, class: Class| {
+        let own = looks.looks.iter().zip(seeds).filter(|pair| *pair.1 == Some(class));
+        let own: Vec<_> = own.map(|pair| *pair.0).collect();
+        let typical = (!own.is_empty()).then(|| Clusters::fit(&own, LOOKS, seed))?;
+        Some(looks.looks.mapv(|look| distance(&look, &typical.0[typical.of(look)])))
+    };
+    // A sky that was found gives way to what looks like the scribbles in it, and is settled anew
+    // along its edge.
     let sky = sky.map(|sky| {
-        let scribbled = blur(&seeds.mapv(|class| f32::from(class.is_some())), 8.0);
         let share = blur(&sky.mapv(f32::from), 4.0);
-        for (at, seed) in seeds.indexed_iter_mut() {
-            if share[at] > 0.99 && scribbled[at] < 1e-4 && looks.usable[at] {
-                *seed = Some(Class::Sky);
-            }
+        let within = generate(seeds.dim(), |x, y| seeds[[y, x]].filter(|_| sky[[y, x]]));
+        let rivals: Vec<_> = Class::iter().filter_map(|class| unlikeness(&within, class)).collect();
+        let inner = || {
+            share
+                .indexed_iter()
+                .filter(|(at, share)| **share > 0.99 && looks.usable[*at])
+                .map(|pair| pair.0)
+        };
+        let open: Vec<_> =
+            inner().filter(|&at| rivals.iter().all(|unlike| unlike[at] > 1.0)).collect();
+        if 3 * open.len() > inner().count() {
+            open.into_iter().for_each(|at| seeds[at] = seeds[at].or(Some(Class::Sky)));
         }
         share
     });
-    let classes: Vec<_> =
-        Class::iter().filter(|&class| seeds.iter().any(|&seed| seed == Some(class))).collect();
-    let unlikeness = |&class: &Class| {
-        let own: Vec<_> = looks
-            .looks
-            .iter()
-            .zip(&seeds)
-            .filter(|pair| *pair.1 == Some(class))
-            .map(|pair| *pair.0)
-            .collect();
-        let typical = Clusters::fit(&own, LOOKS, seed);
-        looks.looks.mapv(|look| distance(&look, &typical.0[typical.of(look)]))
-    };
-    let unlike: Vec<_> = classes.iter().map(unlikeness).collect();
+    let (classes, unlike): (Vec<_>, Vec<_>) =
+        Class::iter().filter_map(|class| Some((class, unlikeness(&seeds, class)?))).unzip();
     let least =
         generate(looks.shape(), |x, y| unlike.iter().map(|it| it[[y, x]]).fold(f32::MAX, f32::min));
     let costs = |(class, unlike): (Class, Array2<f32>)| {

@@ -30,8 +30,13 @@ pub(crate) fn find(picture: &Array2<[u8; 3]>, unusable: &Array2<bool>) -> Option
     let edges = generate(light.dim(), |x, y| {
         (light[[y, x]] - light[[y, x.saturating_sub(1)]]).abs() / (light[[y, x]] + 40.0)
     });
-    let roughness = resize(&blur(&edges, 1.5), bins.dim())
-        .mapv(|edges| ((3.0 * (edges / 0.001).ln()) as usize).min(BINS - 1));
+    let edges = resize(&blur(&edges, 1.5), bins.dim());
+    // The picture is blurred, which lifts the land's edges into the sky.
+    let lift = 1 + 4 * rows / picture.nrows();
+    let roughness = generate(bins.dim(), |x, y| {
+        let edges = edges[[y, x]].min(edges[[y.saturating_sub(lift), x]]);
+        ((3.0 * (edges / 0.001).ln()) as usize).min(BINS - 1)
+    });
     let unusable = resize_nearest(unusable, bins.dim());
     let filled =
         |y: &usize| unusable.row(*y).iter().filter(|unusable| !**unusable).count() > columns / 8;

@@ -97,15 +97,17 @@ impl Tones {
                     } else {
                         [natural(Class::Sky), natural(Class::Cloud)].concat()
                     };
-                    // A lake must read as one, so it takes the bluest of the painting's water, and
-                    // a meadow its greenest grass.
-                    let plain = match class {
-                        Class::Water => 0.7,
-                        Class::Meadow | Class::Field => 0.5,
-                        _ => 0.0,
+                    // A lake must read as one, so it takes the bluest of the painting's water and
+                    // a little more blue. So do grass and snow, in their colours.
+                    let (plain, added) = match class {
+                        Class::Water => (0.7, 0.35),
+                        Class::Snow => (0.0, 0.35),
+                        Class::Meadow | Class::Field => (0.5, 0.15),
+                        _ => (0.0, 0.0),
                     };
                     let found = natural(class).map(|stop| {
                         nearest(region, shifted(stop, &like, region).lerp(stop, plain))
+                            .lerp(stop, added)
                     });
                     if class.is_land() { graded(found, natural(class)) } else { found }
                 }

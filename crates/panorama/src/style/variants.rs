@@ -13,7 +13,7 @@ use terrane_paint::transfer::EXCLUDED;
 
 use super::{Panel, Region};
 use crate::Class;
-use crate::colour::{colour_at, to_bytes};
+use crate::colour::{colour_at, from_bytes, to_bytes};
 use crate::noise::Noise;
 
 /// The side of a swatch, at the most and at the least.
@@ -40,9 +40,13 @@ impl Panel {
     /// With swatches for `needs`, each of which stands for so many `pixels`.
     pub(crate) fn varied(&self, needs: &[Need], pixels: f32, seed: u32) -> Self {
         let mut places = vec![Vec::new(); 2 * Region::COUNT];
+        let mut ranges = [[Vec3::MAX, Vec3::MIN]; Region::COUNT];
         for ((y, x), guides) in self.guides.indexed_iter() {
             if let Some(places) = places.get_mut(usize::from(guides[0])) {
                 places.push([x as u16, y as u16]);
+                let ([low, high], tone) =
+                    (&mut ranges[usize::from(guides[0] / 2)], from_bytes(self.painting[[y, x]]));
+                (*low, *high) = (low.min(tone), high.max(tone));
             }
         }
         let of = |index: usize| {
@@ -62,7 +66,10 @@ impl Panel {
             let (needs, side) = (of(index), supply(index).sqrt().clamp(SIDES[1], SIDES[0]));
             let mut random = Stream::new(seed, 60 + index as u32);
             for _ in 0..(share * lacking / (side * side)).round() as usize {
-                let need = needs[random.bits() as usize % needs.len()];
+                // It keeps to the colours that its region has.
+                let (need, [low, high]) =
+                    (needs[random.bits() as usize % needs.len()], ranges[index]);
+                let need = &Need { tone: need.tone.clamp(low, high), ..*need };
                 let places = &places[usize::from(need.label)];
                 let centres = [(); 4].map(|()| {
                     Vec2::from(places[random.bits() as usize % places.len()].map(f32::from))
@@ -104,15 +111,25 @@ impl Panel {
             let wave = Vec2::from(waves.each_ref().map(|waves| bilinear(waves, x, y)));
             centre + turn * (Vec2::new(x, y) - side as f32 / 2.0) + warp * wave
         };
+        // Beside another region, the underpainting has some of that one's colour.
+        let is_inside = |at: Vec2| {
+            let around =
+                [Vec2::X, Vec2::Y, -Vec2::X, -Vec2::Y].map(|way| self.label(at + 4.0 * way));
+            around.iter().all(|&label| label == EXCLUDED || label / 2 == need.label / 2)
+        };
         let guides = generate(shape, |x, y| {
             let at = (source(x as f32, y as f32) + 0.5).floor().as_ivec2();
             match self.guides.get([at.y as usize, at.x as usize]) {
-                Some(&[label, altitude, fall, distance]) if label / 2 == need.label / 2 => [
-                    need.label,
-                    altitude,
-                    if mirrored { fall.wrapping_neg() } else { fall },
-                    distance,
-                ],
+                Some(&[label, altitude, fall, distance])
+                    if label / 2 == need.label / 2 && is_inside(at.as_vec2()) =>
+                {
+                    [
+                        need.label,
+                        altitude,
+                        if mirrored { fall.wrapping_neg() } else { fall },
+                        distance,
+                    ]
+                }
                 _ => [EXCLUDED, 0, 0, 0],
             }
         });

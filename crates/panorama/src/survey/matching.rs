@@ -7,6 +7,7 @@ use ndarray::{Array2, Zip, s};
 use rayon::prelude::*;
 use terrane_paint::filter::{blur, generate, resize, resize_nearest};
 
+use super::centre;
 use super::fit::{Fit, Tie};
 use super::outliers::{agrees, chosen, expected};
 use super::render::{Hit, render};
@@ -27,7 +28,7 @@ const LEAD: f32 = 0.06;
 const STRAY: f64 = 3.0;
 
 /// A fit to the control points and the matches, which points it uses, and how many matches. `None`
-/// unless the matches help to tell where each control point lies, which false ones do not.
+/// unless there are more matches than by chance, and they help to tell where the control points lie.
 pub(super) fn refine(
     terrain: &Terrain,
     painting: &Painting,
@@ -41,31 +42,19 @@ pub(super) fn refine(
     let light = forms(&resize(&light, shape), &usable);
     let (mut fit, mut taken, mut count) =
         (start.refitted(&chosen(points, used), 0), used.to_vec(), 0);
-    for (window, reach) in ROUNDS {
+    for (round, search) in ROUNDS.into_iter().enumerate() {
         let hits = render(terrain, &fit, shape);
-        let shaded = shaded(terrain, &fit, &hits, &light, &usable)?;
-        let places = (PITCH / 2..shape.0)
-            .step_by(PITCH)
-            .flat_map(|y| (PITCH / 2..shape.1).step_by(PITCH).map(move |x| [y, x]));
-        let places: Vec<_> = places.filter(|&at| usable[at] && !hits[at].depth.is_nan()).collect();
-        let find = |&at: &[usize; 2]| {
-            let weights =
-                Window { at, side: window, hits: &hits, layer: 0.25 * fit.frame().radius as f32 };
-            let (shift, likeness) = weights.find(&shaded, &light, reach)?;
-            let pixel = DVec2::new(
-                at[1] as f64 - shape.1 as f64 / 2.0,
-                at[0] as f64 - shape.0 as f64 / 2.0,
-            );
-            Some(Tie {
-                ground: hits[at].ground.as_dvec2(),
-                height: hits[at].height.into(),
-                pixel: (pixel + 0.5 + shift.as_dvec2()) / shape.1 as f64,
-                slack: f64::from(0.12 * window as f32 * (1.0 - likeness) + 0.1 * shift.length())
-                    / shape.1 as f64,
-            })
-        };
-        let (own, mut matches): (_, Vec<_>) =
-            (chosen(points, &taken), places.par_iter().filter_map(find).collect());
+        let mut matches = matches(terrain, &fit, &hits, &light, &usable, search);
+        if round == 0 {
+            // Its mirror image shows how many would be found by chance.
+            let (light, usable) = (light.slice(s![.., ..;-1]), usable.slice(s![.., ..;-1]));
+            let (light, usable) = (generate(shape, |x, y| light[[y, x]]), usable.to_owned());
+            let by_chance = self::matches(terrain, &fit, &hits, &light, &usable, search).len();
+            if matches.len() < 2 * by_chance + 8 {
+                return None;
+            }
+        }
+        let own = chosen(points, &taken);
         for _ in 0..3 {
             fit = fit.refitted(&[&own[..], &matches].concat(), 0);
             let mut misses = fit.left_out().into_iter().skip(own.len());
@@ -82,14 +71,36 @@ pub(super) fn refine(
         let places = expected(fit, points, taken).into_iter().zip(points);
         places.map(|(place, point)| (place.distance(point.pixel) + 0.001).ln()).sum::<f64>()
     };
-    if std::env::var("DBG").is_ok() {
-        eprint!(
-            "[{count} {:.2}]",
-            ((miss(&fit, &taken) - miss(start, used)) / points.len() as f64).exp()
-        );
-    }
     (miss(&fit, &taken) < miss(start, used) - 0.1 * points.len() as f64)
         .then_some((fit, taken, count))
+}
+
+/// The spots of the terrain that are found in `light`, in one of the [`ROUNDS`].
+fn matches(
+    terrain: &Terrain,
+    fit: &Fit,
+    hits: &Array2<Hit>,
+    light: &Array2<f32>,
+    usable: &Array2<bool>,
+    (side, reach): (usize, usize),
+) -> Vec<Tie> {
+    let Some(shaded) = shaded(terrain, fit, hits, light, usable) else { return Vec::new() };
+    let ((rows, columns), layer) = (hits.dim(), 0.25 * fit.frame().radius as f32);
+    let lines = |length: usize| (PITCH / 2..length).step_by(PITCH);
+    let places = lines(rows).flat_map(|y| lines(columns).map(move |x| [y, x]));
+    let places: Vec<_> = places.filter(|&at| usable[at] && !hits[at].depth.is_nan()).collect();
+    let find = |&at: &[usize; 2]| {
+        let (shift, likeness) = Window { at, side, hits, layer }.find(&shaded, light, reach)?;
+        let pixel = DVec2::new(at[1] as f64, at[0] as f64) + 0.5 + shift.as_dvec2();
+        let slack = 0.12 * side as f32 * (1.0 - likeness) + 0.1 * shift.length();
+        Some(Tie {
+            ground: hits[at].ground.as_dvec2(),
+            height: hits[at].height.into(),
+            pixel: (pixel - centre([columns, rows])) / columns as f64,
+            slack: f64::from(slack) / columns as f64,
+        })
+    };
+    places.par_iter().filter_map(find).collect()
 }
 
 /// The forms of a picture's light, without its brushwork and its broad tones. They are 0 where it

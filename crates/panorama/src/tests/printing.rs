@@ -104,7 +104,11 @@ fn snow_lies_above_its_line_and_not_on_water_or_cliffs() {
     let bands = cover(|x, _| {
         [Class::Water, Class::Meadow, Class::Rock][usize::from(x > 40) + usize::from(x > 70)]
     });
-    let view = view(&terrain(|x, y| if x > 41.0 { hills(x, y) } else { 1200.0 }), &bands, |options| options.camera.exaggeration = Some(3.0)).0;
+    let view =
+        view(&terrain(|x, y| if x > 41.0 { hills(x, y) } else { 1200.0 }), &bands, |options| {
+            options.camera.exaggeration = Some(3.0)
+        })
+        .0;
     let share = |marks: &Array2<Mark>, holds: &dyn Fn(&view::Pixel) -> bool| {
         let chosen: Vec<_> = marks.iter().zip(&view.pixels).filter(|pair| holds(pair.1)).collect();
         assert!(chosen.len() > 50);
