@@ -28,6 +28,14 @@ picture:
     cargo run --release -- demo panorama --out out/demo --set "view.size=[1200, 750]" --set save.file=docs/panorama.jpg
     cargo run --release -- demo facade --out out/demo --set preview.width=1200 --set preview.elevation=8 --set preview.file=docs/street.jpg
 
+# Paint the gallery, from a folder with the DEMs and paintings that its recipe names
+gallery data="../shared/data":
+    cargo run --release -- run pipeline/mountains.toml --out out/gallery --set mountains.landmarks=landmarks.geojson
+    cargo run --release -- style {{ quote(data) }}/paint/hodler_mountains_cutout.png {{ quote(data) }}/paint/hodler_lake_cutout.png {{ quote(data) }}/paint/hodler_sky.jpg \
+        --scribbles docs/gallery/mountains.scribbles.png --scribbles docs/gallery/lake.scribbles.png --scribbles docs/gallery/sky.scribbles.png \
+        --exclude - --exclude docs/gallery/lake.exclude.png --exclude - -o out/gallery/hodler
+    cargo run --release -- run docs/gallery/gallery.toml --set variables.data={{ quote(absolute_path(data)) }}
+
 # Time texture transfer beside its peer, and a whole panorama
 bench job="../shared/data/guided/hodler_on_rofental":
     test -x target/peer/bin/texture-synthesis || cargo install --locked --root target/peer texture-synthesis-cli --version 0.8.3

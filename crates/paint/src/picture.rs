@@ -117,16 +117,21 @@ pub enum Pixels<'a> {
     Rgba(&'a Array2<[u8; 4]>),
 }
 
-/// A format that pictures are written in.
+/// A format that pictures are written in, with the quality that JPEG gets.
 #[derive(Clone, Copy, Debug)]
-pub struct Format(ImageFormat);
+pub struct Format(ImageFormat, u8);
 
 impl Format {
+    /// The same format, where JPEG has this quality from 1 to 100, and not 95.
+    pub fn with_quality(self, quality: u8) -> Self {
+        Self(self.0, quality)
+    }
+
     /// The format that the extension of `path` names.
     pub fn of(path: &Path) -> Result<Self, Error> {
         match ImageFormat::from_path(path) {
             Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Tiff)) => {
-                Ok(Self(format))
+                Ok(Self(format, JPEG_QUALITY))
             }
             _ => Err(Error::input(
                 format!("{}: the name gives no picture format", path.display()),
@@ -198,7 +203,7 @@ impl Format {
         let mut bytes = Cursor::new(Vec::new());
         match self.0 {
             ImageFormat::Jpeg => {
-                write(image, profile, JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
+                write(image, profile, JpegEncoder::new_with_quality(&mut bytes, self.1))
             }
             ImageFormat::Png if orientation != 1 => {
                 // A little-endian TIFF header, and a directory with the one tag.

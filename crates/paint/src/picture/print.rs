@@ -9,7 +9,7 @@ use tiff::encoder::colortype::{self, ColorType};
 use tiff::encoder::{Compression, Predictor, Rational, TiffEncoder, TiffValue};
 use tiff::tags::ResolutionUnit;
 
-use super::{Format, JPEG_QUALITY, Pixels};
+use super::{Format, Pixels};
 use crate::Error;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -22,14 +22,22 @@ impl Format {
         match (self.0, pixels) {
             (ImageFormat::Png, _) => png(&mut file, pixels, dpi),
             (ImageFormat::Jpeg, Pixels::Rgb(rgb)) => {
-                jpeg(&mut file, rgb, ExtendedColorType::Rgb8, dpi)
+                jpeg(&mut file, rgb, ExtendedColorType::Rgb8, self.1, dpi)
             }
-            (ImageFormat::Jpeg, Pixels::Rgba(rgba)) => {
-                jpeg(&mut file, &rgba.mapv(|[rgb @ .., _]| rgb), ExtendedColorType::Rgb8, dpi)
-            }
-            (ImageFormat::Jpeg, Pixels::Grey(grey)) => {
-                jpeg(&mut file, &grey.mapv(|grey| [(grey >> 8) as u8]), ExtendedColorType::L8, dpi)
-            }
+            (ImageFormat::Jpeg, Pixels::Rgba(rgba)) => jpeg(
+                &mut file,
+                &rgba.mapv(|[rgb @ .., _]| rgb),
+                ExtendedColorType::Rgb8,
+                self.1,
+                dpi,
+            ),
+            (ImageFormat::Jpeg, Pixels::Grey(grey)) => jpeg(
+                &mut file,
+                &grey.mapv(|grey| [(grey >> 8) as u8]),
+                ExtendedColorType::L8,
+                self.1,
+                dpi,
+            ),
             (_, Pixels::Rgb(rgb)) => tiff::<colortype::RGB8, _>(&mut file, rgb, dpi),
             (_, Pixels::Rgba(rgba)) => tiff::<colortype::RGBA8, _>(&mut file, rgba, dpi),
             (_, Pixels::Grey(grey)) => tiff::<colortype::Gray16, _>(&mut file, grey, dpi),
@@ -73,10 +81,11 @@ fn jpeg<const N: usize>(
     file: impl Write,
     pixels: &Array2<[u8; N]>,
     colour: ExtendedColorType,
+    quality: u8,
     dpi: u16,
 ) -> Outcome {
     let (mut encoder, pixels) =
-        (JpegEncoder::new_with_quality(file, JPEG_QUALITY), pixels.as_standard_layout());
+        (JpegEncoder::new_with_quality(file, quality), pixels.as_standard_layout());
     encoder.set_pixel_density(PixelDensity::dpi(dpi));
     let samples = pixels.as_slice().expect("its layout is the standard one").as_flattened();
     Ok(encoder.encode(samples, pixels.ncols() as u32, pixels.nrows() as u32, colour)?)

@@ -23,6 +23,14 @@ pub(super) struct Image {
     file: OutputFile,
     #[serde(flatten)]
     resolution: Resolution,
+    /// The quality of JPEG, also inside an SVG file.
+    #[serde(default = "usual_quality")]
+    #[schemars(range(min = 1, max = 100))]
+    quality: u8,
+}
+
+fn usual_quality() -> u8 {
+    95
 }
 
 impl Image {
@@ -82,12 +90,16 @@ impl Stage for Image {
             overlay(context, &self.overlay, [picture.ncols(), picture.nrows()], &self.file)?;
         let Some(format) = self.format()? else {
             let jpeg = Format::of("painting.jpg".as_ref())?
+                .with_quality(self.quality)
                 .encode_for_print(Pixels::Rgb(&picture), dpi)?;
             return context.write(&self.file, overlay.0.svg(&jpeg, dpi.into()).as_bytes());
         };
         if self.overlay.is_some() {
             overlay.0.draw(picture.to_mut());
         }
-        context.write(&self.file, &format.encode_for_print(Pixels::Rgb(&picture), dpi)?)
+        context.write(
+            &self.file,
+            &format.with_quality(self.quality).encode_for_print(Pixels::Rgb(&picture), dpi)?,
+        )
     }
 }
