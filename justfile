@@ -36,7 +36,7 @@ gallery data="../shared/data":
         --exclude - --exclude docs/gallery/lake.exclude.png --exclude - -o out/gallery/hodler
     cargo run --release -- run docs/gallery/gallery.toml --set variables.data={{ quote(absolute_path(data)) }}
 
-# Time texture transfer beside its peer, and a whole panorama
+# Time texture transfer beside its peer
 bench job="../shared/data/guided/hodler_on_rofental":
     test -x target/peer/bin/texture-synthesis || cargo install --locked --root target/peer texture-synthesis-cli --version 0.8.3
     cargo bench --locked --bench speed -- {{ quote(absolute_path("target/peer/bin/texture-synthesis")) }} {{ quote(absolute_path(job)) }}

@@ -224,3 +224,34 @@ fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
         desk.picture("bare.png").pixels().zip(picture.pixels()).filter(|(a, b)| a != b).count();
     assert!((1000..picture.len() / 12).contains(&drawn), "{drawn} pixels are drawn over");
 }
+
+#[test]
+fn doubtful_masks_are_named_and_an_edited_file_survives_a_rerun() {
+    let desk = Desk::with_mountains();
+    let stroke = |x: u32, y: u32| match (x, y) {
+        (10..60, 10..16) => image::Rgba([128, 128, 128, 255]),
+        (10..60, 70..76) => image::Rgba([0, 0, 255, 255]),
+        _ => image::Rgba([0; 4]),
+    };
+    image::RgbaImage::from_fn(128, 96, stroke).save(desk.path("marks.png")).unwrap();
+    image::RgbImage::new(128, 96).save(desk.path("black.png")).unwrap();
+    let call = "style painting.png --scribbles marks.png --exclude black.png -o own";
+    desk.run(call, 0).says(&["#0000ff name no class", "excludes 0%"]);
+
+    desk.write("own/painting.classes.png", "retouched");
+    let rerun = desk.run("style painting.png -o own", 0);
+    assert_eq!(rerun.stderr.matches("had been edited").count(), 1, "{}", rerun.stderr);
+    assert_eq!(desk.bytes("own/edited-1-painting.classes.png"), b"retouched");
+}
+
+#[test]
+fn a_setting_reaches_into_a_list() {
+    let desk = Desk::with_mountains();
+    desk.write("hut.csv", "x,y,name,other\n650000,5180000,Hut,Hütte\n");
+    let call = "panorama dem.tif --size 160x100 --overlay hut.csv -o a.png --set overlay.themes";
+    let stages = desk.stages(&format!("{call}.0.label=other"));
+    assert!(figures(&stages, "overlay").to_string().contains("Hütte"));
+    let recipe = desk.run(&format!("{call}.0.label=other --print-recipe"), 0).stdout;
+    assert!(recipe.contains("label = \"other\""), "{recipe}");
+    desk.run(&format!("{call}.label=other"), 2).says(&["by its number, from 0"]);
+}

@@ -60,10 +60,22 @@ impl Recipe {
         }
         let mut node = &mut self.root;
         for key in keys {
-            let Value::Table(entries) = &mut node.value else {
-                return Err(
-                    place.problem(format!("`{key}` is not inside a table"), "set the whole value")
-                );
+            let entries = match (&mut node.value, key.parse::<usize>()) {
+                (Value::Table(entries), _) => entries,
+                (Value::List(items), index) => {
+                    let remedy = format!(
+                        "name one of its {} items by its number, from 0, or set the whole list",
+                        items.len()
+                    );
+                    let item = index.ok().and_then(|index| items.get_mut(index));
+                    node = item
+                        .ok_or_else(|| place.problem(format!("a list has no `{key}`"), remedy))?;
+                    continue;
+                }
+                _ => {
+                    return Err(place
+                        .problem(format!("`{key}` is not inside a table"), "set the whole value"));
+                }
             };
             let index = entries.iter().position(|entry| entry.key == key).unwrap_or_else(|| {
                 let node = Node { value: Value::Table(Vec::new()), place: place.clone() };

@@ -77,7 +77,8 @@ pub fn read_features(
         dem,
         features: Vec::new(),
         first: None,
-        shapeless: 0,
+        shapeless: Vec::new(),
+        outside: Vec::new(),
         guess: None,
     };
     let mut outcome = Ok(());
@@ -96,25 +97,26 @@ pub fn read_features(
         ));
     }
     let Some([x, y]) = reading.first else {
-        let remedy = "give points, lines or polygons; a table needs the columns `x` and `y`, or `lon` and `lat`";
+        let remedy = "give points, lines or polygons; a table needs the columns `x` and `y`, or `lon` and `lat`, named in its first line";
         return Err(Error::new(path, "it holds no feature with a place", remedy));
     };
     if reading.features.is_empty() {
-        let [west, north] = dem.point([0.0; 2]);
+        let corner = dem.point([0.0; 2]);
+        let degrees = (x.abs() <= 360.0 && y.abs() <= 90.0).then(|| dem.degrees(corner)).flatten();
+        let [west, north] = degrees.unwrap_or(corner);
         let cause = format!(
             "its features miss the DEM: the first is at {x:.4}, {y:.4}, and the DEM starts at {west:.4}, {north:.4}"
         );
-        let remedy = "give features of the same region, or correct a wrong or missing CRS with the `crs` option (`--crs` for the DEM)";
+        let remedy = "give features of the same region, check that x is the longitude or easting, or correct a wrong or missing CRS with the `crs` option (`--crs` for the DEM)";
         return Err(Error::new(path, cause, remedy));
     }
-    let shapeless = (reading.shapeless > 0)
-        .then(|| format!("{} of its features have no place, and are left out", reading.shapeless));
+    let lost = [(&reading.shapeless, "have no place"), (&reading.outside, "lie outside the DEM")];
+    let lost = lost.into_iter().filter(|(names, _)| !names.is_empty()).map(|(names, cause)| {
+        let some = names[..names.len().min(5)].join(", ");
+        format!("features that {cause} are left out ({}), among them {some}", names.len())
+    });
     warnings.extend(
-        reading
-            .guess
-            .into_iter()
-            .chain(shapeless)
-            .map(|text| format!("{}: {text}", path.display())),
+        reading.guess.into_iter().chain(lost).map(|text| format!("{}: {text}", path.display())),
     );
     Ok(reading.features)
 }
@@ -126,7 +128,9 @@ struct Reading<'a> {
     features: Vec<Feature>,
     /// The first corner, as the file has it.
     first: Option<[f64; 2]>,
-    shapeless: usize,
+    /// What to call the features that have no place, and those that miss the DEM.
+    shapeless: Vec<String>,
+    outside: Vec<String>,
     guess: Option<String>,
 }
 
@@ -136,7 +140,7 @@ impl Reading<'_> {
         let fields: Vec<_> =
             layer.defn().fields().map(|field| field.name().to_lowercase()).collect();
         let mut transform = None;
-        for found in layer.features() {
+        for (number, found) in (1..).zip(layer.features()) {
             let mut feature = Feature { layer: name.clone(), ..Feature::default() };
             found
                 .geometry()
@@ -151,8 +155,13 @@ impl Reading<'_> {
                 .enumerate()
                 .filter_map(|(at, name)| Some((name.clone(), text(at)?)))
                 .collect();
+            let title = |feature: &Feature| {
+                feature
+                    .attribute("name")
+                    .map_or(format!("number {number}"), |name| format!("`{name}`"))
+            };
             let Some(&corner) = feature.parts.iter().flatten().next() else {
-                self.shapeless += usize::from(!feature.attributes.is_empty());
+                self.shapeless.extend((!feature.attributes.is_empty()).then(|| title(&feature)));
                 continue;
             };
             self.first.get_or_insert(corner);
@@ -175,6 +184,8 @@ impl Reading<'_> {
                 }
                 unpack_tags(&mut feature.attributes);
                 self.features.push(feature);
+            } else {
+                self.outside.push(title(&feature));
             }
         }
         Ok(())

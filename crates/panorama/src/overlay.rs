@@ -1,6 +1,7 @@
 //! Trails, lifts, rivers and names over a view.
 
 mod drape;
+mod figure;
 mod kind;
 mod lettering;
 mod placement;

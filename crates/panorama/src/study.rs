@@ -1,6 +1,7 @@
 //! Masks for a painting: its classes, its sky and its shadow.
 
 mod contact;
+mod doubts;
 mod grow;
 mod looks;
 mod propose;
@@ -33,6 +34,8 @@ pub struct Study {
     pub excluded: Array2<bool>,
     /// Its terrain, if that is known.
     pub survey: Option<Survey>,
+    /// What seems wrong with its masks or points.
+    pub warnings: Vec<String>,
 }
 
 impl Study {
@@ -51,7 +54,8 @@ impl Study {
         }
         let underpainting = smoothed(&picture, &unusable);
         let looks = Looks::new(&picture, &underpainting, &unusable);
-        let seeds = grow::seeds(painting, &looks)?;
+        let seeds = grow::seeds(painting, &looks)
+            .map_err(|error| doubts::explain(error, painting, shape))?;
         let sky_known =
             painting.lacks_sky() || seeds.iter().flatten().flatten().any(|class| !class.is_land());
         let by_looks = || skyline::find(&underpainting, &unusable);
@@ -99,6 +103,7 @@ impl Study {
             painting: picture,
             classes,
             shadow,
+            warnings: doubts::doubts(painting, survey.as_ref(), shape),
             excluded,
             survey,
         })

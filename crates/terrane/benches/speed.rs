@@ -6,7 +6,6 @@ mod timing;
 use std::path::{Path, PathBuf};
 
 use ndarray::Array2;
-use nix::sys::resource::{UsageWho, getrusage};
 use terrane::paint::filter::{blur, luma};
 use terrane::paint::picture;
 use timing::{Result, TERRANE, time};
@@ -54,8 +53,6 @@ fn main() -> Result<()> {
         time(TERRANE.as_ref(), &format!("{arguments} --quiet --no-cache"), folder, runs)
     };
 
-    terrane("demo panorama --out .", 1)?;
-    let panorama = "panorama dem.tif --landcover landcover.tif";
     let names = ["painting.png", "painting_guide.png", "target_guide.png"];
     if job.is_dir() {
         for name in names {
@@ -63,6 +60,8 @@ fn main() -> Result<()> {
         }
     } else {
         println!("{} is missing, so the job is generated.\n", job.display());
+        terrane("demo panorama --out .", 1)?;
+        let panorama = "panorama dem.tif --landcover landcover.tif";
         terrane(&format!("{panorama} --size 1000x700 --guides a -o painting.png"), 1)?;
         terrane(&format!("{panorama} --size 1280x720 --azimuth 300 --guides b -o b.png"), 1)?;
         std::fs::rename(folder.join("a/shading.png"), folder.join(names[1]))?;
@@ -101,15 +100,5 @@ fn main() -> Result<()> {
             scores(&job.join("ebsynth_fast.png"), &guide)?
         );
     }
-
-    println!("\n| Demo panorama, no cache | CPU s | Wall s |\n|---|---|---|");
-    for size in ["1200x750", "2400x1500", "4800x3000"] {
-        let [cpu, wall] = terrane(&format!("{panorama} --size {size} -o out.png"), 3)?;
-        println!("| {size} | {cpu:.1} | {wall:.1} |");
-    }
-    println!(
-        "\nPeak memory of any run: {} MiB",
-        getrusage(UsageWho::RUSAGE_CHILDREN)?.max_rss() >> 10
-    );
     Ok(())
 }

@@ -27,7 +27,8 @@ fn a_gpx_file_gives_each_waypoint_and_track_once() {
         <trk><trkseg><trkpt lat="47" lon="9"/><trkpt lat="46.999" lon="9.001"/></trkseg></trk></gpx>"#;
     let (features, warnings) = read("walk.GPX", gpx).unwrap();
     assert_hut(&features[0]);
-    assert_eq!((features.len(), features[1].parts[0].len(), &*warnings), (2, 2, ""));
+    assert_eq!((features.len(), features[1].parts[0].len()), (2, 2));
+    assert!(warnings.ends_with("outside the DEM are left out (1), among them `Far`"), "{warnings}");
 }
 
 #[test]
@@ -50,7 +51,8 @@ fn tables_and_geojson_are_placed_by_what_they_hold() {
 #[test]
 fn features_that_cannot_be_used_say_why() {
     for (text, cause) in [
-        (&b"name,lon,lat\nHut,47,9\n"[..], "miss the DEM"),
+        (&b"name,lon,lat\nHut,47,9\n"[..], "the DEM starts at 8.99"),
+        (b"\xff\xfex\0,\0y\0\n\0", "UTF-16"),
         (b"name,height\nHut,2000\n", "no feature with a place"),
         (b"name,lon,lat\nH\xfctte,9,47\n", "is not UTF-8"),
     ] {

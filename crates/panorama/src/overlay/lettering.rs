@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use glam::Vec2;
 
+use super::figure::Figure;
 use super::placement::{Room, Tile};
 use super::{FeatureKind, Item};
 use crate::drawing::{Drawing, escaped, hex};
@@ -42,15 +43,11 @@ impl<'a> Label<'a> {
     /// `None` for what has neither a name nor a dot.
     pub fn new(item: &'a Item<'a>, anchor: Anchor<'a>) -> Option<Self> {
         let (feature, name) = (item.feature, item.name.as_deref()?);
-        let number = |keys: &[&str]| {
-            let values = keys.iter().filter_map(|key| feature.attribute(key));
-            values
-                .filter_map(|text| {
-                    text.trim_end_matches([' ', 'm']).replace(',', ".").parse::<f64>().ok()
-                })
-                .find(|it| it.is_finite())
+        let stated = |keys: &[&str]| {
+            keys.iter().find_map(|key| feature.attribute(key)).and_then(Figure::read)
         };
-        let height = number(&["ele", "elevation", "height", "altitude"])
+        let number = |keys: &[&str]| stated(keys).map(|figure| figure.value);
+        let height = stated(&["ele", "elevation", "height", "altitude"])
             .filter(|_| item.kind == FeatureKind::Peak);
         let is = |word: &&str| {
             ["place", "kind", "fclass", "type"]
@@ -62,7 +59,7 @@ impl<'a> Label<'a> {
             (Anchor::Lines(lines), _) => {
                 (17.0, 0.0, lines.iter().map(|line| f64::from(length(line))).sum())
             }
-            (_, FeatureKind::Peak) => (22.0, 3.0, height.unwrap_or_default()),
+            (_, FeatureKind::Peak) => (22.0, 3.0, height.as_ref().map_or(0.0, |it| it.value)),
             (_, FeatureKind::Lake) => (20.0, 1.0, 0.0),
             _ => {
                 let (size, order) =
@@ -71,7 +68,7 @@ impl<'a> Label<'a> {
             }
         };
         let rank = [number(&["priority"]).unwrap_or_default(), order, weight];
-        let height = height.map(|height| format!("{height:.0}"));
+        let height = height.map(|height| escaped(&height.text));
         Some(Self { item, name, height, anchor, size: size * item.unit, rank })
     }
 
@@ -222,7 +219,7 @@ pub(super) fn letter<'a>(
     let mut illegible =
         labels.iter().zip(&measures).filter(|(_, measure)| !measure.1).map(|(label, _)| label.name);
     warnings.extend(illegible.next().map(|name| {
-        format!("the font lacks letters of `{name}` and of {} more names; give one that has them with `fonts`", illegible.count())
+        format!("the font lacks letters of {} of the names, among them `{name}`; give one that has them with `fonts`", 1 + illegible.count())
     }));
     let mut room = Room::new(Vec2::from(drawing.size().map(|side| side as f32)), lines, 5.0 * unit);
     let (mut markers, mut written, mut spare) = (String::new(), String::new(), String::new());
@@ -243,7 +240,7 @@ pub(super) fn letter<'a>(
                 markers.extend(place.marker.map(|marker| label.marker(marker)));
                 written += &label.text(&place.text);
                 place.marker.into_iter().chain([place.text]).for_each(|tile| room.take(tile));
-                placed.push(label.name.to_owned());
+                placed.push(label.name);
                 named_lines.extend(is_line.then_some(label.name));
             }
             None => {
@@ -256,11 +253,12 @@ pub(super) fn letter<'a>(
             }
         }
     }
-    let mut told = named_lines;
+    // What is given twice has found room once.
+    let mut told: HashSet<_> = placed.iter().copied().collect();
     crowded_out.extend(surplus.iter().map(|label| label.name));
     crowded_out.retain(|name| told.insert(name));
     drawing.add("Markers", true, markers);
     drawing.add("Labels", true, written);
     drawing.add("Labels without room", false, spare);
-    [placed, crowded_out.into_iter().map(String::from).collect()]
+    [placed, crowded_out].map(|names| names.into_iter().map(String::from).collect())
 }

@@ -125,7 +125,7 @@ fn a_name_stays_text_and_missing_letters_are_announced() {
         !svg.contains("<script") && svg.contains("&#60;/text&#62;&#60;script&#62;&#34;R&#38;D")
     );
     assert_eq!((overlay.labels.len(), &*warnings), (1, ""));
-    assert!(named("富士山").2.contains("lacks letters of `富士山`"));
+    assert!(named("富士山").2.contains("lacks letters of 1 of the names, among them `富士山`"));
 }
 
 #[test]

@@ -115,6 +115,12 @@ impl Draft<'_> {
         let Some(value) = value else { return };
         let mut item = &mut self.document["stages"];
         for (depth, key) in key.split('.').map(str::trim).enumerate() {
+            if let Some(index) =
+                key.parse::<usize>().ok().filter(|&index| item.get(index).is_some())
+            {
+                item = &mut item[index];
+                continue;
+            }
             if !item.is_table_like() {
                 let mut table = Table::new();
                 table.set_dotted(depth > 1);

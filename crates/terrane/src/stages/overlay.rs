@@ -85,7 +85,7 @@ impl Stage for Drape {
             context.warnings(),
         )?;
         context.summarise(format!(
-            "{} lines, {} names; {} points out of sight",
+            "lines: {}, names: {}, points out of sight: {}",
             overlay.lines,
             overlay.labels.len(),
             overlay.hidden.len()

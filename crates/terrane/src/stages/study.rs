@@ -1,5 +1,6 @@
 mod folder;
 mod points;
+mod retouched;
 
 use std::path::PathBuf;
 
@@ -88,7 +89,9 @@ impl Source {
             }
             Ok::<_, miette::Report>(survey)
         });
-        Ok(Study::new(&painting, survey.transpose()?, context.seed())?)
+        let mut study = Study::new(&painting, survey.transpose()?, context.seed())?;
+        context.warnings().append(&mut study.warnings);
+        Ok(study)
     }
 }
 

@@ -113,6 +113,16 @@ impl Print {
             draft.add("overlay", "overlay", &["view", "terrain"]);
             draft.set("overlay.themes", Some(themes));
         }
+        if let Some(file) = self
+            .svg
+            .as_ref()
+            .filter(|it| !it.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")))
+        {
+            return Err(Problem::new(
+                format!("{}: `--svg` writes SVG", file.display()),
+                "end the name in .svg",
+            ));
+        }
         let mut writers = vec!["save"];
         for (stage, kind, file) in [("svg", "image", &self.svg), ("layers", "layers", &self.layers)]
         {

@@ -11,7 +11,7 @@ use terrane_panorama::{Season, Study, contact_sheet};
 use toml_edit::{ArrayOfTables, DocumentMut, Table, value};
 
 use super::super::style::file::{NAME, VERSION};
-use super::{MakeStyle, points};
+use super::{MakeStyle, points, retouched};
 
 const CONTACT: &str = "contact.png";
 const ENDINGS: [&str; 7] = [
@@ -142,6 +142,7 @@ pub fn write(stage: &MakeStyle, studies: &[Study], context: &mut Context) -> mie
         (CONTACT.into(), png.encode(Pixels::Rgb(&contact_sheet(studies)))?),
         (NAME.into(), style.to_string().into()),
     ]);
+    retouched::keep(folder, &files, context.warnings())?;
     for (name, bytes) in files {
         write_whole(&folder.join(&name), &bytes)?;
         context.wrote(folder.join(name));
