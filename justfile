@@ -2,7 +2,7 @@
 default:
     @just --list
 
-# Paint generated mountains and model a simulated street, into out/demo
+# Paint generated mountains, model a simulated street and plant a forest, into out/demo
 demo:
     cargo run --locked --release -- demo --out out/demo
 
@@ -48,6 +48,10 @@ bench-print part="all" dem="../shared/data/dem/zion_srtm.tif" painting="../share
 # Time forest compression beside the plain reference, the paper and gltfpack
 bench-forest plants="../shared/data/plants/generated":
     cargo bench --locked --bench forest -- {{ quote(absolute_path(plants)) }}
+
+# Measure synthetic trees: `all`, or only `likeness`, `levels`, `speed` or `planting`
+bench-amplify part="all" data="../shared/data":
+    cargo bench --locked --bench amplify -- {{ quote(absolute_path(data)) }} {{ quote(part) }}
 
 # Time facade reconstruction beside mere decoding, and on ever longer streets
 bench-facade scan="../shared/data/scans/tls_house.laz":

@@ -1,6 +1,6 @@
 //! Plants as wood of their own and instances of basic branches.
 
-mod scene;
+mod modules;
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ use crate::{Error, Plant};
 
 /// Plants, with the instances that stand for their branches.
 pub struct Forest<'a> {
-    plants: &'a [Plant],
+    pub(crate) plants: Vec<&'a Plant>,
     pub(crate) skeletons: Vec<Skeleton>,
     pub(crate) basics: Vec<Basic>,
     /// For each plant, its trunk and then its pieces.
@@ -59,8 +59,9 @@ pub struct Counts {
 
 impl<'a> Forest<'a> {
     /// The plants as they are.
-    pub fn exact(plants: &'a [Plant]) -> Self {
-        let skeletons: Vec<_> = plants.par_iter().map(Skeleton::new).collect();
+    pub fn exact(plants: impl IntoIterator<Item = &'a Plant>) -> Self {
+        let plants: Vec<_> = plants.into_iter().collect();
+        let skeletons: Vec<_> = plants.par_iter().map(|plant| Skeleton::new(plant)).collect();
         let parts = skeletons.iter().map(|skeleton| vec![Part::whole(skeleton)]).collect();
         Self { plants, skeletons, basics: Vec::new(), parts }
     }
@@ -73,8 +74,29 @@ impl<'a> Forest<'a> {
         device: &Device,
         seed: u32,
     ) -> Result<Self, Error> {
-        let mut forest = Self::exact(plants);
-        let split = |(plant, skeleton)| pieces::split(plant, skeleton, options.piece_size);
+        Self::exact(plants).cut(usize::MAX, options, device, seed)
+    }
+
+    /// Compresses an exact forest. A plant's pieces are made larger until they are at most `most`,
+    /// or until only its trunk is split.
+    pub(crate) fn cut(
+        self,
+        most: usize,
+        options: &Options,
+        device: &Device,
+        seed: u32,
+    ) -> Result<Self, Error> {
+        let mut forest = self;
+        let split = |(plant, skeleton)| {
+            let mut size = options.piece_size;
+            loop {
+                let pieces = pieces::split(plant, skeleton, size);
+                if pieces.len() <= most || size >= 2.0 {
+                    return pieces;
+                }
+                size *= 1.15;
+            }
+        };
         let pieces: Vec<_> = forest.skeletons.par_iter().enumerate().flat_map_iter(split).collect();
         let mut stand_ins = vec![None; pieces.len()];
         for cluster in cluster(&pieces, options, device, seed)? {

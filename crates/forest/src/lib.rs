@@ -1,4 +1,4 @@
-//! Reads plant graphs, and compresses a forest of them by approximate instancing: A. Garifullin,
+//! Reads plant graphs, and compresses and amplifies a forest by approximate instancing: A. Garifullin,
 //! V. Frolov and A. Khlupina, "Approximate instancing for modeling plant ecosystems", 2021.
 //!
 //! ```
@@ -13,11 +13,12 @@
 //!
 //! let forest = Forest::compress(&plants, &Options::default(), &Device::Cpu, 0)?;
 //! assert_eq!((forest.counts().instances, forest.counts().clusters), (2, 1));
-//! let scene = forest.scene(&Looks::default());
+//! let scene = forest.stand().scene(&Looks::default());
 //! assert_eq!(scene.objects()[0].instances.len(), 2);
 //! # Ok::<(), terrane_forest::Error>(())
 //! ```
 
+mod amplify;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
@@ -25,24 +26,33 @@ mod compress;
 mod foliage;
 mod forest;
 mod graph;
+mod ground;
 mod layout;
+mod levels;
 mod looks;
 mod mesh;
 mod plant;
+mod planting;
 mod read;
 mod repair;
+mod stand;
 mod sticks;
 #[cfg(test)]
 mod tests;
 
+pub use amplify::{AmplifyOptions, Library, Measure};
 pub use compress::Options;
 pub use foliage::{FoliageOptions, add_leaves};
 pub use forest::{Counts, Forest};
 pub use graph::{Graph, Leaf, PlantFile, Segment};
+pub use ground::Ground;
 pub use layout::{central_group, spread, stacked};
+pub use levels::{Level, LevelOptions, Levels};
 pub use looks::Looks;
 pub use plant::{Plant, to_json};
+pub use planting::{Habitat, Land};
 pub use read::{ReadOptions, Reading, Unit, Up, files_read, is_plant_file, read};
+pub use stand::Stand;
 
 /// Why plants could not be read or compressed.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]

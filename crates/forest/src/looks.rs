@@ -5,7 +5,7 @@ mod sprig;
 
 use std::sync::LazyLock;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use terrane_scene::{Material, Texture};
 
 #[derive(Deserialize)]
@@ -20,13 +20,19 @@ pub(crate) struct Species {
     pub leaves: sprig::Sprig,
 }
 
+impl Species {
+    pub fn is_conifer(&self) -> bool {
+        self.leaves.has_needles()
+    }
+}
+
 static BUILT_IN: LazyLock<Table> = LazyLock::new(|| {
     toml_edit::de::from_str(include_str!("../data/species.toml")).expect("a test reads it")
 });
 
 /// Bark and leaf textures: those that were set, and otherwise generated ones that suit a plant's
 /// type.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Looks {
     bark: Vec<(Option<String>, Texture)>,
     leaves: Vec<(Option<String>, Texture)>,

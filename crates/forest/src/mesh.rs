@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{DQuat, DVec3, Vec2};
+use serde::{Deserialize, Serialize};
 use terrane_scene::Geometry;
 
 use crate::plant::Card;
@@ -21,34 +22,36 @@ pub struct Shape {
 }
 
 /// How sticks are meshed.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Mesher {
     /// How far a tube may stray from a circle.
     pub tolerance: f64,
     pub crossed_leaves: bool,
-    /// Factors on the areas of bark and of leaves.
-    pub fullness: [f64; 2],
+    /// A factor on the tolerance that leaves the bark's texture as it is.
+    pub coarseness: f64,
 }
 
 impl Mesher {
-    pub fn add(&self, shape: &mut Shape, stick: &Stick, shift: DVec3) {
-        self.tube(&mut shape.bark, &stick.rings, shift);
-        for card in &stick.leaves {
-            let size = card.size * self.fullness[1].sqrt();
-            let card = Card { position: card.position + shift, size, ..*card };
+    pub fn shape(&self, sticks: &[Stick]) -> Shape {
+        let mut shape = Shape::default();
+        sticks.iter().for_each(|stick| self.tube(&mut shape.bark, &stick.rings));
+        for &card in sticks.iter().flat_map(|stick| &stick.leaves) {
             quad(&mut shape.leaves, &card);
             if self.crossed_leaves {
                 let rotation = card.rotation * DQuat::from_rotation_y(FRAC_PI_2);
                 quad(&mut shape.leaves, &Card { rotation, ..card });
             }
         }
+        shape
     }
 
-    fn tube(&self, bark: &mut Geometry, rings: &[Ring], shift: DVec3) {
+    fn tube(&self, bark: &mut Geometry, rings: &[Ring]) {
         let widest = rings.iter().map(|ring| ring.radius).fold(0.0, f64::max);
-        let sides = (PI * (widest / self.tolerance / 2.0).sqrt()).round().clamp(SIDES[0], SIDES[1]);
+        let sides = (PI * (widest / self.tolerance / self.coarseness / 2.0).sqrt())
+            .round()
+            .clamp(SIDES[0], SIDES[1]);
         // The polygon gets the circle's perimeter, and so on average its width from the side.
-        let swell = self.fullness[0] * PI / sides / (PI / sides).sin();
+        let swell = PI / sides / (PI / sides).sin();
         let repeats = (TAU * widest / (BARK_WIDTH * self.tolerance)).round().clamp(1.0, 8.0);
         let (around, last) = (sides as u32 + 1, rings.len() - 1);
 
@@ -69,7 +72,7 @@ impl Mesher {
                 let share = f64::from(side) / sides;
                 let (sin, cos) = (TAU * share.fract()).sin_cos();
                 let normal = across * cos + tangent.cross(across) * sin;
-                let position = ring.position + shift + normal * ring.radius * swell;
+                let position = ring.position + normal * ring.radius * swell;
                 let uv = Vec2::new((share * repeats) as f32, v as f32);
                 newest = bark.vertex(position, normal.as_vec3().normalize(), uv);
                 if index > 0 && side > 0 {
@@ -80,9 +83,9 @@ impl Mesher {
             }
         }
         let Ring { position, radius } = rings[last];
-        if radius > self.tolerance {
+        if radius > self.tolerance * self.coarseness {
             let uv = Vec2::new(repeats as f32 / 2.0, v as f32 + 0.125);
-            let tip = bark.vertex(position + shift + tangent * radius, tangent.as_vec3(), uv);
+            let tip = bark.vertex(position + tangent * radius, tangent.as_vec3(), uv);
             (newest + 2 - around..=newest).for_each(|rim| bark.triangle([rim - 1, rim, tip]));
         }
     }

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
+use serde::{Deserialize, Serialize};
 
 use crate::Plant;
 use crate::plant::Card;
@@ -12,14 +13,14 @@ use crate::plant::Card;
 const TOLERANCE: f64 = 1.1e-3;
 
 /// A cross-section.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Ring {
     /// From the plant's base.
     pub position: DVec3,
     pub radius: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Stick {
     /// The trunk is its own parent.
     pub parent: usize,
@@ -109,7 +110,7 @@ fn attach(rings: &mut Vec<Ring>, parent: &Stick) {
 }
 
 /// Drops the rings that their neighbours imply (Douglas and Peucker).
-fn simplify(rings: &[Ring], tolerance: f64) -> Vec<Ring> {
+pub fn simplify(rings: &[Ring], tolerance: f64) -> Vec<Ring> {
     let (mut kept, mut last, mut open) = (vec![rings[0]], 0, vec![rings.len() - 1]);
     while let Some(&end) = open.last() {
         let error = |at: usize| {
@@ -153,6 +154,34 @@ impl Ring {
 impl Stick {
     pub fn base(&self) -> DVec3 {
         self.rings[0].position
+    }
+
+    /// Scaled, turned and moved, in that order.
+    pub fn moved(&self, scale: f64, rotation: DQuat, shift: DVec3) -> Self {
+        let place = |at: DVec3| shift + rotation * at * scale;
+        let ring =
+            |ring: &Ring| Ring { position: place(ring.position), radius: ring.radius * scale };
+        let card = |card: &Card| Card {
+            position: place(card.position),
+            rotation: rotation * card.rotation,
+            size: card.size * scale,
+        };
+        Self {
+            rings: self.rings.iter().map(ring).collect(),
+            leaves: self.leaves.iter().map(card).collect(),
+            ..*self
+        }
+    }
+
+    /// The place that lies this far along its axis.
+    pub fn at(&self, mut along: f64) -> Ring {
+        for (a, b, length) in self.segments() {
+            if along <= length {
+                return a.lerp(b, along.max(0.0) / length);
+            }
+            along -= length;
+        }
+        self.rings[self.rings.len() - 1]
     }
 
     /// Each segment's rings and length.
@@ -201,4 +230,39 @@ impl Stick {
             a.lerp(*b, (wanted - passed) / length)
         })
     }
+}
+
+/// `count` points on some sticks, each standing for an equal share of their bark and leaves; and
+/// the area of all that.
+pub fn cloud(sticks: &[Stick], count: usize) -> (Vec<DVec3>, f64) {
+    let total: f64 = sticks.iter().flat_map(Stick::areas).sum();
+    let parts = sticks.iter().flat_map(|stick| {
+        let wood = stick.segments().map(|(a, b, length)| {
+            ([a.position, b.position], TAU * a.radius.midpoint(b.radius) * length)
+        });
+        wood.chain(stick.leaves.iter().map(|card| ([card.middle(); 2], card.size * card.size)))
+    });
+    let (step, mut points) = (total / count as f64, Vec::with_capacity(count));
+    let mut due = step / 2.0;
+    for ([from, to], area) in parts {
+        while due < area && points.len() < count {
+            points.push(from.lerp(to, due / area));
+            due += step;
+        }
+        due -= area;
+    }
+    (points, total)
+}
+
+/// The outermost points of some sticks and their leaves.
+pub fn hull(sticks: &[Stick]) -> Vec<DVec3> {
+    let rings = sticks.iter().flat_map(|stick| &stick.rings).map(|ring| ring.position);
+    let tips = sticks
+        .iter()
+        .flat_map(|stick| &stick.leaves)
+        .map(|card| 2.0 * card.middle() - card.position);
+    let mut hull = terrane_scene::extremes(&rings.chain(tips).collect::<Vec<_>>());
+    hull.sort_by_key(|at| at.to_array().map(f64::to_bits));
+    hull.dedup();
+    hull
 }

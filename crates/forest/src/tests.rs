@@ -1,5 +1,7 @@
+mod amplifying;
 mod compressing;
 mod formats;
+mod levelling;
 mod repairing;
 
 use std::path::Path;

@@ -14,7 +14,7 @@ use crate::grid::crs;
 use crate::{Dem, Error, ffi, source};
 
 /// The columns that hold a table's coordinates.
-const COLUMNS: [&str; 2] = [
+pub(crate) const COLUMNS: [&str; 2] = [
     "X_POSSIBLE_NAMES=x,lon,long,lng,longitude,easting",
     "Y_POSSIBLE_NAMES=y,lat,latitude,northing",
 ];

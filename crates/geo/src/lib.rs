@@ -23,6 +23,7 @@ mod footprints;
 mod grid;
 mod info;
 mod layout;
+mod level;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -40,6 +41,7 @@ pub use features::{Feature, FeatureOptions, read_features};
 pub use footprints::{Footprint, FootprintOptions, Footprints, read_footprints};
 pub use grid::{Grid, check_crs};
 pub use info::{RasterInfo, gdal_version, raster_info};
+pub use level::level_dem;
 pub use source::files_read;
 pub use write::geotiff;
 

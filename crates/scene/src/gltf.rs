@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::{Error, Scene};
+use crate::{Error, Material, Scene, Texture};
 use buffer::Buffer;
 
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
@@ -50,7 +50,7 @@ struct Document {
 }
 
 /// Writes `scene` with Y up: its (x, y, z) becomes (x, z, −y). `asset.extras` has the `origin`
-/// in the scene's own axes, and the `crs`. Fails only if the file would pass 4 GiB.
+/// in the scene's own axes, the `crs` and any `units_per_metre`. Fails only if the file would pass 4 GiB.
 pub fn to_glb(scene: &Scene, profile: Profile) -> Result<Glb, Error> {
     let mut buffer = Buffer::new(profile == Profile::Web);
     let (meshes, steps) = vertices::meshes(scene, &mut buffer);
@@ -66,6 +66,9 @@ pub fn to_glb(scene: &Scene, profile: Profile) -> Result<Glb, Error> {
         "scenes": [if tree.roots.is_empty() { json!({}) } else { json!({ "nodes": tree.roots }) }],
         "meshes": meshes,
     });
+    if let Some(units) = scene.units_per_metre {
+        json["asset"]["extras"]["units_per_metre"] = json!(units);
+    }
     materials(scene, &mut json, &mut buffer);
     let binary = buffer.finish(&mut json);
 
@@ -79,10 +82,13 @@ pub fn to_glb(scene: &Scene, profile: Profile) -> Result<Glb, Error> {
     json["extensionsRequired"] = json!(extensions);
     json.as_object_mut().expect("it was made as one").retain(|_, value| *value != json!([]));
 
-    let texture_bytes: usize = scene.materials.iter().map(|m| m.texture.gpu_bytes()).sum();
+    let texture_bytes: usize =
+        scene.materials.iter().flat_map(Material::textures).map(Texture::gpu_bytes).sum();
     let drawn = tree.nodes.iter().filter_map(|node| node.mesh);
     Ok(Glb {
-        gpu_bytes: vertex_bytes + 64 * (instances + scene.objects.len()) + texture_bytes,
+        gpu_bytes: vertex_bytes
+            + 64 * (instances + scene.objects.iter().flat_map(|it| it.mesh).count())
+            + texture_bytes,
         draw_calls: drawn.map(|mesh| scene.meshes[mesh].parts.len()).sum(),
         bytes: container(&Document { rest: json, nodes: tree.nodes }, binary)?,
     })
@@ -98,7 +104,7 @@ fn materials(scene: &Scene, json: &mut Value, buffer: &mut Buffer) {
         let mut entry = json!({
             "name": material.name,
             "pbrMetallicRoughness": {
-                "baseColorTexture": { "index": index },
+                "baseColorTexture": { "index": textures.len() },
                 "metallicFactor": 0,
                 "roughnessFactor": 0.9,
             },
@@ -110,18 +116,23 @@ fn materials(scene: &Scene, json: &mut Value, buffer: &mut Buffer) {
             entry["alphaCutoff"] = ((cutoff * 100.0).floor() / 100.0).into();
             entry["doubleSided"] = true.into();
         }
+        if material.normals.is_some() {
+            entry["alphaMode"] = "MASK".into();
+            entry["normalTexture"] = json!({ "index": textures.len() + 1 });
+        }
         let wrap = if material.cut_out || material.is_picture { CLAMP } else { REPEAT };
-        let texture = &material.texture;
         materials.push(entry);
-        textures.push(json!({ "source": index, "sampler": index }));
         samplers.push(
             json!({ "magFilter": LINEAR, "minFilter": TRILINEAR, "wrapS": wrap, "wrapT": wrap }),
         );
-        images.push(json!({
-            "name": material.name,
-            "mimeType": texture.media_type(),
-            "bufferView": buffer.file(&texture.bytes),
-        }));
+        for (texture, suffix) in material.textures().zip(["", " normals"]) {
+            textures.push(json!({ "source": images.len(), "sampler": index }));
+            images.push(json!({
+                "name": format!("{}{suffix}", material.name),
+                "mimeType": texture.media_type(),
+                "bufferView": buffer.file(&texture.bytes),
+            }));
+        }
     }
     json["materials"] = materials.into();
     json["textures"] = textures.into();

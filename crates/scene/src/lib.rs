@@ -32,8 +32,8 @@ pub use difference::{Difference, difference};
 pub use geometry::Geometry;
 pub use gltf::{Glb, Profile, to_glb};
 pub use material::{Material, Texture};
-pub use render::{Camera, Studio};
-pub use scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene, bounds};
+pub use render::{Camera, Impostor, Studio, extremes, silhouette};
+pub use scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene, TileId, bounds};
 
 /// Why a texture could not be read or a scene written.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]

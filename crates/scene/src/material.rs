@@ -113,12 +113,14 @@ pub struct Material {
     pub(crate) texture: Texture,
     pub(crate) cut_out: bool,
     pub(crate) is_picture: bool,
+    /// An impostor's, in tangent space. Its `texture` is cut out, but seen from the front alone.
+    pub(crate) normals: Option<Texture>,
 }
 
 impl Material {
     /// Seen from the front alone. The texture repeats.
     pub fn opaque(name: impl Into<String>, texture: Texture) -> Self {
-        Self { name: name.into(), texture, cut_out: false, is_picture: false }
+        Self { name: name.into(), texture, cut_out: false, is_picture: false, normals: None }
     }
 
     /// Like [`Self::opaque`], but the texture does not repeat, and quantising keeps it in place.
@@ -128,6 +130,10 @@ impl Material {
 
     /// Seen from both sides, where the texture is not transparent. It does not repeat.
     pub fn cut_out(name: impl Into<String>, texture: Texture) -> Self {
-        Self { name: name.into(), texture, cut_out: true, is_picture: false }
+        Self { cut_out: true, ..Self::opaque(name, texture) }
+    }
+
+    pub(crate) fn textures(&self) -> impl Iterator<Item = &Texture> {
+        [&self.texture].into_iter().chain(&self.normals)
     }
 }

@@ -2,19 +2,21 @@
 
 mod camera;
 mod ground;
+mod impostor;
 mod mipmaps;
 mod outline;
 mod raster;
 
 use glam::{DAffine3, DVec3, Vec3};
 use ndarray::{Array2, Zip};
-use rayon::prelude::*;
 
-use crate::{Geometry, Scene};
+use crate::{Geometry, Object, Scene};
 pub use camera::Camera;
 use ground::Ground;
+pub use impostor::Impostor;
 use mipmaps::Mipmaps;
-use raster::{Draw, Fragment, Frame};
+pub use outline::extremes;
+use raster::{Draw, Fragment, Frame, Pass};
 
 /// Samples on a pixel's side.
 const SAMPLES: usize = 2;
@@ -29,14 +31,51 @@ const SOIL: Vec3 = Vec3::new(0.40, 0.42, 0.30);
 const SUN_TURN: f64 = 40.0;
 const SUN_ELEVATION: f64 = 48.0;
 
+/// The geometries of some objects, with their textures.
+struct Subject<'a> {
+    draws: Vec<(&'a Geometry, usize, DAffine3)>,
+    textures: Vec<Option<Mipmaps>>,
+}
+
+impl<'a> Subject<'a> {
+    fn new(scene: &'a Scene, objects: impl Iterator<Item = &'a Object>) -> Self {
+        let mut textures: Vec<_> = scene.materials.iter().map(|_| None).collect();
+        let draws =
+            objects.flat_map(|object| scene.draws(object)).map(|(geometry, material, at)| {
+                textures[material.0]
+                    .get_or_insert_with(|| Mipmaps::new(&scene.materials[material.0]));
+                (geometry, material.0, at)
+            });
+        Self { draws: draws.collect(), textures }
+    }
+
+    fn draws(&self) -> impl Iterator<Item = Draw<'_>> {
+        self.draws.iter().map(|&(geometry, material, transform)| Draw {
+            geometry,
+            texture: self.textures[material].as_ref(),
+            transform,
+        })
+    }
+}
+
+/// The share of each pixel that the object with this index covers.
+pub fn silhouette(scene: &Scene, object: usize, camera: &Camera) -> Array2<f32> {
+    const SIDE: usize = 4;
+    let subject = Subject::new(scene, [&scene.objects[object]].into_iter());
+    let pass = Pass { samples: SIDE, ..Pass::default() };
+    let frame = Frame::of(&subject.draws().collect::<Vec<_>>(), &camera.enlarged(SIDE), &pass);
+    Array2::from_shape_fn((camera.size[1], camera.size[0]), |(row, column)| {
+        frame.pixel(column, row, SIDE).flatten().count() as f32 / (SIDE * SIDE) as f32
+    })
+}
+
 /// Some objects of a scene, lit and ready to be pictured. Pictures are the same at any thread
 /// count.
 pub struct Studio<'a> {
-    draws: Vec<(&'a Geometry, usize, DAffine3)>,
-    textures: Vec<Mipmaps>,
+    subject: Subject<'a>,
     /// The outermost points of each object.
     corners: Vec<DVec3>,
-    ground: Ground,
+    ground: Option<Ground>,
     sun: Camera,
     shadows: Frame,
 }
@@ -48,17 +87,20 @@ impl<'a> Studio<'a> {
         let objects = || objects.iter().map(|&index| &scene.objects[index]);
         let outlines = outline::outlines(scene, &objects().collect::<Vec<_>>());
         let corners = outlines.concat();
-        let draws = objects().flat_map(|object| scene.draws(object));
         let mut studio = Self {
-            draws: draws.map(|(geometry, material, at)| (geometry, material.0, at)).collect(),
-            textures: scene.materials.iter().map(Mipmaps::new).collect(),
-            ground: Ground::new(&outlines),
+            subject: Subject::new(scene, objects()),
+            ground: Some(Ground::new(&outlines)),
             sun: Camera::distant(&corners, azimuth + SUN_TURN, SUN_ELEVATION, shadow_side),
             corners,
             shadows: Frame::new([0, 0]),
         };
         studio.shadows = studio.frame(&studio.sun, false);
         studio
+    }
+
+    /// Leaves out the ground that is put under the objects, for a scene that has its own.
+    pub fn without_ground(self) -> Self {
+        Self { ground: None, ..self }
     }
 
     /// A camera that shows all the objects in `size` pixels, across and down. It stands at
@@ -86,33 +128,23 @@ impl<'a> Studio<'a> {
     }
 
     fn frame(&self, camera: &Camera, ground: bool) -> Frame {
-        let frame = Frame::new(camera.size);
-        let sun = self.sun.backward().as_vec3();
-        // The nearest first, so that most hidden samples are dropped before they are textured.
-        let mut draws: Vec<_> = self.draws.iter().collect();
-        let nearness = |at: &DAffine3| camera.project(at.translation).z.to_bits();
-        draws.sort_by_cached_key(|(.., at)| std::cmp::Reverse(nearness(at)));
-        let objects = draws.into_iter().map(|&(geometry, material, transform)| Draw {
-            geometry,
-            texture: Some(&self.textures[material]),
-            transform,
+        let soil = self.ground.iter().filter(|_| ground).map(|ground| Draw {
+            geometry: &ground.geometry,
+            texture: None,
+            transform: DAffine3::IDENTITY,
         });
-        let soil =
-            Draw { geometry: &self.ground.geometry, texture: None, transform: DAffine3::IDENTITY };
-        objects.chain(ground.then_some(soil)).par_bridge().for_each_init(
-            Vec::new,
-            |scratch, draw| {
-                frame.draw(&draw, camera, sun, scratch);
-            },
-        );
-        frame
+        let draws: Vec<_> = self.subject.draws().chain(soil).collect();
+        let pass = Pass { sun: self.sun.backward().as_vec3(), samples: SAMPLES, ..Pass::default() };
+        Frame::of(&draws, camera, &pass)
     }
 
     fn shade(&self, fragment: &Fragment, at: DVec3) -> Vec3 {
         let light = SKYLIGHT + SUNLIGHT * fragment.facing * self.sunlit(at);
         match fragment.colour {
-            Some(colour) => colour * light,
-            None => BACKDROP.lerp(SOIL * light, self.ground.opacity(at)),
+            Some(colour) => mipmaps::decode(colour) * light,
+            None => {
+                BACKDROP.lerp(SOIL * light, self.ground.as_ref().map_or(0.0, |it| it.opacity(at)))
+            }
         }
     }
 

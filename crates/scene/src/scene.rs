@@ -20,6 +20,8 @@ ids! {
     MaterialId;
     /// A [`Mesh`] in the scene that gave it.
     MeshId;
+    /// A tile in the scene that gave it.
+    TileId;
 }
 
 /// Geometries, each in a material. Meshes may share a geometry, which is then stored once.
@@ -66,6 +68,8 @@ pub struct Object {
     pub mesh: Option<MeshId>,
     /// Its parts that are shared with others.
     pub instances: Vec<Instance>,
+    /// The tile that it is culled with.
+    pub tile: Option<TileId>,
 }
 
 impl Object {
@@ -76,7 +80,7 @@ impl Object {
         mesh: Option<MeshId>,
         instances: Vec<Instance>,
     ) -> Self {
-        Self { name: name.into(), position, mesh, instances }
+        Self { name: name.into(), position, mesh, instances, tile: None }
     }
 }
 
@@ -85,6 +89,9 @@ impl Object {
 pub struct Scene {
     pub(crate) origin: DVec3,
     pub(crate) crs: Option<String>,
+    pub(crate) units_per_metre: Option<[f64; 2]>,
+    /// Their names and positions.
+    pub(crate) tiles: Vec<(String, DVec3)>,
     pub(crate) geometries: Vec<Geometry>,
     pub(crate) materials: Vec<Material>,
     pub(crate) meshes: Vec<Mesh>,
@@ -99,8 +106,9 @@ pub fn bounds(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
 impl Scene {
     /// An empty scene whose (0, 0, 0) lies at `origin` in the world.
     pub fn new(origin: DVec3) -> Self {
-        let (geometries, materials, meshes, objects) = Default::default();
-        Self { origin, crs: None, geometries, materials, meshes, objects }
+        let (crs, units_per_metre, tiles, geometries, materials, meshes, objects) =
+            Default::default();
+        Self { origin, crs, units_per_metre, tiles, geometries, materials, meshes, objects }
     }
 
     /// An origin for things that stand at `feet`: their middle at the height of the lowest, in
@@ -114,6 +122,18 @@ impl Scene {
     /// Names the coordinate system of the origin.
     pub fn set_crs(&mut self, crs: impl Into<String>) {
         self.crs = Some(crs.into());
+    }
+
+    /// Says how many units of the coordinate system make a metre east and a metre north, where
+    /// that is not 1.
+    pub fn set_units_per_metre(&mut self, units: [f64; 2]) {
+        self.units_per_metre = Some(units);
+    }
+
+    /// Adds a tile: a node at `position` for objects that an engine shows or hides together.
+    pub fn add_tile(&mut self, name: impl Into<String>, position: DVec3) -> TileId {
+        self.tiles.push((name.into(), position));
+        TileId(self.tiles.len() - 1)
     }
 
     /// Adds a geometry, which must have a triangle.

@@ -4,15 +4,14 @@
 #[path = "../tests/print/measures.rs"]
 mod measures;
 mod timing;
+mod weighing;
 
 use std::io::Write;
 use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 
 use measures::Distorted;
 use ndarray::s;
-use nix::sys::resource::{UsageWho, getrusage};
 use terrane::geo::{Dem, read_dem};
 use terrane::paint::filter::{bicubic, generate};
 use terrane::paint::picture;
@@ -21,17 +20,7 @@ use terrane::panorama::{
 };
 use terrane_samples::{MountainRange, built_in_style};
 use timing::{Result, TERRANE, time};
-
-/// CPU seconds, wall seconds and peak MiB. Peaks cannot be reset, so a copy of this program takes
-/// each.
-fn weigh(arguments: &str, folder: &Path, runs: usize) -> Result<[f64; 3]> {
-    let output = Command::new(std::env::current_exe()?)
-        .args(["--weigh", arguments, &runs.to_string()])
-        .current_dir(folder)
-        .output()?;
-    std::io::stderr().write_all(&output.stderr)?;
-    Ok(serde_json::from_slice(&output.stdout)?)
-}
+use weighing::weigh;
 
 /// The demo's mountains at 20,000 cells a side, as 16-bit heights with a header.
 fn write_large_dem(range: &MountainRange, folder: &Path) -> Result<()> {
@@ -172,15 +161,7 @@ fn texture(range: &MountainRange, painting: &Path) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let arguments: Vec<String> =
-        std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    if let [flag, arguments, runs] = &arguments[..]
-        && flag == "--weigh"
-    {
-        let [cpu, wall] = time(TERRANE.as_ref(), arguments, ".".as_ref(), runs.parse()?)?;
-        println!("[{cpu}, {wall}, {}]", getrusage(UsageWho::RUSAGE_CHILDREN)?.max_rss() >> 10);
-        return Ok(());
-    }
+    let Some(arguments) = weighing::arguments()? else { return Ok(()) };
     let [dem, painting, part] = &arguments[..] else {
         return Err("run this with `just bench-print`".into());
     };

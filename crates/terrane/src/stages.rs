@@ -1,5 +1,6 @@
 //! The stages: thin adapters from options and typed inputs to the library.
 
+mod amplify;
 mod cloud;
 mod dem;
 mod derive;
@@ -10,10 +11,12 @@ mod flight;
 mod footprints;
 mod forest;
 mod gltf;
+mod grow;
 mod guides;
 mod image;
 mod landcover;
 mod layers;
+mod levels;
 mod mountains;
 mod overlay;
 mod paint;
@@ -63,8 +66,11 @@ pub fn catalog() -> Catalog {
         .with::<image::Image>()
         .with::<mountains::Mountains>()
         .with::<plants::ReadPlants>()
+        .with::<grow::Grow>()
         .with::<plant_file::PlantFile>()
         .with::<forest::Forest>()
+        .with::<amplify::Amplify>()
+        .with::<levels::WriteLevels>()
         .with::<street::ScanStreet>()
         .with::<cloud::ReadCloud>()
         .with::<facades::FindFacades>()
@@ -113,6 +119,22 @@ struct Scene {
     sample: Option<(Vec<usize>, terrane_scene::Scene)>,
     /// The azimuth that it faces, if it has a front.
     front: Option<f64>,
+    trees: Option<Trees>,
+}
+
+impl Scene {
+    fn new(whole: terrane_scene::Scene, front: Option<f64>) -> Self {
+        Self { whole, sample: None, front, trees: None }
+    }
+}
+
+/// What a scene of trees was made from.
+#[derive(Deserialize, Serialize)]
+struct Trees {
+    stand: terrane_forest::Stand,
+    looks: terrane_forest::Looks,
+    /// If they are synthetic: a row of the originals, and one of them.
+    rows: Option<[terrane_scene::Scene; 2]>,
 }
 
 impl Artifact for Scene {

@@ -79,6 +79,10 @@ impl Canvas {
 }
 
 impl Sprig {
+    pub fn has_needles(&self) -> bool {
+        self.shape == Shape::Needles
+    }
+
     /// Blades are flat in colour, which keeps the file small. The clear ground has the leaves'
     /// colour, so that filtering leaves no dark fringe.
     pub fn draw(&self) -> Array2<[u8; 4]> {

@@ -222,8 +222,8 @@ fn true_copies_become_instances_that_lie_on_them() {
     let plants = [copies(&poses)];
     let forest = compress(&plants, &Options { piece_size: 2.0, d_max: 0.1, ..Options::default() });
     assert_eq!((forest.counts().instances, forest.counts().clusters), (3, 1));
-    let [exact, compressed] =
-        [Forest::exact(&plants), forest].map(|forest| surface(&forest.scene(&Looks::default())).0);
+    let [exact, compressed] = [Forest::exact(&plants), forest]
+        .map(|forest| surface(&forest.stand().scene(&Looks::default())).0);
     assert!(p95(&exact, &compressed) < 0.08, "{}", p95(&exact, &compressed));
 }
 
@@ -233,7 +233,7 @@ fn a_compressed_forest_is_small_and_keeps_its_shape_and_areas() {
         let plants = grove(12, leafy);
         let options = Options { all_pairs: bucket_size, bucket_size, ..Options::default() };
         let scenes = [Forest::exact(&plants), compress(&plants, &options)]
-            .map(|forest| forest.scene(&Looks::default()));
+            .map(|forest| forest.stand().scene(&Looks::default()));
         let [(exact, wanted), (compressed, drawn)] = scenes.each_ref().map(surface);
         assert!(p95(&exact, &compressed).max(p95(&compressed, &exact)) < 0.35);
         wanted.iter().zip(drawn).for_each(|(&wanted, drawn)| assert_near(drawn, wanted, 0.02));
@@ -286,8 +286,8 @@ fn a_d_max_of_zero_keeps_every_branch() {
     let plants = grove(2, true);
     let forest = compress(&plants, &Options { d_max: 0.0, ..Options::default() });
     assert_eq!(forest.counts().instances, 0);
-    let [exact, kept] =
-        [Forest::exact(&plants), forest].map(|forest| surface(&forest.scene(&Looks::default())).0);
+    let [exact, kept] = [Forest::exact(&plants), forest]
+        .map(|forest| surface(&forest.stand().scene(&Looks::default())).0);
     assert!(exact.len() == kept.len() && exact.iter().zip(kept).all(|(a, b)| a.distance(b) < 1e-9));
 }
 
@@ -295,7 +295,7 @@ fn a_d_max_of_zero_keeps_every_branch() {
 fn plants_of_two_types_share_branches_but_not_materials() {
     let plants =
         ["oak", "Betula pendula"].map(|kind| plant(Graph { kind: kind.into(), ..tree(1, true) }));
-    let scene = compress(&plants, &Options::default()).scene(&Looks::default());
+    let scene = compress(&plants, &Options::default()).stand().scene(&Looks::default());
     let [oak, birch] = [0, 1].map(|index| scene.draws(&scene.objects()[index]).collect::<Vec<_>>());
     assert!(oak.iter().any(|a| birch.iter().any(|b| std::ptr::eq(a.0, b.0))));
     assert!(oak.iter().all(|a| birch.iter().all(|b| a.1 != b.1)));
@@ -310,7 +310,7 @@ fn tubes_face_outwards_and_have_the_woods_area() {
         vec![[0.0; 3], [0.0, 0.0, 10.0]],
         vec![Segment::new(0, 1, [Some(0.04), Some(0.002)], None)],
     );
-    let scene = Forest::exact(&[plant(graph)]).scene(&Looks::default());
+    let scene = Forest::exact(&[plant(graph)]).stand().scene(&Looks::default());
     let (bark, ..) = scene.draws(&scene.objects()[0]).next().unwrap();
     assert_near(bark.area(), TAU * 0.021 * 10.0, 1e-3);
     assert!(

@@ -90,7 +90,10 @@ fn a_very_long_chain_needs_no_deep_stack() {
         (1..100_000).map(|i| Segment::new(i - 1, i, [Some(0.1), None], None)).collect(),
     );
     let plants = [plant(graph)];
-    assert_eq!(Forest::exact(&plants).scene(&Looks::default()).triangle_counts(), [3 * 12; 2]);
+    assert_eq!(
+        Forest::exact(&plants).stand().scene(&Looks::default()).triangle_counts(),
+        [3 * 12; 2]
+    );
 }
 
 #[test]

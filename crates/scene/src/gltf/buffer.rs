@@ -12,6 +12,7 @@ use super::MESHOPT;
 pub enum Role {
     Position,
     Normal,
+    Tangent,
     Uv,
     Index,
     Translation,
@@ -72,11 +73,11 @@ impl Buffer {
             "type": match role {
                 Role::Index => "SCALAR",
                 Role::Uv => "VEC2",
-                Role::Rotation => "VEC4",
+                Role::Tangent | Role::Rotation => "VEC4",
                 _ => "VEC3",
             },
         });
-        if self.packed && matches!(role, Role::Normal | Role::Rotation) {
+        if self.packed && matches!(role, Role::Normal | Role::Tangent | Role::Rotation) {
             accessor["normalized"] = true.into();
         }
         data.extend_from_slice(bytes);
@@ -110,7 +111,7 @@ impl Buffer {
                 json!({ "buffer": 0, "byteOffset": binary.len(), "byteLength": length });
             match view.role {
                 Some(Role::Index) => entry["target"] = 34963.into(),
-                Some(Role::Position | Role::Normal | Role::Uv) => {
+                Some(Role::Position | Role::Normal | Role::Tangent | Role::Uv) => {
                     entry["target"] = 34962.into();
                     entry["byteStride"] = view.stride.into();
                 }
@@ -151,7 +152,7 @@ impl View {
         let filter = match role {
             Role::Index => return (self.pack_triangles(), "TRIANGLES", "NONE"),
             Role::Position => "NONE",
-            Role::Normal => "OCTAHEDRAL",
+            Role::Normal | Role::Tangent => "OCTAHEDRAL",
             Role::Rotation => "QUATERNION",
             Role::Uv | Role::Translation | Role::Scale => "EXPONENTIAL",
         };

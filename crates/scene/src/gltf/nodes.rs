@@ -1,5 +1,7 @@
 //! Objects and instances as nodes.
 
+use std::collections::BTreeMap;
+
 use glam::DVec3;
 use meshopt::{EncodeExpMode, encode_filter_exp, encode_filter_quat};
 use serde::Serialize;
@@ -8,7 +10,7 @@ use serde_json::{Value, json};
 use super::buffer::{Buffer, Role};
 use super::vertices::fixed_point;
 use super::{INSTANCING, Profile, y_up, y_up_rotation};
-use crate::{Instance, Scene};
+use crate::{Instance, Scene, TileId};
 
 const ROTATION_BITS: i32 = 12;
 const SCALE_BITS: i32 = 11;
@@ -29,7 +31,19 @@ pub struct Node {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     children: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    extensions: Option<Value>,
+    extensions: Option<Box<Value>>,
+}
+
+impl Node {
+    fn of(instance: &Instance) -> Self {
+        Self {
+            mesh: Some(instance.mesh.0),
+            translation: Some(y_up(instance.translation)),
+            rotation: Some(y_up_rotation(instance.rotation)),
+            scale: Some([instance.scale as f32; 3]),
+            ..Self::default()
+        }
+    }
 }
 
 pub struct Tree {
@@ -38,49 +52,64 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// A node for each object. Instances are its children in the portable profile; otherwise
-    /// those of one mesh make one node. `steps` are the metres in a unit of each mesh.
+    /// In the portable profile each object is a node, and its instances are its children.
+    /// Otherwise only an object with a mesh of its own is, and the instances of one mesh in one
+    /// tile make one node. `steps` are the metres in a unit of each mesh.
     pub fn new(scene: &Scene, profile: Profile, steps: &[f64], buffer: &mut Buffer) -> Self {
         let mut tree = Self { nodes: Vec::new(), roots: Vec::new() };
-        let mut batches = vec![Vec::new(); scene.meshes.len()];
-        for object in &scene.objects {
-            let mut children = Vec::new();
-            for instance in &object.instances {
-                if profile == Profile::Portable {
-                    children.push(tree.add(Node {
-                        mesh: Some(instance.mesh.0),
-                        translation: Some(y_up(instance.translation)),
-                        rotation: Some(y_up_rotation(instance.rotation)),
-                        scale: Some([instance.scale as f32; 3]),
-                        ..Node::default()
-                    }));
-                } else {
-                    let translation = object.position + instance.translation;
-                    batches[instance.mesh.0].push(Instance { translation, ..*instance });
-                }
-            }
-            let step = object.mesh.map(|mesh| steps[mesh.0]).filter(|&step| step != 1.0);
-            let root = tree.add(Node {
-                name: Some(object.name.clone()),
-                mesh: object.mesh.map(|mesh| mesh.0),
-                translation: Some(y_up(object.position)),
-                scale: step.map(|step| [step as f32; 3]),
-                children,
-                ..Node::default()
-            });
-            tree.roots.push(root);
+        for (name, position) in &scene.tiles {
+            let (name, translation) = (Some(name.clone()), Some(y_up(*position)));
+            tree.add_under(None, Node { name, translation, ..Node::default() });
         }
-        for (mesh, batch) in batches.iter().enumerate().filter(|(_, batch)| !batch.is_empty()) {
-            let attributes = attributes(batch, steps[mesh], buffer);
-            let root = tree.add(Node {
+        let mut batches = BTreeMap::<_, Vec<_>>::new();
+        for object in &scene.objects {
+            let position =
+                object.position - object.tile.map_or(DVec3::ZERO, |tile| scene.tiles[tile.0].1);
+            let moved = |instance: &Instance| Instance {
+                translation: position + instance.translation,
+                ..*instance
+            };
+            let step = object.mesh.map(|mesh| steps[mesh.0]).filter(|&step| step != 1.0);
+            let mut node = Node {
+                mesh: object.mesh.map(|mesh| mesh.0),
+                translation: Some(y_up(position)),
+                scale: step.map(|step| [step as f32; 3]),
+                ..Node::default()
+            };
+            match (profile, object.mesh, &object.instances[..]) {
+                (Profile::Portable, None, [only]) => node = Node::of(&moved(only)),
+                (Profile::Portable, _, all) => {
+                    node.children =
+                        all.iter().map(|instance| tree.add(Node::of(instance))).collect();
+                }
+                (.., all) => all.iter().for_each(|instance| {
+                    batches
+                        .entry((object.tile, instance.mesh.0))
+                        .or_default()
+                        .push(moved(instance));
+                }),
+            }
+            if profile == Profile::Portable || object.mesh.is_some() {
+                tree.add_under(object.tile, Node { name: Some(object.name.clone()), ..node });
+            }
+        }
+        for ((tile, mesh), batch) in batches {
+            let attributes = attributes(&batch, steps[mesh], buffer);
+            let node = Node {
                 name: Some(scene.meshes[mesh].name.clone()),
                 mesh: Some(mesh),
-                extensions: Some(json!({ INSTANCING: { "attributes": attributes } })),
+                extensions: Some(Box::new(json!({ INSTANCING: { "attributes": attributes } }))),
                 ..Node::default()
-            });
-            tree.roots.push(root);
+            };
+            tree.add_under(tile, node);
         }
         tree
+    }
+
+    /// The tiles are the first nodes.
+    fn add_under(&mut self, tile: Option<TileId>, node: Node) {
+        let index = self.add(node);
+        tile.map_or(&mut self.roots, |tile| &mut self.nodes[tile.0].children).push(index);
     }
 
     fn add(&mut self, node: Node) -> usize {

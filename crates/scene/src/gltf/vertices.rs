@@ -1,6 +1,6 @@
 //! Meshes as accessors, in floats or quantised.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use meshopt::{encode_filter_oct, optimize_vertex_cache_strip, optimize_vertex_fetch};
 use serde_json::{Value, json};
 
@@ -26,10 +26,14 @@ pub fn meshes(scene: &Scene, buffer: &mut Buffer) -> (Vec<Value>, Vec<f64>) {
             1.0
         };
         let primitive = |&(id, material): &(crate::GeometryId, crate::MaterialId)| {
-            let uv_bits = UV_FRACTION_BITS[usize::from(scene.materials[material.0].is_picture)];
-            let write = || primitive(&scene.geometries[id.0], step, uv_bits, buffer);
-            let mut primitive =
-                written.entry((id, step.to_bits(), uv_bits)).or_insert_with(write).clone();
+            let look = &scene.materials[material.0];
+            let (uv_bits, tangents) =
+                (UV_FRACTION_BITS[usize::from(look.is_picture)], look.normals.is_some());
+            let write = || primitive(&scene.geometries[id.0], step, uv_bits, tangents, buffer);
+            let mut primitive = written
+                .entry((id, step.to_bits(), uv_bits, tangents))
+                .or_insert_with(write)
+                .clone();
             primitive["material"] = material.0.into();
             primitive
         };
@@ -40,7 +44,13 @@ pub fn meshes(scene: &Scene, buffer: &mut Buffer) -> (Vec<Value>, Vec<f64>) {
     (meshes, steps)
 }
 
-fn primitive(geometry: &Geometry, step: f64, uv_bits: i32, buffer: &mut Buffer) -> Value {
+fn primitive(
+    geometry: &Geometry,
+    step: f64,
+    uv_bits: i32,
+    tangents: bool,
+    buffer: &mut Buffer,
+) -> Value {
     let mut indices = geometry.triangles.as_flattened().to_vec();
     let mut order: Vec<usize> = (0..geometry.positions.len()).collect();
     if buffer.packed {
@@ -81,10 +91,33 @@ fn primitive(geometry: &Geometry, step: f64, uv_bits: i32, buffer: &mut Buffer) 
     } else {
         buffer.push::<u32>(Role::Index, &indices)
     };
-    json!({
-        "attributes": { "POSITION": position, "NORMAL": normal, "TEXCOORD_0": uv },
-        "indices": indices,
-    })
+    let mut attributes = json!({ "POSITION": position, "NORMAL": normal, "TEXCOORD_0": uv });
+    if tangents {
+        let all = self::tangents(geometry);
+        let tangents: Vec<_> =
+            order.iter().map(|&i| y_up(all[i])).map(|[x, y, z]| [x, y, z, 1.0]).collect();
+        attributes["TANGENT"] = match buffer.packed {
+            true => {
+                buffer.push::<i8>(Role::Tangent, &encode_filter_oct::<i8>(&tangents, NORMAL_BITS))
+            }
+            false => buffer.push::<f32>(Role::Tangent, &tangents),
+        }
+        .into();
+    }
+    json!({ "attributes": attributes, "indices": indices })
+}
+
+/// For each vertex of flat cards whose texture is not mirrored, the way in which u grows.
+fn tangents(geometry: &Geometry) -> Vec<DVec3> {
+    let mut tangents = vec![DVec3::X; geometry.positions.len()];
+    for corners in &geometry.triangles {
+        let corners = corners.map(|corner| corner as usize);
+        let [a, b, c] = corners.map(|i| geometry.positions[i]);
+        let [p, q, r] = corners.map(|i| geometry.uvs[i].as_dvec2());
+        let along = ((b - a) * (r - p).y - (c - a) * (q - p).y) / (q - p).perp_dot(r - p);
+        corners.iter().for_each(|&i| tangents[i] = along.normalize_or(DVec3::X));
+    }
+    tangents
 }
 
 /// A float for meshopt's exponential filter, rounded to `fraction_bits` behind the point if 24

@@ -20,7 +20,38 @@ pub struct Camera {
     distance: f64,
 }
 
+fn axes(angles: [f64; 2]) -> DMat3 {
+    let [(east, north), (up, level)] = angles.map(|angle| angle.to_radians().sin_cos());
+    let forward = -DVec3::new(east * level, north * level, up);
+    let right = DVec3::new(-north, east, 0.0);
+    DMat3::from_cols(right, forward.cross(right), forward).transpose()
+}
+
 impl Camera {
+    /// It stands `distance` from `target`, at an azimuth and an elevation in degrees. A pixel is
+    /// `pixel_metres` wide there, and the picture has `size` of them, across and down.
+    pub fn facing(
+        target: DVec3,
+        angles: [f64; 2],
+        distance: f64,
+        pixel_metres: f64,
+        size: [usize; 2],
+    ) -> Self {
+        let axes = axes(angles);
+        Self {
+            size,
+            eye: target - axes.row(2) * distance,
+            axes,
+            focal_pixels: distance / pixel_metres,
+            distance,
+        }
+    }
+
+    /// Its rows point right, up and backward.
+    pub(super) fn tangent_space(&self) -> DMat3 {
+        DMat3::from_diagonal(DVec3::new(1.0, -1.0, -1.0)) * self.axes
+    }
+
     pub(super) fn framing(
         points: &[DVec3],
         azimuth: f64,
@@ -35,10 +66,7 @@ impl Camera {
     }
 
     fn fit(points: &[DVec3], angles: [f64; 2], size: [usize; 2], lens: f64) -> Self {
-        let [(east, north), (up, level)] = angles.map(|angle| angle.to_radians().sin_cos());
-        let forward = -DVec3::new(east * level, north * level, up);
-        let right = DVec3::new(-north, east, 0.0);
-        let axes = DMat3::from_cols(right, forward.cross(right), forward).transpose();
+        let axes = axes(angles);
         let slopes = DVec2::new(lens * size[0] as f64 / size[1] as f64, lens) / MARGIN;
 
         // Each of the four sides of the view is pushed in until it touches a point.

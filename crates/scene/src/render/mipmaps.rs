@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use glam::{Vec2, Vec3};
 use image::RgbaImage;
-use image::imageops::{FilterType, resize};
+use image::imageops::{FilterType, interpolate_bilinear, resize, thumbnail};
 
 use crate::Material;
 
@@ -12,24 +12,34 @@ pub struct Mipmaps {
     levels: Vec<RgbaImage>,
     pub cut_out: bool,
     repeats: bool,
+    /// It is sampled as an engine would, with box mipmaps and an alpha cutoff of a half.
+    is_impostor: bool,
 }
 
 impl Mipmaps {
     pub fn new(material: &Material) -> Self {
+        let is_impostor = material.normals.is_some();
         let halve = |level: &RgbaImage| {
             let (width, height) = (level.width() / 2, level.height() / 2);
-            (width.min(height) > 0).then(|| resize(level, width, height, FilterType::Triangle))
+            (width.min(height) > 0).then(|| match is_impostor {
+                true => thumbnail(level, width, height),
+                false => resize(level, width, height, FilterType::Triangle),
+            })
         };
         let levels = std::iter::successors(Some(material.texture.pixels()), halve).collect();
         Self {
             levels,
+            is_impostor,
             cut_out: material.cut_out,
             repeats: !material.cut_out && !material.is_picture,
         }
     }
 
-    /// The level for a triangle that spans `uv_area` of the texture with each pixel.
-    pub fn level(&self, uv_area: f32) -> usize {
+    /// The level for a triangle that spans `uv_area` of the texture with each sample, of which a
+    /// pixel has `samples`.
+    pub fn level(&self, uv_area: f32, samples: f32) -> usize {
+        // An engine takes the nearest level for a whole pixel.
+        let uv_area = if self.is_impostor { 2.0 * samples * uv_area } else { uv_area };
         let texels = uv_area * self.levels[0].width() as f32 * self.levels[0].height() as f32;
         ((texels.log2() / 2.0) as usize).min(self.levels.len() - 1)
     }
@@ -38,6 +48,12 @@ impl Mipmaps {
     /// as much as near ones; so does their colour, which must not mix with what is cut away.
     pub fn sample(&self, uv: Vec2, level: usize) -> Option<[u8; 3]> {
         let image = &self.levels[if self.cut_out { 0 } else { level }];
+        if self.is_impostor {
+            let last = Vec2::new(image.width() as f32, image.height() as f32) - 1.0;
+            let at = (uv * (last + 1.0) - 0.5).clamp(Vec2::ZERO, last);
+            let [r, g, b, alpha] = interpolate_bilinear(image, at.x, at.y)?.0;
+            return (alpha >= 128).then_some([r, g, b]);
+        }
         let uv = if self.repeats { uv.fract_gl() } else { uv };
         let x = ((uv.x * image.width() as f32) as u32).min(image.width() - 1);
         let y = ((uv.y * image.height() as f32) as u32).min(image.height() - 1);

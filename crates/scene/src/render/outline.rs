@@ -23,8 +23,8 @@ pub fn outlines(scene: &Scene, objects: &[&Object]) -> Vec<Vec<DVec3>> {
     objects.par_iter().map(outline).collect()
 }
 
-/// The farthest point in each of 26 directions.
-fn extremes(points: &[DVec3]) -> Vec<DVec3> {
+/// The farthest of `points` in each of 26 directions.
+pub fn extremes(points: &[DVec3]) -> Vec<DVec3> {
     let farthest = |code: i32| {
         let direction = DVec3::from([1, 3, 9].map(|digit| f64::from(code / digit % 3 - 1)));
         points.iter().copied().max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))

@@ -7,7 +7,7 @@ use terrane::engine::Recipe;
 use toml_edit::Array;
 
 use super::job::{JobArgs, PreviewArgs, text};
-use super::{Failure, Session, facade, panorama};
+use super::{Failure, Session, facade, forest, panorama};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Name {
@@ -15,6 +15,8 @@ enum Name {
     Panorama,
     /// A simulated scan of a street, and the facades found in it
     Facade,
+    /// Grown trees, amplified into a forest on a lake shore
+    Forest,
 }
 
 #[derive(Args)]
@@ -33,7 +35,10 @@ impl Demo {
     pub fn run(self, session: &Session) -> Result<(), Failure> {
         match self.name {
             Some(Name::Facade) => self.facade(session),
-            None if self.settings.is_empty() => self.facade(session).and(self.panorama(session)),
+            Some(Name::Forest) => self.forest(session),
+            None if self.settings.is_empty() => {
+                self.facade(session).and(self.panorama(session)).and(self.forest(session))
+            }
             Some(Name::Panorama) | None => self.panorama(session),
         }
     }
@@ -59,6 +64,16 @@ impl Demo {
         draft.set("terrain.files", self.files("dem.tif")?);
         draft.set("cover.files", self.files("landcover.tif")?);
         draft.set("cover.legend", Some("worldcover"));
+        draft.finish(session)
+    }
+
+    fn forest(&self, session: &Session) -> Result<(), Failure> {
+        let job = self.prepare(session, include_str!("../../pipeline/shore.toml"), "forest.glb")?;
+        let mut draft = job.draft(include_str!("../../pipeline/woodland.toml"))?;
+        draft.set("terrain.files", self.files("shore.tif")?);
+        draft.set("cover.files", self.files("shore_cover.tif")?);
+        forest::name_levels(&mut draft)?;
+        PreviewArgs::default().apply(&mut draft)?;
         draft.finish(session)
     }
 

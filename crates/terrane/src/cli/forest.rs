@@ -1,12 +1,16 @@
 //! `terrane forest`
 
+mod planting;
+
 use std::path::PathBuf;
 
 use clap::Args;
+use terrane::engine::Problem;
 use toml_edit::{Array, InlineTable};
 
-use super::job::{JobArgs, PreviewArgs, text};
+use super::job::{Draft, JobArgs, PreviewArgs, text};
 use super::{Failure, Session};
+use planting::Planting;
 
 #[derive(Args)]
 pub struct Frame {
@@ -33,6 +37,12 @@ pub struct Forest {
     /// Which glTF extensions the file may require [default: portable]
     #[arg(long, value_name = "NAME", value_parser = ["portable", "instanced", "web"], ignore_case = true)]
     profile: Option<String>,
+    /// Also write two simpler levels of detail and impostors, and a manifest of their distances
+    #[arg(long)]
+    lod: bool,
+    /// Put the trees in tiles of this side [default: with a DEM or --lod, by their size and number]
+    #[arg(long, value_name = "METRES")]
+    tile: Option<f64>,
     #[command(flatten)]
     frame: Frame,
     /// The type of plants whose file names none, such as oak or pine
@@ -57,6 +67,16 @@ pub struct Forest {
     preview: PreviewArgs,
     #[command(flatten)]
     job: JobArgs,
+    #[command(flatten)]
+    planting: Planting,
+}
+
+/// Names the files of the stage `save` after the output.
+pub fn name_levels(draft: &mut Draft) -> Result<(), Problem> {
+    for level in ["simple", "simpler", "impostor"] {
+        draft.set_beside(&format!("save.{level}"), &format!("{level}.glb"))?;
+    }
+    draft.set_beside("save.manifest", "levels.json")
 }
 
 impl Forest {
@@ -75,6 +95,13 @@ impl Forest {
         draft.set("plants.spread", self.spread.then_some(true));
         draft.set("forest.exact", self.exact.then_some(true));
         draft.set("forest.d_max", self.d_max);
+        draft.set("forest.tile_size", self.tile);
+        self.planting.apply(&mut draft)?;
+        if self.lod {
+            draft.add("save", "levels", &[]);
+            draft.set("forest.tiles", Some(true));
+            name_levels(&mut draft)?;
+        }
 
         let mut textures = InlineTable::new();
         for (key, file) in [("bark", &self.bark_texture), ("leaves", &self.leaf_texture)] {

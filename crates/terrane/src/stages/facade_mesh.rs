@@ -27,6 +27,6 @@ impl Stage for FacadeMesh {
             .facades
             .first()
             .map(|facade| facade.normal().x.atan2(facade.normal().y).to_degrees());
-        Ok(Scene { whole, sample: None, front })
+        Ok(Scene::new(whole, front))
     }
 }

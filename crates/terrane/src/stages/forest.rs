@@ -1,12 +1,14 @@
+pub(super) mod textures;
+
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
-use terrane_forest::{self as forest, Looks, Options, Plant};
-use terrane_scene::Texture;
+use terrane_engine::{BadOption, Context, Link, Stage};
+use terrane_forest::{self as forest, Options, Stand};
 
-use super::{Plants, Scene, check_crs, device};
+use super::{Plants, Scene, Trees, check_crs, device};
+use textures::{Textures, looks};
 
 /// The plants that a preview compares with their originals.
 const SAMPLE: usize = 3;
@@ -26,46 +28,32 @@ pub(super) struct Forest {
     textures: Vec<Textures>,
     /// The plants' coordinate system, such as `EPSG:27700`, to be named in the scene.
     crs: Option<String>,
+    #[serde(flatten)]
+    tiling: Tiling,
 }
 
-#[derive(Deserialize, JsonSchema)]
-struct Textures {
-    /// The type of plant that they are for. The default is all others.
-    #[serde(rename = "type")]
-    kind: Option<String>,
-    /// A picture that repeats both ways, twice as tall as wide.
-    bark: Option<InputFile>,
-    /// A sprig or leaf that grows from the middle of the bottom edge, on a transparent ground.
-    leaves: Option<InputFile>,
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(super) struct Tiling {
+    /// Whether the trees are put in square tiles that an engine can cull. Default: if they stand
+    /// on a terrain, or `tile_size` is given.
+    tiles: Option<bool>,
+    /// A tile's side in metres. Default: by the trees' size and number.
+    #[schemars(range(min = 1, max = 1_000_000))]
+    tile_size: Option<f64>,
 }
 
-impl Forest {
-    fn looks(&self, plants: &[Plant], context: &mut Context) -> miette::Result<Looks> {
-        let mut looks = Looks::default();
-        for Textures { kind, bark, leaves } in &self.textures {
-            if let Some(kind) = kind
-                && !plants.iter().any(|plant| plant.kind().to_lowercase() == kind.to_lowercase())
-            {
-                context
-                    .warn(format!("no plant is of the type `{kind}`, so its textures are unused"));
-            }
-            if let Some(file) = bark {
-                looks.set_bark(kind.as_deref(), Texture::read(file)?);
-            }
-            if let Some(file) = leaves {
-                let texture = Texture::read(file)?;
-                let doubt = match texture.coverage() {
-                    1.0 => Some("nothing is transparent, so leaves are squares"),
-                    0.0 => Some("all is transparent, so leaves are invisible"),
-                    _ => None,
-                };
-                context
-                    .warnings()
-                    .extend(doubt.map(|doubt| format!("{}: {doubt}", file.display())));
-                looks.set_leaves(kind.as_deref(), texture);
+impl Tiling {
+    pub fn apply(&self, stand: &mut Stand, context: &mut Context) {
+        if self.tiles.unwrap_or(stand.has_ground() || self.tile_size.is_some()) {
+            let side = stand.cut_into_tiles(self.tile_size);
+            context.figure("tile_m", side);
+            if self.tile_size.is_some_and(|wanted| wanted < side) {
+                context.warn(format!(
+                    "tiles are {side:.0} m wide, since smaller ones would be too many"
+                ));
             }
         }
-        Ok(looks)
     }
 }
 
@@ -79,9 +67,9 @@ impl Stage for Forest {
 
     fn run(&self, context: &mut Context) -> miette::Result<Scene> {
         let plants = &context.input(&self.plants).0;
-        let looks = self.looks(plants, context)?;
-        let (mut whole, sample) = if self.exact {
-            (forest::Forest::exact(plants).scene(&looks), None)
+        let looks = looks(&self.textures, plants, context)?;
+        let (mut stand, sample) = if self.exact {
+            (forest::Forest::exact(plants).stand(), None)
         } else {
             let device = device(context);
             let forest = forest::Forest::compress(plants, &self.options, device, context.seed())?;
@@ -93,9 +81,15 @@ impl Stage for Forest {
             context.figure("instances", counts.instances);
             context.figure("exact_gpu_bytes", forest.exact_gpu_bytes());
             let group = forest::central_group(plants, SAMPLE);
-            (forest.scene(&looks), Some((group.clone(), forest.exact_scene(&looks, &group))))
+            (forest.stand(), Some((group.clone(), forest.exact_stand(&group).scene(&looks))))
         };
-        self.crs.iter().for_each(|crs| whole.set_crs(crs));
-        Ok(Scene { whole, sample, front: None })
+        self.crs.iter().for_each(|crs| stand.set_crs(crs));
+        self.tiling.apply(&mut stand, context);
+        Ok(Scene {
+            whole: stand.scene(&looks),
+            sample,
+            front: None,
+            trees: Some(Trees { stand, looks, rows: None }),
+        })
     }
 }

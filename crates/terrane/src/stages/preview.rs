@@ -13,7 +13,8 @@ use super::Scene;
 const VIEWS: [[f64; 2]; 4] = [[0.0, 8.0], [120.0, 8.0], [240.0, 25.0], [60.0, 60.0]];
 
 /// Renders a scene. Below a compressed one it shows a few objects from nearby, exact on the left
-/// and compressed on the right, and it scores those by SSIM and FLIP from four sides.
+/// and compressed on the right, and it scores those by SSIM and FLIP from four sides. Of
+/// synthetic trees it shows a part, and below it a row of originals and a row of new trees.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Preview {
     /// The scene.
@@ -32,6 +33,14 @@ pub(super) struct Preview {
     #[serde(default = "default_elevation")]
     #[schemars(range(min = 0, max = 90))]
     elevation: f64,
+    /// The most synthetic trees that it shows.
+    #[serde(default = "default_trees")]
+    #[schemars(range(min = 1, max = 100_000))]
+    trees: u32,
+}
+
+fn default_trees() -> u32 {
+    250
 }
 
 fn default_width() -> u32 {
@@ -52,12 +61,26 @@ impl Stage for Preview {
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
-        let Scene { whole, sample, front } = &*context.input(&self.scene);
+        let Scene { whole, sample, front, trees } = &*context.input(&self.scene);
         let azimuth = self.azimuth.unwrap_or(front.map_or(195.0, |front| front - 20.0));
         let all = |scene: &terrane_scene::Scene| (0..scene.objects().len()).collect::<Vec<_>>();
-        let (studio, half) = (Studio::new(whole, &all(whole), azimuth), self.width as usize / 2);
+        let synthetic = trees.as_ref().and_then(|trees| Some((trees, trees.rows.as_ref()?)));
+        let excerpt =
+            synthetic.map(|(trees, _)| trees.stand.excerpt(&trees.looks, self.trees as usize));
+        let shown = excerpt.as_ref().unwrap_or(whole);
+        let (mut studio, half) =
+            (Studio::new(shown, &all(shown), azimuth), self.width as usize / 2);
+        if trees.as_ref().is_some_and(|trees| trees.stand.has_ground()) {
+            studio = studio.without_ground();
+        }
         let mut picture = studio.render(&studio.camera(azimuth, self.elevation, [2 * half, half]));
 
+        if let Some((_, rows)) = synthetic {
+            let studios = rows.each_ref().map(|row| Studio::new(row, &all(row), 180.0));
+            let camera = studios[0].camera(180.0, 4.0, [2 * half, half * 9 / 20]);
+            let [originals, new] = studios.map(|studio| studio.render(&camera));
+            picture = concatenate![Axis(0), picture, originals, new];
+        }
         if let Some((objects, exact)) = sample {
             let studios =
                 [Studio::new(exact, &all(exact), azimuth), Studio::new(whole, objects, azimuth)];

@@ -1,0 +1,177 @@
+//! Levels of detail: steps 4 and 5 of the paper's pipeline.
+
+mod groups;
+mod simplify;
+
+use glam::DVec3;
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::json;
+use terrane_scene::{Impostor, Mesh, Scene};
+
+use crate::stand::scene::{Builder, whole};
+use crate::stand::{Module, Tree};
+use crate::{Looks, Stand};
+use groups::Member;
+
+/// The version of the manifest.
+const VERSION: u32 = 1;
+/// An impostor's corners are kept to this share of its height.
+const PRECISION: f64 = 1e-3;
+
+/// How finely trees are drawn.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Level {
+    /// Each as it is.
+    Full,
+    /// One of its cluster, with a quarter of its twigs and leaves.
+    Simple,
+    /// The same with a fourteenth.
+    Simpler,
+    /// That one's impostor.
+    Impostor,
+}
+
+impl Level {
+    /// From the nearest to the farthest.
+    pub const ALL: [Self; 4] = [Self::Full, Self::Simple, Self::Simpler, Self::Impostor];
+
+    /// Its name in the manifest, and the distance from which it is shown, in heights of trees.
+    fn entry(self) -> (&'static str, f64) {
+        [("full", 0.0), ("simple", 5.0), ("simpler", 12.0), ("impostor", 30.0)][self as usize]
+    }
+}
+
+/// How levels of detail are made.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct LevelOptions {
+    /// The most clusters of each type of tree. From afar, all of a cluster look like one of them.
+    #[schemars(range(min = 1, max = 500))]
+    pub clusters: u32,
+    /// The texels on an impostor's longer side.
+    #[schemars(range(min = 16, max = 512))]
+    pub impostor_pixels: u32,
+}
+
+impl Default for LevelOptions {
+    fn default() -> Self {
+        Self { clusters: 12, impostor_pixels: 112 }
+    }
+}
+
+/// A stand whose whole trees are clustered.
+pub struct Levels<'a> {
+    stand: &'a Stand,
+    looks: &'a Looks,
+    pixels: usize,
+    /// For each cluster, the model that stands for it.
+    basics: Vec<usize>,
+    /// For each model.
+    members: Vec<Member>,
+}
+
+impl<'a> Levels<'a> {
+    /// Clusters the trees of each type by their density fields.
+    pub fn new(stand: &'a Stand, looks: &'a Looks, options: &LevelOptions) -> Self {
+        let (basics, members) = groups::cluster(stand, options.clusters as usize);
+        Self { stand, looks, pixels: options.impostor_pixels as usize, basics, members }
+    }
+
+    /// The count of clusters.
+    pub fn clusters(&self) -> usize {
+        self.basics.len()
+    }
+
+    /// All levels have the same origin, tiles and order of trees. Only the full one has the ground.
+    pub fn scene(&self, level: Level) -> Scene {
+        let (stand, mut builder) = (self.stand, Builder::new(self.stand, self.looks));
+        let name = |cluster: usize| format!("{} {cluster}", level.entry().0);
+        let meshes: Vec<_> = match level {
+            Level::Full => return stand.scene(self.looks),
+            Level::Simple | Level::Simpler => {
+                let share = if level == Level::Simple { 0.25 } else { 0.07 };
+                let simple =
+                    |&model: &usize| simplify::simplify(stand.merged(&stand.models[model]), share);
+                let mesh = |(cluster, Module { sticks, mesher, precision })| {
+                    let shape = builder.add_shape(mesher.shape(&sticks));
+                    Some(builder.add_mesh(
+                        name(cluster),
+                        shape,
+                        stand.models[self.basics[cluster]].kind,
+                        precision,
+                    ))
+                };
+                self.basics
+                    .par_iter()
+                    .map(simple)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .enumerate()
+                    .map(mesh)
+                    .collect()
+            }
+            Level::Impostor => {
+                let mut subjects = Builder::new(stand, self.looks);
+                subjects.add_trees(
+                    self.basics.iter().map(|&model| Tree::new(model, stand.origin)).enumerate(),
+                    &[],
+                );
+                let bake = |cluster: usize| Impostor::bake(&subjects.scene, cluster, self.pixels);
+                let mesh = |(cluster, impostor): (usize, Option<Impostor>)| {
+                    let (Impostor { geometry, material, .. }, scene) =
+                        (impostor?, &mut builder.scene);
+                    let part = (scene.add_geometry(geometry), scene.add_material(material));
+                    let precision = PRECISION * stand.models[self.basics[cluster]].measure.height;
+                    Some(scene.add_mesh(Mesh::new(name(cluster), vec![part], precision)))
+                };
+                (0..self.basics.len())
+                    .into_par_iter()
+                    .map(bake)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .enumerate()
+                    .map(mesh)
+                    .collect()
+            }
+        };
+        let tiles = builder.add_tiles();
+        for (index, (tree, tile)) in stand.trees.iter().zip(tiles).enumerate() {
+            let Member { cluster, turn, scale } = self.members[tree.model];
+            let stand_in =
+                Tree { heading: tree.heading + turn, scale: tree.scale * scale, ..*tree };
+            builder.add_tree(
+                index,
+                tree,
+                None,
+                meshes[cluster].iter().map(|&mesh| whole(mesh, &stand_in)).collect(),
+                tile,
+            );
+        }
+        builder.scene
+    }
+
+    /// JSON that tells an engine which of these files to show at what distance from a tile.
+    pub fn manifest(&self, files: [&str; 4]) -> String {
+        let height = self.stand.mean_height();
+        let from = |index: usize| {
+            Level::ALL.get(index).map(|level| (level.entry().1 * height * 10.0).round() / 10.0)
+        };
+        let level = |index: usize| json!({ "name": Level::ALL[index].entry().0, "file": files[index], "from_m": from(index), "to_m": from(index + 1) });
+        let tile = |tile: crate::stand::tiles::Tile| {
+            let [a, b] = tile
+                .bounds
+                .map(|corner| corner - self.stand.origin)
+                .map(|at| DVec3::new(at.x, at.z, -at.y) * 10.0);
+            json!({ "name": tile.name, "trees": tile.trees.len(), "min": a.min(b).floor() / 10.0, "max": a.max(b).ceil() / 10.0 })
+        };
+        let tiles: Vec<_> =
+            self.stand.tile.iter().flat_map(|_| self.stand.tiles()).map(tile).collect();
+        json!({ "version": VERSION, "levels": ([0, 1, 2, 3].map(level)), "tiles": tiles })
+            .to_string()
+            + "\n"
+    }
+}

@@ -1,0 +1,307 @@
+use std::collections::BTreeSet;
+
+use glam::{DVec2, Vec3Swizzles};
+use ndarray::{Array1, Array2};
+use terrane_compute::Device;
+use terrane_geo::{Dem, Feature, Grid};
+use terrane_scene::{Object, Profile, Scene, bounds, to_glb};
+
+use super::*;
+use crate::{AmplifyOptions, Forest, Ground, Habitat, Land, Library, Looks, Options, Stand};
+
+/// Trees of one type, in several sizes and with more or fewer branches.
+pub fn grove(kind: &str, count: u32) -> Vec<Plant> {
+    let grown = |seed: u32| {
+        let (mut graph, scale) = (tree(seed, true), 0.8 + 0.4 * f64::from(seed) / f64::from(count));
+        graph.joints.iter_mut().flatten().for_each(|value| *value *= scale);
+        graph.kind = kind.into();
+        plant(graph)
+    };
+    (0..count).map(grown).collect()
+}
+
+pub fn library(plants: &[Plant]) -> Library {
+    Library::new(plants, 64, &Options::default(), &Device::Cpu, 0).unwrap()
+}
+
+pub fn counted(count: u32) -> AmplifyOptions {
+    AmplifyOptions { count: Some(count), ..Default::default() }
+}
+
+pub fn amplified(plants: &[Plant], options: &AmplifyOptions, land: Land) -> Stand {
+    library(plants).amplify(options, land, 0, &mut Vec::new()).unwrap()
+}
+
+/// The corners of its triangles, around the scene's origin.
+fn corners<'a>(scene: &'a Scene, object: &'a Object) -> impl Iterator<Item = DVec3> {
+    scene.draws(object).flat_map(|(geometry, _, at)| {
+        geometry.triangles().flatten().map(move |it| at.transform_point3(it))
+    })
+}
+
+/// Cells of 10 m. It rises by 0.4 to the east, with waves from north to south. Its northern quarter
+/// is a lake, and its southern one is `broadleaf`.
+fn hillside() -> Ground {
+    let heights =
+        Array2::from_shape_fn((24, 24), |(y, x)| 500.0 + 4.0 * x as f32 + 3.0 * (y as f32).sin());
+    let dem = Dem::new(heights, Grid::new([600_000.0, 5_200_000.0], [10.0; 2], Some("EPSG:32632")));
+    Ground::new(&dem, ndarray::array![[0], [1], [1], [2]], &["water", "forest", "broadleaf"])
+}
+
+/// Level, in cells of a metre.
+fn field(side: usize) -> Option<Ground> {
+    Some(Ground::unseen(&Dem::new(
+        Array2::zeros((side, side)),
+        Grid::new([0.0; 2], [1.0; 2], None),
+    )))
+}
+
+fn feature(corners: &[[f64; 2]], attributes: &[(&str, &str)]) -> Feature {
+    let attributes = attributes.iter().map(|&(key, value)| (key.into(), value.into())).collect();
+    Feature {
+        parts: vec![corners.to_vec()],
+        is_area: corners.len() > 2,
+        attributes,
+        ..Feature::default()
+    }
+}
+
+#[test]
+fn new_trees_have_the_sizes_of_the_originals_and_all_differ() {
+    let plants = grove("oak", 24);
+    let stands =
+        [Forest::exact(&plants).stand(), amplified(&plants, &counted(300), Land::default())];
+    let sizes = stands.each_ref().map(|stand| {
+        let scene = stand.scene(&Looks::default());
+        let size = |(object, tree): (&Object, (&str, crate::Measure))| {
+            let [low, high] = bounds(corners(&scene, object)).unwrap();
+            [high.z, (high - low).xy().element_sum() / 2.0, tree.1.branches as f64]
+        };
+        scene.objects().iter().zip(stand.trees()).map(size).collect::<Vec<_>>()
+    });
+    for k in 0..3 {
+        let [old, new] =
+            sizes.each_ref().map(|all| Array1::from_iter(all.iter().map(|size| size[k])));
+        assert_near(new.mean().unwrap(), old.mean().unwrap(), 0.1);
+        assert_near(new.std(0.0), old.std(0.0), 0.25);
+    }
+    let modules = |model: &crate::stand::Model| {
+        model.parts.iter().map(|part| part.module).collect::<Vec<_>>()
+    };
+    assert_eq!(stands[1].models.iter().map(modules).collect::<BTreeSet<_>>().len(), 300);
+}
+
+#[test]
+fn no_branch_floats() {
+    let stand = amplified(&grove("oak", 5), &counted(40), Land::default());
+    for parts in stand.models.iter().map(|model| &model.parts) {
+        assert!(parts.len() > 20 && parts[0].at == DVec3::ZERO);
+        for (index, part) in parts.iter().enumerate().skip(1) {
+            let start = part.place(stand.modules[part.module].sticks[0].base());
+            let carries = |other: &crate::stand::Placed| {
+                let stick = stand.modules[other.module].sticks[0].moved(
+                    other.scale,
+                    other.rotation,
+                    other.at,
+                );
+                stick.nearest(start).0.position.distance(start) < 1e-6
+            };
+            assert!(parts[..index].iter().any(carries));
+        }
+    }
+}
+
+#[test]
+fn a_tree_adds_little_more_than_its_transforms_and_threads_change_nothing() {
+    let library = library(&grove("oak", 12));
+    let file = |count: u32, threads: usize| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let stand =
+                library.amplify(&counted(count), Land::default(), 7, &mut Vec::new()).unwrap();
+            to_glb(&stand.scene(&Looks::default()), Profile::Web).unwrap().bytes
+        })
+    };
+    assert!(file(100, 1) == file(100, 3));
+    let each = (file(2100, 2).len() - file(100, 2).len()) / 2000;
+    assert!(each < 1500, "{each}");
+}
+
+#[test]
+fn odd_originals_still_give_trees() {
+    let stick = |end: [f64; 3]| {
+        Graph::new(vec![[0.0; 3], end], vec![Segment::new(0, 1, [Some(0.1), None], None)])
+    };
+    for graph in
+        [tree(0, false), stick([0.0, 0.0, 5.0]), stick([5.0, 0.0, 0.0]), stick([0.0, 0.0, -5.0])]
+    {
+        let stand = amplified(&[plant(graph)], &counted(30), Land::default());
+        let heights: BTreeSet<_> = stand.trees().map(|tree| tree.1.height.to_bits()).collect();
+        assert_eq!(heights.len(), 30);
+        let scene = stand.scene(&Looks::default());
+        assert!(
+            scene.objects().iter().flat_map(|object| corners(&scene, object)).all(DVec3::is_finite)
+        );
+    }
+}
+
+#[test]
+fn a_crown_gives_way_to_its_neighbour() {
+    let pair =
+        |k: usize| [0.0, 3.0].map(|east| feature(&[[20.0 + east, 10.0 + 25.0 * k as f64]], &[]));
+    let positions: Vec<_> = (0..30).flat_map(pair).collect();
+    let land = Land { ground: field(800), positions: Some(&positions), obstacles: &[] };
+    let stand = amplified(&grove("oak", 8), &AmplifyOptions::default(), land);
+    let outward = |tree: &crate::stand::Tree| {
+        let leaves: Vec<_> = stand
+            .merged(&stand.models[tree.model])
+            .sticks
+            .into_iter()
+            .flat_map(|it| it.leaves)
+            .collect();
+        leaves.iter().map(|card| card.position.x).sum::<f64>() / leaves.len() as f64
+            * (tree.position.x - 21.5).signum()
+    };
+    let shift = stand.trees.iter().map(outward).sum::<f64>() / 60.0;
+    assert!(shift > 0.25, "{shift} m");
+}
+
+#[test]
+fn no_tree_enters_a_building_but_crowns_reach_over_a_low_one_and_grow_in_a_courtyard() {
+    let square = |low: f64, high: f64| vec![[low, low], [high, low], [high, high], [low, high]];
+    let block = Feature {
+        parts: vec![square(10.0, 50.0), square(20.0, 40.0)],
+        is_area: true,
+        ..Feature::default()
+    };
+    let obstacles = [block, feature(&square(55.0, 75.0), &[("height", "3 m")])];
+    for variants in [None, Some(3)] {
+        let options = AmplifyOptions { variants, ..Default::default() };
+        let stand = amplified(
+            &grove("oak", 8),
+            &options,
+            Land { ground: field(100), positions: None, obstacles: &obstacles },
+        );
+        let scene = stand.scene(&Looks::default());
+        let all: Vec<_> = scene
+            .objects()
+            .iter()
+            .flat_map(|it| corners(&scene, it))
+            .map(|at| at + stand.origin)
+            .collect();
+        let within = |at: &DVec3, middle: f64, half: f64| {
+            (at.xy() - DVec2::new(middle, -middle)).abs().max_element() < half
+        };
+        assert!(!all.iter().any(|at| within(at, 30.0, 20.0) && !within(at, 30.0, 10.0)));
+        assert!(stand.trees.iter().any(|tree| within(&tree.position, 30.0, 10.0)));
+        let lowest =
+            all.iter().filter(|at| within(at, 65.0, 10.0)).map(|at| at.z).fold(f64::MAX, f64::min);
+        assert!((3.0..7.0).contains(&lowest), "{lowest}");
+        assert_eq!(stand.variety() < stand.trees.len(), variants.is_some());
+    }
+}
+
+#[test]
+fn trees_keep_to_their_habitats_and_their_distance_and_stand_on_the_mesh() {
+    let plants = [grove("oak", 4), grove("Norway spruce", 4)].concat();
+    let high = Habitat {
+        altitude: Some([550.0, 9000.0]),
+        classes: Some(vec!["forest".into()]),
+        ..Habitat::new("spruce")
+    };
+    let options = AmplifyOptions { habitats: vec![high], spacing: 2.0, ..Default::default() };
+    let mut stand =
+        amplified(&plants, &options, Land { ground: Some(hillside()), ..Land::default() });
+    stand.cut_into_tiles(Some(80.0));
+    let scene = stand.scene(&Looks::default());
+    let (trees, tiles) = scene.objects().split_at(stand.trees.len());
+    assert!(trees.len() > 100 && tiles.len() >= 9);
+
+    let draws = tiles.iter().flat_map(|tile| scene.draws(tile));
+    let triangles: Vec<_> = draws
+        .flat_map(|(it, _, at)| it.triangles().map(move |it| it.map(|it| at.transform_point3(it))))
+        .collect();
+    let area: f64 = triangles.iter().map(|&[a, b, c]| (b - a).cross(c - a).z / 2.0).sum();
+    assert_near(area, 240.0 * 240.0, 1e-9);
+    for (object, tree) in trees.iter().zip(&stand.trees) {
+        let (at, foot) = (tree.position, object.position);
+        let holds = |&&[a, b, c]: &&[DVec3; 3]| {
+            [[a, b], [b, c], [c, a]].iter().all(|&[a, b]| (b - a).cross(foot - a).z >= 0.0)
+        };
+        let [a, b, c] = *triangles.iter().find(holds).unwrap();
+        assert!((b - a).cross(c - a).normalize().dot(foot - a).abs() < 1e-6);
+        assert!(corners(&scene, object).any(|it| it.z < foot.z - 0.1), "it is rooted");
+        assert!(at.y < -60.0, "the lake is bare");
+        assert!(object.name.starts_with("oak") || at.z >= 550.0 && at.y > -180.0);
+        let others = stand.trees.iter().filter(|other| other.position != at);
+        assert!(
+            others
+                .map(|other| other.position.xy().distance(at.xy()))
+                .all(|it| it > 0.8 * stand.measure(tree).width)
+        );
+    }
+    assert!(trees.iter().filter(|tree| tree.name.contains("spruce")).count() > 10);
+}
+
+#[test]
+fn conifers_take_the_forest_and_broadleaves_their_own_class() {
+    let plants = [grove("oak", 6), grove("pine", 2)].concat();
+    let options = AmplifyOptions { variants: Some(2), ..counted(500) };
+    let stand = amplified(&plants, &options, Land { ground: Some(hillside()), ..Land::default() });
+    let [forest, broadleaf] = [true, false].map(|north| {
+        let there = stand
+            .trees
+            .iter()
+            .zip(stand.trees())
+            .filter(|(tree, _)| (tree.position.y > -180.0) == north);
+        Array1::from_iter(there.map(|(_, (kind, _))| f64::from(kind == "pine"))).mean().unwrap()
+    });
+    assert!(forest > 0.7 && broadleaf < 0.12, "{forest}, {broadleaf}");
+    assert_eq!((stand.trees.len(), stand.variety()), (500, 4));
+}
+
+#[test]
+fn positions_keep_their_species_and_height() {
+    let positions = [
+        feature(&[[10.0, 10.0]], &[("species", "Pinus sylvestris"), ("height", "21,5")]),
+        feature(&[[40.0, 10.0]], &[("type", "tree"), ("genus", "Quercus"), ("height", "6")]),
+        feature(&[[70.0, 10.0]], &[("species", "baobab")]),
+        feature(&[[0.0, 0.0], [9.0, 9.0]], &[]),
+    ];
+    for variants in [None, Some(2)] {
+        let (land, mut warnings) =
+            (Land { ground: field(80), positions: Some(&positions), obstacles: &[] }, Vec::new());
+        let options = AmplifyOptions { variants, ..Default::default() };
+        let stand = library(&[grove("oak", 3), grove("pine", 3)].concat())
+            .amplify(&options, land, 0, &mut warnings)
+            .unwrap();
+        let trees: Vec<_> = stand.trees().collect();
+        assert_eq!((trees.len(), trees[0].0, trees[1].0), (3, "pine", "oak"));
+        assert_near(trees[0].1.height, 21.5, 1e-6);
+        assert_near(trees[1].1.height, 6.0, 1e-6);
+        assert_says(
+            &warnings.join("\n"),
+            &["stand in for them: baobab", "lines or areas get no tree (1)"],
+        );
+    }
+}
+
+#[test]
+fn a_planting_that_cannot_be_says_why() {
+    let library = library(&grove("oak", 2));
+    let oak = || Habitat::new("oak");
+    for (habitat, cause) in [
+        (Habitat::new("elm"), "type `elm`; the types are `oak`"),
+        (Habitat { classes: Some(vec!["wood".into()]), ..oak() }, "unknown class `wood`"),
+        (Habitat { slope: Some([30.0, 10.0]), ..oak() }, "runs backwards"),
+        (Habitat { altitude: Some([0.0, 100.0]), ..oak() }, "no part of the ground suits"),
+    ] {
+        let (options, land) = (
+            AmplifyOptions { habitats: vec![habitat], ..counted(5) },
+            Land { ground: Some(hillside()), ..Land::default() },
+        );
+        assert_says(
+            &library.amplify(&options, land, 0, &mut Vec::new()).err().unwrap().in_full(),
+            &[cause],
+        );
+    }
+}

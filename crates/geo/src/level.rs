@@ -1,0 +1,80 @@
+//! Level ground for features that come without a DEM.
+
+use std::path::Path;
+
+use gdal::vector::LayerAccess;
+use ndarray::Array2;
+
+use crate::features::COLUMNS;
+use crate::grid::{crs, transform};
+use crate::{Dem, Error, FeatureOptions, Grid, source};
+
+/// Metres around the features.
+const MARGIN: f64 = 40.0;
+
+/// A DEM at height 0 under all the features of a file. Its grid is in metres: in the file's own CRS
+/// if that has them, and else in a transverse Mercator projection around the features.
+pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
+    let dataset = source::open_vectors(path, "features", &COLUMNS)?;
+    let wanted = |name: String| {
+        options.layer.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(&name))
+    };
+    let (mut boxes, mut stated, mut has_latitude) = (Vec::new(), None, false);
+    for mut layer in dataset.layers().filter(|layer| wanted(layer.name())) {
+        let shapes = layer
+            .features()
+            .filter_map(|it| it.geometry().filter(|it| !it.is_empty()).map(|it| it.envelope()));
+        let found: Vec<_> = shapes.collect();
+        if !found.is_empty() && (boxes.is_empty() || stated == layer.spatial_ref()) {
+            has_latitude |=
+                layer.defn().fields().any(|field| field.name().to_lowercase().starts_with("lat"));
+            stated = layer.spatial_ref();
+            boxes.extend(found.iter().map(|it| [it.MinX, it.MinY, -it.MaxX, -it.MaxY]));
+        }
+    }
+    let least = boxes.into_iter().reduce(|a, b| [0, 1, 2, 3].map(|k| a[k].min(b[k])));
+    let Some([west, south, east, north]) = least.filter(|all| all.iter().all(|it| it.is_finite()))
+    else {
+        let remedy = "give points or polygons, in the right `layer`; a table needs the columns `x` and `y`, or `lon` and `lat`";
+        return Err(Error::new(path, "it holds no feature with a place", remedy));
+    };
+    let (mut xs, mut ys) = ([west, west, -east, -east], [south, -north, south, -north]);
+    let could_be_degrees = west.abs() <= 360.0 && south.abs() <= 90.0;
+    // GeoJSON claims degrees whatever it holds.
+    let stated = stated.filter(|own| own.is_projected() || own.is_geographic() && could_be_degrees);
+    let degrees = (has_latitude && could_be_degrees).then(|| crs("EPSG:4326")).transpose()?;
+    let mut name = None;
+    if let Some(own) = options.crs.as_deref().map(crs).transpose()?.or(stated).or(degrees) {
+        let misplaced = |_| {
+            Error::new(
+                path,
+                "its features are nowhere on the globe in its CRS",
+                "give its true CRS with the `crs` option",
+            )
+        };
+        let is_true = own.is_projected()
+            && own.linear_units() == 1.0
+            && !own.to_proj4().is_ok_and(|it| it.contains("=merc"));
+        name = Some(match is_true {
+            true => own.authority().or_else(|_| own.to_wkt()).map_err(misplaced)?,
+            false => {
+                transform(own, crs("EPSG:4326")?, &mut xs, &mut ys).map_err(misplaced)?;
+                let [longitude, latitude] = [xs, ys].map(|all| all.iter().sum::<f64>() / 4.0);
+                let local = format!(
+                    "+proj=tmerc +lon_0={longitude:.4} +lat_0={latitude:.4} +datum=WGS84 +units=m"
+                );
+                transform(crs("EPSG:4326")?, crs(&local)?, &mut xs, &mut ys).map_err(misplaced)?;
+                local
+            }
+        });
+    }
+    let [[west, east], [south, north]] = [xs, ys].map(|all| {
+        [
+            all.into_iter().fold(f64::MAX, f64::min).floor() - MARGIN,
+            all.into_iter().fold(f64::MIN, f64::max).ceil() + MARGIN,
+        ]
+    });
+    let grid =
+        Grid::new([west, north], [(east - west) / 2.0, (north - south) / 2.0], name.as_deref());
+    Ok(Dem::new(Array2::zeros((2, 2)), grid))
+}
