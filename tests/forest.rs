@@ -44,6 +44,25 @@ impl Desk {
     }
 }
 
+/// It validates the files that are added as arguments, and draws them in three.js.
+fn viewer() -> Command {
+    let mut node = Command::new("node");
+    node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/check.js"));
+    node
+}
+
+/// The pixels that the viewer has drawn on.
+fn mask(desk: &Desk, name: &str) -> Vec<bool> {
+    desk.picture(&format!("{name}.glb.png")).pixels().map(|pixel| pixel[2] < 200).collect()
+}
+
+fn overlap(a: &[bool], b: &[bool]) -> f64 {
+    let count = |wanted: fn(bool, bool) -> bool| {
+        a.iter().zip(b).filter(|(a, b)| wanted(**a, **b)).count() as f64
+    };
+    count(|a, b| a && b) / count(|a, b| a || b)
+}
+
 #[test]
 fn a_forest_comes_with_a_preview_and_a_report() {
     let desk = Desk::with_grove();
@@ -79,8 +98,7 @@ fn a_forest_comes_with_a_preview_and_a_report() {
 #[test]
 fn every_profile_is_valid_and_looks_the_same_in_three_js() {
     let desk = Desk::with_grove();
-    let mut node = Command::new("node");
-    node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/check.js"));
+    let mut node = viewer();
     let names = ["exact", "portable", "instanced", "web"];
     for (name, choice) in names.iter().zip(["--exact", "", "--profile instanced", "--profile web"])
     {
@@ -89,18 +107,8 @@ fn every_profile_is_valid_and_looks_the_same_in_three_js() {
     }
     assert_eq!(finish(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
 
-    let masks = names.map(|name| {
-        desk.picture(&format!("{name}.glb.png"))
-            .pixels()
-            .map(|pixel| pixel[2] < 200)
-            .collect::<Vec<_>>()
-    });
-    let overlap = |a: usize, b: usize| {
-        let count = |wanted: fn(bool, bool) -> bool| {
-            masks[a].iter().zip(&masks[b]).filter(|(a, b)| wanted(**a, **b)).count() as f64
-        };
-        count(|a, b| a && b) / count(|a, b| a || b)
-    };
+    let masks = names.map(|name| mask(&desk, name));
+    let overlap = |a: usize, b: usize| overlap(&masks[a], &masks[b]);
     assert!(masks[0].iter().filter(|&&covered| covered).count() > 20_000);
     assert!(overlap(0, 1) > 0.55, "{}", overlap(0, 1));
     assert!(overlap(1, 2) > 0.99 && overlap(1, 3) > 0.95, "{} {}", overlap(1, 2), overlap(1, 3));
@@ -194,4 +202,91 @@ fn a_users_textures_are_embedded_as_they_are() {
         .says(&["bark.png: nothing is transparent"]);
     desk.run(&format!("{job} --bark-texture grove.txt"), 1)
         .says(&["grove.txt: cannot read the texture"]);
+}
+
+#[test]
+fn new_trees_are_planted_on_a_terrain_in_tiles_and_levels_that_three_js_draws_alike() {
+    let desk = Desk::with_grove();
+    desk.write("shore.toml", include_str!("../pipeline/shore.toml"));
+    desk.run("run shore.toml", 0);
+    let call = "forest grove.txt --leaves --dem shore.tif --landcover shore_cover.tif --legend nlcd --bounds 650000,5169900,650100,5170000 --lod --set save.clusters=3";
+    let stages = desk.stages(&format!(
+        "{call} --amplify 60 --tile 50 --profile web -o a.glb --set preview.width=320"
+    ));
+    let figures = &stages.iter().find(|stage| stage["name"] == "forest").unwrap()["figures"];
+    assert_eq!(
+        (&figures["different_trees"], &figures["types"][0]["originals"]["trees"]),
+        (&json!(60), &json!(4))
+    );
+    assert_eq!(desk.picture("a.preview.png").dimensions(), (320, 304));
+
+    let (manifest, mut node) = (desk.json("a.levels.json"), viewer());
+    let tiles = manifest["tiles"].as_array().unwrap();
+    assert_eq!(
+        (tiles.len(), tiles.iter().map(|tile| tile["trees"].as_u64().unwrap()).sum()),
+        (4, 60)
+    );
+    let files =
+        manifest["levels"].as_array().unwrap().iter().map(|level| level["file"].as_str().unwrap());
+    for file in files.clone() {
+        let gltf = desk.gltf(file);
+        let names: Vec<_> =
+            gltf["nodes"].as_array().unwrap().iter().map(|node| &node["name"]).collect();
+        assert!(tiles.iter().all(|tile| names.contains(&&tile["name"])));
+        assert_eq!(names.contains(&&json!("ground_1_1")), file == "a.glb");
+        let extras = &gltf["asset"]["extras"];
+        assert_eq!([&extras["origin"][0], &extras["origin"][1]], [650_050.0, 5_169_950.0]);
+        node.arg(desk.path(file));
+    }
+    assert_eq!(finish(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
+    let [simple, impostor] = ["simple", "impostor"].map(|level| mask(&desk, &format!("a.{level}")));
+    assert!(overlap(&simple, &impostor) > 0.75, "{}", overlap(&simple, &impostor));
+
+    desk.run(&format!("{call} --amplify 5000 --variants 2 --no-preview -o b.glb"), 1)
+        .says(&["of the 5000 trees"]);
+    assert_eq!(desk.gltf("b.impostor.glb")["meshes"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn positions_in_degrees_need_no_terrain() {
+    let desk = Desk::with_grove();
+    desk.write("street.csv", "lon,lat,height\n9,47,5\n9,47.0009,7\n9.001,47.0005,6\n");
+    let house = [
+        [9.0009, 47.0004],
+        [9.0011, 47.0004],
+        [9.0011, 47.0006],
+        [9.0009, 47.0006],
+        [9.0009, 47.0004],
+    ];
+    desk.write("house.geojson", &json!({ "type": "Polygon", "coordinates": [house] }).to_string());
+    let call =
+        "forest grove.txt --positions street.csv --obstacles house.geojson --no-preview -o a.glb";
+    desk.run(call, 0).says(&["lie in an obstacle get no tree (1)"]);
+    let gltf = desk.gltf("a.glb");
+    let roots = gltf["scenes"][0]["nodes"].as_array().unwrap().iter();
+    let souths: Vec<_> = roots
+        .map(|root| {
+            gltf["nodes"][root.as_u64().unwrap() as usize]["translation"][2].as_f64().unwrap()
+        })
+        .collect();
+    assert!(souths.len() == 2 && (souths[1] - souths[0] - 100.05).abs() < 0.05, "{souths:?}");
+    assert!(gltf["asset"]["extras"]["crs"].as_str().unwrap().contains("tmerc"));
+    desk.run(&format!("{call} --amplify 3"), 2);
+}
+
+#[test]
+fn the_demo_is_a_forest_by_a_lake() {
+    let desk = Desk::new();
+    let settings =
+        "--set plants.count=1 --set forest.count=150 --set save.clusters=1 --set preview.width=320";
+    desk.run(&format!("demo forest --out . {settings}"), 0)
+        .says(&["150 different trees", "3 clusters"]);
+    let preview = desk.picture("forest.preview.png");
+    let share = |is: fn(&image::Rgb<u8>) -> bool| {
+        preview.pixels().take(320 * 160).filter(|pixel| is(pixel)).count() / 512
+    };
+    assert!(
+        share(|it| it[1] > it[0].max(it[2])) > 40
+            && share(|it| it[2] > it[0].saturating_add(50)) > 2
+    );
 }

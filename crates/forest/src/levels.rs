@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
-use terrane_scene::{Impostor, Mesh, Scene};
+use terrane_scene::{Impostor, Mesh, Object, Scene};
 
 use crate::stand::scene::{Builder, whole};
 use crate::stand::{Module, Tree};
@@ -17,8 +17,6 @@ use groups::Member;
 
 /// The version of the manifest.
 const VERSION: u32 = 1;
-/// An impostor's corners are kept to this share of its height.
-const PRECISION: f64 = 1e-3;
 
 /// How finely trees are drawn.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -30,7 +28,7 @@ pub enum Level {
     Simple,
     /// The same with a fourteenth.
     Simpler,
-    /// That one's impostor.
+    /// That one's trunk, with an impostor for its crown.
     Impostor,
 }
 
@@ -55,11 +53,14 @@ pub struct LevelOptions {
     /// The texels on an impostor's longer side.
     #[schemars(range(min = 16, max = 512))]
     pub impostor_pixels: u32,
+    /// The cards that it has from each side. Fewer draw faster, and are less true from an angle.
+    #[schemars(range(min = 1, max = 32))]
+    pub impostor_slices: u32,
 }
 
 impl Default for LevelOptions {
     fn default() -> Self {
-        Self { clusters: 12, impostor_pixels: 112 }
+        Self { clusters: 12, impostor_pixels: 112, impostor_slices: 12 }
     }
 }
 
@@ -67,7 +68,7 @@ impl Default for LevelOptions {
 pub struct Levels<'a> {
     stand: &'a Stand,
     looks: &'a Looks,
-    pixels: usize,
+    options: LevelOptions,
     /// For each cluster, the model that stands for it.
     basics: Vec<usize>,
     /// For each model.
@@ -78,7 +79,7 @@ impl<'a> Levels<'a> {
     /// Clusters the trees of each type by their density fields.
     pub fn new(stand: &'a Stand, looks: &'a Looks, options: &LevelOptions) -> Self {
         let (basics, members) = groups::cluster(stand, options.clusters as usize);
-        Self { stand, looks, pixels: options.impostor_pixels as usize, basics, members }
+        Self { stand, looks, options: options.clone(), basics, members }
     }
 
     /// The count of clusters.
@@ -98,12 +99,12 @@ impl<'a> Levels<'a> {
                     |&model: &usize| simplify::simplify(stand.merged(&stand.models[model]), share);
                 let mesh = |(cluster, Module { sticks, mesher, precision })| {
                     let shape = builder.add_shape(mesher.shape(&sticks));
-                    Some(builder.add_mesh(
+                    builder.add_mesh(
                         name(cluster),
                         shape,
                         stand.models[self.basics[cluster]].kind,
                         precision,
-                    ))
+                    )
                 };
                 self.basics
                     .par_iter()
@@ -115,21 +116,44 @@ impl<'a> Levels<'a> {
                     .collect()
             }
             Level::Impostor => {
-                let mut subjects = Builder::new(stand, self.looks);
-                subjects.add_trees(
-                    self.basics.iter().map(|&model| Tree::new(model, stand.origin)).enumerate(),
-                    &[],
-                );
-                let bake = |cluster: usize| Impostor::bake(&subjects.scene, cluster, self.pixels);
-                let mesh = |(cluster, impostor): (usize, Option<Impostor>)| {
-                    let (Impostor { geometry, material, .. }, scene) =
-                        (impostor?, &mut builder.scene);
-                    let part = (scene.add_geometry(geometry), scene.add_material(material));
-                    let precision = PRECISION * stand.models[self.basics[cluster]].measure.height;
-                    Some(scene.add_mesh(Mesh::new(name(cluster), vec![part], precision)))
+                let bake = |&model: &usize| {
+                    let (kind, mut subject) =
+                        (stand.models[model].kind, Builder::new(stand, self.looks));
+                    let [frame, crown] = simplify::part(stand.merged(&stand.models[model]));
+                    let shape = subject.add_shape(crown.mesher.shape(&crown.sticks));
+                    let impostor = shape.iter().any(Option::is_some).then(|| {
+                        let mesh = subject.add_mesh(String::new(), shape, kind, crown.precision);
+                        subject.scene.add_object(Object::new(
+                            &stand.kinds[kind],
+                            DVec3::ZERO,
+                            Some(mesh),
+                            Vec::new(),
+                        ));
+                        Impostor::bake(
+                            &subject.scene,
+                            0,
+                            self.options.impostor_pixels as usize,
+                            self.options.impostor_slices as usize,
+                        )
+                    });
+                    (kind, frame, impostor.flatten())
                 };
-                (0..self.basics.len())
-                    .into_par_iter()
+                let mesh = |(cluster, (kind, frame, impostor)): (
+                    usize,
+                    (usize, Module, Option<Impostor>),
+                )| {
+                    let mut parts = vec![(
+                        builder.scene.add_geometry(frame.mesher.shape(&frame.sticks).bark),
+                        builder.material(kind, false),
+                    )];
+                    let scene = &mut builder.scene;
+                    parts.extend(impostor.map(|it| {
+                        (scene.add_geometry(it.geometry), scene.add_material(it.material))
+                    }));
+                    scene.add_mesh(Mesh::new(name(cluster), parts, frame.precision))
+                };
+                self.basics
+                    .par_iter()
                     .map(bake)
                     .collect::<Vec<_>>()
                     .into_iter()
@@ -143,13 +167,7 @@ impl<'a> Levels<'a> {
             let Member { cluster, turn, scale } = self.members[tree.model];
             let stand_in =
                 Tree { heading: tree.heading + turn, scale: tree.scale * scale, ..*tree };
-            builder.add_tree(
-                index,
-                tree,
-                None,
-                meshes[cluster].iter().map(|&mesh| whole(mesh, &stand_in)).collect(),
-                tile,
-            );
+            builder.add_tree(index, tree, None, vec![whole(meshes[cluster], &stand_in)], tile);
         }
         builder.scene
     }

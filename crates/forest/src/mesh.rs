@@ -32,9 +32,13 @@ pub struct Mesher {
 }
 
 impl Mesher {
+    /// A stick without rings gives only its leaves.
     pub fn shape(&self, sticks: &[Stick]) -> Shape {
         let mut shape = Shape::default();
-        sticks.iter().for_each(|stick| self.tube(&mut shape.bark, &stick.rings));
+        sticks
+            .iter()
+            .filter(|stick| !stick.rings.is_empty())
+            .for_each(|stick| self.tube(&mut shape.bark, &stick.rings));
         for &card in sticks.iter().flat_map(|stick| &stick.leaves) {
             quad(&mut shape.leaves, &card);
             if self.crossed_leaves {

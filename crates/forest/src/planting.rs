@@ -276,7 +276,7 @@ impl<'a> Planting<'a> {
     /// A place near `near`, and like it, that has room for a core. Of the first two, it is the one
     /// where the other crowns are thinner.
     fn clearing(&mut self, near: DVec2, kind: usize, core: f64, widest: f64) -> Option<DVec2> {
-        let (mut best, cover) = (None::<(f64, DVec2)>, self.ground.cover(near));
+        let (mut best, cover) = (None::<(f32, DVec2)>, self.ground.cover(near));
         for attempt in 0..TRIES {
             let step = DVec2::from([(); 2].map(|()| self.random.between(-1.0, 1.0).into()));
             let at = near + step * core * (attempt as f64).sqrt();

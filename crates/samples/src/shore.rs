@@ -1,70 +1,43 @@
-//! A small part of the mountains, seen from near.
+//! A wooded hillside by a lake.
 
-use ndarray::{Array2, s};
+use ndarray::Array2;
 use terrane_geo::{Dem, Grid};
-use terrane_paint::filter::{bicubic, blur, generate, resize};
+use terrane_paint::filter::{generate, smoothstep};
 
-use crate::MountainRange;
+use crate::mountains::noise;
 
-/// Its side in metres, and in cells.
-const EXTENT: f64 = 330.0;
-const SIDE: usize = 96;
-/// WorldCover's codes for water, trees and grass, with the share that it should have of each.
-const WANTED: [(u8, f32); 3] = [(80, 0.18), (10, 0.55), (30, 0.27)];
+/// Its side in metres and in cells, and the lake's height.
+const EXTENT: f64 = 280.0;
+const SIDE: usize = 140;
+const LAKE: f32 = 640.0;
 
-impl MountainRange {
-    /// A few hundred metres of it in fine cells: the part that is most like a wooded hillside with
-    /// a lake to its south.
-    pub fn shore(&self) -> Self {
-        let Dem { heights, grid, .. } = &self.dem;
-        let side = ((EXTENT / grid.step[0]).round() as usize).max(2);
-        let window = |[y, x]: [usize; 2]| self.landcover.slice(s![y..y + side, x..x + side]);
-        let misfit = |&[y, x]: &[usize; 2]| {
-            let share = |code: u8| {
-                window([y, x]).iter().filter(|&&it| it == code).count() as f32 / side.pow(2) as f32
-            };
-            let rise = (heights[[y, x + side / 2]] - heights[[y + side - 1, x + side / 2]])
-                / EXTENT as f32;
-            let cover: f32 =
-                WANTED.iter().map(|&(code, wanted)| (share(code) - wanted).abs()).sum();
-            (cover + 2.0 * (rise - 0.22).abs()).to_bits()
-        };
-        let corners =
-            ndarray::indices((heights.nrows() - side, heights.ncols() - side)).into_iter();
-        let corner @ [top, left] =
-            corners.map(|(y, x)| [y, x]).min_by_key(misfit).expect("it is wider than that");
+/// A few hundred metres of ground that rises from a lake in the south-east.
+#[non_exhaustive]
+pub struct Shore {
+    /// The heights, placed in UTM zone 32N.
+    pub dem: Dem,
+    /// NLCD codes on the same grid: water, grass, and broadleaf and conifer forest.
+    pub landcover: Array2<u8>,
+}
 
-        let step = side as f32 / SIDE as f32;
-        let shares = WANTED.map(|(code, _)| {
-            blur(
-                &resize(&window(corner).mapv(|it| f32::from(it == code)), (SIDE, SIDE)),
-                0.35 / step,
-            )
+impl Shore {
+    /// Each seed gives another.
+    pub fn generate(seed: u32) -> Self {
+        let [hills, glades] =
+            [(20, 1.1), (21, 2.2)].map(|(stream, waves)| noise(seed, stream, waves, SIDE));
+        let rise = generate((SIDE, SIDE), |x, y| {
+            let [east, south] = [x, y].map(|at| at as f32 / SIDE as f32);
+            let inland = (0.75 * (east - 0.68)).hypot(south - 0.92) - 0.27 + 0.09 * hills[[y, x]];
+            58.0 * inland.max(0.0) * (0.35 + 0.65 * smoothstep(0.0, 0.5, inland))
         });
-        let mut landcover = generate((SIDE, SIDE), |x, y| {
-            WANTED[(0..3).max_by_key(|&k| shares[k][[y, x]].max(0.0).to_bits()).unwrap_or(1)].0
+        let landcover = generate((SIDE, SIDE), |x, y| match (rise[[y, x]], glades[[y, x]]) {
+            (..=0.0, _) => 11,
+            (rise, glade) if glade + 0.09 * rise.min(6.0) < 0.22 => 71,
+            (rise, glade) if rise < 12.0 + 14.0 * glade => 41,
+            _ => 42,
         });
-        let wet =
-            window(corner).into_iter().zip(heights.slice(s![top..top + side, left..left + side]));
-        let level =
-            wet.filter(|cell| *cell.0 == WANTED[0].0).map(|cell| *cell.1).fold(f32::MIN, f32::max);
-        let fine: Array2<f32> = generate((SIDE, SIDE), |x, y| {
-            let [x, y] = [(left, x), (top, y)]
-                .map(|(first, at)| first as f32 + (at as f32 + 0.5) * step - 0.5);
-            // The bed is sunk, so that the water meets the bank along a contour.
-            bicubic(heights, x, y) - 2.0
-        });
-        landcover.zip_mut_with(&fine, |code, &height| match height <= level {
-            true => *code = WANTED[0].0,
-            false if *code == WANTED[0].0 => *code = WANTED[2].0,
-            false => {}
-        });
-        let north_west = [
-            grid.corner[0] + left as f64 * grid.step[0],
-            grid.corner[1] - top as f64 * grid.step[1],
-        ];
         let grid =
-            Grid::new(north_west, grid.step.map(|it| it * f64::from(step)), grid.crs.as_deref());
-        Self { dem: Dem::new(fine.mapv(|height| height.max(level)), grid), landcover }
+            Grid::new([650_000.0, 5_170_000.0], [EXTENT / SIDE as f64; 2], Some("EPSG:32632"));
+        Self { dem: Dem::new(rise + LAKE, grid), landcover }
     }
 }

@@ -98,14 +98,18 @@ fn colonise(habit: &Habit, random: &mut Stream) -> Vec<Node> {
             (space.pulls(&eyes.collect::<Vec<_>>(), habit.sight), Vec::new());
         for (bud, pull) in buds.iter_mut().zip(pulls) {
             let from = nodes[bud.node].at;
+            let order = &habit.orders[(bud.order as usize).min(habit.orders.len() - 1)];
             // The leader needs no space, and ends at its height.
-            let grows = if bud.order == 0 { from.z < habit.leader } else { pull != Vec3::ZERO };
+            let grows = if bud.order == 0 {
+                from.z < habit.leader
+            } else {
+                pull != Vec3::ZERO && bud.age < order.nodes
+            };
             bud.hungry = if grows || bud.asleep > 0 { 0 } else { bud.hungry + 1 };
             bud.asleep = bud.asleep.saturating_sub(1);
             if !grows {
                 continue;
             }
-            let order = &habit.orders[(bud.order as usize).min(habit.orders.len() - 1)];
             let pull = pull.normalize_or_zero() * Vec3::new(1.0, 1.0, order.climb) * order.pull;
             let tropism = Vec3::Z * (order.tropism + order.sweep * bud.age as f32);
             bud.direction =

@@ -26,6 +26,7 @@ mod photo_files;
 mod plant_file;
 mod plants;
 mod preview;
+mod shore;
 mod street;
 mod study;
 mod style;
@@ -65,6 +66,7 @@ pub fn catalog() -> Catalog {
         .with::<stylize::Stylize>()
         .with::<image::Image>()
         .with::<mountains::Mountains>()
+        .with::<shore::Shore>()
         .with::<plants::ReadPlants>()
         .with::<grow::Grow>()
         .with::<plant_file::PlantFile>()

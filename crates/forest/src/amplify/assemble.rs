@@ -2,13 +2,14 @@
 //! place gets the best of a few like branches from any original, sized and turned, and that one's
 //! own places are filled in turn.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec2, DVec3, Mat3, Vec3};
 use terrane_compute::random::Stream;
 
-use super::crown::Field;
-use super::examples::{Branch, Kind, Size, Slot, noise};
+use super::crown::{Cloud, Field, Lanes, POINTS};
+use super::examples::{Branch, Kind, Size, Slot, aim, noise};
 use super::{Library, Measure};
 use crate::planting::Surroundings;
 use crate::stand::{Model, Placed};
@@ -26,7 +27,7 @@ const SCALES: [f64; 2] = [0.65, 1.45];
 /// From this depth on, a branch keeps its own children, so that the tree is sure to end.
 const DEEPEST: usize = 12;
 /// Densities that count as thin.
-const THIN: f64 = 0.05;
+const THIN: f32 = 0.05;
 
 pub fn assemble(
     library: &Library,
@@ -47,7 +48,7 @@ pub fn assemble(
             library,
             kind: own,
             surroundings,
-            wanted,
+            normaliser: wanted.normaliser(),
             area,
             scale: size.scale,
             field: Field::new(),
@@ -95,7 +96,7 @@ struct Growth<'a> {
     library: &'a Library,
     kind: &'a Kind,
     surroundings: &'a Surroundings,
-    wanted: Measure,
+    normaliser: Vec3,
     /// Of its bark and leaves, once it is whole.
     area: f64,
     scale: f64,
@@ -124,8 +125,11 @@ impl Pose<'_> {
         }
     }
 
-    fn cloud(&self) -> impl Iterator<Item = DVec3> {
-        self.branch.cloud.iter().map(|&point| self.at + self.turn * point * self.scale)
+    #[inline]
+    fn cloud(&self) -> Cloud {
+        self.branch
+            .cloud
+            .moved(Mat3::from_quat(self.turn.as_quat()) * self.scale as f32, self.at.as_vec3())
     }
 }
 
@@ -181,10 +185,8 @@ impl<'a> Growth<'a> {
         let (placed, mut filled) = (pose.placed(), 0);
         self.parts.push(placed);
         if slots.is_empty() {
-            let mass = pose.branch.area * pose.scale * pose.scale
-                / self.area
-                / pose.branch.cloud.len() as f64;
-            pose.cloud().for_each(|at| self.field.add(self.wanted.normalised(at), mass));
+            let mass = pose.branch.area * pose.scale * pose.scale / self.area;
+            self.field.add(&pose.cloud().stretched(self.normaliser), mass as f32);
         }
         for slot in slots {
             let at =
@@ -219,35 +221,30 @@ impl<'a> Growth<'a> {
         shrink: f64,
         depth: usize,
     ) -> Option<Pose<'a>> {
-        let mut best = None::<(f64, Pose)>;
+        let (mut best, usual_direction) =
+            (None::<(f32, Pose)>, usual.turn * usual.branch.direction);
         for _ in 0..CANDIDATES {
             let kin = usual.branch.kin[self.pick(usual.branch.kin.len())];
             let branch = if depth < DEEPEST { &self.kind.branches[kin] } else { usual.branch };
             let tilt = DVec3::new(self.within(TILT), self.within(TILT), self.within(TILT));
-            let direction =
-                (DQuat::from_rotation_z(self.within(swing)) * usual.turn * usual.branch.direction
-                    + tilt)
-                    .normalize();
-            // It is turned about the vertical first, so that it droops and faces the light as before.
-            let yaw = DQuat::from_rotation_z(
-                direction.truncate().to_angle() - branch.direction.truncate().to_angle(),
-            );
-            let turn = DQuat::from_rotation_arc(yaw * branch.direction, direction) * yaw;
+            let (sin, cos) = (self.within(swing) as f32).sin_cos();
+            let swung = DVec2::new(cos.into(), sin.into()).rotate(usual_direction.truncate());
+            let turn = aim(swung.extend(usual_direction.z) + tilt) * branch.unaim;
             let scale = usual.scale * usual.branch.size / branch.size * (1.0 + self.within(0.08));
             let scale = shrink * scale.clamp(SCALES[0] * self.scale, SCALES[1] * self.scale);
             let mut pose = Pose { branch, at: usual.at, turn, scale };
 
-            let (mut cost, mut crowding) = (0.0, 0.0);
-            for at in pose.cloud() {
-                let own = self.wanted.normalised(at);
-                let (there, usual) = (self.field.density(own), self.kind.crown.density(own) + THIN);
-                cost += there / (there + usual) + 0.5 * THIN / usual;
-                crowding += self.surroundings.crowding(at);
-            }
+            let cloud = pose.cloud();
+            let (own, crowding) =
+                (cloud.stretched(self.normaliser), self.surroundings.crowding(&cloud));
+            let (there, typical) =
+                (self.field.density(&own), self.kind.crown.density(&own).map(|it| it + THIN));
+            let costs: Lanes = from_fn(|k| {
+                there[k] / (there[k] + typical[k]) + 0.5 * THIN / typical[k] + crowding[k]
+            });
             let [cost, crowding] =
-                [cost, crowding].map(|sum| sum / branch.cloud.len().max(1) as f64);
-            let cost = cost + crowding;
-            pose.scale *= 1.0 - 0.25 * crowding.min(1.0);
+                [costs, crowding].map(|all| all.iter().sum::<f32>() / POINTS as f32);
+            pose.scale *= 1.0 - 0.25 * f64::from(crowding.min(1.0));
             if best.is_none_or(|best| cost < best.0)
                 && !self.surroundings.blocks(self.library, &pose.placed())
             {

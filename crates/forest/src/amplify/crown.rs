@@ -1,95 +1,121 @@
 //! Density fields. Points are normalised by their tree's measure, and a tree's mass is 1.
 
-use std::f64::consts::PI;
+use std::array::from_fn;
+use std::f32::consts::PI;
 
-use glam::{DVec3, UVec3};
+use glam::{DVec3, Mat3, Vec3};
 
+/// The points that stand for a branch.
+pub const POINTS: usize = 8;
 const SHELLS: usize = 8;
 const SLICES: usize = 10;
 /// The fields' radius and height.
-const RADIUS: f64 = 1.4;
-const TOP: f64 = 1.05;
+const RADIUS: f32 = 1.4;
+const TOP: f32 = 1.05;
 /// In a closed forest, the cylinders that hold this share of each crown do not meet.
-const CORE: f64 = 0.62;
+const CORE: f32 = 0.62;
 /// The cells on a side of a growing tree's field.
-const SIDE: u32 = 12;
+const SIDE: usize = 12;
+
+/// A value for each point of a cloud.
+pub type Lanes = [f32; POINTS];
+
+/// Points by their coordinates, so that all are worked on at once.
+#[derive(Clone, Copy)]
+pub struct Cloud(pub [Lanes; 3]);
+
+impl Cloud {
+    pub fn new(point: impl Fn(usize) -> DVec3) -> Self {
+        Self(from_fn(|axis| from_fn(|k| point(k)[axis] as f32)))
+    }
+
+    #[inline]
+    pub fn moved(&self, matrix: Mat3, shift: Vec3) -> Self {
+        let [x, y, z] = &self.0;
+        Self(from_fn(|axis| {
+            let row = matrix.row(axis);
+            from_fn(|k| row.x * x[k] + row.y * y[k] + row.z * z[k] + shift[axis])
+        }))
+    }
+
+    #[inline]
+    pub fn stretched(&self, factors: Vec3) -> Self {
+        Self(from_fn(|axis| self.0[axis].map(|value| value * factors[axis])))
+    }
+}
+
+/// Of `count` cells that span 0 to `end`. The outer ones go on for ever.
+#[inline]
+fn cell(value: f32, end: f32, count: usize) -> usize {
+    (value * (count as f32 / end)).clamp(0.0, count as f32 - 1.0) as i32 as usize
+}
 
 /// A type's mean crown: in 3D by radius and height, and in 2D as it lies on the ground.
 pub struct Crown {
-    density: [[f64; SHELLS]; SLICES],
-    footprint: [f64; SHELLS],
+    density: [[f32; SHELLS]; SLICES],
+    footprint: [f32; SHELLS],
     /// The radius of its core.
     pub core: f64,
 }
 
-fn shell(radius: f64) -> usize {
-    (radius / RADIUS * SHELLS as f64) as usize
-}
-
-fn slice(height: f64) -> usize {
-    (height / TOP * SLICES as f64) as usize
-}
-
 impl Crown {
-    /// From points and their masses.
-    pub fn new(mut points: Vec<(DVec3, f64)>) -> Self {
-        let total: f64 = points.iter().map(|point| point.1).sum();
+    /// From points of equal mass.
+    pub fn new(points: &[Vec3]) -> Self {
         let (mut density, mut footprint) = ([[0.0; SHELLS]; SLICES], [0.0; SHELLS]);
-        for &(at, mass) in &points {
-            let shell = shell(at.truncate().length()).min(SHELLS - 1);
-            let per_area =
-                mass / total / (PI * (2 * shell + 1) as f64 * (RADIUS / SHELLS as f64).powi(2));
-            footprint[shell] += per_area;
-            density[slice(at.z).min(SLICES - 1)][shell] += per_area / (TOP / SLICES as f64);
+        let mut radii: Vec<_> = points.iter().map(|at| at.truncate().length()).collect();
+        for (at, &radius) in points.iter().zip(&radii).filter(|point| *point.1 < RADIUS) {
+            let shell = cell(radius, RADIUS, SHELLS);
+            let area = PI * (2 * shell + 1) as f32 * (RADIUS / SHELLS as f32).powi(2);
+            footprint[shell] += 1.0 / points.len() as f32 / area;
+            density[cell(at.z, TOP, SLICES)][shell] +=
+                SLICES as f32 / TOP / points.len() as f32 / area;
         }
-        points.sort_by(|a, b| {
-            a.0.truncate().length_squared().total_cmp(&b.0.truncate().length_squared())
-        });
-        let mut inside = 0.0;
-        let rim = points.iter().find(|point| {
-            inside += point.1;
-            inside >= CORE * total
-        });
+        radii.sort_by(f32::total_cmp);
+        let core = radii
+            .get((CORE * radii.len() as f32) as usize)
+            .map_or(0.0, |&radius| f64::from(radius));
         // Most of a bare tree's bark is on its trunk.
-        Self {
-            density,
-            footprint,
-            core: rim.map_or(0.0, |point| point.0.truncate().length()).clamp(0.45, 0.9),
+        Self { density, footprint, core: core.clamp(0.45, 0.9) }
+    }
+
+    #[inline]
+    pub fn density(&self, Cloud([x, y, z]): &Cloud) -> Lanes {
+        let radii: Lanes = from_fn(|k| (x[k] * x[k] + y[k] * y[k]).sqrt());
+        from_fn(|k| self.density[cell(z[k], TOP, SLICES)][cell(radii[k], RADIUS, SHELLS)])
+    }
+
+    pub fn footprint(&self, radius: f64) -> f32 {
+        if radius < RADIUS.into() {
+            self.footprint[cell(radius as f32, RADIUS, SHELLS)]
+        } else {
+            0.0
         }
-    }
-
-    pub fn density(&self, at: DVec3) -> f64 {
-        let shells = self.density.get(slice(at.z));
-        shells.and_then(|shells| shells.get(shell(at.truncate().length()))).copied().unwrap_or(0.0)
-    }
-
-    pub fn footprint(&self, radius: f64) -> f64 {
-        self.footprint.get(shell(radius)).copied().unwrap_or(0.0)
     }
 }
 
 /// The density of a tree that is being built.
-pub struct Field([f32; SIDE.pow(3) as usize]);
+pub struct Field([f32; SIDE.pow(3)]);
 
 impl Field {
-    const SIZE: DVec3 = DVec3::new(2.0 * RADIUS, 2.0 * RADIUS, TOP);
-
     pub fn new() -> Self {
         Self([0.0; _])
     }
 
-    fn cell(at: DVec3) -> usize {
-        let cell =
-            ((at + DVec3::new(RADIUS, RADIUS, 0.0)) / Self::SIZE * f64::from(SIDE)).as_uvec3();
-        cell.min(UVec3::splat(SIDE - 1)).dot(UVec3::new(1, SIDE, SIDE * SIDE)) as usize
+    #[inline]
+    fn cells(Cloud([x, y, z]): &Cloud) -> [usize; POINTS] {
+        let across = |value: f32| cell(value + RADIUS, 2.0 * RADIUS, SIDE);
+        from_fn(|k| across(x[k]) + SIDE * (across(y[k]) + SIDE * cell(z[k], TOP, SIDE)))
     }
 
-    pub fn add(&mut self, at: DVec3, mass: f64) {
-        self.0[Self::cell(at)] +=
-            (mass * f64::from(SIDE.pow(3)) / Self::SIZE.element_product()) as f32;
+    pub fn add(&mut self, cloud: &Cloud, mass: f32) {
+        let volume = 4.0 * RADIUS * RADIUS * TOP / SIDE.pow(3) as f32;
+        Self::cells(cloud)
+            .into_iter()
+            .for_each(|cell| self.0[cell] += mass / POINTS as f32 / volume);
     }
 
-    pub fn density(&self, at: DVec3) -> f64 {
-        self.0[Self::cell(at)].into()
+    #[inline]
+    pub fn density(&self, cloud: &Cloud) -> Lanes {
+        Self::cells(cloud).map(|cell| self.0[cell])
     }
 }

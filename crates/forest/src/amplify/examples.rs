@@ -1,14 +1,14 @@
 //! The distributions of one type's trees. They are kept as the examples themselves, and are drawn
 //! from with some noise, so that what goes together in the originals still does.
 
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec2, DVec3};
 use kdtree::KdTree;
 use kdtree::distance::squared_euclidean;
 use rayon::prelude::*;
 use terrane_compute::random::{Stream, hash};
 
 use super::Measure;
-use super::crown::Crown;
+use super::crown::{Cloud, Crown, POINTS};
 use crate::compress::frame::Frame;
 use crate::stand::{Module, Placed};
 use crate::sticks::{cloud, hull};
@@ -16,8 +16,6 @@ use crate::{Forest, Plant};
 
 /// The most plants of a type that are learnt from.
 const MOST: usize = 100;
-/// The points that stand for a branch in the density fields.
-const POINTS: usize = 8;
 /// The most branches that may take one's place, and how unlike it they may be.
 const KIN: usize = 24;
 const UNLIKE: f64 = 0.9;
@@ -36,7 +34,7 @@ pub struct Kind {
     pub donors: Vec<Donor>,
     pub branches: Vec<Branch>,
     pub crown: Crown,
-    /// The spreads of the logarithms of height and of slenderness, and that of the trunk's branches.
+    /// How far a tree's size may vary, and its width alone, as shares; and the count of branches.
     pub spreads: [f64; 3],
 }
 
@@ -52,8 +50,10 @@ pub struct Branch {
     pub drawn: Placed,
     pub slots: Vec<Slot>,
     pub direction: DVec3,
+    /// The inverse of its direction's [`aim`].
+    pub unaim: DQuat,
     pub size: f64,
-    pub cloud: Vec<DVec3>,
+    pub cloud: Cloud,
     /// Of bark and leaves.
     pub area: f64,
     /// Like branches, itself among them.
@@ -94,6 +94,17 @@ pub fn chosen(mut plants: Vec<&Plant>) -> Forest<'_> {
     plants.sort_by_cached_key(|plant| plant.height().to_bits());
     let count = plants.len().min(MOST);
     Forest::exact((0..count).map(|rank| plants[(2 * rank + 1) * plants.len() / (2 * count)]))
+}
+
+/// It raises the x axis and then turns it about the vertical, to point along `direction`. A branch
+/// that goes from one such to another droops and faces the light as before.
+#[inline]
+pub fn aim(direction: DVec3) -> DQuat {
+    // The cosine and the sine of half a vector's angle.
+    let half = |x: f64, y: f64| DVec2::new(x + (x * x + y * y).sqrt(), y).normalize_or(DVec2::Y);
+    let (yaw, pitch) =
+        (half(direction.x, direction.y), half(direction.truncate().length(), direction.z));
+    DQuat::from_xyzw(yaw.y * pitch.y, -yaw.x * pitch.y, yaw.y * pitch.x, yaw.x * pitch.x)
 }
 
 /// A value of mean 0 and spread 1, within 2.5.
@@ -165,11 +176,12 @@ impl Kind {
                         ],
                     ));
                 }
-                let cloud = cloud.into_iter().map(|at| at - frame.base).collect();
+                let cloud = Cloud::new(|k| cloud.get(k).map_or(DVec3::ZERO, |&at| at - frame.base));
                 branches.push(Branch {
                     drawn,
                     slots: Vec::new(),
                     direction,
+                    unaim: aim(direction).inverse(),
                     size: frame.scale,
                     cloud,
                     area,
@@ -177,7 +189,10 @@ impl Kind {
                 });
             }
             points.extend(
-                cloud(&skeleton.sticks, 400).0.into_iter().map(|at| (measure.normalised(at), 1.0)),
+                cloud(&skeleton.sticks, 400)
+                    .0
+                    .into_iter()
+                    .map(|at| at.as_vec3() * measure.normaliser()),
             );
             donors.push(Donor { trunk, measure });
         }
@@ -190,9 +205,12 @@ impl Kind {
         let measures = || donors.iter().map(|donor| donor.measure);
         // A few originals say little about the spread, and should not make their like all the same.
         let least = 0.3 / donors.len() as f64;
+        let [height, width, slenderness] =
+            [|it: Measure| it.height, |it: Measure| it.width, |it: Measure| it.width / it.height]
+                .map(|value| spread(measures().map(|it| value(it).ln())).max(least));
         let spreads = [
-            spread(measures().map(|it| it.height.ln())).max(least),
-            spread(measures().map(|it| (it.width / it.height).ln())).max(least),
+            height.min(width),
+            width.min(slenderness),
             spread(measures().map(|it| it.branches as f64)),
         ];
         let is_conifer = crate::looks::species(&name.to_lowercase()).is_conifer();
@@ -202,7 +220,7 @@ impl Kind {
             count,
             donors,
             branches,
-            crown: Crown::new(points),
+            crown: Crown::new(&points),
             spreads,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use glam::{DVec2, DVec3, DVec4};
+use glam::{DVec2, DVec3, DVec4, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::sticks::{Skeleton, hull};
@@ -63,8 +63,8 @@ impl Measure {
         Self { height, width, reach, depth, ..self }
     }
 
-    /// A point in the crown's radii across, and in the tree's heights upward.
-    pub(crate) fn normalised(&self, point: DVec3) -> DVec3 {
-        point / DVec3::new(self.width / 2.0, self.width / 2.0, self.height)
+    /// It takes a point to the crown's radii across, and to the tree's heights upward.
+    pub(crate) fn normaliser(&self) -> Vec3 {
+        DVec3::new(self.width / 2.0, self.width / 2.0, self.height).as_vec3().recip()
     }
 }

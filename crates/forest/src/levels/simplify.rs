@@ -12,9 +12,11 @@ use crate::sticks::{self, Stick};
 
 /// A tree keeps at least so many sticks and leaves.
 const LEAST: [usize; 2] = [12, 60];
+/// The most limbs in a bare tree's frame.
+const LIMBS: usize = 4;
 /// Leaves in a tuft hide each other, and one card in their place does not. So for `n` of them it
 /// has not `n` times their area, but `n` to this power.
-const TUFT: f64 = 0.9;
+const TUFT: f64 = 0.86;
 
 /// Keeps about `share` of a whole tree's sticks and leaves.
 pub fn simplify(mut module: Module, share: f64) -> Module {
@@ -41,6 +43,43 @@ pub fn simplify(mut module: Module, share: f64) -> Module {
         mesher: Mesher { coarseness, ..module.mesher },
         precision: module.precision * coarseness / 4.0,
     }
+}
+
+/// Parts a whole tree into a coarse frame of its trunk and thickest limbs, and all the rest. On
+/// cards, a trunk would come and go with the angle.
+pub fn part(mut crown: Module) -> [Module; 2] {
+    let leaves = crown
+        .sticks
+        .iter()
+        .flat_map(|stick| &stick.leaves)
+        .map(|card| card.size * card.size)
+        .sum::<f64>();
+    let bark: f64 = crown.sticks.iter().map(|stick| stick.areas()[0]).sum();
+    crown.sticks[1..].sort_by_cached_key(|stick| {
+        std::cmp::Reverse((stick.rings[0].radius * stick.areas()[0]).to_bits())
+    });
+    let thick = crown.sticks[0].rings[0].radius / 4.0;
+    // Leaves hide the limbs.
+    let limbs = crown.sticks[1..].iter().take(if leaves > bark { 0 } else { LIMBS });
+    let (count, coarseness) =
+        (1 + limbs.take_while(|stick| stick.rings[0].radius > thick).count(), 16.0);
+    let bare = |stick: &mut Stick| Stick {
+        rings: sticks::simplify(
+            &std::mem::take(&mut stick.rings),
+            crown.mesher.tolerance * coarseness,
+        ),
+        leaves: Vec::new(),
+        ..*stick
+    };
+    let sticks = crown.sticks[..count].iter_mut().map(bare).collect();
+    [
+        Module {
+            sticks,
+            mesher: Mesher { coarseness, ..crown.mesher },
+            precision: 2.0 * crown.precision,
+        },
+        crown,
+    ]
 }
 
 /// Halves the cards across their longest side until there are `count` tufts, and makes each a card.

@@ -1,10 +1,13 @@
 //! What a growing tree gives way to: other crowns, rising ground and walls.
 
-use glam::{DVec2, DVec3};
+use std::array::from_fn;
+
+use glam::{DVec3, Vec2, Vec3};
 
 use super::obstacles::Wall;
 use super::{Planting, Site};
 use crate::Library;
+use crate::amplify::crown::{Cloud, Lanes};
 use crate::stand::Placed;
 use crate::sticks::nearest_on_segment;
 
@@ -18,9 +21,9 @@ const STEP: f64 = 0.01;
 /// Around a tree's foot.
 #[derive(Default)]
 pub struct Surroundings {
-    /// The middles and the radii of ellipsoids.
-    crowns: Vec<[DVec3; 2]>,
-    gradient: DVec2,
+    /// The middles of ellipsoids, and one over their radii.
+    crowns: Vec<[Vec3; 2]>,
+    gradient: Vec2,
     /// Those of one obstacle follow each other.
     walls: Vec<Wall>,
     step: f64,
@@ -48,13 +51,13 @@ impl Planting<'_> {
             let other = &self.sites[other];
             let measure = self.kinds[other.kind].measure(other.size);
             let middle = other.position - site.position + DVec3::Z * 0.6 * measure.height;
-            [middle, DVec3::new(measure.width, measure.width, measure.height) / 2.0]
+            [middle.as_vec3(), measure.normaliser() * Vec3::new(1.0, 1.0, 2.0)]
         };
         let mut walls: Vec<_> = self.walls(site).collect();
         walls.sort_by_key(|wall| wall.obstacle);
         Surroundings {
             crowns: near.iter().take(NEAREST).map(crown).collect(),
-            gradient: self.ground.gradient(at),
+            gradient: self.ground.gradient(at).as_vec2(),
             walls,
             step: STEP * own.height,
         }
@@ -68,12 +71,16 @@ impl Surroundings {
     }
 
     /// From 0 in the open to about 1 in the middle of another crown, or under the ground.
-    pub fn crowding(&self, at: DVec3) -> f64 {
-        let depth = |[middle, radii]: &[DVec3; 2]| {
-            (1.0 - ((at - middle) / radii).length_squared()).max(0.0)
-        };
-        self.crowns.iter().map(depth).sum::<f64>()
-            + f64::from(at.z < self.gradient.dot(at.truncate()))
+    #[inline]
+    pub fn crowding(&self, Cloud([x, y, z]): &Cloud) -> Lanes {
+        let mut sums: Lanes =
+            from_fn(|k| f32::from(z[k] < self.gradient.x * x[k] + self.gradient.y * y[k]));
+        for [middle, shrink] in &self.crowns {
+            let off = |value: f32, axis: usize| ((value - middle[axis]) * shrink[axis]).powi(2);
+            sums =
+                from_fn(|k| sums[k] + (1.0 - off(x[k], 0) - off(y[k], 1) - off(z[k], 2)).max(0.0));
+        }
+        sums
     }
 
     /// Whether any wood or leaf of a part touches an obstacle.

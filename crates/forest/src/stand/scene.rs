@@ -168,7 +168,7 @@ impl<'a> Builder<'a> {
         self.scene.add_mesh(Mesh::new(name, parts, precision))
     }
 
-    fn material(&mut self, kind: usize, leaves: bool) -> MaterialId {
+    pub fn material(&mut self, kind: usize, leaves: bool) -> MaterialId {
         let name = &self.stand.kinds[kind];
         *self.materials.entry((kind, leaves)).or_insert_with(|| {
             self.scene.add_material(if leaves {

@@ -12,6 +12,8 @@ pub struct Habit {
     pub outline: fn(f32) -> f32,
     /// How far the crown's outline bulges and falls in, as a share of its radius.
     pub lumps: f32,
+    /// From -1 for a crown that is filled evenly, to 0 for one that is half gaps.
+    pub gaps: f32,
     /// The heights of the first branch, and of the trunk's end.
     pub bole: f32,
     pub leader: f32,
@@ -44,6 +46,8 @@ pub struct Order {
     pub whorl: u32,
     pub angle: f32,
     pub sleep: f32,
+    /// The most nodes that it gets.
+    pub nodes: u32,
 }
 
 const USUAL: Order = Order {
@@ -56,6 +60,7 @@ const USUAL: Order = Order {
     whorl: 1,
     angle: 0.9,
     sleep: 10.0,
+    nodes: 200,
 };
 
 impl Habit {
@@ -66,20 +71,21 @@ impl Habit {
             Species::Oak => Self {
                 name: "oak",
                 height: 18.0 * size,
-                radius: 7.5 * size * spread,
+                radius: 8.5 * size * spread,
                 outline: |up| {
                     (1.0 - (2.0 * up.powf(0.72) - 1.0).powi(2)).max(0.0).sqrt().max(0.5 - 2.0 * up)
                 },
-                lumps: 0.3,
+                lumps: 0.35,
+                gaps: 0.0,
                 bole: 3.6 * size * bole,
                 leader: 11.0 * size,
                 internode: 0.4,
-                sight: 2.2,
-                occupied: 0.62,
+                sight: 2.6,
+                occupied: 0.55,
                 girth: 0.4 * size,
                 taper: 0.45,
-                leaf: 0.85,
-                leaf_density: 1.0,
+                leaf: 0.7,
+                leaf_density: 0.9,
                 orders: vec![
                     Order {
                         tropism: 0.2,
@@ -89,16 +95,25 @@ impl Habit {
                         sleep: 3.0,
                         ..USUAL
                     },
-                    Order { crook: 0.27, tropism: 0.05, interval: 2, ..USUAL },
-                    Order { crook: 0.27, ..USUAL },
+                    Order {
+                        pull: 0.25,
+                        crook: 0.36,
+                        tropism: 0.03,
+                        interval: 2,
+                        angle: 1.0,
+                        ..USUAL
+                    },
+                    Order { crook: 0.4, tropism: 0.02, angle: 1.0, nodes: 14, ..USUAL },
+                    Order { crook: 0.4, nodes: 6, ..USUAL },
                 ],
             },
             Species::Spruce => Self {
                 name: "spruce",
                 height: 23.0 * size,
                 radius: 4.0 * size * spread,
-                outline: |up| (1.02 - up).powf(0.95) * (0.75 + 3.0 * up).min(1.0),
-                lumps: 0.18,
+                outline: |up| (1.06 - up).powf(0.9) * (0.75 + 3.0 * up).min(1.0),
+                lumps: 0.15,
+                gaps: -1.0,
                 bole: 2.6 * size * bole,
                 leader: 23.0 * size,
                 internode: 0.3,
@@ -106,14 +121,14 @@ impl Habit {
                 occupied: 0.36,
                 girth: 0.27 * size,
                 taper: 0.44,
-                leaf: 0.7,
+                leaf: 0.62,
                 leaf_density: 0.9,
                 orders: vec![
                     Order {
                         tropism: 0.6,
                         crook: 0.025,
                         interval: 4,
-                        whorl: 4,
+                        whorl: 5,
                         angle: 1.75,
                         sleep: 1.0,
                         ..USUAL
@@ -122,7 +137,8 @@ impl Habit {
                         pull: 0.1,
                         climb: 0.2,
                         tropism: -0.1,
-                        sweep: 0.02,
+                        sweep: 0.017,
+                        nodes: 16,
                         crook: 0.05,
                         whorl: 2,
                         angle: 0.95,
@@ -132,7 +148,8 @@ impl Habit {
                     Order {
                         pull: 0.25,
                         climb: 0.6,
-                        tropism: -0.16,
+                        tropism: -0.1,
+                        nodes: 4,
                         crook: 0.1,
                         interval: 2,
                         sleep: 4.0,
@@ -151,14 +168,15 @@ impl Habit {
                         .max(0.4 - 2.0 * up)
                 },
                 lumps: 0.35,
+                gaps: -0.15,
                 bole: 4.6 * size * bole,
                 leader: 18.0 * size,
                 internode: 0.3,
                 sight: 1.5,
-                occupied: 0.48,
+                occupied: 0.42,
                 girth: 0.17 * size,
                 taper: 0.46,
-                leaf: 0.6,
+                leaf: 0.48,
                 leaf_density: 0.8,
                 orders: vec![
                     Order {

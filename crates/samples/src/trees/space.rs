@@ -8,6 +8,8 @@ use super::habit::Habit;
 
 /// The points in a ball that one node uses up.
 const DENSITY: f32 = 8.0;
+/// The share of them that a gap keeps, so that limbs can cross it.
+const THINNED: f32 = 0.004;
 /// The cosine of the widest angle at which a bud sees a point.
 const CONE: f32 = 0.55;
 
@@ -45,6 +47,8 @@ impl Space {
             let (out, rim) = (at.truncate().length(), habit.radius * (habit.outline)(share.z));
             if out < rim * (1.0 + habit.lumps)
                 && out < rim * (1.0 + habit.lumps * lumps.get_noise_3d(at.x, at.y, at.z))
+                && (lumps.get_noise_3d(2.2 * at.x, 2.2 * at.y, 3.5 * at.z + 50.0) > habit.gaps
+                    || random.chance(THINNED))
             {
                 let cell = space.around(at, 0.0).next().expect("it lies in a cell");
                 space.cells[cell].push(Point { at, seen: None });

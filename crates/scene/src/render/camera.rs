@@ -47,6 +47,11 @@ impl Camera {
         }
     }
 
+    /// With a lens that is so many times longer.
+    pub fn zoomed(self, factor: f64) -> Self {
+        Self { focal_pixels: self.focal_pixels * factor, ..self }
+    }
+
     /// Its rows point right, up and backward.
     pub(super) fn tangent_space(&self) -> DMat3 {
         DMat3::from_diagonal(DVec3::new(1.0, -1.0, -1.0)) * self.axes

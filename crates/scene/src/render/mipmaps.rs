@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use image::RgbaImage;
 use image::imageops::{FilterType, interpolate_bilinear, resize, thumbnail};
 
@@ -37,23 +37,31 @@ impl Mipmaps {
 
     /// The level for a triangle that spans `uv_area` of the texture with each sample, of which a
     /// pixel has `samples`.
-    pub fn level(&self, uv_area: f32, samples: f32) -> usize {
-        // An engine takes the nearest level for a whole pixel.
-        let uv_area = if self.is_impostor { 2.0 * samples * uv_area } else { uv_area };
+    pub fn level(&self, uv_area: f32, samples: f32) -> f32 {
+        // An engine samples once for a whole pixel.
+        let uv_area = if self.is_impostor { samples * uv_area } else { uv_area };
         let texels = uv_area * self.levels[0].width() as f32 * self.levels[0].height() as f32;
-        ((texels.log2() / 2.0) as usize).min(self.levels.len() - 1)
+        (texels.log2() / 2.0).min(self.levels.len() as f32 - 1.0).max(0.0)
+    }
+
+    fn trilinear(&self, uv: Vec2, level: f32) -> Option<[u8; 3]> {
+        let [fine, coarse] = [level.floor(), level.ceil()].map(|level| {
+            let image = &self.levels[level as usize];
+            let size = Vec2::new(image.width() as f32, image.height() as f32);
+            let at = (uv * size - 0.5).clamp(Vec2::ZERO, size - 1.0);
+            interpolate_bilinear(image, at.x, at.y).map(|texel| Vec4::from(texel.0.map(f32::from)))
+        });
+        let texel = fine?.lerp(coarse?, level.fract());
+        (texel.w >= 127.5).then(|| texel.truncate().to_array().map(|value| value as u8))
     }
 
     /// `None` where it is cut away. Alpha comes from the finest level, so that far leaves cover
     /// as much as near ones; so does their colour, which must not mix with what is cut away.
-    pub fn sample(&self, uv: Vec2, level: usize) -> Option<[u8; 3]> {
-        let image = &self.levels[if self.cut_out { 0 } else { level }];
+    pub fn sample(&self, uv: Vec2, level: f32) -> Option<[u8; 3]> {
         if self.is_impostor {
-            let last = Vec2::new(image.width() as f32, image.height() as f32) - 1.0;
-            let at = (uv * (last + 1.0) - 0.5).clamp(Vec2::ZERO, last);
-            let [r, g, b, alpha] = interpolate_bilinear(image, at.x, at.y)?.0;
-            return (alpha >= 128).then_some([r, g, b]);
+            return self.trilinear(uv, level);
         }
+        let image = &self.levels[if self.cut_out { 0 } else { level as usize }];
         let uv = if self.repeats { uv.fract_gl() } else { uv };
         let x = ((uv.x * image.width() as f32) as u32).min(image.width() - 1);
         let y = ((uv.y * image.height() as f32) as u32).min(image.height() - 1);

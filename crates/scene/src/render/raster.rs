@@ -121,7 +121,7 @@ impl Frame {
             }
             let uvs = corners.map(|corner| geometry.uvs[corner]);
             let uv_area = (uvs[1] - uvs[0]).perp_dot(uvs[2] - uvs[0]);
-            let level = texture.map_or(0, |texture| {
+            let level = texture.map_or(0.0, |texture| {
                 texture.level((uv_area / area).abs(), pass.samples.pow(2) as f32)
             });
             let facing = Vec3::from(corners.map(|i| geometry.normals[i].dot(sun))) * -area.signum();

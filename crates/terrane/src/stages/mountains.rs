@@ -11,9 +11,6 @@ pub(super) struct Mountains {
     #[serde(default = "default_side")]
     #[schemars(range(min = 32, max = 4096))]
     side: u32,
-    /// Write only a wooded lake shore of a few hundred metres, in fine cells.
-    #[serde(default)]
-    shore: bool,
     /// The heights.
     dem: OutputFile,
     /// The land cover, in WorldCover's codes.
@@ -35,7 +32,7 @@ impl Stage for Mountains {
         self.landmarks
             .iter()
             .try_for_each(|file| context.write(file, range.landmarks().as_bytes()))?;
-        let MountainRange { dem, landcover, .. } = if self.shore { range.shore() } else { range };
+        let MountainRange { dem, landcover, .. } = range;
         context.write(&self.dem, &geotiff(&dem.heights, &dem.grid)?)?;
         self.landcover
             .iter()

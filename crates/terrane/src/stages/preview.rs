@@ -33,10 +33,18 @@ pub(super) struct Preview {
     #[serde(default = "default_elevation")]
     #[schemars(range(min = 0, max = 90))]
     elevation: f64,
+    /// How many times the first picture is enlarged about its middle.
+    #[serde(default = "default_zoom")]
+    #[schemars(range(min = 0.1, max = 100))]
+    zoom: f64,
     /// The most synthetic trees that it shows.
     #[serde(default = "default_trees")]
     #[schemars(range(min = 1, max = 100_000))]
     trees: u32,
+}
+
+fn default_zoom() -> f64 {
+    1.0
 }
 
 fn default_trees() -> u32 {
@@ -73,7 +81,8 @@ impl Stage for Preview {
         if trees.as_ref().is_some_and(|trees| trees.stand.has_ground()) {
             studio = studio.without_ground();
         }
-        let mut picture = studio.render(&studio.camera(azimuth, self.elevation, [2 * half, half]));
+        let mut picture = studio
+            .render(&studio.camera(azimuth, self.elevation, [2 * half, half]).zoomed(self.zoom));
 
         if let Some((_, rows)) = synthetic {
             let studios = rows.each_ref().map(|row| Studio::new(row, &all(row), 180.0));

@@ -5,11 +5,14 @@ use glam::{Vec3, Vec4};
 use ndarray::{Array2, Zip};
 
 /// The mipmaps that keep their area, after the picture itself.
-const LEVELS: usize = 4;
+const LEVELS: usize = 3;
 /// A picture's sides must be multiples of this.
 pub const BLOCK: usize = 1 << LEVELS;
 /// How far an alpha is kept from the cutoff of a half.
 const CLEARANCE: f32 = 0.06;
+const ROUNDS: usize = 6;
+/// A slice is drawn where it has this share of the fullest one's coverage.
+const FULL: f32 = 0.55;
 
 /// From values with their weight last and times that, the values alone. Where there is no weight
 /// they come from nearby, so that filtering gives no dark fringe.
@@ -29,37 +32,53 @@ fn means(values: &Array2<f32>, side: usize) -> Array2<f32> {
         .map_collect(|block| block.sum() / (side * side) as f32)
 }
 
-/// The most covered texels, as many as make up the whole covered area.
-fn mask(coverage: &Array2<f32>) -> Array2<bool> {
-    let mut order: Vec<_> = coverage.indexed_iter().filter(|texel| *texel.1 > 0.0).collect();
+/// The texels that are drawn of slices that lie behind each other. Together they cover the most
+/// covered places, as many as make up the true area. There, the fullest slices are drawn.
+fn masks(slices: &[Array2<f32>]) -> Vec<Array2<bool>> {
+    let stack = |at: (usize, usize)| slices.iter().map(move |slice| slice[at]);
+    let union = Array2::from_shape_fn(slices[0].dim(), |at| {
+        1.0 - stack(at).map(|share| 1.0 - share).product::<f32>()
+    });
+    let mut order: Vec<_> = union.indexed_iter().filter(|texel| *texel.1 > 0.0).collect();
     // Ties are broken all over the picture, not from its top.
-    order.sort_by_key(|&((y, x), value)| {
+    order.sort_by_cached_key(|&((y, x), value)| {
         std::cmp::Reverse((value.to_bits(), (y as u32 * 7919 + x as u32).wrapping_mul(0x9e37_79b9)))
     });
-    let mut mask = Array2::default(coverage.dim());
-    order.iter().take(coverage.sum().ceil() as usize).for_each(|&(at, _)| mask[at] = true);
-    mask
+    let mut masks = vec![Array2::default(union.dim()); slices.len()];
+    for &(at, _) in order.iter().take(union.sum().ceil() as usize) {
+        let fullest = stack(at).fold(0.0, f32::max);
+        stack(at).zip(&mut masks).for_each(|(share, mask)| mask[at] = share >= FULL * fullest);
+    }
+    masks
 }
 
-/// An alpha that passes a half on the area of `coverage`, and so do its mipmaps. Where a block's
-/// mean is on the wrong side, its texels are moved as far as they can go without changing sides.
-pub fn lasting_alpha(coverage: &Array2<f32>) -> Array2<u8> {
-    let masks: Vec<_> = (0..=LEVELS).map(|level| mask(&means(coverage, 1 << level))).collect();
-    let mut alpha = masks[0].mapv(f32::from);
-    for _ in 0..8 {
-        for (level, mask) in masks.iter().enumerate().rev() {
+/// For each slice's coverage, an alpha that passes a half on its mask, and so do its mipmaps. Where
+/// a block's mean is on the wrong side, its texels are moved as far as they can go without changing
+/// sides themselves.
+pub fn lasting_alphas(slices: &[Array2<f32>]) -> Vec<Array2<u8>> {
+    let level = |level: usize| {
+        masks(&slices.iter().map(|slice| means(slice, 1 << level)).collect::<Vec<_>>())
+    };
+    let levels: Vec<_> = (0..=LEVELS).map(level).collect();
+    let alpha = |slice: usize| {
+        let mut alpha = levels[0][slice].mapv(f32::from);
+        for (level, masks) in (0..ROUNDS).flat_map(|_| levels.iter().enumerate().rev()) {
             let side = 1 << level;
-            Zip::from(alpha.exact_chunks_mut((side, side))).and(mask).for_each(
+            Zip::from(alpha.exact_chunks_mut((side, side))).and(&masks[slice]).for_each(
                 |mut block, &passes| {
                     let mean = block.sum() / (side * side) as f32;
                     let wanted =
                         if passes { mean.max(0.5 + CLEARANCE) } else { mean.min(0.5 - CLEARANCE) };
-                    block.mapv_inplace(|value| (value + wanted - mean).clamp(0.0, 1.0));
+                    if wanted != mean {
+                        block.mapv_inplace(|value| (value + wanted - mean).clamp(0.0, 1.0));
+                    }
                 },
             );
         }
-    }
-    alpha.mapv(|value| (value * 31.0).round().mul_add(255.0 / 31.0, 0.5) as u8)
+        // In few steps, which pack better.
+        alpha.mapv(|value| ((value * 31.0).round() * 255.0 / 31.0).round() as u8)
+    };
+    (0..slices.len()).map(alpha).collect()
 }
 
 #[cfg(test)]
@@ -71,7 +90,8 @@ mod tests {
         let leaf =
             |(y, x): (usize, usize)| f32::from((y * y * 31 + x * x * 17 + x * y) % 97 < 5 + x / 8);
         let coverage = Array2::from_shape_fn((128, 128), leaf);
-        let alpha = lasting_alpha(&coverage).mapv(|value| f32::from(value) / 255.0);
+        let alpha = lasting_alphas(std::slice::from_ref(&coverage))[0]
+            .mapv(|value| f32::from(value) / 255.0);
         let passing = |values: &Array2<f32>, side| {
             means(values, side).mapv(|it| f32::from(it > 0.5)).mean().unwrap()
         };
