@@ -48,8 +48,9 @@ impl Level {
 #[non_exhaustive]
 pub struct LevelOptions {
     /// The most clusters of each type of tree. From afar, all of a cluster look like one of them.
+    /// Default: 8, or one for each variant, up to 32.
     #[schemars(range(min = 1, max = 500))]
-    pub clusters: u32,
+    pub clusters: Option<u32>,
     /// The texels on an impostor's longer side.
     #[schemars(range(min = 16, max = 512))]
     pub impostor_pixels: u32,
@@ -60,7 +61,7 @@ pub struct LevelOptions {
 
 impl Default for LevelOptions {
     fn default() -> Self {
-        Self { clusters: 12, impostor_pixels: 112, impostor_slices: 12 }
+        Self { clusters: None, impostor_pixels: 96, impostor_slices: 12 }
     }
 }
 
@@ -78,7 +79,7 @@ pub struct Levels<'a> {
 impl<'a> Levels<'a> {
     /// Clusters the trees of each type by their density fields.
     pub fn new(stand: &'a Stand, looks: &'a Looks, options: &LevelOptions) -> Self {
-        let (basics, members) = groups::cluster(stand, options.clusters as usize);
+        let (basics, members) = groups::cluster(stand, options.clusters.map(|most| most as usize));
         Self { stand, looks, options: options.clone(), basics, members }
     }
 

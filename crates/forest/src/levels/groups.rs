@@ -16,6 +16,8 @@ const SLICES: usize = 8;
 const CELLS: usize = SHELLS * SLICES;
 /// The most trees that are compared with each other. The rest join the nearest cluster.
 const SAMPLE: usize = 600;
+/// A type's clusters by default, and if it has more variants than that.
+const USUAL: [usize; 2] = [8, 32];
 
 /// For each sector, the root of each cell's share of the bark and leaves.
 type Field = [[u8; CELLS]; SECTORS];
@@ -29,7 +31,7 @@ pub struct Member {
 }
 
 /// Each cluster's basic model, and each model as a member.
-pub fn cluster(stand: &Stand, most: usize) -> (Vec<usize>, Vec<Member>) {
+pub fn cluster(stand: &Stand, most: Option<usize>) -> (Vec<usize>, Vec<Member>) {
     let points = |module: &crate::stand::Module| {
         cloud(&module.sticks, (4 * module.sticks.len()).clamp(24, 1000))
     };
@@ -47,6 +49,7 @@ pub fn cluster(stand: &Stand, most: usize) -> (Vec<usize>, Vec<Member>) {
         let fields: Vec<_> =
             models.par_iter().map(|&model| field(&stand.models[model], &clouds, radius)).collect();
         let pool = if merged > 0 { merged } else { models.len() };
+        let most = most.unwrap_or(merged.clamp(USUAL[0], USUAL[1]));
         let chosen =
             medoids(&fields, (0..pool).step_by(pool.div_ceil(SAMPLE).max(1)).collect(), most);
         let nearest = |(index, own): (usize, &Field)| {

@@ -57,8 +57,9 @@ fn turned_and_scaled_copies_of_a_tree_fall_in_one_cluster() {
     };
     let (plants, looks): (Vec<_>, _) = ((0..8).map(copy).collect(), Looks::default());
     let stand = Forest::exact(&plants).stand();
-    let scene = Levels::new(&stand, &looks, &LevelOptions { clusters: 2, ..Default::default() })
-        .scene(Level::Simple);
+    let scene =
+        Levels::new(&stand, &looks, &LevelOptions { clusters: Some(2), ..Default::default() })
+            .scene(Level::Simple);
     let instances: Vec<_> = scene.objects().iter().map(|object| object.instances[0]).collect();
     assert_ne!(instances[0].mesh, instances[1].mesh);
     for (number, pair) in instances.windows(3).enumerate() {

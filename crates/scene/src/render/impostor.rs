@@ -10,7 +10,7 @@ mod texels;
 use glam::{DVec2, Vec3, Vec4};
 use ndarray::Array2;
 
-use super::raster::{Draw, Frame, Pass};
+use super::raster::{Frame, Pass};
 use super::{Camera, Subject, mipmaps};
 use crate::{Geometry, Material, Scene, bounds};
 use atlas::Card;
@@ -61,13 +61,20 @@ impl Impostor {
                 }));
             // From above, a far tree is seldom seen.
             let count = if angles[1] == 0.0 { slices } else { slices.div_ceil(2) };
-            let edge = |k: usize| match k {
-                0 => 0.0,
-                _ if k == count => f32::INFINITY,
-                _ => (distance + SPAN * spans.z * (0.5 - k as f64 / count as f64)).recip() as f32,
+            let cut = |k: usize| {
+                (distance + SPAN * spans.z * (0.5 - k as f64 / count as f64)).recip() as f32
             };
+            let frames = [false, true].map(|normals| {
+                let pass = Pass {
+                    cuts: (1..count).map(cut).collect(),
+                    normals,
+                    samples: SAMPLES,
+                    ..Pass::default()
+                };
+                Frame::of(&draws, &camera.enlarged(SAMPLES), &pass)
+            });
             let (pictures, nearnesses): (Vec<_>, Vec<_>) =
-                (0..count).map(|k| slice(&draws, &camera, edge(k)..edge(k + 1))).unzip();
+                (0..count).map(|k| slice(&frames, camera.size, k)).unzip();
             let alphas = texels::lasting_alphas(
                 &pictures.iter().map(|it| it.map(|texel| texel[0].w)).collect::<Vec<_>>(),
             );
@@ -81,14 +88,15 @@ impl Impostor {
     }
 }
 
-/// The picture of what lies in a slab of nearness, and its mean nearness.
-fn slice(draws: &[Draw], camera: &Camera, slab: std::ops::Range<f32>) -> (Array2<Texel>, f32) {
-    let [colours, normals] = [false, true].map(|normals| {
-        let pass = Pass { slab: Some(slab.clone()), normals, samples: SAMPLES, ..Pass::default() };
-        Frame::of(draws, &camera.enlarged(SAMPLES), &pass)
-    });
+/// The picture of one slice, and its mean nearness.
+fn slice(
+    [colours, normals]: &[Frame; 2],
+    [width, height]: [usize; 2],
+    index: usize,
+) -> (Array2<Texel>, f32) {
     let mut nearness = DVec2::ZERO;
-    let picture = Array2::from_shape_fn((camera.size[1], camera.size[0]), |(y, x)| {
+    let picture = Array2::from_shape_fn((height, width), |(row, x)| {
+        let y = row + index * height;
         let mut sums = Texel::default();
         for pair in colours.pixel(x, y, SAMPLES).zip(normals.pixel(x, y, SAMPLES)) {
             let (Some(colour), Some(normal)) = pair else { continue };

@@ -1,7 +1,6 @@
 //! Triangles into samples. A sample is one atomic word with the nearness on top, and the largest
 //! word wins, so threads may draw in any order.
 
-use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -30,8 +29,8 @@ pub struct Draw<'a> {
 pub struct Pass {
     /// Towards the sun.
     pub sun: Vec3,
-    /// Only these nearnesses, if any are given.
-    pub slab: Option<Range<f32>>,
+    /// Rising nearnesses at which it is cut into slices. Their pictures lie below each other.
+    pub cuts: Vec<f32>,
     /// In place of colours, normals in the camera's tangent space.
     pub normals: bool,
     /// The samples on a pixel's side.
@@ -58,7 +57,8 @@ impl Frame {
     }
 
     pub fn of(draws: &[Draw], camera: &Camera, pass: &Pass) -> Self {
-        let (frame, mut draws) = (Self::new(camera.size), draws.to_vec());
+        let (frame, mut draws) =
+            (Self::new([camera.size[0], camera.size[1] * (pass.cuts.len() + 1)]), draws.to_vec());
         // The nearest first, so that most hidden samples are dropped before they are textured.
         let nearness = |draw: &Draw| camera.project(draw.transform.translation).z.to_bits();
         draws
@@ -100,9 +100,8 @@ impl Frame {
         spots.extend(geometry.positions.iter().map(project));
         let sun = (transform.matrix3.as_mat3().transpose() * pass.sun).normalize_or_zero();
         let to_tangent_space = (camera.tangent_space() * transform.matrix3).as_mat3();
-        let slab = pass.slab.clone().unwrap_or(0.0..f32::INFINITY);
         let two_sided = texture.is_some_and(|texture| texture.cut_out);
-        let limit = Vec2::from(self.size.map(|n| n as f32));
+        let limit = Vec2::from(camera.size.map(|n| n as f32));
 
         for corners in &geometry.triangles {
             let corners = corners.map(|corner| corner as usize);
@@ -114,8 +113,6 @@ impl Frame {
             // Rows run downwards, so the front has a negative area.
             let area = (b - a).perp_dot(c - a);
             let shown = area < 0.0 || two_sided && area > 0.0;
-            let shown =
-                shown && nearness.max_element() >= slab.start && nearness.min_element() < slab.end;
             if low.x >= high.x || low.y >= high.y || !shown || nearness.min_element() <= 0.0 {
                 continue;
             }
@@ -142,9 +139,11 @@ impl Frame {
                         (low.x + step, (start + slopes * step as f32).max(Vec3::ZERO));
                     let shares = shares * nearness / shares.element_sum();
                     let near = shares.element_sum();
-                    let sample = &self.samples[y as usize * self.size[0] + x as usize];
+                    let row =
+                        y as usize + camera.size[1] * pass.cuts.partition_point(|&cut| cut <= near);
+                    let sample = &self.samples[row * self.size[0] + x as usize];
                     let depth = u64::from(near.to_bits()) << 32;
-                    if depth >> 32 < sample.load(Relaxed) >> 32 || !slab.contains(&near) {
+                    if depth >> 32 < sample.load(Relaxed) >> 32 {
                         continue;
                     }
                     let shares = shares / near;

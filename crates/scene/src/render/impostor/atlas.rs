@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, Vec3};
 use ndarray::{Array2, Zip, s};
 
-use super::texels::{BLOCK, bleed};
+use super::texels::{BLOCK, bleed, halved};
 use super::{Impostor, MARGIN, Texel};
 use crate::render::mipmaps;
 use crate::{Geometry, Material, Texture};
@@ -34,11 +34,17 @@ impl Card {
         // Whole blocks, so that its mipmaps are those that its alpha was made for.
         let [y, x] = [top, left].map(|first| first / BLOCK * BLOCK);
         let window = s![y..bottom.next_multiple_of(BLOCK), x..right.next_multiple_of(BLOCK)];
-        let [colours, normals] =
-            [0, 1].map(|k| bleed(&picture.slice(window).map(|texel| texel[k])));
+        // Only what is drawn counts, and texels share a colour in fours. That packs far better.
+        let [colours, normals] = [0, 1].map(|k| {
+            let drawn = Zip::from(picture.slice(window))
+                .and(alpha.slice(window))
+                .map_collect(|texel, &alpha| texel[k] * f32::from(alpha >= 128));
+            let coarse = bleed(&halved(&drawn));
+            Array2::from_shape_fn(drawn.dim(), |(y, x)| coarse[[y / 2, x / 2]])
+        });
         let texels = Zip::from(&colours).and(&normals).and(alpha.slice(window)).map_collect(
             |&colour, &normal, &alpha| {
-                // Six bits are plenty for foliage, and make the file much smaller.
+                // Six bits are plenty for foliage.
                 let [r, g, b] = mipmaps::encode(colour).map(|value| value & !3 | 2);
                 let [x, y, z] = normal
                     .normalize_or(Vec3::Z)
@@ -87,7 +93,8 @@ pub fn assemble(name: &str, mut cards: Vec<Card>) -> Impostor {
         geometry.triangle([a, b, c]);
         geometry.triangle([c, b, d]);
     }
-    let [colours, normals] = [0, 1].map(|k| Texture::from_pixels(&atlas.map(|texel| texel[k])));
+    let colours = Texture::from_pixels(&atlas.map(|texel| texel[0]));
+    let normals = Texture::from_pixels(&atlas.slice(s![..;2, ..;2]).map(|texel| texel[1]));
     Impostor {
         geometry,
         material: Material {

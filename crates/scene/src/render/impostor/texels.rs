@@ -14,13 +14,19 @@ const ROUNDS: usize = 6;
 /// A slice is drawn where it has this share of the fullest one's coverage.
 const FULL: f32 = 0.55;
 
+/// The sums of two by two.
+pub fn halved(values: &Array2<Vec4>) -> Array2<Vec4> {
+    let mut sums = Array2::default((values.nrows().div_ceil(2), values.ncols().div_ceil(2)));
+    values.indexed_iter().for_each(|((y, x), &value)| sums[[y / 2, x / 2]] += value);
+    sums
+}
+
 /// From values with their weight last and times that, the values alone. Where there is no weight
 /// they come from nearby, so that filtering gives no dark fringe.
 pub fn bleed(weighted: &Array2<Vec4>) -> Array2<Vec3> {
     let (rows, columns) = weighted.dim();
-    let mut coarse = Array2::from_elem((rows.div_ceil(2), columns.div_ceil(2)), Vec4::ZERO);
-    weighted.indexed_iter().for_each(|((y, x), &value)| coarse[[y / 2, x / 2]] += value);
-    let around = if weighted.len() > 1 { bleed(&coarse) } else { Array2::default((1, 1)) };
+    let around =
+        if weighted.len() > 1 { bleed(&halved(weighted)) } else { Array2::default((1, 1)) };
     Array2::from_shape_fn((rows, columns), |(y, x)| match weighted[[y, x]] {
         value if value.w > 0.0 => value.truncate() / value.w,
         _ => around[[y / 2, x / 2]],
@@ -76,7 +82,7 @@ pub fn lasting_alphas(slices: &[Array2<f32>]) -> Vec<Array2<u8>> {
             );
         }
         // In few steps, which pack better.
-        alpha.mapv(|value| ((value * 31.0).round() * 255.0 / 31.0).round() as u8)
+        alpha.mapv(|value| ((value * 15.0).round() * 17.0) as u8)
     };
     (0..slices.len()).map(alpha).collect()
 }
