@@ -27,6 +27,7 @@ snapshots:
 picture:
     cargo run --release -- demo panorama --out out/demo --set "view.size=[1200, 750]" --set save.file=docs/panorama.jpg
     cargo run --release -- demo facade --out out/demo --set preview.width=1200 --set preview.elevation=8 --set preview.file=docs/street.jpg
+    cargo run --release -- demo forest --out out/demo --set preview.width=1200 --set preview.file=docs/forest.jpg
 
 # Paint the gallery, from a folder with the DEMs and paintings that its recipe names
 gallery data="../shared/data":

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
-use terrane_scene::{Impostor, Mesh, Object, Scene};
+use terrane_scene::{Impostor, Mesh, Object, Opacity, Scene};
 
 use crate::stand::scene::{Builder, whole};
 use crate::stand::{Module, Tree};
@@ -54,14 +54,15 @@ pub struct LevelOptions {
     /// The texels on an impostor's longer side.
     #[schemars(range(min = 16, max = 512))]
     pub impostor_pixels: u32,
-    /// The cards that it has from each side. Fewer draw faster, and are less true from an angle.
+    /// The cards that it has from each side; a bare tree's has half. Fewer draw faster, and are
+    /// less true from an angle.
     #[schemars(range(min = 1, max = 32))]
     pub impostor_slices: u32,
 }
 
 impl Default for LevelOptions {
     fn default() -> Self {
-        Self { clusters: None, impostor_pixels: 96, impostor_slices: 12 }
+        Self { clusters: None, impostor_pixels: 96, impostor_slices: 16 }
     }
 }
 
@@ -117,15 +118,20 @@ impl<'a> Levels<'a> {
                     .collect()
             }
             Level::Impostor => {
-                let bake = |&model: &usize| {
+                let bake = |(cluster, &model): (usize, &usize)| {
                     let (kind, mut subject) =
                         (stand.models[model].kind, Builder::new(stand, self.looks));
-                    let [frame, crown] = simplify::part(stand.merged(&stand.models[model]));
+                    let whole = stand.merged(&stand.models[model]);
+                    let (opacity, slices) = match simplify::is_leafy(&whole) {
+                        true => (Opacity::Masked, self.options.impostor_slices),
+                        false => (Opacity::Blended, self.options.impostor_slices.div_ceil(2)),
+                    };
+                    let [frame, crown] = simplify::part(whole);
                     let shape = subject.add_shape(crown.mesher.shape(&crown.sticks));
                     let impostor = shape.iter().any(Option::is_some).then(|| {
                         let mesh = subject.add_mesh(String::new(), shape, kind, crown.precision);
                         subject.scene.add_object(Object::new(
-                            &stand.kinds[kind],
+                            name(cluster),
                             DVec3::ZERO,
                             Some(mesh),
                             Vec::new(),
@@ -134,7 +140,8 @@ impl<'a> Levels<'a> {
                             &subject.scene,
                             0,
                             self.options.impostor_pixels as usize,
-                            self.options.impostor_slices as usize,
+                            slices as usize,
+                            opacity,
                         )
                     });
                     (kind, frame, impostor.flatten())
@@ -155,6 +162,7 @@ impl<'a> Levels<'a> {
                 };
                 self.basics
                     .par_iter()
+                    .enumerate()
                     .map(bake)
                     .collect::<Vec<_>>()
                     .into_iter()

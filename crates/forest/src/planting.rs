@@ -78,6 +78,19 @@ fn height(feature: &Feature) -> Option<f64> {
     text.replace(',', ".").parse().ok().filter(|height| (0.05..1000.0).contains(height))
 }
 
+/// Says how many have a height that is not used.
+fn check_heights(features: &[Feature], what: &str, warnings: &mut Vec<String>) {
+    let unread = features.iter().filter(|feature| height(feature).is_none());
+    let texts: Vec<_> =
+        unread.filter_map(|it| HEIGHTS.iter().find_map(|key| it.attribute(key))).collect();
+    warnings.extend(texts.first().map(|text| {
+        format!(
+            "{what} whose height is not in metres are taken to have none ({}), such as `{text}`",
+            texts.len()
+        )
+    }));
+}
+
 fn level(side: f64) -> Ground {
     let grid = Grid::new([-side / 2.0, side / 2.0], [side / 2.0; 2], None);
     Ground::unseen(&Dem::new(Array2::zeros((2, 2)), grid))
@@ -100,6 +113,8 @@ impl<'a> Planting<'a> {
                 "give a terrain, or only a count of trees",
             ));
         }
+        check_heights(land.positions.unwrap_or_default(), "positions", warnings);
+        check_heights(land.obstacles, "obstacles", warnings);
         let ground = land.ground.unwrap_or_else(|| level(1.0));
         let mut planting = Self {
             habitats: Habitats::new(kinds, &options.habitats, &ground, warnings)?,

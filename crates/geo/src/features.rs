@@ -1,6 +1,8 @@
 //! Points, lines and areas with their attributes, from any vector format that GDAL reads, placed on
 //! a DEM.
 
+pub(crate) mod table;
+
 use std::path::Path;
 
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
@@ -11,13 +13,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::grid::crs;
-use crate::{Dem, Error, ffi, source};
+use crate::{Dem, Error, ffi};
 
-/// The columns that hold a table's coordinates.
-pub(crate) const COLUMNS: [&str; 2] = [
-    "X_POSSIBLE_NAMES=x,lon,long,lng,longitude,easting",
-    "Y_POSSIBLE_NAMES=y,lat,latitude,northing",
-];
 /// GPX files list every vertex of their lines again in these.
 const REPEATS: [&str; 2] = ["route_points", "track_points"];
 
@@ -61,7 +58,7 @@ pub fn read_features(
     dem: &Dem,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Feature>, Error> {
-    let dataset = source::open_vectors(path, "features", &COLUMNS)?;
+    let (dataset, _folder) = table::open(path)?;
     let names: Vec<_> = dataset.layers().map(|layer| layer.name()).collect();
     let wanted = |name: &String| match &options.layer {
         Some(wanted) => name.eq_ignore_ascii_case(wanted),
@@ -97,7 +94,7 @@ pub fn read_features(
         ));
     }
     let Some([x, y]) = reading.first else {
-        let remedy = "give points, lines or polygons; a table needs the columns `x` and `y`, or `lon` and `lat`, named in its first line";
+        let remedy = "give points, lines or polygons; a table needs the columns `x` and `y`, or `lon` and `lat`";
         return Err(Error::new(path, "it holds no feature with a place", remedy));
     };
     if reading.features.is_empty() {
@@ -203,7 +200,7 @@ impl Reading<'_> {
             stated.filter(|own| own.is_projected() || own.is_geographic() && could_be_degrees);
         let stated = self.options.crs.as_deref().map(crs).transpose()?.or(stated);
         let (Some(own), Some(grid)) = (self.dem.crs(), &self.dem.grid.crs) else {
-            if stated.is_some_and(|stated| stated.is_geographic())
+            if stated.as_ref().is_some_and(|stated| stated.is_geographic())
                 && !self.touches(&[self.dem.grid.cells([x, y])])
             {
                 return Err(Error::new(
@@ -212,7 +209,8 @@ impl Reading<'_> {
                     "give the DEM's with `--crs`",
                 ));
             }
-            self.guess = Some("the DEM has no CRS; assuming that it and the DEM share one".into());
+            self.guess =
+                stated.map(|_| "the DEM has no CRS; assuming that it and the DEM share one".into());
             return Ok(None);
         };
         let own = crs(own)?;

@@ -5,9 +5,9 @@ use std::path::Path;
 use gdal::vector::LayerAccess;
 use ndarray::Array2;
 
-use crate::features::COLUMNS;
+use crate::features::table;
 use crate::grid::{crs, transform};
-use crate::{Dem, Error, FeatureOptions, Grid, source};
+use crate::{Dem, Error, FeatureOptions, Grid};
 
 /// Metres around the features.
 const MARGIN: f64 = 40.0;
@@ -15,7 +15,7 @@ const MARGIN: f64 = 40.0;
 /// A DEM at height 0 under all the features of a file. Its grid is in metres: in the file's own CRS
 /// if that has them, and else in a transverse Mercator projection around the features.
 pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
-    let dataset = source::open_vectors(path, "features", &COLUMNS)?;
+    let (dataset, _folder) = table::open(path)?;
     let wanted = |name: String| {
         options.layer.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(&name))
     };

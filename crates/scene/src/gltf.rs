@@ -117,7 +117,10 @@ fn materials(scene: &Scene, json: &mut Value, buffer: &mut Buffer) {
             entry["doubleSided"] = true.into();
         }
         if material.normals.is_some() {
-            entry["alphaMode"] = "MASK".into();
+            entry["alphaMode"] = if material.is_veil { "BLEND" } else { "MASK" }.into();
+            if !material.is_veil {
+                entry["alphaCutoff"] = crate::Material::IMPOSTOR_CUTOFF.into();
+            }
             entry["normalTexture"] = json!({ "index": textures.len() + 1 });
         }
         let wrap = if material.cut_out || material.is_picture { CLAMP } else { REPEAT };

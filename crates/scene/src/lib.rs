@@ -32,7 +32,7 @@ pub use difference::{Difference, difference};
 pub use geometry::Geometry;
 pub use gltf::{Glb, Profile, to_glb};
 pub use material::{Material, Texture};
-pub use render::{Camera, Impostor, Studio, extremes, silhouette};
+pub use render::{Camera, Impostor, Opacity, Studio, extremes, silhouette};
 pub use scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene, TileId, bounds};
 
 /// Why a texture could not be read or a scene written.

@@ -115,12 +115,24 @@ pub struct Material {
     pub(crate) is_picture: bool,
     /// An impostor's, in tangent space. Its `texture` is cut out, but seen from the front alone.
     pub(crate) normals: Option<Texture>,
+    /// Whether that impostor is blended instead.
+    pub(crate) is_veil: bool,
 }
 
 impl Material {
+    /// The least alpha that is drawn of an impostor. It is low, which leaves filtering some room.
+    pub(crate) const IMPOSTOR_CUTOFF: f32 = 0.375;
+
     /// Seen from the front alone. The texture repeats.
     pub fn opaque(name: impl Into<String>, texture: Texture) -> Self {
-        Self { name: name.into(), texture, cut_out: false, is_picture: false, normals: None }
+        Self {
+            name: name.into(),
+            texture,
+            cut_out: false,
+            is_picture: false,
+            normals: None,
+            is_veil: false,
+        }
     }
 
     /// Like [`Self::opaque`], but the texture does not repeat, and quantising keeps it in place.

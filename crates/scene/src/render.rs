@@ -13,7 +13,7 @@ use ndarray::{Array2, Zip};
 use crate::{Geometry, Object, Scene};
 pub use camera::Camera;
 use ground::Ground;
-pub use impostor::Impostor;
+pub use impostor::{Impostor, Opacity};
 use mipmaps::Mipmaps;
 pub use outline::extremes;
 use raster::{Draw, Fragment, Frame, Pass};
@@ -107,6 +107,16 @@ impl<'a> Studio<'a> {
     /// `azimuth` degrees clockwise from north (+Y), `elevation` degrees above the horizon.
     pub fn camera(&self, azimuth: f64, elevation: f64, size: [usize; 2]) -> Camera {
         Camera::framing(&self.corners, azimuth, elevation, size)
+    }
+
+    /// The same for what several studios show, so that their pictures can be compared.
+    pub fn shared_camera(
+        studios: &[Self],
+        [azimuth, elevation]: [f64; 2],
+        size: [usize; 2],
+    ) -> Camera {
+        let corners: Vec<_> = studios.iter().flat_map(|it| &it.corners).copied().collect();
+        Camera::framing(&corners, azimuth, elevation, size)
     }
 
     /// An sRGB picture, indexed `[row, column]`.

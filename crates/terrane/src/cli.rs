@@ -49,7 +49,7 @@ enum Command {
     TrainFacade(train_facade::TrainFacade),
     /// Build houses on footprints with a shape grammar
     Derive(Box<derive::Derive>),
-    /// Compress plants into a small instanced glTF scene
+    /// Compress plants into a small instanced glTF scene, or plant a forest of new ones
     Forest(Box<forest::Forest>),
     /// Run a recipe
     Run(RecipeArgs),

@@ -13,7 +13,7 @@ use crate::sticks::{self, Stick};
 /// A tree keeps at least so many sticks and leaves.
 const LEAST: [usize; 2] = [12, 60];
 /// The most limbs in a bare tree's frame.
-const LIMBS: usize = 4;
+const LIMBS: usize = 6;
 /// Leaves in a tuft hide each other, and one card in their place does not. So for `n` of them it
 /// has not `n` times their area, but `n` to this power.
 const TUFT: f64 = 0.86;
@@ -45,24 +45,24 @@ pub fn simplify(mut module: Module, share: f64) -> Module {
     }
 }
 
+/// Whether it has more leaf than bark.
+pub fn is_leafy(tree: &Module) -> bool {
+    let leaves = tree.sticks.iter().flat_map(|stick| &stick.leaves);
+    leaves.map(|card| card.size * card.size).sum::<f64>()
+        > tree.sticks.iter().map(|stick| stick.areas()[0]).sum()
+}
+
 /// Parts a whole tree into a coarse frame of its trunk and thickest limbs, and all the rest. On
 /// cards, a trunk would come and go with the angle.
 pub fn part(mut crown: Module) -> [Module; 2] {
-    let leaves = crown
-        .sticks
-        .iter()
-        .flat_map(|stick| &stick.leaves)
-        .map(|card| card.size * card.size)
-        .sum::<f64>();
-    let bark: f64 = crown.sticks.iter().map(|stick| stick.areas()[0]).sum();
+    // Leaves hide the limbs.
+    let (limbs, coarseness) = if is_leafy(&crown) { (0, 16.0) } else { (LIMBS, 8.0) };
     crown.sticks[1..].sort_by_cached_key(|stick| {
         std::cmp::Reverse((stick.rings[0].radius * stick.areas()[0]).to_bits())
     });
-    let thick = crown.sticks[0].rings[0].radius / 4.0;
-    // Leaves hide the limbs.
-    let limbs = crown.sticks[1..].iter().take(if leaves > bark { 0 } else { LIMBS });
-    let (count, coarseness) =
-        (1 + limbs.take_while(|stick| stick.rings[0].radius > thick).count(), 16.0);
+    let thick = crown.sticks[0].rings[0].radius / 5.0;
+    let limbs = crown.sticks[1..].iter().take(limbs);
+    let count = 1 + limbs.take_while(|stick| stick.rings[0].radius > thick).count();
     let bare = |stick: &mut Stick| Stick {
         rings: sticks::simplify(
             &std::mem::take(&mut stick.rings),

@@ -264,7 +264,7 @@ fn positions_keep_their_species_and_height() {
     let positions = [
         feature(&[[10.0, 10.0]], &[("species", "Pinus sylvestris"), ("height", "21,5")]),
         feature(&[[40.0, 10.0]], &[("type", "tree"), ("genus", "Quercus"), ("height", "6")]),
-        feature(&[[70.0, 10.0]], &[("species", "baobab")]),
+        feature(&[[70.0, 10.0]], &[("species", "baobab"), ("height", "40 ft")]),
         feature(&[[0.0, 0.0], [9.0, 9.0]], &[]),
     ];
     for variants in [None, Some(2)] {
@@ -280,7 +280,11 @@ fn positions_keep_their_species_and_height() {
         assert_near(trees[1].1.height, 6.0, 1e-6);
         assert_says(
             &warnings.join("\n"),
-            &["stand in for them: baobab", "lines or areas get no tree (1)"],
+            &[
+                "stand in for them: baobab",
+                "lines or areas get no tree (1)",
+                "have none (1), such as `40 ft`",
+            ],
         );
     }
 }

@@ -44,6 +44,29 @@ fn each_level_has_fewer_triangles_and_as_full_a_crown() {
 }
 
 #[test]
+fn a_bare_crown_keeps_its_area_from_any_distance_and_materials_have_names_of_their_own() {
+    let (plants, looks) = ([0, 1].map(|seed| plant(tree(seed, false))), Looks::default());
+    let stand = Forest::exact(&plants).stand();
+    let levels = Levels::new(&stand, &looks, &LevelOptions::default());
+    let scenes = [Level::Full, Level::Impostor].map(|level| levels.scene(level));
+    let height = stand.trees().next().unwrap().1.height;
+    let [near, far] = [(&scenes[0], 1.0), (&scenes[1], 4.0)].map(|(scene, farther)| {
+        let (middle, pixel) =
+            (scene.objects()[0].position + DVec3::Z * height / 2.0, farther * height / 67.0);
+        let camera = |k: u32| {
+            Camera::facing(middle, [37.0 * f64::from(k), 3.0], 2000.0 * pixel, pixel, [96; 2])
+        };
+        let area = |k: u32| silhouette(scene, 0, &camera(k)).sum();
+        farther * farther * f64::from((0..10).map(area).sum::<f32>())
+    });
+    assert_near(far, near, 0.2);
+
+    let bytes = terrane_scene::to_glb(&scenes[1], terrane_scene::Profile::Portable).unwrap().bytes;
+    let text = String::from_utf8_lossy(&bytes);
+    assert_says(&text, &["BLEND", "\"impostor 0 normals\"", "\"impostor 1 normals\""]);
+}
+
+#[test]
 fn turned_and_scaled_copies_of_a_tree_fall_in_one_cluster() {
     let copy = |number: u32| {
         let (mut graph, turn) = (

@@ -49,12 +49,32 @@ fn tables_and_geojson_are_placed_by_what_they_hold() {
 }
 
 #[test]
+fn tables_are_read_as_people_save_them() {
+    let wide = "\u{feff}name\tlon\tlat\nHütte\t9°\t47°\n".encode_utf16().flat_map(u16::to_le_bytes);
+    for bytes in [
+        &b"Huts of 2024\n\nname;x;y\nH\xfctte;500.000,0;5.205.164,11\n"[..],
+        "sep=,\nname,x,y\nHütte,500 000,\"5,205,164.11\"\n".as_bytes(),
+        &wide.collect::<Vec<_>>(),
+    ] {
+        assert_hut(&read("huts.TXT", bytes).unwrap().0[0]);
+    }
+    let (features, warnings) =
+        read("a.csv", "name,lon,lat,height\n,deg,deg,m\nHütte,9,47\nInn,9 30,47\nTotal,9,47\n")
+            .unwrap();
+    assert_eq!(features.len(), 1);
+    assert!(
+        warnings.ends_with("no place are left out (3), among them number 1, `Inn`, `Total`"),
+        "{warnings}"
+    );
+}
+
+#[test]
 fn features_that_cannot_be_used_say_why() {
     for (text, cause) in [
         (&b"name,lon,lat\nHut,47,9\n"[..], "the DEM starts at 8.99"),
-        (b"\xff\xfex\0,\0y\0\n\0", "UTF-16"),
+        (b"\xff\xfea\0,\0b\0\n\0", "UTF-16"),
         (b"name,height\nHut,2000\n", "no feature with a place"),
-        (b"name,lon,lat\nH\xfctte,9,47\n", "is not UTF-8"),
+        (b"name,WKT\nH\xfctte,POINT (9 47)\n", "is not UTF-8"),
     ] {
         let refusal = read("a.csv", text).unwrap_err();
         assert!(refusal.contains("a.csv") && refusal.contains(cause), "{refusal}");

@@ -27,6 +27,19 @@ const MARGIN: usize = 2;
 /// In sizes of the object. From there, rays are as good as parallel.
 const DISTANCE: f64 = 200.0;
 
+/// From a corner two sides' cards show. This is their mean area over that of one side's.
+const OVERLAP: f32 = 4.0 / std::f32::consts::PI;
+
+/// How an impostor's cards let the background through.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Opacity {
+    /// They are cut out, as suits foliage.
+    Masked,
+    /// They are blended, as suits twigs that are all thinner than a texel.
+    Blended,
+}
+
 /// Cards with an atlas of colour, alpha and normals.
 #[non_exhaustive]
 pub struct Impostor {
@@ -42,7 +55,13 @@ type Texel = [Vec4; 2];
 impl Impostor {
     /// Bakes the upright object with this index. Its longest side gets `pixels` texels, and it is
     /// cut into `slices` from each side. `None` if nothing of it shows.
-    pub fn bake(scene: &Scene, object: usize, pixels: usize, slices: usize) -> Option<Self> {
+    pub fn bake(
+        scene: &Scene,
+        object: usize,
+        pixels: usize,
+        slices: usize,
+        opacity: Opacity,
+    ) -> Option<Self> {
         let object = &scene.objects[object];
         let subject = Subject::new(scene, [object].into_iter());
         let draws: Vec<_> = subject.draws().collect();
@@ -75,16 +94,25 @@ impl Impostor {
             });
             let (pictures, nearnesses): (Vec<_>, Vec<_>) =
                 (0..count).map(|k| slice(&frames, camera.size, k)).unzip();
-            let alphas = texels::lasting_alphas(
-                &pictures.iter().map(|it| it.map(|texel| texel[0].w)).collect::<Vec<_>>(),
-            );
+            let coverages: Vec<_> = pictures.iter().map(|it| it.map(|texel| texel[0].w)).collect();
+            let (alphas, least) = match opacity {
+                Opacity::Masked => (
+                    texels::lasting_alphas(&coverages),
+                    (255.0 * Material::IMPOSTOR_CUTOFF).ceil() as u8,
+                ),
+                Opacity::Blended => {
+                    let alpha =
+                        |share: f32| (255.0 * (1.0 - (1.0 - share).powf(1.0 / OVERLAP))) as u8;
+                    (coverages.iter().map(|it| it.mapv(alpha)).collect(), 1)
+                }
+            };
             for ((picture, alpha), nearness) in pictures.iter().zip(alphas).zip(nearnesses) {
-                cards.extend(Card::new(picture, &alpha, |x, y| {
+                cards.extend(Card::new(picture, &alpha, least, |x, y| {
                     camera.unproject(x, y, nearness) - object.position
                 }));
             }
         }
-        (!cards.is_empty()).then(|| atlas::assemble(&object.name, cards))
+        (!cards.is_empty()).then(|| atlas::assemble(&object.name, cards, opacity))
     }
 }
 

@@ -12,8 +12,9 @@ pub struct Mipmaps {
     levels: Vec<RgbaImage>,
     pub cut_out: bool,
     repeats: bool,
-    /// It is sampled as an engine would, with box mipmaps and an alpha cutoff of a half.
+    /// It is sampled as an engine would, with box mipmaps.
     is_impostor: bool,
+    is_veil: bool,
 }
 
 impl Mipmaps {
@@ -30,6 +31,7 @@ impl Mipmaps {
         Self {
             levels,
             is_impostor,
+            is_veil: material.is_veil,
             cut_out: material.cut_out,
             repeats: !material.cut_out && !material.is_picture,
         }
@@ -44,7 +46,7 @@ impl Mipmaps {
         (texels.log2() / 2.0).min(self.levels.len() as f32 - 1.0).max(0.0)
     }
 
-    fn trilinear(&self, uv: Vec2, level: f32) -> Option<[u8; 3]> {
+    fn trilinear(&self, uv: Vec2, level: f32, cutoff: f32) -> Option<[u8; 3]> {
         let [fine, coarse] = [level.floor(), level.ceil()].map(|level| {
             let image = &self.levels[level as usize];
             let size = Vec2::new(image.width() as f32, image.height() as f32);
@@ -52,14 +54,16 @@ impl Mipmaps {
             interpolate_bilinear(image, at.x, at.y).map(|texel| Vec4::from(texel.0.map(f32::from)))
         });
         let texel = fine?.lerp(coarse?, level.fract());
-        (texel.w >= 127.5).then(|| texel.truncate().to_array().map(|value| value as u8))
+        (texel.w >= 255.0 * cutoff).then(|| texel.truncate().to_array().map(|value| value as u8))
     }
 
     /// `None` where it is cut away. Alpha comes from the finest level, so that far leaves cover
     /// as much as near ones; so does their colour, which must not mix with what is cut away.
-    pub fn sample(&self, uv: Vec2, level: f32) -> Option<[u8; 3]> {
+    /// A veil is drawn where its alpha passes `dither`.
+    pub fn sample(&self, uv: Vec2, level: f32, dither: impl Fn() -> f32) -> Option<[u8; 3]> {
         if self.is_impostor {
-            return self.trilinear(uv, level);
+            let cutoff = if self.is_veil { dither() } else { Material::IMPOSTOR_CUTOFF };
+            return self.trilinear(uv, level, cutoff);
         }
         let image = &self.levels[if self.cut_out { 0 } else { level as usize }];
         let uv = if self.repeats { uv.fract_gl() } else { uv };

@@ -148,7 +148,9 @@ impl Frame {
                     }
                     let shares = shares / near;
                     let uv = uvs[0] * shares.x + uvs[1] * shares.y + uvs[2] * shares.z;
-                    let colour = texture.map_or(Some([0; 3]), |texture| texture.sample(uv, level));
+                    let colour = texture.map_or(Some([0; 3]), |texture| {
+                        texture.sample(uv, level, || dither(x, y, corners[0]))
+                    });
                     let Some(mut colour) = colour else { continue };
                     if pass.normals {
                         let [a, b, c] = corners.map(|corner| geometry.normals[corner]);
@@ -169,4 +171,12 @@ impl Frame {
             }
         }
     }
+}
+
+/// From 0 to 1, evenly over four by four samples, and in another order for each `layer`.
+fn dither(x: u32, y: u32, layer: usize) -> f32 {
+    let mix = |word: u32| (word ^ word >> 15).wrapping_mul(0x9e37_79b9);
+    let word = mix(mix(mix(layer as u32 + 1) ^ (x / 4) ^ ((y / 4) << 16)));
+    let rank = (x % 4 + y % 4 * 4) * (word >> 28 | 1) + (word >> 24);
+    ((rank % 16) as f32 + ((word >> 8 & 0xff) as f32 + 0.5) / 256.0) / 16.0
 }

@@ -86,7 +86,7 @@ impl Stage for Preview {
 
         if let Some((_, rows)) = synthetic {
             let studios = rows.each_ref().map(|row| Studio::new(row, &all(row), 180.0));
-            let camera = studios[0].camera(180.0, 4.0, [2 * half, half * 9 / 20]);
+            let camera = Studio::shared_camera(&studios, [180.0, 4.0], [2 * half, half * 9 / 20]);
             let [originals, new] = studios.map(|studio| studio.render(&camera));
             picture = concatenate![Axis(0), picture, originals, new];
         }

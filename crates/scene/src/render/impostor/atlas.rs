@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, Vec3};
 use ndarray::{Array2, Zip, s};
 
 use super::texels::{BLOCK, bleed, halved};
-use super::{Impostor, MARGIN, Texel};
+use super::{Impostor, MARGIN, Opacity, Texel};
 use crate::render::mipmaps;
 use crate::{Geometry, Material, Texture};
 
@@ -16,15 +16,16 @@ pub struct Card {
 }
 
 impl Card {
-    /// Of the part of a picture that is drawn, if any is. `place` takes a column and a row.
+    /// Of the part of a picture that is drawn, if any is: that with an alpha of `least` or more. `place` takes a column and a row.
     pub fn new(
         picture: &Array2<Texel>,
         alpha: &Array2<u8>,
+        least: u8,
         place: impl Fn(f64, f64) -> DVec3,
     ) -> Option<Self> {
         let drawn = alpha
             .indexed_iter()
-            .filter(|texel| *texel.1 >= 128)
+            .filter(|texel| *texel.1 >= least)
             .map(|((y, x), _)| [[y, y + 1], [x, x + 1]]);
         let spans =
             drawn.reduce(|a, b| [0, 1].map(|k| [a[k][0].min(b[k][0]), a[k][1].max(b[k][1])]))?;
@@ -38,7 +39,7 @@ impl Card {
         let [colours, normals] = [0, 1].map(|k| {
             let drawn = Zip::from(picture.slice(window))
                 .and(alpha.slice(window))
-                .map_collect(|texel, &alpha| texel[k] * f32::from(alpha >= 128));
+                .map_collect(|texel, &alpha| texel[k] * f32::from(alpha >= least));
             let coarse = bleed(&halved(&drawn));
             Array2::from_shape_fn(drawn.dim(), |(y, x)| coarse[[y / 2, x / 2]])
         });
@@ -65,7 +66,7 @@ impl Card {
 }
 
 /// Lays the cards in rows, from the tallest on.
-pub fn assemble(name: &str, mut cards: Vec<Card>) -> Impostor {
+pub fn assemble(name: &str, mut cards: Vec<Card>, opacity: Opacity) -> Impostor {
     cards.sort_by_key(|card| std::cmp::Reverse(card.texels.nrows()));
     let square = cards.iter().map(|card| card.texels.len()).sum::<usize>().isqrt();
     let width =
@@ -99,7 +100,8 @@ pub fn assemble(name: &str, mut cards: Vec<Card>) -> Impostor {
         geometry,
         material: Material {
             normals: Some(normals),
-            ..Material::picture(format!("{name} impostor"), colours)
+            is_veil: opacity == Opacity::Blended,
+            ..Material::picture(name, colours)
         },
     }
 }

@@ -4,12 +4,15 @@
 use glam::{Vec3, Vec4};
 use ndarray::{Array2, Zip};
 
+use crate::Material;
+
 /// The mipmaps that keep their area, after the picture itself.
 const LEVELS: usize = 3;
 /// A picture's sides must be multiples of this.
 pub const BLOCK: usize = 1 << LEVELS;
-/// How far an alpha is kept from the cutoff of a half.
-const CLEARANCE: f32 = 0.06;
+/// The most alpha of a texel that is cut away, and the least of one that is drawn. The latter is
+/// well over the cutoff, since filtering mixes it with empty neighbours.
+const ALPHAS: [f32; 2] = [Material::IMPOSTOR_CUTOFF - 0.04, 0.5];
 const ROUNDS: usize = 6;
 /// A slice is drawn where it has this share of the fullest one's coverage.
 const FULL: f32 = 0.55;
@@ -58,7 +61,7 @@ fn masks(slices: &[Array2<f32>]) -> Vec<Array2<bool>> {
     masks
 }
 
-/// For each slice's coverage, an alpha that passes a half on its mask, and so do its mipmaps. Where
+/// For each slice's coverage, an alpha that passes the cutoff on its mask, and so do its mipmaps. Where
 /// a block's mean is on the wrong side, its texels are moved as far as they can go without changing
 /// sides themselves.
 pub fn lasting_alphas(slices: &[Array2<f32>]) -> Vec<Array2<u8>> {
@@ -73,8 +76,7 @@ pub fn lasting_alphas(slices: &[Array2<f32>]) -> Vec<Array2<u8>> {
             Zip::from(alpha.exact_chunks_mut((side, side))).and(&masks[slice]).for_each(
                 |mut block, &passes| {
                     let mean = block.sum() / (side * side) as f32;
-                    let wanted =
-                        if passes { mean.max(0.5 + CLEARANCE) } else { mean.min(0.5 - CLEARANCE) };
+                    let wanted = if passes { mean.max(ALPHAS[1]) } else { mean.min(ALPHAS[0]) };
                     if wanted != mean {
                         block.mapv_inplace(|value| (value + wanted - mean).clamp(0.0, 1.0));
                     }
@@ -99,7 +101,7 @@ mod tests {
         let alpha = lasting_alphas(std::slice::from_ref(&coverage))[0]
             .mapv(|value| f32::from(value) / 255.0);
         let passing = |values: &Array2<f32>, side| {
-            means(values, side).mapv(|it| f32::from(it > 0.5)).mean().unwrap()
+            means(values, side).mapv(|it| f32::from(it > Material::IMPOSTOR_CUTOFF)).mean().unwrap()
         };
         assert_eq!(passing(&coverage, 8), 0.0, "plain alpha vanishes");
         for side in [1, 2, 4, 8] {

@@ -67,6 +67,8 @@ impl Planting {
             return Ok(());
         }
         draft.add("forest", "amplify", &[]);
+        // Where the originals stood no longer matters, and needs no warning.
+        draft.set("plants.spread", Some(true));
         draft.set("forest.count", self.amplify.map(i64::from));
         draft.set("forest.variants", self.variants.map(i64::from));
         draft.set("forest.spacing", self.spacing);
