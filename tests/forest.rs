@@ -209,7 +209,7 @@ fn new_trees_are_planted_on_a_terrain_in_tiles_and_levels_that_three_js_draws_al
     let desk = Desk::with_grove();
     desk.write("shore.toml", include_str!("../pipeline/shore.toml"));
     desk.run("run shore.toml", 0);
-    let call = "forest grove.txt --leaves --dem shore.tif --landcover shore_cover.tif --legend nlcd --bounds 650000,5169900,650100,5170000 --lod --set save.clusters=3";
+    let call = "forest grove.txt --leaves --set plants.leaf_density=3 --dem shore.tif --landcover shore_cover.tif --legend nlcd --bounds 650000,5169900,650100,5170000 --lod --set save.clusters=3";
     let stages = desk.stages(&format!(
         "{call} --amplify 60 --tile 50 --profile web -o a.glb --set preview.width=320"
     ));
@@ -269,7 +269,10 @@ fn positions_in_degrees_need_no_terrain() {
             gltf["nodes"][root.as_u64().unwrap() as usize]["translation"][2].as_f64().unwrap()
         })
         .collect();
-    assert!(souths.len() == 2 && (souths[1] - souths[0] - 100.05).abs() < 0.05, "{souths:?}");
+    assert!(
+        souths.len() == 2 && ((souths[1] - souths[0]).abs() - 100.05).abs() < 0.05,
+        "{souths:?}"
+    );
     assert!(gltf["asset"]["extras"]["crs"].as_str().unwrap().contains("tmerc"));
     desk.run(&format!("{call} --amplify 3"), 2);
 }

@@ -97,7 +97,7 @@ impl Overlay {
         for kind in FeatureKind::ALL {
             let (mut casings, mut strokes) = (String::new(), String::new());
             for (item, shown) in items.iter().zip(&shown).filter(|(item, _)| item.kind == kind) {
-                let drawn = !shown.lines.is_empty() && !(item.feature.is_area && kind.is_point());
+                let drawn = !(shown.lines.is_empty() || item.feature.is_area && kind.is_point());
                 if drawn {
                     item.trace(shown, &mut casings, &mut strokes);
                     lines += 1;

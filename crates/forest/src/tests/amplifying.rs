@@ -233,11 +233,10 @@ fn trees_keep_to_their_habitats_and_their_distance_and_stand_on_the_mesh() {
         assert!(at.y < -60.0, "the lake is bare");
         assert!(object.name.starts_with("oak") || at.z >= 550.0 && at.y > -180.0);
         let others = stand.trees.iter().filter(|other| other.position != at);
-        assert!(
-            others
-                .map(|other| other.position.xy().distance(at.xy()))
-                .all(|it| it > 0.8 * stand.measure(tree).width)
-        );
+        for other in others {
+            let width = stand.measure(tree).width.midpoint(stand.measure(other).width);
+            assert!(other.position.xy().distance(at.xy()) > 0.8 * width);
+        }
     }
     assert!(trees.iter().filter(|tree| tree.name.contains("spruce")).count() > 10);
 }

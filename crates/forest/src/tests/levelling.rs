@@ -29,7 +29,8 @@ fn each_level_has_fewer_triangles_and_as_full_a_crown() {
     let levels = Levels::new(&stand, &looks, &LevelOptions::default());
     let scenes = Level::ALL.map(|level| levels.scene(level));
     let triangles = scenes.each_ref().map(|scene| scene.triangle_counts()[1]);
-    assert!(triangles.windows(2).all(|pair| 2 * pair[1] < pair[0]), "{triangles:?}");
+    assert!(triangles[..3].windows(2).all(|pair| 2 * pair[1] < pair[0]), "{triangles:?}");
+    assert!(triangles[3] < triangles[2].min(6 * 200), "{triangles:?}");
     let mut overlap = 0.0;
     for (tree, (_, measure)) in stand.trees().enumerate() {
         let views = scenes

@@ -81,8 +81,9 @@ pub(super) fn render(terrain: &Terrain, fit: &Fit, (rows, columns): (usize, usiz
         };
         for pair in (0..=columns).map(sample).collect::<Vec<_>>().array_windows() {
             let [Some((from, before)), Some((to, after))] = *pair else { continue };
-            for x in (from - 0.5).ceil() as usize..((to - 0.5).ceil() as usize).min(columns) {
-                crossings[x] = before.lerp(after, (x as f32 + 0.5 - from) / (to - from));
+            let [start, end] = [from, to].map(|x| (x - 0.5).ceil() as usize);
+            for (x, crossing) in crossings.iter_mut().enumerate().take(end).skip(start) {
+                *crossing = before.lerp(after, (x as f32 + 0.5 - from) / (to - from));
             }
         }
         crossings

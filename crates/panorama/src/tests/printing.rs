@@ -180,8 +180,8 @@ fn trees_stand_in_files_along_the_fall_lines() {
         let light = blur(&light, 2.0) - blur(&light, 12.0);
         // Rising to the right, the fall lines run down to the left.
         let like = |dx: isize| {
-            let other = light.slice(s![..-8, 16 + dx..-16 + dx]);
-            (&light.slice(s![8.., 16..-16]) * &other).sum() / light.pow2().sum()
+            let other = light.slice(s![..-8, 16 + dx..224 + dx]);
+            (&light.slice(s![8.., 16..224]) * &other).sum() / light.pow2().sum()
         };
         [like(12), like(-12)]
     };

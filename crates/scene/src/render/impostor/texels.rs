@@ -12,7 +12,9 @@ const LEVELS: usize = 3;
 pub const BLOCK: usize = 1 << LEVELS;
 /// The most alpha of a texel that is cut away, and the least of one that is drawn. The latter is
 /// well over the cutoff, since filtering mixes it with empty neighbours.
-const ALPHAS: [f32; 2] = [Material::IMPOSTOR_CUTOFF - 0.04, 0.5];
+const ALPHAS: [f32; 2] = [Material::IMPOSTOR_CUTOFF - 0.025, 0.5];
+/// The share of the true area that each level draws. Filtering swells the fine ones.
+const AREAS: [f32; LEVELS + 1] = [0.9, 0.9, 1.0, 1.0];
 const ROUNDS: usize = 6;
 /// A slice is drawn where it has this share of the fullest one's coverage.
 const FULL: f32 = 0.55;
@@ -42,8 +44,8 @@ fn means(values: &Array2<f32>, side: usize) -> Array2<f32> {
 }
 
 /// The texels that are drawn of slices that lie behind each other. Together they cover the most
-/// covered places, as many as make up the true area. There, the fullest slices are drawn.
-fn masks(slices: &[Array2<f32>]) -> Vec<Array2<bool>> {
+/// covered places, as many as make up `share` of the true area. There, the fullest slices are drawn.
+fn masks(slices: &[Array2<f32>], share: f32) -> Vec<Array2<bool>> {
     let stack = |at: (usize, usize)| slices.iter().map(move |slice| slice[at]);
     let union = Array2::from_shape_fn(slices[0].dim(), |at| {
         1.0 - stack(at).map(|share| 1.0 - share).product::<f32>()
@@ -54,7 +56,7 @@ fn masks(slices: &[Array2<f32>]) -> Vec<Array2<bool>> {
         std::cmp::Reverse((value.to_bits(), (y as u32 * 7919 + x as u32).wrapping_mul(0x9e37_79b9)))
     });
     let mut masks = vec![Array2::default(union.dim()); slices.len()];
-    for &(at, _) in order.iter().take(union.sum().ceil() as usize) {
+    for &(at, _) in order.iter().take((share * union.sum()).ceil() as usize) {
         let fullest = stack(at).fold(0.0, f32::max);
         stack(at).zip(&mut masks).for_each(|(share, mask)| mask[at] = share >= FULL * fullest);
     }
@@ -66,7 +68,10 @@ fn masks(slices: &[Array2<f32>]) -> Vec<Array2<bool>> {
 /// sides themselves.
 pub fn lasting_alphas(slices: &[Array2<f32>]) -> Vec<Array2<u8>> {
     let level = |level: usize| {
-        masks(&slices.iter().map(|slice| means(slice, 1 << level)).collect::<Vec<_>>())
+        masks(
+            &slices.iter().map(|slice| means(slice, 1 << level)).collect::<Vec<_>>(),
+            AREAS[level],
+        )
     };
     let levels: Vec<_> = (0..=LEVELS).map(level).collect();
     let alpha = |slice: usize| {
