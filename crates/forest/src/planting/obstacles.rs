@@ -41,7 +41,7 @@ impl Obstacles {
                     );
                 }
             }
-            prisms.push([west, floor + super::height(feature).unwrap_or(f64::INFINITY)]);
+            prisms.push([west, floor + super::positions::height(feature).unwrap_or(f64::INFINITY)]);
             widest = widest.max(east - west);
         }
         if let count @ 1.. = features.len() - prisms.len() {
