@@ -202,7 +202,7 @@ impl Runner<'_> {
         }
         Err(miette!(
             help = "the outputs were written, and hold all the rest",
-            "some input was left out:\n{}",
+            "a part was left out:\n{}",
             failures.join("\n")
         ))
     }

@@ -22,6 +22,8 @@ use spacing::Index;
 pub(crate) use surroundings::Surroundings;
 
 const MOST: usize = 3_000_000;
+/// With room for this many times as many trees, they do not look like a forest.
+const SPARSE: f64 = 20.0;
 
 /// Where trees are planted.
 #[derive(Default)]
@@ -108,6 +110,11 @@ impl<'a> Planting<'a> {
             let room = planting.room()?;
             planting.count = options.count.map_or((room as usize).max(1), |count| count as usize);
             planting.room = if is_boundless { usize::MAX } else { (1.1 * room).ceil() as usize };
+            if !is_boundless && room > SPARSE * planting.count as f64 {
+                warnings.push(format!(
+                    "the ground holds about {room:.0} trees, so these stand far apart; for a closed forest, take a part of it with `--bounds`"
+                ));
+            }
             if is_boundless {
                 planting.ground = level((planting.count as f64 / room).sqrt());
             }
@@ -133,7 +140,7 @@ impl<'a> Planting<'a> {
             None => self.scatter(variants),
         }
         if self.sites.is_empty() {
-            let remedy = "give points outside the obstacles, or a larger ground";
+            let remedy = "give positions that are points outside any obstacle, or a larger ground";
             return Err(Error::input("not one tree finds a place", remedy));
         }
         let ([low, high], mut planted) = (self.ground.extent(), vec![false; self.kinds.len()]);

@@ -209,8 +209,9 @@ impl Reading<'_> {
                     "give the DEM's with `--crs`",
                 ));
             }
-            self.guess =
-                stated.map(|_| "the DEM has no CRS; assuming that it and the DEM share one".into());
+            self.guess = stated.map(|_| {
+                "it has a CRS and the ground has none; assuming that they share it".into()
+            });
             return Ok(None);
         };
         let own = crs(own)?;

@@ -99,7 +99,7 @@ impl Layout {
                 part(&whole, extent, bounds, &source::wkt(&first.dataset)).ok_or_else(|| {
                     let [east, south] = [corner[0] + extent[0], corner[1] - extent[1]];
                     let remedy = format!("give west, south, east and north, within {:.4}, {south:.4}, {east:.4}, {:.4}", corner[0], corner[1]);
-                    Error::new(path, format_args!("the bounds {bounds:?} miss it"), remedy)
+                    Error::new(path, format_args!("the bounds {bounds:?} miss it, or run backwards"), remedy)
                 })?
             }
         };

@@ -11,6 +11,8 @@ use crate::{Dem, Error, FeatureOptions, Grid};
 
 /// Metres around the features.
 const MARGIN: f64 = 40.0;
+/// The most metres that are taken as level. Features that span more have a stray one among them.
+const WIDEST: f64 = 500_000.0;
 
 /// A DEM at height 0 under all the features of a file. Its grid is in metres: in the file's own CRS
 /// if that has them, and else in a transverse Mercator projection around the features.
@@ -42,7 +44,10 @@ pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
     let could_be_degrees = west.abs() <= 360.0 && south.abs() <= 90.0;
     // GeoJSON claims degrees whatever it holds.
     let stated = stated.filter(|own| own.is_projected() || own.is_geographic() && could_be_degrees);
-    let degrees = (has_latitude && could_be_degrees).then(|| crs("EPSG:4326")).transpose()?;
+    // Nothing that is planted is under a metre across.
+    let is_tiny = (f64::MIN_POSITIVE..1.0).contains(&(-east - west).max(-north - south));
+    let degrees =
+        ((has_latitude || is_tiny) && could_be_degrees).then(|| crs("EPSG:4326")).transpose()?;
     let mut name = None;
     if let Some(own) = options.crs.as_deref().map(crs).transpose()?.or(stated).or(degrees) {
         let misplaced = |_| {
@@ -74,6 +79,14 @@ pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
             all.into_iter().fold(f64::MIN, f64::max).ceil() + MARGIN,
         ]
     });
+    if (east - west).max(north - south) > WIDEST {
+        let cause = format!("its features lie over {} km apart", WIDEST / 1e3);
+        return Err(Error::new(
+            path,
+            cause,
+            "remove any stray one, such as at 0, 0, or split the file",
+        ));
+    }
     let grid =
         Grid::new([west, north], [(east - west) / 2.0, (north - south) / 2.0], name.as_deref());
     Ok(Dem::new(Array2::zeros((2, 2)), grid))

@@ -73,7 +73,11 @@ impl Habitats {
         for habitat in given {
             let name = &habitat.kind;
             let kind = kind_named(kinds, name).ok_or_else(|| {
-                let names: Vec<_> = kinds.iter().map(|kind| format!("`{}`", kind.name)).collect();
+                let names = kinds.iter().map(|kind| match &*kind.name {
+                    "" => "none, for plants that `--type` would name".into(),
+                    name => format!("`{name}`"),
+                });
+                let names: Vec<_> = names.collect();
                 Error::input(
                     format!("no plant is of the habitat's type `{name}`"),
                     format!("the types are {}", names.join(", ")),
@@ -82,7 +86,7 @@ impl Habitats {
             if !all[kind].0.kind.is_empty() {
                 return Err(Error::input(
                     format!("`{}` has two habitats", kinds[kind].name),
-                    "join them",
+                    "keep one, with ranges that span both",
                 ));
             }
             if [habitat.altitude, habitat.slope].iter().flatten().any(|[low, high]| low > high) {

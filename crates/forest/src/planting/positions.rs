@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use terrane_geo::Feature;
 
-use super::{Planting, habitat};
+use super::{Planting, Site, habitat};
 
 /// The attributes that give a position's type, and its height or an obstacle's.
 const TYPES: [&str; 6] = ["type", "species", "genus", "taxon", "kind", "leaf_type"];
 const HEIGHTS: [&str; 3] = ["height", "height_m", "tree_height"];
+/// Metres within which two positions are one.
+const SPOT: f64 = 0.05;
 
 /// Metres, from an attribute.
 pub fn height(feature: &Feature) -> Option<f64> {
@@ -63,6 +65,14 @@ impl Planting<'_> {
                 }
                 self.add(at, kind, (size, variant));
             }
+        }
+        let spot = |site: &Site| (site.position / SPOT).round().as_i64vec3().to_array();
+        if let twins @ 1.. =
+            self.sites.len() - self.sites.iter().map(spot).collect::<BTreeSet<_>>().len()
+        {
+            warnings.push(format!(
+                "positions lie where another does ({twins}); check the file and its CRS"
+            ));
         }
         for (count, what) in [(shapes, "are lines or areas"), (covered, "lie in an obstacle")] {
             warnings.extend(

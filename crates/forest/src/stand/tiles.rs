@@ -11,8 +11,9 @@ use crate::plant::bounds;
 const MOST: [f64; 2] = [32.0, 256.0];
 /// A default tile is at least this many trees tall on a side.
 const HEIGHTS: f64 = 6.0;
-/// It also has this many instances for each of its draw calls.
-const BATCH: f64 = 12.0;
+/// It also has this many instances for each of its draw calls: if it is only culled, and if it is
+/// switched between levels, so that few are drawn in full.
+const BATCHES: [f64; 2] = [200.0, 12.0];
 
 pub struct Tile {
     pub name: String,
@@ -23,8 +24,9 @@ pub struct Tile {
 
 impl Stand {
     /// Puts the trees and the ground into square tiles, and returns their side. By default that
-    /// suits the trees' size and number. It is raised where there would be over 256 × 256 tiles.
-    pub fn cut_into_tiles(&mut self, side: Option<f64>) -> f64 {
+    /// suits the trees' size and number, and is smaller `for_levels` of detail. It is raised where
+    /// there would be over 256 × 256 tiles.
+    pub fn cut_into_tiles(&mut self, side: Option<f64>, for_levels: bool) -> f64 {
         let [low, high] = self.extent();
         let size = (high - low).max(DVec2::ONE);
         let usual = || {
@@ -33,7 +35,9 @@ impl Stand {
             let instances =
                 self.trees.len() + parted.iter().map(|model| model.parts.len()).sum::<usize>();
             let meshes = merged.len() + if parted.is_empty() { 0 } else { self.modules.len() };
-            let side = (size.element_product() * BATCH * meshes as f64 / instances as f64).sqrt();
+            let side = (size.element_product() * BATCHES[usize::from(for_levels)] * meshes as f64
+                / instances as f64)
+                .sqrt();
             side.max(HEIGHTS * self.mean_height()).max(size.max_element() / MOST[0]).ceil()
         };
         *self.tile.insert(side.unwrap_or_else(usual).max(size.max_element() / MOST[1]))

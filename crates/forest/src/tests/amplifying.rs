@@ -211,7 +211,7 @@ fn trees_keep_to_their_habitats_and_their_distance_and_stand_on_the_mesh() {
     let options = AmplifyOptions { habitats: vec![high], spacing: 2.0, ..Default::default() };
     let mut stand =
         amplified(&plants, &options, Land { ground: Some(hillside()), ..Land::default() });
-    stand.cut_into_tiles(Some(80.0));
+    stand.cut_into_tiles(Some(80.0), false);
     let scene = stand.scene(&Looks::default());
     let (trees, tiles) = scene.objects().split_at(stand.trees.len());
     assert!(trees.len() > 100 && tiles.len() >= 9);
@@ -285,6 +285,30 @@ fn positions_keep_their_species_and_height() {
                 "have none (1), such as `40 ft`",
             ],
         );
+    }
+}
+
+#[test]
+fn tiles_that_are_only_culled_take_few_draw_calls() {
+    let mut stand = amplified(&grove("oak", 6), &counted(2000), Land::default());
+    let [culled, switched] = [false, true].map(|for_levels| {
+        stand.cut_into_tiles(None, for_levels);
+        to_glb(&stand.scene(&Looks::default()), Profile::Instanced).unwrap().draw_calls
+    });
+    assert!(culled < 2000 && 4 * culled < switched, "{culled}, {switched}");
+}
+
+#[test]
+fn trees_that_are_far_apart_or_in_one_place_are_warned_of() {
+    let (library, twins) = (library(&grove("oak", 2)), [(); 2].map(|()| feature(&[[5.0; 2]], &[])));
+    for (options, positions, text) in [
+        (counted(10), None, "stand far apart"),
+        (AmplifyOptions::default(), Some(&twins[..]), "where another does (1)"),
+    ] {
+        let (land, mut warnings) =
+            (Land { ground: field(900), positions, obstacles: &[] }, Vec::new());
+        library.amplify(&options, land, 0, &mut warnings).unwrap();
+        assert_says(&warnings.join("\n"), &[text]);
     }
 }
 

@@ -69,6 +69,20 @@ fn tables_are_read_as_people_save_them() {
 }
 
 #[test]
+fn level_ground_tells_degrees_from_metres_and_refuses_a_stray_point() {
+    let folder = tempfile::tempdir().unwrap();
+    let level = |rows: &str| {
+        let path = folder.path().join("a.csv");
+        std::fs::write(&path, rows).unwrap();
+        crate::level_dem(&path, &FeatureOptions::default())
+    };
+    assert_eq!(level("x,y\n4,52\n30,70\n").unwrap().grid.crs, None);
+    assert!(level("x,y\n4.36,52.01\n4.37,52.01\n").unwrap().grid.crs.unwrap().contains("tmerc"));
+    let refusal = level("lon,lat\n4.36,52.01\n0,0\n").err().unwrap();
+    assert!(refusal.to_string().contains("over 500 km apart"));
+}
+
+#[test]
 fn features_that_cannot_be_used_say_why() {
     for (text, cause) in [
         (&b"name,lon,lat\nHut,47,9\n"[..], "the DEM starts at 8.99"),

@@ -163,12 +163,13 @@ impl Stage for Amplify {
         let mut stand = library.amplify(&self.options, land, seed, context.warnings())?;
         let count = stand.trees().len();
         if let Some(wanted) = self.options.count.filter(|&wanted| count < wanted as usize) {
-            context.fail_part(format!("the ground has room for {count} of the {wanted} trees; ask for fewer, or lower `spacing`"));
+            context.fail_part(format!("the ground has room for {count} of the {wanted} trees; ask for fewer, or lower `--spacing`"));
         }
         self.tiling.apply(&mut stand, context);
         context.figure("trees", count);
         context.figure("different_trees", stand.variety());
         context.summarise(match stand.variety() {
+            _ if count == 1 => "one tree".into(),
             different if different == count => format!("{count} different trees"),
             different => format!("{count} trees, as copies of {different}"),
         });

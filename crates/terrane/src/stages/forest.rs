@@ -36,7 +36,7 @@ pub(super) struct Forest {
 #[serde(default)]
 pub(super) struct Tiling {
     /// Whether the trees are put in square tiles that an engine can cull. Default: if they stand
-    /// on a terrain, or `tile_size` is given.
+    /// on a terrain, or `tile_size` is given. `true` makes them small enough to switch levels by.
     tiles: Option<bool>,
     /// A tile's side in metres. Default: by the trees' size and number.
     #[schemars(range(min = 1, max = 1_000_000))]
@@ -46,7 +46,7 @@ pub(super) struct Tiling {
 impl Tiling {
     pub fn apply(&self, stand: &mut Stand, context: &mut Context) {
         if self.tiles.unwrap_or(stand.has_ground() || self.tile_size.is_some()) {
-            let side = stand.cut_into_tiles(self.tile_size);
+            let side = stand.cut_into_tiles(self.tile_size, self.tiles.is_some());
             context.figure("tile_m", side);
             if self.tile_size.is_some_and(|wanted| wanted < side) {
                 context.warn(format!(

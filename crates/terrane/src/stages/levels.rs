@@ -14,7 +14,7 @@ use super::{Scene, Trees, gltf};
 /// distances to show them at. All the files go in one folder.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct WriteLevels {
-    /// The trees. They can only be switched tile by tile, so they should have `tiles`.
+    /// The trees. They can only be switched tile by tile, so they should have `tiles = true`.
     scene: Link<Scene>,
     /// For the whole trees, and the ground.
     file: OutputFile,

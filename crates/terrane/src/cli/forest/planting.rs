@@ -10,6 +10,7 @@ use super::super::job::Draft;
 
 #[derive(Args)]
 #[command(next_help_heading = "New trees", group(ArgGroup::new("new").multiple(true).conflicts_with("exact")))]
+#[command(group(ArgGroup::new("ground").multiple(true).args(["dem", "positions"])))]
 pub struct Planting {
     /// Build this many new trees from the plants' branches, and write those in their place
     #[arg(long, value_name = "N", group = "new", conflicts_with = "positions")]
@@ -27,13 +28,13 @@ pub struct Planting {
     #[arg(long, value_name = "N", requires = "new")]
     variants: Option<u32>,
     /// The distance between trees, where 1 is a closed forest [default: 1]
-    #[arg(long, value_name = "FACTOR", requires = "new")]
+    #[arg(long, value_name = "FACTOR", requires = "new", conflicts_with = "positions")]
     spacing: Option<f64>,
     /// The DEM's band [default: 1]
     #[arg(long, value_name = "N", requires = "dem")]
     band: Option<u32>,
-    /// The DEM's CRS, if it has none or a wrong one, such as EPSG:32632
-    #[arg(long, requires = "dem")]
+    /// The CRS of the DEM, or else of the positions, if it has none or a wrong one, such as EPSG:32632
+    #[arg(long, requires = "ground")]
     crs: Option<String>,
     /// Only this part of the DEM, in its own coordinates
     #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", requires = "dem", allow_hyphen_values = true, value_parser = bounds)]
@@ -82,6 +83,7 @@ impl Planting {
         );
         draft.set("forest.obstacles", Some(obstacles).filter(|all| !all.is_empty()));
         if self.dem.is_empty() {
+            draft.set("forest.positions.crs", self.crs.as_deref());
             return Ok(());
         }
         draft.add("terrain", "dem", &[]);
