@@ -290,7 +290,9 @@ fn positions_keep_their_species_and_height() {
 
 #[test]
 fn tiles_that_are_only_culled_take_few_draw_calls() {
-    let mut stand = amplified(&grove("oak", 6), &counted(2000), Land::default());
+    // Far enough apart that their height does not set the side.
+    let options = AmplifyOptions { spacing: 8.0, ..counted(2000) };
+    let mut stand = amplified(&grove("oak", 6), &options, Land::default());
     let [culled, switched] = [false, true].map(|for_levels| {
         stand.cut_into_tiles(None, for_levels);
         to_glb(&stand.scene(&Looks::default()), Profile::Instanced).unwrap().draw_calls
