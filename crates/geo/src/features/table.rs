@@ -3,11 +3,10 @@
 
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use gdal::Dataset;
 use tempfile::TempDir;
 
-use crate::{Error, source};
+use crate::{Error, decode_text, source};
 
 /// The names of the columns that hold coordinates.
 const COLUMNS: [&[&str]; 2] =
@@ -42,12 +41,7 @@ pub fn open(path: &Path) -> Result<(Dataset, Option<TempDir>), Error> {
 
 /// `None` if it has no columns of coordinates. A cell in them that is no number is left empty.
 fn tidy(bytes: &[u8]) -> Option<Vec<u8>> {
-    let encoding = match Encoding::for_bom(bytes) {
-        Some((encoding, _)) => encoding,
-        None if str::from_utf8(bytes).is_ok() => UTF_8,
-        None => WINDOWS_1252,
-    };
-    let text = encoding.decode(bytes).0.replace('\0', "");
+    let text = decode_text(bytes).replace('\0', "");
     b",;\t|".iter().find_map(|&delimiter| {
         let mut reader = csv::ReaderBuilder::new();
         reader.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
