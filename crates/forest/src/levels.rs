@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
-use terrane_scene::{Impostor, Mesh, Object, Opacity, Scene};
+use terrane_scene::{Impostor, Mesh, MeshId, Object, Opacity, Scene};
 
 use crate::stand::scene::{Builder, whole};
-use crate::stand::{Module, Tree};
+use crate::stand::{Model, Module, Tree};
 use crate::{Looks, Stand};
 use groups::Member;
 
@@ -39,6 +39,11 @@ impl Level {
     /// Its name in the manifest, and the distance from which it is shown, in heights of trees.
     fn entry(self) -> (&'static str, f64) {
         [("full", 0.0), ("simple", 5.0), ("simpler", 12.0), ("impostor", 30.0)][self as usize]
+    }
+
+    /// That of a cluster's mesh.
+    fn name_of(self, cluster: usize) -> String {
+        format!("{} {cluster}", self.entry().0)
     }
 }
 
@@ -92,84 +97,11 @@ impl<'a> Levels<'a> {
     /// All levels have the same origin, tiles and order of trees. Only the full one has the ground.
     pub fn scene(&self, level: Level) -> Scene {
         let (stand, mut builder) = (self.stand, Builder::new(self.stand, self.looks));
-        let name = |cluster: usize| format!("{} {cluster}", level.entry().0);
-        let meshes: Vec<_> = match level {
+        let meshes = match level {
             Level::Full => return stand.scene(self.looks),
-            Level::Simple | Level::Simpler => {
-                let share = if level == Level::Simple { 0.25 } else { 0.07 };
-                let simple =
-                    |&model: &usize| simplify::simplify(stand.merged(&stand.models[model]), share);
-                let mesh = |(cluster, Module { sticks, mesher, precision })| {
-                    let shape = builder.add_shape(mesher.shape(&sticks));
-                    builder.add_mesh(
-                        name(cluster),
-                        shape,
-                        stand.models[self.basics[cluster]].kind,
-                        precision,
-                    )
-                };
-                self.basics
-                    .par_iter()
-                    .map(simple)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .enumerate()
-                    .map(mesh)
-                    .collect()
-            }
-            Level::Impostor => {
-                let bake = |(cluster, &model): (usize, &usize)| {
-                    let (kind, mut subject) =
-                        (stand.models[model].kind, Builder::new(stand, self.looks));
-                    let whole = stand.merged(&stand.models[model]);
-                    let (opacity, slices) = match simplify::is_leafy(&whole) {
-                        true => (Opacity::Masked, self.options.impostor_slices),
-                        false => (Opacity::Blended, self.options.impostor_slices.div_ceil(2)),
-                    };
-                    let [frame, crown] = simplify::part(whole);
-                    let shape = subject.add_shape(crown.mesher.shape(&crown.sticks));
-                    let impostor = shape.iter().any(Option::is_some).then(|| {
-                        let mesh = subject.add_mesh(String::new(), shape, kind, crown.precision);
-                        subject.scene.add_object(Object::new(
-                            name(cluster),
-                            DVec3::ZERO,
-                            Some(mesh),
-                            Vec::new(),
-                        ));
-                        Impostor::bake(
-                            &subject.scene,
-                            0,
-                            self.options.impostor_pixels as usize,
-                            slices as usize,
-                            opacity,
-                        )
-                    });
-                    (kind, frame, impostor.flatten())
-                };
-                let mesh = |(cluster, (kind, frame, impostor)): (
-                    usize,
-                    (usize, Module, Option<Impostor>),
-                )| {
-                    let mut parts = vec![(
-                        builder.scene.add_geometry(frame.mesher.shape(&frame.sticks).bark),
-                        builder.material(kind, false),
-                    )];
-                    let scene = &mut builder.scene;
-                    parts.extend(impostor.map(|it| {
-                        (scene.add_geometry(it.geometry), scene.add_material(it.material))
-                    }));
-                    scene.add_mesh(Mesh::new(name(cluster), parts, frame.precision))
-                };
-                self.basics
-                    .par_iter()
-                    .enumerate()
-                    .map(bake)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .enumerate()
-                    .map(mesh)
-                    .collect()
-            }
+            Level::Simple => self.add_simplified(&mut builder, level, 0.25),
+            Level::Simpler => self.add_simplified(&mut builder, level, 0.07),
+            Level::Impostor => self.add_impostors(&mut builder),
         };
         let tiles = builder.add_tiles();
         for (index, (tree, tile)) in stand.trees.iter().zip(tiles).enumerate() {
@@ -179,6 +111,60 @@ impl<'a> Levels<'a> {
             builder.add_tree(index, tree, None, vec![whole(meshes[cluster], &stand_in)], tile);
         }
         builder.scene
+    }
+
+    fn basic(&self, cluster: usize) -> &Model {
+        &self.stand.models[self.basics[cluster]]
+    }
+
+    /// A mesh for each cluster, with `share` of its twigs and leaves.
+    fn add_simplified(&self, builder: &mut Builder, level: Level, share: f64) -> Vec<MeshId> {
+        let simple = |cluster| simplify::simplify(self.stand.merged(self.basic(cluster)), share);
+        let modules: Vec<_> = (0..self.clusters()).into_par_iter().map(simple).collect();
+        let mesh = |(cluster, Module { sticks, mesher, precision })| {
+            let shape = builder.add_shape(mesher.shape(&sticks));
+            builder.add_mesh(level.name_of(cluster), shape, self.basic(cluster).kind, precision)
+        };
+        modules.into_iter().enumerate().map(mesh).collect()
+    }
+
+    /// A mesh for each cluster.
+    fn add_impostors(&self, builder: &mut Builder) -> Vec<MeshId> {
+        let baked: Vec<_> =
+            (0..self.clusters()).into_par_iter().map(|cluster| self.bake(cluster)).collect();
+        let mesh = |(cluster, (frame, impostor)): (usize, (Module, Option<Impostor>))| {
+            let bark = builder.scene.add_geometry(frame.mesher.shape(&frame.sticks).bark);
+            let mut parts = vec![(bark, builder.material(self.basic(cluster).kind, false))];
+            let scene = &mut builder.scene;
+            parts.extend(
+                impostor
+                    .map(|it| (scene.add_geometry(it.geometry), scene.add_material(it.material))),
+            );
+            scene.add_mesh(Mesh::new(Level::Impostor.name_of(cluster), parts, frame.precision))
+        };
+        baked.into_iter().enumerate().map(mesh).collect()
+    }
+
+    /// A cluster's frame, and an impostor of the rest if there is any.
+    fn bake(&self, cluster: usize) -> (Module, Option<Impostor>) {
+        let (model, mut subject) = (self.basic(cluster), Builder::new(self.stand, self.looks));
+        let tree = self.stand.merged(model);
+        let is_leafy = simplify::is_leafy(&tree);
+        let [frame, crown] = simplify::part(tree, is_leafy);
+        let shape = subject.add_shape(crown.mesher.shape(&crown.sticks));
+        if shape.iter().all(Option::is_none) {
+            return (frame, None);
+        }
+        let mesh = subject.add_mesh(String::new(), shape, model.kind, crown.precision);
+        let name = Level::Impostor.name_of(cluster);
+        subject.scene.add_object(Object::new(name, DVec3::ZERO, Some(mesh), Vec::new()));
+        let (pixels, slices) =
+            (self.options.impostor_pixels as usize, self.options.impostor_slices as usize);
+        let (opacity, slices) = match is_leafy {
+            true => (Opacity::Masked, slices),
+            false => (Opacity::Blended, slices.div_ceil(2)),
+        };
+        (frame, Impostor::bake(&subject.scene, 0, pixels, slices, opacity))
     }
 
     /// JSON that tells an engine which of these files to show at what distance from a tile.

@@ -29,9 +29,7 @@ pub fn simplify(mut module: Module, share: f64) -> Module {
     // A stick is never thicker than its parent, or hardly, so those that stay hang together.
     let (coarseness, mut sticks) = (2.5 / share, module.sticks);
     let bark: f64 = sticks.iter().map(|stick| stick.areas()[0]).sum();
-    sticks[1..].sort_by_cached_key(|stick| {
-        std::cmp::Reverse((stick.rings[0].radius * stick.areas()[0]).to_bits())
-    });
+    stoutest_first(&mut sticks[1..]);
     sticks.truncate(((sticks.len() as f64 * share) as usize).max(LEAST[0]));
     for stick in &mut sticks {
         stick.rings = sticks::simplify(&stick.rings, module.mesher.tolerance * coarseness);
@@ -47,19 +45,15 @@ pub fn simplify(mut module: Module, share: f64) -> Module {
 
 /// Whether it has more leaf than bark.
 pub fn is_leafy(tree: &Module) -> bool {
-    let leaves = tree.sticks.iter().flat_map(|stick| &stick.leaves);
-    leaves.map(|card| card.size * card.size).sum::<f64>()
-        > tree.sticks.iter().map(|stick| stick.areas()[0]).sum()
+    tree.sticks.iter().map(Stick::areas).map(|[bark, leaves]| leaves - bark).sum::<f64>() > 0.0
 }
 
 /// Parts a whole tree into a coarse frame of its trunk and thickest limbs, and all the rest. On
 /// cards, a trunk would come and go with the angle.
-pub fn part(mut crown: Module) -> [Module; 2] {
+pub fn part(mut crown: Module, is_leafy: bool) -> [Module; 2] {
     // Leaves hide the limbs.
-    let (limbs, coarseness) = if is_leafy(&crown) { (0, 16.0) } else { (LIMBS, 8.0) };
-    crown.sticks[1..].sort_by_cached_key(|stick| {
-        std::cmp::Reverse((stick.rings[0].radius * stick.areas()[0]).to_bits())
-    });
+    let (limbs, coarseness) = if is_leafy { (0, 16.0) } else { (LIMBS, 8.0) };
+    stoutest_first(&mut crown.sticks[1..]);
     let thick = crown.sticks[0].rings[0].radius / 5.0;
     let limbs = crown.sticks[1..].iter().take(limbs);
     let count = 1 + limbs.take_while(|stick| stick.rings[0].radius > thick).count();
@@ -80,6 +74,12 @@ pub fn part(mut crown: Module) -> [Module; 2] {
         },
         crown,
     ]
+}
+
+fn stoutest_first(sticks: &mut [Stick]) {
+    sticks.sort_by_cached_key(|stick| {
+        std::cmp::Reverse((stick.rings[0].radius * stick.areas()[0]).to_bits())
+    });
 }
 
 /// Halves the cards across their longest side until there are `count` tufts, and makes each a card.

@@ -12,17 +12,20 @@ const HEIGHTS: [&str; 3] = ["height", "height_m", "tree_height"];
 /// Metres within which two positions are one.
 const SPOT: f64 = 0.05;
 
+fn stated_height(feature: &Feature) -> Option<&str> {
+    HEIGHTS.iter().find_map(|key| feature.attribute(key))
+}
+
 /// Metres, from an attribute.
 pub fn height(feature: &Feature) -> Option<f64> {
-    let text = HEIGHTS.iter().find_map(|key| feature.attribute(key))?.trim_end_matches([' ', 'm']);
+    let text = stated_height(feature)?.trim_end_matches([' ', 'm']);
     text.replace(',', ".").parse().ok().filter(|height| (0.05..1000.0).contains(height))
 }
 
 /// Says how many have a height that is not used.
 pub fn check_heights(features: &[Feature], what: &str, warnings: &mut Vec<String>) {
     let unread = features.iter().filter(|feature| height(feature).is_none());
-    let texts: Vec<_> =
-        unread.filter_map(|it| HEIGHTS.iter().find_map(|key| it.attribute(key))).collect();
+    let texts: Vec<_> = unread.filter_map(stated_height).collect();
     warnings.extend(texts.first().map(|text| {
         format!(
             "{what} whose height is not in metres are taken to have none ({}), such as `{text}`",
