@@ -65,6 +65,16 @@ impl Facade {
         self.size.map(crate::grammar::metres)
     }
 
+    /// Its height at a distance from its left end.
+    pub fn top_at(&self, x: f64) -> f64 {
+        self.outline.top_at(x)
+    }
+
+    /// The sRGB colour of its wall, if that is known.
+    pub fn colour(&self) -> Option<[u8; 3]> {
+        self.colour
+    }
+
     /// The level unit vector that points outside.
     pub fn normal(&self) -> DVec3 {
         -self.along.perp().extend(0.0)

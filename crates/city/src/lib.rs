@@ -38,3 +38,10 @@ pub use mesh::{Detail, scene};
 pub use reconstruct::{Method, Options, Orthophoto, Reconstruction, reconstruct};
 /// Why no facade could be reconstructed.
 pub use terrane_paint::Error;
+
+/// For Terrane's other crates. It may change in any release.
+#[doc(hidden)]
+pub mod parts {
+    pub use crate::mesh::{Parts, Stuff, panes};
+    pub use crate::reconstruct::{blank_walls, known_walls};
+}

@@ -15,8 +15,9 @@ use terrane_shape::Finish;
 
 use crate::grammar::{Class, Rect, metres, size};
 use crate::{Facade, Opening, Reconstruction};
+pub use element::panes;
 use model::Model;
-use stuff::{Parts, Stuff};
+pub use stuff::{Parts, Stuff};
 use surface::Sheet;
 
 const PRECISION: f64 = 0.001;

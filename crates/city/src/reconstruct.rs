@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec2;
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -164,30 +165,53 @@ pub fn reconstruct(
     })
 }
 
+/// The walls that [`reconstruct`] would find, without openings.
+pub fn blank_walls(cloud: &Cloud, options: &Options, seed: u32) -> Vec<Facade> {
+    scan::surveys(cloud, options, seed).iter().map(blank).collect()
+}
+
+/// For each wall whose ends and heights are known to within a metre or so, the facades that the
+/// scan shows of it. A wall runs to the right, seen from outside. Without `openings` they stay blank.
+pub fn known_walls(
+    cloud: &Cloud,
+    lines: &[([DVec2; 2], [f64; 2])],
+    openings: bool,
+    options: &Options,
+    seed: u32,
+) -> Vec<Vec<Facade>> {
+    let facade =
+        |survey: &Survey| if openings { model(survey, options, seed) } else { blank(survey) };
+    let surveys = scan::surveys_along(cloud, lines, options, seed);
+    surveys.par_iter().with_max_len(1).map(|wall| wall.iter().map(facade).collect()).collect()
+}
+
+fn blank(survey: &Survey) -> Facade {
+    Facade {
+        origin: survey.origin,
+        along: survey.along,
+        size: [survey.labels.ncols(), survey.labels.nrows()]
+            .map(|count| count as i32 * survey.pixel_cm),
+        outline: survey.outline.clone(),
+        colour: wall_colour(survey),
+        openings: Vec::new(),
+        derivation: None,
+        built: None,
+    }
+}
+
 fn model(survey: &Survey, options: &Options, seed: u32) -> Facade {
-    let limits = Limits::default();
-    let size =
-        [survey.labels.ncols(), survey.labels.nrows()].map(|count| count as i32 * survey.pixel_cm);
+    let (limits, wall) = (Limits::default(), blank(survey));
     let (rects, derivation) = match options.method {
         Method::Raster => (detectors::raster(survey, &limits), None),
         Method::Delaunay => (detectors::delaunay(survey, &limits), None),
         Method::Grammar => {
             let derivation = derive(survey, options, &limits, seed);
-            (derivation.tree.openings(&Scope::whole(size), &limits), Some(derivation))
+            (derivation.tree.openings(&Scope::whole(wall.size), &limits), Some(derivation))
         }
     };
     let mut openings = describe(survey, &rects);
     openings.iter_mut().for_each(|opening| opening.inferred &= derivation.is_some());
-    Facade {
-        origin: survey.origin,
-        along: survey.along,
-        size,
-        outline: survey.outline.clone(),
-        colour: wall_colour(survey),
-        openings,
-        derivation,
-        built: None,
-    }
+    Facade { openings, derivation, ..wall }
 }
 
 fn derive(survey: &Survey, options: &Options, limits: &Limits, seed: u32) -> Derivation {

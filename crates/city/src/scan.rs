@@ -11,6 +11,7 @@ mod surfels;
 mod survey;
 mod walls;
 
+use glam::DVec2;
 use rayon::prelude::*;
 use terrane_geo::Cloud;
 
@@ -44,6 +45,26 @@ fn is_indoors(wall: &Survey, all: &[Survey]) -> bool {
         && (0..10).filter(is_behind).count() >= 6
 }
 
+/// Those on or near walls whose ends and heights are known. Each runs to the right, seen from
+/// outside.
+pub(crate) fn surveys_along(
+    cloud: &Cloud,
+    lines: &[([DVec2; 2], [f64; 2])],
+    options: &Options,
+    seed: u32,
+) -> Vec<Vec<Survey>> {
+    let surfels = surfels::estimate(&cloud.points);
+    let points = index::Index::new(cloud.points.iter().copied());
+    let near: Vec<_> = surfels.iter().collect();
+    let survey = |&(ends, heights): &_| {
+        let strip = strip::Strip::new(&walls::Wall::known(ends, heights), cloud, &points)?;
+        let mut surveys = Survey::new(&strip, &near, cloud, seed)?.split(options);
+        surveys.retain(|survey| survey.is_large(options));
+        Some(surveys)
+    };
+    lines.par_iter().map(|line| survey(line).unwrap_or_default()).collect()
+}
+
 /// One for each facade, the largest first.
 pub(crate) fn surveys(cloud: &Cloud, options: &Options, seed: u32) -> Vec<Survey> {
     let surfels = surfels::estimate(&cloud.points);
@@ -65,7 +86,7 @@ pub(crate) fn surveys(cloud: &Cloud, options: &Options, seed: u32) -> Vec<Survey
         Some(Survey::new(&strip, &near, cloud, seed)?.split(options))
     };
     let mut surveys: Vec<_> = walls.par_iter().filter_map(survey).flatten().collect();
-    surveys.retain(|survey| survey.outline.area() >= options.min_width_m * options.min_height_m);
+    surveys.retain(|survey| survey.is_large(options));
     let mut indoors =
         surveys.iter().map(|survey| is_indoors(survey, &surveys)).collect::<Vec<_>>().into_iter();
     surveys.retain(|_| indoors.next() == Some(false));

@@ -4,6 +4,7 @@ mod georeference;
 mod geotiff_keys;
 mod las;
 mod ply;
+mod spool;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -19,7 +20,8 @@ use serde::{Deserialize, Serialize};
 pub use self::las::laz;
 use crate::Error;
 pub use georeference::Georeference;
-pub(crate) use georeference::Stated;
+pub(crate) use georeference::{Stated, reproject};
+pub use spool::{Return, Spool};
 use thinning::Thinner;
 
 /// The points that a reader hands over at a time.
@@ -75,6 +77,8 @@ pub struct Cloud {
     pub intensities: Vec<f32>,
     /// One sRGB colour for each point; or empty.
     pub colours: Vec<[u8; 3]>,
+    /// The LAS class of each point, for [`laz`] to write; or empty. Reading leaves it empty.
+    pub classes: Vec<u8>,
     /// How these metres lie to the first file's own coordinates.
     pub georeference: Georeference,
 }
@@ -116,6 +120,42 @@ struct Point {
     position: [f64; 3],
     intensity: f32,
     colour: [f32; 3],
+    /// In the codes of LAS.
+    class: u8,
+    /// Its pulse went on, and returned again.
+    is_passed: bool,
+}
+
+/// What a point is, by its LAS class and its return.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Class 6.
+    Building,
+    /// Ground or road.
+    Ground,
+    /// Not classified.
+    Unknown,
+    /// Vegetation, water, wires, bridges, or an unclassified return that is not its pulse's last.
+    Clutter,
+}
+
+impl Kind {
+    const ALL: [Self; 4] = [Self::Building, Self::Ground, Self::Unknown, Self::Clutter];
+}
+
+impl Point {
+    /// `None` for noise.
+    fn kind(&self) -> Option<Kind> {
+        Some(match self.class {
+            7 | 18 => return None,
+            6 => Kind::Building,
+            2 | 8 | 11 => Kind::Ground,
+            3..=5 | 9 | 13..=17 => Kind::Clutter,
+            _ if self.is_passed => Kind::Clutter,
+            _ => Kind::Unknown,
+        })
+    }
 }
 
 trait Source {
@@ -214,31 +254,45 @@ pub fn read_cloud(
     warnings: &mut Vec<String>,
 ) -> Result<Cloud, Error> {
     let mut thinner = Thinner::new(options.spacing_m, options.max_points as usize);
-    let mut first: Option<Georeference> = None;
-    for &path in paths {
-        let mut source = open(path)?;
-        let (stated, mut own) = (source.stated().overridden(options)?, None);
-        let mut doubts = stream(path, &mut *source, |points| {
-            let Some(&Point { position, .. }) = points.first() else { return Ok(()) };
-            let own =
-                own.get_or_insert_with(|| Georeference::new(&stated, position, first.as_ref()));
-            own.to_metres(points)
-                .map_err(|cause| Error::new(path, cause, "give its true CRS with `crs`"))?;
-            points.iter().for_each(|point| thinner.add(point));
-            Ok(())
-        })?;
-        doubts.extend(own.is_none().then(|| "it holds no point".into()));
-        warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", path.display())));
-        first = first.or(own);
-    }
-    let Some(georeference) = first else {
-        let path = paths.first().copied().unwrap_or("".as_ref());
-        return Err(Error::new(path, "it holds no point", "give a scan with points"));
-    };
+    let georeference = read_all(paths, options, None, warnings, |points| {
+        points.iter().for_each(|point| thinner.add(point));
+        Ok(())
+    })?;
     if thinner.spacing > options.spacing_m {
         let spacing = thinner.spacing;
         warnings
             .push(format!("the cloud was thinned to {spacing:.3} m, to stay within `max_points`"));
     }
     Ok(thinner.finish(georeference))
+}
+
+/// Hands over the points of all files, in the metres of the first that has a CRS. A file without
+/// one is in `assumed`.
+fn read_all(
+    paths: &[&Path],
+    options: &CloudOptions,
+    assumed: Option<&str>,
+    warnings: &mut Vec<String>,
+    mut take: impl FnMut(&[Point]) -> Result<(), Error>,
+) -> Result<Georeference, Error> {
+    let mut first: Option<Georeference> = None;
+    for &path in paths {
+        let mut source = open(path)?;
+        let assumed = assumed.filter(|_| source.stated().crs.is_none()).map(String::from);
+        let options = CloudOptions { crs: options.crs.clone().or(assumed), ..options.clone() };
+        let (stated, mut own) = (source.stated().overridden(&options)?, None);
+        let mut doubts = stream(path, &mut *source, |points| {
+            let Some(&Point { position, .. }) = points.first() else { return Ok(()) };
+            let own =
+                own.get_or_insert_with(|| Georeference::new(&stated, position, first.as_ref()));
+            own.to_metres(points)
+                .map_err(|cause| Error::new(path, cause, "give its true CRS with `crs`"))?;
+            take(points)
+        })?;
+        doubts.extend(own.is_none().then(|| "it holds no point".into()));
+        warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", path.display())));
+        first = [first, own].into_iter().flatten().min_by_key(|it| it.metric_crs().is_none());
+    }
+    let path = paths.first().copied().unwrap_or("".as_ref());
+    first.ok_or_else(|| Error::new(path, "it holds no point", "give a scan with points"))
 }

@@ -7,7 +7,8 @@ use std::path::Path;
 
 use gdal::Dataset;
 use gdal::vector::{
-    Feature, Geometry, Layer, LayerAccess, OGRwkbGeometryType as Kind, geometry_type_flatten,
+    Feature, FieldValue, Geometry, Layer, LayerAccess, OGRwkbGeometryType as Kind,
+    geometry_type_flatten,
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -33,6 +34,17 @@ pub struct FootprintOptions {
     pub name: Option<String>,
 }
 
+/// The value of an attribute, as its file has it.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+#[expect(missing_docs, reason = "each is what it names")]
+pub enum Attribute {
+    Flag(bool),
+    Integer(i64),
+    Real(f64),
+    /// Also a date or a list.
+    Text(String),
+}
+
 /// The ground of one building, in metres, as sound or unsound as its file has it.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[non_exhaustive]
@@ -45,6 +57,8 @@ pub struct Footprint {
     pub ground: f64,
     /// Those that are numbers, or text that reads as one.
     pub attributes: Vec<(String, f64)>,
+    /// All attributes that have a value.
+    pub properties: Vec<(String, Attribute)>,
 }
 
 /// The footprints of a file.
@@ -57,6 +71,39 @@ pub struct Footprints {
     pub attributes: Vec<String>,
     /// How their metres lie to the file's own coordinates.
     pub georeference: Georeference,
+    /// The features that are no footprints: each one's name, and why.
+    pub left_out: Vec<(String, String)>,
+}
+
+impl Footprints {
+    /// The same in the metres of a scan. Without a CRS they are taken to share its coordinates.
+    pub fn in_metres_of(&self, scan: &Georeference) -> Result<Self, Error> {
+        let mut moved = Self { georeference: scan.clone(), ..self.clone() };
+        let rings = moved.footprints.iter_mut().flat_map(|it| &mut it.polygons).flatten();
+        let is_number = |at: &&mut [f64; 2]| at.iter().all(|value| value.is_finite());
+        let corners: Vec<_> = rings.flatten().filter(is_number).collect();
+        let own = || corners.iter().map(|at| [at[0], at[1], 0.0]).collect::<Vec<_>>();
+        let mut points = own();
+        let (from, to) = (self.georeference.metric_crs(), scan.metric_crs());
+        let place = |points: &mut [[f64; 3]]| match from {
+            Some(_) => crate::transform_points(points, from, to),
+            None => scan
+                .project(points.iter_mut().collect())
+                .map_err(|cause| Error { cause, remedy: "give their CRS with `crs`".into() }),
+        };
+        if let Err(error) = place(&mut points) {
+            // A stray corner spoils only its own footprint.
+            points = own();
+            let placed = points
+                .chunks_mut(1)
+                .filter_map(|at| place(at).inspect_err(|_| at[0] = [f64::NAN; 3]).ok());
+            if placed.count() == 0 {
+                return Err(error);
+            }
+        }
+        corners.into_iter().zip(points).for_each(|(corner, [x, y, _])| *corner = [x, y]);
+        Ok(moved)
+    }
 }
 
 type Polygon = Vec<Vec<[f64; 3]>>;
@@ -124,6 +171,7 @@ pub fn read_footprints(
         };
         if let Err(cause) = result {
             failures.push(format!("{}: {} is left out: {cause}", path.display(), footprint.name));
+            all.left_out.push((footprint.name, cause));
             continue;
         }
         let heights = polygons.iter().flatten().flatten().map(|at| at[2]);
@@ -188,7 +236,27 @@ fn describe(
         value.is_finite().then(|| (name.clone(), value))
     };
     let attributes = fields.iter().enumerate().filter_map(attribute).collect();
-    (Footprint { name, attributes, ..Footprint::default() }, polygons(feature))
+    let property = |(field, name): (usize, &String)| {
+        let value = match feature.field(field) {
+            Ok(None) => return None,
+            Ok(Some(FieldValue::IntegerValue(value))) if ffi::is_flag(feature, field) => {
+                Attribute::Flag(value != 0)
+            }
+            Ok(Some(FieldValue::IntegerValue(value))) => Attribute::Integer(value.into()),
+            Ok(Some(FieldValue::Integer64Value(value))) => Attribute::Integer(value),
+            Ok(Some(FieldValue::RealValue(value))) => {
+                Attribute::Real(Some(value).filter(|value| value.is_finite())?)
+            }
+            Ok(Some(FieldValue::DateValue(date))) => Attribute::Text(date.to_string()),
+            Ok(Some(FieldValue::DateTimeValue(_))) => {
+                Attribute::Text(text(field)?.replace('/', "-").replacen(' ', "T", 1))
+            }
+            _ => Attribute::Text(text(field)?),
+        };
+        Some((name.clone(), value))
+    };
+    let properties = fields.iter().enumerate().filter_map(property).collect();
+    (Footprint { name, attributes, properties, ..Footprint::default() }, polygons(feature))
 }
 
 fn polygons(feature: &Feature) -> Vec<Polygon> {

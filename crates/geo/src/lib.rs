@@ -20,6 +20,7 @@ mod dem;
 mod features;
 mod ffi;
 mod footprints;
+mod globe;
 mod grid;
 mod info;
 mod layout;
@@ -34,12 +35,13 @@ use std::path::Path;
 
 pub use categories::{CategoryOptions, read_categories};
 pub use cloud::{
-    Cloud, CloudInfo, CloudOptions, Georeference, LengthUnit, cloud_info, is_cloud_file, laz,
-    read_cloud,
+    Cloud, CloudInfo, CloudOptions, Georeference, Kind, LengthUnit, Return, Spool, cloud_info,
+    is_cloud_file, laz, read_cloud,
 };
 pub use dem::{Dem, DemOptions, HeightUnit, read_dem};
 pub use features::{Feature, FeatureOptions, read_features};
-pub use footprints::{Footprint, FootprintOptions, Footprints, read_footprints};
+pub use footprints::{Attribute, Footprint, FootprintOptions, Footprints, read_footprints};
+pub use globe::{to_earth, transform_points};
 pub use grid::{Grid, check_crs};
 pub use info::{RasterInfo, gdal_version, raster_info};
 pub use level::level_dem;

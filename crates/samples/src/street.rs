@@ -5,7 +5,7 @@ use glam::DVec3;
 use serde::Serialize;
 use terrane_compute::random::Stream;
 
-const PLASTERS: [[u8; 3]; 5] =
+pub(crate) const PLASTERS: [[u8; 3]; 5] =
     [[222, 200, 160], [176, 104, 84], [208, 210, 204], [196, 168, 112], [160, 180, 170]];
 
 /// A generated street.

@@ -10,6 +10,8 @@ pub struct Geometry {
     pub(crate) normals: Vec<Vec3>,
     pub(crate) uvs: Vec<Vec2>,
     pub(crate) triangles: Vec<[u32; 3]>,
+    /// If objects were batched into it: the index of each vertex's.
+    pub(crate) features: Vec<u32>,
 }
 
 impl Geometry {

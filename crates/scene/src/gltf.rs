@@ -1,6 +1,7 @@
 //! The glTF 2.0 writer.
 
 mod buffer;
+mod metadata;
 mod nodes;
 mod vertices;
 
@@ -15,6 +16,8 @@ use buffer::Buffer;
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 const QUANTIZATION: &str = "KHR_mesh_quantization";
 const MESHOPT: &str = "EXT_meshopt_compression";
+const FEATURES: &str = "EXT_mesh_features";
+const METADATA: &str = "EXT_structural_metadata";
 
 /// Which extensions a file may require.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
@@ -70,6 +73,7 @@ pub fn to_glb(scene: &Scene, profile: Profile) -> Result<Glb, Error> {
         json["asset"]["extras"]["units_per_metre"] = json!(units);
     }
     materials(scene, &mut json, &mut buffer);
+    let table = metadata::table(&scene.features, &mut buffer);
     let binary = buffer.finish(&mut json);
 
     let instances: usize = scene.objects.iter().map(|object| object.instances.len()).sum();
@@ -80,6 +84,10 @@ pub fn to_glb(scene: &Scene, profile: Profile) -> Result<Glb, Error> {
     }
     json["extensionsUsed"] = json!(extensions);
     json["extensionsRequired"] = json!(extensions);
+    if let Some(table) = table {
+        json["extensions"][METADATA] = table;
+        json["extensionsUsed"] = json!([extensions, vec![FEATURES, METADATA]].concat());
+    }
     json.as_object_mut().expect("it was made as one").retain(|_, value| *value != json!([]));
 
     let texture_bytes: usize =

@@ -19,6 +19,7 @@
 //! # Ok::<(), terrane_scene::Error>(())
 //! ```
 
+mod combine;
 mod difference;
 mod geometry;
 mod gltf;

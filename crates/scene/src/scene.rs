@@ -70,6 +70,8 @@ pub struct Object {
     pub instances: Vec<Instance>,
     /// The tile that it is culled with.
     pub tile: Option<TileId>,
+    /// What is known of it, as the text of a JSON object. It becomes its node's `extras`.
+    pub attributes: Option<String>,
 }
 
 impl Object {
@@ -80,7 +82,7 @@ impl Object {
         mesh: Option<MeshId>,
         instances: Vec<Instance>,
     ) -> Self {
-        Self { name: name.into(), position, mesh, instances, tile: None }
+        Self { name: name.into(), position, mesh, instances, tile: None, attributes: None }
     }
 }
 
@@ -96,6 +98,8 @@ pub struct Scene {
     pub(crate) materials: Vec<Material>,
     pub(crate) meshes: Vec<Mesh>,
     pub(crate) objects: Vec<Object>,
+    /// If its objects were batched: the attributes of each.
+    pub(crate) features: Vec<String>,
 }
 
 /// The lowest and the highest corner of the box around `points`; `None` if there are none.
@@ -106,9 +110,19 @@ pub fn bounds(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
 impl Scene {
     /// An empty scene whose (0, 0, 0) lies at `origin` in the world.
     pub fn new(origin: DVec3) -> Self {
-        let (crs, units_per_metre, tiles, geometries, materials, meshes, objects) =
+        let (crs, units_per_metre, tiles, geometries, materials, meshes, objects, features) =
             Default::default();
-        Self { origin, crs, units_per_metre, tiles, geometries, materials, meshes, objects }
+        Self {
+            origin,
+            crs,
+            units_per_metre,
+            tiles,
+            geometries,
+            materials,
+            meshes,
+            objects,
+            features,
+        }
     }
 
     /// An origin for things that stand at `feet`: their middle at the height of the lowest, in
@@ -117,6 +131,11 @@ impl Scene {
         let [low, high] = bounds(feet).unwrap_or_default();
         // The sum turns -0 into 0.
         low.midpoint(high).with_z(low.z).round() + 0.0
+    }
+
+    /// The coordinate system of its origin, if that is known.
+    pub fn crs(&self) -> Option<&str> {
+        self.crs.as_deref()
     }
 
     /// Names the coordinate system of the origin.

@@ -1,13 +1,10 @@
 //! Checks and times the roofs on the polygons of a GeoJSON file in metres.
 
-#[path = "../src/tests/solids.rs"]
-mod solids;
-
 use std::error::Error;
 use std::time::Instant;
 
 use serde_json::Value;
-use terrane_shape::{Body, Building, Footprint, Grammar};
+use terrane_shape::{Body, Building, Footprint, Grammar, check_solid};
 
 const ROOFS: [&str; 5] = [
     "hipped(40)",
@@ -18,10 +15,7 @@ const ROOFS: [&str; 5] = [
 ];
 
 fn is_sound(building: &Building) -> bool {
-    building
-        .solids
-        .iter()
-        .all(|it| matches!(&it.body, Body::Roof(all) if solids::check(all).is_ok()))
+    building.solids.iter().all(|it| matches!(&it.body, Body::Roof(all) if check_solid(all).is_ok()))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -1,4 +1,5 @@
 //! Flat polygons in space.
+#![expect(missing_docs, reason = "only Terrane's own crates see it")]
 
 use std::collections::HashSet;
 

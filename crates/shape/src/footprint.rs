@@ -72,6 +72,11 @@ impl Footprint {
         self.origin
     }
 
+    /// Each an anticlockwise ring and its clockwise holes, from the [origin](Self::origin).
+    pub fn polygons(&self) -> &[Vec<Vec<DVec2>>] {
+        &self.parts
+    }
+
     /// Whether rings crossed or overlapped, so that repair changed its area.
     pub fn was_repaired(&self) -> bool {
         self.repaired

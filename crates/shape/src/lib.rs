@@ -15,6 +15,7 @@
 //! ```
 
 mod building;
+mod closed;
 mod derivation;
 mod error;
 mod face;
@@ -29,6 +30,15 @@ mod skeleton;
 mod tests;
 
 pub use building::{Body, Building, Finish, Mark, Projection, Solid, Step, Terminal, Wall};
+pub use closed::{Flaw, check_solid};
 pub use error::Error;
 pub use footprint::Footprint;
 pub use language::Grammar;
+
+/// For Terrane's other crates. It may change in any release.
+#[doc(hidden)]
+pub mod geometry {
+    pub use crate::closed::volume;
+    pub use crate::face::Face;
+    pub use crate::plan::{Ring, area, contains, distance_to_edge, edges};
+}

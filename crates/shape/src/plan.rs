@@ -33,6 +33,15 @@ pub fn area(ring: &[DVec2]) -> f64 {
     edges(ring).map(|[a, b]| (a - ring[0]).perp_dot(b - ring[0])).sum::<f64>() / 2.0
 }
 
+/// Whether a point is within a ring, whichever way that runs.
+pub fn contains(ring: &[DVec2], at: DVec2) -> bool {
+    let crosses = |[a, b]: &[DVec2; 2]| {
+        (a.y > at.y) != (b.y > at.y) && at.x < a.x + (at.y - a.y) / (b.y - a.y) * (b.x - a.x)
+    };
+    edges(ring).filter(crosses).count() % 2 == 1
+}
+
+/// From the nearest point between two ends.
 pub fn distance_to_edge(at: DVec2, [a, b]: [DVec2; 2]) -> f64 {
     let share = (at - a).dot(b - a) / (b - a).length_squared().max(f64::MIN_POSITIVE);
     at.distance(a.lerp(b, share.clamp(0.0, 1.0)))

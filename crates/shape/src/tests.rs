@@ -2,7 +2,6 @@ mod checking;
 mod deriving;
 mod reading;
 mod roofs;
-mod solids;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -1,5 +1,6 @@
 //! The command line: its commands, and how they end.
 
+mod city;
 mod demo;
 mod derive;
 mod facade;
@@ -49,6 +50,8 @@ enum Command {
     TrainFacade(train_facade::TrainFacade),
     /// Build houses on footprints with a shape grammar
     Derive(Box<derive::Derive>),
+    /// Model closed, georeferenced buildings with roofs and windows from laser scans
+    City(Box<city::City>),
     /// Compress plants into a small instanced glTF scene, or plant a forest of new ones
     Forest(Box<forest::Forest>),
     /// Run a recipe
@@ -151,6 +154,7 @@ pub fn main() -> ExitCode {
         Command::Facade(facade) => facade.run(&session),
         Command::Derive(derive) => derive.run(&session),
         Command::TrainFacade(train) => train.run(&session),
+        Command::City(city) => city.run(&session),
         Command::Forest(forest) => forest.run(&session),
         Command::Run(arguments) => session.run(&arguments.plan()?),
         Command::Check(arguments) => {

@@ -1,7 +1,12 @@
 //! The stages: thin adapters from options and typed inputs to the library.
 
 mod amplify;
+mod city;
+mod city_mesh;
+mod city_table;
+mod cityjson;
 mod cloud;
+mod combine;
 mod dem;
 mod derive;
 mod facade_files;
@@ -31,9 +36,11 @@ mod street;
 mod study;
 mod style;
 mod stylize;
+mod tileset;
 mod train_facade;
 mod transfer;
 mod view;
+mod village;
 
 use std::path::{Path, PathBuf};
 
@@ -84,6 +91,13 @@ pub fn catalog() -> Catalog {
         .with::<train_facade::TrainFacade>()
         .with::<facade_files::FacadeFiles>()
         .with::<facade_mesh::FacadeMesh>()
+        .with::<village::Village>()
+        .with::<city::City>()
+        .with::<city_table::CityTable>()
+        .with::<city_mesh::CityMesh>()
+        .with::<cityjson::CityJson>()
+        .with::<tileset::WriteTileset>()
+        .with::<combine::Combine>()
         .with::<gltf::Gltf>()
         .with::<preview::Preview>()
 }
@@ -111,6 +125,7 @@ artifacts! {
     Cloud((String, terrane_geo::Cloud)) = "a point cloud";
     Footprints(terrane_geo::Footprints) = "footprints";
     Facades(terrane_city::Reconstruction) = "facades";
+    Buildings(terrane_district::District) = "buildings";
 }
 
 #[derive(Deserialize, Serialize)]
@@ -122,11 +137,13 @@ struct Scene {
     /// The azimuth that it faces, if it has a front.
     front: Option<f64>,
     trees: Option<Trees>,
+    /// A preview then puts none under it.
+    has_ground: bool,
 }
 
 impl Scene {
     fn new(whole: terrane_scene::Scene, front: Option<f64>) -> Self {
-        Self { whole, sample: None, front, trees: None }
+        Self { whole, sample: None, front, trees: None, has_ground: false }
     }
 }
 

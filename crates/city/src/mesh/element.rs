@@ -38,7 +38,7 @@ pub fn bare(corners: &[DVec2], depth: f64, wall: Stuff, pane: Stuff) -> Parts {
 
 /// The scan does not show them, so they follow from the size. A doorway, or an opening that a
 /// gable cuts, has none.
-fn panes(class: Class, corners: &[DVec2]) -> Vec<Vec<DVec2>> {
+pub fn panes(class: Class, corners: &[DVec2]) -> Vec<Vec<DVec2>> {
     let &[_, right, size, left] = corners else { return Vec::new() };
     if class == Class::Doorway || (size.y - left.y).abs() > 1e-6 || size.min_element() < 4.0 * FRAME
     {

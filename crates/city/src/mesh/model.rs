@@ -2,9 +2,10 @@
 
 use glam::{DAffine3, DVec2, DVec3, Vec2};
 use terrane_scene::Instance;
+use terrane_shape::geometry::contains;
 use terrane_shape::{Body, Finish, Projection, Solid};
 
-use super::surface::{contains, triangulate};
+use super::surface::triangulate;
 use super::{Parts, Stuff};
 use crate::building::Built;
 

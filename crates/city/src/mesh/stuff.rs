@@ -1,4 +1,5 @@
 //! What things are made of.
+#![expect(missing_docs, reason = "only Terrane's own crates see it")]
 
 use ndarray::Array2;
 use terrane_scene::{Geometry, Material, Texture};
@@ -18,6 +19,8 @@ pub enum Stuff {
     Photo,
     Frame,
     Glass,
+    /// That of a window which nothing showed.
+    InferredGlass,
     Wood,
     Shade,
 }
@@ -42,6 +45,7 @@ impl Stuff {
             }
             Self::Frame => ("frame", [238, 236, 230]),
             Self::Glass => ("glass", [66, 92, 116]),
+            Self::InferredGlass => ("inferred glass", [92, 112, 130]),
             Self::Wood => ("door", [108, 70, 44]),
             Self::Shade => ("doorway", [48, 44, 42]),
         };

@@ -4,20 +4,10 @@
 use glam::{DQuat, DVec2, DVec3};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 use terrane_scene::Geometry;
+use terrane_shape::geometry::{contains, edges};
 
 /// The turn of a plane that at first faces south.
 pub struct Sheet(pub DQuat);
-
-fn edges(polygon: &[DVec2]) -> impl Iterator<Item = [DVec2; 2]> {
-    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
-}
-
-pub fn contains(polygon: &[DVec2], at: DVec2) -> bool {
-    let crosses = |[a, b]: &[DVec2; 2]| {
-        (a.y > at.y) != (b.y > at.y) && at.x < a.x + (at.y - a.y) / (b.y - a.y) * (b.x - a.x)
-    };
-    edges(polygon).filter(crosses).count() % 2 == 1
-}
 
 /// The triangles of a polygon less its holes, which may overlap. None crosses the edge of a patch.
 pub fn triangulate(

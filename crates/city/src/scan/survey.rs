@@ -175,6 +175,10 @@ impl Survey {
         Some(survey)
     }
 
+    pub fn is_large(&self, options: &Options) -> bool {
+        self.outline.area() >= options.min_width_m * options.min_height_m
+    }
+
     pub fn pixel(&self) -> f64 {
         f64::from(self.pixel_cm) / 100.0
     }

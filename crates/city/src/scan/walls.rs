@@ -56,6 +56,13 @@ pub struct Wall {
 }
 
 impl Wall {
+    /// A straight one between these ends and heights.
+    pub fn known([start, end]: [DVec2; 2], heights: [f64; 2]) -> Self {
+        let (along, length) = (end - start).normalize_and_length();
+        let (margins, bend) = ([TOLERANCE; 2], DVec3::ZERO);
+        Self { start, along, length, heights, margins, bend, area: 0.0, merit: 0.0 }
+    }
+
     /// How far a point lies along it, and how far on the right of its surface.
     pub fn local(&self, point: DVec2) -> DVec2 {
         let x = (point - self.start).dot(self.along);

@@ -121,6 +121,12 @@ impl Georeference {
             .is_some_and(|crs| crs.is_geographic())
     }
 
+    /// The metres in a unit of the file's own x, y and z, if [`metric_crs`](Self::metric_crs) is
+    /// only its CRS in other units.
+    pub fn units_m(&self) -> Option<[f64; 3]> {
+        (self.scaled_crs == self.metric_crs).then_some(self.scale)
+    }
+
     pub(super) fn to_metres(&self, points: &mut [Point]) -> Result<(), String> {
         self.project(points.iter_mut().map(|point| &mut point.position).collect())
     }
@@ -160,7 +166,7 @@ fn true_to_scale(crs: &Option<String>, point: [f64; 3], in_degrees: bool) -> Opt
 }
 
 /// Heights stay as they are.
-fn reproject(
+pub(crate) fn reproject(
     points: &mut [&mut [f64; 3]],
     from: &Option<String>,
     to: &Option<String>,

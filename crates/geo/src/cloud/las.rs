@@ -215,11 +215,17 @@ impl Source for Las {
         let point = |(position, intensity): (_, u16)| Point {
             position,
             intensity: intensity.into(),
-            colour: [0.0; 3],
+            ..Point::default()
         };
         points.extend(positions.zip(batch.intensity()).map(point));
         for (point, (r, g, b)) in points.iter_mut().zip(batch.rgb().into_iter().flatten()) {
             point.colour = [r, g, b].map(f32::from);
+        }
+        let returns = batch.return_number().zip(batch.number_of_returns());
+        for ((point, class), (own, all)) in
+            points.iter_mut().zip(batch.classification()).zip(returns)
+        {
+            (point.class, point.is_passed) = (class, own > 0 && own < all);
         }
         let las::Bounds { min, max } = self.reader.header().bounds();
         let spans = [[min.x, max.x], [min.y, max.y], [min.z, max.z]];
@@ -271,6 +277,9 @@ pub fn laz(cloud: &Cloud, crs: Option<&str>) -> Result<Vec<u8>, Error> {
                 z,
                 intensity,
                 color,
+                classification: las::point::Classification::new(
+                    cloud.classes.get(index).copied().unwrap_or(0),
+                )?,
                 gps_time: Some(0.0),
                 ..Default::default()
             })?;

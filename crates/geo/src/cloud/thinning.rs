@@ -43,16 +43,21 @@ impl Thinner {
             cloud.intensities = kept.iter().map(|point| point.intensity).collect();
         }
         if varies(|a, b| a.colour != b.colour) {
-            // Files use 1, 255 or 65,535 for white, whatever their format prescribes.
-            let scale = match kept.iter().flat_map(|point| point.colour).fold(0.0, f32::max) {
-                ..=1.0 => 255.0,
-                ..=255.0 => 1.0,
-                _ => 255.0 / 65535.0,
-            };
+            let scale = colour_scale(&kept);
             cloud.colours =
                 kept.iter().map(|point| point.colour.map(|v| (v * scale).round() as u8)).collect();
         }
         Cloud { georeference, ..cloud }
+    }
+}
+
+/// What takes colours to bytes. Files use 1, 255 or 65,535 for white, whatever their format
+/// prescribes.
+pub fn colour_scale(points: &[Point]) -> f32 {
+    match points.iter().flat_map(|point| point.colour).fold(0.0, f32::max) {
+        ..=1.0 => 255.0,
+        ..=255.0 => 1.0,
+        _ => 255.0 / 65535.0,
     }
 }
 

@@ -14,6 +14,7 @@ pub enum Role {
     Normal,
     Tangent,
     Uv,
+    Feature,
     Index,
     Translation,
     Rotation,
@@ -71,7 +72,7 @@ impl Buffer {
             "componentType": C::CODE,
             "count": elements.len(),
             "type": match role {
-                Role::Index => "SCALAR",
+                Role::Index | Role::Feature => "SCALAR",
                 Role::Uv => "VEC2",
                 Role::Tangent | Role::Rotation => "VEC4",
                 _ => "VEC3",
@@ -96,6 +97,12 @@ impl Buffer {
         self.views.len() - 1
     }
 
+    /// The same for a column of a table, which starts at a multiple of 8 bytes.
+    pub fn column(&mut self, bytes: &[u8]) -> usize {
+        self.views.push(View { role: None, stride: 8, data: bytes.into() });
+        self.views.len() - 1
+    }
+
     pub fn unpacked_bytes(&self) -> usize {
         self.views.iter().map(|view| view.data.len()).sum()
     }
@@ -107,11 +114,14 @@ impl Buffer {
         let (mut binary, mut fallback, mut views) = (Vec::new(), 0, Vec::new());
         for (view, packed) in self.views.into_iter().zip(packed) {
             let length = view.data.len();
+            if view.role.is_none() {
+                binary.resize(binary.len().next_multiple_of(view.stride), 0);
+            }
             let mut entry =
                 json!({ "buffer": 0, "byteOffset": binary.len(), "byteLength": length });
             match view.role {
                 Some(Role::Index) => entry["target"] = 34963.into(),
-                Some(Role::Position | Role::Normal | Role::Tangent | Role::Uv) => {
+                Some(Role::Position | Role::Normal | Role::Tangent | Role::Uv | Role::Feature) => {
                     entry["target"] = 34962.into();
                     entry["byteStride"] = view.stride.into();
                 }
@@ -151,7 +161,7 @@ impl View {
     fn pack(&self, role: Role) -> (Vec<u8>, &'static str, &'static str) {
         let filter = match role {
             Role::Index => return (self.pack_triangles(), "TRIANGLES", "NONE"),
-            Role::Position => "NONE",
+            Role::Position | Role::Feature => "NONE",
             Role::Normal | Role::Tangent => "OCTAHEDRAL",
             Role::Rotation => "QUATERNION",
             Role::Uv | Role::Translation | Role::Scale => "EXPONENTIAL",

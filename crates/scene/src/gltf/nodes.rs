@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 use meshopt::{EncodeExpMode, encode_filter_exp, encode_filter_quat};
 use serde::Serialize;
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use super::buffer::{Buffer, Role};
@@ -32,6 +33,8 @@ pub struct Node {
     children: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     extensions: Option<Box<Value>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extras: Option<Box<RawValue>>,
 }
 
 impl Node {
@@ -90,7 +93,10 @@ impl Tree {
                 }),
             }
             if profile == Profile::Portable || object.mesh.is_some() {
-                tree.add_under(object.tile, Node { name: Some(object.name.clone()), ..node });
+                let extras =
+                    object.attributes.clone().and_then(|text| RawValue::from_string(text).ok());
+                let name = Some(object.name.clone());
+                tree.add_under(object.tile, Node { name, extras, ..node });
             }
         }
         for ((tile, mesh), batch) in batches {

@@ -5,7 +5,7 @@ use meshopt::{encode_filter_oct, optimize_vertex_cache_strip, optimize_vertex_fe
 use serde_json::{Value, json};
 
 use super::buffer::{Buffer, Role};
-use super::y_up;
+use super::{FEATURES, y_up};
 use crate::{Geometry, Scene};
 
 /// About a degree and a half.
@@ -104,7 +104,15 @@ fn primitive(
         }
         .into();
     }
-    json!({ "attributes": attributes, "indices": indices })
+    let mut primitive = json!({ "attributes": attributes, "indices": indices });
+    if !geometry.features.is_empty() {
+        let ids: Vec<_> = order.iter().map(|&i| geometry.features[i] as f32).collect();
+        primitive["attributes"]["_FEATURE_ID_0"] = buffer.push::<f32>(Role::Feature, &ids).into();
+        let count = geometry.features.chunk_by(|a, b| a == b).count();
+        primitive["extensions"][FEATURES]["featureIds"] =
+            json!([{ "featureCount": count, "attribute": 0, "propertyTable": 0 }]);
+    }
+    primitive
 }
 
 /// For each vertex of flat cards whose texture is not mirrored, the way in which u grows.

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::solids::{Triangle, check};
+use crate::closed::{Flaw, Triangle, check_solid as check};
 
 fn pyramid(shift: DVec3) -> Vec<Triangle> {
     let [o, x, y, z] = [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z].map(|at| at + shift);
@@ -16,11 +16,11 @@ fn the_check_tells_broken_solids_from_sound_ones() {
     let flip = |&[a, b, c]: &Triangle| [c, b, a];
     assert_eq!(check(&sound), Ok(()));
     assert_eq!(with([2.0, 0.0, 0.0]), Ok(()));
-    assert_eq!(with([0.2, 0.2, 0.2]), Err("cuts itself"));
-    assert_eq!(with([0.33, 0.33, 0.3399]), Err("cuts itself"));
-    assert_eq!(with([0.0; 3]), Err("open"));
-    assert_eq!(check(&sound[1..]), Err("open"));
-    assert_eq!(check(&[&sound[1..], &[flip(&sound[0])]].concat()), Err("open"));
-    assert_eq!(check(&sound.iter().map(flip).collect::<Vec<_>>()), Err("inside out"));
-    assert_eq!(check(&[sound[0], flip(&sound[0])]), Err("cuts itself"));
+    assert_eq!(with([0.2, 0.2, 0.2]), Err(Flaw::CutsItself));
+    assert_eq!(with([0.33, 0.33, 0.3399]), Err(Flaw::CutsItself));
+    assert_eq!(with([0.0; 3]), Err(Flaw::Open));
+    assert_eq!(check(&sound[1..]), Err(Flaw::Open));
+    assert_eq!(check(&[&sound[1..], &[flip(&sound[0])]].concat()), Err(Flaw::Open));
+    assert_eq!(check(&sound.iter().map(flip).collect::<Vec<_>>()), Err(Flaw::InsideOut));
+    assert_eq!(check(&[sound[0], flip(&sound[0])]), Err(Flaw::CutsItself));
 }

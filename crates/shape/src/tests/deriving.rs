@@ -3,7 +3,7 @@
 use glam::DVec3;
 use proptest::prelude::*;
 
-use super::solids::{check, volume};
+use crate::closed::{check_solid as check, volume};
 use crate::{Body, Building, Footprint, Grammar};
 
 fn grammar(rules: &str) -> Grammar {

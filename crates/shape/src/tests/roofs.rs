@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::solids::{check, volume};
+use crate::closed::{check_solid as check, volume};
 use crate::face::Face;
 use crate::plan::{Ring, area, distance_to_edge, edges, enclosed, repair};
 use crate::skeleton::{Pitch, roof};

@@ -1,13 +1,17 @@
 //! `terrane demo`
 
+mod index;
+
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use terrane::engine::Recipe;
+use terrane::engine::{Recipe, Report, write_whole};
 use toml_edit::Array;
 
-use super::job::{JobArgs, PreviewArgs, text};
-use super::{Failure, Session, facade, forest, panorama};
+use super::job::{Draft, JobArgs, PreviewArgs, text};
+use super::{Failure, Session, city, facade, forest, panorama, print};
+
+const VILLAGE: &str = include_str!("../../pipeline/village.toml");
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Name {
@@ -15,13 +19,17 @@ enum Name {
     Panorama,
     /// A simulated scan of a street, and the facades found in it
     Facade,
+    /// Simulated scans of a village, and the closed buildings modelled from them
+    City,
     /// Grown trees, amplified into a forest on a lake shore
     Forest,
+    /// The terrain, the village and a forest in one scene
+    Landscape,
 }
 
 #[derive(Args)]
 pub struct Demo {
-    /// Which demo [default: all]
+    /// Which demo [default: all, with a page index.html of their pictures and figures]
     name: Option<Name>,
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "terrane-demo")]
@@ -33,57 +41,90 @@ pub struct Demo {
 
 impl Demo {
     pub fn run(self, session: &Session) -> Result<(), Failure> {
-        match self.name {
-            Some(Name::Facade) => self.facade(session),
-            Some(Name::Forest) => self.forest(session),
-            None if self.settings.is_empty() => {
-                self.facade(session).and(self.panorama(session)).and(self.forest(session))
-            }
-            Some(Name::Panorama) | None => self.panorama(session),
+        if self.name.is_some() || !self.settings.is_empty() {
+            return self.make(self.name.unwrap_or(Name::Panorama), session).map(drop);
         }
+        let made = |&name: &Name| Ok((name, self.make(name, session)?));
+        let all = Name::value_variants().iter().map(made).collect::<Result<Vec<_>, Failure>>()?;
+        let page = self.out.join("index.html");
+        write_whole(&page, index::page(&all).as_bytes()).map_err(Failure::work)?;
+        print(&format!("{}\n", page.display()))
     }
 
-    /// Runs the recipe that makes a demo's input, and starts its job.
-    fn prepare(&self, session: &Session, recipe: &str, output: &str) -> Result<JobArgs, Failure> {
-        session.run(&Recipe::built_in(recipe)?.plan(&terrane::catalog(), Some(&self.out))?)?;
-        Ok(JobArgs {
-            output: Some(self.out.join(output)),
-            settings: self.settings.clone(),
-            print_recipe: false,
-        })
+    /// Runs the recipe that makes a demo's input, and then its job.
+    fn make(&self, name: Name, session: &Session) -> Result<Report, Failure> {
+        let (input, recipe, output) = match name {
+            Name::Panorama => {
+                (include_str!("../../pipeline/mountains.toml"), panorama::RECIPE, "panorama.png")
+            }
+            Name::Facade => {
+                (include_str!("../../pipeline/street.toml"), facade::RECIPE, "street.glb")
+            }
+            Name::City => (VILLAGE, city::RECIPE, "city.glb"),
+            Name::Forest => (
+                include_str!("../../pipeline/shore.toml"),
+                include_str!("../../pipeline/woodland.toml"),
+                "forest.glb",
+            ),
+            Name::Landscape => {
+                (VILLAGE, include_str!("../../pipeline/landscape.toml"), "landscape.glb")
+            }
+        };
+        session.run(&Recipe::built_in(input)?.plan(&terrane::catalog(), Some(&self.out))?)?;
+        let (output, settings) = (Some(self.out.join(output)), self.settings.clone());
+        let job = JobArgs { output, settings, print_recipe: false };
+        let mut draft = job.draft(recipe)?;
+        if !matches!(name, Name::Panorama) {
+            PreviewArgs::default().apply(&mut draft)?;
+        }
+        self.fill(name, &mut draft)?;
+        session.report(&draft.plan()?)
     }
 
-    fn files(&self, name: &str) -> Result<Option<Array>, Failure> {
-        Ok(Some(Array::from_iter([text(&self.out.join(name))?])))
+    fn files(&self, names: &[&str]) -> Result<Option<Array>, Failure> {
+        Ok(Some(names.iter().map(|name| text(&self.out.join(name))).collect::<Result<_, _>>()?))
     }
 
-    fn panorama(&self, session: &Session) -> Result<(), Failure> {
-        let job =
-            self.prepare(session, include_str!("../../pipeline/mountains.toml"), "panorama.png")?;
-        let mut draft = job.draft(panorama::RECIPE)?;
-        draft.set("terrain.files", self.files("dem.tif")?);
-        draft.set("cover.files", self.files("landcover.tif")?);
-        draft.set("cover.legend", Some("worldcover"));
-        draft.finish(session)
-    }
-
-    fn forest(&self, session: &Session) -> Result<(), Failure> {
-        let job = self.prepare(session, include_str!("../../pipeline/shore.toml"), "forest.glb")?;
-        let mut draft = job.draft(include_str!("../../pipeline/woodland.toml"))?;
-        draft.set("terrain.files", self.files("shore.tif")?);
-        draft.set("cover.files", self.files("shore_cover.tif")?);
-        forest::name_levels(&mut draft)?;
-        PreviewArgs::default().apply(&mut draft)?;
-        draft.finish(session)
-    }
-
-    fn facade(&self, session: &Session) -> Result<(), Failure> {
-        let job =
-            self.prepare(session, include_str!("../../pipeline/street.toml"), "street.glb")?;
-        let mut draft = job.draft(facade::RECIPE)?;
-        draft.set("cloud.files", self.files("street.laz")?);
-        facade::name_files(&mut draft)?;
-        PreviewArgs::default().apply(&mut draft)?;
-        draft.finish(session)
+    fn fill(&self, name: Name, draft: &mut Draft) -> Result<(), Failure> {
+        let mut ground = |dem: &str, cover: &str| {
+            draft.set("terrain.files", self.files(&[dem])?);
+            draft.set("cover.files", self.files(&[cover])?);
+            Ok::<_, Failure>(())
+        };
+        match name {
+            Name::Panorama => {
+                ground("dem.tif", "landcover.tif")?;
+                draft.set("cover.legend", Some("worldcover"));
+            }
+            Name::Facade => {
+                draft.set("cloud.files", self.files(&["street.laz"])?);
+                facade::name_files(draft)?;
+            }
+            Name::City => {
+                draft.add("footprints", "footprints", &[]);
+                draft.set("city.footprints", Some("footprints"));
+                draft.set("city.infer", Some(true));
+                draft.add("cityjson", "cityjson", &[]);
+                draft.add("tileset", "tileset", &[]);
+                for (stage, ending) in [
+                    ("cityjson", "city.json"),
+                    ("tileset", "tileset.json"),
+                    ("table", "buildings.csv"),
+                ] {
+                    draft.set(&format!("{stage}.buildings"), Some("city"));
+                    draft.set_beside(&format!("{stage}.file"), ending)?;
+                }
+            }
+            Name::Forest => {
+                ground("shore.tif", "shore_cover.tif")?;
+                forest::name_levels(draft)?;
+            }
+            Name::Landscape => ground("village.tif", "village_cover.tif")?,
+        }
+        if matches!(name, Name::City | Name::Landscape) {
+            draft.set("city.files", self.files(&["village_airborne.laz", "village_fronts.laz"])?);
+            draft.set("footprints.file", Some(text(&self.out.join("village.geojson"))?));
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use terrane::engine::{Problem, Recipe, escape};
+use terrane::engine::{Plan, Problem, Recipe, escape};
 use toml_edit::{Array, DocumentMut, Item, Table, Value};
 
 use super::{Failure, Session, print};
@@ -37,7 +37,7 @@ impl PreviewArgs {
         draft.set_beside("preview.file", "preview.png")?;
         draft.set("preview.file", self.preview.as_deref().map(text).transpose()?);
         if self.no_preview {
-            draft.document["stages"].as_table_mut().map(|stages| stages.remove("preview"));
+            draft.remove("preview");
         }
         Ok(())
     }
@@ -131,6 +131,20 @@ impl Draft<'_> {
         *item = Item::Value(value.into());
     }
 
+    /// Removes `STAGE` or `STAGE.OPTION`.
+    pub fn remove(&mut self, key: &str) {
+        let stages = &mut self.document["stages"];
+        let (table, key) = match key.split_once('.') {
+            Some((stage, option)) => (&mut stages[stage], option),
+            None => (stages, key),
+        };
+        table.as_table_mut().map(|table| table.remove(key));
+    }
+
+    pub fn has(&self, stage: &str) -> bool {
+        self.document["stages"].get(stage).is_some()
+    }
+
     /// Adds a stage, each of whose `inputs` is the stage of that name.
     pub fn add(&mut self, stage: &str, kind: &str, inputs: &[&str]) {
         self.set(&format!("{stage}.type"), Some(kind));
@@ -158,12 +172,21 @@ impl Draft<'_> {
         Ok(Some(all).filter(|all| !all.is_empty()))
     }
 
-    pub fn finish(mut self, session: &Session) -> Result<(), Failure> {
+    fn recipe(&self) -> Result<Recipe, Failure> {
         let mut recipe = Recipe::built_in(&self.document.to_string())?;
         self.job.settings.iter().try_for_each(|setting| recipe.set(setting))?;
+        Ok(recipe)
+    }
+
+    pub fn plan(&self) -> Result<Plan, Failure> {
+        Ok(self.recipe()?.plan(&terrane::catalog(), None)?)
+    }
+
+    pub fn finish(mut self, session: &Session) -> Result<(), Failure> {
         if !self.job.print_recipe {
-            return session.run(&recipe.plan(&terrane::catalog(), None)?);
+            return session.run(&self.plan()?);
         }
+        self.recipe()?;
         for (key, value) in self.job.settings.iter().filter_map(|setting| setting.split_once('=')) {
             let value = value.parse().or_else(|_| self.input(Path::new(value)))?;
             self.set(key, Some(value));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use terrane::compute::{Choice, Device};
-use terrane::engine::{Cache, Plan, Problem, Settings, write_whole};
+use terrane::engine::{Cache, Plan, Problem, Report, Settings, write_whole};
 
 use super::{Failure, print};
 
@@ -97,6 +97,11 @@ impl Session {
 
     /// Runs the plan and prints the names of the files that it wrote.
     pub fn run(&self, plan: &Plan) -> Result<(), Failure> {
+        self.report(plan).map(drop)
+    }
+
+    /// The same, and returns the report.
+    pub fn report(&self, plan: &Plan) -> Result<Report, Failure> {
         self.report.iter().try_for_each(|path| plan.check_output(path).map(drop))?;
         let mut settings = Settings::default();
         (settings.seed, settings.quiet) = (self.seed, self.quiet);
@@ -108,6 +113,6 @@ impl Session {
                 serde_json::to_string_pretty(&report).expect("a report's paths came from text");
             write_whole(path, (json + "\n").as_bytes()).map_err(Failure::work)?;
         }
-        if report.succeeded() { Ok(()) } else { Err(Failure::Reported) }
+        if report.succeeded() { Ok(report) } else { Err(Failure::Reported) }
     }
 }

@@ -12,7 +12,7 @@ use terrane_panorama::{ByClass, Class};
 
 use super::forest::Tiling;
 use super::forest::textures::{Textures, looks};
-use super::{Cover, Plants, Scene, Terrain, Trees, check_geodata, device};
+use super::{Buildings, Cover, Plants, Scene, Terrain, Trees, check_geodata, device};
 
 /// Builds new trees from the branches of some plants, and plants them.
 #[derive(Deserialize, JsonSchema)]
@@ -33,6 +33,8 @@ pub(super) struct Amplify {
     /// Areas that no tree enters, up to their attribute `height` if they have it.
     #[serde(default)]
     obstacles: Vec<Vectors>,
+    /// Buildings that no tree enters.
+    buildings: Option<Link<Buildings>>,
     /// About how many instances a tree has. Each takes some 15 bytes in the profile `web`, and
     /// more give more varied limbs. A tree has at least one for each branch on its trunk.
     #[serde(default = "usual_pieces")]
@@ -113,6 +115,12 @@ impl Stage for Amplify {
                 "give `terrain` too",
             ),
             (
+                !has_ground && self.buildings.is_some(),
+                "buildings",
+                "they have no terrain",
+                "give `terrain` too",
+            ),
+            (
                 !has_ground && self.stocking.is_some(),
                 "stocking",
                 "there is no terrain",
@@ -152,8 +160,11 @@ impl Stage for Amplify {
                 .map(|(it, dem)| read_features(&it.file, &it.reading, dem, context.warnings()));
             Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
         };
-        let (positions, obstacles, mut land) =
+        let (positions, mut obstacles, mut land) =
             (read(self.positions.as_slice())?, read(&self.obstacles)?, Land::default());
+        if let Some((buildings, dem)) = self.buildings.as_ref().zip(dem) {
+            obstacles.extend(context.input(buildings).0.obstacles(dem)?);
+        }
         land.ground = dem.map(|dem| self.ground(dem, context));
         (land.positions, land.obstacles) =
             (self.positions.as_ref().map(|_| &positions[..]), &obstacles);
@@ -180,6 +191,7 @@ impl Stage for Amplify {
             whole: stand.scene(&looks),
             sample: None,
             front: None,
+            has_ground: stand.has_ground(),
             trees: Some(Trees { stand, looks, rows }),
         })
     }

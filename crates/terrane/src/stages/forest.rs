@@ -86,6 +86,7 @@ impl Stage for Forest {
         self.crs.iter().for_each(|crs| stand.set_crs(crs));
         self.tiling.apply(&mut stand, context);
         Ok(Scene {
+            has_ground: false,
             whole: stand.scene(&looks),
             sample,
             front: None,

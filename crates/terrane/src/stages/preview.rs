@@ -69,7 +69,7 @@ impl Stage for Preview {
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
-        let Scene { whole, sample, front, trees } = &*context.input(&self.scene);
+        let Scene { whole, sample, front, trees, has_ground } = &*context.input(&self.scene);
         let azimuth = self.azimuth.unwrap_or(front.map_or(195.0, |front| front - 20.0));
         let all = |scene: &terrane_scene::Scene| (0..scene.objects().len()).collect::<Vec<_>>();
         let synthetic = trees.as_ref().and_then(|trees| Some((trees, trees.rows.as_ref()?)));
@@ -78,7 +78,7 @@ impl Stage for Preview {
         let shown = excerpt.as_ref().unwrap_or(whole);
         let (mut studio, half) =
             (Studio::new(shown, &all(shown), azimuth), self.width as usize / 2);
-        if trees.as_ref().is_some_and(|trees| trees.stand.has_ground()) {
+        if *has_ground {
             studio = studio.without_ground();
         }
         let mut picture = studio

@@ -1,0 +1,67 @@
+//! The page of the demos' pictures and figures. It needs nothing but the files beside it.
+
+use clap::ValueEnum;
+use serde_json::Value;
+use terrane::engine::Report;
+
+use super::Name;
+
+const HEAD: &str = r#"<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Terrane's demos</title>
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+h2 { margin: 2.5rem 0 0; text-transform: capitalize }
+img { width: 100%; border-radius: 4px }
+table { border-collapse: collapse; width: 100%; font-size: 0.9rem }
+th, td { text-align: left; vertical-align: top; padding: 0.2rem 1rem 0.2rem 0; border-top: 1px solid #ddd }
+td:last-child, thead th:last-child { text-align: right; padding-right: 0; white-space: nowrap }
+a { color: #1a5a8a; margin-right: 0.6rem }
+</style>
+<h1>Terrane's demos</h1>
+<p>All inputs are generated from the seed.</p>
+"#;
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// A stage's summary, or else those of its figures that are plain numbers.
+fn figures(stage: &Value) -> String {
+    let all = stage["figures"].as_object().into_iter().flatten();
+    let numbers = all.filter_map(|(name, value)| {
+        Some(format!("{} {}", name.replace('_', " "), (value.as_f64()? * 100.0).round() / 100.0))
+    });
+    stage["summary"].as_str().map_or_else(|| numbers.collect::<Vec<_>>().join(", "), Into::into)
+}
+
+fn section((name, report): &(Name, Report)) -> String {
+    let name = name.to_possible_value().expect("none is hidden");
+    let (title, about) =
+        (name.get_name(), escaped(&name.get_help().cloned().unwrap_or_default().to_string()));
+    let files = report.outputs().filter(|path| path.is_file()).filter_map(|path| path.file_name());
+    let files: Vec<_> = files.map(|name| escaped(&name.to_string_lossy())).collect();
+    let picture = files.iter().rfind(|name| name.ends_with(".png")).cloned().unwrap_or_default();
+    let links: String =
+        files.iter().map(|name| format!("<a href=\"{name}\">{name}</a>\n")).collect();
+    let row = |stage: &Value| {
+        let time = match stage["seconds"].as_f64() {
+            Some(seconds) if stage["cached"] == false => format!("{seconds:.2} s"),
+            _ => "cached".into(),
+        };
+        let name = escaped(stage["name"].as_str().unwrap_or_default());
+        format!("<tr><td>{name}<td>{}<td>{time}\n", escaped(&figures(stage)))
+    };
+    let report = serde_json::to_value(report).expect("a report's paths came from text");
+    let rows: String = report["stages"].as_array().into_iter().flatten().map(row).collect();
+    format!(
+        "<h2>{title}</h2>\n<p>{about}.</p>\n<img src=\"{picture}\" alt=\"{about}\">\n<p>{links}</p>\n\
+         <table>\n<thead><tr><th>Stage<th>Figures<th>Time</thead>\n{rows}</table>\n"
+    )
+}
+
+pub fn page(demos: &[(Name, Report)]) -> String {
+    format!("{HEAD}{}</html>\n", demos.iter().map(section).collect::<String>())
+}

@@ -1,0 +1,116 @@
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_district::{Building, District, Options, Sources, Status, WallPhoto, assemble};
+use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
+use terrane_geo::{CloudOptions, Spool};
+
+use super::{Buildings, Facades, Footprints, Terrain, about, check_crs, paths};
+
+/// Models closed buildings from laser scans: their ground, their roofs, and the windows and doors
+/// of the walls that were seen.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct City {
+    /// Airborne tiles and street scans in any mix, in the formats of `cloud`. There may be any
+    /// number of points; `max_points` is for one building.
+    #[schemars(length(min = 1))]
+    files: Vec<InputFile>,
+    #[serde(flatten)]
+    reading: CloudOptions,
+    /// The buildings' outlines. Default: they are found in the points.
+    footprints: Option<Link<Footprints>>,
+    /// The ground that they stand on. Default: that of the points.
+    terrain: Option<Link<Terrain>>,
+    /// Photographs of walls.
+    #[serde(default)]
+    photos: Vec<Photo>,
+    #[serde(flatten)]
+    options: Options,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Photo {
+    /// The `photo_building` stage of the photograph. Its front is stretched to the wall.
+    facades: Link<Facades>,
+    /// The building's name, as in the table.
+    building: String,
+    /// About where the wall faces, in degrees clockwise from north.
+    #[schemars(range(min = -360, max = 360))]
+    azimuth: f64,
+}
+
+/// Warns of each kind of doubt once, and gives the figures.
+fn report(district: &District, context: &mut Context) {
+    let of = |status| district.buildings.iter().filter(move |it| it.status == status);
+    let doubted = |it: &&Building| it.status == Status::Built && !it.reasons.is_empty();
+    let kinds: [(Vec<_>, _); 3] = [
+        (of(Status::Unscanned).collect(), "footprints without points are left out"),
+        (of(Status::Guessed).collect(), "buildings are partly guessed"),
+        (district.buildings.iter().filter(doubted).collect(), "buildings have a remark"),
+    ];
+    for (all, what) in kinds.iter().filter(|(all, _)| !all.is_empty()) {
+        let (count, name, reasons) = (all.len(), &all[0].name, all[0].reasons.join("; "));
+        context.warn(format!("{what} ({count}), such as {name}: {reasons}"));
+    }
+    let models = || district.models().map(|(_, model)| model);
+    let mut fits: Vec<_> = models().filter_map(|model| model.rms_m).collect();
+    fits.sort_by(f64::total_cmp);
+    let median = fits.get(fits.len() / 2).copied();
+    let [openings, inferred] = [0, 1].map(|at| models().map(|it| it.openings()[at]).sum::<usize>());
+    let fit = median.map(|rms| format!("; median RMS {rms:.2} m")).unwrap_or_default();
+    let count = models().count();
+    let plural = if count == 1 { "" } else { "s" };
+    context.summarise(format!(
+        "{count} building{plural} with {openings} openings, {inferred} of them inferred{fit}"
+    ));
+    context.figure("buildings", count);
+    context.figure("guessed", of(Status::Guessed).count());
+    context.figure("left_out", district.buildings.len() - count);
+    context.figure("openings", openings);
+    context.figure("inferred", inferred);
+    context.figure("median_rms_m", median);
+}
+
+impl Stage for City {
+    const NAME: &str = "city";
+    type Output = Buildings;
+
+    fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
+        check_crs(self.reading.crs.as_deref()).map(|()| Vec::new())
+    }
+
+    fn run(&self, context: &mut Context) -> miette::Result<Buildings> {
+        let footprints = self.footprints.as_ref().map(|link| context.input(link));
+        let terrain = self.terrain.as_ref().map(|link| context.input(link));
+        let fronts: Vec<_> =
+            self.photos.iter().map(|photo| context.input(&photo.facades)).collect();
+        let mut sources = Sources::default();
+        sources.footprints = footprints.as_ref().map(|it| &it.0);
+        sources.dem = terrain.as_ref().map(|it| it.0.dem());
+        for (photo, front) in self.photos.iter().zip(&fronts) {
+            let facade = front.0.facades.first();
+            sources
+                .photos
+                .extend(facade.map(|it| WallPhoto::new(&photo.building, photo.azimuth, it)));
+        }
+        let beside = sources.footprints.map(|it| &it.georeference);
+        let points = Spool::read(&paths(&self.files), &self.reading, beside, context.warnings())?;
+        context.figure("points", points.count());
+        let more = if self.files.len() > 1 { " and the other scans" } else { "" };
+        let district = assemble(&points, &sources, &self.options, context.seed())
+            .map_err(about(format!("{}{more}", self.files[0].display()).as_ref()))?;
+        // The footprints' own stage has told of the features that are no polygons.
+        let told = sources.footprints.map_or(0, |it| it.left_out.len());
+        let own = &district.buildings[..district.buildings.len() - told];
+        for building in own.iter().filter(|it| it.status == Status::Failed) {
+            context.fail_part(format!(
+                "{} is left out: {}",
+                building.name,
+                building.reasons.join("; ")
+            ));
+        }
+        report(&district, context);
+        Ok(Buildings(district))
+    }
+}
