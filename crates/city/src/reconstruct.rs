@@ -165,9 +165,10 @@ pub fn reconstruct(
     })
 }
 
-/// The walls that [`reconstruct`] would find, without openings.
+/// The walls that [`reconstruct`] would find and that can show windows, left blank.
 pub fn blank_walls(cloud: &Cloud, options: &Options, seed: u32) -> Vec<Facade> {
-    scan::surveys(cloud, options, seed).iter().map(blank).collect()
+    let surveys = scan::surveys(cloud, options, seed);
+    surveys.iter().filter(|survey| survey.can_show_windows()).map(blank).collect()
 }
 
 /// For each wall whose ends and heights are known to within a metre or so, the facades that the

@@ -59,7 +59,7 @@ pub(crate) fn surveys_along(
     let survey = |&(ends, heights): &_| {
         let strip = strip::Strip::new(&walls::Wall::known(ends, heights), cloud, &points)?;
         let mut surveys = Survey::new(&strip, &near, cloud, seed)?.split(options);
-        surveys.retain(|survey| survey.is_large(options));
+        surveys.retain(|survey| survey.is_large(options) && survey.can_show_windows());
         Some(surveys)
     };
     lines.par_iter().map(|line| survey(line).unwrap_or_default()).collect()

@@ -129,7 +129,8 @@ pub fn assemble(
             Building { name, attributes, status: Status::Built, reasons: Vec::new(), model: None };
         match sites.get(index) {
             Some(Ok(site)) => {
-                building.reasons.extend(site.repairs.iter().map(|&repair| repair.into()));
+                let repairs = site.repairs.iter().filter(|_| sources.footprints.is_some());
+                repairs.for_each(|repair| building.note(repair));
                 guesses[index].into_iter().for_each(|guess| building.guess(guess));
                 let job = Job {
                     site,

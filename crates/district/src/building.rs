@@ -158,6 +158,16 @@ impl District {
         self.buildings.iter().filter_map(|building| Some((building, building.model.as_ref()?)))
     }
 
+    /// Where the openings that were seen mostly face, in degrees clockwise from north.
+    pub fn front(&self) -> Option<f64> {
+        let solids = self.models().flat_map(|(_, model)| model.solids(Lod::Openings));
+        let seen = solids
+            .flat_map(|solid| &solid.faces)
+            .filter(|face| matches!(face.surface, Surface::Opening { inferred: false, .. }));
+        let outside = seen.map(|face| face.in_metres().normal).sum::<DVec3>().try_normalize()?;
+        Some(outside.x.atan2(outside.y).to_degrees())
+    }
+
     /// The outline of each model as an area on a DEM, with its `height`.
     pub fn obstacles(&self, dem: &Dem) -> Result<Vec<Feature>, Error> {
         let outline = |(_, model): (_, &Model)| {

@@ -19,6 +19,8 @@ const LOWEST: f64 = 1.2;
 const BLOCK: f32 = 0.7;
 /// A roof of which planes cover less counts as guessed.
 const LEAST_COVERAGE: f64 = 0.4;
+/// One that follows from its walls is smoothed so many times more.
+const UNSEEN: f64 = 8.0;
 /// The fit of a larger building is measured on so many of its points.
 const MOST_MEASURED: usize = 20_000;
 
@@ -186,14 +188,15 @@ impl<'a> Job<'a> {
             ..LEAST_COVERAGE => Some("little of its roof was seen"),
             _ => None,
         };
+        let mut smoothing = self.options.smoothing;
         if let Some(guessed) = roof::completed(&scape, &walls.facades(), self.site.origin) {
             (scape, points) = (Roofscape::new(lot, &guessed, false), Vec::new());
+            smoothing *= UNSEEN;
             doubt = Some("its roof was not seen whole, and follows from its walls");
         }
         let top = quantile(scape.points().iter().map(|at| at.z), BLOCK).unwrap_or(usual_top);
         let block = roof::block(lot, ground, top)?;
-        let fitted =
-            (self.options.lod > Lod::Block).then(|| scape.fit(ground, self.options.smoothing));
+        let fitted = (self.options.lod > Lod::Block).then(|| scape.fit(ground, smoothing));
         if matches!(fitted, Some(None)) {
             doubt = doubt.or(Some("its planes make no closed roof, so it is level"));
         }

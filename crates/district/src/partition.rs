@@ -34,9 +34,9 @@ pub struct Partition {
 
 impl Partition {
     /// Lines that come first keep their crossings most exactly. `None` if rounding those makes the
-    /// lot's sides cross.
-    pub fn new(lot: &Lot, lines: &[[DVec2; 2]]) -> Option<Self> {
-        let noding::Nodes { points, sides, pieces } = noding::node(lot, lines);
+    /// lot's sides cross. `pegs` become corners of triangles too.
+    pub fn new(lot: &Lot, lines: &[[DVec2; 2]], pegs: &[DVec2]) -> Option<Self> {
+        let noding::Nodes { points, sides, pieces } = noding::node(lot, lines, pegs);
         let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
         for (index, at) in points.iter().enumerate() {
             (mesh.insert(Point2::new(at.x, at.y)).ok()?.index() == index).then_some(())?;

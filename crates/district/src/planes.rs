@@ -9,8 +9,8 @@ use crate::tops::Tops;
 const NEIGHBOURS: usize = 9;
 /// The cosine of how far a normal may turn from its region's.
 const ALIGNED: f64 = 0.92;
-/// The least and the greatest distance of a point from its plane. In between, it follows the noise.
-const TOLERANCE: [f64; 2] = [0.11, 0.3];
+/// How far a point may lie from its plane in the cleanest scan.
+const TOLERANCE: f64 = 0.11;
 /// The rise in a metre: about 80°.
 const STEEPEST: f64 = 5.5;
 const LEAST_POINTS: usize = 7;
@@ -174,8 +174,9 @@ fn local_plane(tops: &Tops, cell: usize, point: DVec3) -> Option<(Plane, f64)> {
     moments.plane().filter(|_| count >= 6).map(|plane| (plane, moments.rms(&plane)))
 }
 
-/// The facets of at least this area in plan, from the largest.
-pub fn find(tops: &Tops, least_area: f64) -> Vec<Facet> {
+/// The facets of at least this area in plan, from the largest. The tolerance follows the noise, up
+/// to `loosest`.
+pub fn find(tops: &Tops, least_area: f64, loosest: f64) -> Vec<Facet> {
     let (mut normals, mut seeds) = (vec![DVec3::ZERO; tops.points.len()], Vec::new());
     for (cell, point) in tops.filled() {
         if let Some((plane, rms)) = local_plane(tops, cell, point) {
@@ -185,7 +186,7 @@ pub fn find(tops: &Tops, least_area: f64) -> Vec<Facet> {
     }
     seeds.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     let noise = seeds.get(seeds.len() / 4).map_or(0.0, |seed| seed.0);
-    let tolerance = (5.0 * noise).clamp(TOLERANCE[0], TOLERANCE[1]);
+    let tolerance = (5.0 * noise).clamp(TOLERANCE, loosest);
 
     let mut owners = vec![None; tops.points.len()];
     let (mut tried, mut facets) = (vec![false; owners.len()], Vec::<Facet>::new());

@@ -20,6 +20,8 @@ pub use unseen::completed;
 
 const MOST_FACETS: usize = 250;
 const LEAST_FACET: f64 = 0.8;
+/// How far the points of a noisy scan may lie from their plane.
+const LOOSEST: f64 = 0.3;
 /// No roof comes nearer to the ground, or rises more above the highest point.
 pub const LOWEST: f64 = 0.5;
 const OVERSHOOT: f64 = 0.7;
@@ -51,7 +53,7 @@ pub struct Roof {
 
 /// A lot under one level roof.
 pub fn block(lot: &Lot, ground: f64, top: f64) -> Option<Roof> {
-    let partition = Partition::new(lot, &[])?;
+    let partition = Partition::new(lot, &[], &[])?;
     let labels = vec![0; partition.triangles.len()];
     raise(lot, &partition, &labels, &[Plane::level(top.max(ground + LOWEST))], ground)
 }
@@ -72,7 +74,7 @@ impl<'a> Roofscape<'a> {
     pub fn new(lot: &'a Lot, points: &[DVec3], is_certain: bool) -> Self {
         let directions = lot.directions();
         let tops = Tops::new(points, lot.corners(), directions[0]);
-        let mut facets = planes::find(&tops, LEAST_FACET);
+        let mut facets = planes::find(&tops, LEAST_FACET, LOOSEST);
         facets.iter_mut().for_each(|facet| facet.tidy(&directions));
         if is_certain {
             facets.extend(lumps(&tops, &facets));
@@ -183,7 +185,7 @@ impl<'a> Roofscape<'a> {
         (0..4).find_map(|attempt| {
             let shift = DVec2::new(0.0013, 0.0021) * f64::from(attempt);
             let lines: Vec<_> = lines.iter().map(|ends| ends.map(|at| at + shift)).collect();
-            let partition = Partition::new(self.lot, &lines)?;
+            let partition = Partition::new(self.lot, &lines, &[])?;
             let parting = |seam: &Seam, [a, b]: [usize; 2]| {
                 let step = |end: usize| {
                     let at = partition.points[end];

@@ -149,7 +149,7 @@ impl<'a> Studio<'a> {
     }
 
     fn shade(&self, fragment: &Fragment, at: DVec3) -> Vec3 {
-        let light = SKYLIGHT + SUNLIGHT * fragment.facing * self.sunlit(at);
+        let light = SKYLIGHT + SUNLIGHT * fragment.facing * self.sunlit(at, fragment.facing);
         match fragment.colour {
             Some(colour) => mipmaps::decode(colour) * light,
             None => {
@@ -159,9 +159,11 @@ impl<'a> Studio<'a> {
     }
 
     /// The share of the four nearest shadow texels that hide nothing at `at`.
-    fn sunlit(&self, at: DVec3) -> f32 {
-        // A step towards the sun keeps a surface out of its own shadow.
-        let spot = self.sun.project(at + self.sun.backward() * 3.0 * self.sun.pixel_metres());
+    fn sunlit(&self, at: DVec3, facing: f32) -> f32 {
+        // A step towards the sun keeps a surface out of its own shadow. It is longer where the
+        // light only grazes.
+        let step = f64::from(1.0 / facing).clamp(3.0, 20.0) * self.sun.pixel_metres();
+        let spot = self.sun.project(at + self.sun.backward() * step);
         let lit = [[-0.5, -0.5], [0.5, -0.5], [-0.5, 0.5], [0.5, 0.5]].iter().filter(|[dx, dy]| {
             let [x, y] = [spot.x + dx, spot.y + dy].map(|value| value.floor() as isize as usize);
             self.shadows.get(x, y).is_none_or(|nearest| nearest.nearness <= spot.z as f32)

@@ -26,6 +26,8 @@ const BARS: f32 = 0.09;
 const RIM: [f64; 2] = [0.3, 0.5];
 /// The search of a facade takes time by the square of its openings.
 const LONGEST: f64 = 80.0;
+/// Points that are farther apart show no windows.
+const SPARSEST: f32 = 0.36;
 /// Houses of a terrace differ by this much in height.
 const STEP: f64 = 1.5;
 
@@ -177,6 +179,13 @@ impl Survey {
 
     pub fn is_large(&self, options: &Options) -> bool {
         self.outline.area() >= options.min_width_m * options.min_height_m
+    }
+
+    /// An aircraft sees walls too sparsely, and a tree before one is hardly a surface.
+    pub fn can_show_windows(&self) -> bool {
+        let count = |test: fn(&&Label) -> bool| self.labels.iter().filter(test).count();
+        self.spacing < SPARSEST
+            && 7 * count(|it| **it == Label::Wall) > count(|it| **it != Label::Outside)
     }
 
     pub fn pixel(&self) -> f64 {

@@ -14,9 +14,14 @@ use crate::{Error, Options, planes};
 pub const CELL: f64 = 0.5;
 /// The cells on a block's side.
 pub const BLOCK: i64 = 384;
-/// Without classes, a roof is a plane of this area at this height.
-const LEAST_PLANE: f64 = 4.0;
+/// Without classes, a roof is a plane of this area and so many points, within this tolerance and
+/// this rise in a metre, at this height. Foliage has chance planes that are smaller or rougher.
+const LEAST_PLANE: (f64, usize) = (4.0, 16);
+const LOOSEST: f64 = 0.15;
+const STEEPEST: f64 = 2.2;
 const LOWEST: f64 = 1.9;
+/// Points this near to such a plane's are roof too.
+const EDGE: f64 = 0.8;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Cover {
@@ -62,7 +67,16 @@ fn sort(points: &[Return], corner: DVec2, side: f64) -> [Vec<DVec3>; 2] {
     let high: Vec<_> = of(&[Kind::Unknown]).filter(|&at| terrain.clearance(at) > LOWEST).collect();
     let low = of(&[Kind::Unknown]).filter(|&at| terrain.clearance(at) < BARE);
     let tops = Tops::new(&high, [DVec2::ZERO, DVec2::splat(side)].into_iter(), DVec2::X);
-    let cells = planes::find(&tops, LEAST_PLANE).into_iter().flat_map(|facet| facet.cells);
+    let mut facets = planes::find(&tops, LEAST_PLANE.0, LOOSEST);
+    facets.retain(|it| it.cells.len() >= LEAST_PLANE.1 && it.plane.slope.length() < STEEPEST);
+    let mut is_roof = vec![false; tops.points.len()];
+    for cell in facets.into_iter().flat_map(|facet| facet.cells) {
+        // Gutters, parapets and steep edges lie on no plane.
+        let is_near =
+            |(_, at): &(_, DVec3)| tops.points[cell].is_some_and(|own| own.distance(*at) < EDGE);
+        tops.around(cell).filter(is_near).for_each(|(cell, _)| is_roof[cell] = true);
+    }
+    let cells = (0..is_roof.len()).filter(|&cell| is_roof[cell]);
     [cells.filter_map(|cell| tops.points[cell]).collect(), low.chain(of(&[Kind::Ground])).collect()]
 }
 

@@ -18,7 +18,9 @@ const COURTYARD: (f64, f64) = (9.0, 0.2);
 const EXTRA: f64 = 3.0;
 const ASIDE: f64 = 0.4;
 /// In square metres for a metre of outline that is on a line, and for one that is not.
-const OUTLINE: [f64; 2] = [0.2, 1.0];
+const OUTLINE: [f64; 2] = [0.28, 0.8];
+/// The cells between corners of triangles that no line makes.
+const PEGS: usize = 6;
 const MOST_LINES: usize = 800;
 
 fn beside([row, column]: [usize; 2]) -> [[usize; 2]; 4] {
@@ -109,12 +111,16 @@ pub fn around(
         walls.first().map_or_else(|| main_direction(&border, size.max_element()), |it| it.along);
     border.retain(|&at| !walls.iter().any(|wall| wall.is_near(at, 1.5 * CELL)));
     let rest =
-        strokes::merged(strokes::through(border, &[along, along.perp()], CELL), ASIDE, EXTRA);
+        strokes::merged(strokes::through(&border, &[along, along.perp()], CELL), ASIDE, EXTRA);
     let lines: Vec<_> =
         walls.iter().chain(&rest).take(MOST_LINES).map(|it| it.ends(EXTRA)).collect();
 
     let frame = Lot { rings: vec![vec![DVec2::ZERO, size.with_y(0.0), size, size.with_x(0.0)]] };
-    let partition = Partition::new(&frame, &lines)?;
+    // Where lines are missing, the outline can then still follow the cells.
+    let is_peg = |cell: &[usize; 2]| cell.iter().all(|at| at % PEGS == RIM as usize / 2);
+    let cells = ndarray::indices(inside.dim()).into_iter().map(<[usize; 2]>::from);
+    let pegs: Vec<_> = cells.filter(is_peg).map(|cell| middle(cell) + 0.4 * CELL).collect();
+    let partition = Partition::new(&frame, &lines, &pegs)?;
     let mut costs = Array2::zeros((2, partition.triangles.len()));
     for (cell, &is_inside) in inside.indexed_iter() {
         if let Some(triangle) = partition.locate(middle(cell.into())) {

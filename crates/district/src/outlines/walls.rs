@@ -77,6 +77,10 @@ pub fn draw(
             behind(depth).filter(|&cell| seen.get(cell) == Some(&cover)).count() as f64
                 / behind(depth).count() as f64
         };
+        // A fence, a hoarding or a hedge has open ground behind it.
+        if share(BEHIND, Cover::Ground) > 0.7 {
+            continue;
+        }
         let has_roof = share(BEHIND, Cover::Roof) > 0.5 && share(depth, Cover::Unknown) < 0.3;
         // The far side of the building bounds it, where that was seen.
         let backs =

@@ -37,7 +37,7 @@ fn chain(mut nodes: Vec<usize>, [a, b]: [DVec2; 2], points: &[DVec2]) -> Vec<[us
     nodes.array_windows().copied().collect()
 }
 
-pub fn node(lot: &Lot, lines: &[[DVec2; 2]]) -> Nodes {
+pub fn node(lot: &Lot, lines: &[[DVec2; 2]], pegs: &[DVec2]) -> Nodes {
     let mut points: Vec<_> = lot.corners().collect();
     let (mut on_lines, mut sides, mut start) = (vec![Vec::new(); lines.len()], Vec::new(), 0);
     for ring in &lot.rings {
@@ -80,6 +80,7 @@ pub fn node(lot: &Lot, lines: &[[DVec2; 2]]) -> Nodes {
     for (line, on_line) in lines.iter().zip(&mut on_lines) {
         on_line.extend(line.iter().copied().filter_map(&mut inner));
     }
+    pegs.iter().for_each(|&peg| _ = inner(peg));
     let pieces = on_lines.into_iter().zip(lines).flat_map(|(on, &line)| chain(on, line, &points));
     let pieces = pieces.filter(|&[a, b]| is_within(points[a].midpoint(points[b]), SNAP / 2.0));
     Nodes { pieces: pieces.collect(), points, sides }

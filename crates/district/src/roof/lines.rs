@@ -42,7 +42,7 @@ pub fn lines(roof: &Roofscape) -> Vec<[DVec2; 2]> {
         let own = slopes.map(|plane| plane.slope.normalize()).flat_map(|way| [way, way.perp()]);
         let is_new = |way: &DVec2| directions.iter().all(|it| it.perp_dot(*way).abs() > 0.1);
         let ways: Vec<_> = directions.iter().copied().chain(own.filter(is_new)).collect();
-        steps.extend(strokes::through(points, &ways, tops.cell));
+        steps.extend(strokes::through(&points, &ways, tops.cell));
     }
     for step in &mut steps {
         let mut walls = lot.sides().map(Stroke::between);

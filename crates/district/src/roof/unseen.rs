@@ -39,7 +39,7 @@ pub fn completed(roof: &Roofscape, facades: &[&Facade], origin: DVec2) -> Option
     let all = roof.on_planes().count();
     let mut points: Vec<_> =
         roof.on_planes().filter(|at| at.z > walls(at.truncate()) - INDOORS).collect();
-    let is_roof = 5 * points.len() > all;
+    let is_roof = roof.is_certain || 5 * points.len() > all;
     (roof.coverage() < SEEN || !is_roof).then_some(())?;
 
     let outside = front.normal().truncate();

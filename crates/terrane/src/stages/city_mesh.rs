@@ -20,6 +20,6 @@ impl Stage for CityMesh {
 
     fn run(&self, context: &mut Context) -> miette::Result<Scene> {
         let district = &context.input(&self.buildings).0;
-        Ok(Scene::new(district.scene(self.lod.unwrap_or(Lod::Openings)), None))
+        Ok(Scene::new(district.scene(self.lod.unwrap_or(Lod::Openings)), district.front()))
     }
 }
