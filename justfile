@@ -2,7 +2,7 @@
 default:
     @just --list
 
-# Paint generated mountains, model a simulated street and plant a forest, into out/demo
+# Make every demo and a page of them, out/demo/index.html
 demo:
     cargo run --locked --release -- demo --out out/demo
 
@@ -28,6 +28,7 @@ picture:
     cargo run --release -- demo panorama --out out/demo --set "view.size=[1200, 750]" --set save.file=docs/panorama.jpg
     cargo run --release -- demo facade --out out/demo --set preview.width=1200 --set preview.elevation=8 --set preview.file=docs/street.jpg
     cargo run --release -- demo forest --out out/demo --set preview.width=1200 --set preview.file=docs/forest.jpg
+    cargo run --release -- demo landscape --out out/demo --set preview.width=1200 --set preview.file=docs/landscape.jpg
 
 # Paint the gallery, from a folder with the DEMs and paintings that its recipe names
 gallery data="../shared/data":
@@ -57,6 +58,10 @@ bench-amplify part="all" data="../shared/data":
 # Time facade reconstruction beside mere decoding, and on ever longer streets
 bench-facade scan="../shared/data/scans/tls_house.laz":
     cargo bench --locked --bench facade -- {{ quote(absolute_path(scan)) }}
+
+# Score and time city models: `all`, or only `delft` beside 3dfier's result, or `scale`
+bench-city part="all" data="../shared/data/airborne":
+    cargo bench --locked --bench city -- {{ quote(absolute_path(data)) }} {{ quote(part) }}
 
 # Check and time the roofs on the polygons of a GeoJSON file in metres
 bench-roofs footprints="../shared/data/airborne/3dfier_footprints.geojson":

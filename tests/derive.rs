@@ -38,14 +38,6 @@ fn facades(desk: &Desk, building: &str) -> Vec<Value> {
         .collect()
 }
 
-fn document(desk: &Desk) -> Value {
-    serde_json::Deserializer::from_slice(&desk.bytes("out.glb")[20..])
-        .into_iter()
-        .next()
-        .unwrap()
-        .unwrap()
-}
-
 #[test]
 fn each_built_in_grammar_gives_the_same_bytes_at_any_thread_count_and_from_its_printed_rules() {
     let desk = Desk::new();
@@ -90,7 +82,7 @@ fn footprints_give_names_heights_and_a_place_and_a_bad_one_is_left_out() {
         "Pit is left out: hut.rules:4: this cannot be -2",
         "Bow: its outline",
     ]);
-    let (mill, barn, glb) = (facades(&desk, "Mill"), facades(&desk, "Barn"), document(&desk));
+    let (mill, barn, glb) = (facades(&desk, "Mill"), facades(&desk, "Barn"), desk.gltf("out.glb"));
     assert_eq!(mill[0]["outline"][2], json!([12.0, 11.0]));
     assert_eq!(mill[0]["openings"][0]["corners"][2], json!([85_002.0, 447_000.0, 2.0]));
     assert_eq!(glb["asset"]["extras"]["crs"], "EPSG:28992");

@@ -1,13 +1,11 @@
 use std::fmt::Write;
-use std::path::Path;
-use std::process::Command;
 
 use glam::DVec3;
 use image::{Rgba, RgbaImage};
 use serde_json::{Value, json};
 use terrane::compute::random::Stream;
 
-use crate::{Desk, finish};
+use crate::{Desk, finish, viewer};
 
 impl Desk {
     /// With `grove.txt`: four bare trees at map coordinates, as raycloudtools writes them.
@@ -36,19 +34,6 @@ impl Desk {
         desk.write("grove.txt", &text);
         desk
     }
-
-    fn gltf(&self, name: &str) -> Value {
-        let bytes = self.bytes(name);
-        let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
-        serde_json::from_slice(&bytes[20..20 + length]).unwrap()
-    }
-}
-
-/// It validates the files that are added as arguments, and draws them in three.js.
-fn viewer() -> Command {
-    let mut node = Command::new("node");
-    node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/check.js"));
-    node
 }
 
 /// The pixels that the viewer has drawn on.

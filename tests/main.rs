@@ -1,5 +1,6 @@
 //! End-to-end tests of the `terrane` command.
 
+mod city;
 mod derive;
 mod facade;
 mod forest;
@@ -10,7 +11,7 @@ mod recipes;
 mod stylize;
 mod transfer;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use image::{Rgb, RgbImage};
@@ -59,6 +60,12 @@ impl Desk {
         serde_json::from_slice(&self.bytes(name)).unwrap()
     }
 
+    fn gltf(&self, name: &str) -> Value {
+        let bytes = self.bytes(name);
+        let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+        serde_json::from_slice(&bytes[20..20 + length]).unwrap()
+    }
+
     fn picture(&self, name: &str) -> RgbImage {
         image::open(self.path(name)).unwrap().into_rgb8()
     }
@@ -81,6 +88,13 @@ impl Desk {
         self.run(&format!("{arguments} --report report.json"), 0);
         self.json("report.json")["stages"].as_array().unwrap().clone()
     }
+}
+
+/// It validates the files that are added as arguments, and draws them in three.js.
+fn viewer() -> Command {
+    let mut node = Command::new("node");
+    node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/check.js"));
+    node
 }
 
 #[track_caller]

@@ -1,4 +1,4 @@
-mod frontage;
+pub mod frontage;
 
 use std::process::Command;
 

@@ -142,6 +142,7 @@ pub fn assemble(
                         .iter()
                         .filter(|it| it.building == building.name)
                         .collect(),
+                    is_found: sources.footprints.is_none(),
                     options,
                     seed,
                 };
@@ -153,7 +154,10 @@ pub fn assemble(
         Ok(building)
     };
     let all = names.into_par_iter().enumerate().with_max_len(8).map(building);
-    let district = District { buildings: all.collect::<Result<_, Error>>()?, georeference };
+    let mut district = District { buildings: all.collect::<Result<_, Error>>()?, georeference };
+    district.buildings.retain(|it| {
+        it.model.is_some() || sources.footprints.is_some() || it.status == Status::Failed
+    });
     if district.models().next().is_none() {
         return Err(nothing_built(&district, points, &sound));
     }
@@ -185,9 +189,11 @@ fn nothing_built(district: &District, points: &Spool, sites: &[Option<&Site>]) -
                 span(extent(corners))
             ),
             match district.georeference.own_crs() {
-                None => "the points state no CRS: give it with `crs`".into(),
+                None => {
+                    "the points state no CRS: give it with `crs`, and check their `units`".into()
+                }
                 Some(crs) => format!(
-                    "the points were taken to be in {crs}: if they are not, give their CRS with `crs`"
+                    "the points were taken to be in {crs}: if they are not, give their `crs` or `units`"
                 ),
             },
         ),

@@ -17,9 +17,12 @@ const LEAST_POINTS: usize = 5;
 /// Points that are nearer to the bare ground are on it.
 pub const BARE: f64 = 0.3;
 /// No ground is nearer to the middle height of its building's points, and none is assumed nearer
-/// to their lowest than a storey.
+/// than a storey.
 const HEADROOM: f64 = 1.0;
 const STOREY: f64 = 3.0;
+/// How far above the scanned ground a DEM may lie. A coarse one may be well below, and the walls
+/// then reach down to it.
+const DISAGREEMENT: std::ops::Range<f64> = -6.0..1.0;
 
 /// What a building's ground height comes from.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -34,7 +37,7 @@ pub enum GroundSource {
     Lowest,
     /// The heights of its footprint.
     Footprint,
-    /// A storey below its lowest point.
+    /// The lowest of any points around it, or a storey below its roof.
     Assumed,
 }
 
@@ -80,20 +83,18 @@ fn of_kind(points: &[Return], kind: Kind) -> impl Iterator<Item = DVec3> + Clone
     points.iter().filter(move |it| it.kind == kind).map(|it| it.position.into())
 }
 
-/// `near` are the points within the first reach, and `own` the heights of the building's. The
-/// DEM's height and the footprint's count if they are under those.
-pub fn find(
+pub struct Ground {
+    pub height: f64,
+    pub source: GroundSource,
+    pub remark: Option<&'static str>,
+}
+
+/// What the points show of the ground, or else the lowest of those around.
+fn scanned(
     site: &Site,
-    [on_dem, stated]: [Option<f64>; 2],
     (spool, near): (&Spool, &[Return]),
-    own: &[f64],
+    ceiling: f64,
 ) -> Result<(f64, GroundSource), Error> {
-    let [lowest, middle] =
-        [0.0, 0.5].map(|share| quantile(own.iter().copied(), share).unwrap_or(f64::MAX));
-    let is_under = |height: &f64| *height < middle - HEADROOM;
-    if let Some(height) = on_dem.filter(is_under) {
-        return Ok((height, GroundSource::Dem));
-    }
     if let Some(height) = around(site, of_kind(near, Kind::Ground), &REACHES[..1]) {
         return Ok((height, GroundSource::Points));
     }
@@ -106,14 +107,53 @@ pub fn find(
     // In a scan of roofs alone, those would pass for ground.
     let is_ground = |at: &DVec3| {
         terrain.clearance(*at) < BARE
-            && (is_under(&at.z) || !site.contains(at.truncate() - site.origin))
+            && (at.z < ceiling || !site.contains(at.truncate() - site.origin))
     };
-    let bare = around(site, of_kind(&far, Kind::Unknown).filter(is_ground), &REACHES);
-    let feet = Some(lowest).filter(|lowest| *lowest < middle - STOREY);
-    Ok(match (bare, stated.filter(is_under), feet) {
-        (Some(height), ..) => (height, GroundSource::Lowest),
-        (_, Some(height), _) => (height, GroundSource::Footprint),
-        (.., Some(height)) => (height, GroundSource::Lowest),
-        _ => (lowest - STOREY, GroundSource::Assumed),
+    Ok(match around(site, of_kind(&far, Kind::Unknown).filter(is_ground), &REACHES) {
+        Some(height) => (height, GroundSource::Lowest),
+        None => {
+            (far.iter().map(|it| it.position[2]).fold(f64::MAX, f64::min), GroundSource::Assumed)
+        }
     })
+}
+
+/// `near` are the points within the first reach, and `middle` the median height of the building's.
+/// `on_dem` is there if a DEM is, and `stated` if the footprint has heights.
+pub fn find(
+    site: &Site,
+    on_dem: Option<Option<f64>>,
+    stated: Option<f64>,
+    points: (&Spool, &[Return]),
+    middle: f64,
+) -> Result<Ground, Error> {
+    let (height, source) = scanned(site, points, middle - HEADROOM)?;
+    let is_under = |height: &f64| *height < middle - HEADROOM;
+    let agrees =
+        |dem: &f64| source == GroundSource::Assumed || DISAGREEMENT.contains(&(dem - height));
+    let (height, source, remark) = match (on_dem.flatten().filter(is_under).filter(agrees), source)
+    {
+        (Some(dem), _) => {
+            let is_low = source != GroundSource::Assumed && dem < height - DISAGREEMENT.end;
+            (
+                dem,
+                GroundSource::Dem,
+                is_low.then_some("the DEM lies over a metre below its ground points"),
+            )
+        }
+        (None, source) => {
+            let (height, source) = match stated.filter(is_under) {
+                _ if source != GroundSource::Assumed => (height, source),
+                Some(stated) => (stated, GroundSource::Footprint),
+                None => (height.min(middle - STOREY), source),
+            };
+            let why = |dem: Option<f64>| {
+                dem.map_or(
+                    "the DEM does not cover it",
+                    |_| "the DEM disagrees with its points, and is not used",
+                )
+            };
+            (height, source, on_dem.map(why))
+        }
+    };
+    Ok(Ground { height: (height * 1e3).round() / 1e3, source, remark })
 }

@@ -67,7 +67,7 @@ impl Site {
         lots.truncate(lots.partition_point(|lot| lot.area() >= CRUMB).max(1));
         let repairs = [
             spiked.then_some("a spike was cut from its outline"),
-            sound.was_repaired().then_some("its outline crosses itself, and was repaired"),
+            sound.was_repaired().then_some("its outline was repaired"),
         ];
         Ok(Self { origin: sound.origin(), lots, repairs: repairs.into_iter().flatten().collect() })
     }

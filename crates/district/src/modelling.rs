@@ -5,7 +5,7 @@ use terrane_geo::{Kind, Return, Spool};
 use terrane_shape::geometry::volume;
 
 use crate::facades::Walls;
-use crate::ground::{self, GroundSource};
+use crate::ground::{self, Ground, GroundSource};
 use crate::lot::{Lot, Site};
 use crate::roof::{self, Roof, Roofscape};
 use crate::solid::Solid;
@@ -31,6 +31,8 @@ pub struct Job<'a> {
     pub on_dem: Option<Option<f64>>,
     pub stated_ground: Option<f64>,
     pub photos: Vec<&'a WallPhoto<'a>>,
+    /// Its outline was found in the points, and may be false.
+    pub is_found: bool,
     pub options: &'a Options,
     pub seed: u32,
 }
@@ -91,7 +93,7 @@ impl<'a> Job<'a> {
         DVec3::from(point.position) - self.site.origin.extend(0.0)
     }
 
-    /// Gives the building its model, or the reason why it has none.
+    /// Gives the building its model, or the reason why it has none. A false outline gets neither.
     pub fn model(&self, building: &mut Building) -> Result<(), Error> {
         let near = self.points.within(self.site.window(ground::REACHES[0]), SPACING)?;
         let own = |lot: &Lot| {
@@ -110,15 +112,12 @@ impl<'a> Job<'a> {
             building.give_up(Status::Unscanned, "no point lies in its footprint");
             return Ok(());
         };
-        let known = [self.on_dem.flatten(), self.stated_ground];
-        let (ground, ground_source) =
-            ground::find(self.site, known, (self.points, &near), &heights)?;
-        let ground = (ground * 1e3).round() / 1e3;
-        match (ground_source, self.on_dem) {
-            (GroundSource::Assumed, _) => building.guess("nothing shows the ground around it"),
-            (GroundSource::Dem, _) | (_, None) => {}
-            (_, Some(None)) => building.note("the DEM does not cover it"),
-            (_, Some(Some(_))) => building.note("the DEM is not below its points"),
+        let middle = quantile(heights, 0.5).unwrap_or(usual_top);
+        let Ground { height: ground, source: ground_source, remark } =
+            ground::find(self.site, self.on_dem, self.stated_ground, (self.points, &near), middle)?;
+        remark.into_iter().for_each(|remark| building.note(remark));
+        if ground_source == GroundSource::Assumed {
+            building.guess("nothing shows the ground around it");
         }
 
         let mut parts = Vec::new();
@@ -131,6 +130,10 @@ impl<'a> Job<'a> {
                     return Ok(());
                 }
             }
+        }
+        // A spit of ground beside a drop looks like a roof on a map of heights.
+        if self.is_found && usual_top < ground + LOWEST && parts[0].walls.seen() == 0 {
+            return Ok(());
         }
         for photo in &self.photos {
             let largest = &mut parts[0];
@@ -183,6 +186,7 @@ impl<'a> Job<'a> {
         let mut scape = Roofscape::new(lot, &high, *is_classed);
         let mut points = if *is_classed { all } else { scape.highest() };
         let mut doubt = match scape.coverage() {
+            _ if own.is_empty() => Some("a part of it has no points, and is as high as the rest"),
             _ if high.is_empty() => Some("its points all lie near the ground"),
             0.0 => Some("its points show no plane, so its roof is level"),
             ..LEAST_COVERAGE => Some("little of its roof was seen"),

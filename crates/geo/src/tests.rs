@@ -312,3 +312,15 @@ fn bounds_cut_a_dem_before_it_is_averaged_down() {
     assert_eq!(dem.point([0.0; 2]), [500_300.0, 5_199_850.0]);
     assert!(refusal(&path, &within([0.0, 0.0, 10.0, 10.0])).contains("bounds"));
 }
+
+#[test]
+fn sea_level_lies_above_the_ellipsoid_as_the_geoid_does() {
+    // Where the equator meets the prime meridian, EGM96 is 17.16 m above WGS 84.
+    let radius = |geoid_m| {
+        let mut points = [[0.0, 0.0, 100.0]];
+        crate::to_earth(&mut points, "EPSG:3857", geoid_m).unwrap();
+        points[0][0] - 6_378_137.0
+    };
+    assert!((radius(Some(-2.0)) - 98.0).abs() < 1e-3);
+    assert!((radius(None) - 117.16).abs() < 0.01, "{}", radius(None));
+}

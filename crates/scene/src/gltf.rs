@@ -151,9 +151,10 @@ fn materials(scene: &Scene, json: &mut Value, buffer: &mut Buffer) {
     json["samplers"] = samplers.into();
 }
 
+/// Both chunks end at a multiple of 8 bytes, as property tables need.
 fn container(document: &Document, binary: Vec<u8>) -> Result<Vec<u8>, Error> {
     let mut json = serde_json::to_vec(document).expect("all keys are text");
-    json.resize(json.len().next_multiple_of(4), b' ');
+    json.resize((json.len() + 20).next_multiple_of(8) - 20, b' ');
     let chunks = [(b"JSON", json), (b"BIN\0", binary)];
     let chunks = chunks.iter().filter(|(_, data)| !data.is_empty());
     let length = 12 + chunks.clone().map(|(_, data)| 8 + data.len()).sum::<usize>();

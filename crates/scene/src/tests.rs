@@ -239,3 +239,61 @@ fn scores_grow_with_the_difference() {
     assert_eq!((same.ssim, same.flip), (1.0, 0.0));
     assert!(far.ssim < near.ssim && near.ssim < 1.0 && 0.0 < near.flip && near.flip < far.flip);
 }
+
+#[test]
+fn an_appended_scene_keeps_its_place_through_a_turned_coordinate_system() {
+    let corners = |scene: &Scene, object: usize| -> Vec<DVec3> {
+        let draws = scene.draws(&scene.objects()[object]);
+        let placed = draws.flat_map(|(it, _, place)| {
+            it.triangles().flatten().map(move |at| place.transform_point3(at))
+        });
+        placed.map(|at| at + scene.origin).collect()
+    };
+    let convert = |at: DVec3| DQuat::from_rotation_z(0.3) * at + DVec3::X * 77.0;
+    let other = scene(Material::cut_out("leaf", half_clear()), 2, 2);
+    let mut whole = scene(Material::opaque("wall", half_clear()), 1, 0);
+    let all = |points: &mut [[f64; 3]]| {
+        points.iter_mut().for_each(|at| *at = convert((*at).into()).into());
+        Ok::<_, ()>(())
+    };
+    whole.append(other.clone(), all).unwrap();
+    let (found, wanted) = (corners(&whole, 1), corners(&other, 0));
+    assert!(
+        found.len() == 72
+            && found.iter().zip(wanted).all(|(at, own)| at.distance(convert(own)) < 1e-6)
+    );
+    assert!(whole.draws(&whole.objects()[1]).all(|draw| whole.materials[draw.1.0].name == "leaf"));
+}
+
+#[test]
+fn batched_objects_stay_features_with_their_attributes() {
+    let mut scene = scene(Material::opaque("wall", half_clear()), 1, 0);
+    scene.add_object(scene.objects()[0].clone());
+    scene.objects[0].attributes = Some(r#"{"2nd name": "Mühle", "height": 7.5}"#.into());
+    scene.objects[1].attributes = Some(r#"{"2nd name": 12, "empty": ""}"#.into());
+    let glb = to_glb(&scene.batched("tile", DVec3::X), Profile::Portable).unwrap();
+    let file = ::gltf::Glb::from_slice(&glb.bytes).unwrap();
+    let (json, binary): (Value, _) =
+        (serde_json::from_slice(&file.json).unwrap(), file.bin.unwrap());
+    let view = |index: &Value| {
+        let view = &json["bufferViews"][index.as_u64().unwrap() as usize];
+        let [start, length] =
+            ["byteOffset", "byteLength"].map(|key| view[key].as_u64().unwrap() as usize);
+        (start % 8, &binary[start..][..length])
+    };
+    assert_eq!([glb.bytes.len() % 8, binary.len() % 8], [0, 0]);
+    let columns = &json["extensions"]["EXT_structural_metadata"]["propertyTables"][0]["properties"];
+    assert_eq!((glb.draw_calls, columns.as_object().unwrap().len()), (1, 2));
+    assert_eq!(view(&columns["height"]["values"]), (0, bytemuck::cast_slice(&[7.5, -1e38_f64])));
+    assert_eq!(view(&columns["_2nd_name"]["values"]), (0, "Mühle12".as_bytes()));
+    assert_eq!(
+        view(&columns["_2nd_name"]["stringOffsets"]),
+        (0, bytemuck::cast_slice(&[0_u32, 6, 8]))
+    );
+    let ids = &json["meshes"][0]["primitives"][0]["attributes"]["_FEATURE_ID_0"];
+    let ids = view(&json["accessors"][ids.as_u64().unwrap() as usize]["bufferView"]).1;
+    assert_eq!(
+        bytemuck::pod_collect_to_vec::<_, f32>(ids),
+        [0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0]
+    );
+}

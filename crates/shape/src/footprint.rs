@@ -45,7 +45,7 @@ impl Footprint {
         }
         if !corners.iter().all(|at| at.distance(origin) < limits::REACH) {
             return Err(refuse(&format!(
-                "its corners are not all numbers within {} m",
+                "it is over {} m wide, or a corner is no number",
                 limits::REACH
             )));
         }

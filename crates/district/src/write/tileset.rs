@@ -71,6 +71,12 @@ impl<'a> Tileset<'a> {
         Ok(Self { buildings, frame })
     }
 
+    /// Whether [`write`](Self::write) could give a tile this file name.
+    pub fn is_tile_name(name: &str) -> bool {
+        let rest = name.trim_start_matches(['0', '1', '2', '3']);
+        name.starts_with('0') && [".glb", ".lod1.glb", ".lod2.glb", ".lod3.glb"].contains(&rest)
+    }
+
     /// Hands each tile's glTF to `write` with its file name, and returns the tileset's JSON. `folder`
     /// is where that finds them. A far tile has the largest buildings as blocks, and nearer ones
     /// have all of them at each level up to `most`.

@@ -121,10 +121,13 @@ impl Georeference {
             .is_some_and(|crs| crs.is_geographic())
     }
 
-    /// The metres in a unit of the file's own x, y and z, if [`metric_crs`](Self::metric_crs) is
-    /// only its CRS in other units.
+    /// The metres in a unit of [`own_crs`](Self::own_crs) across and up, if
+    /// [`metric_crs`](Self::metric_crs) is only that in other units.
     pub fn units_m(&self) -> Option<[f64; 3]> {
-        (self.scaled_crs == self.metric_crs).then_some(self.scale)
+        let own = self.own_crs.as_deref().filter(|_| self.scaled_crs == self.metric_crs)?;
+        let unit = grid::crs(own).ok()?.linear_units();
+        // The file may be in another unit than its CRS is.
+        Some(if (self.scale[0] / unit - 1.0).abs() < 1e-9 { self.scale } else { [unit; 3] })
     }
 
     pub(super) fn to_metres(&self, points: &mut [Point]) -> Result<(), String> {

@@ -252,3 +252,25 @@ fn thinning_is_even_and_keeps_to_its_limit() {
         limited.len()
     );
 }
+
+#[test]
+fn a_spool_gives_the_same_from_memory_and_from_its_file_less_noise_and_twins() {
+    let place =
+        |index: u32| [f64::from(index % 50) - 20.25, f64::from(index / 50) * 0.7 - 3.0, 4.5];
+    let mut cloud = Cloud::new((0..2000).map(place).collect());
+    cloud.classes = (0..2000).map(|index| [2, 6, 7, 5, 1][index % 5]).collect();
+    let fetch = |held: usize, copies: usize, max_points: u32| {
+        let options = CloudOptions { max_points, ..CloudOptions::default() };
+        let spool = with_file(&laz(&cloud, None).unwrap(), |path| {
+            Spool::read_holding(held, &vec![path; copies], &options, None, &mut Vec::new())
+        });
+        spool.unwrap().within([[-10.25, -3.0], [19.0, 10.5]], 0.0).unwrap()
+    };
+    let points = fetch(usize::MAX, 1, 1000);
+    assert_eq!((points.len(), &points), (30 * 20 * 4 / 5, &fetch(0, 3, 1000)));
+    let kind = |x: f64| points.iter().find(|it| it.position == [x, -3.0, 4.5]).map(|it| it.kind);
+    let kinds =
+        [Some(Kind::Ground), Some(Kind::Building), None, Some(Kind::Clutter), Some(Kind::Unknown)];
+    assert_eq!([-10.25, -9.25, -8.25, -7.25, -6.25].map(kind), kinds);
+    assert!((40..=100).contains(&fetch(0, 1, 100).len()));
+}

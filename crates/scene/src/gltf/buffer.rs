@@ -144,6 +144,7 @@ impl Buffer {
             binary.resize(binary.len().next_multiple_of(4), 0);
             views.push(entry);
         }
+        binary.resize(binary.len().next_multiple_of(8), 0);
         let mut buffers = Vec::new();
         buffers.extend((!binary.is_empty()).then(|| json!({ "byteLength": binary.len() })));
         buffers.extend((fallback > 0).then(

@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
+use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_district::{Building, District, Options, Sources, Status, WallPhoto, assemble};
+use terrane_district::{Building, District, Lod, Options, Sources, Status, WallPhoto, assemble};
 use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
 use terrane_geo::{CloudOptions, Spool};
 
@@ -77,6 +78,10 @@ impl Stage for City {
     type Output = Buildings;
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
+        if self.options.lod < Lod::Openings && (self.options.infer || !self.photos.is_empty()) {
+            let remedy = "leave out the level, or the photographs and `infer`";
+            return Err(BadOption::new("lod", miette!(help = remedy, "only level 3 has openings")));
+        }
         check_crs(self.reading.crs.as_deref()).map(|()| Vec::new())
     }
 

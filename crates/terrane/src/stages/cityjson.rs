@@ -32,7 +32,7 @@ impl Stage for CityJson {
         if !district.has_epsg_code() {
             let file = self.file.display();
             context.warn(format!(
-                "{file} names no CRS, since the scan's has no EPSG code; `crs` gives one"
+                "{file} is in metres and names no CRS, for want of an EPSG code; the scan's `crs` can give one"
             ));
         }
         let bytes = district.to_cityjson(self.lod);

@@ -1,4 +1,5 @@
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -27,6 +28,17 @@ pub(super) struct WriteTileset {
     geoid_m: Option<f64>,
 }
 
+/// Removes the files that are named as tiles are, but are not among these.
+fn remove_stale(folder: &Path, names: &HashSet<String>) -> std::io::Result<()> {
+    for entry in std::fs::read_dir(folder)? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        if Tileset::is_tile_name(&name) && !names.contains(&name) {
+            std::fs::remove_file(folder.join(name))?;
+        }
+    }
+    Ok(())
+}
+
 impl Stage for WriteTileset {
     const NAME: &str = "tileset";
     type Output = ();
@@ -38,9 +50,10 @@ impl Stage for WriteTileset {
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let (district, folder) =
             (&context.input(&self.buildings).0, self.file.with_extension("tiles"));
-        let (mut tiles, mut size) = (0, 0);
+        let (mut names, mut size) = (HashSet::new(), 0);
         let write = |name: &str, bytes: &[u8]| -> miette::Result<()> {
-            (tiles, size) = (tiles + 1, size + bytes.len());
+            names.insert(name.to_owned());
+            size += bytes.len();
             Ok(write_whole(&folder.join(name), bytes)?)
         };
         let json = Tileset::new(district, self.geoid_m).map_err(about(&self.file))?.write(
@@ -48,10 +61,16 @@ impl Stage for WriteTileset {
             (self.lod.unwrap_or(Lod::Openings), self.profile),
             write,
         )?;
+        context.write(&self.file, &json)?;
+        remove_stale(&folder, &names).unwrap_or_else(|error| {
+            context
+                .warn(format!("{}: tiles of an earlier run are left: {error}", folder.display()));
+        });
+        let tiles = names.len();
         context.summarise(format!("{tiles} tiles of {:.2} MB in all", size as f64 / 1e6));
         context.figure("tiles", tiles);
         context.figure("bytes", size);
         context.wrote(folder);
-        context.write(&self.file, &json)
+        Ok(())
     }
 }

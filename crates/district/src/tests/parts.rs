@@ -1,0 +1,56 @@
+use ndarray::Array2;
+
+use super::*;
+use crate::partition::{Seam, expand};
+
+#[test]
+fn a_cut_between_two_labels_is_the_best_of_all() {
+    const COUNT: usize = 10;
+    for seed in 0..30 {
+        let mut random = Stream::new(seed, 0);
+        let costs = Array2::from_shape_fn((2, COUNT), |_| random.between(0.0, 1.0));
+        let seam = |index: usize| Seam {
+            ends: [index; 2],
+            between: [index % COUNT, (index * 3 + 1 + index / COUNT * 2) % COUNT],
+            is_drawn: true,
+        };
+        let seams: Vec<_> = (0..2 * COUNT).map(seam).collect();
+        let parting = |seam: &Seam, _| 0.02 * seam.ends[0] as f64;
+        let total = |labels: Vec<usize>| {
+            let parted = seams.iter().filter(|it| labels[it.between[0]] != labels[it.between[1]]);
+            let own =
+                labels.iter().enumerate().map(|(index, &label)| f64::from(costs[[label, index]]));
+            own.chain(parted.map(|seam| parting(seam, [0, 1]))).sum::<f64>()
+        };
+        let all =
+            (0..1 << COUNT).map(|bits: usize| total((0..COUNT).map(|at| bits >> at & 1).collect()));
+        assert_near(total(expand(&costs, &seams, parting)), all.fold(f64::MAX, f64::min), 1e-3);
+    }
+}
+
+#[test]
+fn distances_are_to_the_nearest_face_edge_or_corner() {
+    let floor = [DVec3::ZERO, DVec3::X * 4.0, DVec3::Y * 4.0];
+    let triangles = [floor.map(|at| at + DVec3::Z * 10.0), floor];
+    let distance = |at: [f64; 3]| rms_distance(&[at.into()], &triangles).unwrap();
+    assert_eq!(
+        [[1.0, 1.0, 2.0], [2.0, -3.0, 4.0], [-2.0, -1.0, 12.0]].map(distance),
+        [2.0, 5.0, 3.0]
+    );
+    let both = [DVec3::new(1.0, 1.0, 1.0), DVec3::new(1.0, 1.0, 17.0)];
+    assert_eq!((rms_distance(&both, &triangles), rms_distance(&[], &triangles)), (Some(5.0), None));
+}
+
+#[test]
+fn a_name_stays_text_in_the_table() {
+    let mut given = footprints(&[vec![plot()]]);
+    given.footprints[0].name = "=1+1, \"mill\"".into();
+    let sources = Sources { footprints: Some(&given), ..Sources::default() };
+    let table = district(&spool(&[&fly(0.3, block)]), &sources, &Options::default()).table();
+    let table = String::from_utf8(table).unwrap();
+    assert!(
+        table.starts_with("name,status,reason,lod,")
+            && table.contains("\n\"'=1+1, \"\"mill\"\"\",built,,2,"),
+        "{table}"
+    );
+}
