@@ -11,7 +11,8 @@ test:
     cargo fmt --all --check
     shellcheck bootstrap .ci/run
     npm ci --prefix tests/viewer --no-audit --no-fund --ignore-scripts
-    cd tests/viewer && npx eslint .
+    tests/viewer/node_modules/.bin/eslint --config tests/viewer/eslint.config.js tests/viewer crates/terrane/src
+    tests/viewer/node_modules/.bin/tsc --project tests/viewer
     cargo clippy --locked --workspace --all-targets -- --deny warnings
     TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace
 

@@ -1,4 +1,4 @@
-mod solids;
+pub mod solids;
 
 use glam::{DMat4, DVec2, DVec3};
 use serde_json::{Value, json};
@@ -51,7 +51,10 @@ impl Desk {
 fn cityjson_has_closed_solids_at_three_levels_with_the_true_roofs_and_openings() {
     let (desk, town) = Desk::with_six_houses();
     let outcome = desk.run(&format!("{CITY} -o out.city.json"), 0);
-    assert_eq!(outcome.stdout, "out.city.buildings.csv\nout.city.json\n");
+    assert_eq!(
+        outcome.stdout,
+        "out.city.facade.json\nout.city.facade.txt\nout.city.buildings.csv\nout.city.json\n"
+    );
     let city = desk.cityjson("out.city.json");
     assert_eq!(
         city.0["metadata"]["referenceSystem"],
@@ -276,6 +279,46 @@ fn a_photograph_gives_a_wall_its_windows() {
     };
     run("South-West", 0).says(&["1 building with 18 openings, 0 of them inferred"]);
     run("seaward", 2).says(&["`seaward` is no direction"]);
+}
+
+#[test]
+fn a_city_takes_up_corrected_facades_and_never_overwrites_them() {
+    let (desk, town) = Desk::with_six_houses();
+    let call = format!("{CITY} -o out.json");
+    desk.write("city.toml", &desk.run(&format!("{call} --print-recipe"), 0).stdout);
+    let counts = |name: &str| {
+        let city = desk.cityjson(name).0;
+        let count = |house: &TrueHouse| {
+            city["CityObjects"][&house.name]["attributes"]["terrane_openings"].as_u64()
+        };
+        town.houses.iter().map(|house| count(house).unwrap()).collect::<Vec<_>>()
+    };
+    desk.run("run city.toml", 0);
+    let mut expected = counts("out.json");
+    assert_eq!(desk.json("out.facade.json")["facades"][1]["building"], town.houses[1].name);
+    let is_cached =
+        |stages: Vec<Value>| stages.iter().any(|it| it["name"] == "city" && it["cached"] == true);
+    assert!(is_cached(desk.stages("run city.toml")), "its own facade file is no new input");
+
+    desk.run("derivation apply out.facade.json 2 wall", 0);
+    desk.run("derivation apply out.facade.json 2 grid columns=2 rows=1", 0);
+    let correction = desk.json("out.facade.json")["facades"][1].clone();
+    expected[1] = 2;
+    for seed in [0, 7] {
+        desk.run(&format!("run city.toml --seed {seed}"), 0);
+        let kept = &desk.json("out.facade.json")["facades"][1];
+        assert_eq!(counts("out.json"), expected);
+        assert!(["derivation", "corrected", "base"].iter().all(|key| kept[key] == correction[key]));
+        assert_eq!(
+            check_solid(&desk.cityjson("out.json").triangles(&town.houses[1].name, 0, CORNER)),
+            Ok(())
+        );
+    }
+    // It needs no scan of its wall.
+    desk.run("city air.laz --footprints lots.geojson --corrections out.facade.json --no-preview -o air.json", 0);
+    assert_eq!(counts("air.json"), [0, 2, 0, 0, 0, 0]);
+    desk.run(&format!("{call} --corrections typo.facade.json"), 2)
+        .says(&["cannot find typo.facade.json"]);
 }
 
 #[test]

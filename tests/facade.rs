@@ -9,7 +9,7 @@ use crate::{Desk, finish};
 
 impl Desk {
     /// With `street.laz` and `street.truth.json`.
-    fn with_street(spacing: f64) -> Self {
+    pub fn with_street(spacing: f64) -> Self {
         let desk = Self::new();
         desk.write("street.toml", include_str!("../pipeline/street.toml"));
         desk.run(&format!("run street.toml --set street.spacing_m={spacing}"), 0);
@@ -70,7 +70,7 @@ fn the_demo_finds_each_house_and_restores_what_trees_hide() {
 
     let tree = String::from_utf8(desk.bytes("street.facade.txt")).unwrap();
     assert!(
-        ["# Facade 5", "Grid (columns at", "Window (", "Door (", "Shop ("]
+        ["# Facade 5", "Grid (columns ", "Window (", "Door (", "Shop ("]
             .iter()
             .all(|part| tree.contains(part)),
         "{tree}"

@@ -1,7 +1,9 @@
 //! End-to-end tests of the `terrane` command.
 
 mod city;
+mod derivation;
 mod derive;
+mod edit;
 mod facade;
 mod forest;
 mod panorama;

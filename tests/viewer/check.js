@@ -2,12 +2,12 @@
 // Validates each file, and draws it in three.js to FILE.glb.png. All get the first one's camera.
 // Prints a line of JSON for each, and exits with 1 if any has an error.
 
-import { existsSync, readFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import validator from "gltf-validator";
-import { chromium } from "playwright-core";
+import { launch } from "./browser.js";
 
 const HERE = fileURLToPath(new URL(".", import.meta.url));
 const ORIGIN = "http://localhost";
@@ -18,20 +18,8 @@ const PAGE = `<!doctype html><body style="margin: 0">
 }}</script>
 <script type="module" src="/viewer.js"></script>`;
 
-function findChromium() {
-  const folders = process.env.PATH.split(delimiter);
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const paths = names.flatMap((name) => folders.map((folder) => join(folder, name)));
-  const found = process.env.CHROMIUM ?? paths.find(existsSync);
-  if (!found) throw new Error("Chromium is not on the PATH: install it, or set CHROMIUM");
-  return found;
-}
-
 const files = process.argv.slice(2);
-const browser = await chromium.launch({
-  executablePath: findChromium(),
-  args: ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"],
-});
+const browser = await launch();
 try {
   const page = await browser.newPage();
   const errors = [];

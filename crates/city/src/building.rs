@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 use terrane_shape::{Finish, Mark, Projection, Solid, Terminal, Wall};
 
 use crate::grammar::{Class, Symbol, metres};
+use crate::record::Picture;
 use crate::scan::Outline;
+use crate::score::rounded;
 use crate::{Facade, Opening};
 
 /// Symbols that lie deeper in a derivation are listed at this depth, since JSON readers have limits.
@@ -21,7 +23,7 @@ pub struct Building {
 }
 
 /// What a facade has as part of a building.
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub struct Built {
     /// Its index.
     pub building: usize,
@@ -106,8 +108,8 @@ fn patches(marks: &[Mark], size: [f64; 2]) -> (Finish, Vec<([f64; 4], Finish)>) 
 }
 
 impl Facade {
-    /// A wall of the building with this index and origin.
-    pub(crate) fn built(wall: Wall, building: usize, origin: DVec3) -> Self {
+    /// A wall of the building with this index, name and origin.
+    pub(crate) fn built(wall: Wall, (building, name): (usize, &str), origin: DVec3) -> Self {
         let Wall { along, top, marks, steps, attached, .. } = wall;
         let size = [top[top.len() - 1][0], top.iter().map(|at| at[1]).fold(0.0, f64::max)];
         let (ground, patches) = patches(&marks, size);
@@ -121,15 +123,32 @@ impl Facade {
             |(it, mark): (&Opening, &Mark)| (format!("{:?}", it.class), it.bounds(), mark.parent);
         steps.extend(openings.iter().zip(holes()).map(terminal));
         let reveals = holes().map(|mark| mark.finish).collect();
+        let outline = Outline { top, ground: vec![[0.0, 0.0], [size[0], 0.0]] };
         Self {
-            origin: origin + wall.origin,
-            along,
-            size: size.map(|side| centimetres(side).max(1)),
-            outline: Outline { top, ground: vec![[0.0, 0.0], [size[0], 0.0]] },
             colour: Some(ground.colour),
             openings,
-            derivation: None,
             built: Some(Built { building, attached, ground, patches, reveals, steps }),
+            building: Some(name.into()),
+            ..Self::blank(
+                origin + wall.origin,
+                along,
+                size.map(|side| centimetres(side).max(1)),
+                outline,
+            )
+        }
+    }
+
+    /// Keeps the picture that is projected onto it, if it stands square to that. The projection is
+    /// measured from `origin`.
+    pub(crate) fn keep_picture(&mut self, bytes: &[u8], projection: Projection, origin: DVec3) {
+        let (corner, width) =
+            (origin + projection.corner - self.origin, projection.across.length());
+        if self.along.dot(projection.across) > 0.999 * width
+            && self.built.as_ref().is_some_and(|it| !it.attached)
+        {
+            let (left, bottom) = (corner.truncate().dot(self.along), corner.z);
+            let extent = [left, left + width, bottom, bottom + projection.height];
+            self.record.photo = Some(Picture::of_file(bytes, extent.map(|it| rounded(it, 3))));
         }
     }
 }

@@ -61,12 +61,8 @@ pub fn derive(
     for (name, result) in results {
         match result {
             Ok((built, origin, was_repaired)) => {
-                facades.extend(
-                    built
-                        .walls
-                        .into_iter()
-                        .map(|wall| Facade::built(wall, buildings.len(), origin)),
-                );
+                let facade = |wall| Facade::built(wall, (buildings.len(), &name), origin);
+                facades.extend(built.walls.into_iter().map(facade));
                 repaired.extend(was_repaired.then(|| name.clone()));
                 buildings.push(Building {
                     name,
@@ -88,8 +84,13 @@ pub fn derive(
         };
         return Err(skipped.first().map_or_else(none, first));
     }
+    // A town's file would hold the picture once for each house.
+    if let ([Building { projection: Some(projection), origin, .. }], Some(picture)) =
+        (&buildings[..], &picture)
+    {
+        facades.iter_mut().for_each(|it| it.keep_picture(picture.bytes(), *projection, *origin));
+    }
     let georeference = footprints.map(|all| all.georeference.clone()).unwrap_or_default();
-    let model =
-        Reconstruction { facades, georeference, backdrops: Vec::new(), buildings, photo: picture };
+    let model = Reconstruction { facades, georeference, buildings, photo: picture };
     Ok(Derived { model, repaired, skipped })
 }

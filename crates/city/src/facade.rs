@@ -4,12 +4,15 @@ use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
 use crate::building::Built;
-use crate::grammar::{Class, Limits, Node, Rect, Scope, Symbol};
+use crate::grammar::part::Spot;
+use crate::grammar::{Class, Part, Rect, Scope, Symbol, metres, size};
+use crate::record::{Picture, Record};
 use crate::scan::Outline;
+use crate::score::Description;
 
 /// A plane wall with openings. Its own coordinates are metres to the right and up from its lower
 /// left corner, seen from outside.
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub struct Facade {
     pub(crate) origin: DVec3,
     pub(crate) along: DVec2,
@@ -22,15 +25,17 @@ pub struct Facade {
     pub(crate) derivation: Option<Derivation>,
     /// If a shape grammar made it.
     pub(crate) built: Option<Built>,
+    /// The name of its building.
+    pub(crate) building: Option<String>,
+    /// A person derived it.
+    pub(crate) corrected: bool,
+    pub(crate) record: Record,
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub(crate) struct Derivation {
-    pub tree: Node,
-    /// The bits that the data takes, given the tree.
-    pub misfit: f64,
-    /// The paper's s(T).
-    pub score: f64,
+    pub tree: Part,
+    pub description: Description,
 }
 
 /// A window or a door.
@@ -50,11 +55,73 @@ impl Opening {
     /// Its left, right, bottom and top on its facade.
     pub fn bounds(&self) -> [f64; 4] {
         let [[left, right], [bottom, top]] = self.rect;
-        [left, right, bottom, top].map(crate::grammar::metres)
+        [left, right, bottom, top].map(metres)
     }
 }
 
 impl Facade {
+    pub(crate) fn blank(origin: DVec3, along: DVec2, size: [i32; 2], outline: Outline) -> Self {
+        let (colour, openings, derivation, built, building, corrected, record) = Default::default();
+        Self {
+            origin,
+            along,
+            size,
+            outline,
+            colour,
+            openings,
+            derivation,
+            built,
+            building,
+            corrected,
+            record,
+        }
+    }
+
+    /// A blank rectangle.
+    pub(crate) fn plain(origin: DVec3, along: DVec2, size: [i32; 2]) -> Self {
+        let [width, height] = size.map(metres);
+        let [top, ground] = [height, 0.0].map(|y| vec![[0.0, y], [width, y]]);
+        Self::blank(origin, along, size, Outline { top, ground })
+    }
+
+    /// Its openings, colour and photograph on a wall with these ends, foot and top.
+    #[doc(hidden)]
+    pub fn stretched(&self, [left, right]: [DVec2; 2], [foot, top]: [f64; 2]) -> Self {
+        let extent = DVec2::new(left.distance(right), top - foot);
+        let scale = extent / DVec2::from(self.size());
+        let whole = extent.to_array().map(|side| ((side * 100.0).round() as i32).max(1));
+        let opening = |it: &Opening| {
+            // Size is rounded apart from place, so that like openings stay alike.
+            let span = |axis: usize| {
+                let [low, side] = [it.rect[axis][0], size(&it.rect)[axis]]
+                    .map(|length| (f64::from(length) * scale[axis]).round() as i32);
+                [low, low + side]
+            };
+            Opening { rect: [span(0), span(1)], ..*it }
+        };
+        let photo = self.record.photo.clone().map(|it| Picture {
+            extent: std::array::from_fn(|at| it.extent[at] * scale[at / 2]),
+            ..it
+        });
+        Self {
+            colour: self.colour,
+            openings: self.openings.iter().map(opening).collect(),
+            record: Record { photo, ..Record::default() },
+            ..Self::plain(left.extend(foot), (right - left).normalize(), whole)
+        }
+    }
+
+    /// A copy for the facade file of a city, which keeps only its own corrections.
+    #[doc(hidden)]
+    pub fn listed_under(&self, building: &str) -> Self {
+        Self { building: Some(building.into()), corrected: false, ..self.clone() }
+    }
+
+    /// The name of its building, if it has one.
+    pub fn building(&self) -> Option<&str> {
+        self.building.as_deref()
+    }
+
     /// Its openings.
     pub fn openings(&self) -> &[Opening] {
         &self.openings
@@ -62,7 +129,7 @@ impl Facade {
 
     /// Its width and its greatest height.
     pub fn size(&self) -> [f64; 2] {
-        self.size.map(crate::grammar::metres)
+        self.size.map(metres)
     }
 
     /// Its height at a distance from its left end.
@@ -93,44 +160,29 @@ impl Facade {
 
     /// Its derivation as indented text; empty if a detector made it.
     pub fn tree(&self) -> String {
-        self.symbols().map(|root| root.to_string()).unwrap_or_default()
+        match &self.derivation {
+            Some(derivation) => crate::text::write(&derivation.tree, self.size, &[]),
+            None => self.symbols().map(|root| root.to_string()).unwrap_or_default(),
+        }
     }
 
     pub(crate) fn symbols(&self) -> Option<Symbol> {
-        if let Some(built) = &self.built {
-            return Some(built.symbols(self.size()));
-        }
-        let class = |rect| {
-            self.openings
-                .iter()
-                .find(|opening| opening.rect == rect)
-                .map_or(Class::Window, |opening| opening.class)
-        };
-        Some(Symbol::of(
-            "Facade",
-            &self.derivation.as_ref()?.tree,
-            &Scope::whole(self.size),
-            &class,
-        ))
+        let own = self.derivation.as_ref().map(|it| Symbol::of(&it.tree, self.size));
+        own.or_else(|| Some(self.built.as_ref()?.symbols(self.size())))
     }
 
     /// Each part that is not divided further: its place, and its openings. Copies count too.
     pub(crate) fn parts(&self) -> Vec<(Rect, Vec<Rect>)> {
-        let (limits, mut parts) = (Limits::default(), Vec::new());
-        let mut open: Vec<_> =
-            self.derivation.iter().map(|d| (&d.tree, Scope::whole(self.size))).collect();
-        while let Some((node, scope)) = open.pop() {
-            let children = node.children.iter().enumerate();
-            open.extend(children.filter_map(|(index, child)| {
-                Some((child, node.rule.scope(&scope, index, &limits)?))
-            }));
-            for (&copy, place) in scope
-                .copies
-                .iter()
-                .zip(scope.places(scope.rect))
-                .filter(|_| node.children.is_empty())
-            {
-                parts.push((place, node.openings(&Scope { copies: vec![copy], ..scope }, &limits)));
+        let spots = self.derivation.iter().flat_map(|it| it.tree.spots(Scope::whole(self.size)));
+        let mut parts = Vec::new();
+        for Spot { part, scope, .. } in spots.filter(|spot| spot.part.children.is_empty()) {
+            let first = parts.len();
+            parts.extend(scope.places(scope.rect).map(|place| (place, Vec::new())));
+            for (_, rect) in part.own_openings() {
+                scope
+                    .places(rect)
+                    .zip(&mut parts[first..])
+                    .for_each(|(place, it)| it.1.push(place));
             }
         }
         parts

@@ -1,10 +1,16 @@
 //! Facade files.
 
+mod entry;
+
+use std::path::Path;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use terrane_engine::{Problem, read_text};
 
-use crate::grammar::{Class, Symbol};
-use crate::{Facade, Reconstruction};
+use crate::score::rounded;
+use crate::{Facade, Reconstruction, text};
+pub(crate) use entry::Entry;
 
 /// Facades and their openings. Points are in the scan's own coordinates, and lengths in metres.
 #[derive(Debug, Deserialize, JsonSchema, Serialize)]
@@ -15,123 +21,105 @@ pub struct FacadeFile {
     /// The scan's coordinate system, if it is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     crs: Option<String>,
-    /// Of a scan: by area, from the largest. Of a grammar: building by building.
-    facades: Vec<Entry>,
-}
-
-#[derive(Debug, Deserialize, JsonSchema, Serialize)]
-struct Entry {
-    /// The name of its building, if a grammar built it.
+    /// The coordinate system of each facade's `origin`, if it is another.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    building: Option<String>,
-    /// Its lower left and lower right corners, seen from outside.
-    base: [[f64; 3]; 2],
-    /// The level unit vector that points outside.
-    normal: [f64; 3],
-    /// Anticlockwise, in metres to the right and up from the lower left corner.
-    outline: Vec<[f64; 2]>,
-    /// Its windows and doors.
-    openings: Vec<OpeningEntry>,
-    /// Absent if a baseline found the openings.
+    metric_crs: Option<String>,
+    /// The metres in a unit of the scan's heights, unless that is 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    derivation: Option<Symbol>,
-    /// How well the derivation does.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    description: Option<Description>,
+    height_unit_m: Option<f64>,
+    /// Of a scan: by area, from the largest. Of a grammar or a city: building by building.
+    pub(crate) facades: Vec<Entry>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema, Serialize)]
-struct OpeningEntry {
-    class: Class,
-    /// On the wall's plane, anticlockwise from the lower left.
-    corners: [[f64; 3]; 4],
-    /// Its left, right, bottom and top on the facade.
-    bounds: [f64; 4],
-    /// How far it lies behind the wall.
-    depth: f64,
-    /// The scan hardly shows it: the facade's structure put it there.
-    inferred: bool,
+impl FacadeFile {
+    /// In metres without a CRS.
+    pub(crate) fn empty() -> Self {
+        Self { version: 1, crs: None, metric_crs: None, height_unit_m: None, facades: Vec::new() }
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self, Problem> {
+        #[derive(Deserialize)]
+        struct Version {
+            version: u32,
+        }
+        let (text, name) = (read_text(path)?, path.display());
+        let file = serde_json::from_str::<Self>(&text);
+        let version = file.as_ref().map(|file| file.version);
+        match version.or_else(|_| serde_json::from_str(&text).map(|it: Version| it.version)) {
+            Ok(1) | Err(_) => file.map_err(|error| {
+                let remedy = "mend it there; or delete it, which loses its corrections";
+                Problem::new(format!("{name}: this is no sound facade file: {error}"), remedy)
+            }),
+            Ok(version) => Err(Problem::new(
+                format!("{name}: `version` is {version}, and this program reads version 1"),
+                "use the newer program that the file was made for",
+            )),
+        }
+    }
+
+    pub(crate) fn metric_crs(&self) -> Option<&str> {
+        self.metric_crs.as_deref().or(self.crs.as_deref())
+    }
+
+    /// Puts a facade in the place of one that lies there too, or after the last.
+    pub(crate) fn put(&mut self, index: usize, facade: &Facade) {
+        let Some(old) = self.facades.get_mut(index) else {
+            return self.facades.push(Entry::new(facade, &corners(facade), 4));
+        };
+        let ([left, right], unit) = (old.base.map(glam::DVec3::from), self.height_unit_m);
+        let own = |at: [f64; 3]| {
+            let offset = glam::DVec3::from(at) - facade.origin;
+            let share = offset.truncate().dot(facade.along) / facade.outline.width();
+            left.lerp(right, share).with_z(left.z + offset.z / unit.unwrap_or(1.0)).into()
+        };
+        // Only in degrees is a wall so short.
+        let decimals = if left.distance(right) < 1e-3 * facade.outline.width() { 9 } else { 4 };
+        let points: Vec<_> = corners(facade).into_iter().map(own).collect();
+        old.taken = std::mem::replace(old, Entry::new(facade, &points, decimals)).taken;
+    }
+
+    pub(crate) fn to_json(&self) -> String {
+        compact(&serde_json::to_string_pretty(self).expect("all keys are text"))
+    }
 }
 
-#[derive(Debug, Deserialize, JsonSchema, Serialize)]
-struct Description {
-    /// The bits of the derivation's symbols and parameters.
-    complexity_bits: f64,
-    /// The bits of the scan, given the derivation.
-    misfit_bits: f64,
-    /// 1, less their sum over the greatest possible.
-    score: f64,
-}
-
-fn rounded(value: f64, decimals: i32) -> f64 {
-    (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals) + 0.0
+/// The ends of its base, and then the corners of each opening.
+fn corners(facade: &Facade) -> Vec<[f64; 3]> {
+    let base = [0.0, facade.outline.width()].map(|x| facade.point([x, 0.0]));
+    let corners = facade.openings.iter().flat_map(|opening| facade.corners(opening));
+    base.into_iter().chain(corners).map(Into::into).collect()
 }
 
 impl Reconstruction {
     /// The text of a [`FacadeFile`].
     pub fn to_json(&self) -> Result<String, terrane_geo::Error> {
+        let place = &self.georeference;
+        // Nine decimals of a degree are a tenth of a millimetre.
+        let decimals = if place.is_projected_from_degrees() { 9 } else { 4 };
         let entry = |facade: &Facade| {
-            let base = [0.0, facade.outline.width()].map(|x| facade.point([x, 0.0]));
-            let corners = facade.openings.iter().flat_map(|opening| facade.corners(opening));
-            let mut points: Vec<_> = base.into_iter().chain(corners).map(Into::into).collect();
-            self.georeference.to_own(&mut points)?;
-            // Nine decimals of a degree are a tenth of a millimetre.
-            let across = if self.georeference.is_projected_from_degrees() { 9 } else { 4 };
-            let points: Vec<_> = points
-                .iter()
-                .map(|&[x, y, z]| [rounded(x, across), rounded(y, across), rounded(z, 4)])
-                .collect();
-            let opening = |(opening, &corners): (&crate::Opening, _)| OpeningEntry {
-                class: opening.class,
-                corners,
-                bounds: opening.bounds(),
-                depth: opening.depth,
-                inferred: opening.inferred,
-            };
-            Ok(Entry {
-                building: facade
-                    .built
-                    .as_ref()
-                    .map(|built| self.buildings[built.building].name.clone()),
-                base: [points[0], points[1]],
-                normal: facade.normal().to_array().map(|value| rounded(value, 6)),
-                outline: facade
-                    .outline
-                    .polygon()
-                    .iter()
-                    .map(|at| at.map(|value| rounded(value, 2)))
-                    .collect(),
-                openings: facade
-                    .openings
-                    .iter()
-                    .zip(points[2..].as_chunks().0)
-                    .map(opening)
-                    .collect(),
-                derivation: facade.symbols(),
-                description: facade.derivation.as_ref().map(|derivation| Description {
-                    complexity_bits: rounded(derivation.tree.complexity(), 1),
-                    misfit_bits: rounded(derivation.misfit, 1),
-                    score: rounded(derivation.score, 4),
-                }),
-            })
+            let mut points = corners(facade);
+            place.to_own(&mut points).map(|()| Entry::new(facade, &points, decimals))
         };
-        let facades = self.facades.iter().map(entry).collect::<Result<_, _>>()?;
-        let file =
-            FacadeFile { version: 1, crs: self.georeference.own_crs().map(Into::into), facades };
-        Ok(compact(&serde_json::to_string_pretty(&file).expect("all keys are text")))
+        let file = FacadeFile {
+            crs: place.own_crs().map(Into::into),
+            metric_crs: place
+                .metric_crs()
+                .filter(|&it| Some(it) != place.own_crs())
+                .map(Into::into),
+            height_unit_m: Some(rounded(place.height_unit_m(), 12)).filter(|&unit| unit != 1.0),
+            facades: self.facades.iter().map(entry).collect::<Result<_, _>>()?,
+            ..FacadeFile::empty()
+        };
+        Ok(file.to_json())
     }
 
-    /// Each facade's derivation, for people to read.
-    pub fn to_text(&self) -> String {
+    /// Each facade's derivation, for people to read and to edit. `of` is the name of its facade
+    /// file, from where the text will lie.
+    pub fn to_text(&self, of: Option<&str>) -> String {
         let paragraph = |(number, facade): (usize, &Facade)| {
-            let ([width, height], count) = (facade.size(), facade.openings.len());
-            let inferred = facade.openings.iter().filter(|opening| opening.inferred).count();
-            format!(
-                "# Facade {number}: {width:.2} × {height:.2} m, {count} openings, {inferred} inferred\n{}",
-                facade.tree()
-            )
+            text::paragraph(number, facade, Some(&facade.stamp()))
         };
-        (1..).zip(&self.facades).map(paragraph).collect::<Vec<_>>().join("\n")
+        text::header(of) + &(1..).zip(&self.facades).map(paragraph).collect::<String>()
     }
 }
 

@@ -1,14 +1,18 @@
 //! Derivation trees of the facade grammar. Lengths are whole centimetres from the facade's lower
 //! left corner, seen from outside. What is repeated or mirrored is modelled once, on the left.
 
+pub(crate) mod check;
+pub(crate) mod enclose;
 mod grid;
+pub(crate) mod part;
 mod symbols;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use grid::{Cell, Grid, distinct_sizes};
-pub(crate) use symbols::{Symbol, metres};
+pub(crate) use part::{Hold, Part};
+pub(crate) use symbols::Symbol;
 
 /// The bits of one of the grammar's 16 symbols, and of each kind of parameter.
 const SYMBOL_BITS: f64 = 4.0;
@@ -16,8 +20,6 @@ const POSITION_BITS: f64 = 9.0;
 const SPACING_BITS: f64 = 7.0;
 const SIZE_BITS: f64 = 6.0;
 const COUNT_BITS: f64 = 4.0;
-/// Longer strips are joints, bands and the sides of things.
-const SLENDEREST: i32 = 5;
 
 /// The grammar's terminal symbols.
 #[derive(
@@ -36,6 +38,19 @@ pub enum Class {
     Doorway,
 }
 
+impl Class {
+    pub(crate) const ALL: [Self; 4] = [Self::Window, Self::Door, Self::Shop, Self::Doorway];
+
+    /// By its symbol, in any case.
+    pub(crate) fn named(word: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|class| format!("{class:?}").eq_ignore_ascii_case(word))
+    }
+}
+
+pub(crate) fn metres(centimetres: i32) -> f64 {
+    f64::from(centimetres) / 100.0
+}
+
 /// The span on each axis: left and right, then bottom and top.
 pub(crate) type Rect = [[i32; 2]; 2];
 
@@ -47,11 +62,21 @@ pub(crate) fn size(rect: &Rect) -> [i32; 2] {
     rect.map(|[low, high]| high - low)
 }
 
-/// What the language holds.
+pub(crate) fn overlap(a: &Rect, b: &Rect, margin: i32) -> bool {
+    a.iter().zip(b).all(|(a, b)| a[0] < b[1] + margin && b[0] < a[1] + margin)
+}
+
+pub(crate) fn contains(outer: &Rect, inner: &Rect) -> bool {
+    outer.iter().zip(inner).all(|(outer, inner)| outer[0] <= inner[0] && inner[1] <= outer[1])
+}
+
+/// What the language holds. The default is what the search may find.
 #[derive(Clone, Debug)]
 pub(crate) struct Limits {
     /// The least and the greatest width and height of an opening.
     pub sizes: Rect,
+    /// Strips that are longer for their width are joints, bands and the sides of things.
+    pub slenderest: i32,
     /// The least wall beside an opening, and above it.
     pub margin: i32,
     pub depth: usize,
@@ -61,16 +86,33 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    /// What a person may derive.
+    pub const WIDEST: Self = Self {
+        sizes: [[5, 20_000]; 2],
+        slenderest: 4000,
+        margin: 0,
+        depth: 40,
+        lines: [400, 200],
+        copies: 256,
+    };
+
     /// Whether an opening may have this width and height.
     pub fn allows(&self, size: [i32; 2]) -> bool {
         size.iter().zip(self.sizes).all(|(side, [min, max])| (min..=max).contains(side))
-            && size[0].max(size[1]) <= SLENDEREST * size[0].min(size[1])
+            && size[0].max(size[1]) <= self.slenderest * size[0].min(size[1])
     }
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { sizes: [[40, 600], [50, 500]], margin: 4, depth: 10, lines: [64, 40], copies: 16 }
+        Self {
+            sizes: [[40, 600], [50, 500]],
+            slenderest: 5,
+            margin: 4,
+            depth: 10,
+            lines: [64, 40],
+            copies: 16,
+        }
     }
 }
 
@@ -105,7 +147,12 @@ pub(crate) struct Scope {
 
 impl Scope {
     pub fn whole([width, height]: [i32; 2]) -> Self {
-        Self { rect: [[0, width], [0, height]], copies: vec![[0, 1]], depth: 0 }
+        Self::alone([[0, width], [0, height]])
+    }
+
+    /// Without copies.
+    pub fn alone(rect: Rect) -> Self {
+        Self { rect, copies: vec![[0, 1]], depth: 0 }
     }
 
     /// Where each copy of `rect` lies.
@@ -196,13 +243,6 @@ impl Node {
         children.try_for_each(|(index, child)| {
             child.visit(&self.rule.scope(scope, index, limits)?, limits, visit)
         })
-    }
-
-    /// All openings, copies too.
-    pub fn openings(&self, scope: &Scope, limits: &Limits) -> Vec<Rect> {
-        let mut all = Vec::new();
-        self.visit(scope, limits, &mut |rect, scope| all.extend(scope.places(rect)));
-        all
     }
 }
 

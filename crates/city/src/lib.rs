@@ -18,18 +18,25 @@
 //! ```
 
 mod building;
+mod correction;
 mod derive;
 mod facade;
 mod file;
 mod grammar;
 mod mesh;
+#[doc(hidden)]
+pub mod modeller;
 mod picture;
 mod reconstruct;
+mod record;
 mod scan;
+mod score;
 mod search;
 #[cfg(test)]
 mod tests;
+mod text;
 
+pub use correction::Corrections;
 pub use derive::{Derived, derive};
 pub use facade::{Facade, Opening};
 pub use file::FacadeFile;

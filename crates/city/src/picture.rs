@@ -1,7 +1,6 @@
 //! The derivations, drawn over the depth images.
 
 use ndarray::{Array2, s};
-use serde::{Deserialize, Serialize};
 
 use crate::grammar::{Class, Rect};
 use crate::scan::{Label, Survey};
@@ -14,30 +13,37 @@ const MARGIN: usize = 24;
 const PAPER: [u8; 3] = [255; 3];
 const WALL: [u8; 3] = [205, 198, 184];
 const PART: [u8; 3] = [150, 60, 190];
+const DEPTH_STEP: f32 = 0.025;
 /// The digits in three columns and five rows.
 const DIGITS: [u16; 10] =
     [0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717];
 
 /// A depth image in the colours of its labels, the lowest row first.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Backdrop(Array2<[u8; 3]>);
+pub fn of_depths(survey: &Survey) -> Array2<[u8; 3]> {
+    ndarray::Zip::from(&survey.labels).and(&survey.depths).map_collect(|label, &depth| {
+        // In steps, noise does not swell the file.
+        let depth = (depth / DEPTH_STEP).round() * DEPTH_STEP;
+        let shade = |colour: [f32; 3], slope: f32| {
+            colour.map(|value| (value * (1.0 + slope * depth).clamp(0.4, 1.2)) as u8)
+        };
+        match label {
+            Label::Wall | Label::Trim => shade(WALL.map(f32::from), 1.5),
+            Label::Recess => shade([135.0, 180.0, 235.0], 1.3),
+            Label::SeeThrough => [30, 45, 80],
+            Label::Screened => [215, 175, 120],
+            Label::Unobserved => [150, 175, 145],
+            Label::Outside => PAPER,
+        }
+    })
+}
 
-impl Backdrop {
-    pub fn new(survey: &Survey) -> Self {
-        Self(ndarray::Zip::from(&survey.labels).and(&survey.depths).map_collect(|label, &depth| {
-            let shade = |colour: [f32; 3], slope: f32| {
-                colour.map(|value| (value * (1.0 + slope * depth).clamp(0.4, 1.2)) as u8)
-            };
-            match label {
-                Label::Wall | Label::Trim => shade(WALL.map(f32::from), 1.5),
-                Label::Recess => shade([135.0, 180.0, 235.0], 1.3),
-                Label::SeeThrough => [30, 45, 80],
-                Label::Screened => [215, 175, 120],
-                Label::Unobserved => [150, 175, 145],
-                Label::Outside => PAPER,
-            }
-        }))
-    }
+/// The colours or intensities of its points, if they have any. Where none fell, it is dark.
+pub fn of_tones(survey: &Survey) -> Option<Array2<[u8; 3]>> {
+    Some(ndarray::Zip::from(survey.tones.as_ref()?).and(&survey.labels).map_collect(
+        |tone, label| {
+            if *label == Label::Outside { PAPER } else { tone.map(|value| (value * 255.0) as u8) }
+        },
+    ))
 }
 
 impl Reconstruction {
@@ -58,11 +64,9 @@ impl Reconstruction {
             places.push((cursor, size));
             (cursor[0], bottom) = (cursor[0] + size[0] + MARGIN, bottom.max(cursor[1] + size[1]));
         }
-        let blank = Backdrop(Array2::from_elem((1, 1), WALL));
         let mut sheet = Array2::from_elem((bottom + MARGIN, WIDTH), PAPER);
         for (index, ([x, y], [width, height])) in places.into_iter().enumerate() {
-            let backdrop = self.backdrops.get(index).unwrap_or(&blank);
-            let drawn = draw(&self.facades[index], backdrop, (height, width));
+            let drawn = draw(&self.facades[index], (height, width));
             sheet.slice_mut(s![y..y + height; -1, x..x + width]).assign(&drawn);
             for (place, digit) in (index + 1).to_string().bytes().enumerate() {
                 for cell in
@@ -78,8 +82,10 @@ impl Reconstruction {
     }
 }
 
-fn draw(facade: &Facade, Backdrop(backdrop): &Backdrop, shape: (usize, usize)) -> Array2<[u8; 3]> {
-    let mut image = terrane_paint::filter::resize_nearest(backdrop, shape);
+fn draw(facade: &Facade, shape: (usize, usize)) -> Array2<[u8; 3]> {
+    let depths = facade.record.depth.as_ref().and_then(|picture| picture.pixels().ok());
+    let backdrop = depths.unwrap_or_else(|| Array2::from_elem((1, 1), WALL));
+    let mut image = terrane_paint::filter::resize_nearest(&backdrop, shape);
     let mut frame = |rect: Rect, colour: [u8; 3], thickness: usize, dashed: bool| {
         let span = |axis: usize, count: usize| {
             rect[axis]

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::DVec2;
+use image::ImageFormat;
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -13,15 +14,17 @@ use terrane_scene::{Texture, bounds};
 
 use crate::building::Building;
 use crate::facade::Derivation;
-use crate::grammar::{Class, Limits, Node, Rect, Scope, metres, size};
-use crate::scan::{self, Label, Survey, detectors};
-use crate::search::{Evidence, Search, code};
+use crate::grammar::{Class, Limits, Part, Rect, Scope, metres, middle, size};
+use crate::record::{Picture, Record};
+use crate::scan::{self, Label, Outline, Survey, detectors};
+use crate::score::Description;
+use crate::search::{self, Evidence, code};
 use crate::{Error, Facade, Opening, picture};
 
 /// An opening is inferred if less of it than this was seen.
-const SEEN: f64 = 0.3;
+pub(crate) const SEEN: f64 = 0.3;
 /// Where no glass returned a point.
-const USUAL_DEPTH: f64 = 0.15;
+pub(crate) const USUAL_DEPTH: f64 = 0.15;
 
 /// How openings are found.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq)]
@@ -118,10 +121,17 @@ pub struct Reconstruction {
     pub facades: Vec<Facade>,
     /// From their metres to the scan's own coordinates.
     pub georeference: Georeference,
-    pub(crate) backdrops: Vec<picture::Backdrop>,
     pub(crate) buildings: Vec<Building>,
     /// What their grammar projects.
     pub(crate) photo: Option<Texture>,
+}
+
+impl Reconstruction {
+    /// Of facades that stand alone.
+    #[doc(hidden)]
+    pub fn new(facades: Vec<Facade>, georeference: Georeference) -> Self {
+        Self { facades, georeference, buildings: Vec::new(), photo: None }
+    }
 }
 
 /// Finds the facades of a scan, and their openings. The same seed gives the same result at any
@@ -152,17 +162,8 @@ pub fn reconstruct(
             Error::input(cause, "see the picture of the facades for their numbers")
         })?);
     }
-    Ok(Reconstruction {
-        facades: surveys
-            .par_iter()
-            .with_max_len(1)
-            .map(|survey| model(survey, options, seed))
-            .collect(),
-        georeference: cloud.georeference.clone(),
-        backdrops: surveys.iter().map(picture::Backdrop::new).collect(),
-        buildings: Vec::new(),
-        photo: None,
-    })
+    let facades = surveys.par_iter().with_max_len(1).map(|survey| model(survey, options, seed));
+    Ok(Reconstruction::new(facades.collect(), cloud.georeference.clone()))
 }
 
 /// The walls that [`reconstruct`] would find and that can show windows, left blank.
@@ -187,49 +188,49 @@ pub fn known_walls(
 }
 
 fn blank(survey: &Survey) -> Facade {
+    let size =
+        [survey.labels.ncols(), survey.labels.nrows()].map(|count| count as i32 * survey.pixel_cm);
     Facade {
-        origin: survey.origin,
-        along: survey.along,
-        size: [survey.labels.ncols(), survey.labels.nrows()]
-            .map(|count| count as i32 * survey.pixel_cm),
-        outline: survey.outline.clone(),
         colour: wall_colour(survey),
-        openings: Vec::new(),
-        derivation: None,
-        built: None,
+        ..Facade::blank(survey.origin, survey.along, size, survey.outline.clone())
     }
 }
 
 fn model(survey: &Survey, options: &Options, seed: u32) -> Facade {
     let (limits, wall) = (Limits::default(), blank(survey));
-    let (rects, derivation) = match options.method {
+    let savings = code::savings(survey, seed);
+    let (rects, node) = match options.method {
         Method::Raster => (detectors::raster(survey, &limits), None),
         Method::Delaunay => (detectors::delaunay(survey, &limits), None),
         Method::Grammar => {
-            let derivation = derive(survey, options, &limits, seed);
-            (derivation.tree.openings(&Scope::whole(wall.size), &limits), Some(derivation))
+            let (raster, delaunay) = rayon::join(
+                || detectors::raster(survey, &limits),
+                || detectors::delaunay(survey, &limits),
+            );
+            let evidence = Evidence::new(&savings.bits, savings.pixel_cm);
+            let node = search::best(&evidence, &[raster, delaunay].concat(), options, seed);
+            let all = Part::of(&node, &|_| Class::Window).openings(Scope::whole(wall.size).rect);
+            (all.into_iter().map(|it| it.0).collect(), Some(node))
         }
     };
     let mut openings = describe(survey, &rects);
-    openings.iter_mut().for_each(|opening| opening.inferred &= derivation.is_some());
-    Facade { openings, derivation, ..wall }
-}
-
-fn derive(survey: &Survey, options: &Options, limits: &Limits, seed: u32) -> Derivation {
-    let bits = code::bits(survey, seed);
-    let evidence = Evidence::new(&bits, survey.pixel_cm);
-    let (raster, delaunay) =
-        rayon::join(|| detectors::raster(survey, limits), || detectors::delaunay(survey, limits));
-    let detections = evidence.detections(&[raster, delaunay].concat(), limits);
-    let steps = options.steps as usize * (detections.len() + 4);
-    let search = Search::new(&evidence, detections, limits);
-    let tree: Node = search.anneal(options.chains, steps, seed);
-
-    let sum = |of: fn(f32) -> f32| bits.iter().map(|&value| f64::from(of(value))).sum::<f64>();
-    let length = sum(|value| value.max(0.0))
-        + search.bits(&tree, &Scope::whole(evidence.size)).expect("chains stay in the language");
-    let most = sum(f32::abs) + crate::grammar::most_bits(evidence.size, limits);
-    Derivation { misfit: length - tree.complexity(), score: 1.0 - length / most, tree }
+    openings.iter_mut().for_each(|opening| opening.inferred &= node.is_some());
+    let derivation = node.map(|node| {
+        let class =
+            |rect| openings.iter().find(|it| it.rect == rect).map_or(Class::Window, |it| it.class);
+        let tree = Part::of(&node, &class);
+        Derivation { description: Description::of(&tree, wall.size, Some(&savings)), tree }
+    });
+    // Copies have the class of what they copy, even where the ground slopes.
+    let classes = derivation.iter().flat_map(|it| it.tree.openings(Scope::whole(wall.size).rect));
+    openings.iter_mut().zip(classes).for_each(|(opening, (_, class))| opening.class = class);
+    let record = Record {
+        evidence: Some(savings.pack()),
+        depth: Some(Picture::new(&picture::of_depths(survey), wall.size(), ImageFormat::Png)),
+        photo: picture::of_tones(survey)
+            .map(|it| Picture::new(&it, wall.size(), ImageFormat::Jpeg)),
+    };
+    Facade { openings, derivation, record, ..wall }
 }
 
 /// The median of each channel, if the scan has colours.
@@ -244,6 +245,17 @@ fn wall_colour(survey: &Survey) -> Option<[u8; 3]> {
         Some((f64::from(median) * 255.0) as u8)
     };
     Some([channel(0)?, channel(1)?, channel(2)?])
+}
+
+pub(crate) fn classify(rect: &Rect, depth: f64, outline: &Outline) -> Class {
+    let [width, height] = size(rect).map(metres);
+    let clearance = metres(rect[1][0]) - outline.ground_at(metres(middle(rect)[0]));
+    match clearance {
+        ..0.6 if height >= 1.8 && depth > 0.45 => Class::Doorway,
+        ..0.9 if height >= 1.8 && width >= if clearance < 0.25 { 2.2 } else { 1.5 } => Class::Shop,
+        ..0.6 if height >= 1.8 => Class::Door,
+        _ => Class::Window,
+    }
 }
 
 /// Openings of one size share their depth.
@@ -278,20 +290,9 @@ fn describe(survey: &Survey, rects: &[Rect]) -> Vec<Opening> {
                 matches!(label, Label::Wall | Label::Trim | Label::Recess | Label::SeeThrough)
             })
             .count();
-        let ([width, height], depth) =
-            (size(rect).map(metres), depths[&size(rect)].unwrap_or(USUAL_DEPTH));
-        let clearance =
-            metres(rect[1][0]) - survey.outline.ground_at(metres(crate::grammar::middle(rect)[0]));
-        let class = match clearance {
-            ..0.6 if height >= 1.8 && depth > 0.45 => Class::Doorway,
-            ..0.9 if height >= 1.8 && width >= if clearance < 0.25 { 2.2 } else { 1.5 } => {
-                Class::Shop
-            }
-            ..0.6 if height >= 1.8 => Class::Door,
-            _ => Class::Window,
-        };
+        let depth = depths[&size(rect)].unwrap_or(USUAL_DEPTH);
         Opening {
-            class,
+            class: classify(rect, depth, &survey.outline),
             depth: (depth * 100.0).round() / 100.0,
             inferred: (seen as f64) < SEEN * labels.len() as f64,
             rect: *rect,

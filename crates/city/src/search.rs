@@ -12,6 +12,7 @@ mod proposal;
 use rayon::prelude::*;
 use terrane_compute::random::Stream;
 
+use crate::Options;
 use crate::grammar::{Limits, Node, Rect, Rule, Scope};
 pub(crate) use evidence::Evidence;
 use odds::{below, nudge};
@@ -37,6 +38,14 @@ pub(crate) struct Chain<'a> {
     pub tree: Node,
     /// Less that of a blank wall's data.
     pub bits: f64,
+}
+
+/// The best derivation that is found. `seeds` are rectangles where openings may be.
+pub(crate) fn best(evidence: &Evidence, seeds: &[Rect], options: &Options, seed: u32) -> Node {
+    let limits = Limits::default();
+    let detections = evidence.detections(seeds, &limits);
+    let steps = options.steps as usize * (detections.len() + 4);
+    Search::new(evidence, detections, &limits).anneal(options.chains, steps, seed)
 }
 
 impl<'a> Search<'a> {

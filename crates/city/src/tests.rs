@@ -1,7 +1,9 @@
 mod building;
 mod deriving;
+mod modelling;
 mod sampling;
 mod scanning;
+mod writing;
 
 use crate::grammar::{Cell, Grid, Node, Rule};
 

@@ -69,6 +69,9 @@ pub struct Sources<'a> {
     pub dem: Option<&'a Dem>,
     /// Photographs of walls.
     pub photos: Vec<WallPhoto<'a>>,
+    /// Facades in the points' metres, whose openings take the place of any others on the walls
+    /// where they stand. The later ones win.
+    pub corrections: &'a [Facade],
 }
 
 /// Numbers the names that come again.
@@ -142,6 +145,7 @@ pub fn assemble(
                         .iter()
                         .filter(|it| it.building == building.name)
                         .collect(),
+                    corrections: sources.corrections,
                     is_found: sources.footprints.is_none(),
                     options,
                     seed,

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use terrane_city::{Facade, Reconstruction};
 use terrane_geo::{Attribute, Dem, Feature, Georeference};
 
 use crate::solid::{Solid, Surface, metres};
@@ -99,6 +100,8 @@ pub struct Model {
     pub(crate) origin: DVec2,
     /// For each level from the first, a solid on each polygon of its footprint.
     pub(crate) levels: Vec<Vec<Solid>>,
+    /// What gave its walls their openings.
+    pub(crate) facades: Vec<Facade>,
     pub(crate) wall_colour: Option<[u8; 3]>,
     pub(crate) roof_colour: Option<[u8; 3]>,
 }
@@ -156,6 +159,26 @@ impl District {
     /// Those that have a model.
     pub fn models(&self) -> impl Iterator<Item = (&Building, &Model)> {
         self.buildings.iter().filter_map(|building| Some((building, building.model.as_ref()?)))
+    }
+
+    /// The walls that were seen or corrected, for a facade file. One that several buildings share
+    /// comes once.
+    pub fn facades(&self) -> Reconstruction {
+        let mut corrections = Vec::new();
+        let all = self
+            .models()
+            .flat_map(|(building, model)| model.facades.iter().map(move |it| (building, it)));
+        let listed = all.filter_map(|(building, facade)| {
+            (!corrections.contains(&facade)).then_some(())?;
+            corrections.extend(facade.is_corrected().then_some(facade));
+            Some(facade.listed_under(&building.name))
+        });
+        Reconstruction::new(listed.collect(), self.georeference.clone())
+    }
+
+    /// Whether a correction has given any wall its openings.
+    pub fn has_taken(&self, correction: &Facade) -> bool {
+        self.models().any(|(_, model)| model.facades.contains(correction))
     }
 
     /// Where the openings that were seen mostly face, in degrees clockwise from north.

@@ -18,6 +18,8 @@ use runs::Run;
 
 /// How far around a building points are taken, to tell what hid its walls.
 const MARGIN: f64 = 8.0;
+/// A correction that stands on less of a wall is its neighbour's.
+const LEAST_CORRECTED: f64 = 1.5;
 /// A photograph is noted as ill-fitting if it is stretched by more, across against up.
 const STRETCH: f64 = 1.5;
 
@@ -37,8 +39,6 @@ struct Wall {
     run: Run,
     facades: Vec<Facade>,
     cuts: Vec<Cut>,
-    colour: Option<[u8; 3]>,
-    is_seen: bool,
 }
 
 pub struct Walls<'a> {
@@ -47,14 +47,31 @@ pub struct Walls<'a> {
     walls: Vec<Wall>,
 }
 
-/// The openings of a facade, whose own coordinates `place` takes to a run's.
-fn cuts(facade: &Facade, place: impl Fn([f64; 2]) -> [f64; 2]) -> impl Iterator<Item = Cut> {
-    facade.openings().iter().map(move |opening| {
-        let [left, right, bottom, top] = opening.bounds();
-        let [[left, bottom], [right, top]] = [[left, bottom], [right, top]].map(&place);
-        let (class, depth, inferred) = (opening.class, opening.depth, opening.inferred);
-        Cut { span: [left, right], heights: [bottom, top], class, depth, inferred }
-    })
+impl Wall {
+    /// Adds a facade and its openings. The run is measured from `origin`.
+    fn show(&mut self, facade: Facade, origin: DVec2) {
+        self.cuts.extend(facade.openings().iter().map(|opening| {
+            let [low, _, high, _] = facade.corners(opening);
+            let span = [low, high].map(|at| self.run.local(at.truncate() - origin).x);
+            let (class, depth, inferred) = (opening.class, opening.depth, opening.inferred);
+            Cut { span, heights: [low.z, high.z], class, depth, inferred }
+        }));
+        self.facades.push(facade);
+    }
+
+    /// A correction has the last word on all that it covers.
+    fn correct(&mut self, correction: &Facade, origin: DVec2) {
+        if correction.length_on(self.run.ends.map(|end| end + origin)) < LEAST_CORRECTED {
+            return;
+        }
+        let [low, high] = [[0.0; 2], correction.size()].map(|at| correction.point(at));
+        let [left, right] = [low, high].map(|at| self.run.local(at.truncate() - origin).x);
+        self.cuts.retain(|Cut { span, heights, .. }| {
+            span[1] <= left || right <= span[0] || heights[1] <= low.z || high.z <= heights[0]
+        });
+        self.facades.retain(|found| !correction.stands_for(found));
+        self.show(correction.clone(), origin);
+    }
 }
 
 /// Attributes that few of the points have are left out.
@@ -79,7 +96,7 @@ impl<'a> Walls<'a> {
     /// Finds the facades on the walls that were scanned from the side.
     pub fn survey(lot: &'a Lot, job: &Job, near: &[Return], ground: f64) -> Result<Self, Error> {
         let origin = job.site.origin;
-        let blank = |run| Wall { run, facades: vec![], cuts: vec![], colour: None, is_seen: false };
+        let blank = |run| Wall { run, facades: vec![], cuts: vec![] };
         let mut walls: Vec<_> = runs::of(lot).into_iter().map(blank).collect();
         let scanned = walls.iter_mut().filter_map(|wall| {
             let heights = [ground, wall.run.scanned_top(origin, near)?];
@@ -91,32 +108,31 @@ impl<'a> Walls<'a> {
             let (openings, options) = (job.options.lod == Lod::Openings, Default::default());
             let found = known_walls(&cloud(&points), &lines, openings, &options, job.seed);
             for (wall, facades) in scanned.into_iter().zip(found) {
-                for facade in &facades {
-                    wall.cuts.extend(cuts(facade, |at| {
-                        let at = facade.point(at);
-                        [wall.run.local(at.truncate() - origin).x, at.z]
-                    }));
-                }
-                wall.colour = facades.iter().find_map(Facade::colour);
-                (wall.is_seen, wall.facades) = (!facades.is_empty(), facades);
+                facades.into_iter().for_each(|facade| wall.show(facade, origin));
             }
         }
         Ok(Self { lot, origin, walls })
     }
 
-    /// Those from scans.
     pub fn facades(&self) -> Vec<&Facade> {
         self.walls.iter().flat_map(|wall| &wall.facades).collect()
     }
 
     pub fn seen(&self) -> usize {
-        self.walls.iter().filter(|wall| wall.is_seen).count()
+        self.walls.iter().filter(|wall| !wall.facades.is_empty()).count()
     }
 
     /// That of the longest wall which has one.
     pub fn colour(&self) -> Option<[u8; 3]> {
-        let coloured = self.walls.iter().filter(|wall| wall.colour.is_some());
-        coloured.max_by(|a, b| a.run.length().total_cmp(&b.run.length()))?.colour
+        let own =
+            |wall: &Wall| Some((wall.run.length(), wall.facades.iter().find_map(Facade::colour)?));
+        Some(self.walls.iter().filter_map(own).max_by(|a, b| a.0.total_cmp(&b.0))?.1)
+    }
+
+    pub fn correct(&mut self, corrections: &[Facade]) {
+        for wall in &mut self.walls {
+            corrections.iter().for_each(|correction| wall.correct(correction, self.origin));
+        }
     }
 
     /// Returns what is doubtful about it.
@@ -133,8 +149,10 @@ impl<'a> Walls<'a> {
         let [ground, eaves] = carve::heights(solid, &wall.run);
         let scale =
             DVec2::new(wall.run.length(), eaves - ground) / DVec2::from(photo.facade.size());
-        wall.cuts = cuts(photo.facade, |[x, y]| [x * scale.x, ground + y * scale.y]).collect();
-        (wall.colour, wall.is_seen) = (photo.facade.colour(), true);
+        let facade =
+            photo.facade.stretched(wall.run.ends.map(|end| end + self.origin), [ground, eaves]);
+        (wall.cuts, wall.facades) = Default::default();
+        wall.show(facade, self.origin);
         let stretch = scale.max_element() / scale.min_element();
         Ok((stretch > STRETCH)
             .then(|| format!("a photograph was stretched {stretch:.1} times to fit its wall")))
@@ -148,7 +166,9 @@ impl<'a> Walls<'a> {
         let pattern =
             pattern.and_then(|wall| Pattern::of(&wall.cuts, carve::heights(solid, &wall.run)[0]));
         let cuts = |wall: &Wall| match &pattern {
-            Some(pattern) if !wall.is_seen => pattern.repeat(&wall.run, solid, self.origin, near),
+            Some(pattern) if wall.facades.is_empty() => {
+                pattern.repeat(&wall.run, solid, self.origin, near)
+            }
             _ => wall.cuts.clone(),
         };
         let all: Vec<_> = self.walls.iter().map(|wall| (&wall.run, cuts(wall))).collect();

@@ -1,6 +1,7 @@
 //! From the points around one footprint to its building.
 
 use glam::DVec3;
+use terrane_city::Facade;
 use terrane_geo::{Kind, Return, Spool};
 use terrane_shape::geometry::volume;
 
@@ -31,6 +32,7 @@ pub struct Job<'a> {
     pub on_dem: Option<Option<f64>>,
     pub stated_ground: Option<f64>,
     pub photos: Vec<&'a WallPhoto<'a>>,
+    pub corrections: &'a [Facade],
     /// Its outline was found in the points, and may be false.
     pub is_found: bool,
     pub options: &'a Options,
@@ -139,6 +141,9 @@ impl<'a> Job<'a> {
             let largest = &mut parts[0];
             building.reasons.extend(largest.walls.add_photo(photo, &largest.roof.solid)?);
         }
+        if self.options.lod == Lod::Openings {
+            parts.iter_mut().for_each(|part| part.walls.correct(self.corrections));
+        }
         let roofs: Vec<_> = parts.iter().map(|part| part.roof.solid.clone()).collect();
         let triangles: Vec<_> = roofs.iter().flat_map(Solid::triangles).collect();
         let points: Vec<_> = parts.iter().flat_map(|part| &part.points).copied().collect();
@@ -166,6 +171,12 @@ impl<'a> Job<'a> {
             walls_seen: parts.iter().map(|part| part.walls.seen()).sum(),
             origin: self.site.origin,
             levels,
+            facades: parts
+                .iter()
+                .flat_map(|part| part.walls.facades())
+                .filter(|_| self.options.lod == Lod::Openings)
+                .cloned()
+                .collect(),
             wall_colour: parts.iter().find_map(|part| part.walls.colour()),
             roof_colour: colour(&above.collect::<Vec<_>>()).filter(|_| parts[0].points.len() > 20),
         });

@@ -56,6 +56,7 @@ pub(crate) enum Target {
     Stage { name: String, kind: String },
     Input(PathBuf),
     Output(PathBuf),
+    Revised(PathBuf),
     InputStream(PathBuf),
     OutputStream(PathBuf),
 }
@@ -143,6 +144,7 @@ impl<'a> Walk<'a> {
                     .problem(format!("`{name}` is empty"), format!("give {}", describe(schema))));
             }
             (_, Some("input")) => Target::Input(self.input(&expanded, place, schema, name)?),
+            (_, Some("revised")) => Target::Revised(self.output(&expanded, place, name)?),
             (_, Some("input stream")) if text == "-" => Target::InputStream(text.into()),
             (_, Some("input stream")) => {
                 Target::InputStream(self.input(&expanded, place, schema, name)?)
@@ -158,6 +160,7 @@ impl<'a> Walk<'a> {
             Target::Stage { name, .. } => name.as_str().into(),
             Target::Input(path)
             | Target::Output(path)
+            | Target::Revised(path)
             | Target::InputStream(path)
             | Target::OutputStream(path) => path.to_string_lossy().into(),
         };

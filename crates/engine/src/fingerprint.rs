@@ -25,7 +25,7 @@ impl Fingerprints {
     /// The key of `steps[index]`. `keys` remembers those of the item's steps.
     pub fn key(
         &mut self,
-        steps: &[Step],
+        (steps, recalled): (&[Step], &[Vec<u8>]),
         index: usize,
         keys: &mut [Option<Hash>],
     ) -> Result<Hash, Problem> {
@@ -37,16 +37,20 @@ impl Fingerprints {
         for port in &step.ports {
             let hash = match &port.target {
                 Target::Stage { .. } => {
-                    self.key(steps, *upstream.next().expect("one for each link"), keys)?
+                    self.key((steps, recalled), *upstream.next().expect("one for each link"), keys)?
                 }
                 Target::Input(path) => self.file(path)?,
-                Target::Output(_) | Target::InputStream(_) | Target::OutputStream(_) => continue,
+                Target::Output(_)
+                | Target::Revised(_)
+                | Target::InputStream(_)
+                | Target::OutputStream(_) => continue,
             };
             *options.pointer_mut(&port.pointer).expect("a port is in its options") =
                 hash.to_string().into();
         }
         let mut hasher = Hasher::new();
         hasher.update(format!("{}\n{}\n{options}\n", self.salt, step.kind).as_bytes());
+        hasher.update(blake3::hash(&recalled[index]).as_bytes());
         for path in &step.sidecars {
             hasher.update(self.file(path)?.as_bytes());
         }

@@ -56,9 +56,9 @@ impl Item {
 
 impl Step {
     pub fn writes(&self) -> bool {
-        self.ports
-            .iter()
-            .any(|port| !matches!(port.target, Target::Stage { .. } | Target::Input(_)))
+        self.ports.iter().any(|port| {
+            !matches!(port.target, Target::Stage { .. } | Target::Input(_) | Target::Revised(_))
+        })
     }
 }
 
@@ -117,6 +117,22 @@ impl Recipe {
                 _ => continue,
             };
             plan.outputs.insert(full.map_err(|problem| problem.at(&port.place))?);
+        }
+        for port in steps().flat_map(|step| &step.ports) {
+            if let Target::Revised(path) = &port.target
+                && !path.exists()
+                && !plan.outputs.contains(&identity(path))
+            {
+                let cause = format!(
+                    "`{}`: cannot find {}, and no stage writes it",
+                    port.name,
+                    path.display()
+                );
+                return Err(port
+                    .place
+                    .problem(cause, "check the path, which is relative to the output folder")
+                    .into());
+            }
         }
         Ok(plan)
     }

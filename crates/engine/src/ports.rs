@@ -90,6 +90,12 @@ file_port!(
     OutputStream, "output stream"
 );
 
+file_port!(
+    /// A file that exists, or else one that the recipe writes, as the last run left it. It is named
+    /// relative to the output folder, and is read in [`Stage::recall`](crate::Stage::recall).
+    RevisedFile, "revised"
+);
+
 /// A set of built-in names.
 pub trait Names {
     /// The names.

@@ -45,6 +45,31 @@ impl Problem {
         Place::Nowhere.problem(cause, remedy)
     }
 
+    /// A fault whose remedy is the nearest of `known` to the word `given`, or else all of them.
+    pub fn unknown<'a>(
+        cause: impl Into<String>,
+        given: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        Self::new(cause, suggest(given, known))
+    }
+
+    /// Places it at a line, counted from 1, of the file with this name and text.
+    #[must_use]
+    pub fn at_line(self, name: &str, text: &str, line: usize) -> Self {
+        let mut lines = text.split_inclusive('\n');
+        let start: usize = lines.by_ref().take(line.saturating_sub(1)).map(str::len).sum();
+        let own = lines.next().unwrap_or_default().trim_end();
+        let span = start + own.len() - own.trim_start().len()..start + own.len();
+        self.at(&Place::File(Arc::new(NamedSource::new(name, text.to_owned())), span))
+    }
+
+    /// Says first where it lies, such as in which file.
+    #[must_use]
+    pub fn within(self, place: impl Display) -> Self {
+        Self { cause: format!("{place}: {}", self.cause), ..self }
+    }
+
     pub(crate) fn at(self, place: &Place) -> Self {
         Self { place: place.clone(), ..self }
     }

@@ -31,6 +31,7 @@ pub struct Settings {
 /// What a running stage can ask for and report.
 pub struct Context<'a> {
     inputs: HashMap<&'a str, Shared>,
+    recalled: &'a [u8],
     host: &'a dyn Any,
     seed: u64,
     notes: Notes,
@@ -42,6 +43,11 @@ impl<'a> Context<'a> {
     /// The output of the stage that one of this stage's options names.
     pub fn input<T: Artifact>(&self, link: &Link<T>) -> std::sync::Arc<T> {
         self.inputs[link.stage.as_str()].clone().downcast().expect("the plan checked the kind")
+    }
+
+    /// What [`Stage::recall`](crate::Stage::recall) gave.
+    pub fn recalled(&self) -> &'a [u8] {
+        self.recalled
     }
 
     /// What the program passed to [`Plan::run`], if it is a `T`.
@@ -176,6 +182,7 @@ struct Runner<'a> {
 /// One item on its way.
 struct Graph<'a> {
     steps: &'a [Step],
+    recalled: &'a [Vec<u8>],
     keys: Vec<Hash>,
     reported: Vec<bool>,
     written: &'a mut Vec<PathBuf>,
@@ -183,12 +190,15 @@ struct Graph<'a> {
 
 impl Runner<'_> {
     fn item(&mut self, steps: &[Step], written: &mut Vec<PathBuf>) -> miette::Result<()> {
+        let recalled =
+            &steps.iter().map(|step| step.stage.recall()).collect::<Result<Vec<_>, _>>()?;
         let mut known = vec![None; steps.len()];
         let keys: Vec<Hash> = (0..steps.len())
-            .map(|i| self.fingerprints.key(steps, i, &mut known))
+            .map(|i| self.fingerprints.key((steps, recalled), i, &mut known))
             .collect::<Result<_, _>>()?;
         self.held.retain(|key, _| keys.contains(key));
-        let mut graph = Graph { steps, keys, reported: vec![false; steps.len()], written };
+        let mut graph =
+            Graph { steps, recalled, keys, reported: vec![false; steps.len()], written };
         for index in 0..steps.len() {
             if steps[index].writes() || steps.iter().all(|step| !step.upstream.contains(&index)) {
                 self.output(&mut graph, index)?;
@@ -228,6 +238,7 @@ impl Runner<'_> {
         let notes = Notes { device: "cpu".into(), ..Notes::default() };
         let mut context = Context {
             inputs,
+            recalled: &graph.recalled[index],
             host: self.host,
             seed: self.seed,
             notes,

@@ -90,6 +90,7 @@ pub(crate) fn describe(schema: &Value) -> String {
             (Some(kind), ..) => format!("the name of a stage that gives *{kind}*"),
             (_, Some(_), Some(names), _) => format!("{names} or a file"),
             (_, Some("input"), ..) => "a file to read".into(),
+            (_, Some("revised"), ..) => "a file to read, which the recipe may also write".into(),
             (_, Some("input stream"), ..) => "a file or folder to read, or `-`".into(),
             (_, Some("output stream"), ..) => "a file or folder to write, or `-`".into(),
             (_, Some(_), ..) => "a file to write".into(),

@@ -24,6 +24,12 @@ pub trait Stage: DeserializeOwned + JsonSchema + Send + Sync + 'static {
         Ok(Vec::new())
     }
 
+    /// Reads what people have put in files that the recipe itself writes. That is part of the
+    /// cache key, where the whole of those files could not be, and [`Context::recalled`] has it.
+    fn recall(&self) -> miette::Result<Vec<u8>> {
+        Ok(Vec::new())
+    }
+
     /// Does the work. The output must follow from the options, the inputs and the seed alone.
     fn run(&self, context: &mut Context) -> miette::Result<Self::Output>;
 }
@@ -53,6 +59,7 @@ pub(crate) type Shared = Arc<dyn Any + Send + Sync>;
 /// A [`Stage`] with its types erased.
 pub(crate) trait AnyStage: Send + Sync {
     fn check(&self) -> Result<Vec<PathBuf>, BadOption>;
+    fn recall(&self) -> miette::Result<Vec<u8>>;
     fn run(&self, context: &mut Context) -> miette::Result<Shared>;
     fn encode(&self, output: &Shared) -> Option<Vec<u8>>;
     fn decode(&self, bytes: &[u8]) -> Option<Shared>;
@@ -61,6 +68,10 @@ pub(crate) trait AnyStage: Send + Sync {
 impl<S: Stage> AnyStage for S {
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
         Stage::check(self)
+    }
+
+    fn recall(&self) -> miette::Result<Vec<u8>> {
+        Stage::recall(self)
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Shared> {

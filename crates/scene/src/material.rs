@@ -49,6 +49,11 @@ impl Texture {
         Ok(Self::new(if as_is { bytes } else { encode(&image, false) }, &image))
     }
 
+    /// A PNG or JPEG file.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// The share of it whose alpha is at least a half.
     pub fn coverage(&self) -> f64 {
         self.coverage

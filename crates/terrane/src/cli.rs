@@ -2,7 +2,9 @@
 
 mod city;
 mod demo;
+mod derivation;
 mod derive;
+mod edit;
 mod facade;
 mod forest;
 mod inspect;
@@ -46,6 +48,11 @@ enum Command {
     Stylize(Box<stylize::Stylize>),
     /// Model a building from a photograph, or the walls of a laser scan
     Facade(Box<facade::Facade>),
+    /// Correct facades in a browser
+    Edit(edit::Edit),
+    /// Show, change, complete, score and rebuild the derivations of facades
+    #[command(subcommand)]
+    Derivation(Box<derivation::Derivation>),
     /// Train a classifier for `facade` on labelled photographs
     TrainFacade(train_facade::TrainFacade),
     /// Build houses on footprints with a shape grammar
@@ -152,6 +159,8 @@ pub fn main() -> ExitCode {
         Command::Transfer(transfer) => transfer.run(&session),
         Command::Stylize(stylize) => stylize.run(&session),
         Command::Facade(facade) => facade.run(&session),
+        Command::Edit(edit) => edit.run(&session),
+        Command::Derivation(derivation) => derivation.run(&session),
         Command::Derive(derive) => derive.run(&session),
         Command::TrainFacade(train) => train.run(&session),
         Command::City(city) => city.run(&session),

@@ -2,6 +2,7 @@
 
 mod amplify;
 mod city;
+mod city_facades;
 mod city_mesh;
 mod city_table;
 mod cityjson;
@@ -11,6 +12,7 @@ mod dem;
 mod derive;
 mod facade_files;
 mod facade_mesh;
+mod facade_model;
 mod facades;
 mod flight;
 mod footprints;
@@ -48,6 +50,7 @@ use miette::{Diagnostic, Report, miette};
 use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use terrane_city::Corrections;
 use terrane_compute::Device;
 use terrane_engine::{Artifact, BadOption, Catalog, Context, InputFile};
 use terrane_panorama as panorama;
@@ -91,9 +94,11 @@ pub fn catalog() -> Catalog {
         .with::<train_facade::TrainFacade>()
         .with::<facade_files::FacadeFiles>()
         .with::<facade_mesh::FacadeMesh>()
+        .with::<facade_model::FacadeModel>()
         .with::<village::Village>()
         .with::<city::City>()
         .with::<city_table::CityTable>()
+        .with::<city_facades::CityFacades>()
         .with::<city_mesh::CityMesh>()
         .with::<cityjson::CityJson>()
         .with::<tileset::WriteTileset>()
@@ -190,6 +195,20 @@ fn device<'a>(context: &mut Context<'a>) -> &'a Device {
     let device = context.host().unwrap_or(&Device::Cpu);
     context.ran_on(device.name());
     device
+}
+
+/// Corrections as a stage's `recall` gives them.
+fn to_recall(corrections: &Corrections) -> Vec<u8> {
+    serde_json::to_vec(corrections).expect("all keys are text")
+}
+
+fn recalled(context: &Context) -> Corrections {
+    serde_json::from_slice(context.recalled()).expect("the stage wrote them")
+}
+
+/// Where a facade faces, in degrees clockwise from north.
+fn azimuth(facade: &terrane_city::Facade) -> f64 {
+    facade.normal().x.atan2(facade.normal().y).to_degrees()
 }
 
 fn usual_rate() -> f64 {

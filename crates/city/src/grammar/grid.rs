@@ -48,6 +48,27 @@ impl Grid {
         [[left, left + width], [top - height, top]]
     }
 
+    /// The rectangle of an opening of the size `own` with the cells that it spans, and how many of
+    /// those lie to its right and below it.
+    #[inline]
+    pub fn extent(&self, cell: usize, own: [i32; 2]) -> (Rect, [usize; 2]) {
+        let ([column, row], [columns, _]) = (self.place(cell), self.shape());
+        let is_spanned = |step: &usize| self.cells[cell + step] == Cell::FromLeft;
+        let across = (1..columns - column).take_while(is_spanned).count();
+        let is_spanned =
+            |step: &usize| across == 0 && self.cells[cell - step * columns] == Cell::FromAbove;
+        let below = (1..=row).take_while(is_spanned).count();
+        let [left, last] = [column, column + across].map(|at| self.lines[0][at] - own[0] / 2);
+        let heights = [self.lines[1][row - below] - own[1], self.lines[1][row]];
+        ([[left, last + own[0]], heights], [across, below])
+    }
+
+    /// The whole of a cell's opening, if it has one.
+    pub fn opening(&self, cell: usize) -> Option<Rect> {
+        let Cell::Opening(own) = self.cells[cell] else { return None };
+        Some(self.extent(cell, own).0)
+    }
+
     pub fn insert_line(&mut self, axis: usize, index: usize, at: i32, cells: &[Cell]) {
         self.lines[axis].insert(index, at);
         self.line(axis, index).zip(cells).for_each(|(place, &cell)| self.cells.insert(place, cell));
@@ -130,17 +151,8 @@ impl Grid {
                 covered += usize::from(self.cells[cell] == Cell::Missing);
                 continue;
             };
-            let across = (1..columns - column)
-                .take_while(|step| self.cells[cell + step] == Cell::FromLeft)
-                .count();
-            let below = (1..=row)
-                .take_while(|step| {
-                    across == 0 && self.cells[cell - step * columns] == Cell::FromAbove
-                })
-                .count();
-            let (left, lowest) = (self.lines[0][column] - own[0] / 2, row - below);
-            let right = self.lines[0][column + across] - own[0] / 2 + own[0];
-            let rect = [[left, right], [self.lines[1][lowest] - own[1], self.lines[1][row]]];
+            let (rect, [across, below]) = self.extent(cell, own);
+            let ([left, right], lowest) = (rect[0], row - below);
             let floor =
                 if lowest == 0 { bounds[1][0] } else { self.lines[1][lowest - 1] + 2 * margin };
             let apart =

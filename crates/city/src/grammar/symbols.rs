@@ -1,15 +1,13 @@
-//! A derivation in the paper's symbols and in metres, as files and people have it.
+//! A derivation in the paper's symbols and in metres, as facade files have it.
 
 use std::fmt::{self, Display, Formatter};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use terrane_engine::Problem;
 
-use super::{Cell, Class, Grid, Limits, Node, Rect, Rule, Scope};
-
-const MISSING: &str = ".";
-const FROM_LEFT: &str = "<";
-const FROM_ABOVE: &str = "^";
+use super::part::{ELEMENT, Kind, PART_NAMES, Spot};
+use super::{Class, Hold, Part, Rect, Rule, Scope, check, metres};
 
 /// A node of a derivation tree. Lengths are metres from the facade's lower left corner, seen from
 /// outside.
@@ -44,13 +42,15 @@ pub struct Symbol {
     /// Of a terminal: its width and height.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub size: Option<[f64; 2]>,
+    /// Of a part: what automatic completion leaves of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hold: Option<Hold>,
+    /// Of a part: a person's comments.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub note: String,
     /// What it is derived to. A part without any is blank wall.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub children: Vec<Symbol>,
-}
-
-pub fn metres(centimetres: i32) -> f64 {
-    f64::from(centimetres) / 100.0
 }
 
 impl Symbol {
@@ -58,116 +58,124 @@ impl Symbol {
         Self { symbol: symbol.into(), ..Self::default() }
     }
 
-    /// A part called `name`, derived by `node`, which must be in the language. `class` tells
-    /// what an opening is.
-    pub(crate) fn of(
-        name: &str,
-        node: &Node,
-        scope: &Scope,
-        class: &dyn Fn(Rect) -> Class,
-    ) -> Self {
-        let [[left, right], [bottom, top]] = scope.rect;
-        let mut part =
-            Self { region: Some([left, right, bottom, top].map(metres)), ..Self::named(name) };
-        if let Rule::Grid(grid) = &node.rule {
-            part.children.push(Self::of_grid(grid, scope, class));
-        }
-        for (index, child) in node.children.iter().enumerate() {
-            let inner =
-                node.rule.scope(scope, index, &Limits::default()).expect("it is in the language");
-            let derive = |name| Self::of(name, child, &inner, class);
-            part.children.push(match (&node.rule, index) {
-                (Rule::Split { axis: 1, .. }, 0) if bottom == 0 && inner.rect[1][1] < 650 => {
-                    derive("FacadeRow")
-                }
-                (&Rule::Repeat { pitch, count, .. }, _) => Self {
-                    count: Some(count as u32),
-                    pitch: Some(metres(pitch)),
-                    ..derive("RepeatedFacade")
-                },
-                (&Rule::Mirror { axis, .. }, 0) => {
-                    Self { axis: Some(metres(axis)), ..derive("SymmetricFacadeSide") }
-                }
-                (Rule::Mirror { .. }, _) => derive("SymmetricFacadeMiddle"),
-                _ => derive("PartFacade"),
-            });
-        }
-        part
+    pub(crate) fn of(tree: &Part, size: [i32; 2]) -> Self {
+        Self::next(&mut tree.spots(Scope::whole(size)).into_iter())
     }
 
-    fn of_grid(grid: &Grid, scope: &Scope, class: &dyn Fn(Rect) -> Class) -> Self {
-        let mut rects = Vec::new();
-        grid.visit(scope.rect, &Limits::default(), |rect| rects.push(rect));
-        let mut terminals: Vec<(Class, [i32; 2])> = Vec::new();
-        let mut word = |cell: usize| match grid.cells[cell] {
-            Cell::Missing => MISSING.into(),
-            Cell::FromLeft => FROM_LEFT.into(),
-            Cell::FromAbove => FROM_ABOVE.into(),
-            Cell::Opening(size) => {
-                let [[left, _], [_, top]] = grid.rect(cell, size);
-                let whole = rects.iter().find(|rect| (rect[0][0], rect[1][1]) == (left, top));
-                let terminal = (class(*whole.expect("each was visited")), size);
-                terminals.extend((!terminals.contains(&terminal)).then_some(terminal));
-                terminals.iter().take_while(|&&known| known != terminal).count().to_string()
+    /// Takes a part and all under it.
+    fn next<'a>(spots: &mut impl Iterator<Item = Spot<'a>>) -> Self {
+        let Spot { name, part, scope, .. } = spots.next().expect("each child has a spot");
+        let mut children: Vec<_> = part.children.iter().map(|_| Self::next(spots)).collect();
+        match &part.rule {
+            &Rule::Repeat { pitch, count, .. } => {
+                (children[0].count, children[0].pitch) = (Some(count as u32), Some(metres(pitch)));
             }
-        };
-        let rows = (0..grid.shape()[1]).rev();
-        let cells: Vec<_> = rows
-            .map(|row| grid.line(1, row).map(&mut word).collect::<Vec<_>>().join(" "))
-            .collect();
-        // As in the paper, a door does not make a grid's windows differ.
-        let windows = terminals.iter().filter(|(class, _)| *class == Class::Window).count();
-        let regular = if grid.is_regular(0) && grid.is_regular(1) { "Regular" } else { "" };
-        let identical = if windows <= 1 && terminals.len() <= 2 { "Identical" } else { "" };
-        let terminal = |&(class, size): &(Class, [i32; 2])| Self {
-            size: Some(size.map(metres)),
-            ..Self::named(&format!("{class:?}"))
-        };
-        let single = grid.cells.len() == 1;
-        Self {
-            columns: grid.lines[0].iter().map(|&x| metres(x)).collect(),
-            rows: grid.lines[1].iter().rev().map(|&y| metres(y)).collect(),
-            cells: if single { Vec::new() } else { cells },
-            children: terminals.iter().map(terminal).collect(),
-            ..Self::named(&if single {
-                "FacadeElement".into()
-            } else {
-                format!("{regular}{identical}Grid")
-            })
+            &Rule::Mirror { axis, .. } => children[0].axis = Some(metres(axis)),
+            Rule::Grid(grid) => {
+                let terminal = |(class, size): (Class, [i32; 2])| Self {
+                    size: Some(size.map(metres)),
+                    ..Self::named(&format!("{class:?}"))
+                };
+                children.push(Self {
+                    columns: grid.lines[0].iter().map(|&x| metres(x)).collect(),
+                    rows: grid.lines[1].iter().rev().map(|&y| metres(y)).collect(),
+                    cells: if grid.cells.len() == 1 { Vec::new() } else { part.words() },
+                    children: part.terminals().into_iter().map(terminal).collect(),
+                    ..Self::named(part.grid_name())
+                });
+            }
+            Rule::Wall | Rule::Split { .. } => {}
         }
+        let [[left, right], [bottom, top]] = scope.rect;
+        Self {
+            region: Some([left, right, bottom, top].map(metres)),
+            hold: Some(part.hold).filter(|&hold| hold != Hold::Free),
+            note: part.note.clone(),
+            children,
+            ..Self::named(name)
+        }
+    }
+
+    fn malformed(&self) -> Problem {
+        Problem::new(
+            format!("a {} lacks a key, or has the wrong region or children", self.symbol),
+            "undo that change; derivations are edited in the text file, or with `terrane edit`",
+        )
+    }
+
+    pub(crate) fn rect(&self) -> Result<Rect, Problem> {
+        let [left, right, bottom, top] =
+            self.region.ok_or_else(|| self.malformed())?.map(check::centimetres);
+        Ok([[left?, right?], [bottom?, top?]])
+    }
+
+    /// The way back from [`of`](Self::of). It is yet to be checked as a whole.
+    pub(crate) fn part(&self, scope: &Scope) -> Result<Part, Problem> {
+        let length =
+            |value: Option<f64>| check::centimetres(value.ok_or_else(|| self.malformed())?);
+        let (rect, names) = (self.rect()?, self.children.iter().map(|it| it.symbol.as_str()));
+        let is_part = |name: &str| PART_NAMES.contains(&name);
+        let rule = match (&self.children[..], &names.collect::<Vec<_>>()[..]) {
+            ([first], ["RepeatedFacade"]) => Rule::Repeat {
+                start: first.rect()?[0][0],
+                pitch: length(first.pitch)?,
+                count: first.count.unwrap_or(0).min(1000) as i32,
+            },
+            ([side, ..], ["SymmetricFacadeSide", ..]) => {
+                let axis = length(side.axis)?;
+                Rule::Mirror { axis, half: axis - side.rect()?[0][1] }
+            }
+            ([first, _], _) => {
+                let axis = usize::from(first.rect()?[0] == rect[0]);
+                Rule::Split { axis, at: first.rect()?[axis][1] }
+            }
+            _ => Rule::Wall,
+        };
+        let part = match &self.children[..] {
+            _ if rect != scope.rect || !is_part(&self.symbol) => return Err(self.malformed()),
+            [grid] if rule == Rule::Wall => grid.grid()?,
+            children if children.len() == rule.arity() => {
+                let child =
+                    |index: usize| children[index].part(&check::inner(&rule, scope, index)?);
+                let children = (0..children.len()).map(child).collect::<Result<_, _>>()?;
+                Part::new(rule, children)
+            }
+            _ => return Err(self.malformed()),
+        };
+        Ok(Part { hold: self.hold.unwrap_or_default(), note: self.note.clone(), ..part })
+    }
+
+    fn grid(&self) -> Result<Part, Problem> {
+        let kinds = Kind::ALL.into_iter().chain([(ELEMENT, Kind::ALL[3].1)]);
+        let kind =
+            kinds.into_iter().find(|it| it.0 == self.symbol).ok_or_else(|| self.malformed())?;
+        let terminal = |it: &Self| {
+            let (class, size) =
+                Class::named(&it.symbol).zip(it.size).ok_or_else(|| it.malformed())?;
+            check::terminal((class, [check::centimetres(size[0])?, check::centimetres(size[1])?]))
+        };
+        let terminals: Vec<_> = self.children.iter().map(terminal).collect::<Result<_, _>>()?;
+        let lines =
+            |all: &[f64]| all.iter().map(|&at| check::centimetres(at)).collect::<Result<_, _>>();
+        let words =
+            self.cells.iter().map(String::as_str).chain(self.cells.is_empty().then_some("0"));
+        let rows = words.map(|words| check::row(words, self.columns.len(), &terminals));
+        check::assemble(
+            kind.1,
+            [lines(&self.columns)?, lines(&self.rows)?],
+            rows.collect::<Result<_, _>>()?,
+        )
     }
 
     fn write(&self, out: &mut Formatter, depth: usize) -> fmt::Result {
-        let list = |values: &[f64]| {
-            values.iter().map(|value| format!("{value:.2}")).collect::<Vec<_>>().join(" ")
-        };
-        let indent = "  ".repeat(depth);
-        let facts = [
-            self.region.map(|[left, right, bottom, top]| {
-                format!("x {left:.2} to {right:.2}, y {bottom:.2} to {top:.2}")
-            }),
-            self.count
-                .zip(self.pitch)
-                .map(|(count, pitch)| format!("{count} times, every {pitch:.2}")),
-            self.axis.map(|axis| format!("mirrored at {axis:.2}")),
-            (!self.rows.is_empty()).then(|| {
-                format!("columns at {}; tops at {}", list(&self.columns), list(&self.rows))
-            }),
-            self.size.map(|[width, height]| format!("{width:.2} × {height:.2}")),
-        ];
-        writeln!(
-            out,
-            "{indent}{} ({})",
-            self.symbol,
-            facts.into_iter().flatten().collect::<Vec<_>>().join("; ")
-        )?;
-        if self.cells.iter().any(|row| row.split(' ').any(|word| word != "0")) {
-            self.cells.iter().try_for_each(|row| writeln!(out, "{indent}  | {row}"))?;
-        }
+        let [left, right, bottom, top] = self.region.unwrap_or_default();
+        let (indent, symbol) = ("  ".repeat(depth), &self.symbol);
+        writeln!(out, "{indent}{symbol} (x {left:.2} to {right:.2}, y {bottom:.2} to {top:.2})")?;
         self.children.iter().try_for_each(|child| child.write(out, depth + 1))
     }
 }
 
+/// The symbols of a shape grammar, which have only regions.
 impl Display for Symbol {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         self.write(out, 0)

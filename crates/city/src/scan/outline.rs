@@ -12,7 +12,7 @@ const THINNEST: f64 = 0.17;
 const TOLERANCE: f64 = 0.2;
 
 /// Lines from left to right, in metres from the facade's lower left corner.
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub struct Outline {
     /// Gabled or stepped as it may be.
     pub top: Vec<[f64; 2]>,

@@ -1,7 +1,7 @@
 //! Grids that suit some detections, from close to loose.
 
-use super::evidence::{Evidence, STEPS, overlap};
-use crate::grammar::{Cell, Grid, Limits, Rect, middle, size};
+use super::evidence::{Evidence, STEPS};
+use crate::grammar::{Cell, Grid, Limits, Rect, middle, overlap, size};
 
 /// Lines and sizes within so many centimetres are taken as one, and a line needs this share of
 /// the detections of the fullest.
@@ -140,17 +140,12 @@ fn fill(grid: &mut Grid, sizes: &[[i32; 2]], evidence: &Evidence, limits: &Limit
     }
 }
 
-fn opening(grid: &Grid, cell: usize) -> Option<Rect> {
-    let Cell::Opening(size) = grid.cells[cell] else { return None };
-    Some(grid.rect(cell, size))
-}
-
 /// Whether a cell's opening touches its neighbour on either side.
 fn collides(grid: &Grid, cell: usize, limits: &Limits) -> bool {
     let ([column, _], [columns, _]) = (grid.place(cell), grid.shape());
-    let left = (1..=column).find_map(|step| opening(grid, cell - step));
-    let right = (1..columns - column).find_map(|step| opening(grid, cell + step));
-    opening(grid, cell).is_some_and(|rect| {
+    let left = (1..=column).find_map(|step| grid.opening(cell - step));
+    let right = (1..columns - column).find_map(|step| grid.opening(cell + step));
+    grid.opening(cell).is_some_and(|rect| {
         [left, right].iter().flatten().any(|other| overlap(&rect, other, 2 * limits.margin))
     })
 }
@@ -158,7 +153,7 @@ fn collides(grid: &Grid, cell: usize, limits: &Limits) -> bool {
 /// The bits that some cells save, or −∞ if one of them is out of place.
 fn saved(grid: &Grid, cells: &[usize], evidence: &Evidence, limits: &Limits) -> f64 {
     let bits = |&cell: &usize| {
-        let rect = opening(grid, cell)?;
+        let rect = grid.opening(cell)?;
         let ([[left, right], [bottom, top]], margin) = (rect, limits.margin);
         let inside = margin <= left
             && right + margin <= evidence.size[0]

@@ -4,8 +4,10 @@
 //! clusters are known, wall for the wall and recess for an opening, and a pixel that says less,
 //! such as a hole, costs a part of that price.
 
-use ndarray::{Array2, Zip};
+use ndarray::{Array2, Zip, s};
 
+use crate::grammar::Rect;
+use crate::record::Savings;
 use crate::scan::{Label, Survey, components};
 use terrane_paint::clusters::Clusters;
 
@@ -14,13 +16,15 @@ use terrane_paint::clusters::Clusters;
 const POINTS: [f32; 2] = [12.0, 20.0];
 /// The price of a point in the wrong cluster: log₂ of the count of labels.
 const POINT_BITS: f32 = 2.807;
+/// That of a square metre of a dense scan.
+pub const PLAIN_BITS: f32 = POINTS[1] * POINT_BITS;
 const TONES: usize = 4;
 /// With less of its area recessed or see-through, a wall's openings must be flush with it.
 const FLUSH: f32 = 0.03;
 
 /// Where it is positive, an opening saves that much, and wall costs that much. Where it is
 /// negative, an opening does.
-pub fn bits(survey: &Survey, seed: u32) -> Array2<f32> {
+pub fn savings(survey: &Survey, seed: u32) -> Savings {
     let mut shares = survey.labels.mapv(|label| match label {
         Label::Wall => -1.0,
         Label::Trim => -0.1,
@@ -49,10 +53,24 @@ pub fn bits(survey: &Survey, seed: u32) -> Array2<f32> {
     if let Some(tones) = &survey.tones {
         add_tones(&mut shares, tones, &survey.labels, seed);
     }
-    shares
-        * (survey.spacing.powi(-2).clamp(POINTS[0], POINTS[1])
-            * POINT_BITS
-            * (survey.pixel() as f32).powi(2))
+    let points = survey.spacing.powi(-2).clamp(POINTS[0], POINTS[1]);
+    let bits = shares * (points * POINT_BITS * (survey.pixel() as f32).powi(2));
+    Savings { bits, pixel_cm: survey.pixel_cm }
+}
+
+/// The same for a wall of which there is only a picture, with the lowest row first.
+pub fn savings_of_tones(tones: &Array2<[f32; 3]>, pixel_cm: i32, seed: u32) -> Savings {
+    let mut shares = Array2::from_elem(tones.dim(), -1.0);
+    add_tones(&mut shares, tones, &tones.mapv(|_| Label::Wall), seed);
+    Savings { bits: shares * (PLAIN_BITS * (pixel_cm as f32 / 100.0).powi(2)), pixel_cm }
+}
+
+/// The share of a rectangle whose pixels say more than unobserved ones do.
+pub fn share_seen(Savings { bits, pixel_cm }: &Savings, rect: Rect) -> f64 {
+    let least = 0.03 * PLAIN_BITS * (*pixel_cm as f32 / 100.0).powi(2);
+    let [[left, right], [bottom, top]] = rect.map(|span| span.map(|at| (at / pixel_cm) as usize));
+    let inside = bits.slice(s![bottom..top, left..right]);
+    inside.iter().filter(|value| value.abs() > least).count() as f64 / inside.len() as f64
 }
 
 /// Where depth shows openings, each cluster of tones votes as the depths under it do. Where it

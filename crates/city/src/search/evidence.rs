@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::grammar::{Limits, Rect, middle, size};
+use crate::grammar::{Limits, Rect, middle, overlap, size};
 
 /// Edges are moved by these steps in turn, in centimetres.
 pub const STEPS: [i32; 4] = [32, 16, 8, 4];
@@ -104,8 +104,4 @@ impl Evidence {
         }
         kept
     }
-}
-
-pub fn overlap(a: &Rect, b: &Rect, margin: i32) -> bool {
-    a.iter().zip(b).all(|(a, b)| a[0] < b[1] + margin && b[0] < a[1] + margin)
 }

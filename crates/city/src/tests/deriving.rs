@@ -2,21 +2,29 @@ use ndarray::Array2;
 
 use super::{grid, leaf};
 use crate::FacadeFile;
-use crate::grammar::{Cell, Class, Limits, Node, Rect, Rule, Scope, Symbol};
+use crate::grammar::{Cell, Class, Limits, Node, Part, Rect, Rule, Scope, Symbol};
 use crate::search::{Evidence, Search};
 
 const WINDOW: [i32; 2] = [120, 160];
 const SIZE: [i32; 2] = [2000, 1000];
 
 fn openings(tree: &Node) -> Vec<Rect> {
-    let mut all = tree.openings(&Scope::whole(SIZE), &Limits::default());
+    let mut all: Vec<_> =
+        part(tree).openings(Scope::whole(SIZE).rect).iter().map(|it| it.0).collect();
     all.sort_unstable();
     all
 }
 
+fn part(tree: &Node) -> Part {
+    Part::of(tree, &|rect| if rect[1][0] < 30 { Class::Door } else { Class::Window })
+}
+
 fn symbols(tree: &Node) -> Symbol {
-    let class = |rect: Rect| if rect[1][0] < 30 { Class::Door } else { Class::Window };
-    Symbol::of("Facade", tree, &Scope::whole(SIZE), &class)
+    Symbol::of(&part(tree), SIZE)
+}
+
+fn text(tree: &Node) -> String {
+    crate::text::write(&part(tree), SIZE, &[])
 }
 
 fn is_valid(tree: &Node) -> bool {
@@ -52,7 +60,7 @@ fn assert_alike(found: &Node, wanted: &[Rect]) {
     assert!(
         all.len() == wanted.len() && wanted.iter().all(|a| all.iter().any(|b| is_near(a, b))),
         "{}",
-        symbols(found)
+        text(found)
     );
 }
 
@@ -69,16 +77,16 @@ fn mirrors_and_repeats_copy_their_part() {
     let lefts: Vec<_> = openings(&tree).iter().map(|rect| rect[0][0]).collect();
     assert_eq!(lefts, [40, 340, 950, 1540, 1840]);
     let expected = "\
-Facade (x 0.00 to 20.00, y 0.00 to 10.00)
-  SymmetricFacadeSide (x 0.00 to 8.00, y 0.00 to 10.00; mirrored at 10.00)
-    RepeatedFacade (x 0.00 to 3.00, y 0.00 to 10.00; 2 times, every 3.00)
-      FacadeElement (columns at 1.00; tops at 3.00)
-        Window (1.20 × 1.60)
-  SymmetricFacadeMiddle (x 8.00 to 12.00, y 0.00 to 10.00)
-    FacadeElement (columns at 10.00; tops at 2.30)
-      Door (1.00 × 2.20)
+Facade (size 20.00 x 10.00)
+  SymmetricFacadeSide (axis 10.00)
+    RepeatedFacade (count 2; left 0.00; pitch 3.00)
+      FacadeElement (column 1.00; top 3.00)
+        Window (1.20 x 1.60)
+  SymmetricFacadeMiddle (width 4.00)
+    FacadeElement (column 10.00; top 2.30)
+      Door (1.00 x 2.20)
 ";
-    assert_eq!(symbols(&tree).to_string(), expected);
+    assert_eq!(text(&tree), expected);
 }
 
 #[test]
@@ -149,7 +157,7 @@ fn an_uneven_rhythm_is_found_to_be_symmetric_or_repeated() {
         let wanted = openings(&Node { rule, children: vec![leaf(part.clone())] });
         let tree = found(&wanted, [[0; 2]; 2]);
         assert_alike(&tree, &wanted);
-        assert!(symbols(&tree).to_string().contains(name), "{}", symbols(&tree));
+        assert!(text(&tree).contains(name), "{}", text(&tree));
     }
 }
 
@@ -177,5 +185,6 @@ fn version_1_of_facade_files_opens_whole() {
 "region":[0.0,9.0,0.0,4.0],"children":[{"symbol":"IdenticalGrid","columns":[1.5,5.0],"rows":[3.0],"cells":["0 ."],"children":[
 {"symbol":"Window","size":[1.0,2.0]}]}]},"description":{"complexity_bits":60.0,"misfit_bits":12.5,"score":0.98}}]}"#;
     let file: FacadeFile = serde_json::from_str(text).unwrap();
+    assert_eq!(file.facades[0].facade().unwrap().openings().len(), 1);
     assert_eq!(serde_json::to_string(&file).unwrap(), text.replace('\n', ""));
 }

@@ -8,7 +8,7 @@ use ndarray::array;
 use rayon::prelude::*;
 use terrane_compute::random::Stream;
 
-use crate::grammar::{Cell, Grid, Limits, Node, Rule, Scope};
+use crate::grammar::{Cell, Class, Grid, Limits, Node, Part, Rule, Scope};
 use crate::search::{Evidence, Search};
 
 /// All ways to pick one of `options` so many times.
@@ -108,7 +108,14 @@ fn variation<K: Eq + Hash + Send>(
 
 #[test]
 fn grids_are_sampled_as_often_as_they_are_probable() {
-    let limits = Limits { sizes: [[1, 2], [1, 1]], margin: 0, depth: 0, lines: [2, 2], copies: 1 };
+    let limits = Limits {
+        slenderest: 5,
+        sizes: [[1, 2], [1, 1]],
+        margin: 0,
+        depth: 0,
+        lines: [2, 2],
+        copies: 1,
+    };
     let summary = |tree: &Node| match &tree.rule {
         Rule::Grid(grid) => Some((
             grid.shape(),
@@ -124,12 +131,19 @@ fn grids_are_sampled_as_often_as_they_are_probable() {
 
 #[test]
 fn trees_are_sampled_as_often_as_they_are_probable() {
-    let limits = Limits { sizes: [[1, 1], [1, 1]], margin: 0, depth: 2, lines: [1, 1], copies: 2 };
+    let limits = Limits {
+        slenderest: 5,
+        sizes: [[1, 1], [1, 1]],
+        margin: 0,
+        depth: 2,
+        lines: [1, 1],
+        copies: 2,
+    };
     let summary = |tree: &Node| {
         (
             std::mem::discriminant(&tree.rule),
             tree.count(),
-            tree.openings(&Scope::whole([4, 2]), &limits).len(),
+            Part::of(tree, &|_| Class::Window).openings([[0, 4], [0, 2]]).len(),
         )
     };
     let distance = variation(&limits, 11.0, 400_000, summary);

@@ -113,6 +113,11 @@ impl Georeference {
         self.metric_crs.as_deref()
     }
 
+    /// The metres in a unit of the file's heights.
+    pub fn height_unit_m(&self) -> f64 {
+        self.scale[2]
+    }
+
     /// Whether the file's x and y are degrees.
     pub fn is_projected_from_degrees(&self) -> bool {
         self.own_crs

@@ -28,6 +28,9 @@ pub struct City {
     /// A photograph of a wall, its building's name, and where it faces: south, or 170; repeatable
     #[arg(long, num_args = 3, value_names = ["IMAGE", "BUILDING", "FACING"], allow_negative_numbers = true)]
     photo: Vec<String>,
+    /// A further facade file whose corrections count; those of OUT.facade.json always do
+    #[arg(long, value_name = "FILE.facade.json")]
+    corrections: Vec<PathBuf>,
     /// 1 for blocks, 2 for roofs, 3 for windows and doors [default: 3; in CityJSON all]
     #[arg(long, value_parser = clap::value_parser!(i64).range(1..=3))]
     lod: Option<i64>,
@@ -74,6 +77,20 @@ fn writer(output: &Path) -> Result<Option<&'static str>, Problem> {
     }
 }
 
+/// Names the files that go beside a city, and takes corrections from them and from `others`.
+pub fn name_files(draft: &mut Draft, others: &[PathBuf]) -> Result<(), Problem> {
+    let beside = [
+        ("table.file", "buildings.csv"),
+        ("describe.file", "facade.json"),
+        ("describe.tree", "facade.txt"),
+    ];
+    beside.iter().try_for_each(|(key, ending)| draft.set_beside(key, ending))?;
+    let mut all = draft.inputs(others)?.unwrap_or_default();
+    all.extend(draft.get("describe", "file"));
+    draft.set("city.corrections", Some(all));
+    Ok(())
+}
+
 impl City {
     fn add_photos(&self, draft: &mut Draft) -> Result<(), Problem> {
         let mut photos = Array::new();
@@ -114,7 +131,7 @@ impl City {
         }
         self.add_photos(&mut draft)?;
         draft.set("save.profile", self.profile.as_deref().map(str::to_lowercase));
-        draft.set_beside("table.file", "buildings.csv")?;
+        name_files(&mut draft, &self.corrections)?;
         self.preview.apply(&mut draft)?;
         if let Some(kind) = self.job.output.as_deref().map(writer).transpose()?.flatten() {
             draft.remove("save.scene");

@@ -106,11 +106,8 @@ impl Demo {
                 draft.set("city.infer", Some(true));
                 draft.add("cityjson", "cityjson", &[]);
                 draft.add("tileset", "tileset", &[]);
-                for (stage, ending) in [
-                    ("cityjson", "city.json"),
-                    ("tileset", "tileset.json"),
-                    ("table", "buildings.csv"),
-                ] {
+                city::name_files(draft, &[])?;
+                for (stage, ending) in [("cityjson", "city.json"), ("tileset", "tileset.json")] {
                     draft.set(&format!("{stage}.buildings"), Some("city"));
                     draft.set_beside(&format!("{stage}.file"), ending)?;
                 }

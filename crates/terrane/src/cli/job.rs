@@ -141,6 +141,10 @@ impl Draft<'_> {
         table.as_table_mut().map(|table| table.remove(key));
     }
 
+    pub fn get(&self, stage: &str, option: &str) -> Option<Value> {
+        self.document["stages"].get(stage)?.get(option)?.as_value().cloned()
+    }
+
     pub fn has(&self, stage: &str) -> bool {
         self.document["stages"].get(stage).is_some()
     }

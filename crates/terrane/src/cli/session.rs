@@ -1,5 +1,6 @@
 //! The options that every command takes, and running a plan under them.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -73,6 +74,18 @@ impl Session {
                 "ask for fewer with `--threads`",
             ))
         })
+    }
+
+    /// For work that goes through no recipe.
+    pub fn short_seed(&self) -> u32 {
+        self.seed as u32 ^ (self.seed >> 32) as u32
+    }
+
+    /// Says how it went, unless it is to be quiet.
+    pub fn say(&self, message: &str) {
+        if !self.quiet {
+            let _ = writeln!(std::io::stderr(), "{message}");
+        }
     }
 
     pub fn device(&self) -> Result<Device, Failure> {

@@ -3,11 +3,14 @@ use std::path::PathBuf;
 use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
+use terrane_city::Corrections;
 use terrane_district::{Building, District, Lod, Options, Sources, Status, WallPhoto, assemble};
-use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
+use terrane_engine::{BadOption, Context, InputFile, Link, RevisedFile, Stage};
 use terrane_geo::{CloudOptions, Spool};
 
-use super::{Buildings, Facades, Footprints, Terrain, about, check_crs, paths};
+use super::{
+    Buildings, Facades, Footprints, Terrain, about, check_crs, paths, recalled, to_recall,
+};
 
 /// Models closed buildings from laser scans: their ground, their roofs, and the windows and doors
 /// of the walls that were seen.
@@ -26,6 +29,9 @@ pub(super) struct City {
     /// Photographs of walls.
     #[serde(default)]
     photos: Vec<Photo>,
+    /// Facade files, whose corrected facades give their walls their openings. The later ones win.
+    #[serde(default)]
+    corrections: Vec<RevisedFile>,
     #[serde(flatten)]
     options: Options,
 }
@@ -85,6 +91,14 @@ impl Stage for City {
         check_crs(self.reading.crs.as_deref()).map(|()| Vec::new())
     }
 
+    fn recall(&self) -> miette::Result<Vec<u8>> {
+        let mut all = Corrections::default();
+        for file in &self.corrections {
+            all.extend(Corrections::read(file, None)?);
+        }
+        Ok(to_recall(&all))
+    }
+
     fn run(&self, context: &mut Context) -> miette::Result<Buildings> {
         let footprints = self.footprints.as_ref().map(|link| context.input(link));
         let terrain = self.terrain.as_ref().map(|link| context.input(link));
@@ -102,6 +116,8 @@ impl Stage for City {
         let beside = sources.footprints.map(|it| &it.georeference);
         let points = Spool::read(&paths(&self.files), &self.reading, beside, context.warnings())?;
         context.figure("points", points.count());
+        let corrections = recalled(context).in_crs(points.georeference().metric_crs())?;
+        sources.corrections = &corrections;
         let more = if self.files.len() > 1 { " and the other scans" } else { "" };
         let district = assemble(&points, &sources, &self.options, context.seed())
             .map_err(about(format!("{}{more}", self.files[0].display()).as_ref()))?;
@@ -113,6 +129,14 @@ impl Stage for City {
                 "{} is left out: {}",
                 building.name,
                 building.reasons.join("; ")
+            ));
+        }
+        let taken = corrections.iter().filter(|it| district.has_taken(it)).count();
+        context.figure("corrected", taken);
+        if taken < corrections.len() && self.options.lod == Lod::Openings {
+            let count = corrections.len() - taken;
+            context.warn(format!(
+                "corrections that stand on no wall, or under a later one, are not used ({count})"
             ));
         }
         report(&district, context);

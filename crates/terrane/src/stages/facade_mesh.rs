@@ -3,7 +3,7 @@ use serde::Deserialize;
 use terrane_city::Detail;
 use terrane_engine::{Context, Link, Stage};
 
-use super::{Facades, Scene};
+use super::{Facades, Scene, azimuth};
 
 /// Meshes facades as walls with openings, and the rest of their buildings if they have any.
 #[derive(Deserialize, JsonSchema)]
@@ -22,11 +22,6 @@ impl Stage for FacadeMesh {
 
     fn run(&self, context: &mut Context) -> miette::Result<Scene> {
         let found = &context.input(&self.facades).0;
-        let whole = found.scene(self.detail);
-        let front = found
-            .facades
-            .first()
-            .map(|facade| facade.normal().x.atan2(facade.normal().y).to_degrees());
-        Ok(Scene::new(whole, front))
+        Ok(Scene::new(found.scene(self.detail), found.facades.first().map(azimuth)))
     }
 }

@@ -65,3 +65,24 @@ fn section((name, report): &(Name, Report)) -> String {
 pub fn page(demos: &[(Name, Report)]) -> String {
     format!("{HEAD}{}</html>\n", demos.iter().map(section).collect::<String>())
 }
+
+#[test]
+fn the_page_has_each_picture_and_its_figures_and_keeps_names_as_text() {
+    let recipe = "version = 1
+        stages.plants = { type = 'grow', count = 1 }
+        stages.forest = { type = 'forest', plants = 'plants' }
+        stages.'<look>' = { type = 'preview', scene = 'forest', width = 64, file = 'a&b.png' }";
+    let folder = tempfile::tempdir().unwrap();
+    let plan = terrane::engine::Recipe::built_in(recipe).unwrap();
+    let plan = plan.plan(&terrane::catalog(), Some(folder.path())).unwrap();
+    let page = page(&[(Name::Forest, plan.run(&Default::default(), &()))]);
+    assert!(
+        page.contains("<h2>forest</h2>") && page.contains("<img src=\"a&amp;b.png\""),
+        "{page}"
+    );
+    assert!(
+        page.contains("<td>&lt;look&gt;<td>") && !page.contains("<td>forest<td><td>"),
+        "{page}"
+    );
+    assert!(!page.contains("//"), "it loads nothing from outside");
+}

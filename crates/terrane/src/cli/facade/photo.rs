@@ -65,6 +65,7 @@ impl PhotoArgs {
             ("grammar.texture", "texture.jpg"),
             ("grammar.picture", "facade.png"),
             ("describe.file", "facade.json"),
+            ("describe.tree", "facade.txt"),
         ];
         beside.iter().try_for_each(|(key, ending)| draft.set_beside(key, ending))?;
         Ok(draft)

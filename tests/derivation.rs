@@ -1,0 +1,249 @@
+use serde_json::Value;
+
+use crate::city::solids::nodes;
+use crate::{Desk, finish, viewer};
+
+const FACADE: &str = "facade wall.xyz --no-preview -o out.glb";
+
+impl Desk {
+    /// With `wall.xyz`, of three rows and four columns of windows, and what `facade` makes of it.
+    pub fn with_wall() -> Self {
+        let desk = Self::new();
+        let is_window = |x: u32, z: u32| (9..21).contains(&(x % 30)) && (9..25).contains(&(z % 30));
+        let places = (0..120 * 92).map(|i| (i % 120, i / 120)).filter(|&(x, z)| !is_window(x, z));
+        let line =
+            |(x, z): (u32, u32)| format!("{} 0 {}\n", f64::from(x) / 10.0, f64::from(z) / 10.0);
+        desk.write("wall.xyz", &places.map(line).collect::<String>());
+        desk.run(FACADE, 0);
+        desk
+    }
+
+    /// The x and the height of each opening's lower left corner.
+    pub fn corners(&self, name: &str) -> Vec<[f64; 2]> {
+        let json = self.gltf(name);
+        let origin: glam::DVec3 =
+            serde_json::from_value(json["asset"]["extras"]["origin"].clone()).unwrap();
+        let mesh = |node: &Value| {
+            json["meshes"][node["mesh"].as_u64().unwrap() as usize]["name"].to_string()
+        };
+        let openings = nodes(&self.bytes(name)).into_iter().filter(|it| mesh(&it.0).contains('×'));
+        openings.map(|it| it.1.translation + origin).map(|at| [at.x, at.z]).collect()
+    }
+
+    fn text(&self, name: &str) -> String {
+        String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    fn derive(&self, name: &str, size: &str, steps: &[&str]) {
+        self.run(&format!("derivation new {name} --size {size}"), 0);
+        steps.iter().for_each(|step| drop(self.run(&format!("derivation apply {name} {step}"), 0)));
+    }
+
+    fn scores(&self, arguments: &str) -> Vec<Value> {
+        serde_json::from_str(&self.run(&format!("derivation score --json {arguments}"), 0).stdout)
+            .unwrap()
+    }
+}
+
+#[test]
+fn the_facade_of_the_papers_figure_2_is_built_by_commands_alone() {
+    let desk = Desk::new();
+    let steps = [
+        "1 symmetry middle=3",
+        "1.1 regular-grid columns=1 rows=4 window=1.8x1.6/1.8x1.6/1.8x1.6/2.2x1.8",
+        "1.2 regular-identical-grid columns=1 rows=4 window=1x1.6 door=1.2x2.4",
+    ];
+    desk.derive("house.txt", "11x12", &steps);
+    let expected = "\
+Facade (size 11.00 x 12.00; number 1)
+  SymmetricFacadeSide (axis 5.50; pinned)
+    RegularGrid (columns 2.00; tops 11.40 8.40 5.40 2.40)
+      | 0
+      | 0
+      | 0
+      | 1
+      Window (1.80 x 1.60)
+      Window (2.20 x 1.80)
+  SymmetricFacadeMiddle (width 3.00; pinned)
+    RegularIdenticalGrid (columns 5.50; tops 11.40 8.40 5.40 2.40)
+      | 0
+      | 0
+      | 0
+      | 1
+      Window (1.00 x 1.60)
+      Door (1.20 x 2.40)
+";
+    assert!(desk.text("house.txt").ends_with(expected), "{}", desk.text("house.txt"));
+    desk.run("derivation build house.txt --no-preview -o house.glb", 0);
+    let mut lefts: Vec<_> =
+        desk.corners("house.glb").iter().map(|at| (at[0] * 100.0).round() as i32).collect();
+    lefts.sort_unstable();
+    assert_eq!(lefts, [90, 110, 110, 110, 490, 500, 500, 500, 790, 810, 810, 810]);
+    finish(viewer().arg(desk.path("house.glb")), 0);
+
+    let rules = |node: &str| {
+        let listing = desk.run(&format!("derivation rules house.txt {node}"), 0).stdout;
+        listing
+            .lines()
+            .filter(|it| !it.starts_with(' '))
+            .map(|it| it.split(':').next().unwrap().to_owned())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(rules("1.2.1.2"), ["cell", "terminal", "place", "free"]);
+    assert!(rules("1").contains(&"unfold".into()) && !rules("1.1").contains(&"unfold".into()));
+    for (step, cause) in [
+        ("1.2.1.2 symmetry", "`symmetry` does not apply at 1.2.1.2"),
+        ("1 symetry", "did you mean `symmetry`"),
+        ("1.3 wall", "there is no node 1.3"),
+        ("1.1 row tpo=3", "did you mean `top`"),
+        ("1.1 split right=2", "would cut the Window"),
+        ("1.2.1.2 terminal size=4x2", "leaves its part"),
+    ] {
+        desk.run(&format!("derivation apply house.txt {step}"), 2).says(&[cause]);
+    }
+    assert!(desk.text("house.txt").ends_with(expected));
+}
+
+/// The paper's text gives the first, third, fourth and fifth of its six models. The second and the
+/// sixth are those that its rules for complexity put there.
+#[test]
+fn models_rank_by_complexity_as_in_the_papers_figure_5() {
+    let desk = Desk::new();
+    let (row, upper) = ("1 row top=3", "1.2 regular-identical-grid columns=4 rows=3");
+    let models: [&[&str]; 6] = [
+        &[],
+        &["1 symmetry"],
+        &[row],
+        &[row, upper, "1.1 regular-identical-grid columns=4"],
+        &[row, upper, "1.1 regular-grid columns=4", "1.1 cell column=2 size=2x1.6"],
+        &[
+            row,
+            "1.1 identical-grid columns=4 door=1x2.4",
+            "1.2 symmetry middle=4",
+            "1.2.1 grid columns=2 rows=3 window=1x1/1x2",
+            "1.2.2 regular-grid rows=3 window=2x1/2x2",
+        ],
+    ];
+    (0..)
+        .zip(models)
+        .for_each(|(index, steps)| desk.derive(&format!("{index}.txt"), "12x12", steps));
+    let ranked = desk.scores("3.txt 5.txt 0.txt 4.txt 2.txt 1.txt");
+    assert!(
+        (0..).zip(&ranked).all(|(index, it)| it["file"] == format!("{index}.txt")),
+        "{ranked:?}"
+    );
+    assert!(
+        ranked.is_sorted_by(
+            |a, b| a["relative_complexity"].as_f64() < b["relative_complexity"].as_f64()
+        )
+    );
+    assert!(ranked.iter().all(|it| it["score"].is_null()));
+    // Only its second kind of window sets the fifth apart from the fourth.
+    desk.run("derivation apply 4.txt 1.1 regular-identical-grid", 0);
+    assert_eq!(desk.scores("4.txt")[0]["complexity_bits"], ranked[3]["complexity_bits"]);
+}
+
+#[test]
+fn rivals_are_ranked_on_the_scan_and_completion_keeps_what_is_pinned() {
+    let desk = Desk::with_wall();
+    let found = desk.json("out.facade.json")["facades"][0]["description"].clone();
+    assert_eq!(desk.scores("out.facade.json")[0]["score"], found["score"]);
+    for (name, step) in [("blank.txt", "1 wall"), ("split.txt", "1 row"), ("pinned.txt", "1 wall")]
+    {
+        desk.write(name, &desk.text("out.facade.txt"));
+        desk.run(&format!("derivation apply {name} {step}"), 0);
+    }
+    let ranked = desk.scores("blank.txt split.txt out.facade.txt");
+    assert!(ranked.iter().map(|it| &it["file"]).eq(["out.facade.txt", "split.txt", "blank.txt"]));
+    assert_eq!(ranked[0]["misfit_bits"], ranked[1]["misfit_bits"], "a split keeps the openings");
+
+    desk.run("derivation complete pinned.txt", 0).says(&["all of it is pinned"]);
+    for step in ["1 row top=3", "1.1 element class=shop x=6 size=5x2.5", "1.2 symmetry"] {
+        desk.run(&format!("derivation apply pinned.txt {step}"), 0);
+    }
+    let ground = desk.run("derivation show pinned.txt 1.1", 0).stdout;
+    desk.run("derivation complete pinned.txt", 0).says(&["9 openings"]);
+    let after = desk.run("derivation show pinned.txt 1.1", 0).stdout;
+    assert!(
+        after.split_whitespace().eq(ground.split_whitespace())
+            && after.contains("Shop (5.00 x 2.50)")
+    );
+    assert!(desk.text("pinned.txt").contains("SymmetricFacadeSide"));
+    assert!(desk.json("out.facade.json")["facades"][0]["corrected"].is_null());
+}
+
+#[test]
+fn a_rerun_keeps_an_edit_of_the_text_and_refuses_what_it_cannot_keep() {
+    let desk = Desk::with_wall();
+    let (found, text) = (desk.bytes("out.facade.json"), desk.text("out.facade.txt"));
+    let window = text.lines().last().unwrap();
+    let edit = |fresh: &str| {
+        let text = desk.text("out.facade.txt");
+        desk.write("out.facade.txt", &text.replace(text.lines().last().unwrap(), fresh));
+    };
+    edit("    Window (3.5 x 1)");
+    let broken = desk.text("out.facade.txt");
+    let line = format!("out.facade.txt:{}: ", text.lines().count());
+    desk.run(FACADE, 1).says(&[&line, "leaves its part"]);
+    desk.run("derivation build out.facade.txt -o built.glb", 1).says(&[&line]);
+    assert!(desk.text("out.facade.txt") == broken && desk.bytes("out.facade.json") == found);
+
+    edit("    Shop (0,8 x 1)  # as the plans have it");
+    for seed in [0, 5] {
+        desk.run(&format!("{FACADE} --seed {seed}"), 0).says(&["corrections kept: 1"]);
+        assert!(desk.gltf("out.glb")["meshes"].to_string().contains("Shop 0.80 × 1.00"));
+        assert!(desk.text("out.facade.txt").contains("# as the plans have it"));
+    }
+    desk.run("derivation apply out.facade.json 1.1.1 terminal class=door", 0);
+    edit(window);
+    desk.run(FACADE, 1).says(&["changed both here and in its facade file"]);
+    std::fs::remove_file(desk.path("out.facade.txt")).unwrap();
+
+    let elsewhere = desk.text("wall.xyz").replace(" 0 ", " 50 ");
+    desk.write("far.xyz", &elsewhere);
+    desk.run("facade far.xyz --no-preview -o out.glb", 0)
+        .says(&["facade 2 is a correction that fits no wall"]);
+    desk.run(FACADE, 0);
+    assert!(desk.gltf("out.glb")["meshes"].to_string().contains("Door 0.80 × 1.00"));
+
+    desk.run("derivation forget out.facade.json 1", 0);
+    desk.run(FACADE, 0);
+    assert!(desk.bytes("out.facade.json") == found);
+    desk.write("out.facade.json", "{ \"version\": 1, \"facades\": [{ \"corrected\": true,");
+    desk.run(FACADE, 1).says(&["out.facade.json: this is no sound facade file"]);
+}
+
+#[test]
+fn a_photographs_house_keeps_its_roof_when_a_window_is_corrected() {
+    let desk = Desk::new();
+    let [_, picture] = crate::photo::frontage::Frontage::default().rectified();
+    picture.save(desk.path("front.png")).unwrap();
+    let call = "facade front.png --rectified --no-preview -o out.glb";
+    desk.run(call, 0);
+    let (before, file) = (desk.bytes("out.glb"), desk.json("out.facade.json"));
+    let all = file["facades"].as_array().unwrap();
+    let index = all.iter().position(|it| it["record"]["photo"].is_object()).unwrap();
+    let bounds = |file: &Value| {
+        let openings = file["facades"][index]["openings"].as_array().unwrap();
+        openings
+            .iter()
+            .map(|it| it["bounds"].to_string())
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    desk.run(
+        &format!("derivation apply out.facade.txt {} element x=0.3 size=0.3x0.3", index + 1),
+        0,
+    );
+    desk.run(call, 0).says(&["corrections kept: 1"]);
+    let after = desk.json("out.facade.json");
+    assert!(
+        bounds(&after).is_superset(&bounds(&file))
+            && bounds(&after).len() == bounds(&file).len() + 1
+    );
+    let triangles = |bytes: &[u8]| nodes(bytes).iter().map(|it| it.2.len()).sum::<usize>();
+    assert!(triangles(&desk.bytes("out.glb")) > triangles(&before));
+
+    desk.run("derivation new own.facade.json --size 14x18 --photo front.png", 0);
+    desk.run("derivation complete own.facade.json", 0);
+    assert!(desk.scores("own.facade.json")[0]["openings"].as_u64() >= Some(12));
+}
