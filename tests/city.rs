@@ -324,7 +324,7 @@ fn a_city_takes_up_corrected_facades_and_never_overwrites_them() {
 #[test]
 fn the_landscape_has_its_houses_on_the_terrain_and_no_tree_in_one() {
     let desk = Desk::new();
-    let small = "--set plants.count=3 --set forest.variants=2 --set forest.stocking.meadow=1 --set city.lod=2 --set save.profile=portable --set preview.width=64";
+    let small = "--set plants.count=3 --set forest.variants=2 --set forest.stocking.meadow=1 --set city.lod=2 --set city.infer=false --set save.profile=portable --set preview.width=64";
     desk.run(&format!("demo landscape --out . {small}"), 0).says(&["37 buildings"]);
     let (json, (town, _)) = (desk.gltf("landscape.glb"), Town::village(0));
     let origin: DVec3 = serde_json::from_value(json["asset"]["extras"]["origin"].clone()).unwrap();

@@ -95,7 +95,7 @@ Facade (size 11.00 x 12.00; number 1)
         ("1.2.1.2 symmetry", "`symmetry` does not apply at 1.2.1.2"),
         ("1 symetry", "did you mean `symmetry`"),
         ("1.3 wall", "there is no node 1.3"),
-        ("1.1 row tpo=3", "did you mean `top`"),
+        ("1.1 row tpo=3", "takes no `tpo`"),
         ("1.1 split right=2", "would cut the Window"),
         ("1.2.1.2 terminal size=4x2", "leaves its part"),
     ] {
