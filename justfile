@@ -9,12 +9,17 @@ demo:
 # Check formatting and lints, and run every test, the Vulkan ones under the validation layer
 test:
     cargo fmt --all --check
-    shellcheck bootstrap .ci/run
+    shellcheck bootstrap .ci/run tests/cluster
     npm ci --prefix tests/viewer --no-audit --no-fund --ignore-scripts
     tests/viewer/node_modules/.bin/eslint --config tests/viewer/eslint.config.js tests/viewer crates/terrane/src
     tests/viewer/node_modules/.bin/tsc --project tests/viewer
     cargo clippy --locked --workspace --all-targets -- --deny warnings
     TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace
+    just test-slurm
+
+# Start a Slurm of two nodes on loopback, test against it, and stop it
+test-slurm:
+    tests/cluster cargo test --locked --workspace --test command -- --ignored slurm::
 
 # Rewrite the schemas and the stage reference
 generate:
@@ -63,6 +68,10 @@ bench-facade scan="../shared/data/scans/tls_house.laz":
 # Score and time city models: `all`, or only `delft` beside 3dfier's result, or `scale`
 bench-city part="all" data="../shared/data/airborne":
     cargo bench --locked --bench city -- {{ quote(absolute_path(data)) }} {{ quote(part) }}
+
+# Time a rerun of a finished batch beside its first run, and the planning of ever larger ones
+bench-batch:
+    cargo bench --locked --bench batch
 
 # Check and time the roofs on the polygons of a GeoJSON file in metres
 bench-roofs footprints="../shared/data/airborne/3dfier_footprints.geojson":

@@ -10,12 +10,12 @@ use crate::{Desk, finish, viewer};
 use solids::{CityJson, nodes};
 
 /// On the central meridian of UTM zone 32, at about 47° north.
-const CORNER: DVec3 = DVec3::new(500_000.0, 5_200_000.0, 300.0);
+pub const CORNER: DVec3 = DVec3::new(500_000.0, 5_200_000.0, 300.0);
 const CITY: &str = "city air.laz fronts.laz --footprints lots.geojson --no-preview";
 
 impl Desk {
     /// With `air.laz` and `lots.geojson`, for so many plots.
-    fn with_suburb(plots: [u32; 2], spacing: f64) -> (Self, Town) {
+    pub fn with_suburb(plots: [u32; 2], spacing: f64) -> (Self, Town) {
         let corners = [[0, 0], plots]
             .map(|it| (CORNER.truncate() + DVec2::from(it.map(f64::from)) * 25.0).into());
         let (desk, town) = (Self::new(), Town::suburb(corners, 3));
@@ -31,7 +31,7 @@ impl Desk {
         (desk, town)
     }
 
-    fn save(&self, name: &str, cloud: &Cloud, crs: Option<&str>) {
+    pub fn save(&self, name: &str, cloud: &Cloud, crs: Option<&str>) {
         std::fs::write(self.path(name), laz(cloud, crs).unwrap()).unwrap();
     }
 

@@ -1,5 +1,6 @@
 //! End-to-end tests of the `terrane` command.
 
+mod batches;
 mod city;
 mod derivation;
 mod derive;
@@ -10,6 +11,7 @@ mod panorama;
 mod photo;
 mod print;
 mod recipes;
+mod slurm;
 mod stylize;
 mod transfer;
 

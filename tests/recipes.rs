@@ -31,6 +31,7 @@ fn a_batch_goes_on_after_a_failure_and_names_it() {
     assert_eq!(outcome.stdout, "maps/good-0.png\nmaps/good-90.png\n");
     outcome.says(&[
         "2 of 4 items failed",
+        "nothing was gathered, for want of 2 of the items",
         "dem=tiles/broken.tif, azimuth=90: tiles/broken.tif: cannot read the raster",
     ]);
     assert!(!outcome.stderr.contains(['\r', '\u{1b}']), "a pipe gets plain lines");

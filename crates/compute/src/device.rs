@@ -1,12 +1,15 @@
 //! The choice between the CPU and a Vulkan device.
 
-use crate::{Error, Gpu};
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::gpu::FAULT;
+use crate::{Error, Gpu, adapters};
 
 /// What the user asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Choice {
     /// A hardware GPU, or else the CPU. Never a software Vulkan device: those are far slower
-    /// than the SIMD kernels.
+    /// than the SIMD kernels. If the GPU fails, the CPU takes over.
     #[default]
     Auto,
     /// The CPU.
@@ -26,9 +29,24 @@ pub enum Device {
 impl Device {
     /// Opens the device. Only [`Choice::Vulkan`] can fail.
     pub fn open(choice: Choice) -> Result<Self, Error> {
+        Self::open_telling(choice, |_| {})
+    }
+
+    /// The same. `tell` hears once of a GPU that fails under [`Choice::Auto`], now or later.
+    pub fn open_telling(choice: Choice, tell: fn(&Error)) -> Result<Self, Error> {
+        let takes_any = std::env::var_os(FAULT).is_some();
+        let has_one = || {
+            takes_any
+                || may_have_gpu() && adapters().is_ok_and(|all| all.iter().any(|it| it.hardware))
+        };
         match choice {
             Choice::Vulkan => Gpu::open(true).map(Self::Vulkan),
-            Choice::Auto if may_have_gpu() => Ok(Gpu::open(false).map_or(Self::Cpu, Self::Vulkan)),
+            Choice::Auto if has_one() => {
+                Ok(Gpu::open(takes_any).inspect_err(tell).map_or(Self::Cpu, |mut gpu| {
+                    gpu.fallback = Some(tell);
+                    Self::Vulkan(gpu)
+                }))
+            }
             Choice::Auto | Choice::Cpu => Ok(Self::Cpu),
         }
     }
@@ -39,6 +57,9 @@ impl Device {
             #[cfg(target_arch = "x86_64")]
             Self::Cpu if is_x86_feature_detected!("avx2") => "cpu (AVX2)".into(),
             Self::Cpu => "cpu".into(),
+            Self::Vulkan(gpu) if gpu.has_failed.load(Relaxed) => {
+                format!("{}, since {} has failed", Self::Cpu.name(), gpu.name())
+            }
             Self::Vulkan(gpu) => format!("vulkan ({})", gpu.name()),
         }
     }

@@ -1,5 +1,7 @@
 //! The Vulkan context: instance, device, queue and allocators.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use vulkano::VulkanLibrary;
@@ -18,6 +20,10 @@ use crate::Error;
 
 /// Set this variable to load the validation layer and turn what it reports into errors.
 const VALIDATE: &str = "TERRANE_VULKAN_VALIDATE";
+
+/// Set this one to a count of submissions, after which the device fails. `auto` then takes a
+/// software device too.
+pub(crate) const FAULT: &str = "TERRANE_VULKAN_FAULT";
 
 /// A Vulkan device that could be opened.
 #[derive(Debug)]
@@ -45,10 +51,15 @@ pub struct Gpu {
     pub(crate) commands: Arc<StandardCommandBufferAllocator>,
     complaints: Arc<Mutex<Vec<String>>>,
     _messenger: Option<DebugUtilsMessenger>,
+    /// If the CPU takes over when it fails: what tells the user so.
+    pub(crate) fallback: Option<fn(&Error)>,
+    pub(crate) has_failed: AtomicBool,
+    submissions_left: AtomicU64,
 }
 
 impl Gpu {
     pub(crate) fn open(allow_software: bool) -> Result<Self, Error> {
+        let fault = std::env::var(FAULT).ok().and_then(|count| count.parse().ok());
         let validate = std::env::var_os(VALIDATE).is_some();
         let instance = instance(validate)?;
         let complaints = Arc::default();
@@ -75,7 +86,29 @@ impl Gpu {
             commands: StandardCommandBufferAllocator::new(device, Default::default()).into(),
             complaints,
             _messenger: messenger,
+            fallback: None,
+            has_failed: false.into(),
+            submissions_left: fault.unwrap_or(u64::MAX).into(),
         })
+    }
+
+    /// Does work on it. `None` means that the CPU is to do that, and all work from then on: the
+    /// device has failed, and the choice was [`Auto`](crate::Choice::Auto).
+    pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<Option<T>, Error> {
+        let Some(tell) = self.fallback else { return work().map(Some) };
+        if self.has_failed.load(Relaxed) {
+            return Ok(None);
+        }
+        // Vulkano panics when it drops the fence of a device that is lost.
+        let result = catch_unwind(AssertUnwindSafe(work))
+            .unwrap_or_else(|_| Err(Error::new("the device is lost")));
+        Ok(result
+            .inspect_err(|error| {
+                if !self.has_failed.swap(true, Relaxed) {
+                    tell(error)
+                }
+            })
+            .ok())
     }
 
     /// The driver's name for the device.
@@ -88,8 +121,12 @@ impl Gpu {
         self.queue.device().physical_device().properties().max_storage_buffer_range as usize / 4
     }
 
-    /// Fails if the validation layer has reported anything since the last call.
+    /// Fails if the validation layer has reported anything since the last submission.
     pub(crate) fn check_validation(&self) -> Result<(), Error> {
+        if self.submissions_left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err()
+        {
+            return Err(Error::new(format!("the device has failed, as {FAULT} asks")));
+        }
         let mut complaints = self.complaints.lock().unwrap_or_else(PoisonError::into_inner);
         match std::mem::take(&mut *complaints).as_slice() {
             [] => Ok(()),

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_city::Facade;
-use terrane_geo::{Dem, Footprint, Footprints, Spool};
+use terrane_geo::{Dem, Footprint, Footprints, Georeference, Spool};
 
 use crate::lot::{Site, extent};
 use crate::modelling::Job;
@@ -72,6 +72,9 @@ pub struct Sources<'a> {
     /// Facades in the points' metres, whose openings take the place of any others on the walls
     /// where they stand. The later ones win.
     pub corrections: &'a [Facade],
+    /// For one part of a city: whether a place in the scan's own coordinates is in it. Only the
+    /// buildings whose middle is are modelled, and there may be none.
+    pub territory: Option<&'a (dyn Fn([f64; 2]) -> bool + Sync)>,
 }
 
 /// Numbers the names that come again.
@@ -86,6 +89,57 @@ fn distinct(names: impl Iterator<Item = String>) -> Vec<String> {
         own
     };
     names.map(own).collect()
+}
+
+/// For each of `count` features, whether it is in the territory. Those that have no place are put
+/// at the origin, so that one part of the city tells of them.
+fn ours(
+    sites: &[Result<Site, String>],
+    count: usize,
+    sources: &Sources,
+    place: &Georeference,
+) -> Result<Vec<bool>, Error> {
+    let Some(territory) = sources.territory else { return Ok(vec![true; count]) };
+    let middle = |site: &Site| {
+        let [low, high] = site.window(0.0).map(DVec2::from);
+        low.midpoint(high).extend(0.0).to_array()
+    };
+    let mut middles: Vec<_> = sites.iter().flatten().map(middle).collect();
+    place.to_own(&mut middles)?;
+    let mut middles = middles.into_iter();
+    let mut at = |index| {
+        sites.get(index).and_then(|it: &Result<_, _>| it.as_ref().ok()).and_then(|_| middles.next())
+    };
+    Ok((0..count).map(|index| territory(at(index).map_or([0.0; 2], |[x, y, _]| [x, y]))).collect())
+}
+
+impl District {
+    /// One district of the parts of a city, with its buildings in the order of their footprints.
+    /// It fails if the parts differ in their CRS, or have no building.
+    pub fn merge<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Result<Self, Error> {
+        let parts: Vec<_> = parts.into_iter().filter(|it| !it.buildings.is_empty()).collect();
+        let Some(first) = parts.iter().find(|it| it.models().next().is_some()) else {
+            return Err(Error::new(
+                "no part of the city has a building",
+                "check that the points and the footprints meet, and their CRS",
+            ));
+        };
+        let crs = first.georeference.metric_crs();
+        if let Some(other) =
+            parts.iter().map(|it| it.georeference.metric_crs()).find(|it| *it != crs)
+        {
+            let [a, b] = [crs, other].map(|it| it.unwrap_or("no CRS"));
+            return Err(Error::new(
+                format!("one part of the city is in {a}, and another in {b}"),
+                "project all scans to one CRS in metres",
+            ));
+        }
+        let mut buildings: Vec<_> = parts.iter().flat_map(|it| it.buildings.clone()).collect();
+        buildings.sort_by_key(|it| it.rank);
+        let names = distinct(buildings.iter().map(|it| it.name.clone()));
+        buildings.iter_mut().zip(names).for_each(|(building, name)| building.name = name);
+        Ok(Self { buildings, georeference: first.georeference.clone() })
+    }
 }
 
 /// Models a building on each footprint. A building depends on its own footprint, the points
@@ -122,14 +176,25 @@ pub fn assemble(
         ));
     }
     let sites: Vec<_> = footprints.par_iter().map(|it| Site::new(&it.polygons)).collect();
-    let sound: Vec<_> = sites.iter().map(|site| site.as_ref().ok()).collect();
+    let is_ours = ours(&sites, names.len(), sources, &georeference)?;
+    let sound: Vec<_> = sites
+        .iter()
+        .zip(&is_ours)
+        .map(|(site, ours)| site.as_ref().ok().filter(|_| *ours))
+        .collect();
     let grounds = sources.dem.map(|dem| ground::on_dem(&sound, dem, georeference.metric_crs()));
     let grounds = grounds.transpose()?;
 
     let building = |(index, name): (usize, String)| {
         let attributes = footprints.get(index).map(|it| it.properties.clone()).unwrap_or_default();
-        let mut building =
-            Building { name, attributes, status: Status::Built, reasons: Vec::new(), model: None };
+        let mut building = Building {
+            name,
+            attributes,
+            status: Status::Built,
+            reasons: Vec::new(),
+            model: None,
+            rank: sources.footprints.map_or(0, |_| index),
+        };
         match sites.get(index) {
             Some(Ok(site)) => {
                 let repairs = site.repairs.iter().filter(|_| sources.footprints.is_some());
@@ -157,12 +222,13 @@ pub fn assemble(
         }
         Ok(building)
     };
-    let all = names.into_par_iter().enumerate().with_max_len(8).map(building);
+    let all =
+        names.into_par_iter().enumerate().with_max_len(8).filter(|it| is_ours[it.0]).map(building);
     let mut district = District { buildings: all.collect::<Result<_, Error>>()?, georeference };
     district.buildings.retain(|it| {
         it.model.is_some() || sources.footprints.is_some() || it.status == Status::Failed
     });
-    if district.models().next().is_none() {
+    if district.models().next().is_none() && sources.territory.is_none() {
         return Err(nothing_built(&district, points, &sound));
     }
     Ok(district)

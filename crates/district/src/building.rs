@@ -68,6 +68,8 @@ pub struct Building {
     pub reasons: Vec<String>,
     /// If it was built or guessed.
     pub model: Option<Model>,
+    /// Its footprint's place in their file.
+    pub(crate) rank: usize,
 }
 
 /// A building's solids and figures. Heights are on the scan's own datum.
@@ -156,6 +158,11 @@ impl Model {
 }
 
 impl District {
+    /// Without a building.
+    pub fn empty() -> Self {
+        Self { buildings: Vec::new(), georeference: Georeference::default() }
+    }
+
     /// Those that have a model.
     pub fn models(&self) -> impl Iterator<Item = (&Building, &Model)> {
         self.buildings.iter().filter_map(|building| Some((building, building.model.as_ref()?)))

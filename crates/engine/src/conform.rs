@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 
 use crate::node::{Node, Value, join};
-use crate::ports::{FILE, LINK, NAMES};
+use crate::ports::{EACH, FILE, LINK, NAMES};
 use crate::problem::{Place, Problem, Problems, suggest};
 use crate::schema::{describe, schema_of};
 use crate::template::{Expanded, Variables, expand};
@@ -53,7 +53,7 @@ pub(crate) struct Port {
 }
 
 pub(crate) enum Target {
-    Stage { name: String, kind: String },
+    Stage { name: String, kind: String, of_each: bool },
     Input(PathBuf),
     Output(PathBuf),
     Revised(PathBuf),
@@ -138,7 +138,11 @@ impl<'a> Walk<'a> {
                 .problem(format!("`{name}` cannot be `{text}`"), suggest(text, listed("enum"))));
         }
         let target = match (schema[LINK].as_str(), schema[FILE].as_str()) {
-            (Some(kind), _) => Target::Stage { name: text.into(), kind: kind.into() },
+            (Some(kind), _) => Target::Stage {
+                name: text.into(),
+                kind: kind.into(),
+                of_each: schema[EACH] == true,
+            },
             (_, Some(_)) if text.is_empty() => {
                 return Err(place
                     .problem(format!("`{name}` is empty"), format!("give {}", describe(schema))));

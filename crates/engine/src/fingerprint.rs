@@ -3,62 +3,62 @@
 use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use blake3::{Hash, Hasher};
 
 use crate::Problem;
 use crate::conform::Target;
+use crate::output::identity;
 use crate::plan::Step;
+use crate::schedule::lock;
 
 /// Makes keys, reading each file once.
 pub(crate) struct Fingerprints {
     /// Stands for the program and the seed.
     salt: String,
-    files: HashMap<PathBuf, Hash>,
+    files: Mutex<HashMap<PathBuf, Hash>>,
+}
+
+/// Whether it can be read twice, unlike a pipe or standard input.
+pub(crate) fn is_lasting(path: &Path) -> bool {
+    path != "-"
+        && !path.starts_with("/dev")
+        && path.metadata().is_ok_and(|it| it.is_file() || it.is_dir())
 }
 
 impl Fingerprints {
     pub fn new(salt: String) -> Self {
-        Self { salt, files: HashMap::new() }
+        Self { salt, files: Mutex::default() }
     }
 
-    /// The key of `steps[index]`. `keys` remembers those of the item's steps.
-    pub fn key(
-        &mut self,
-        (steps, recalled): (&[Step], &[Vec<u8>]),
-        index: usize,
-        keys: &mut [Option<Hash>],
-    ) -> Result<Hash, Problem> {
-        if let Some(key) = keys[index] {
-            return Ok(key);
-        }
-        let step = &steps[index];
-        let (mut options, mut upstream) = (step.options.clone(), step.upstream.iter());
+    /// `inputs` has a key for each of the step's links.
+    pub fn key(&self, step: &Step, inputs: &[Hash], recalled: &[u8]) -> Result<Hash, Problem> {
+        let (mut options, mut inputs) = (step.options.clone(), inputs.iter());
         for port in &step.ports {
-            let hash = match &port.target {
-                Target::Stage { .. } => {
-                    self.key((steps, recalled), *upstream.next().expect("one for each link"), keys)?
+            let text = match &port.target {
+                Target::Stage { .. } => inputs.next().expect("one for each link").to_string(),
+                Target::Input(path) => self.file(path)?.to_string(),
+                Target::InputStream(path) if is_lasting(path) => self.file(path)?.to_string(),
+                Target::InputStream(_) => continue,
+                Target::Output(path) | Target::OutputStream(path) => {
+                    identity(path).to_string_lossy().into()
                 }
-                Target::Input(path) => self.file(path)?,
-                Target::Output(_)
-                | Target::Revised(_)
-                | Target::InputStream(_)
-                | Target::OutputStream(_) => continue,
+                Target::Revised(_) => String::new(),
             };
-            *options.pointer_mut(&port.pointer).expect("a port is in its options") =
-                hash.to_string().into();
+            *options.pointer_mut(&port.pointer).expect("a port is in its options") = text.into();
         }
         let mut hasher = Hasher::new();
         hasher.update(format!("{}\n{}\n{options}\n", self.salt, step.kind).as_bytes());
-        hasher.update(blake3::hash(&recalled[index]).as_bytes());
+        hasher.update(blake3::hash(recalled).as_bytes());
         for path in &step.sidecars {
             hasher.update(self.file(path)?.as_bytes());
         }
-        Ok(*keys[index].insert(hasher.finalize()))
+        Ok(hasher.finalize())
     }
 
-    fn file(&mut self, path: &Path) -> Result<Hash, Problem> {
-        if let Some(&hash) = self.files.get(path) {
+    fn file(&self, path: &Path) -> Result<Hash, Problem> {
+        if let Some(&hash) = lock(&self.files).get(path) {
             return Ok(hash);
         }
         let hash = content(path).map_err(|error| {
@@ -67,19 +67,30 @@ impl Fingerprints {
                 "check the file and its permissions",
             )
         })?;
-        self.files.insert(path.into(), hash);
+        lock(&self.files).insert(path.into(), hash);
         Ok(hash)
     }
+}
+
+fn named(path: &Path) -> Hasher {
+    let mut hasher = Hasher::new();
+    hasher.update(path.file_name().unwrap_or_default().as_encoded_bytes()).update(&[0]);
+    hasher
+}
+
+/// The [`content`] of a file that has these bytes.
+pub(crate) fn of_bytes(path: &Path, bytes: &[u8]) -> Hash {
+    named(&identity(path)).update(bytes).finalize()
 }
 
 /// The hash of a file or folder. Its name counts, since a name can carry meaning: an `.hgt` tile
 /// has its position in nothing else. The folder that it lies in does not.
 pub(crate) fn content(path: &Path) -> io::Result<Hash> {
-    let mut hasher = Hasher::new();
-    hasher.update(path.file_name().unwrap_or_default().as_encoded_bytes()).update(&[0]);
+    let mut hasher = named(path);
     if path.is_dir() {
         let mut inside =
             path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        inside.retain(|path| !crate::output::is_partial(path));
         inside.sort();
         for path in inside {
             hasher.update(content(&path)?.as_bytes());

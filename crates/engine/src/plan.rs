@@ -1,6 +1,6 @@
 //! From a recipe to a checked graph for each item of its batch.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,12 +8,11 @@ use serde_json::Value as Json;
 
 use crate::Recipe;
 use crate::batch::{self, Bindings};
-use crate::conform::{Port, Target, Walk};
-use crate::node::{Entry, Node, Value};
+use crate::conform::{Port, Target};
 use crate::output::identity;
-use crate::problem::{Problem, Problems, suggest};
-use crate::stage::{AnyStage, Catalog, StageType};
-use crate::template::Variables;
+use crate::planner::Planner;
+use crate::problem::{Problem, Problems};
+use crate::stage::{AnyStage, Catalog};
 
 /// The runner recurses along links.
 const MAX_STAGES: usize = 1000;
@@ -43,9 +42,19 @@ pub(crate) struct Step {
     pub upstream: Vec<usize>,
     /// Files that it reads and its options do not name.
     pub sidecars: Vec<PathBuf>,
+    /// The same in all items where it and its inputs have the same options.
+    pub shape: blake3::Hash,
+    /// It depends on a variable of the batch.
+    pub varies: bool,
+    /// It gathers the items, or follows one that does.
+    pub is_last: bool,
 }
 
 impl Item {
+    pub fn variables(&self) -> BTreeMap<String, String> {
+        self.bindings.iter().map(|(name, value)| (name.clone(), value.text.clone())).collect()
+    }
+
     /// Such as `azimuth=90, style=alpine`; empty without a batch.
     pub fn label(&self) -> String {
         let pairs: Vec<_> =
@@ -55,6 +64,38 @@ impl Item {
 }
 
 impl Step {
+    /// The steps that it takes inputs from, each with the kind of output if it takes every item's.
+    pub fn links(&self) -> impl Iterator<Item = (usize, Option<&str>)> {
+        let links = self.ports.iter().filter_map(|port| match &port.target {
+            Target::Stage { kind, of_each, .. } => Some(of_each.then_some(kind.as_str())),
+            _ => None,
+        });
+        self.upstream.iter().copied().zip(links)
+    }
+
+    /// Those of its own item.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.links().filter(|link| link.1.is_none()).map(|link| link.0)
+    }
+
+    /// The files and folders that its options name for writing.
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        self.ports.iter().filter_map(|port| match &port.target {
+            Target::Output(path) | Target::OutputStream(path) => Some(path.as_path()),
+            _ => None,
+        })
+    }
+
+    /// The files and folders that it reads.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let named = self.ports.iter().filter_map(|port| match &port.target {
+            Target::Input(path) => Some(path),
+            Target::InputStream(path) if path != "-" => Some(path),
+            _ => None,
+        });
+        named.chain(&self.sidecars).map(PathBuf::as_path)
+    }
+
     pub fn writes(&self) -> bool {
         self.ports.iter().any(|port| {
             !matches!(port.target, Target::Stage { .. } | Target::Input(_) | Target::Revised(_))
@@ -77,13 +118,7 @@ impl Recipe {
                 .into());
         }
         let batch = batch::expand(self.section("batch")?, self.folder())?;
-        let mut planner = Planner {
-            recipe: self,
-            catalog,
-            stages,
-            out: out.unwrap_or(self.folder()),
-            checked: HashMap::new(),
-        };
+        let mut planner = Planner::new(self, catalog, stages, out.unwrap_or(self.folder()));
         let mut items = Vec::new();
         for bindings in batch.items {
             let steps = planner.steps(&self.variables(bindings.iter().cloned().collect())?);
@@ -99,18 +134,18 @@ impl Recipe {
             plan.check_items()?;
         }
         let steps = || plan.items.iter().flat_map(|item| item.steps.iter().flatten());
-        let named = steps().flat_map(|step| &step.ports).filter_map(|port| match &port.target {
-            Target::Input(path) => Some(path),
-            Target::InputStream(path) if path != "-" => Some(path),
-            _ => None,
-        });
-        let read: HashSet<_> = named
-            .chain(steps().flat_map(|step| &step.sidecars))
-            .chain(&batch.tables)
-            .chain(&self.path)
-            .collect();
-        plan.inputs = read.into_iter().map(|path| identity(path)).collect();
-        for port in steps().flat_map(|step| &step.ports) {
+        let own = batch.tables.iter().chain(&self.path).map(PathBuf::as_path);
+        let read: HashSet<_> = steps().flat_map(Step::files).chain(own).collect();
+        plan.inputs = read.into_iter().map(identity).collect();
+        // What comes last is in every item, and runs once.
+        let last = plan
+            .items
+            .iter()
+            .flat_map(|item| &item.steps)
+            .take(1)
+            .flatten()
+            .filter(|step| step.is_last);
+        for port in steps().filter(|step| !step.is_last).chain(last).flat_map(|step| &step.ports) {
             let full = match &port.target {
                 Target::Output(path) => plan.check_output(path),
                 Target::OutputStream(path) if path != "-" => plan.check_name(path),
@@ -181,151 +216,6 @@ impl Plan {
             Err(Problem::new(format!("{name} would be written twice"), remedy))
         } else {
             Ok(full)
-        }
-    }
-}
-
-struct Planner<'a> {
-    recipe: &'a Recipe,
-    catalog: &'a Catalog,
-    stages: &'a [Entry],
-    out: &'a Path,
-    /// The sidecars of each stage and options that passed: a check may open files.
-    checked: HashMap<(&'static str, String), Vec<PathBuf>>,
-}
-
-impl<'a> Planner<'a> {
-    fn steps(&mut self, variables: &Variables) -> Result<Vec<Step>, Problems> {
-        let (mut steps, mut problems, mut graph) = (Vec::new(), Vec::new(), Vec::new());
-        for entry in self.stages {
-            let mut walk = Walk::new(Some(variables), self.recipe.folder(), self.out);
-            let mut upstream = Vec::new();
-            match self.step(entry, &mut walk, &mut upstream) {
-                Ok(step) => steps.extend(step),
-                Err(problem) => problems.push(problem),
-            }
-            problems.append(&mut walk.problems);
-            graph.push(upstream);
-        }
-        problems.extend(self.cycle(&graph));
-        Problems::or(problems, steps)
-    }
-
-    fn kind(&self, entry: &Entry) -> Result<&'a StageType, Problem> {
-        entry.node.entries(&format!("stages.{}", entry.key))?;
-        let node = entry.node.get("type").ok_or_else(|| {
-            let remedy = suggest(&entry.key, self.catalog.types.iter().map(|kind| kind.name));
-            entry
-                .place
-                .problem(format!("`{}.type` is missing", entry.key), format!("add it: {remedy}"))
-        })?;
-        self.catalog.find(&node.scalar().unwrap_or_else(|| node.describe()), &node.place)
-    }
-
-    /// `None` if `walk` has found problems.
-    fn step(
-        &mut self,
-        entry: &Entry,
-        walk: &mut Walk,
-        upstream: &mut Vec<usize>,
-    ) -> Result<Option<Step>, Problem> {
-        if ["variables", "batch"].contains(&entry.key.as_str()) {
-            return Err(entry
-                .place
-                .problem(format!("a stage cannot be called `{}`", entry.key), "rename it"));
-        }
-        let kind = self.kind(entry)?;
-        let options =
-            entry.node.entries("")?.iter().filter(|option| option.key != "type").cloned().collect();
-        let node = Node { value: Value::Table(options), place: entry.place.clone() };
-        let options = walk.conform(&node, &kind.schema, &entry.key, "");
-        for port in &walk.ports {
-            match self.link(port) {
-                Ok(index) => upstream.extend(index),
-                Err(problem) => walk.problems.push(problem),
-            }
-        }
-        if !walk.problems.is_empty() {
-            return Ok(None);
-        }
-        let refuse = |option: &str, cause: String, remedy: String| {
-            let place = node.get(option).map_or(&entry.place, |node| &node.place);
-            let mut problem = place.problem(cause, remedy);
-            problem.of_item = walk.of_item;
-            problem
-        };
-        let stage = (kind.build)(options.clone()).map_err(|error| {
-            refuse("", format!("`{}`: {error}", entry.key), "correct that value".into())
-        })?;
-        let key = (kind.name, options.to_string());
-        if !self.checked.contains_key(&key) {
-            let sidecars = stage.check().map_err(|bad| {
-                let remedy = bad.error.help().map_or("correct it".into(), |help| help.to_string());
-                refuse(bad.option, format!("`{}.{}`: {}", entry.key, bad.option, bad.error), remedy)
-            })?;
-            self.checked.insert(key.clone(), sidecars);
-        }
-        Ok(Some(Step {
-            name: entry.key.clone(),
-            kind: kind.name,
-            stage,
-            options,
-            ports: std::mem::take(&mut walk.ports),
-            upstream: upstream.clone(),
-            sidecars: self.checked[&key].clone(),
-        }))
-    }
-
-    /// The stage that a port takes its input from, if it is such a port.
-    fn link(&self, port: &Port) -> Result<Option<usize>, Problem> {
-        let Target::Stage { name, kind } = &port.target else { return Ok(None) };
-        let output = |entry: &Entry| self.kind(entry).ok().map(|kind| kind.output);
-        let fitting: Vec<_> = self
-            .stages
-            .iter()
-            .filter(|e| output(e) == Some(kind))
-            .map(|e| e.key.as_str())
-            .collect();
-        let refuse = |cause: String| {
-            let remedy = match fitting.is_empty() {
-                true => format!("add a stage that gives {kind}"),
-                false => suggest(name, fitting.iter().copied()),
-            };
-            port.place.problem(cause, remedy)
-        };
-        let index = self.stages.iter().position(|entry| entry.key == *name);
-        let index =
-            index.ok_or_else(|| refuse(format!("`{}`: there is no stage `{name}`", port.name)))?;
-        match output(&self.stages[index]) {
-            Some(given) if given != kind => Err(refuse(format!(
-                "`{}` needs {kind}, but the stage `{name}` gives {given}",
-                port.name
-            ))),
-            _ => Ok(Some(index)),
-        }
-    }
-
-    fn cycle(&self, graph: &[Vec<usize>]) -> Option<Problem> {
-        let mut ordered = vec![false; graph.len()];
-        while let Some(ready) =
-            (0..graph.len()).find(|&i| !ordered[i] && graph[i].iter().all(|&j| ordered[j]))
-        {
-            ordered[ready] = true;
-        }
-        // Each stage that is left waits for another that is left.
-        let mut path = vec![ordered.iter().position(|ordered| !ordered)?];
-        loop {
-            let next = *graph[*path.last()?].iter().find(|&&j| !ordered[j])?;
-            let seen = path.iter().position(|&i| i == next);
-            path.push(next);
-            if let Some(start) = seen {
-                let names: Vec<_> =
-                    path[start..].iter().map(|&i| self.stages[i].key.as_str()).collect();
-                let cause = format!("stages need each other in a cycle: {}", names.join(" → "));
-                return Some(
-                    self.stages[next].place.problem(cause, "give one of them another input"),
-                );
-            }
         }
     }
 }

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const LINK: &str = "x-stage-output";
+pub(crate) const EACH: &str = "x-of-each-item";
 pub(crate) const FILE: &str = "x-file";
 pub(crate) const NAMES: &str = "examples";
 
@@ -41,6 +42,34 @@ impl<T: Artifact> JsonSchema for Link<T> {
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({ "type": "string", LINK: T::KIND })
     }
+}
+
+/// The name of a stage whose output is a `T`, for all items of a batch at once. A stage that has one
+/// runs once, after them, and so do those that follow it.
+#[derive(Deserialize)]
+#[serde(transparent, bound = "")]
+pub struct Each<T> {
+    pub(crate) stage: String,
+    #[serde(skip)]
+    kind: PhantomData<fn() -> T>,
+}
+
+impl<T: Artifact> JsonSchema for Each<T> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("each {}", T::KIND).into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": "string", LINK: T::KIND, EACH: true })
+    }
+}
+
+/// For an [`Each`] that takes any stage, and wants only its files and figures.
+#[derive(Deserialize, Serialize)]
+pub enum Anything {}
+
+impl Artifact for Anything {
+    const KIND: &str = "anything";
 }
 
 macro_rules! file_port {
@@ -76,12 +105,13 @@ file_port!(
     InputFile, "input"
 );
 file_port!(
-    /// A file to write, named relative to the output folder. A stage that has one is never cached.
+    /// A file to write, named relative to the output folder. A stage that has one runs again unless
+    /// all that it wrote is still as it was.
     OutputFile, "output"
 );
 file_port!(
     /// Like [`InputFile`], but read only once, so it may be a pipe or `-` for standard input. A
-    /// stage that has one is never cached, and must give nothing to later stages.
+    /// stage that has one must give nothing to later stages.
     InputStream, "input stream"
 );
 file_port!(

@@ -2,18 +2,18 @@
 
 use std::collections::HashSet;
 use std::io::{IsTerminal, Write};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::report::StageReport;
+use crate::schedule::lock;
 
 pub(crate) struct Progress {
     bar: ProgressBar,
     quiet: bool,
-    /// Such as `[3/8 azimuth=90] `.
-    item: String,
-    warned: HashSet<String>,
+    warned: Mutex<HashSet<String>>,
 }
 
 impl Progress {
@@ -25,17 +25,12 @@ impl Progress {
             bar = ProgressBar::new(stages as u64).with_style(style.expect("the template is valid"));
             bar.enable_steady_tick(Duration::from_millis(120));
         }
-        Self { bar, quiet, item: String::new(), warned: HashSet::new() }
+        Self { bar, quiet, warned: Mutex::default() }
     }
 
-    pub fn start_item(&mut self, index: usize, count: usize, label: &str) {
-        if !label.is_empty() {
-            self.item = format!("[{}/{count} {label}] ", index + 1);
-        }
-    }
-
-    pub fn start_stage(&self, name: &str) {
-        self.bar.set_message(format!("{}{name}", self.item));
+    /// `item` is such as `[3/8 azimuth=90] `.
+    pub fn start_stage(&self, item: &str, name: &str) {
+        self.bar.set_message(format!("{item}{name}"));
     }
 
     /// Shows a text after the name of the running stage.
@@ -44,14 +39,15 @@ impl Progress {
         move |text| bar.set_message(format!("{stage}: {text}"))
     }
 
-    pub fn finish_stage(&mut self, stage: &StageReport) {
+    /// Without an `item`, only its warnings are shown.
+    pub fn finish_stage(&self, item: Option<&str>, stage: &StageReport) {
         self.bar.inc(1);
         let summary = stage.notes.summary.as_ref().map(|summary| format!("; {summary}"));
-        if self.bar.is_hidden() || summary.is_some() {
+        if let Some(item) = item.filter(|_| self.bar.is_hidden() || summary.is_some()) {
             let took =
                 if stage.cached { "cached".into() } else { format!("{:.2} s", stage.seconds) };
             let summary = summary.unwrap_or_default();
-            self.say(&format!("{}{}: {took}{summary}", self.item, stage.name));
+            self.say(&format!("{item}{}: {took}{summary}", stage.name));
         }
         for warning in &stage.notes.warnings {
             self.warn(&format!("{}: {warning}", stage.name));
@@ -59,8 +55,8 @@ impl Progress {
     }
 
     /// Each warning is shown once in a run; the report has all.
-    pub fn warn(&mut self, warning: &str) {
-        if self.warned.insert(warning.into()) {
+    pub fn warn(&self, warning: &str) {
+        if lock(&self.warned).insert(warning.into()) {
             self.say(&format!("warning: {warning}"));
         }
     }
@@ -71,8 +67,8 @@ impl Progress {
         }
     }
 
-    pub fn fail(&self, error: &miette::Report) {
-        self.insist(&format!("{}error:\n{error:?}", self.item));
+    pub fn fail(&self, item: &str, error: &miette::Report) {
+        self.insist(&format!("{item}error:\n{error:?}"));
     }
 
     /// Prints even when quiet. A closed standard error must not end the run.

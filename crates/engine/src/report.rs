@@ -18,6 +18,9 @@ pub(crate) struct Notes {
     pub failures: Vec<String>,
 }
 
+/// The notes of a stage and of all that it came from, by their keys.
+pub(crate) type Trail = BTreeMap<String, Notes>;
+
 #[derive(Debug, Serialize)]
 pub(crate) struct StageReport {
     /// An index into the report's items.
@@ -36,19 +39,23 @@ pub(crate) struct ItemReport {
     pub variables: BTreeMap<String, String>,
     pub outputs: Vec<PathBuf>,
     pub error: Option<String>,
+    /// An earlier run had done all of it.
+    pub resumed: bool,
 }
 
 /// The outcome of every item and stage. It serialises as the `--report` file.
 #[derive(Debug, Serialize)]
 pub struct Report {
     version: u32,
+    /// The most items that ran at one time.
+    pub(crate) at_once: usize,
     pub(crate) items: Vec<ItemReport>,
     pub(crate) stages: Vec<StageReport>,
 }
 
 impl Report {
     pub(crate) fn new() -> Self {
-        Self { version: 1, items: Vec::new(), stages: Vec::new() }
+        Self { version: 1, at_once: 1, items: Vec::new(), stages: Vec::new() }
     }
 
     /// Whether every item was done.

@@ -1,20 +1,21 @@
-//! Runs a plan, item by item. A stage runs only if something needs it and no cache has it.
+//! Runs a plan: its items, and then what gathers them.
 
 use std::any::Any;
-use std::collections::HashMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
-use std::time::Instant;
 
-use blake3::Hash;
 use miette::miette;
 
-use crate::fingerprint::{self, Fingerprints};
-use crate::plan::Step;
+use crate::graph::Graph;
 use crate::progress::Progress;
-use crate::report::{ItemReport, Notes, StageReport};
-use crate::stage::Shared;
-use crate::{Artifact, Cache, Link, OutputFile, Plan, Report, write_whole};
+use crate::report::{ItemReport, StageReport};
+use crate::runner::{Items, Runner, Slot};
+use crate::schedule::{self, Limits};
+use crate::share::{Task, goals};
+use crate::{Anything, Artifact, Cache, Phase, Plan, Report, Shard, memory};
+
+/// The share of the available memory that is the budget, unless one is given.
+const BUDGET: f64 = 0.6;
+/// The most failures that the closing summary names.
+const NAMED: usize = 50;
 
 /// How a plan is run.
 #[derive(Clone, Debug, Default)]
@@ -22,290 +23,251 @@ use crate::{Artifact, Cache, Link, OutputFile, Plan, Report, write_whole};
 pub struct Settings {
     /// Where all randomness starts.
     pub seed: u64,
-    /// Where outputs are kept from run to run, if anywhere.
+    /// Where outputs, and receipts for finished work, are kept from run to run, if anywhere.
     pub cache: Option<Cache>,
     /// Print errors only.
     pub quiet: bool,
+    /// The most items that run at once; 0 counts as 1.
+    pub jobs: usize,
+    /// The bytes within which those must fit. One always runs. By default it is a share of what is
+    /// available.
+    pub memory: Option<u64>,
+    /// Only this part of the work.
+    pub phase: Option<Phase>,
+    /// Only this share of the items, or of the phase. Nothing is gathered.
+    pub shard: Option<Shard>,
 }
 
-/// What a running stage can ask for and report.
-pub struct Context<'a> {
-    inputs: HashMap<&'a str, Shared>,
-    recalled: &'a [u8],
-    host: &'a dyn Any,
-    seed: u64,
-    notes: Notes,
-    written: &'a mut Vec<PathBuf>,
-    progress: &'a Progress,
+/// What became of a task.
+struct Outcome<'a> {
+    item: usize,
+    graph: Option<Graph<'a>>,
+    error: Option<miette::Report>,
+    /// An earlier run had done all of it.
+    is_resumed: bool,
+    /// Keeps what is to be gathered in memory.
+    _held: Vec<Slot>,
 }
 
-impl<'a> Context<'a> {
-    /// The output of the stage that one of this stage's options names.
-    pub fn input<T: Artifact>(&self, link: &Link<T>) -> std::sync::Arc<T> {
-        self.inputs[link.stage.as_str()].clone().downcast().expect("the plan checked the kind")
-    }
-
-    /// What [`Stage::recall`](crate::Stage::recall) gave.
-    pub fn recalled(&self) -> &'a [u8] {
-        self.recalled
-    }
-
-    /// What the program passed to [`Plan::run`], if it is a `T`.
-    pub fn host<T: Any>(&self) -> Option<&'a T> {
-        self.host.downcast_ref()
-    }
-
-    /// The run's seed, folded to 32 bits.
-    pub fn seed(&self) -> u32 {
-        self.seed as u32 ^ ((self.seed >> 32) as u32).wrapping_mul(0x9e37_79b9)
-    }
-
-    /// Tells the user of something assumed or repaired.
-    pub fn warn(&mut self, warning: impl Into<String>) {
-        self.notes.warnings.push(warning.into());
-    }
-
-    /// The stage's warnings, for a library to add to.
-    pub fn warnings(&mut self) -> &mut Vec<String> {
-        &mut self.notes.warnings
-    }
-
-    /// Reports a part of the work that failed, such as one file of many. Later stages still run,
-    /// and the item then counts as failed.
-    pub fn fail_part(&mut self, failure: impl Into<String>) {
-        self.notes.failures.push(failure.into());
-    }
-
-    /// Puts a figure in the report.
-    pub fn figure(&mut self, name: &str, value: impl Into<serde_json::Value>) {
-        self.notes.figures.insert(name.into(), value.into());
-    }
-
-    /// Gives the main figures in a few words, which the progress shows.
-    pub fn summarise(&mut self, summary: impl Into<String>) {
-        self.notes.summary = Some(summary.into());
-    }
-
-    /// Names the device in the report, where it is not the plain CPU.
-    pub fn ran_on(&mut self, device: String) {
-        self.notes.device = device;
-    }
-
-    /// A function that shows how far a long stage has come, on a terminal.
-    pub fn status(&self) -> impl Fn(&str) + Send + Sync + use<> {
-        self.progress.status()
-    }
-
-    /// Lists an output that the stage has written itself.
-    pub fn wrote(&mut self, path: PathBuf) {
-        self.written.push(path);
-    }
-
-    /// Writes an output, whole or not at all.
-    pub fn write(&mut self, file: &OutputFile, bytes: &[u8]) -> miette::Result<()> {
-        write_whole(file, bytes)?;
-        self.written.push(file.to_path_buf());
-        Ok(())
+impl Settings {
+    pub(crate) fn gathers(&self) -> bool {
+        self.shard.is_none() && matches!(self.phase, None | Some(Phase::Gather))
     }
 }
 
 impl Plan {
-    /// Runs every item. One that fails is reported, and the rest go on. Stages reach `host`
-    /// through [`Context::host`].
-    pub fn run(&self, settings: &Settings, host: &dyn Any) -> Report {
-        let stages = self.items.iter().flat_map(|item| &item.steps).map(Vec::len).sum();
-        let mut progress = Progress::new(stages, settings.quiet);
-        // Outputs of another build may differ, whatever its version number says.
-        let cache = settings.cache.as_ref().and_then(|cache| {
-            let program = std::env::current_exe().and_then(|path| fingerprint::content(&path));
-            let unused = |error| {
-                progress.warn(&format!("the cache is off: cannot read the program: {error}"))
-            };
-            Some((cache, program.map_err(unused).ok()?))
-        });
-        let salt = format!("{:?} {}", cache.map(|(_, program)| program), settings.seed);
-        let mut runner = Runner {
-            seed: settings.seed,
-            cache: cache.map(|(cache, _)| cache),
-            host,
-            progress,
-            fingerprints: Fingerprints::new(salt),
-            held: HashMap::new(),
-            report: Report::new(),
+    /// Runs every item that is not finished yet. One that fails is reported, and the rest go on.
+    /// Stages reach `host` through [`Context::host`](crate::Context::host).
+    pub fn run(&self, settings: &Settings, host: &(dyn Any + Sync)) -> Report {
+        let phase = settings.phase.unwrap_or(Phase::Items);
+        let tasks = self.tasks(phase, settings.shard);
+        let steps = |task: &Task| self.items[task.item].steps.as_deref().unwrap_or_default();
+        let stages = tasks.iter().flat_map(steps).filter(|step| !step.is_last).count();
+        let runner = Runner::new(settings, host, Progress::new(stages, settings.quiet));
+        let gathers = settings.gathers() && self.gathers();
+        let available = || memory::available().map_or(0, |bytes| (bytes as f64 * BUDGET) as u64);
+        let limits = Limits {
+            jobs: settings.jobs,
+            budget: settings.memory.unwrap_or_else(available),
+            used: &memory::used,
         };
-        let mut failures = Vec::new();
-        for (index, item) in self.items.iter().enumerate() {
-            runner.progress.start_item(index, self.items.len(), &item.label());
-            let mut outputs = Vec::new();
-            let result = match &item.steps {
-                Ok(steps) => runner.item(steps, &mut outputs),
-                Err(problems) => Err(problems.clone().into()),
+        let reads = |index: usize| {
+            let files = steps(&tasks[index]).iter().flat_map(|step| step.files());
+            files.filter_map(|path| path.metadata().ok()).map(|it| it.len()).sum()
+        };
+        let (mut outcomes, at_once) = schedule::run(tasks.len(), &limits, reads, |index| {
+            let outcome = self.task(&runner, &tasks[index], phase, gathers);
+            let is_fresh = |graph: &Graph| {
+                graph.stages.iter().all(|it| !(it.1.cached && graph.steps[it.0].varies))
             };
-            let error = result.err().map(|error| {
-                runner.progress.fail(&error);
-                failures.push(format!("  {}: {error:#}", item.label()));
-                format!("{error:#}")
-            });
-            runner.report.items.push(ItemReport {
-                variables: item
-                    .bindings
-                    .iter()
-                    .map(|(name, value)| (name.clone(), value.text.clone()))
-                    .collect(),
-                outputs,
+            let is_whole = outcome.error.is_none()
+                && !outcome.is_resumed
+                && outcome.graph.as_ref().is_some_and(is_fresh);
+            (outcome, is_whole)
+        });
+        let last = gathers.then(|| self.gather(&runner, &mut outcomes));
+        runner.cache.inspect(|cache| cache.trim(cache.max_bytes));
+
+        let mut report = Report::new();
+        report.at_once = at_once;
+        let items = outcomes.into_iter().map(|it| (self.items[it.item].variables(), it));
+        for (variables, outcome) in items.chain(last.map(|it| (Default::default(), it))) {
+            let (item, Outcome { graph, error, is_resumed, .. }) = (report.items.len(), outcome);
+            let error =
+                error.or_else(|| partly_failed(graph.as_ref()?)).map(|error| format!("{error:#}"));
+            let (stages, written) = graph.map(|it| (it.stages, it.written)).unwrap_or_default();
+            report.stages.extend(stages.into_iter().map(|it| StageReport { item, ..it.1 }));
+            report.items.push(ItemReport {
+                variables,
+                outputs: written.concat(),
                 error,
+                resumed: is_resumed,
             });
         }
-        runner.cache.inspect(|cache| cache.trim());
-        match (self.items.len(), failures.len()) {
-            (1, _) => {}
-            (count, 0) => runner.progress.say(&format!("{count} items done")),
-            (count, failed) => runner
-                .progress
-                .insist(&format!("{failed} of {count} items failed:\n{}", failures.join("\n"))),
+        if self.items.len() > 1 {
+            self.sum_up(&runner.progress, &tasks, &report);
         }
-        runner.report
+        report
     }
-}
 
-struct Runner<'a> {
-    seed: u64,
-    cache: Option<&'a Cache>,
-    host: &'a dyn Any,
-    progress: Progress,
-    fingerprints: Fingerprints,
-    /// This item's outputs, and those of the item before that this one shares.
-    held: HashMap<Hash, (Notes, Shared)>,
-    report: Report,
-}
-
-/// One item on its way.
-struct Graph<'a> {
-    steps: &'a [Step],
-    recalled: &'a [Vec<u8>],
-    keys: Vec<Hash>,
-    reported: Vec<bool>,
-    written: &'a mut Vec<PathBuf>,
-}
-
-impl Runner<'_> {
-    fn item(&mut self, steps: &[Step], written: &mut Vec<PathBuf>) -> miette::Result<()> {
-        let recalled =
-            &steps.iter().map(|step| step.stage.recall()).collect::<Result<Vec<_>, _>>()?;
-        let mut known = vec![None; steps.len()];
-        let keys: Vec<Hash> = (0..steps.len())
-            .map(|i| self.fingerprints.key((steps, recalled), i, &mut known))
-            .collect::<Result<_, _>>()?;
-        self.held.retain(|key, _| keys.contains(key));
-        let mut graph =
-            Graph { steps, recalled, keys, reported: vec![false; steps.len()], written };
-        for index in 0..steps.len() {
-            if steps[index].writes() || steps.iter().all(|step| !step.upstream.contains(&index)) {
-                self.output(&mut graph, index)?;
+    fn sum_up(&self, progress: &Progress, tasks: &[Task], report: &Report) {
+        let (items, count) = (|| tasks.iter().zip(&report.items), tasks.len());
+        let failure = |(task, it): (&Task, &ItemReport)| {
+            Some(format!("  {}: {}", self.items[task.item].label(), it.error.as_ref()?))
+        };
+        let mut failures: Vec<_> = items().filter_map(failure).collect();
+        match (failures.len(), items().filter(|it| it.1.resumed).count()) {
+            (0, 0) => progress.say(&format!("{count} items done")),
+            (0, resumed) => progress.say(&format!("{count} items done, {resumed} of them before")),
+            (failed, _) => {
+                failures.truncate(NAMED);
+                failures
+                    .extend((failed > NAMED).then(|| "  and more, which the report has".into()));
+                progress
+                    .insist(&format!("{failed} of {count} items failed:\n{}", failures.join("\n")));
             }
         }
-        let item = self.report.items.len();
-        let stages = self.report.stages.iter().rev().take_while(|stage| stage.item == item);
-        let failures: Vec<_> = stages.flat_map(|stage| stage.notes.failures.clone()).collect();
-        if failures.is_empty() {
-            return Ok(());
-        }
-        Err(miette!(
-            help = "the outputs were written, and hold all the rest",
-            "a part was left out:\n{}",
-            failures.join("\n")
-        ))
     }
 
-    fn output(&mut self, graph: &mut Graph, index: usize) -> miette::Result<Shared> {
-        let (step, key) = (&graph.steps[index], graph.keys[index]);
-        let cache = self.cache.filter(|_| !step.writes());
-        let found = self
-            .held
-            .get(&key)
-            .cloned()
-            .or_else(|| cache?.load(key, |bytes| step.stage.decode(bytes)));
-        if let Some((notes, output)) = found {
-            self.held.insert(key, (notes, output.clone()));
-            self.report_cached(graph, index);
-            return Ok(output);
-        }
-        let mut inputs = HashMap::new();
-        for &upstream in &step.upstream {
-            inputs.insert(graph.steps[upstream].name.as_str(), self.output(graph, upstream)?);
-        }
-        self.progress.start_stage(&step.name);
-        let notes = Notes { device: "cpu".into(), ..Notes::default() };
-        let mut context = Context {
-            inputs,
-            recalled: &graph.recalled[index],
-            host: self.host,
-            seed: self.seed,
-            notes,
-            written: graph.written,
-            progress: &self.progress,
+    fn task<'a>(
+        &'a self,
+        runner: &Runner,
+        task: &Task,
+        phase: Phase,
+        gathers: bool,
+    ) -> Outcome<'a> {
+        let mut outcome = Outcome {
+            item: task.item,
+            graph: None,
+            error: None,
+            is_resumed: false,
+            _held: Vec::new(),
         };
-        let start = Instant::now();
-        let result = catch_unwind(AssertUnwindSafe(|| step.stage.run(&mut context)))
-            .unwrap_or_else(|_| {
-                Err(miette!(
-                    help = "this is a bug: please report it with the message above",
-                    "the stage `{}` crashed",
-                    step.name
-                ))
-            });
-        let notes = context.notes;
-        if result.is_err() {
-            notes
-                .warnings
+        let mut work = || {
+            let graph = outcome.graph.insert(Graph::new(self, task.item, None, &runner.prints)?);
+            if matches!(phase, Phase::Common | Phase::Shared) {
+                let (_held, has) =
+                    (runner.hold(graph), |key| runner.cache.is_some_and(|cache| cache.has(key)));
+                let due: Vec<_> =
+                    task.goals.iter().filter(|&&goal| !has(graph.key(goal))).collect();
+                outcome.is_resumed = due.is_empty();
+                return due
+                    .into_iter()
+                    .try_for_each(|&goal| runner.output(graph, goal, &Items::new()).map(drop));
+            }
+            let gathered = graph
+                .steps
                 .iter()
-                .for_each(|warning| self.progress.warn(&format!("{}: {warning}", step.name)));
-        }
-        let output = result?;
-        self.record(graph, index, notes.clone(), Some(start.elapsed().as_secs_f64()));
-        if let Some(cache) = cache
-            && let Some(bytes) = step.stage.encode(&output)
-            && let Err(error) = cache.store(key, &notes, &bytes)
-        {
-            self.progress.warn(&format!(
-                "cannot write to the cache in {}: {}",
-                cache.folder.display(),
-                error.kind()
-            ));
-        }
-        self.held.insert(key, (notes, output.clone()));
-        Ok(output)
-    }
-
-    /// Repeats the notes of a stage that did not run, and of all that it came from.
-    fn report_cached(&mut self, graph: &mut Graph, index: usize) {
-        if graph.reported[index] {
-            return;
-        }
-        for &upstream in &graph.steps[index].upstream {
-            self.report_cached(graph, upstream);
-        }
-        let key = graph.keys[index];
-        let notes =
-            self.held.get(&key).map(|held| held.0.clone()).or_else(|| self.cache?.notes(key));
-        self.record(graph, index, notes.unwrap_or_default(), None);
-    }
-
-    fn record(&mut self, graph: &mut Graph, index: usize, notes: Notes, seconds: Option<f64>) {
-        let step = &graph.steps[index];
-        let stage = StageReport {
-            item: self.report.items.len(),
-            name: step.name.clone(),
-            kind: step.kind,
-            cached: seconds.is_none(),
-            seconds: seconds.unwrap_or(0.0),
-            notes,
+                .flat_map(|step| step.links())
+                .filter(|link| gathers && wants_output(link.1));
+            outcome._held = gathered.map(|link| runner.slot(graph.key(link.0))).collect();
+            let due = resume(runner, graph, &task.goals, self.items.len() > 1);
+            outcome.is_resumed = due.is_empty();
+            if phase == Phase::Gather && !due.is_empty() {
+                return Err(miette!(
+                    help = "see why in its own messages, and run or submit it again",
+                    "it is not finished"
+                ));
+            }
+            let _held = (!due.is_empty()).then(|| runner.hold(graph));
+            due.into_iter().try_for_each(|goal| runner.finish(graph, goal, &Items::new()))
         };
-        self.progress.finish_stage(&stage);
-        if std::mem::replace(&mut graph.reported[index], true) {
-            // It was passed over as cached, and another stage then needed its evicted output.
-            self.report.stages.retain(|old| (old.item, &old.name) != (stage.item, &stage.name));
+        outcome.error = work().err();
+        let label = self.items[task.item].label();
+        let title = outcome.graph.as_ref().map(|it| it.title.clone());
+        let title =
+            title.unwrap_or_else(|| if label.is_empty() { label } else { format!("[{label}] ") });
+        let partly = outcome.graph.as_ref().and_then(partly_failed);
+        // The closing summary names those that are only unfinished.
+        if let Some(error) = outcome
+            .error
+            .as_ref()
+            .or(partly.as_ref())
+            .filter(|_| phase != Phase::Gather || self.items.len() == 1)
+        {
+            runner.progress.fail(&title, error);
         }
-        self.report.stages.push(stage);
+        outcome
     }
+
+    /// Runs what comes last, unless an item is missing from it.
+    fn gather<'a>(&'a self, runner: &Runner, outcomes: &mut [Outcome<'a>]) -> Outcome<'a> {
+        let mut outcome =
+            Outcome { item: 0, graph: None, error: None, is_resumed: false, _held: Vec::new() };
+        let missing = outcomes.iter().filter(|it| it.error.is_some()).count();
+        let mut graphs: Vec<_> =
+            outcomes.iter_mut().filter(|_| missing == 0).filter_map(|it| it.graph.take()).collect();
+        let mut work = || {
+            if missing > 0 {
+                let remedy = "mend them and run it again, which leaves the finished ones alone";
+                return Err(miette!(
+                    help = remedy,
+                    "nothing was gathered, for want of {missing} of the items"
+                ));
+            }
+            let graph = outcome.graph.insert(Graph::new(self, 0, Some(&graphs), &runner.prints)?);
+            let (due, mut items) =
+                (resume(runner, graph, &goals(graph.steps, true), false), Items::new());
+            outcome.is_resumed = due.is_empty();
+            let mut links: Vec<_> = graph
+                .steps
+                .iter()
+                .flat_map(|step| step.links())
+                .filter(|link| link.1.is_some() && !due.is_empty())
+                .collect();
+            links.sort_by_key(|link| wants_output(link.1));
+            for (index, kind) in links {
+                let one = |item: &mut Graph| {
+                    let _held = runner.hold(item);
+                    let made =
+                        wants_output(kind).then(|| runner.output(item, index, &Items::new()));
+                    Ok(crate::Gathered {
+                        output: made.transpose()?.map(|it| it.1),
+                        ..item.gathered(index, self)
+                    })
+                };
+                items.insert(
+                    &graph.steps[index].name,
+                    graphs.iter_mut().map(one).collect::<miette::Result<_>>()?,
+                );
+            }
+            let _held = runner.hold(graph);
+            due.into_iter().try_for_each(|goal| runner.finish(graph, goal, &items))
+        };
+        outcome.error = work().err();
+        outcomes.iter_mut().zip(graphs).for_each(|(outcome, graph)| outcome.graph = Some(graph));
+        let partly = outcome.graph.as_ref().and_then(partly_failed);
+        outcome
+            .error
+            .iter()
+            .chain(&partly)
+            .take(1)
+            .for_each(|error| runner.progress.fail("", error));
+        outcome
+    }
+}
+
+fn wants_output(kind: Option<&str>) -> bool {
+    kind.is_some_and(|kind| kind != Anything::KIND)
+}
+
+/// Takes the goals that have receipts as done, and returns the others.
+fn resume(runner: &Runner, graph: &mut Graph, goals: &[usize], may_be_silent: bool) -> Vec<usize> {
+    let receipts: Vec<_> =
+        goals.iter().map(|&goal| (goal, graph.receipt(goal, runner.cache))).collect();
+    let is_silent = may_be_silent && receipts.iter().all(|it| it.1.is_some());
+    let due = |(goal, receipt)| match receipt {
+        Some(receipt) => {
+            runner.accept(graph, goal, receipt, is_silent);
+            None
+        }
+        None => Some(goal),
+    };
+    receipts.into_iter().filter_map(due).collect()
+}
+
+fn partly_failed(graph: &Graph) -> Option<miette::Report> {
+    let failures = Some(graph.failures()).filter(|all| !all.is_empty())?;
+    let remedy = "the outputs were written, and hold all the rest";
+    Some(miette!(help = remedy, "a part was left out:\n{}", failures.join("\n")))
 }

@@ -63,7 +63,7 @@ fn drop_nulls(map: &mut Map<String, Value>) {
 
 /// What a schema accepts, in words.
 pub(crate) fn describe(schema: &Value) -> String {
-    use crate::ports::{FILE, LINK, NAMES};
+    use crate::ports::{EACH, FILE, LINK, NAMES};
     let words = |key: &str| {
         let words: Vec<_> = schema[key].as_array()?.iter().filter_map(Value::as_str).collect();
         Some(format!("`{}`", words.join("`, `")))
@@ -87,6 +87,9 @@ pub(crate) fn describe(schema: &Value) -> String {
             format!("a list{count}, each {}", describe(&schema["items"]))
         }
         _ => match (schema[LINK].as_str(), schema[FILE].as_str(), words(NAMES), words("enum")) {
+            (Some(kind), ..) if schema[EACH] == true => {
+                format!("the name of a stage that gives *{kind}* in each item")
+            }
             (Some(kind), ..) => format!("the name of a stage that gives *{kind}*"),
             (_, Some(_), Some(names), _) => format!("{names} or a file"),
             (_, Some("input"), ..) => "a file to read".into(),

@@ -75,3 +75,22 @@ pub fn read_table(path: &Path) -> Result<Vec<Row>, Problem> {
 fn filled(record: &csv::StringRecord) -> usize {
     record.iter().filter(|cell| !cell.is_empty()).count()
 }
+
+/// CSV from rows of one length. Null is an empty cell. Text that starts like a formula gets an
+/// apostrophe, lest a spreadsheet run it.
+pub fn write_table(rows: impl IntoIterator<Item = Vec<serde_json::Value>>) -> Vec<u8> {
+    let cell = |value| match value {
+        serde_json::Value::Null => String::new(),
+        serde_json::Value::String(text) => {
+            let is_formula =
+                text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+            if is_formula { format!("'{text}") } else { text }
+        }
+        other => other.to_string(),
+    };
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in rows {
+        writer.write_record(row.into_iter().map(cell)).expect("rows are alike, in memory");
+    }
+    writer.into_inner().expect("it is in memory")
+}

@@ -3,6 +3,8 @@
 mod batches;
 mod caching;
 mod checking;
+mod resuming;
+mod scheduling;
 
 use std::path::PathBuf;
 
@@ -39,6 +41,9 @@ impl Stage for Read {
         ensure!(text != "broken", "the text is broken");
         assert!(text != "explosive", "a stage that panics");
         context.warn("read with care");
+        if text == "patchy" {
+            context.fail_part("a patch is missing");
+        }
         Ok(Text(
             text + &std::fs::read_to_string(self.file.with_extension("more")).unwrap_or_default(),
         ))
@@ -77,6 +82,21 @@ impl Stage for Write {
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         context.write(&self.file, context.input(&self.text).0.as_bytes())
+    }
+}
+
+/// Joins the texts of all items.
+#[derive(Deserialize, JsonSchema)]
+struct Join {
+    texts: Each<Text>,
+}
+
+impl Stage for Join {
+    const NAME: &str = "join";
+    type Output = Text;
+
+    fn run(&self, context: &mut Context) -> miette::Result<Text> {
+        Ok(Text(context.each(&self.texts).iter().map(|text| format!("{} ", text.0)).collect()))
     }
 }
 
@@ -126,7 +146,10 @@ impl Bench {
         self.write("recipe.toml", recipe);
         let mut recipe = Recipe::read(&self.path("recipe.toml"))?;
         settings.iter().try_for_each(|setting| recipe.set(setting))?;
-        recipe.plan(&Catalog::default().with::<Read>().with::<Repeat>().with::<Write>(), None)
+        recipe.plan(
+            &Catalog::default().with::<Read>().with::<Repeat>().with::<Write>().with::<Join>(),
+            None,
+        )
     }
 
     fn cache(&self) -> Cache {
@@ -134,9 +157,11 @@ impl Bench {
     }
 
     fn run(&self, recipe: impl AsRef<[u8]>, settings: &[&str]) -> Report {
-        self.plan(recipe, settings)
-            .unwrap()
-            .run(&Settings { seed: 0, cache: Some(self.cache()), quiet: true }, &())
+        self.plan(recipe, settings).unwrap().run(&self.settings(), &())
+    }
+
+    fn settings(&self) -> Settings {
+        Settings { cache: Some(self.cache()), quiet: true, ..Settings::default() }
     }
 
     /// Every problem of a recipe, with its remedy, a line each.

@@ -105,7 +105,7 @@ pub(crate) fn cluster(
     };
     let clusters: Result<Vec<_>, Error> = match kernel {
         Kernel::Cpu => buckets.par_iter().with_max_len(1).map(cluster_bucket).collect(),
-        Kernel::Vulkan(_) => buckets.iter().map(cluster_bucket).collect(),
+        Kernel::Vulkan(..) => buckets.iter().map(cluster_bucket).collect(),
     };
     Ok(clusters?.into_iter().flatten().collect())
 }

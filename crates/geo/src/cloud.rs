@@ -9,6 +9,7 @@ mod spool;
 mod tests;
 mod text;
 mod thinning;
+mod tiles;
 
 use std::fs::File;
 use std::io::Read;
@@ -23,6 +24,7 @@ pub use georeference::Georeference;
 pub(crate) use georeference::{Stated, reproject};
 pub use spool::{Return, Spool};
 use thinning::Thinner;
+pub use tiles::Tiling;
 
 /// The points that a reader hands over at a time.
 const BATCH: usize = 500_000;

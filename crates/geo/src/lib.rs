@@ -35,8 +35,8 @@ use std::path::Path;
 
 pub use categories::{CategoryOptions, read_categories};
 pub use cloud::{
-    Cloud, CloudInfo, CloudOptions, Georeference, Kind, LengthUnit, Return, Spool, cloud_info,
-    is_cloud_file, laz, read_cloud,
+    Cloud, CloudInfo, CloudOptions, Georeference, Kind, LengthUnit, Return, Spool, Tiling,
+    cloud_info, is_cloud_file, laz, read_cloud,
 };
 pub use dem::{Dem, DemOptions, HeightUnit, read_dem};
 pub use features::{Feature, FeatureOptions, read_features};

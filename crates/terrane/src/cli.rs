@@ -1,5 +1,6 @@
 //! The command line: its commands, and how they end.
 
+mod cache;
 mod city;
 mod demo;
 mod derivation;
@@ -10,9 +11,12 @@ mod forest;
 mod inspect;
 mod job;
 mod panorama;
+mod run;
 mod session;
+mod signals;
 mod style;
 mod stylize;
+mod submit;
 mod train_facade;
 mod transfer;
 
@@ -20,9 +24,10 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
-use terrane::engine::{Plan, Problem, Problems, Recipe};
+use clap::{Parser, Subcommand};
+use terrane::engine::{Problem, Problems};
 
+use run::RecipeArgs;
 use session::Session;
 
 /// A headless pipeline from geodata to pictures and 3D scenes.
@@ -61,8 +66,10 @@ enum Command {
     City(Box<city::City>),
     /// Compress plants into a small instanced glTF scene, or plant a forest of new ones
     Forest(Box<forest::Forest>),
-    /// Run a recipe
-    Run(RecipeArgs),
+    /// Run a recipe, but for what an earlier run has finished
+    Run(run::Run),
+    /// Run a recipe's batch on a Slurm cluster
+    Submit(Box<submit::Submit>),
     /// Find a recipe's faults without running it
     Check(RecipeArgs),
     /// List the stages of recipes, or one stage's options
@@ -82,28 +89,10 @@ enum Command {
     },
     /// Generate sample data and make pictures from it
     Demo(demo::Demo),
+    /// Show or prune the cache
+    Cache(cache::Manage),
     /// Show the libraries, devices and cache in use
     Doctor,
-}
-
-#[derive(Args)]
-struct RecipeArgs {
-    /// A TOML file
-    recipe: PathBuf,
-    /// Change one option; `variables.NAME=VALUE` changes a variable
-    #[arg(long = "set", value_name = "STAGE.OPTION=VALUE")]
-    settings: Vec<String>,
-    /// The folder for outputs [default: the recipe's]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-}
-
-impl RecipeArgs {
-    fn plan(&self) -> Result<Plan, Problems> {
-        let mut recipe = Recipe::read(&self.recipe)?;
-        self.settings.iter().try_for_each(|setting| recipe.set(setting))?;
-        recipe.plan(&terrane::catalog(), self.out.as_deref())
-    }
 }
 
 /// Why a command did not finish.
@@ -153,6 +142,7 @@ pub fn main() -> ExitCode {
         Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())
     }));
     let Cli { command, session } = Cli::parse();
+    signals::catch();
     let result = session.start_threads().and_then(|()| match command {
         Command::Panorama(panorama) => panorama.run(&session),
         Command::Style(style) => style.run(&session),
@@ -165,7 +155,9 @@ pub fn main() -> ExitCode {
         Command::TrainFacade(train) => train.run(&session),
         Command::City(city) => city.run(&session),
         Command::Forest(forest) => forest.run(&session),
-        Command::Run(arguments) => session.run(&arguments.plan()?),
+        Command::Run(run) => run.run(&session),
+        Command::Submit(submit) => submit.run(&session),
+        Command::Cache(cache) => cache.run(&session),
         Command::Check(arguments) => {
             let plan = arguments.plan()?;
             plan.check_items()?;

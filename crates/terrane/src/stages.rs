@@ -24,6 +24,7 @@ mod image;
 mod landcover;
 mod layers;
 mod levels;
+mod merge_cities;
 mod mountains;
 mod overlay;
 mod paint;
@@ -38,6 +39,7 @@ mod street;
 mod study;
 mod style;
 mod stylize;
+mod summary;
 mod tileset;
 mod train_facade;
 mod transfer;
@@ -49,8 +51,8 @@ use std::path::{Path, PathBuf};
 use miette::{Diagnostic, Report, miette};
 use ndarray::Array2;
 use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use terrane_city::Corrections;
 use terrane_compute::Device;
 use terrane_engine::{Artifact, BadOption, Catalog, Context, InputFile};
 use terrane_panorama as panorama;
@@ -97,6 +99,7 @@ pub fn catalog() -> Catalog {
         .with::<facade_model::FacadeModel>()
         .with::<village::Village>()
         .with::<city::City>()
+        .with::<merge_cities::MergeCities>()
         .with::<city_table::CityTable>()
         .with::<city_facades::CityFacades>()
         .with::<city_mesh::CityMesh>()
@@ -105,6 +108,7 @@ pub fn catalog() -> Catalog {
         .with::<combine::Combine>()
         .with::<gltf::Gltf>()
         .with::<preview::Preview>()
+        .with::<summary::Summary>()
 }
 
 macro_rules! artifacts {
@@ -197,12 +201,12 @@ fn device<'a>(context: &mut Context<'a>) -> &'a Device {
     device
 }
 
-/// Corrections as a stage's `recall` gives them.
-fn to_recall(corrections: &Corrections) -> Vec<u8> {
-    serde_json::to_vec(corrections).expect("all keys are text")
+/// What a stage's `recall` gives.
+fn to_recall(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("all keys are text")
 }
 
-fn recalled(context: &Context) -> Corrections {
+fn recalled<T: DeserializeOwned>(context: &Context) -> T {
     serde_json::from_slice(context.recalled()).expect("the stage wrote them")
 }
 

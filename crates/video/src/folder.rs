@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
+use terrane_engine::Partial;
 use terrane_paint::Error;
 use terrane_paint::picture::{Format, is_picture};
 
@@ -40,7 +40,7 @@ pub fn frames(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
 /// Writes PNG files into a hidden folder, and moves them into place at the end.
 pub struct Writer {
     path: PathBuf,
-    partial: TempDir,
+    partial: Partial,
     names: HashSet<OsString>,
     /// The full paths of files that must not be replaced.
     inputs: Vec<PathBuf>,
@@ -55,16 +55,10 @@ impl Writer {
                 "choose another name",
             ));
         }
-        let make = || {
-            let full = std::path::absolute(path)?;
-            let home = if full.is_dir() { &full } else { full.parent().unwrap_or(&full) };
-            std::fs::create_dir_all(home)?;
-            tempfile::Builder::new().prefix(".partial-").tempdir_in(home)
-        };
         let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
         Ok(Self {
             path: path.into(),
-            partial: make().map_err(unwritable(path))?,
+            partial: Partial::folder(path).map_err(unwritable(path))?,
             names: HashSet::new(),
             inputs,
         })
@@ -97,7 +91,7 @@ impl Writer {
     pub fn finish(self, warnings: &mut Vec<String>) -> Result<(), Error> {
         let Self { path, partial, names, .. } = self;
         if !path.exists() {
-            return std::fs::rename(partial.path(), &path).map_err(unwritable(&path));
+            return partial.keep().map_err(unwritable(&path));
         }
         for name in &names {
             std::fs::rename(partial.path().join(name), path.join(name))

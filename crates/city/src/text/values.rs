@@ -44,8 +44,12 @@ impl Values {
     }
 
     pub fn lengths(&self, name: &str) -> Result<Option<Vec<i32>>, Problem> {
-        let all =
-            |text: String| text.split_whitespace().filter(|it| !["m", "m,", ","].contains(it)).map(length).collect();
+        let all = |text: String| {
+            text.split_whitespace()
+                .filter(|it| !["m", "m,", ","].contains(it))
+                .map(length)
+                .collect()
+        };
         self.text(name).map(all).transpose()
     }
 

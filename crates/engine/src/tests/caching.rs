@@ -4,9 +4,9 @@ use super::*;
 fn only_what_a_change_touches_runs_again() {
     let bench = Bench::new();
     assert_eq!(ran(&bench.run(RECIPE, &[])), ["source", "echo", "save"]);
-    assert_eq!(ran(&bench.run(RECIPE, &[])), ["save"]);
+    assert_eq!(ran(&bench.run(RECIPE, &["save.file=other.txt"])), ["save"]);
     assert_eq!(ran(&bench.run(RECIPE, &["echo.times=3"])), ["echo", "save"]);
-    assert_eq!(ran(&bench.run(RECIPE, &["echo.times=3.0"])), ["save"]);
+    assert!(ran(&bench.run(RECIPE, &["echo.times=3.0"])).is_empty());
     assert_eq!(bench.read("out.txt"), "ababab");
 }
 
@@ -15,7 +15,7 @@ fn a_files_content_counts_and_its_date_does_not() {
     let bench = Bench::new();
     bench.run(RECIPE, &[]);
     bench.write("in.txt", "ab");
-    assert_eq!(ran(&bench.run(RECIPE, &[])), ["save"]);
+    assert!(ran(&bench.run(RECIPE, &[])).is_empty());
 
     let date = bench.path("in.txt").metadata().unwrap().modified().unwrap();
     bench.write("in.txt", "xy");
@@ -32,7 +32,7 @@ fn a_files_content_counts_and_its_date_does_not() {
 fn another_seed_is_another_key() {
     let bench = Bench::new();
     bench.run(RECIPE, &[]);
-    let settings = Settings { seed: 1, cache: Some(bench.cache()), quiet: true };
+    let settings = Settings { seed: 1, ..bench.settings() };
     assert_eq!(ran(&bench.plan(RECIPE, &[]).unwrap().run(&settings, &())).len(), 3);
 }
 
@@ -51,8 +51,9 @@ fn warnings_outlive_the_run_that_raised_them() {
 fn a_damaged_entry_is_made_again() {
     let bench = Bench::new();
     bench.run(RECIPE, &[]);
-    for entry in bench.path("cache").read_dir().unwrap() {
-        let path = entry.unwrap().path();
+    let entries = ["cache", "cache/done"].map(|name| bench.path(name).read_dir().unwrap());
+    for path in entries.into_iter().flatten().map(|it| it.unwrap().path()).filter(|it| it.is_file())
+    {
         let mut bytes = std::fs::read(&path).unwrap();
         let last_of_text = bytes.len() - 33;
         bytes[last_of_text] = b'!';

@@ -138,22 +138,25 @@ fn row_start(count: usize, row: usize) -> usize {
 
 pub enum Kernel<'a> {
     Cpu,
-    Vulkan(vulkan::Comparer<'a>),
+    Vulkan(&'a terrane_compute::Gpu, vulkan::Comparer<'a>),
 }
 
 impl<'a> Kernel<'a> {
     pub fn new(device: &'a Device) -> Result<Self, Error> {
         match device {
             Device::Cpu => Ok(Self::Cpu),
-            Device::Vulkan(gpu) => vulkan::Comparer::new(gpu).map(Self::Vulkan),
+            Device::Vulkan(gpu) => Ok(gpu
+                .attempt(|| vulkan::Comparer::new(gpu))?
+                .map_or(Self::Cpu, |it| Self::Vulkan(gpu, it))),
         }
     }
 
     pub fn table(&self, branches: &[&Signature], metric: &Metric) -> Result<Table, Error> {
         let words = match self {
-            Self::Cpu => cpu::words(branches, metric),
-            Self::Vulkan(comparer) => comparer.words(branches, metric)?,
+            Self::Cpu => None,
+            Self::Vulkan(gpu, comparer) => gpu.attempt(|| comparer.words(branches, metric))?,
         };
+        let words = words.unwrap_or_else(|| cpu::words(branches, metric));
         Ok(Table { count: branches.len(), far: metric.far(), words })
     }
 }

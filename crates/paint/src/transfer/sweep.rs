@@ -132,14 +132,16 @@ impl Pass {
 /// Runs passes on a device.
 pub enum Sweeper<'a> {
     Cpu,
-    Vulkan(vulkan::Sweeper<'a>),
+    Vulkan(&'a terrane_compute::Gpu, vulkan::Sweeper<'a>),
 }
 
 impl<'a> Sweeper<'a> {
     pub fn new(device: &'a Device) -> Result<Self, Error> {
         Ok(match device {
             Device::Cpu => Self::Cpu,
-            Device::Vulkan(gpu) => Self::Vulkan(vulkan::Sweeper::new(gpu)?),
+            Device::Vulkan(gpu) => gpu
+                .attempt(|| vulkan::Sweeper::new(gpu))?
+                .map_or(Self::Cpu, |it| Self::Vulkan(gpu, it)),
         })
     }
 
@@ -149,10 +151,15 @@ impl<'a> Sweeper<'a> {
         passes: &[Pass],
         states: &mut [State],
     ) -> Result<(), Error> {
-        match self {
-            Self::Cpu => passes.iter().for_each(|pass| cpu::run(level, pass, states)),
-            Self::Vulkan(sweeper) => sweeper.run(level, passes, states)?,
+        if let Self::Vulkan(gpu, sweeper) = self {
+            // A device that fails may leave them half swept.
+            let before = states.to_vec();
+            if gpu.attempt(|| sweeper.run(level, passes, states))?.is_some() {
+                return Ok(());
+            }
+            states.copy_from_slice(&before);
         }
+        passes.iter().for_each(|pass| cpu::run(level, pass, states));
         Ok(())
     }
 }

@@ -72,13 +72,13 @@ impl Demo {
         };
         session.run(&Recipe::built_in(input)?.plan(&terrane::catalog(), Some(&self.out))?)?;
         let (output, settings) = (Some(self.out.join(output)), self.settings.clone());
-        let job = JobArgs { output, settings, print_recipe: false };
+        let job = JobArgs { output, settings, print_recipe: false, dry_run: false };
         let mut draft = job.draft(recipe)?;
         if !matches!(name, Name::Panorama) {
             PreviewArgs::default().apply(&mut draft)?;
         }
         self.fill(name, &mut draft)?;
-        session.report(&draft.plan()?)
+        session.report(&draft.plan()?, &session.settings())
     }
 
     fn files(&self, names: &[&str]) -> Result<Option<Array>, Failure> {

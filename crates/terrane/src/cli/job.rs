@@ -19,6 +19,9 @@ pub struct JobArgs {
     /// Print the recipe instead of running it
     #[arg(long)]
     pub print_recipe: bool,
+    /// List what would run and what is cached, and write nothing
+    #[arg(long, conflicts_with = "print_recipe")]
+    pub dry_run: bool,
 }
 
 #[derive(Args, Default)]
@@ -187,6 +190,9 @@ impl Draft<'_> {
     }
 
     pub fn finish(mut self, session: &Session) -> Result<(), Failure> {
+        if self.job.dry_run {
+            return print(&self.plan()?.forecast(&session.settings()).to_string());
+        }
         if !self.job.print_recipe {
             return session.run(&self.plan()?);
         }

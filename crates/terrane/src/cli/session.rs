@@ -31,7 +31,7 @@ pub struct Session {
     /// Where all randomness starts
     #[arg(long, global = true, value_name = "N", default_value = "0")]
     pub seed: u64,
-    /// Neither read nor write the cache
+    /// Neither read nor write the cache, and so resume nothing
     #[arg(long, global = true)]
     no_cache: bool,
     /// The cache's folder [default: terrane in the user's cache folder]
@@ -45,10 +45,10 @@ pub struct Session {
     quiet: bool,
     /// Write each stage's time, device, figures and warnings
     #[arg(long, global = true, value_name = "FILE.json")]
-    report: Option<PathBuf>,
+    pub report: Option<PathBuf>,
 }
 
-fn bytes(text: &str) -> Result<u64, String> {
+pub fn bytes(text: &str) -> Result<u64, String> {
     let text = text.trim().to_uppercase();
     let text = text.trim_end_matches('B').trim_end_matches('I');
     let power = ['K', 'M', 'G', 'T']
@@ -94,7 +94,13 @@ impl Session {
             DeviceName::Cpu => Choice::Cpu,
             DeviceName::Vulkan => Choice::Vulkan,
         };
-        Device::open(choice).map_err(Failure::work)
+        let warn: fn(&_) = match self.quiet {
+            true => |_| {},
+            false => {
+                |error| drop(writeln!(std::io::stderr(), "warning: {error}; the CPU takes over"))
+            }
+        };
+        Device::open_telling(choice, warn).map_err(Failure::work)
     }
 
     /// `None` if the cache is off, or the user has no home folder.
@@ -108,18 +114,35 @@ impl Session {
         self.cache_dir.clone().or_else(standard).filter(|_| !self.no_cache)
     }
 
-    /// Runs the plan and prints the names of the files that it wrote.
-    pub fn run(&self, plan: &Plan) -> Result<(), Failure> {
-        self.report(plan).map(drop)
-    }
-
-    /// The same, and returns the report.
-    pub fn report(&self, plan: &Plan) -> Result<Report, Failure> {
-        self.report.iter().try_for_each(|path| plan.check_output(path).map(drop))?;
+    pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         (settings.seed, settings.quiet) = (self.seed, self.quiet);
         settings.cache = self.cache_folder().map(|folder| Cache::new(folder, self.cache_size));
-        let report = plan.run(&settings, &self.device()?);
+        settings.jobs = rayon::current_num_threads();
+        settings
+    }
+
+    /// Those of its options that another process needs to do the same work, but for the cache's
+    /// folder.
+    pub fn arguments(&self) -> Vec<String> {
+        let device = self.device.to_possible_value().expect("none is hidden");
+        let all = [
+            format!("--device={}", device.get_name()),
+            format!("--seed={}", self.seed),
+            format!("--cache-size={}", self.cache_size),
+        ];
+        all.into_iter().chain(self.threads.map(|count| format!("--threads={count}"))).collect()
+    }
+
+    /// Runs the plan and prints the names of the files that it wrote.
+    pub fn run(&self, plan: &Plan) -> Result<(), Failure> {
+        self.report(plan, &self.settings()).map(drop)
+    }
+
+    /// The same, and returns the report.
+    pub fn report(&self, plan: &Plan, settings: &Settings) -> Result<Report, Failure> {
+        self.report.iter().try_for_each(|path| plan.check_output(path).map(drop))?;
+        let report = plan.run(settings, &self.device()?);
         print(&report.outputs().map(|path| format!("{}\n", path.display())).collect::<String>())?;
         if let Some(path) = &self.report {
             let json =

@@ -1,3 +1,5 @@
+mod tile;
+
 use std::path::PathBuf;
 
 use miette::miette;
@@ -11,6 +13,7 @@ use terrane_geo::{CloudOptions, Spool};
 use super::{
     Buildings, Facades, Footprints, Terrain, about, check_crs, paths, recalled, to_recall,
 };
+use tile::Tile;
 
 /// Models closed buildings from laser scans: their ground, their roofs, and the windows and doors
 /// of the walls that were seen.
@@ -18,8 +21,11 @@ use super::{
 pub(super) struct City {
     /// Airborne tiles and street scans in any mix, in the formats of `cloud`. There may be any
     /// number of points; `max_points` is for one building.
-    #[schemars(length(min = 1))]
+    #[serde(default)]
     files: Vec<InputFile>,
+    /// For a batch: one LAS or LAZ tile of a folder of them. Only the buildings whose middle is
+    /// nearest to it are modelled, from it, its neighbours there, and any `files`.
+    tile: Option<InputFile>,
     #[serde(flatten)]
     reading: CloudOptions,
     /// The buildings' outlines. Default: they are found in the points.
@@ -48,7 +54,7 @@ struct Photo {
 }
 
 /// Warns of each kind of doubt once, and gives the figures.
-fn report(district: &District, context: &mut Context) {
+pub(super) fn report(district: &District, context: &mut Context) {
     let of = |status| district.buildings.iter().filter(move |it| it.status == status);
     let doubted = |it: &&Building| it.status == Status::Built && !it.reasons.is_empty();
     let kinds: [(Vec<_>, _); 3] = [
@@ -88,7 +94,18 @@ impl Stage for City {
             let remedy = "leave out the level, or the photographs and `infer`";
             return Err(BadOption::new("lod", miette!(help = remedy, "only level 3 has openings")));
         }
-        check_crs(self.reading.crs.as_deref()).map(|()| Vec::new())
+        if self.files.is_empty() && self.tile.is_none() {
+            return Err(BadOption::new(
+                "files",
+                miette!(help = "give a scan, or a `tile`", "there is none"),
+            ));
+        }
+        check_crs(self.reading.crs.as_deref())?;
+        let tile = self.tile.as_deref().map(Tile::new).transpose();
+        Ok(tile
+            .map_err(|error| BadOption::new("tile", error))?
+            .map(|it| it.files())
+            .unwrap_or_default())
     }
 
     fn recall(&self) -> miette::Result<Vec<u8>> {
@@ -96,7 +113,9 @@ impl Stage for City {
         for file in &self.corrections {
             all.extend(Corrections::read(file, None)?);
         }
-        Ok(to_recall(&all))
+        // Any other tile may take a footprint from this one.
+        let tile = self.tile.as_deref().map(Tile::new).transpose()?;
+        Ok(to_recall(&(all, tile.as_ref().map(Tile::digest))))
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Buildings> {
@@ -113,18 +132,33 @@ impl Stage for City {
                 .photos
                 .extend(facade.map(|it| WallPhoto::new(&photo.building, photo.azimuth, it)));
         }
+        let tile = self.tile.as_deref().map(Tile::new).transpose()?;
+        let (tiles, territory) = (
+            tile.as_ref().map(Tile::files).unwrap_or_default(),
+            tile.as_ref().map(Tile::territory),
+        );
+        let files: Vec<_> = tiles.iter().map(PathBuf::as_path).chain(paths(&self.files)).collect();
+        if files.is_empty() {
+            context.warn("the tile has no point");
+            return Ok(Buildings(District::empty()));
+        }
+        sources.territory = territory.as_ref().map(|it| it as _);
         let beside = sources.footprints.map(|it| &it.georeference);
-        let points = Spool::read(&paths(&self.files), &self.reading, beside, context.warnings())?;
+        let points = Spool::read(&files, &self.reading, beside, context.warnings())?;
         context.figure("points", points.count());
-        let corrections = recalled(context).in_crs(points.georeference().metric_crs())?;
+        let corrections = recalled::<(Corrections, Option<String>)>(context)
+            .0
+            .in_crs(points.georeference().metric_crs())?;
         sources.corrections = &corrections;
-        let more = if self.files.len() > 1 { " and the other scans" } else { "" };
+        let more = if files.len() > 1 { " and the other scans" } else { "" };
         let district = assemble(&points, &sources, &self.options, context.seed())
-            .map_err(about(format!("{}{more}", self.files[0].display()).as_ref()))?;
+            .map_err(about(format!("{}{more}", files[0].display()).as_ref()))?;
         // The footprints' own stage has told of the features that are no polygons.
-        let told = sources.footprints.map_or(0, |it| it.left_out.len());
-        let own = &district.buildings[..district.buildings.len() - told];
-        for building in own.iter().filter(|it| it.status == Status::Failed) {
+        let told = sources.footprints.map_or(&[][..], |it| &it.left_out);
+        let is_told = |it: &Building| told.iter().any(|(_, why)| it.reasons.contains(why));
+        for building in
+            district.buildings.iter().filter(|it| it.status == Status::Failed && !is_told(it))
+        {
             context.fail_part(format!(
                 "{} is left out: {}",
                 building.name,
@@ -133,7 +167,7 @@ impl Stage for City {
         }
         let taken = corrections.iter().filter(|it| district.has_taken(it)).count();
         context.figure("corrected", taken);
-        if taken < corrections.len() && self.options.lod == Lod::Openings {
+        if taken < corrections.len() && self.options.lod == Lod::Openings && tile.is_none() {
             let count = corrections.len() - taken;
             context.warn(format!(
                 "corrections that stand on no wall, or under a later one, are not used ({count})"

@@ -66,7 +66,7 @@ function drawBackdrop({ outline }, picture) {
   byId("backdrop").replaceChildren(image ?? shape("polygon", { points, class: "wall" }), shape("polygon", { points, class: "outline" }));
 }
 
-/** An opening, and a grip on each of its edges. @param {Opening} opening @param {string} mark */
+/** An opening, and a grip just outside each of its edges. @param {Opening} opening @param {string} mark */
 function drawOpening(opening, mark) {
   const { bounds, handle } = opening;
   const edges = bounds.map((at, edge) => {
@@ -75,7 +75,7 @@ function drawOpening(opening, mark) {
     return line(side, "grip", { handle, opening, edges: bounds.map((_, other) => other === edge) });
   });
   const grip = { handle, opening, edges: bounds.map(() => true) };
-  return [shape("rect", { ...box(bounds), class: `opening ${opening.class} ${mark}` }, grip), ...edges];
+  return [...edges, shape("rect", { ...box(bounds), class: `opening ${opening.class} ${mark}` }, grip)];
 }
 
 /** @param {View} view @param {Opening | undefined} picked */

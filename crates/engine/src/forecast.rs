@@ -1,0 +1,171 @@
+//! What a run would do, without doing it.
+
+use std::collections::HashSet;
+use std::fmt::{self, Display};
+
+use blake3::Hash;
+
+use crate::graph::Graph;
+use crate::progress::Progress;
+use crate::runner::Runner;
+use crate::share::{Task, goals};
+use crate::{Cache, Phase, Plan, Settings, Shard};
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// What follows it is cached or done.
+    Needless,
+    Done,
+    Cached,
+    /// An earlier item makes it.
+    Shared,
+    Due,
+}
+
+/// A graph with the state of each step.
+type Foreseen<'a> = (Graph<'a>, Vec<State>);
+
+/// For each item, the stages that would run and those that need not. It shows as a line for each.
+pub struct Forecast<'a> {
+    plan: &'a Plan,
+    /// One that cannot run has its index, and why.
+    items: Vec<Result<Foreseen<'a>, (usize, String)>>,
+    last: Option<Foreseen<'a>>,
+    due: HashSet<Hash>,
+}
+
+fn need(
+    graph: &Graph,
+    index: usize,
+    cache: Option<&Cache>,
+    states: &mut [State],
+    due: &mut HashSet<Hash>,
+) {
+    let (step, key) = (&graph.steps[index], graph.key(index));
+    states[index] = match states[index] {
+        State::Needless | State::Done if !step.writes() && cache.is_some_and(|it| it.has(key)) => {
+            State::Cached
+        }
+        State::Needless | State::Done if due.insert(key) => {
+            step.inputs().for_each(|input| need(graph, input, cache, states, due));
+            State::Due
+        }
+        State::Needless | State::Done => State::Shared,
+        settled => settled,
+    };
+}
+
+impl Plan {
+    /// Reads the inputs, the outputs and the cache, and writes nothing.
+    pub fn forecast(&self, settings: &Settings) -> Forecast<'_> {
+        let (runner, mut due) =
+            (Runner::new(settings, &(), Progress::new(0, true)), HashSet::new());
+        let mut states = |graph: &Graph, goals: &[usize], has_receipts: bool| {
+            let mut states = vec![State::Needless; graph.steps.len()];
+            for &goal in goals {
+                match graph.receipt(goal, runner.cache).filter(|_| has_receipts) {
+                    Some(_) if states[goal] == State::Needless => states[goal] = State::Done,
+                    Some(_) => {}
+                    None => need(graph, goal, runner.cache, &mut states, &mut due),
+                }
+            }
+            states
+        };
+        let phase = settings.phase.unwrap_or(Phase::Items);
+        let (mut graphs, mut all) = (Vec::new(), Vec::new());
+        for Task { item, goals } in self.tasks(phase, settings.shard) {
+            let graph = Graph::new(self, item, None, &runner.prints)
+                .map_err(|error| (item, format!("{error:#}")));
+            all.push(graph.map(|graph| {
+                let own = states(&graph, &goals, matches!(phase, Phase::Items | Phase::Gather));
+                graphs.push(graph);
+                own
+            }));
+        }
+        let gathers = settings.gathers() && self.gathers() && graphs.len() == all.len();
+        let last =
+            gathers.then(|| Graph::new(self, 0, Some(&graphs), &runner.prints).ok()).flatten();
+        let last = last.map(|graph| {
+            let own = states(&graph, &goals(graph.steps, true), true);
+            (graph, own)
+        });
+        let mut graphs = graphs.into_iter();
+        let item = |own: Result<_, _>| own.map(|own| (graphs.next().expect("each has one"), own));
+        Forecast { plan: self, items: all.into_iter().map(item).collect(), last, due }
+    }
+}
+
+fn is_done(states: &[State]) -> bool {
+    states.iter().all(|state| matches!(state, State::Needless | State::Done))
+}
+
+impl Forecast<'_> {
+    /// Whether a run would have nothing to do.
+    pub fn is_finished(&self) -> bool {
+        self.unfinished() == 0
+            && self.last.as_ref().map_or(!self.plan.gathers(), |it| is_done(&it.1))
+    }
+
+    /// How many items are not finished.
+    pub fn unfinished(&self) -> usize {
+        self.items.iter().filter(|item| !item.as_ref().is_ok_and(|it| is_done(&it.1))).count()
+    }
+
+    /// Cuts a phase into at most `most` shards. Returns their count, and the indices from 0 of those
+    /// that have work left. It must be the forecast of a whole plan.
+    pub fn shards(&self, phase: Phase, most: usize) -> (usize, Vec<usize>) {
+        let is_due = |task: &Task| match (&self.items[task.item], phase) {
+            (Ok((graph, _)), Phase::Common | Phase::Shared) => {
+                task.goals.iter().any(|&goal| self.due.contains(&graph.key(goal)))
+            }
+            (Ok((_, states)), _) => !is_done(states),
+            (Err(_), _) => false,
+        };
+        let tasks = self.plan.tasks(phase, None);
+        let count = tasks.len().min(most);
+        let has_work =
+            |&index: &usize| tasks[Shard { index, count }.range(tasks.len())].iter().any(is_due);
+        (count, (0..count).filter(has_work).collect())
+    }
+}
+
+fn line(out: &mut fmt::Formatter, title: &str, graph: &Graph, states: &[State]) -> fmt::Result {
+    let kinds = [
+        (State::Due, "run"),
+        (State::Shared, "shared"),
+        (State::Cached, "cached"),
+        (State::Done, "done"),
+    ];
+    let list = |(kind, word): (State, &str)| {
+        let names: Vec<_> = graph
+            .steps
+            .iter()
+            .zip(states)
+            .filter(|it| *it.1 == kind)
+            .map(|it| &*it.0.name)
+            .collect();
+        (!names.is_empty()).then(|| format!("{word}: {}", names.join(", ")))
+    };
+    writeln!(out, "{title}{}", kinds.into_iter().filter_map(list).collect::<Vec<_>>().join("; "))
+}
+
+impl Display for Forecast<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for item in &self.items {
+            match item {
+                Ok((graph, states)) => line(out, &graph.title, graph, states)?,
+                Err((item, error)) => {
+                    writeln!(out, "[{}] would fail: {error}", self.plan.items[*item].label())?
+                }
+            }
+        }
+        self.last.iter().try_for_each(|(graph, states)| line(out, "[gather] ", graph, states))?;
+        let (count, unfinished) = (self.items.len(), self.unfinished());
+        writeln!(
+            out,
+            "items: {unfinished} to run, {} done; stages to run: {}",
+            count - unfinished,
+            self.due.len()
+        )
+    }
+}

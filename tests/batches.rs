@@ -1,0 +1,288 @@
+use std::collections::BTreeMap;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use glam::DVec2;
+use serde_json::Value;
+use terrane::compute::random::Stream;
+use terrane_samples::Town;
+
+use crate::city::CORNER;
+use crate::{Desk, finish};
+
+/// A shell would run it, split it and expand it, and so would Slurm.
+pub const ODD_NAME: &str = "it's \"a\" $(touch ran) `touch ran` %j; é";
+
+impl Desk {
+    /// With `batch.toml`, of four small views of each of two DEMs.
+    pub fn with_panoramas() -> Self {
+        let desk = Self::with_mountains();
+        std::fs::create_dir(desk.path("tiles")).unwrap();
+        for name in ["plain", ODD_NAME] {
+            std::fs::copy(desk.path("dem.tif"), desk.path(&format!("tiles/{name}.tif"))).unwrap();
+        }
+        let recipe =
+            include_str!("../pipeline/batch.toml").replace("\"summer\"", "\"painting.png\"");
+        desk.write(
+            "batch.toml",
+            &recipe.replace("type = \"view\"", "type = \"view\"\nsize = [160, 100]"),
+        );
+        desk
+    }
+
+    /// With `batch.toml`, of a suburb in six tiles whose borders run through houses.
+    pub fn with_tiles() -> Self {
+        let (desk, town) = Self::with_suburb([6, 4], 0.4);
+        let whole =
+            town.scan_from_above([0.0, 150.0].map(|by| (CORNER.truncate() + by).into()), 0.4);
+        std::fs::create_dir(desk.path("tiles")).unwrap();
+        for tile in 0..6 {
+            let is_in = |&at: &usize| {
+                let place = DVec2::from_slice(&whole.points[at]) - CORNER.truncate();
+                (place.x / 62.0) as u32 + 3 * u32::from(place.y > 37.0) == tile
+            };
+            let own: Vec<_> = (0..whole.points.len()).filter(is_in).collect();
+            let mut cloud =
+                terrane::geo::Cloud::new(own.iter().map(|&at| whole.points[at]).collect());
+            cloud.classes = own.iter().map(|&at| whole.classes[at]).collect();
+            desk.save(&format!("tiles/{tile} {ODD_NAME}.laz"), &cloud, Some(Town::CRS));
+        }
+        desk.save("air.laz", &whole, Some(Town::CRS));
+        desk.write(
+            "batch.toml",
+            &include_str!("../pipeline/tiles.toml").replace("footprints.gpkg", "lots.geojson"),
+        );
+        desk
+    }
+
+    /// Every file under a folder, hidden ones too, by its name there.
+    pub fn tree(&self, folder: &str) -> BTreeMap<PathBuf, blake3::Hash> {
+        let (root, mut all) = (self.path(folder), BTreeMap::new());
+        let mut open = vec![root.clone()];
+        while let Some(path) = open.pop() {
+            match path.read_dir() {
+                Ok(entries) => open.extend(entries.map(|entry| entry.unwrap().path())),
+                Err(_) => {
+                    all.extend(std::fs::read(&path).ok().map(|bytes| {
+                        (path.strip_prefix(&root).unwrap().into(), blake3::hash(&bytes))
+                    }))
+                }
+            }
+        }
+        all
+    }
+
+    /// The outputs of one plain run, without a cache.
+    pub fn clean_run(&self) -> BTreeMap<PathBuf, blake3::Hash> {
+        self.run("run batch.toml --out clean --no-cache --jobs 1", 0);
+        self.tree("clean")
+    }
+}
+
+pub fn wait_for(what: &str, is_there: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !is_there() {
+        assert!(start.elapsed() < Duration::from_secs(300), "{what} never came");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+fn ran(stages: &[Value]) -> Vec<&str> {
+    stages
+        .iter()
+        .filter(|it| it["cached"] == false)
+        .map(|it| it["name"].as_str().unwrap())
+        .collect()
+}
+
+#[test]
+fn shards_give_the_bytes_of_one_run() {
+    for (desk, last) in [
+        (Desk::with_panoramas(), &["summary"][..]),
+        (Desk::with_tiles(), &["city", "table", "save"]),
+    ] {
+        let clean = desk.clean_run();
+        let start = |index| {
+            desk.command(&format!("run batch.toml --out out -q --shard {index}/3"))
+                .stdout(Stdio::null())
+                .spawn()
+                .unwrap()
+        };
+        assert!([3, 1, 2].map(start).iter_mut().all(|child| child.wait().unwrap().success()));
+        assert_eq!(ran(&desk.stages("run batch.toml --out out")), last);
+        assert_eq!(desk.tree("out"), clean);
+        desk.run("run batch.toml --out wide --no-cache --jobs 4 --memory 1T", 0);
+        assert_eq!(desk.tree("wide"), clean);
+        assert!(!desk.path("ran").exists());
+    }
+}
+
+#[test]
+fn a_city_from_a_batch_of_tiles_is_the_city_of_one_run() {
+    let desk = Desk::with_tiles();
+    desk.run(
+        "city air.laz --footprints lots.geojson --profile web --no-preview -o one/tileset.json",
+        0,
+    );
+    std::fs::rename(desk.path("one/tileset.buildings.csv"), desk.path("one/buildings.csv"))
+        .unwrap();
+    assert_eq!(desk.clean_run(), desk.tree("one"));
+
+    let recipe = String::from_utf8(desk.bytes("batch.toml")).unwrap();
+    desk.write("found.toml", &recipe.replace("footprints = \"footprints\"", ""));
+    desk.run("run found.toml --out found", 0);
+    desk.run("city air.laz --no-preview -o whole.glb", 0);
+    let rows = |name| {
+        String::from_utf8(desk.bytes(name))
+            .unwrap()
+            .lines()
+            .map(String::from)
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    assert!(
+        rows("found/buildings.csv") == rows("whole.buildings.csv")
+            && rows("whole.buildings.csv").len() == 25
+    );
+}
+
+#[test]
+fn twenty_kills_at_random_moments_end_in_the_bytes_of_a_clean_run() {
+    let (desk, mut random) = (Desk::with_panoramas(), Stream::new(1, 0));
+    let start = Instant::now();
+    let (clean, whole) = (desk.clean_run(), start.elapsed());
+    let (mut kills, mut round) = (0, 0);
+    // A batch that ends before its kill is checked, and the next starts from nothing.
+    loop {
+        let call = format!("run batch.toml --out out{round} --cache-dir cache{round} -q");
+        let mut child = desk.command(&call).stdout(Stdio::null()).spawn().unwrap();
+        if kills < 20 {
+            std::thread::sleep(whole.mul_f32(random.between(0.0, 0.4)));
+            child.kill().unwrap();
+        }
+        let (status, out) = (child.wait().unwrap(), desk.tree(&format!("out{round}")));
+        let is_hidden = |name: &Path| name.to_string_lossy().contains(".partial-");
+        assert!(
+            out.iter().all(|(name, hash)| is_hidden(name) || clean[name] == *hash),
+            "an output is not whole"
+        );
+        if status.signal().is_some() {
+            kills += 1;
+            continue;
+        }
+        assert!(status.success() && out == clean);
+        assert!(!desk.tree(&format!("cache{round}")).keys().any(|name| is_hidden(name)));
+        if kills == 20 {
+            break;
+        }
+        round += 1;
+    }
+}
+
+#[test]
+fn an_interrupt_leaves_nothing_half_written() {
+    let desk = Desk::with_mountains();
+    for (signal, number) in [("-INT", 2), ("-TERM", 15)] {
+        // It waits for frames that never come.
+        let mut command = desk.command("stylize - --size 64x48 --style painting.png -o frames/");
+        let mut child = command.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let names = || {
+            desk.path("")
+                .read_dir()
+                .unwrap()
+                .map(|it| it.unwrap().file_name().into_string().unwrap())
+        };
+        wait_for("a partial folder", || names().any(|name| name.starts_with(".partial-")));
+        let _input = child.stdin.take();
+        finish(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]), 0);
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        assert!(!names().any(|name| name.starts_with(".partial-") || name == "frames"));
+    }
+}
+
+#[test]
+fn a_write_that_finds_no_room_keeps_the_old_output() {
+    let desk = Desk::with_panoramas();
+    let clean = desk.clean_run();
+    let mut command = Command::new("sh");
+    command.args([
+        "-c",
+        "ulimit -f 8; exec \"$0\" run batch.toml --out clean --cache-dir cache --seed 1",
+        env!("CARGO_BIN_EXE_terrane"),
+    ]);
+    finish(command.current_dir(desk.path("")), 1).says(&[
+        "cannot write to the cache",
+        "cannot write clean/plain-0.png",
+        "8 of 8 items failed",
+    ]);
+    assert_eq!(desk.tree("clean"), clean);
+    desk.run("run batch.toml --out clean --seed 1", 0);
+    assert!(desk.tree("clean") != clean && desk.tree("clean").keys().eq(clean.keys()));
+}
+
+#[test]
+fn a_dry_run_and_the_cache_command_tell_what_is_there() {
+    let desk = Desk::with_panoramas();
+    let dry =
+        |more: &str| desk.run(&format!("run batch.toml --out out --dry-run {more}"), 0).stdout;
+    assert!(
+        dry("").contains("azimuth=90] run: view, paint, save; shared: terrain, cover, style\n")
+            && !desk.path("out").exists()
+    );
+    desk.run("run batch.toml --out out --memory 1M --jobs 4 --report report.json", 0);
+    assert_eq!(desk.json("report.json")["at_once"], 1);
+    let summary = String::from_utf8(desk.bytes("out/summary.csv")).unwrap();
+    assert!(
+        summary.starts_with("azimuth,dem,files,warnings,")
+            && summary.contains("\n90,tiles/plain.tif,plain-90.png,"),
+        "{summary}"
+    );
+    std::fs::remove_file(desk.path("out/plain-90.png")).unwrap();
+    assert!(
+        dry("").contains("plain.tif, azimuth=90] run: save; cached: paint\n")
+            && dry("").contains("1 to run, 7 done")
+    );
+    assert!(dry("--shard 1/2").ends_with("0 to run, 4 done; stages to run: 0\n"));
+
+    let cache = |action: &str| {
+        serde_json::from_str::<Value>(&desk.run(&format!("cache {action} --json"), 0).stdout)
+            .unwrap()
+    };
+    assert_eq!(
+        [&cache("")["outputs"]["paint"]["files"], &cache("show")["receipts"]["files"]],
+        [8, 10]
+    );
+    let entry = desk
+        .tree("cache")
+        .into_keys()
+        .find(|name| name.extension().is_some_and(|it| it == "stage"))
+        .unwrap();
+    desk.write(&format!("cache/{}", entry.display()), "damaged");
+    desk.write("cache/notes.txt", "mine");
+    desk.run("cache prune", 0).says(&["removed 2 files"]);
+    assert!(cache("prune --max-size 0")["outputs"].as_object().unwrap().is_empty());
+    assert!(dry("").contains("1 to run, 7 done"));
+    assert!(cache("clear")["total"]["files"] == 0 && desk.bytes("cache/notes.txt") == b"mine");
+}
+
+#[test]
+fn the_cpu_takes_over_from_a_gpu_that_fails_under_auto() {
+    let desk = Desk::with_mountains();
+    desk.write("plants.toml", "version = 1\nstages.a = { type = 'grow', count = 1 }\nstages.b = { type = 'plant_file', plants = 'a', file = 'a.json' }");
+    desk.run("run plants.toml", 0);
+    for (job, ending, submissions) in [
+        ("panorama dem.tif --style painting.png --size 160x100", "png", "9"),
+        ("forest a.json --no-preview", "glb", "1"),
+    ] {
+        let run = |device: &str, code| {
+            let mut command =
+                desk.command(&format!("{job} --device {device} --no-cache -o {device}.{ending}"));
+            finish(command.env("TERRANE_VULKAN_FAULT", submissions), code)
+        };
+        run("cpu", 0);
+        assert_eq!(run("auto", 0).stderr.matches("the CPU takes over").count(), 1);
+        assert!(desk.bytes(&format!("auto.{ending}")) == desk.bytes(&format!("cpu.{ending}")));
+        run("vulkan", 1).says(&["the device has failed"]);
+    }
+}
