@@ -9,11 +9,12 @@ demo:
 # Check formatting and lints, and run every test, the Vulkan ones under the validation layer
 test:
     cargo fmt --all --check
-    shellcheck bootstrap .ci/run tests/cluster
+    shellcheck bootstrap .ci/run tests/cluster tests/install packaging/deb benches/accuracy
     npm ci --prefix tests/viewer --no-audit --no-fund --ignore-scripts
     tests/viewer/node_modules/.bin/eslint --config tests/viewer/eslint.config.js tests/viewer crates/terrane/src
     tests/viewer/node_modules/.bin/tsc --project tests/viewer
     cargo clippy --locked --workspace --all-targets -- --deny warnings
+    RUSTDOCFLAGS='--deny warnings' cargo doc --locked --workspace --no-deps
     TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace
     just test-slurm
 
@@ -21,9 +22,22 @@ test:
 test-slurm:
     tests/cluster cargo test --locked --workspace --test command -- --ignored slurm::
 
-# Rewrite the schemas and the stage reference
+# Feed each parser, or only one, damaged files for so many seconds
+fuzz seconds="180" parser="":
+    TERRANE_FUZZ={{ quote(seconds + " " + parser) }} cargo test --locked --workspace --test command -- --ignored --nocapture parsers::fuzz
+
+# Build a Debian package, in target/dist
+dist:
+    cargo build --locked --release
+    packaging/deb target/release/terrane target/dist
+
+# Run the demo from the package and from `cargo install`, also without Vulkan and without AVX2
+test-install: dist
+    tests/install target/dist/terrane_*.deb
+
+# Rewrite the schemas, and the references of stages and commands
 generate:
-    TERRANE_REGENERATE=1 cargo test --workspace --lib generated_files
+    TERRANE_REGENERATE=1 cargo test --workspace --lib --bins _current
 
 # Rewrite the tests' reference pictures; look at them before committing
 snapshots:
@@ -44,8 +58,16 @@ gallery data="../shared/data":
         --exclude - --exclude docs/gallery/lake.exclude.png --exclude - -o out/gallery/hodler
     cargo run --release -- run docs/gallery/gallery.toml --set variables.data={{ quote(absolute_path(data)) }}
 
+# Measure every figure of docs/benchmarks.md, in about an hour
+bench: bench-transfer bench-print bench-stylize bench-facade bench-photo bench-roofs bench-city bench-forest bench-amplify bench-batch bench-accuracy
+
+# Score results against true labels: `all`, or only `scans`, `photos`, `trained`, `video` or `forests`
+bench-accuracy part="all" data="../shared/data" scorers="../shared/measure":
+    cargo build --locked --release
+    benches/accuracy target/release/terrane {{ quote(data) }} {{ quote(scorers) }} {{ quote(part) }}
+
 # Time texture transfer beside its peer
-bench job="../shared/data/guided/hodler_on_rofental":
+bench-transfer job="../shared/data/guided/hodler_on_rofental":
     test -x target/peer/bin/texture-synthesis || cargo install --locked --root target/peer texture-synthesis-cli --version 0.8.3
     cargo bench --locked --bench speed -- {{ quote(absolute_path("target/peer/bin/texture-synthesis")) }} {{ quote(absolute_path(job)) }}
 

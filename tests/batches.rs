@@ -47,6 +47,7 @@ impl Desk {
             let mut cloud =
                 terrane::geo::Cloud::new(own.iter().map(|&at| whole.points[at]).collect());
             cloud.classes = own.iter().map(|&at| whole.classes[at]).collect();
+            cloud.colours = own.iter().filter_map(|&at| whole.colours.get(at).copied()).collect();
             desk.save(&format!("tiles/{tile} {ODD_NAME}.laz"), &cloud, Some(Town::CRS));
         }
         desk.save("air.laz", &whole, Some(Town::CRS));
@@ -134,17 +135,7 @@ fn a_city_from_a_batch_of_tiles_is_the_city_of_one_run() {
     desk.write("found.toml", &recipe.replace("footprints = \"footprints\"", ""));
     desk.run("run found.toml --out found", 0);
     desk.run("city air.laz --no-preview -o whole.glb", 0);
-    let rows = |name| {
-        String::from_utf8(desk.bytes(name))
-            .unwrap()
-            .lines()
-            .map(String::from)
-            .collect::<std::collections::BTreeSet<_>>()
-    };
-    assert!(
-        rows("found/buildings.csv") == rows("whole.buildings.csv")
-            && rows("whole.buildings.csv").len() == 25
-    );
+    assert!(desk.bytes("found/buildings.csv") == desk.bytes("whole.buildings.csv"));
 }
 
 #[test]

@@ -53,7 +53,7 @@ fn cityjson_has_closed_solids_at_three_levels_with_the_true_roofs_and_openings()
     let outcome = desk.run(&format!("{CITY} -o out.city.json"), 0);
     assert_eq!(
         outcome.stdout,
-        "out.city.facade.json\nout.city.facade.txt\nout.city.buildings.csv\nout.city.json\n"
+        "out.facade.json\nout.facade.txt\nout.buildings.csv\nout.city.json\n"
     );
     let city = desk.cityjson("out.city.json");
     assert_eq!(
@@ -335,10 +335,9 @@ fn the_landscape_has_its_houses_on_the_terrain_and_no_tree_in_one() {
         let position = place.translation + origin;
         if name(node).starts_with("house") {
             let house = houses.next().unwrap();
-            assert!(
-                house.height([position.x, position.y]).is_some()
-                    && (position.z - house.ground).abs() < 0.2
-            );
+            assert!(house.height([position.x, position.y]).is_some());
+            // Its true ground is that of its lowest corner, and may dip between the corners.
+            assert!((-0.3..0.02).contains(&(position.z - house.ground)), "{}", name(node));
             continue;
         }
         if name(node).starts_with("ground") {

@@ -194,7 +194,20 @@ fn a_rerun_keeps_an_edit_of_the_text_and_refuses_what_it_cannot_keep() {
         assert!(desk.gltf("out.glb")["meshes"].to_string().contains("Shop 0.80 × 1.00"));
         assert!(desk.text("out.facade.txt").contains("# as the plans have it"));
     }
-    desk.run("derivation apply out.facade.json 1.1.1 terminal class=door", 0);
+    desk.run("derivation complete out.facade.json", 0).says(&["all of it is pinned"]);
+    // From an editor that still has the first text.
+    desk.write("out.facade.txt", &text.replace(window, "    Shop (0.9 x 1)"));
+    desk.run(FACADE, 0);
+    let kept = desk.text("out.facade.txt");
+    std::fs::remove_file(desk.path("out.facade.json")).unwrap();
+    desk.run(FACADE, 1).says(&["has no facade 1, or is missing"]);
+    std::fs::write(desk.path("out.facade.json"), &found).unwrap();
+    desk.run(FACADE, 0);
+    assert!(desk.text("out.facade.txt") == kept && kept.contains("Shop (0.90 x 1.00)"));
+
+    desk.run("derivation apply out.facade.json 1.1.1 terminal class=door size=0.8x1", 0);
+    assert!(desk.text("out.facade.txt").contains("Door"));
+    desk.write("out.facade.txt", &kept);
     edit(window);
     desk.run(FACADE, 1).says(&["changed both here and in its facade file"]);
     std::fs::remove_file(desk.path("out.facade.txt")).unwrap();

@@ -110,7 +110,7 @@ fn a_failed_item_and_a_refused_job_are_told() {
     desk.write("tiles/plain.tif", "no raster");
     desk.submit("--wait --tasks 1 --set batch.azimuth=[0]", 1).says(&[
         "1 of 2 items failed",
-        "dem=tiles/plain.tif",
+        "it has failed with: tiles/plain.tif",
         "submit it again",
     ]);
 }

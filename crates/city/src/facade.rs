@@ -29,6 +29,7 @@ pub struct Facade {
     pub(crate) building: Option<String>,
     /// A person derived it.
     pub(crate) corrected: bool,
+    pub(crate) taken: Option<crate::modeller::twin::Taken>,
     pub(crate) record: Record,
 }
 
@@ -61,7 +62,8 @@ impl Opening {
 
 impl Facade {
     pub(crate) fn blank(origin: DVec3, along: DVec2, size: [i32; 2], outline: Outline) -> Self {
-        let (colour, openings, derivation, built, building, corrected, record) = Default::default();
+        let (colour, openings, derivation, built, building, corrected, taken, record) =
+            Default::default();
         Self {
             origin,
             along,
@@ -73,6 +75,7 @@ impl Facade {
             built,
             building,
             corrected,
+            taken,
             record,
         }
     }
@@ -114,7 +117,7 @@ impl Facade {
     /// A copy for the facade file of a city, which keeps only its own corrections.
     #[doc(hidden)]
     pub fn listed_under(&self, building: &str) -> Self {
-        Self { building: Some(building.into()), corrected: false, ..self.clone() }
+        Self { building: Some(building.into()), corrected: false, taken: None, ..self.clone() }
     }
 
     /// The name of its building, if it has one.

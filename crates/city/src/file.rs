@@ -75,7 +75,7 @@ impl FacadeFile {
         // Only in degrees is a wall so short.
         let decimals = if left.distance(right) < 1e-3 * facade.outline.width() { 9 } else { 4 };
         let points: Vec<_> = corners(facade).into_iter().map(own).collect();
-        old.taken = std::mem::replace(old, Entry::new(facade, &points, decimals)).taken;
+        *old = Entry::new(facade, &points, decimals);
     }
 
     pub(crate) fn to_json(&self) -> String {

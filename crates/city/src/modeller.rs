@@ -6,6 +6,7 @@ mod document;
 mod drag;
 mod grids;
 mod rules;
+pub(crate) mod twin;
 mod view;
 
 use terrane_engine::Problem;
@@ -17,7 +18,7 @@ pub use view::View;
 
 use crate::Facade;
 use crate::grammar::part::Spot;
-use crate::grammar::{Part, Scope, check};
+use crate::grammar::{Part, Rect, Scope, check, metres, middle};
 use crate::record::Savings;
 pub use crate::score::Description;
 use crate::text::{self, Text};
@@ -91,7 +92,27 @@ impl Sketch {
         let mut tree = self.tree.clone();
         part.note = std::mem::take(&mut tree.at(path).note);
         *tree.at(path) = part;
-        check::tree(&tree, &self.whole()).map(|()| tree)
+        check::tree(&tree, &self.whole())?;
+        let in_the_sky = |tree: &Part| {
+            tree.openings(self.whole().rect)
+                .iter()
+                .filter(|it| self.headroom(it.0, 0) <= 0.0)
+                .count()
+        };
+        if in_the_sky(&tree) > in_the_sky(&self.tree) {
+            return Err(Problem::new("an opening would lie above the wall's top", "put it lower"));
+        }
+        Ok(tree)
+    }
+
+    /// How far the wall's top is above the middle of a rectangle's bottom, or for the end 1 its top.
+    fn headroom(&self, rect: Rect, end: usize) -> f64 {
+        self.facade.top_at(metres(middle(&rect)[0])) - metres(rect[1][end])
+    }
+
+    /// How many of the facade's openings its first derivation has no place for.
+    pub fn lost(&self) -> usize {
+        self.facade.openings.len() - self.facade.part().openings(self.whole().rect).len()
     }
 
     /// Its derivation.

@@ -112,7 +112,11 @@ pub fn paragraph(number: usize, facade: &crate::Facade, stamp: Option<&str>) -> 
     let (tree, openings) = (facade.part(), facade.openings());
     let inferred = openings.iter().filter(|opening| opening.inferred).count();
     let of = facade.building.as_ref().map(|name| format!(", of {}", name.escape_debug()));
-    let more = [Some(format!("number {number}")), stamp.map(|stamp| format!("stamp {stamp}"))];
+    let more = [
+        Some(format!("number {number}")),
+        stamp.filter(|_| facade.corrected).map(|_| "corrected".into()),
+        stamp.map(|stamp| format!("stamp {stamp}")),
+    ];
     format!(
         "\n## {HEADING}{number}: {} openings, {inferred} inferred{}\n{}",
         openings.len(),

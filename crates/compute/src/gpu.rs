@@ -66,6 +66,7 @@ impl Gpu {
         let messenger = validate.then(|| listen(&instance, &complaints)).transpose()?;
         let (physical, family) = ranked(&instance)?
             .into_iter()
+            .filter(|device| device.api_version() >= vulkano::Version::V1_1)
             .filter(|device| allow_software || is_hardware(device))
             .find_map(|device| {
                 let families = device.queue_family_properties();
@@ -73,7 +74,7 @@ impl Gpu {
                     families.iter().position(|f| f.queue_flags.contains(QueueFlags::COMPUTE))?;
                 Some((device, family as u32))
             })
-            .ok_or_else(|| Error::new("no device can run compute shaders"))?;
+            .ok_or_else(|| Error::new("no device can run the compute shaders of Vulkan 1.1"))?;
         let queue = QueueCreateInfo { queue_family_index: family, ..Default::default() };
         let info = DeviceCreateInfo { queue_create_infos: vec![queue], ..Default::default() };
         let (device, mut queues) =

@@ -135,7 +135,7 @@ impl District {
             ));
         }
         let mut buildings: Vec<_> = parts.iter().flat_map(|it| it.buildings.clone()).collect();
-        buildings.sort_by_key(|it| it.rank);
+        buildings.sort_by(|a, b| (a.rank, &a.name).cmp(&(b.rank, &b.name)));
         let names = distinct(buildings.iter().map(|it| it.name.clone()));
         buildings.iter_mut().zip(names).for_each(|(building, name)| building.name = name);
         Ok(Self { buildings, georeference: first.georeference.clone() })
@@ -158,7 +158,9 @@ pub fn assemble(
             (footprints, vec![None; given.footprints.len()], left_out)
         }
         None => {
-            let (footprints, guesses) = outlines::find(points, options, seed)?.into_iter().unzip();
+            let mut found = outlines::find(points, options, seed)?;
+            found.sort_by(|a, b| a.0.name.cmp(&b.0.name));
+            let (footprints, guesses) = found.into_iter().unzip();
             (footprints, guesses, Vec::new())
         }
     };

@@ -75,10 +75,10 @@ fn choices(
     match &entry.node.value {
         Value::List(values) => values.iter().map(|node| scalar(node).map(bind)).collect(),
         Value::Table(source) => match source.as_slice() {
-            [Entry { key, node, .. }] if key == "glob" => {
+            [Entry { key, node, .. }] if key.eq_ignore_ascii_case("glob") => {
                 Ok(matches(&scalar(node)?, folder, &node.place)?.into_iter().map(bind).collect())
             }
-            [Entry { key, node, .. }] if key == "csv" => {
+            [Entry { key, node, .. }] if key.eq_ignore_ascii_case("csv") => {
                 let path = folder.join(scalar(node)?);
                 tables.push(path.clone());
                 rows(&path).map_err(|problem| problem.at(&node.place))

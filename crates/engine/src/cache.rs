@@ -33,7 +33,7 @@ struct Header {
     trail: Trail,
 }
 
-/// Says that a stage has run to its end.
+/// Says that a stage has run to its end. One under an item's failure name has the cause as its key.
 #[derive(Deserialize, Serialize)]
 pub(crate) struct Receipt {
     pub key: String,

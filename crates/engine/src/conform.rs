@@ -198,15 +198,27 @@ impl<'a> Walk<'a> {
     }
 
     fn output(&self, expanded: &Expanded, place: &Place, name: &str) -> Result<PathBuf, Problem> {
-        let escapes = |text: &str| {
-            let plain = |part: &Component| matches!(part, Component::Normal(_) | Component::CurDir);
-            Path::new(text).components().filter(|part| !plain(part)).count()
+        let ups = |text: &str| {
+            Path::new(text).components().filter(|it| *it == Component::ParentDir).count()
         };
-        if expanded
-            .outline
-            .as_ref()
-            .is_some_and(|outline| escapes(&expanded.text) > escapes(outline))
-        {
+        // How far above the output folder it gets.
+        let escapes = |text: &str| {
+            let step = |part| match part {
+                Component::Normal(_) => -1,
+                Component::CurDir => 0,
+                Component::ParentDir => 1,
+                Component::RootDir | Component::Prefix(_) => 1 << 20,
+            };
+            let (mut height, steps) = (0_i64, Path::new(text).components().map(step));
+            let climb = |step| {
+                height += step;
+                height
+            };
+            steps.map(climb).fold(0, i64::max)
+        };
+        if expanded.outline.as_ref().is_some_and(|outline| {
+            escapes(&expanded.text) > escapes(outline) || ups(&expanded.text) > ups(outline)
+        }) {
             return Err(place.problem(
                 format!(
                     "`{name}`: a variable leads out of the output folder, to {}",
@@ -273,7 +285,7 @@ impl<'a> Walk<'a> {
         // A table that is given in part keeps the rest of its stage's default, not its type's.
         let mut json = schema["default"].as_object().cloned().unwrap_or_default();
         for entry in node.entries(name)? {
-            let key = &entry.key;
+            let key = known().find(|key| entry.is(key)).unwrap_or(&entry.key);
             let others = Some(&schema["additionalProperties"]).filter(|others| others.is_object());
             match schema["properties"].get(key).or(others) {
                 Some(inner) => {
@@ -281,9 +293,9 @@ impl<'a> Walk<'a> {
                         &entry.node,
                         inner,
                         &join(name, key),
-                        &format!("{pointer}/{key}"),
+                        &format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1")),
                     );
-                    json.insert(key.clone(), value);
+                    json.insert(key.into(), value);
                 }
                 None => self.problems.push(entry.unknown(name, known())),
             }

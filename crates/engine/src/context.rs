@@ -8,10 +8,11 @@ use std::sync::Arc;
 use blake3::Hash;
 use serde_json::{Map, Value};
 
+use crate::output::{prepare, unwritable};
 use crate::progress::Progress;
 use crate::report::Notes;
 use crate::stage::Shared;
-use crate::{Artifact, Each, Link, OutputFile, fingerprint, write_whole};
+use crate::{Artifact, Each, Link, OutputFile, Partial, fingerprint};
 
 /// What one item of a batch has made of a stage.
 #[non_exhaustive]
@@ -29,21 +30,24 @@ pub struct Gathered {
 
 /// What a running stage can ask for and report.
 pub struct Context<'a> {
-    pub(crate) inputs: HashMap<&'a str, Shared>,
-    pub(crate) gathered: &'a HashMap<&'a str, Vec<Gathered>>,
+    /// By their stages' names in lower case.
+    pub(crate) inputs: HashMap<String, Shared>,
+    pub(crate) gathered: &'a HashMap<String, Vec<Gathered>>,
     pub(crate) recalled: &'a [u8],
     pub(crate) host: &'a dyn Any,
     pub(crate) seed: u64,
     pub(crate) notes: Notes,
     /// Each with the hash of its content, if that is known.
     pub(crate) written: Vec<(PathBuf, Option<Hash>)>,
+    /// Those that wait for the stage's end to take their places.
+    pub(crate) pending: Vec<(PathBuf, Partial)>,
     pub(crate) progress: &'a Progress,
 }
 
 impl<'a> Context<'a> {
     /// Every item of the batch, in order.
     pub fn items<T>(&self, each: &Each<T>) -> &'a [Gathered] {
-        &self.gathered[each.stage.as_str()]
+        &self.gathered[&each.stage.to_ascii_lowercase()]
     }
 
     /// The output of a stage in every item of the batch, in order.
@@ -54,7 +58,10 @@ impl<'a> Context<'a> {
 
     /// The output of the stage that one of this stage's options names.
     pub fn input<T: Artifact>(&self, link: &Link<T>) -> Arc<T> {
-        self.inputs[link.stage.as_str()].clone().downcast().expect("the plan checked the kind")
+        self.inputs[&link.stage.to_ascii_lowercase()]
+            .clone()
+            .downcast()
+            .expect("the plan checked the kind")
     }
 
     /// What [`Stage::recall`](crate::Stage::recall) gave.
@@ -113,9 +120,10 @@ impl<'a> Context<'a> {
         self.written.push((path, None));
     }
 
-    /// Writes an output, whole or not at all.
+    /// Writes an output. All that a stage writes so appear when it has succeeded, and none before.
     pub fn write(&mut self, file: &OutputFile, bytes: &[u8]) -> miette::Result<()> {
-        write_whole(file, bytes)?;
+        let partial = prepare(file, &[bytes], true).map_err(unwritable(file))?;
+        self.pending.extend(partial.map(|partial| (file.to_path_buf(), partial)));
         self.written.push((file.to_path_buf(), Some(fingerprint::of_bytes(file, bytes))));
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::SystemTime;
 
 use blake3::{Hash, Hasher};
 
@@ -13,11 +14,25 @@ use crate::output::identity;
 use crate::plan::Step;
 use crate::schedule::lock;
 
-/// Makes keys, reading each file once.
+/// Makes keys, reading each file once unless it changes.
 pub(crate) struct Fingerprints {
     /// Stands for the program and the seed.
     salt: String,
-    files: Mutex<HashMap<PathBuf, Hash>>,
+    files: Mutex<HashMap<PathBuf, (Hash, Option<Mark>)>>,
+}
+
+/// A file's size and date, which tell that it is no longer what was hashed.
+pub(crate) type Mark = (u64, SystemTime);
+
+/// A folder has none, since stages may write in one that they read.
+fn mark(path: &Path) -> Option<Mark> {
+    let found = path.metadata().ok().filter(|it| it.is_file())?;
+    Some((found.len(), found.modified().ok()?))
+}
+
+/// Those of all the files that a step reads.
+pub(crate) fn marks(step: &Step) -> Vec<Option<Mark>> {
+    step.files().map(mark).collect()
 }
 
 /// Whether it can be read twice, unlike a pipe or standard input.
@@ -58,7 +73,8 @@ impl Fingerprints {
     }
 
     fn file(&self, path: &Path) -> Result<Hash, Problem> {
-        if let Some(&hash) = lock(&self.files).get(path) {
+        let now = mark(path);
+        if let Some(&(hash, _)) = lock(&self.files).get(path).filter(|known| known.1 == now) {
             return Ok(hash);
         }
         let hash = content(path).map_err(|error| {
@@ -67,7 +83,7 @@ impl Fingerprints {
                 "check the file and its permissions",
             )
         })?;
-        lock(&self.files).insert(path.into(), hash);
+        lock(&self.files).insert(path.into(), (hash, now));
         Ok(hash)
     }
 }

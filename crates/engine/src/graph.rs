@@ -6,11 +6,11 @@ use blake3::{Hash, Hasher};
 
 use crate::cache::Receipt;
 use crate::conform::Target;
-use crate::fingerprint::{self, Fingerprints, is_lasting};
+use crate::fingerprint::{self, Fingerprints, Mark, is_lasting};
 use crate::output::identity;
 use crate::plan::Step;
 use crate::report::{StageReport, Trail};
-use crate::{Cache, Gathered, Plan};
+use crate::{Cache, Gathered, Plan, Problem};
 
 pub(crate) struct Graph<'a> {
     pub item: usize,
@@ -20,6 +20,8 @@ pub(crate) struct Graph<'a> {
     /// What comes last has none, but in the graph that gathers.
     keys: Vec<Option<Hash>>,
     pub recalled: Vec<Vec<u8>>,
+    /// Of each step's files, from before its key was made.
+    marks: Vec<Vec<Option<Mark>>>,
     /// In the order in which they were settled.
     pub stages: Vec<(usize, StageReport)>,
     pub written: Vec<Vec<PathBuf>>,
@@ -43,7 +45,16 @@ impl<'a> Graph<'a> {
         };
         let (keys, recalled, written) =
             (vec![None; count], vec![Vec::new(); count], vec![Vec::new(); count]);
-        let mut graph = Self { item, title, steps, keys, recalled, stages: Vec::new(), written };
+        let mut graph = Self {
+            item,
+            title,
+            steps,
+            keys,
+            recalled,
+            marks: vec![Vec::new(); count],
+            stages: Vec::new(),
+            written,
+        };
         for index in (0..count).filter(|&index| steps[index].is_last == items.is_some()) {
             graph.make_key(index, (plan, items.unwrap_or_default()), prints)?;
         }
@@ -74,8 +85,26 @@ impl<'a> Graph<'a> {
                 None => self.make_key(upstream, (plan, items), prints)?,
             });
         }
+        self.marks[index] = fingerprint::marks(step);
         self.recalled[index] = step.stage.recall()?;
         Ok(*self.keys[index].insert(prints.key(step, &inputs, &self.recalled[index])?))
+    }
+
+    /// Fails if a step may have read something else than its key stands for.
+    pub fn check_files(&self, index: usize) -> Result<(), Problem> {
+        let (step, before) = (&self.steps[index], &self.marks[index]);
+        let mut all = step.files().zip(before).zip(fingerprint::marks(step));
+        all.find(|((_, before), now)| *before != now).map_or(Ok(()), |((path, _), _)| {
+            Err(Problem::new(
+                format!("{} was changed during the run", path.display()),
+                "run it again",
+            ))
+        })
+    }
+
+    /// That of the note of why it failed, for a later process to tell.
+    pub fn failure_name(&self) -> Hash {
+        blake3::hash(format!("failure {:?}", self.keys).as_bytes())
     }
 
     pub fn key(&self, index: usize) -> Hash {

@@ -46,7 +46,7 @@ impl Node {
         let document = Document::parse(text).map_err(|error| {
             locate(error.span()).problem(
                 format!("not valid TOML: {}", error.message()),
-                "write `key = value` with text in quotes, and Windows paths in 'single quotes'",
+                "write `key = value` with text in quotes, Windows paths in 'single quotes', decimal points, and # before a title",
             )
         })?;
         Ok(Self { value: table(document.as_table(), &locate), place: locate(None) })
@@ -59,12 +59,27 @@ impl Node {
 
     pub fn get(&self, key: &str) -> Option<&Node> {
         let Value::Table(entries) = &self.value else { return None };
-        entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node)
+        entries.iter().find(|entry| entry.is(key)).map(|entry| &entry.node)
     }
 
     pub fn entries(&self, name: &str) -> Result<&[Entry], Problem> {
         match &self.value {
-            Value::Table(entries) => Ok(entries),
+            Value::Table(entries) => {
+                // TOML itself refuses keys that are quite the same.
+                let odd = entries
+                    .iter()
+                    .filter(|entry| entry.key.contains(|it: char| it.is_ascii_uppercase()));
+                match odd
+                    .into_iter()
+                    .find(|odd| entries.iter().any(|it| it.is(&odd.key) && it.key != odd.key))
+                {
+                    Some(twice) => Err(twice.place.problem(
+                        format!("`{}` is given twice, in two letter cases", twice.key),
+                        "leave one out",
+                    )),
+                    None => Ok(entries),
+                }
+            }
             _ => Err(self.place.problem(
                 format!("`{name}` is {}, not a table", self.describe()),
                 format!("write `[{name}]` with `key = value` lines under it"),
@@ -112,6 +127,11 @@ impl Node {
 }
 
 impl Entry {
+    /// Keys ignore case.
+    pub fn is(&self, key: &str) -> bool {
+        self.key.eq_ignore_ascii_case(key)
+    }
+
     pub fn unknown<'a>(&self, within: &str, known: impl IntoIterator<Item = &'a str>) -> Problem {
         self.place.problem(
             format!("unknown key `{}`", join(within, &self.key)),

@@ -26,21 +26,33 @@ static OWN_PREFIX: LazyLock<String> = LazyLock::new(|| {
 
 /// Writes `bytes` beside `path` and renames them into place, making folders as needed.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Problem> {
-    replace(path, &[bytes], true).map_err(|error| {
+    replace(path, &[bytes], true).map_err(unwritable(path))
+}
+
+pub(crate) fn unwritable(path: &Path) -> impl Fn(io::Error) -> Problem {
+    move |error| {
         let remedy = "check that the folder can be written to and that the disk has room";
         Problem::new(format!("cannot write {}: {error}", path.display()), remedy)
-    })
+    }
 }
 
 /// `durable` waits for the disk, so that not even a power cut leaves a part.
 pub(crate) fn replace(path: &Path, parts: &[&[u8]], durable: bool) -> io::Result<()> {
+    prepare(path, parts, durable)?.map_or(Ok(()), |partial| partial.persist(false))
+}
+
+/// Does all of that but the renaming.
+pub(crate) fn prepare(path: &Path, parts: &[&[u8]], durable: bool) -> io::Result<Option<Partial>> {
     if path.metadata().is_ok_and(|found| !found.is_file()) {
         // A device or pipe, such as /dev/stdout, must not be renamed over.
-        return std::fs::write(path, parts.concat());
+        return std::fs::write(path, parts.concat()).map(|()| None);
     }
     let mut partial = Partial::new(path)?;
     parts.iter().try_for_each(|part| partial.file.write_all(part))?;
-    partial.persist(durable)
+    if durable {
+        partial.file.sync_data()?;
+    }
+    Ok(Some(partial))
 }
 
 pub(crate) fn is_partial(path: &Path) -> bool {
@@ -79,7 +91,10 @@ pub(crate) fn sweep(folder: &Path) {
 /// program that is about to end, as on Ctrl-C.
 pub fn discard_partials() {
     let all = lock(&PARTIALS);
-    all.iter().for_each(|path| remove(path));
+    for path in all.iter() {
+        // Other threads may still be filling a folder.
+        (0..1000).take_while(|_| path.exists()).for_each(|_| remove(path));
+    }
     std::mem::forget(all);
 }
 
@@ -134,7 +149,7 @@ impl Partial {
         self.persist(true)
     }
 
-    fn persist(self, durable: bool) -> io::Result<()> {
+    pub(crate) fn persist(self, durable: bool) -> io::Result<()> {
         if durable {
             self.file.sync_data()?;
         }

@@ -32,7 +32,7 @@ pub(crate) struct Item {
 }
 
 /// A stage with its options filled in.
-pub(crate) struct Step {
+pub(crate) struct Filled {
     pub name: String,
     pub kind: &'static str,
     pub stage: Arc<dyn AnyStage>,
@@ -42,12 +42,26 @@ pub(crate) struct Step {
     pub upstream: Vec<usize>,
     /// Files that it reads and its options do not name.
     pub sidecars: Vec<PathBuf>,
+}
+
+/// A stage in one item. Items share what is the same in them.
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub filled: Arc<Filled>,
     /// The same in all items where it and its inputs have the same options.
     pub shape: blake3::Hash,
     /// It depends on a variable of the batch.
     pub varies: bool,
     /// It gathers the items, or follows one that does.
     pub is_last: bool,
+}
+
+impl std::ops::Deref for Step {
+    type Target = Filled;
+
+    fn deref(&self) -> &Filled {
+        &self.filled
+    }
 }
 
 impl Item {
@@ -181,11 +195,12 @@ impl Plan {
 
     /// The faults of single items, which [`run`](Self::run) would report and pass over.
     pub fn check_items(&self) -> Result<(), Problems> {
-        let mut all = Vec::new();
+        let (mut all, mut seen) = (Vec::new(), HashSet::new());
         for item in &self.items {
-            for mut problem in
-                item.steps.as_ref().err().into_iter().flat_map(|problems| problems.0.clone())
-            {
+            let problems = item.steps.as_ref().err().into_iter().flat_map(|problems| &problems.0);
+            // Each cause is told once, for the first item that has it.
+            for problem in problems.filter(|problem| seen.insert(&problem.cause)) {
+                let mut problem = problem.clone();
                 problem.cause += &format!(" (item {})", item.label());
                 all.push(problem);
             }

@@ -1,11 +1,12 @@
 //! From a recipe's stages and one item's variables to checked steps.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 
 use crate::conform::{Port, Target, Walk};
 use crate::node::{Entry, Node, Value};
-use crate::plan::Step;
+use crate::plan::{Filled, Step};
 use crate::problem::{Problem, Problems, suggest};
 use crate::stage::{Catalog, StageType};
 use crate::template::Variables;
@@ -16,8 +17,10 @@ pub(crate) struct Planner<'a> {
     catalog: &'a Catalog,
     stages: &'a [Entry],
     out: &'a Path,
-    /// The sidecars of each stage and options that passed: a check may open files.
-    checked: HashMap<(&'static str, String), Vec<PathBuf>>,
+    /// The steps that have passed, by their stage's index and their own shape: a check may open files.
+    checked: HashMap<(usize, blake3::Hash), Step>,
+    /// For each stage, its step if that is the same in all items.
+    fixed: Vec<Option<Step>>,
 }
 
 impl<'a> Planner<'a> {
@@ -27,15 +30,27 @@ impl<'a> Planner<'a> {
         stages: &'a [Entry],
         out: &'a Path,
     ) -> Self {
-        Self { recipe, catalog, stages, out, checked: HashMap::new() }
+        Self {
+            recipe,
+            catalog,
+            stages,
+            out,
+            checked: HashMap::new(),
+            fixed: vec![None; stages.len()],
+        }
     }
 
     pub fn steps(&mut self, variables: &Variables) -> Result<Vec<Step>, Problems> {
         let (mut steps, mut problems, mut graph) = (Vec::new(), Vec::new(), Vec::new());
-        for entry in self.stages {
+        for index in 0..self.stages.len() {
+            if let Some(step) = &self.fixed[index] {
+                graph.push(step.upstream.clone());
+                steps.push(step.clone());
+                continue;
+            }
             let mut walk = Walk::new(Some(variables), self.recipe.folder(), self.out);
             let mut upstream = Vec::new();
-            match self.step(entry, &mut walk, &mut upstream) {
+            match self.step(index, &mut walk, &mut upstream) {
                 Ok(step) => steps.extend(step),
                 Err(problem) => problems.push(problem),
             }
@@ -66,11 +81,11 @@ impl<'a> Planner<'a> {
             steps[index].links().map(|(at, each)| (at, each.is_some())).collect::<Vec<_>>()
         {
             self.settle(steps, upstream, is_settled)?;
-            let &Step { varies, is_last, shape: own, ref name, .. } = &steps[upstream];
+            let Step { varies, is_last, shape: own, .. } = steps[upstream];
             if each && is_last {
                 let cause = format!(
-                    "`{}` gathers `{name}`, which itself runs only once, after the items",
-                    steps[index].name
+                    "`{}` gathers `{}`, which itself runs only once, after the items",
+                    steps[index].name, steps[upstream].name
                 );
                 return refuse(cause, "name a stage that runs in each item");
             }
@@ -107,18 +122,19 @@ impl<'a> Planner<'a> {
     /// `None` if `walk` has found problems.
     fn step(
         &mut self,
-        entry: &Entry,
+        index: usize,
         walk: &mut Walk,
         upstream: &mut Vec<usize>,
     ) -> Result<Option<Step>, Problem> {
-        if ["variables", "batch"].contains(&entry.key.as_str()) {
+        let entry = &self.stages[index];
+        if entry.is("variables") || entry.is("batch") {
             return Err(entry
                 .place
                 .problem(format!("a stage cannot be called `{}`", entry.key), "rename it"));
         }
         let kind = self.kind(entry)?;
         let options =
-            entry.node.entries("")?.iter().filter(|option| option.key != "type").cloned().collect();
+            entry.node.entries("")?.iter().filter(|option| !option.is("type")).cloned().collect();
         let node = Node { value: Value::Table(options), place: entry.place.clone() };
         let options = walk.conform(&node, &kind.schema, &entry.key, "");
         for port in &walk.ports {
@@ -136,32 +152,25 @@ impl<'a> Planner<'a> {
             problem.of_item = walk.of_item;
             problem
         };
+        let shape = blake3::hash(format!("{}{options}", kind.name).as_bytes());
+        if let Some(step) = self.checked.get(&(index, shape)) {
+            return Ok(Some(step.clone()));
+        }
         let stage = (kind.build)(options.clone()).map_err(|error| {
             refuse("", format!("`{}`: {error}", entry.key), "correct that value".into())
         })?;
-        let key = (kind.name, options.to_string());
-        if !self.checked.contains_key(&key) {
-            let sidecars = stage.check().map_err(|bad| {
-                let remedy = bad.error.help().map_or("correct it".into(), |help| help.to_string());
-                refuse(bad.option, format!("`{}.{}`: {}", entry.key, bad.option, bad.error), remedy)
-            })?;
-            self.checked.insert(key.clone(), sidecars);
-        }
-        Ok(Some(Step {
-            name: entry.key.clone(),
-            kind: kind.name,
-            shape: blake3::Hasher::new()
-                .update(key.0.as_bytes())
-                .update(key.1.as_bytes())
-                .finalize(),
-            varies: walk.of_item,
-            is_last: false,
-            stage,
-            options,
-            ports: std::mem::take(&mut walk.ports),
-            upstream: upstream.clone(),
-            sidecars: self.checked[&key].clone(),
-        }))
+        let sidecars = stage.check().map_err(|bad| {
+            let remedy = bad.error.help().map_or("correct it".into(), |help| help.to_string());
+            refuse(bad.option, format!("`{}.{}`: {}", entry.key, bad.option, bad.error), remedy)
+        })?;
+        let (name, ports, upstream) =
+            (entry.key.clone(), std::mem::take(&mut walk.ports), upstream.clone());
+        let filled =
+            Arc::new(Filled { name, kind: kind.name, stage, options, ports, upstream, sidecars });
+        let step = Step { filled, shape, varies: walk.of_item, is_last: false };
+        self.checked.insert((index, shape), step.clone());
+        self.fixed[index] = (!step.varies).then(|| step.clone());
+        Ok(Some(step))
     }
 
     /// The stage that a port takes its input from, if it is such a port.
@@ -181,7 +190,7 @@ impl<'a> Planner<'a> {
             };
             port.place.problem(cause, remedy)
         };
-        let index = self.stages.iter().position(|entry| entry.key == *name);
+        let index = self.stages.iter().position(|entry| entry.is(name));
         let index =
             index.ok_or_else(|| refuse(format!("`{}`: there is no stage `{name}`", port.name)))?;
         match output(&self.stages[index]) {

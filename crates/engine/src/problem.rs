@@ -98,7 +98,14 @@ impl Diagnostic for Problem {
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
         match &self.place {
-            Place::File(source, _) => Some(source),
+            Place::File(source, span) => {
+                // A line of megabytes would fill the terminal.
+                let (before, after) =
+                    source.inner().as_bytes().split_at(span.start.min(source.inner().len()));
+                let is_end = |byte: &u8| *byte == b'\n';
+                let parts = before.rsplit(is_end).take(2).chain(after.split(is_end).take(2));
+                (parts.map(<[u8]>::len).sum::<usize>() < 2000).then_some(source as _)
+            }
             _ => None,
         }
     }

@@ -31,7 +31,7 @@ impl Recipe {
 
     fn new(root: Node, path: Option<PathBuf>) -> Result<Self, Problems> {
         let strays =
-            root.entries("")?.iter().filter(|entry| !SECTIONS.contains(&entry.key.as_str()));
+            root.entries("")?.iter().filter(|entry| !SECTIONS.iter().any(|name| entry.is(name)));
         let mut problems: Vec<_> = strays.map(|entry| entry.unknown("", SECTIONS)).collect();
         problems.extend(root.check_version(VERSION).err());
         Problems::or(problems, Self { root, path })
@@ -46,12 +46,12 @@ impl Recipe {
             .filter(|(keys, _)| keys.contains('.'))
             .ok_or_else(|| place.problem("not a setting", "write STAGE.OPTION=VALUE"))?;
         let mut keys: Vec<&str> = keys.split('.').map(str::trim).collect();
-        let (section, key) = match keys[0] {
+        let (section, key) = match &*keys[0].to_lowercase() {
             "variables" | "batch" => (keys[0], keys[1]),
-            stage => ("stages", stage),
+            _ => ("stages", keys[0]),
         };
         let entries = self.section(section)?;
-        if entries.iter().all(|entry| entry.key != key) {
+        if entries.iter().all(|entry| !entry.is(key)) {
             let remedy = suggest(key, entries.iter().map(|entry| entry.key.as_str()));
             return Err(place.problem(format!("the recipe has no `{section}.{key}`"), remedy));
         }
@@ -77,7 +77,7 @@ impl Recipe {
                         .problem(format!("`{key}` is not inside a table"), "set the whole value"));
                 }
             };
-            let index = entries.iter().position(|entry| entry.key == key).unwrap_or_else(|| {
+            let index = entries.iter().position(|entry| entry.is(key)).unwrap_or_else(|| {
                 let node = Node { value: Value::Table(Vec::new()), place: place.clone() };
                 entries.push(Entry { key: key.into(), place: place.clone(), node });
                 entries.len() - 1

@@ -1,9 +1,11 @@
 //! Runs a plan: its items, and then what gathers them.
 
 use std::any::Any;
+use std::sync::atomic::Ordering::Relaxed;
 
 use miette::miette;
 
+use crate::cache::Receipt;
 use crate::graph::Graph;
 use crate::progress::Progress;
 use crate::report::{ItemReport, StageReport};
@@ -76,7 +78,7 @@ impl Plan {
             files.filter_map(|path| path.metadata().ok()).map(|it| it.len()).sum()
         };
         let (mut outcomes, at_once) = schedule::run(tasks.len(), &limits, reads, |index| {
-            let outcome = self.task(&runner, &tasks[index], phase, gathers);
+            let outcome = self.task(&runner, &tasks[index], settings);
             let is_fresh = |graph: &Graph| {
                 graph.stages.iter().all(|it| !(it.1.cached && graph.steps[it.0].varies))
             };
@@ -117,8 +119,8 @@ impl Plan {
         };
         let mut failures: Vec<_> = items().filter_map(failure).collect();
         match (failures.len(), items().filter(|it| it.1.resumed).count()) {
-            (0, 0) => progress.say(&format!("{count} items done")),
-            (0, resumed) => progress.say(&format!("{count} items done, {resumed} of them before")),
+            (0, 0) => progress.say(&format!("items done: {count}")),
+            (0, resumed) => progress.say(&format!("items done: {count}, {resumed} of them before")),
             (failed, _) => {
                 failures.truncate(NAMED);
                 failures
@@ -129,13 +131,9 @@ impl Plan {
         }
     }
 
-    fn task<'a>(
-        &'a self,
-        runner: &Runner,
-        task: &Task,
-        phase: Phase,
-        gathers: bool,
-    ) -> Outcome<'a> {
+    fn task<'a>(&'a self, runner: &Runner, task: &Task, settings: &Settings) -> Outcome<'a> {
+        let (phase, gathers) =
+            (settings.phase.unwrap_or(Phase::Items), settings.gathers() && self.gathers());
         let mut outcome = Outcome {
             item: task.item,
             graph: None,
@@ -164,15 +162,31 @@ impl Plan {
             let due = resume(runner, graph, &task.goals, self.items.len() > 1);
             outcome.is_resumed = due.is_empty();
             if phase == Phase::Gather && !due.is_empty() {
+                let note = runner.cache.and_then(|cache| cache.receipt(graph.failure_name()));
+                let cause = note.map(|note| format!("; it has failed with: {}", note.key));
                 return Err(miette!(
-                    help = "see why in its own messages, and run or submit it again",
-                    "it is not finished"
+                    help = "run or submit it again",
+                    "it is not finished{}",
+                    cause.unwrap_or_default()
                 ));
             }
             let _held = (!due.is_empty()).then(|| runner.hold(graph));
             due.into_iter().try_for_each(|goal| runner.finish(graph, goal, &Items::new()))
         };
         outcome.error = work().err();
+        if let Some((graph, error)) =
+            outcome.graph.as_ref().zip(outcome.error.as_ref()).filter(|_| !settings.gathers())
+        {
+            let note =
+                Receipt { key: format!("{error:#}"), trail: Default::default(), files: Vec::new() };
+            runner.keep(Some((graph.failure_name(), note)));
+        }
+        if outcome.error.is_none() && settings.phase.is_some() && runner.has_lost.load(Relaxed) {
+            let cause =
+                "the cache cannot be written to, and only it carries this work to the next phase";
+            outcome.error =
+                Some(miette!(help = "make room in it, or give another folder", "{cause}"));
+        }
         let label = self.items[task.item].label();
         let title = outcome.graph.as_ref().map(|it| it.title.clone());
         let title =
@@ -227,7 +241,7 @@ impl Plan {
                     })
                 };
                 items.insert(
-                    &graph.steps[index].name,
+                    graph.steps[index].name.to_ascii_lowercase(),
                     graphs.iter_mut().map(one).collect::<miette::Result<_>>()?,
                 );
             }

@@ -14,6 +14,7 @@ use miette::miette;
 use crate::cache::Receipt;
 use crate::fingerprint::Fingerprints;
 use crate::graph::Graph;
+use crate::output::unwritable;
 use crate::progress::Progress;
 use crate::report::{Notes, StageReport, Trail};
 use crate::schedule::lock;
@@ -23,8 +24,8 @@ use crate::{Cache, Context, Gathered, Settings};
 type Made = (Arc<Trail>, Shared);
 /// It is locked while its step runs, so items that share one wait for each other.
 pub(crate) type Slot = Arc<Mutex<Option<Made>>>;
-/// By the name of the stage that they are of.
-pub(crate) type Items<'a> = HashMap<&'a str, Vec<Gathered>>;
+/// By the name of the stage that they are of, in lower case.
+pub(crate) type Items = HashMap<String, Vec<Gathered>>;
 
 pub(crate) struct Runner<'a> {
     seed: u64,
@@ -38,6 +39,8 @@ pub(crate) struct Runner<'a> {
     /// The bytes stored since the cache was last trimmed.
     stored: AtomicU64,
     is_full: AtomicBool,
+    /// Something could not be written to it.
+    pub has_lost: AtomicBool,
 }
 
 impl<'a> Runner<'a> {
@@ -53,7 +56,7 @@ impl<'a> Runner<'a> {
             Some((cache, program.map_err(unused).ok()?))
         });
         let prints = Fingerprints::new(format!("{:?} {}", cache.map(|it| it.1), settings.seed));
-        let (slots, recent, stored, is_full) = Default::default();
+        let (slots, recent, stored, is_full, has_lost) = Default::default();
         Self {
             seed: settings.seed,
             cache: cache.map(|it| it.0),
@@ -64,6 +67,7 @@ impl<'a> Runner<'a> {
             recent,
             stored,
             is_full,
+            has_lost,
         }
     }
 
@@ -116,7 +120,7 @@ impl<'a> Runner<'a> {
         for upstream in step.inputs() {
             let (before, output) = self.output(graph, upstream, items)?;
             trail.extend(Trail::clone(&before));
-            inputs.insert(graph.steps[upstream].name.as_str(), output);
+            inputs.insert(graph.steps[upstream].name.to_ascii_lowercase(), output);
         }
         self.progress.start_stage(&graph.title, &step.name);
         let mut context = Context {
@@ -127,6 +131,7 @@ impl<'a> Runner<'a> {
             seed: self.seed,
             notes: Notes { device: "cpu".into(), ..Notes::default() },
             written: Vec::new(),
+            pending: Vec::new(),
             progress: &self.progress,
         };
         let start = Instant::now();
@@ -135,14 +140,21 @@ impl<'a> Runner<'a> {
                 let remedy = "this is a bug: please report it with the message above";
                 Err(miette!(help = remedy, "the stage `{}` crashed", step.name))
             });
-        let Context { notes, written, .. } = context;
-        graph.written[index] = written.iter().map(|it| it.0.clone()).collect();
+        let Context { notes, written, pending, .. } = context;
+        let result = result.and_then(|output| {
+            graph.check_files(index)?;
+            pending
+                .into_iter()
+                .try_for_each(|(path, it)| it.persist(false).map_err(unwritable(&path)))?;
+            Ok(output)
+        });
         let output = result.inspect_err(|_| {
             notes
                 .warnings
                 .iter()
                 .for_each(|it| self.progress.warn(&format!("{}: {it}", step.name)));
         })?;
+        graph.written[index] = written.iter().map(|it| it.0.clone()).collect();
         trail.insert(key.to_string(), notes.clone());
         self.record(graph, index, notes, Some(start.elapsed().as_secs_f64()), false);
         if step.writes() {
@@ -155,7 +167,7 @@ impl<'a> Runner<'a> {
         Ok(slot.insert((Arc::new(trail), output)).clone())
     }
 
-    fn keep(&self, receipt: Option<(Hash, Receipt)>) {
+    pub fn keep(&self, receipt: Option<(Hash, Receipt)>) {
         if let Some((cache, (name, receipt))) = self.cache.zip(receipt) {
             self.tend(cache, cache.keep(name, &receipt), 0);
         }
@@ -164,6 +176,7 @@ impl<'a> Runner<'a> {
     /// After a write of so many bytes. To trim is to list the folder, so that is done seldom.
     fn tend(&self, cache: &Cache, result: io::Result<()>, bytes: u64) {
         if let Err(error) = result {
+            self.has_lost.store(true, Relaxed);
             self.progress.warn(&format!(
                 "cannot write to the cache in {}: {}",
                 cache.folder.display(),

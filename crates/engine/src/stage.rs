@@ -118,7 +118,7 @@ impl Catalog {
         name: &str,
         place: &crate::problem::Place,
     ) -> Result<&StageType, crate::Problem> {
-        self.types.iter().find(|kind| kind.name == name).ok_or_else(|| {
+        self.types.iter().find(|kind| kind.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
             let remedy = crate::problem::suggest(name, self.types.iter().map(|kind| kind.name));
             place.problem(format!("unknown stage type `{name}`"), remedy)
         })

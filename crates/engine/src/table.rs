@@ -4,6 +4,11 @@ use std::path::Path;
 
 use crate::Problem;
 
+/// A little over the items of the largest batch.
+const MAX_LINES: usize = 1_100_000;
+/// The rows that tell the delimiter.
+const SNIFFED: usize = 200;
+
 /// One row of a table.
 #[non_exhaustive]
 pub struct Row {
@@ -20,32 +25,46 @@ pub fn read_table(path: &Path) -> Result<Vec<Row>, Problem> {
     let at = |line: u64, cause: String, remedy| {
         Problem::new(format!("{}:{line}: {cause}", path.display()), remedy)
     };
+    if text.lines().count() > MAX_LINES {
+        return Err(at(MAX_LINES as u64, "the table has too many lines".into(), "split it"));
+    }
     let parse = |delimiter: u8| {
         let mut reader = csv::ReaderBuilder::new();
         reader.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
         // Flexible records of valid UTF-8 from memory cannot fail.
         let records = reader.from_reader(text.as_bytes()).into_records().flatten();
-        let declaration = |record: &csv::StringRecord| {
-            record
-                .get(0)
-                .is_some_and(|cell| ["sep=", "#CRS"].iter().any(|start| cell.starts_with(start)))
-        };
-        (
-            delimiter,
-            records.filter(|record| filled(record) > 0 && !declaration(record)).collect::<Vec<_>>(),
-        )
+        let is_declaration =
+            |cell: &str| ["sep=", "#CRS"].iter().any(|start| cell.starts_with(start));
+        records.filter(move |record| filled(record) > 0 && !is_declaration(&record[0]))
     };
     // The delimiter is the one that splits the most rows; a comma wins a tie.
-    let split = |(_, records): &(u8, Vec<csv::StringRecord>)| {
-        records.iter().filter(|record| record.len() > 1).count()
+    let split =
+        |&delimiter: &u8| parse(delimiter).take(SNIFFED).filter(|record| record.len() > 1).count();
+    let delimiter = [b'\t', b';', b','].into_iter().max_by_key(split).expect("three were tried");
+    let records: Vec<_> = parse(delimiter).collect();
+    let is_open = |last: &&csv::StringRecord| {
+        let start = last.position().map_or(0, |at| at.byte() as usize);
+        last.iter().any(|cell| cell.contains('\n')) && text[start..].matches('"').count() % 2 == 1
     };
-    let (delimiter, records) =
-        [b'\t', b';', b','].map(parse).into_iter().max_by_key(split).expect("three were tried");
-    // A title has one cell, where the header of a wider table has several.
-    let start = records.iter().position(|record| filled(record) > 1).unwrap_or(0);
+    if let Some(last) = records.last().filter(is_open) {
+        return Err(at(line_of(last), "a quote is never closed".into(), "close it"));
+    }
+    // A title is narrower than the header under it, which has no numbers.
+    let is_title = |(index, record): &(usize, &csv::StringRecord)| {
+        let next = records.get(index + 1).filter(|next| filled(next) > filled(record));
+        filled(record) == 1
+            || next.is_some_and(|next| {
+                !next.iter().any(|cell| decimal(cell).is_some() || cell.parse::<f64>().is_ok())
+            })
+    };
+    let start = records.iter().enumerate().find(|it| !is_title(it)).map_or(0, |it| it.0);
     let Some((header, records)) = records[start..].split_first() else { return Ok(Vec::new()) };
+    let has_point = |cell: &str| cell.contains('.') && cell.parse::<f64>().is_ok();
+    let pointed: Vec<_> = (0..header.len())
+        .map(|column| records.iter().any(|it| it.get(column).is_some_and(has_point)))
+        .collect();
     let row = |record: &csv::StringRecord| {
-        let line = record.position().map_or(0, csv::Position::line);
+        let line = line_of(record);
         let named = |column: usize| header.get(column).is_some_and(|name| !name.is_empty());
         if let Some((_, cell)) =
             record.iter().enumerate().find(|(column, cell)| !cell.is_empty() && !named(*column))
@@ -62,14 +81,36 @@ pub fn read_table(path: &Path) -> Result<Vec<Row>, Problem> {
                     at(line, format!("the row has no `{name}`"), "give every row all the columns")
                 })?;
                 // Where semicolons or tabs part the cells, a comma in a number is a decimal comma.
-                let number = cell.replacen(',', ".", 1);
-                let decimal = delimiter != b',' && number.parse::<f64>().is_ok();
-                let text = if decimal { number } else { cell.into() };
-                Ok((name.to_lowercase(), text))
+                let text = match decimal(cell).filter(|_| delimiter != b',') {
+                    Some(_) if pointed[column] => {
+                        let cause = format!(
+                            "`{cell}` has a comma, but other numbers under `{name}` have points"
+                        );
+                        return Err(at(
+                            line,
+                            cause,
+                            "use one decimal mark, and none for thousands",
+                        ));
+                    }
+                    number => number.unwrap_or(cell.into()),
+                };
+                let name = name.to_lowercase();
+                let bare = ["(m)", "[m]", "(px)"].iter().find_map(|unit| name.strip_suffix(unit));
+                Ok((bare.unwrap_or(&name).trim_end().into(), text))
             });
         Ok(Row { line, cells: cells.collect::<Result<_, _>>()? })
     };
     records.iter().map(row).collect()
+}
+
+fn line_of(record: &csv::StringRecord) -> u64 {
+    record.position().map_or(0, csv::Position::line)
+}
+
+/// A number with a decimal comma, with a point in its place.
+fn decimal(cell: &str) -> Option<String> {
+    Some(cell.replacen(',', ".", 1))
+        .filter(|number| number != cell && number.parse::<f64>().is_ok())
 }
 
 fn filled(record: &csv::StringRecord) -> usize {

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use crate::problem::{Place, Problem, suggest};
 
+const LONGEST: usize = 1 << 16;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub text: String,
@@ -79,6 +81,10 @@ pub(crate) fn expand(
         out.typed |= variable.typed && out.text.is_empty();
         out.outline.get_or_insert_with(|| out.text.clone()).push('x');
         out.text += &part.unwrap_or_default().to_string_lossy();
+        if out.text.len() > LONGEST {
+            let cause = format!("with its variables, this text has over {LONGEST} bytes");
+            return Err(place.problem(cause, "check what they hold"));
+        }
         out.of_item |= variable.of_item;
         rest = after;
     }

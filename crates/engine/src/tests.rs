@@ -40,6 +40,9 @@ impl Stage for Read {
         let text = std::fs::read_to_string(&*self.file).into_diagnostic()?;
         ensure!(text != "broken", "the text is broken");
         assert!(text != "explosive", "a stage that panics");
+        if text == "restless" {
+            std::fs::write(&*self.file, "other").into_diagnostic()?;
+        }
         context.warn("read with care");
         if text == "patchy" {
             context.fail_part("a patch is missing");
@@ -81,7 +84,10 @@ impl Stage for Write {
     type Output = ();
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
-        context.write(&self.file, context.input(&self.text).0.as_bytes())
+        let text = &context.input(&self.text).0;
+        context.write(&self.file, text.as_bytes())?;
+        ensure!(!text.starts_with("late"), "a second file cannot be written");
+        Ok(())
     }
 }
 

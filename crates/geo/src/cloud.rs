@@ -126,6 +126,8 @@ struct Point {
     class: u8,
     /// Its pulse went on, and returned again.
     is_passed: bool,
+    /// Its file says that it is as good as deleted.
+    is_withheld: bool,
 }
 
 /// What a point is, by its LAS class and its return.
@@ -289,7 +291,12 @@ fn read_all(
                 own.get_or_insert_with(|| Georeference::new(&stated, position, first.as_ref()));
             own.to_metres(points)
                 .map_err(|cause| Error::new(path, cause, "give its true CRS with `crs`"))?;
-            take(points)
+            match points.iter().any(|point| point.is_withheld) {
+                true => {
+                    take(&points.iter().filter(|it| !it.is_withheld).copied().collect::<Vec<_>>())
+                }
+                false => take(points),
+            }
         })?;
         doubts.extend(own.is_none().then(|| "it holds no point".into()));
         warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", path.display())));

@@ -28,7 +28,6 @@ mod level;
 mod source;
 #[cfg(test)]
 mod tests;
-mod text;
 mod write;
 
 use std::path::Path;
@@ -46,7 +45,6 @@ pub use grid::{Grid, check_crs};
 pub use info::{RasterInfo, gdal_version, raster_info};
 pub use level::level_dem;
 pub use source::files_read;
-pub use text::decode_text;
 pub use write::geotiff;
 
 /// Why geodata could not be read or written.

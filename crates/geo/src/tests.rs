@@ -324,3 +324,42 @@ fn sea_level_lies_above_the_ellipsoid_as_the_geoid_does() {
     assert!((radius(Some(-2.0)) - 98.0).abs() < 1e-3);
     assert!((radius(None) - 117.16).abs() < 0.01, "{}", radius(None));
 }
+
+#[test]
+fn voids_are_known_under_a_scale_by_alpha_and_as_undeclared_nan() {
+    let folder = Folder::new();
+    let raster = |name: &str, bands: &[Array2<f32>]| {
+        let (path, driver) =
+            (folder.0.path().join(name), DriverManager::get_driver_by_name("GTiff").unwrap());
+        let mut file = driver.create_with_band_type::<f32, _>(&path, 30, 20, bands.len()).unwrap();
+        file.set_geo_transform(&[500_000.0, 30.0, 0.0, 5_200_000.0, 0.0, -30.0]).unwrap();
+        for (number, cells) in (1..).zip(bands) {
+            let mut buffer = Buffer::new((30, 20), cells.iter().copied().collect());
+            file.rasterband(number).unwrap().write((0, 0), (30, 20), &mut buffer).unwrap();
+        }
+        path
+    };
+    let holed = |mut cells: Array2<f32>, value: f32| {
+        cells[[9, 9]] = value;
+        cells
+    };
+    let scaled = raster("scaled.tif", &[holed(ramp(), -9999.0)]);
+    edit(&scaled).rasterband(1).unwrap().set_scale(0.5).unwrap();
+    let masked = raster("masked.tif", &[ramp(), holed(ramp().mapv(|_| 255.0), 0.0)]);
+    edit(&masked)
+        .rasterband(2)
+        .unwrap()
+        .set_color_interpretation(gdal::raster::ColorInterpretation::AlphaBand)
+        .unwrap();
+    for (path, corner) in [(scaled, 500.0), (masked, 1000.0)] {
+        let heights = read(&[&path], &DemOptions::default()).0.heights;
+        assert!(
+            heights[[9, 9]].is_nan() && heights[[0, 0]] == corner,
+            "{path:?}: {}",
+            heights[[9, 9]]
+        );
+    }
+    let small = DemOptions { max_side: 10, ..DemOptions::default() };
+    let heights = read(&[&raster("nan.tif", &[holed(ramp(), f32::NAN)])], &small).0.heights;
+    assert!(heights.ncols() == 10 && heights.iter().all(|height| height.is_finite()));
+}

@@ -1,6 +1,7 @@
 //! Reading and writing pictures.
 
 mod layers;
+mod palette;
 mod print;
 
 use std::io::Cursor;
@@ -47,9 +48,17 @@ pub fn read_oriented(path: &Path) -> Result<(Array2<[u8; 4]>, u8), Error> {
 /// Whether a JPEG file ends within its pixels. The decoder would make up the rest.
 fn is_cut_short(jpeg: &[u8]) -> bool {
     // The segments before the scan may hold a whole thumbnail.
-    let mut at = 2;
+    let (mut at, mut blocks) = (2, 0);
     while let Some(&[0xff, marker, high, low]) = jpeg.get(at..at + 4) {
+        if let (0xc0..=0xc2, Some(&[a, b, c, d])) = (marker, jpeg.get(at + 5..at + 9)) {
+            blocks = [[a, b], [c, d]]
+                .map(|side| usize::from(u16::from_be_bytes(side)) / 8)
+                .iter()
+                .product();
+        }
         match marker {
+            // A block of 8 × 8 pixels takes at least a bit.
+            0xda if 8 * (jpeg.len() - at) < blocks => return true,
             0xda => return !jpeg[at..].array_windows().any(|pair| pair == &[0xff, 0xd9]),
             0xff => at += 1,
             _ => at += 2 + usize::from(u16::from_be_bytes([high, low])),
@@ -73,6 +82,11 @@ pub fn decode(path: &Path) -> Result<Decoded, Error> {
         let mut reader = ImageReader::open(path)?.with_guessed_format()?;
         if reader.format() == Some(ImageFormat::Jpeg) && is_cut_short(&std::fs::read(path)?) {
             return Err(std::io::Error::other("it is cut short").into());
+        }
+        if reader.format() == Some(ImageFormat::Tiff)
+            && let Some(image) = palette::read(path, MAX_BYTES).map_err(std::io::Error::other)?
+        {
+            return Ok(Decoded { image: image.into(), orientation: 1, profile: None });
         }
         let mut limits = Limits::default();
         limits.max_alloc = Some(MAX_BYTES);

@@ -149,7 +149,8 @@ impl<'a> Studio<'a> {
     }
 
     fn shade(&self, fragment: &Fragment, at: DVec3) -> Vec3 {
-        let light = SKYLIGHT + SUNLIGHT * fragment.facing * self.sunlit(at, fragment.facing);
+        let sunlit = if fragment.facing > 0.0 { self.sunlit(at, fragment.facing) } else { 0.0 };
+        let light = SKYLIGHT + SUNLIGHT * fragment.facing * sunlit;
         match fragment.colour {
             Some(colour) => mipmaps::decode(colour) * light,
             None => {
@@ -164,10 +165,13 @@ impl<'a> Studio<'a> {
         // light only grazes.
         let step = f64::from(1.0 / facing).clamp(3.0, 20.0) * self.sun.pixel_metres();
         let spot = self.sun.project(at + self.sun.backward() * step);
-        let lit = [[-0.5, -0.5], [0.5, -0.5], [-0.5, 0.5], [0.5, 0.5]].iter().filter(|[dx, dy]| {
-            let [x, y] = [spot.x + dx, spot.y + dy].map(|value| value.floor() as isize as usize);
-            self.shadows.get(x, y).is_none_or(|nearest| nearest.nearness <= spot.z as f32)
-        });
-        lit.count() as f32 / 4.0
+        // From a texel before the first, so that cutting off the fraction rounds down.
+        let [x, y] = [spot.x, spot.y]
+            .map(|at| if at < -0.5 { u32::MAX } else { (at + 0.5) as u32 } as usize);
+        let texels = [[1, 1], [0, 1], [1, 0], [0, 0]]
+            .map(|[dx, dy]| [x.wrapping_sub(dx), y.wrapping_sub(dy)]);
+        let lit =
+            texels.map(|[x, y]| u8::from(self.shadows.nearness(x, y) <= (spot.z as f32).max(0.0)));
+        f32::from(lit.iter().sum::<u8>()) / 4.0
     }
 }

@@ -1,5 +1,5 @@
 //! Times whole commands, ours beside the peer's, and scores their pictures. Run it with
-//! `just bench`; docs/benchmarks.md explains the figures.
+//! `just bench-transfer`; docs/benchmarks.md explains the figures.
 
 mod timing;
 
@@ -46,7 +46,9 @@ fn scores(result: &Path, guide: &Array2<[u8; 4]>) -> Result<String> {
 fn main() -> Result<()> {
     let arguments: Vec<PathBuf> =
         std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from).collect();
-    let [peer, job] = &arguments[..] else { return Err("run this with `just bench`".into()) };
+    let [peer, job] = &arguments[..] else {
+        return Err("run this with `just bench-transfer`".into());
+    };
     let scratch = tempfile::tempdir()?;
     let folder = scratch.path();
     let terrane = |arguments: &str, runs| {

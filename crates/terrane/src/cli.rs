@@ -10,6 +10,7 @@ mod facade;
 mod forest;
 mod inspect;
 mod job;
+mod manual;
 mod panorama;
 mod run;
 mod session;
@@ -32,7 +33,7 @@ use session::Session;
 
 /// A headless pipeline from geodata to pictures and 3D scenes.
 #[derive(Parser)]
-#[command(version, max_term_width = 100)]
+#[command(name = "terrane", version, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -93,6 +94,13 @@ enum Command {
     Cache(cache::Manage),
     /// Show the libraries, devices and cache in use
     Doctor,
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write a manual page for each command
+    Man {
+        /// The folder for them, such as ~/.local/share/man/man1
+        folder: PathBuf,
+    },
 }
 
 /// Why a command did not finish.
@@ -169,6 +177,8 @@ pub fn main() -> ExitCode {
         Command::Stages { name: Some(name) } => print(&terrane::catalog().help(&name)?),
         Command::Info { file, json, frame } => inspect::info(&file, json, &frame),
         Command::Demo(demo) => demo.run(&session),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man { folder } => manual::pages(&folder),
         Command::Doctor => inspect::doctor(&session),
     });
     let (code, error) = match result {

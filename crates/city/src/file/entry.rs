@@ -7,6 +7,7 @@ use terrane_engine::Problem;
 
 use crate::facade::Derivation;
 use crate::grammar::{Class, Scope, Symbol, check, metres};
+use crate::modeller::twin::Taken;
 use crate::record::Record;
 use crate::scan::Outline;
 use crate::score::{Description, rounded};
@@ -19,10 +20,10 @@ pub struct Entry {
     building: Option<String>,
     /// A person made its derivation, so no run replaces it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub corrected: bool,
-    /// Marks the last edit of the text file that this file has taken in.
+    corrected: bool,
+    /// The last edit of the text file that this file has taken in.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub taken: Option<String>,
+    taken: Option<Taken>,
     /// Its lower left and lower right corners, seen from outside.
     pub base: [[f64; 3]; 2],
     /// The first of those in metres, if the scan's coordinates are others.
@@ -105,7 +106,7 @@ impl Entry {
         Self {
             building: facade.building.clone(),
             corrected: facade.corrected,
-            taken: None,
+            taken: facade.taken.clone(),
             base: [points[0], points[1]],
             origin: Some(origin).filter(|&origin| origin != points[0]),
             normal: facade.normal().to_array().map(|value| rounded(value, 6)),
@@ -169,6 +170,7 @@ impl Entry {
             openings: self.openings.iter().map(opening).collect::<Result<_, _>>()?,
             building: self.building.clone(),
             corrected: self.corrected,
+            taken: self.taken.clone(),
             record: self.record.clone().unwrap_or_default(),
             ..Facade::blank(
                 origin.into(),

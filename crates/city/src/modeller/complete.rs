@@ -23,6 +23,7 @@ fn fold(Savings { bits, pixel_cm }: &Savings, scope: &Scope) -> Evidence {
         pixels.filter_map(|at| bits.get(at)).sum()
     });
     let mut evidence = Evidence::new(&folded, *pixel_cm);
+    // Its last pixels may reach past the scope.
     evidence.size = size;
     evidence
 }
@@ -58,7 +59,11 @@ impl Sketch {
                 [0, 1].map(|axis| rect[axis].map(|at| at + sign * corner[axis]))
             };
             let seeds: Vec<_> = old.openings(scope.rect).iter().map(|it| moved(it.0, -1)).collect();
-            let node = search::best(&fold(savings, scope), &seeds, &Options::default(), seed);
+            // What is there helps the search to start, but may also hold it back.
+            let (evidence, starts) = (fold(savings, scope), [&seeds[..], &[]]);
+            let starts = starts.iter().take(1 + usize::from(!seeds.is_empty()));
+            let nodes =
+                starts.map(|seeds| search::best(&evidence, seeds, &Options::default(), seed));
             let class = |rect| {
                 let rect = moved(rect, 1);
                 let under = self
@@ -68,12 +73,15 @@ impl Sketch {
                     .find(|it| overlap(&it.rect, &middle(&rect).map(|at| [at, at + 1]), 0));
                 classify(&rect, under.map_or(USUAL_DEPTH, |it| it.depth), &self.facade.outline)
             };
-            let mut part = Part { hold: old.hold, ..Part::of(&node, &class) };
-            part.shift(corner);
+            let tree = |node| {
+                let mut part = Part { hold: old.hold, ..Part::of(&node, &class) };
+                part.shift(corner);
+                self.with(path, part).ok()
+            };
             let bits =
                 |tree: &Part| super::Description::of(tree, self.facade.size, Some(savings)).bits();
-            if let Some(tree) = self.with(path, part).ok().filter(|it| bits(it) < bits(&self.tree))
-            {
+            let best = nodes.filter_map(tree).min_by(|a, b| bits(a).total_cmp(&bits(b)));
+            if let Some(tree) = best.filter(|it| bits(it) < bits(&self.tree)) {
                 self.tree = tree;
             }
         }

@@ -1,7 +1,4 @@
 //! A facade file and its text, as one.
-//!
-//! A person may edit either. Each facade of the text has the stamp of the derivation that it was
-//! written from, which tells an edit of the text from a text that is only out of date.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -26,7 +23,7 @@ pub struct Document {
     path: PathBuf,
     /// The facade file, if there is one.
     json: Option<PathBuf>,
-    file: FacadeFile,
+    pub(super) file: FacadeFile,
     /// If it is a text: the name that it gives the facade file.
     of: Option<String>,
     /// The numbers of the facades that it shows; for the facade file's own text, each with the
@@ -38,7 +35,7 @@ fn is_json(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json"))
 }
 
-fn has_content(path: &Path) -> bool {
+pub(super) fn has_content(path: &Path) -> bool {
     path.metadata().is_ok_and(|it| it.is_file() && it.len() > 0)
 }
 
@@ -60,6 +57,14 @@ impl Document {
         Ok(Self { json: Some(json.into()), file, listed, ..Self::empty(json) })
     }
 
+    /// A facade file as its own text, which is to lie at `path`.
+    fn into_text(self, path: &Path) -> Result<Self, Problem> {
+        let stamp = |number| Ok((number, Some(self.facade(number)?.stamp())));
+        let listed = self.numbers().map(stamp).collect::<Result<_, Problem>>()?;
+        let of = self.path.file_name().map(|name| name.to_string_lossy().into_owned());
+        Ok(Self { path: path.into(), of, listed, ..self })
+    }
+
     /// A facade file with the edits of the text beside it, or a text. A text by another name
     /// stands as it is written, on the walls of the file that it names or that `on` does.
     pub fn open(path: &Path, on: Option<&Path>) -> Result<Self, Problem> {
@@ -71,12 +76,8 @@ impl Document {
             (path.display().to_string(), read_text(path)?, path.with_extension("json"));
         let mut text = Text::parse(&name, &source)?;
         if on.is_none() && has_content(&twin) && path.extension().is_some_and(|it| it == "txt") {
-            let mut document = Self::of_json(&twin)?;
-            let stamp = |number| Ok((number, Some(document.facade(number)?.stamp())));
-            document.listed = document.numbers().map(stamp).collect::<Result<_, Problem>>()?;
-            document.take_edits(path)?;
-            let of = twin.file_name().map(|name| name.to_string_lossy().into_owned());
-            return Ok(Self { path: path.into(), of, ..document });
+            let mut document = Self::of_json(&twin)?.into_text(path)?;
+            return document.take_edits(path).map(|()| document);
         }
         let json =
             on.map(Into::into).or(text.of.as_ref().map(|of| path.with_file_name("").join(of)));
@@ -159,9 +160,10 @@ impl Document {
     }
 
     /// Opens a file, changes it and writes it, while no other run or editor does.
-    /// Nothing is written if the change fails.
+    /// Nothing is written if the change fails. `with_text` also brings a facade file's text up to date.
     pub fn change<T, E>(
         path: &Path,
+        with_text: bool,
         change: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<Result<T, E>, Problem> {
         let _lock = lock(path);
@@ -169,6 +171,10 @@ impl Document {
         let result = change(&mut document);
         if result.is_ok() {
             document.save()?;
+            let twin = path.with_extension("txt");
+            if with_text && is_json(path) && has_content(&twin) {
+                Self::of_json(path)?.into_text(&twin)?.save()?;
+            }
         }
         Ok(result)
     }
@@ -184,7 +190,7 @@ impl Document {
         write_whole(&self.path, text.as_bytes())
     }
 
-    fn sizes(&self) -> Vec<[i32; 2]> {
+    pub(super) fn sizes(&self) -> Vec<[i32; 2]> {
         self.file.facades.iter().flat_map(|entry| entry.sizes()).collect()
     }
 
@@ -193,49 +199,6 @@ impl Document {
         text.check_size(&written, sketch.facade.size)?;
         sketch.tree = written.tree;
         self.put(&sketch);
-        Ok(())
-    }
-
-    /// Takes in what a person has changed in the facade file's own text.
-    fn take_edits(&mut self, path: &Path) -> Result<(), Problem> {
-        if !has_content(path) {
-            return Ok(());
-        }
-        let (name, source) = (path.display().to_string(), read_text(path)?);
-        // A listing that was only for reading starts so.
-        if source.starts_with("# Facade 1: ") && !source.contains("size") {
-            return Ok(());
-        }
-        let mut text = Text::parse(&name, &source)?;
-        text.usual = self.sizes();
-        for written in text.facades()? {
-            let (own, base) = (text::stamp(&written.tree, written.size), written.stamp.clone());
-            if Some(&own) == base.as_ref() {
-                continue;
-            }
-            let mark =
-                |stamp: &str| Some(format!("{}:{stamp}", base.as_deref().unwrap_or_default()));
-            let (index, here) = (written.number - 1, |problem| text.at(written.line, problem));
-            let stored = self.facade(written.number).map_err(here)?.stamp();
-            let taken = &self.file.facades[index].taken;
-            if *taken == mark(&own) {
-                continue;
-            }
-            if base.as_ref().is_some_and(|base| *base != stored)
-                && own != stored
-                && *taken != mark(&stored)
-            {
-                return Err(here(Problem::new(
-                    format!(
-                        "facade {} was changed both here and in its facade file",
-                        written.number
-                    ),
-                    "to keep this one, remove its `stamp`; to keep the other, remove this Facade with all under it",
-                )));
-            }
-            self.take(&text, written)?;
-            self.file.facades[index].taken = mark(&own);
-        }
         Ok(())
     }
 
@@ -257,10 +220,17 @@ impl Document {
             (self.json.as_ref().unwrap_or(&self.path).display(), self.file.facades.len());
         let entry = self.file.facades.get(number.wrapping_sub(1)).ok_or_else(|| {
             let remedy = match count {
-                0 => "restore the facade file, or remove this facade".into(),
+                0 => "restore that file; or move the text aside, run again, and then put it back"
+                    .into(),
                 _ => format!("give a number from 1 to {count}"),
             };
-            Problem::new(format!("{name} has no facade {number}"), remedy)
+            Problem::new(
+                format!(
+                    "{name} has no facade {number}{}",
+                    if count == 0 { ", or is missing" } else { "" }
+                ),
+                remedy,
+            )
         })?;
         entry.facade().map_err(|problem| problem.within(format_args!("{name}: facade {number}")))
     }
@@ -289,7 +259,9 @@ impl Document {
             let cause = format!("{}: a text does not say what is corrected", self.path.display());
             return Err(Problem::new(cause, "give its facade file, which ends in .json"));
         }
-        self.facade(number).map(|_| self.file.facades[number - 1].corrected = false)
+        let facade = Facade { corrected: false, ..self.facade(number)? };
+        self.file.put(number - 1, &facade);
+        Ok(())
     }
 
     /// Each facade as a wall that stands alone.
@@ -306,6 +278,11 @@ impl Corrections {
     /// Those of a facade file and its text, which by default is the `.txt` file beside it. Neither
     /// needs to be there.
     pub fn read(json: &Path, text: Option<&Path>) -> Result<Self, Problem> {
+        let json = &if json.extension().is_some_and(|it| it == "txt") {
+            json.with_extension("json")
+        } else {
+            json.into()
+        };
         let mut document =
             if has_content(json) { Document::of_json(json)? } else { Document::empty(json) };
         document.take_edits(text.unwrap_or(&json.with_extension("txt")))?;

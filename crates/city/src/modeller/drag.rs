@@ -8,6 +8,9 @@ use super::{Sketch, grids};
 use crate::grammar::part::Spot;
 use crate::grammar::{Hold, Part, Rule, check};
 
+/// Lines that are nearer look like one, and move as one.
+const NEAR: i32 = 15;
+
 /// What can be dragged in a part.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -49,7 +52,13 @@ fn move_line(lines: &mut [i32], index: usize, by: i32, is_regular: bool) -> Opti
     let steps = |at: usize| at as i32 - fixed as i32;
     match (index < count).then_some(is_regular && count > 2)? {
         true => (0..count).for_each(|at| lines[at] += by / steps(index) * steps(at)),
-        false => lines[index] += by,
+        false => {
+            let own = lines[index];
+            lines
+                .iter_mut()
+                .filter(|line| (**line - own).abs() < NEAR)
+                .for_each(|line| *line += by);
+        }
     }
     Some(())
 }
@@ -75,7 +84,8 @@ impl Drag {
             for (index, line) in moved.lines[axis].iter_mut().enumerate() {
                 let has_it =
                     || grid.line(axis, index).any(|it| spot.part.terminal(it) == Some(old));
-                let is_own = index == grid.place(cell)[axis] || (fresh != size && has_it());
+                let is_near = (*line - grid.lines[axis][grid.place(cell)[axis]]).abs() < NEAR;
+                let is_own = is_near || (fresh != size && has_it());
                 // Two lines are always evenly spaced, so they are free.
                 let is_rigid = part.kind.regular && grid.lines[axis].len() > 2;
                 *line += i32::from(is_own || is_rigid) * shift;

@@ -14,7 +14,7 @@ use crate::text::values::{self, Values};
 const PITCH: [i32; 2] = [300, 320];
 const WINDOW: [i32; 2] = [120, 160];
 const DOOR: [i32; 2] = [110, 220];
-/// A new opening takes a grid's empty cell if that is as near.
+/// An opening is taken to be on a grid's line if that is as near.
 const SNAP: i32 = 60;
 
 pub fn enclosed(all: &[(Rect, Class)], scope: &Scope) -> Result<Part, Problem> {
@@ -70,14 +70,19 @@ pub fn replace(part: &mut Part, old: impl Fn(Terminal) -> bool, (class, size): T
 }
 
 /// The lines on one axis, rising: as given, or as they are, or evenly over the part.
-fn lines(axis: usize, kind: Kind, spot: &Spot, values: &Values) -> Result<Vec<i32>, Problem> {
+fn lines(
+    axis: usize,
+    kind: Kind,
+    (old, region): (&Part, Rect),
+    values: &Values,
+) -> Result<Vec<i32>, Problem> {
     if let Some(mut given) = values.lengths(["x", "tops"][axis])? {
         given.sort_unstable();
         return Ok(given);
     }
     let count = values.count(["columns", "rows"][axis], Limits::WIDEST.lines[axis])?;
-    let old = spot.part.grid().map(|grid| &grid.lines[axis]);
-    let [low, high] = spot.scope.rect[axis];
+    let old = old.grid().map(|grid| &grid.lines[axis]);
+    let [low, high] = region[axis];
     let (first, pitch, count) = match old.filter(|old| count.is_none_or(|count| count == old.len()))
     {
         Some(old) if !kind.regular || old.len() < 3 => return Ok(old.clone()),
@@ -94,15 +99,48 @@ fn lines(axis: usize, kind: Kind, spot: &Spot, values: &Values) -> Result<Vec<i3
     Ok((0..count).map(|index| first + index * pitch).collect())
 }
 
-/// A part that has a grid keeps as much of it as is not given.
-pub fn grid(kind: Kind, spot: &Spot, values: &Values) -> Result<Part, Problem> {
-    let (old, region) = (spot.part, spot.scope.rect);
-    let lines = [lines(0, kind, spot, values)?, lines(1, kind, spot, values)?];
+/// Openings as one grid, in which lines that are near each other are one. It is yet to be checked.
+fn snapped(all: &[(Rect, Class)]) -> Option<Part> {
+    let anchor = |rect: &Rect| [rect[0][0] + size(rect)[0] / 2, rect[1][1]];
+    let groups = [0, 1].map(|axis| {
+        let mut places: Vec<_> = all.iter().map(|it| anchor(&it.0)[axis]).collect();
+        places.sort_unstable();
+        let runs = places.chunk_by(|a, b| b - a < SNAP);
+        runs.map(|run| (run[run.len() / 2], run[run.len() - 1])).unzip::<_, _, Vec<_>, Vec<_>>()
+    });
+    let shape = groups.each_ref().map(|it| it.0.len());
+    check::shape(shape).ok()?;
+    let (mut cells, mut classes) =
+        (vec![Cell::Missing; shape[0] * shape[1]], vec![Class::Window; shape[0] * shape[1]]);
+    for (rect, class) in all {
+        let [column, row] =
+            [0, 1].map(|axis| groups[axis].1.partition_point(|&last| last < anchor(rect)[axis]));
+        (cells[row * shape[0] + column], classes[row * shape[0] + column]) =
+            (Cell::Opening(size(rect)), *class);
+    }
+    Some(Part::of_grid(crate::grammar::Grid { lines: groups.map(|it| it.0), cells }, classes))
+}
+
+/// A part keeps as much of its openings as is not given. A new one that `fits` not is left out.
+pub fn grid(
+    kind: Kind,
+    spot: &Spot,
+    values: &Values,
+    fits: impl Fn(Rect) -> bool,
+) -> Result<Part, Problem> {
+    let (region, all) = (spot.scope.rect, spot.part.openings(spot.scope.rect));
+    let is_tidy = spot
+        .part
+        .grid()
+        .is_some_and(|grid| grid.lines.iter().all(|it| it.is_sorted_by(|a, b| b - a >= SNAP)));
+    let snapped = snapped(&all).filter(|_| !is_tidy);
+    let old = snapped.as_ref().unwrap_or(spot.part);
+    let lines = [lines(0, kind, (old, region), values)?, lines(1, kind, (old, region), values)?];
     let [columns, rows] = lines.each_ref().map(Vec::len);
     check::shape([columns, rows])?;
     let (windows, door, words) =
         (values.text("window"), values.size("door")?, values.text("cells"));
-    let had = usual(&old.openings(region), Class::Window);
+    let had = usual(&all, Class::Window);
     let is_kept = windows.is_none() && door.is_none() && words.is_none();
     let mut part = match old.grid().filter(|grid| is_kept && grid.shape() == [columns, rows]) {
         Some(grid) => {
@@ -134,6 +172,7 @@ pub fn grid(kind: Kind, spot: &Spot, values: &Values) -> Result<Part, Problem> {
                     |column| if is_door(column) { sizes.len() } else { row.min(sizes.len() - 1) };
                 (0..columns).map(|column| format!("{} ", word(column))).collect::<String>()
             };
+            let is_given = words.is_some();
             let words: Vec<_> = words.map_or_else(
                 || (0..rows).map(row).collect(),
                 |it| it.split('/').map(Into::into).collect(),
@@ -141,7 +180,14 @@ pub fn grid(kind: Kind, spot: &Spot, values: &Values) -> Result<Part, Problem> {
             let cells = words.iter().map(|words| check::row(words, columns, &terminals));
             let [columns, mut tops] = lines;
             tops.reverse();
-            check::assemble(kind, [columns, tops], cells.collect::<Result<_, _>>()?)?
+            let mut part =
+                check::assemble(kind, [columns, tops], cells.collect::<Result<_, _>>()?)?;
+            let outside: Vec<_> =
+                part.own_openings().filter(|it| !is_given && !fits(it.1)).collect();
+            outside
+                .into_iter()
+                .for_each(|(cell, _)| set(&mut part, cell, (Cell::Missing, Class::Window)));
+            part
         }
     };
     if let Some(size) = had.filter(|_| kind.identical && is_kept && !part.plainest().identical) {

@@ -181,7 +181,7 @@ fn division(
             Rule::Split { axis: 1, at }
         }
         Group::Repeat => {
-            let count = values.count("count", 1000)?.unwrap_or(2);
+            let count = values.count("count", crate::grammar::Limits::WIDEST.copies)?.unwrap_or(2);
             let rhythm = columns.get(columns.len() / count).filter(|_| columns.len() >= count);
             let rhythm = rhythm.map(|next| next - columns[0]);
             let (start, pitch) = (values.length("left")?, values.length("pitch")?.or(rhythm));
@@ -281,7 +281,9 @@ impl Sketch {
                 Group::Row | Group::Repeat | Group::Symmetry | Group::Split => {
                     divide(group, &spot, &values)?
                 }
-                Group::Grid(kind) => pinned(grids::grid(kind, &spot, &values)?),
+                Group::Grid(kind) => {
+                    pinned(grids::grid(kind, &spot, &values, |rect| self.headroom(rect, 1) >= 0.0)?)
+                }
                 Group::Element => {
                     return self
                         .add(&spot.path.clone(), &values)

@@ -14,35 +14,38 @@ const SEED_SPACING: usize = 40;
 pub struct Evidence {
     /// In centimetres.
     pub size: [i32; 2],
-    sums: Array2<f64>,
-    per_centimetre: f32,
+    sums: Vec<f64>,
+    /// For each centimetre across and up, what it adds to an index of those.
+    offsets: [Vec<u32>; 2],
 }
 
 impl Evidence {
     /// From the bits of each pixel, with the lowest row first.
     pub fn new(bits: &Array2<f32>, pixel_cm: i32) -> Self {
         let (rows, columns) = bits.dim();
-        let mut sums = Array2::zeros((rows + 1, columns + 1));
+        let mut sums = Array2::<f64>::zeros((rows + 1, columns + 1));
         for ((y, x), &value) in bits.indexed_iter() {
             sums[[y + 1, x + 1]] =
                 f64::from(value) + sums[[y, x + 1]] + sums[[y + 1, x]] - sums[[y, x]];
         }
-        Self {
-            size: [columns, rows].map(|count| count as i32 * pixel_cm),
-            sums,
-            per_centimetre: 1.0 / pixel_cm as f32,
-        }
+        let size = [columns, rows].map(|count| count as i32 * pixel_cm);
+        let offsets = |side: i32, stride: usize| {
+            let pixel = |at: i32| (at as f32 * (1.0 / pixel_cm as f32) + 0.5) as usize;
+            (0..=side).map(|at| (pixel(at) * stride) as u32).collect()
+        };
+        let offsets = [offsets(size[0], 1), offsets(size[1], columns + 1)];
+        Self { size, sums: sums.into_raw_vec_and_offset().0, offsets }
     }
 
     /// Edges are rounded to pixels.
+    #[inline]
     pub fn within(&self, rect: Rect) -> f64 {
-        let index = |axis: usize| {
-            rect[axis]
-                .map(|at| (at.min(self.size[axis]) as f32 * self.per_centimetre + 0.5) as usize)
+        let offset = |axis: usize, end: usize| {
+            self.offsets[axis][rect[axis][end].min(self.size[axis]).max(0) as usize] as usize
         };
-        let ([left, right], [bottom, top]) = (index(0), index(1));
-        self.sums[[top, right]] - self.sums[[top, left]] - self.sums[[bottom, right]]
-            + self.sums[[bottom, left]]
+        let [left, right, bottom, top] = [offset(0, 0), offset(0, 1), offset(1, 0), offset(1, 1)];
+        self.sums[top + right] - self.sums[top + left] - self.sums[bottom + right]
+            + self.sums[bottom + left]
     }
 
     /// Moves each edge for as long as that saves bits.

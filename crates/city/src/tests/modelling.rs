@@ -104,3 +104,19 @@ proptest! {
         prop_assert_eq!(derived, all);
     }
 }
+
+#[test]
+fn columns_that_look_like_one_move_as_one_and_become_one_in_a_new_grid() {
+    let mut sketch = house();
+    let grid = "Facade (20 x 10)\n Grid (columns 2 2.03 6; tops 8 4)\n  | 0 . 0\n  | . 0 0\n  Window (1 x 2)";
+    sketch.set_text(grid).unwrap();
+    let first = shown(&sketch, "openings").remove(0);
+    drag(&mut sketch, &first, [0.6, 0.0], [true; 4], false);
+    assert!(sketch.text().contains("columns 2.60 2.63 6.00"), "{}", sketch.text());
+    sketch.apply(&[], "regular-identical-grid", &[]).unwrap();
+    assert!(
+        sketch.text().contains("(columns 2.63 6.00; tops 8.00 4.00)\n    Window"),
+        "{}",
+        sketch.text()
+    );
+}

@@ -28,6 +28,8 @@ pub struct Written {
     pub line: usize,
     pub size: [i32; 2],
     pub stamp: Option<String>,
+    /// It says so itself, and thus outlasts its facade file.
+    pub is_corrected: bool,
     pub tree: Part,
 }
 
@@ -99,7 +101,12 @@ impl<'a> Text<'a> {
     pub fn check_size(&self, written: &Written, size: [i32; 2]) -> Result<(), Problem> {
         let [width, height] = size.map(metres);
         let cause = format!("the wall of facade {} has another size", written.number);
-        let problem = || Problem::new(cause, format!("write `size {width:.2} x {height:.2}`"));
+        let problem = || {
+            Problem::new(
+                cause,
+                format!("write `size {width:.2} x {height:.2}`, or another `number`"),
+            )
+        };
         (written.size == size).then_some(()).ok_or_else(|| self.at(written.line, problem()))
     }
 
@@ -128,12 +135,17 @@ impl<'a> Text<'a> {
     pub fn facades(&self) -> Result<Vec<Written>, Problem> {
         let mut all: Vec<Written> = Vec::new();
         for line in &self.facades {
-            let ((number, size, stamp), hold) =
-                self.read(line, &["size", "number", "stamp"], |values| {
+            let ((number, size, stamp, is_corrected), hold) =
+                self.read(line, &["size", "number", "corrected", "stamp"], |values| {
                     let size =
                         values.size("size")?.filter(|size| size.iter().all(|&side| side > 0));
                     let size = size.ok_or_else(|| missing(line, "size", "size 12 x 9"))?;
-                    Ok((values.count("number", 1 << 30)?, size, values.text("stamp")))
+                    Ok((
+                        values.count("number", 1 << 30)?,
+                        size,
+                        values.text("stamp"),
+                        values.text("corrected").is_some(),
+                    ))
                 })?;
             let number = number.unwrap_or(all.last().map_or(1, |last| last.number + 1));
             if all.last().is_some_and(|last| last.number >= number) {
@@ -142,7 +154,7 @@ impl<'a> Text<'a> {
             }
             let tree = self.part(line, hold, &Scope::whole(size))?;
             check::tree(&tree, &Scope::whole(size)).map_err(|it| self.at(line.number, it))?;
-            all.push(Written { number, line: line.number, size, stamp, tree });
+            all.push(Written { number, line: line.number, size, stamp, is_corrected, tree });
         }
         Ok(all)
     }
@@ -183,7 +195,7 @@ impl<'a> Text<'a> {
         };
         let ((rule, hold), partner) = if first.is("RepeatedFacade") {
             let rule = self.read(first, &["count", "left", "pitch"], |values| {
-                let count = values.count("count", 1000)?;
+                let count = values.count("count", crate::grammar::Limits::WIDEST.copies)?;
                 let count =
                     count.ok_or_else(|| missing(first, "count", "count 3; pitch 4"))? as i32;
                 let start = values.length("left")?.unwrap_or(left);

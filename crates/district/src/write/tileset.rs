@@ -9,6 +9,8 @@ use crate::{Building, District, Error, Lod, Model};
 
 /// The most buildings in a tile of full detail, and in one that shows only the largest.
 const MOST: [usize; 2] = [250, 1000];
+/// In a wider tile of full detail, quantising would move points by centimetres.
+const WIDEST: f64 = 2000.0;
 /// The geometric errors of blocks and of roofs without openings. With the usual 16 pixels, roofs
 /// appear at about 700 m and openings at 250 m.
 const ERRORS: [f64; 2] = [12.0, 4.0];
@@ -120,7 +122,8 @@ fn tile<E>(
 ) -> Result<Value, E> {
     let [low, high] = bounds(buildings.iter().flat_map(corners)).unwrap_or_default();
     // Quantising moves points a little.
-    let (middle, half) = (low.midpoint(high), (high - low) / 2.0 + 0.1);
+    let width = (high - low).max_element();
+    let (middle, half) = (low.midpoint(high), (high - low) / 2.0 + 0.1 + width / 65_000.0);
     let volume =
         json!({ "box": [middle.x, middle.y, middle.z, half.x, 0, 0, 0, half.y, 0, 0, 0, half.z] });
     let mut node = |suffix: &str, buildings: &[Placed], lod, error: f64, children: Vec<Value>| {
@@ -132,7 +135,7 @@ fn tile<E>(
         }
         Ok(node)
     };
-    if buildings.len() <= MOST[0] {
+    if buildings.len() == 1 || buildings.len() <= MOST[0] && width < WIDEST {
         let finest = buildings.iter().map(|it| it.1.lod()).max().unwrap_or(most).min(most);
         let mut below = node(&format!(".lod{}", finest as u8), buildings, finest, 0.0, Vec::new())?;
         for lod in [Lod::Roof, Lod::Block].into_iter().filter(|&lod| lod < finest) {
@@ -157,7 +160,9 @@ fn tile<E>(
 
     let mut children = Vec::new();
     for (number, quarter) in halves(buildings).into_iter().flat_map(halves).enumerate() {
-        children.push(tile(&format!("{name}{number}"), quarter, most, content)?);
+        if !quarter.is_empty() {
+            children.push(tile(&format!("{name}{number}"), quarter, most, content)?);
+        }
     }
     let errors = children.iter().filter_map(|child| child["geometricError"].as_f64());
     own["geometricError"] =

@@ -81,6 +81,11 @@ fn faulty_batches_are_refused() {
             "${name}.txt",
             "leads out of the output folder",
         ),
+        (
+            "input = 'in.txt'\ntimes = 1\nname = ['.']",
+            "${name}/../a.txt",
+            "leads out of the output folder",
+        ),
         ("input = { glob = '*.tif' }\ntimes = 1", "x", "`batch.input` has no items"),
         ("input = { blob = '*.tif' }", "x", "did you mean `glob`?"),
         ("rows = { csv = 'short.csv' }", "x", "short.csv:3: the row has no `times`"),

@@ -70,6 +70,7 @@ fn the_least_recently_used_entries_go_at_the_cap() {
     let run = |times: u32| {
         // File dates are coarser than the clock.
         std::thread::sleep(std::time::Duration::from_millis(30));
+        bench.write("out.txt", "");
         ran(&bench.run(RECIPE, &[&format!("echo.times={times}")])).contains(&"echo")
     };
     assert_eq!([1000, 1001, 1000, 1002].map(run), [true, true, false, true]);

@@ -111,8 +111,7 @@ fn a_recipe_reads_the_same_however_it_was_saved() {
         assert_eq!(bench.read("out.txt"), "abé");
     }
     let latin: Vec<u8> = recipe.chars().map(|letter| letter as u8).collect();
-    assert_mentions(
-        &Bench::new().problems(latin, &[]),
-        &["recipe.toml:9: this is not UTF-8", "save the file as UTF-8"],
-    );
+    let bench = Bench::new();
+    bench.run(latin, &[]);
+    assert_eq!(bench.read("out.txt"), "abé");
 }

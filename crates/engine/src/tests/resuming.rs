@@ -38,7 +38,7 @@ fn finished_items_stay_finished_when_the_cache_has_dropped_their_stages() {
     bench.write("out/in-2.txt", "abaX");
     std::fs::File::open(bench.path("out/in-2.txt")).unwrap().set_modified(date).unwrap();
     std::fs::remove_file(bench.path("copies/other.txt-3")).unwrap();
-    assert_eq!(ran(&bench.run(BATCH, &[])), ["source", "echo", "save", "always", "copy"]);
+    assert_eq!(ran(&bench.run(BATCH, &[])), ["source", "echo", "save", "copy"]);
     assert_eq!(bench.read("out/in-2.txt"), "abab");
 
     bench.write("other.txt", "d");
@@ -166,4 +166,20 @@ fn only_what_a_dead_run_left_half_written_is_swept_away() {
     let left =
         [own, fresh, ".partial-mine", &dead, &folder, old].map(|name| bench.path(name).exists());
     assert_eq!(left, [true, true, true, false, false, false]);
+}
+
+#[test]
+fn nothing_is_kept_of_a_stage_whose_input_changes_or_that_fails_after_a_write() {
+    let bench = Bench::new();
+    bench.run(RECIPE, &[]);
+    for (text, cause) in
+        [("restless", "in.txt was changed during the run"), ("late", "a second file")]
+    {
+        bench.write("in.txt", text);
+        let (size, report) = (bench.cache().size(), bench.run(RECIPE, &[]));
+        assert_mentions(report.items[0].error.as_ref().unwrap(), &[cause]);
+        assert!(
+            bench.read("out.txt") == "abab" && (text == "late" || bench.cache().size() == size)
+        );
+    }
 }

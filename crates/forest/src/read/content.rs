@@ -5,11 +5,12 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
-use terrane_geo::decode_text;
+use terrane_engine::decode_text;
 
 use crate::Error;
 
 pub const MAX_BYTES: u64 = 2 << 30;
+const MAX_LINES: usize = 30_000_000;
 const HEAD_BYTES: u64 = 64 << 10;
 
 fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
@@ -33,9 +34,12 @@ pub fn head(path: &Path) -> Result<Vec<u8>, Error> {
 
 /// All of it, unpacked if it is gzipped.
 pub fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    let lines = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == b'\n').count();
     Some(read(path, MAX_BYTES + 1)?)
-        .filter(|bytes| bytes.len() as u64 <= MAX_BYTES)
-        .ok_or_else(|| Error::input("it holds over 2 GiB", "split it into several files"))
+        .filter(|bytes| bytes.len() as u64 <= MAX_BYTES && lines(bytes) <= MAX_LINES)
+        .ok_or_else(|| {
+            Error::input("it holds over 2 GiB, or 30 million lines", "split it into several files")
+        })
 }
 
 /// As [`decode_text`], without a copy if it is plain already.

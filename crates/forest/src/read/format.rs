@@ -28,7 +28,7 @@ impl Format {
         if head.starts_with(b"ply") {
             return ply::has_edges(head).then_some(Self::Ply);
         }
-        let text = terrane_geo::decode_text(head);
+        let text = terrane_engine::decode_text(head);
         type Test = fn(&str) -> bool;
         let tests: [(Self, Test); 7] = [
             (Self::Terrane, json::recognise),
@@ -86,7 +86,7 @@ pub fn unknown() -> Error {
 
 /// Why a file has no format.
 pub fn refusal(head: &[u8], path: &Path) -> Error {
-    let text = terrane_geo::decode_text(head);
+    let text = terrane_engine::decode_text(head);
     if text.trim().is_empty() {
         Error::input("it is empty", "check that the file was written in full")
     } else if head.starts_with(b"ply") || head.starts_with(b"LASF") {

@@ -25,7 +25,15 @@ fn number(element: &DefaultElement, name: &str) -> Option<f64> {
 }
 
 pub fn parse(mut bytes: &[u8]) -> Result<Parsed, Error> {
-    let ply = Parser::<DefaultElement>::new().read_ply(&mut bytes).map_err(|error| {
+    let parser = Parser::<DefaultElement>::new();
+    let header = parser.read_header(&mut ply_rs_bw::parser::Reader::new(bytes));
+    if header.is_ok_and(|it| it.elements.values().any(|element| element.count > bytes.len())) {
+        return Err(Error::input(
+            "its header promises more than it holds",
+            "check that it is complete",
+        ));
+    }
+    let ply = parser.read_ply(&mut bytes).map_err(|error| {
         Error::input(format!("cannot read the PLY file: {error}"), "check that it is complete")
     })?;
     let elements = |name: &str| ply.payload.get(name).into_iter().flatten();

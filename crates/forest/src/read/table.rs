@@ -127,7 +127,17 @@ impl<'a> Table<'a> {
         let is_blank =
             |line: &str| line.chars().all(|c| c == delimiter || c == '"' || c.is_whitespace());
         let is_row = |&(number, line): &Line| {
-            number > start && line.trim_start_matches('\u{feff}') != title && !is_blank(line)
+            let first = line
+                .trim_start_matches(['"', ' '])
+                .split([delimiter, '"'])
+                .next()
+                .unwrap_or_default();
+            let is_sum =
+                ["total", "totals", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word));
+            !is_sum
+                && number > start
+                && line.trim_start_matches('\u{feff}') != title
+                && !is_blank(line)
         };
         let lines: Vec<_> = content::lines(text).filter(is_row).collect();
         // R's `write.table` numbers the rows, and gives that column no name.

@@ -227,6 +227,18 @@ impl Source for Las {
         {
             (point.class, point.is_passed) = (class, own > 0 && own < all);
         }
+        // Formats 0 to 5 have the flag among the bits of the class, but not in LAS 1.0.
+        let header = self.reader.header();
+        let flag = match (header.point_format().is_extended, header.version().minor) {
+            (true, _) => 0x04,
+            (_, 0) => 0,
+            _ => 0x80,
+        };
+        for (point, record) in
+            points.iter_mut().zip(batch.raw_bytes().chunks_exact(batch.record_len()))
+        {
+            point.is_withheld = record[15] & flag != 0;
+        }
         let las::Bounds { min, max } = self.reader.header().bounds();
         let spans = [[min.x, max.x], [min.y, max.y], [min.z, max.z]];
         let is_stray = |point: &&Point| {
@@ -261,7 +273,7 @@ pub fn laz(cloud: &Cloud, crs: Option<&str>) -> Result<Vec<u8>, Error> {
             user_id: "LASF_Projection".into(),
             record_id: WKT,
             description: String::new(),
-            data: wkt.into(),
+            data: (wkt + "\0").into(),
         }));
         let mut writer = las::Writer::new(Cursor::new(Vec::new()), builder.into_header()?)?;
         for (index, &[x, y, z]) in cloud.points.iter().enumerate() {
@@ -280,11 +292,16 @@ pub fn laz(cloud: &Cloud, crs: Option<&str>) -> Result<Vec<u8>, Error> {
                 classification: las::point::Classification::new(
                     cloud.classes.get(index).copied().unwrap_or(0),
                 )?,
+                return_number: 1,
+                number_of_returns: 1,
                 gps_time: Some(0.0),
                 ..Default::default()
             })?;
         }
-        Ok::<_, las::Error>(writer.into_inner()?.into_inner())
+        let mut bytes = writer.into_inner()?.into_inner();
+        // The counts of LAS 1.2 must be zero in these formats.
+        bytes[107..131].fill(0);
+        Ok::<_, las::Error>(bytes)
     };
     write().map_err(|error| {
         Error::new("LAZ".as_ref(), error, "keep the points within 2,000 km of each other")

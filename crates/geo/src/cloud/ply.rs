@@ -56,6 +56,9 @@ impl Ply {
         let (parser, mut reader) = (Parser::<Point>::new(), Reader::new(BufReader::new(file)));
         let header = parser.read_header(&mut reader).map_err(damaged)?;
         for element in header.elements.values() {
+            if element.properties.is_empty() {
+                continue;
+            }
             if element.name != "vertex" {
                 parser.read_payload_for_element(&mut reader, element, &header).map_err(damaged)?;
             } else if ["x", "y", "z"].iter().all(|axis| element.properties.contains_key(*axis)) {

@@ -274,3 +274,23 @@ fn a_spool_gives_the_same_from_memory_and_from_its_file_less_noise_and_twins() {
     assert_eq!([-10.25, -9.25, -8.25, -7.25, -6.25].map(kind), kinds);
     assert!((40..=100).contains(&fetch(0, 1, 100).len()));
 }
+
+#[test]
+fn withheld_points_are_counted_but_not_used() {
+    for (minor, format, flag) in [(2, 1, 0x80), (4, 6, 0x04)] {
+        let mut bytes = las_file(minor, format, false, &[], &POINTS, 0.125);
+        let start = u32::from_le_bytes(bytes[96..100].try_into().unwrap()) as usize;
+        bytes[start + 15] |= flag;
+        assert_eq!(read(&bytes).unwrap().points, POINTS[1..]);
+        assert_eq!(with_file(&bytes, cloud_info).unwrap().points, 3);
+    }
+}
+
+#[test]
+fn a_written_file_is_las_1_4_and_a_compound_crs_keeps_its_level_code() {
+    let bytes = laz(&Cloud::new(POINTS.into()), Some("EPSG:2263+6360")).unwrap();
+    assert_eq!((&bytes[107..131], bytes[247], bytes[255]), (&[0; 24][..], 3, 3));
+    let place = read(&bytes).unwrap().georeference;
+    assert_eq!(place.own_crs(), Some("EPSG:2263"));
+    assert!((place.height_unit_m() - 1200.0 / 3937.0).abs() < 1e-9);
+}

@@ -12,9 +12,9 @@ const TITLE_LINES: usize = 50;
 const MAX_LINE: u64 = 1 << 16;
 const MARKS: [Option<char>; 5] = [Some(';'), Some('\t'), Some('|'), Some(','), None];
 const AXES: [&[&str]; 3] = [
-    &["x", "easting", "east", "e", "lon", "long", "longitude"],
-    &["y", "northing", "north", "n", "lat", "latitude"],
-    &["z", "elevation", "elev", "height", "h", "alt", "altitude", "rl"],
+    &["x", "easting", "east", "e", "lon", "long", "longitude", "rechtswert"],
+    &["y", "northing", "north", "n", "lat", "latitude", "hochwert"],
+    &["z", "elevation", "elev", "height", "h", "alt", "altitude", "rl", "höhe", "hoehe"],
 ];
 const CHANNELS: [&[&str]; 3] = [&["r", "red", "rf"], &["g", "green", "gf"], &["b", "blue", "bf"]];
 
@@ -38,6 +38,8 @@ struct Layout {
     intensity: Option<usize>,
     colour: Option<[usize; 3]>,
     header: String,
+    /// How many columns the header names, if it names the axes.
+    named: Option<usize>,
     /// The metres in a unit, if the header says.
     unit: Option<f64>,
     in_degrees: bool,
@@ -48,7 +50,11 @@ fn number(cell: &str) -> Option<f64> {
 }
 
 fn split(line: &str, delimiter: Option<char>) -> impl Iterator<Item = &str> {
-    let cells = line.split(move |c: char| delimiter.map_or(c.is_whitespace(), |mark| c == mark));
+    let mut is_quoted = false;
+    let cells = line.split(move |c: char| {
+        is_quoted ^= c == '"';
+        !is_quoted && delimiter.map_or(c.is_whitespace(), |mark| c == mark)
+    });
     cells
         .filter(move |cell| delimiter.is_some() || !cell.is_empty())
         .map(|cell| cell.trim().trim_matches('"'))
@@ -77,6 +83,8 @@ fn names(line: &str, delimiter: Option<char>) -> Vec<String> {
             .trim()
             .to_lowercase()
             .replace("scalar_", "")
+            .trim_end_matches("_m")
+            .to_owned()
     };
     let names = split(line.trim_start_matches(['#', '/', ' ']), delimiter).map(name);
     names.filter(|name| delimiter.is_some() || !name.is_empty()).collect()
@@ -120,7 +128,7 @@ impl Layout {
             });
             let (unit, in_degrees) =
                 (unit.map(|(_, unit)| unit.metres()), names[position[0]].starts_with("lon"));
-            let layout = Self { unit, in_degrees, ..layout };
+            let layout = Self { unit, in_degrees, named: Some(names.len()), ..layout };
             return Self {
                 position,
                 intensity: find(&["intensity", "i", "reflectance"]),
@@ -177,6 +185,7 @@ impl<R: Read> Text<R> {
             // Whatever follows a header is a point, so that a spoilt first one is not a title.
             let is_row = !text.line.is_empty()
                 && !text.line.starts_with("//")
+                && !text.line.starts_with("# ")
                 && text.line.parse::<u64>().is_err();
             mark = mark.or_else(|| delimiter(&text.line)).or_else(|| {
                 header_delimiter(&before)
@@ -186,7 +195,10 @@ impl<R: Read> Text<R> {
                 rows.push((text.number, text.line.clone()));
             } else if let Ok(count) = text.line.parse::<u64>() {
                 text.counts[0] = count;
-            } else if !text.line.is_empty() {
+            } else if !text.line.is_empty()
+                && (header_delimiter(&before).is_none() || header_delimiter(&text.line).is_some())
+            {
+                // A row of units, or a remark, may follow the header.
                 before = text.line.clone();
             }
         }
@@ -243,7 +255,7 @@ impl<R: Read> Text<R> {
             return Ok(None);
         }
         if let Some(count) = line.parse::<u64>().ok().filter(|_| self.counts[0] > 0) {
-            self.counts[0] += count;
+            self.counts[0] = self.counts[0].saturating_add(count);
             return Ok(None);
         }
         let fault = |cause: String| {
@@ -257,6 +269,15 @@ impl<R: Read> Text<R> {
                 cells.len(),
                 layout.width
             )));
+        }
+        if let Some(named) =
+            layout.named.filter(|&named| filled > named && layout.delimiter == Some(','))
+        {
+            let cause = format!("line {}: {filled} values, under {named} names", self.number);
+            return Err((
+                cause,
+                "name each column; with decimal commas, put semicolons between cells",
+            ));
         }
         let value = |column: usize| cells.get(column).copied().and_then(number);
         let mut point = Point::default();
@@ -281,8 +302,13 @@ impl Source for Text {
     fn stated(&self) -> Stated {
         let Layout { unit, in_degrees, .. } = self.layout;
         let crs = in_degrees.then(|| crate::grid::crs("EPSG:4326").ok()).flatten();
-        let doubt =
-            in_degrees.then(|| "its degrees are taken as WGS 84, unless `crs` is set".into());
+        let Layout { ref header, named, delimiter, width, position: [x, ..], .. } = self.layout;
+        let is_unknown = named.is_none() && width > 3 && names(header, delimiter).len() == width;
+        let doubt = is_unknown.then(|| {
+            format!("its header names no x, y and z, so they are taken from column {} on", x + 1)
+        });
+        let doubt = doubt
+            .or(in_degrees.then(|| "its degrees are taken as WGS 84, unless `crs` is set".into()));
         Stated { crs, unit, height_unit: unit, doubt }
     }
 

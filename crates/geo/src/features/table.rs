@@ -5,8 +5,9 @@ use std::path::Path;
 
 use gdal::Dataset;
 use tempfile::TempDir;
+use terrane_engine::decode_text;
 
-use crate::{Error, decode_text, source};
+use crate::{Error, source};
 
 /// The names of the columns that hold coordinates.
 const COLUMNS: [&[&str]; 2] =
@@ -24,6 +25,10 @@ pub fn open(path: &Path) -> Result<(Dataset, Option<TempDir>), Error> {
     let Some(table) = bytes.and_then(|bytes| tidy(&bytes.ok()?)) else {
         return Ok((open(path)?, None));
     };
+    let table = table.map_err(|line| {
+        let remedy = "name each column; with decimal commas, put semicolons between cells";
+        Error::new(path, format_args!("line {line} has more cells than the header"), remedy)
+    })?;
     let copy = || {
         let folder = TempDir::new()?;
         let copy = folder.path().join(path.file_name().unwrap_or_default()).with_extension("csv");
@@ -40,13 +45,18 @@ pub fn open(path: &Path) -> Result<(Dataset, Option<TempDir>), Error> {
 }
 
 /// `None` if it has no columns of coordinates. A cell in them that is no number is left empty.
-fn tidy(bytes: &[u8]) -> Option<Vec<u8>> {
+/// A row that is too long gives its line.
+fn tidy(bytes: &[u8]) -> Option<Result<Vec<u8>, u64>> {
     let text = decode_text(bytes).replace('\0', "");
     b",;\t|".iter().find_map(|&delimiter| {
         let mut reader = csv::ReaderBuilder::new();
         reader.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
         let mut rows = reader.from_reader(text.as_bytes()).into_records().flatten();
         let (header, columns) = rows.by_ref().take(TITLES).find_map(|row| {
+            let bare =
+                |cell| ["(m)", "[m]", "(°)"].iter().find_map(|unit| str::strip_suffix(cell, unit));
+            let row: csv::StringRecord =
+                row.iter().map(|cell| bare(cell).unwrap_or(cell).trim_end()).collect();
             let [x, y] = COLUMNS
                 .map(|names| row.iter().position(|cell| names.contains(&&*cell.to_lowercase())));
             Some((row, [x?, y?]))
@@ -54,6 +64,9 @@ fn tidy(bytes: &[u8]) -> Option<Vec<u8>> {
         let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
         writer.write_record(&header).ok()?;
         for row in rows {
+            if row.iter().skip(header.len()).any(|cell| !cell.is_empty()) {
+                return Some(Err(row.position().map_or(0, csv::Position::line)));
+            }
             let is_sum = ["total", "totals", "sum"].contains(&&*row[0].to_lowercase());
             let cell = |(column, cell): (usize, &str)| match columns.contains(&column) {
                 true => number(cell).filter(|_| !is_sum).map_or(String::new(), |it| it.to_string()),
@@ -61,7 +74,7 @@ fn tidy(bytes: &[u8]) -> Option<Vec<u8>> {
             };
             writer.write_record(row.iter().enumerate().map(cell)).ok()?;
         }
-        writer.into_inner().ok()
+        writer.into_inner().ok().map(Ok)
     })
 }
 

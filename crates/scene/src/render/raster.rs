@@ -71,6 +71,7 @@ impl Frame {
     }
 
     /// `None` outside the frame, and where nothing was drawn.
+    #[inline]
     pub fn get(&self, x: usize, y: usize) -> Option<Fragment> {
         let inside = x < self.size[0] && y < self.size[1];
         let word = inside.then(|| self.samples[y * self.size[0] + x].load(Relaxed))?;
@@ -80,6 +81,14 @@ impl Frame {
             colour: (light & TEXTURED != 0).then_some([r, g, b]),
             facing: f32::from(light & !TEXTURED) / 127.0,
         })
+    }
+
+    /// 0 outside the frame, and where nothing was drawn.
+    #[inline]
+    pub fn nearness(&self, x: usize, y: usize) -> f32 {
+        let inside = x < self.size[0] && y < self.size[1];
+        let word = if inside { self.samples[y * self.size[0] + x].load(Relaxed) } else { 0 };
+        f32::from_bits((word >> 32) as u32)
     }
 
     /// The samples of a pixel that has `side` of them on a side.

@@ -119,7 +119,7 @@ fn change(
     edit: impl FnOnce(&mut Sketch, &[usize]) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     let (number, path) = address(node)?;
-    let changed = Document::change(file, |document| {
+    let changed = Document::change(file, true, |document| {
         let mut sketch = document.sketch(number)?;
         let before = (sketch.openings(), sketch.description().bits());
         edit(&mut sketch, &path)?;
@@ -127,6 +127,9 @@ fn change(
         Ok::<_, Failure>((before, sketch))
     });
     let ((openings, bits), sketch) = changed.map_err(Failure::work)??;
+    if sketch.lost() > 0 {
+        session.say(&format!("warning: {}", super::edit::loss(&sketch)));
+    }
     session.say(&format!(
         "facade {number}: {} openings and {:.1} bits, from {openings} and {bits:.1}",
         sketch.openings(),
@@ -253,7 +256,8 @@ impl Derivation {
                 draft.finish(session)
             }
             Self::Forget { file, facade } => {
-                Ok(Document::change(file, |it| it.forget(*facade)).map_err(Failure::work)??)
+                Ok(Document::change(file, true, |it| it.forget(*facade))
+                    .map_err(Failure::work)??)
             }
         }
     }

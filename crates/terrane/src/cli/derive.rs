@@ -64,6 +64,7 @@ impl Derive {
         }
         self.looks.apply(&mut draft);
         draft.set_beside("describe.file", "facade.json")?;
+        draft.set_beside("describe.tree", "facade.txt")?;
         self.preview.apply(&mut draft)?;
         draft.finish(session)
     }

@@ -42,6 +42,13 @@ struct Server {
     nonce: String,
 }
 
+pub fn loss(sketch: &terrane::city::modeller::Sketch) -> String {
+    format!(
+        "openings that overlap or interlock have no place in a derivation, and are left out ({})",
+        sketch.lost()
+    )
+}
+
 fn secret() -> Result<String, Problem> {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|error| {

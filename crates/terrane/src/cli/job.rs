@@ -160,7 +160,15 @@ impl Draft<'_> {
 
     /// Sets a file to the output's name with another ending.
     pub fn set_beside(&mut self, key: &str, ending: &str) -> Result<(), Problem> {
-        let file = self.job.output.as_ref().map(|file| text(&file.with_extension(ending)));
+        // One city has one facade file, whichever formats it is written in.
+        let is_format = |inner: &std::ffi::OsStr| {
+            ["city", "tileset"].iter().any(|it| inner.eq_ignore_ascii_case(it))
+        };
+        let beside = |file: &PathBuf| match file.with_extension("") {
+            stem if stem.extension().is_some_and(is_format) => text(&stem.with_extension(ending)),
+            _ => text(&file.with_extension(ending)),
+        };
+        let file = self.job.output.as_ref().map(beside);
         self.set(key, file.transpose()?);
         Ok(())
     }

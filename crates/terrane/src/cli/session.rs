@@ -35,10 +35,16 @@ pub struct Session {
     #[arg(long, global = true)]
     no_cache: bool,
     /// The cache's folder [default: terrane in the user's cache folder]
-    #[arg(long, global = true, value_name = "DIR", env = "TERRANE_CACHE_DIR")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "DIR",
+        env = "TERRANE_CACHE_DIR",
+        hide_env_values = true
+    )]
     cache_dir: Option<PathBuf>,
     /// The most that the cache may hold, such as 500M or 20G
-    #[arg(long, global = true, value_name = "SIZE", env = "TERRANE_CACHE_SIZE", default_value = "2G", value_parser = bytes)]
+    #[arg(long, global = true, value_name = "SIZE", env = "TERRANE_CACHE_SIZE", hide_env_values = true, default_value = "2G", value_parser = bytes)]
     pub cache_size: u64,
     /// Print no progress and no warnings
     #[arg(long, short, global = true)]

@@ -80,7 +80,7 @@ impl Editor {
 
     /// Returns the new stamps. Other facades stay as the file has them now.
     fn save(&self, changes: &[Change]) -> Result<Value, Problem> {
-        Document::change(&self.path, |document| {
+        Document::change(&self.path, false, |document| {
             let put = |Change { facade, stamp, text }: &Change| {
                 let mut sketch = document.sketch(*facade)?;
                 if sketch.stamp() != *stamp {
@@ -106,8 +106,9 @@ impl Editor {
             Call::List => self.list(),
             Call::Open(number) => {
                 let sketch = document.sketch(number)?;
+                let remark = (sketch.lost() > 0).then(|| super::loss(&sketch));
                 Ok(
-                    json!({ "backdrop": sketch.backdrop(), "stamp": sketch.stamp(), "view": sketch.view(&[]) }),
+                    json!({ "backdrop": sketch.backdrop(), "stamp": sketch.stamp(), "view": sketch.view(&[]), "remark": remark }),
                 )
             }
             Call::Edit { facade, text, selected, action } => {

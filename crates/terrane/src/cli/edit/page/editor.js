@@ -120,6 +120,7 @@ function showPicture() {
 async function openFacade(number) {
   const fresh = async () => {
     const opened = await call({ open: number });
+    say(opened.remark ?? "");
     return { ...opened, number, saved: opened.view, undo: [], redo: [] };
   };
   sheet = sheets.get(number) ?? (await fresh());
