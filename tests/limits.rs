@@ -39,6 +39,8 @@ fn headers_that_promise_more_than_the_file_holds_are_refused() {
     info(desk.patched("keys.las", &[(107, most)]));
     info(desk.patched("keys.las", &[(100, most)]));
     info(desk.patched("wkt.laz", &[(247, most)]));
+    // The size of a layer of its first chunk.
+    info(desk.patched("wkt.laz", &[(622, most)]));
     info(desk.patched("qsm.mat", &[(132, most)]));
     for (name, old, fresh) in [
         ("points.ply", "vertex 3", "vertex 4000000000"),

@@ -50,7 +50,7 @@ fn every_device_and_thread_count_gives_the_same_bytes() {
         assert!(paint(options) == expected, "{options}");
     }
     assert!(paint("--device cpu --seed 1") != expected);
-    assert!(!desk.path("cache").read_dir().is_ok_and(|mut entries| entries.next().is_some()));
+    assert_eq!(desk.tree("cache").len(), 1, "it has only the receipt of the mountains");
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn a_new_style_keeps_the_view_and_a_new_dem_does_not() {
     let fresh = desk.bytes("out.png");
     assert_eq!(ran("style.toml"), "style paint save");
     assert!(desk.bytes("out.png") == fresh, "a cached view paints the same");
-    assert_eq!(ran("style.toml"), "save");
+    assert_eq!(ran("style.toml"), "");
     image::imageops::rotate90(&desk.picture("painting.png"))
         .save(desk.path("painting.png"))
         .unwrap();

@@ -149,6 +149,16 @@ pub fn main() -> ExitCode {
     let _ = miette::set_hook(Box::new(|_| {
         Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())
     }));
+    // The LAZ decoder panics on some damage. That is caught, and told as an error of the file.
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic
+            .location()
+            .is_some_and(|it| ["/laz-0", "/las-0"].iter().any(|name| it.file().contains(name)))
+        {
+            usual(panic);
+        }
+    }));
     let Cli { command, session } = Cli::parse();
     signals::catch();
     let result = session.start_threads().and_then(|()| match command {

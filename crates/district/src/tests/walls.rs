@@ -104,11 +104,9 @@ fn a_photograph_is_stretched_to_the_wall_that_it_names() {
         Sources { footprints: Some(&given), photos, ..Sources::default() }
     };
     let all = district(&points, &sources("house"), &Options::default());
-    let [(_, false, DVec3::Y, [low, high])] =
-        openings(all.buildings[0].model.as_ref().unwrap())[..]
-    else {
-        panic!()
-    };
+    let found = openings(all.buildings[0].model.as_ref().unwrap());
+    let [(_, false, normal, [low, high])] = found[..] else { panic!("{found:?}") };
+    assert!(normal.abs_diff_eq(DVec3::Y, 1e-9), "{normal}");
     for (found, wanted) in [(low.x, 4.0), (high.x, 2.0), (low.z, 2.0), (high.z, 6.0)] {
         assert_near(found, wanted, 0.06);
     }

@@ -68,6 +68,7 @@ fn a_failed_item_leaves_the_others_and_says_why() {
 fn faulty_batches_are_refused() {
     let bench = Bench::new();
     bench.write("short.csv", "input,times\nin.txt,1\nin.txt\n");
+    bench.write("sound.csv", "input,times\nin.txt,1\n");
     bench.write("long.csv", "input,times\nin.txt,1,5\n");
     let cases = [
         ("input = 'in.txt'\ntimes = [1, 2]", "same.txt", "same.txt would be written twice"),
@@ -90,7 +91,8 @@ fn faulty_batches_are_refused() {
         ("input = { blob = '*.tif' }", "x", "did you mean `glob`?"),
         ("rows = { csv = 'short.csv' }", "x", "short.csv:3: the row has no `times`"),
         ("rows = { csv = 'long.csv' }", "x", "long.csv:2: `5` is under no column name"),
-        ("times = 1\nTIMES = 2", "x", "sets `times` twice"),
+        ("times = 1\nTIMES = 2", "x", "`TIMES` is given twice"),
+        ("times = 1\nrows = { csv = 'sound.csv' }", "x", "sets `times` twice"),
     ];
     for (entries, output, expected) in cases {
         assert_mentions(&bench.problems(batch(entries, output), &[]), &[expected]);

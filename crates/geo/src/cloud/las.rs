@@ -72,14 +72,40 @@ fn records(
     Ok(records)
 }
 
-/// Whether the table of chunks is where it should be, and of a likely length.
-fn check_chunks(file: &mut BufReader<File>, start: u64, size: u64, count: u64) -> io::Result<bool> {
+/// The layers that an item of a LAZ 1.4 point is packed in, from its type and its size.
+fn layers([kind, _, low, high, ..]: [u8; 6]) -> u64 {
+    match kind {
+        10 => 9,
+        11 | 13 => 1,
+        12 => 2,
+        _ => u16::from_le_bytes([low, high]).into(),
+    }
+}
+
+/// Whether the table of chunks is where it should be and of a likely length, and whether each
+/// chunk's `layers` end before it. They follow a point of `length` bytes, a count, and their sizes.
+fn check_chunks(
+    file: &mut BufReader<File>,
+    [start, size]: [u64; 2],
+    count: u64,
+    [length, layers]: [u64; 2],
+) -> io::Result<bool> {
     let mut table = u64::from_le_bytes(read_at(file, start)?);
     if table == u64::MAX {
         table = u64::from_le_bytes(read_at(file, size - 8)?);
     }
-    Ok((start + 8..size - 7).contains(&table)
-        && u64::from(u32::from_le_bytes(read_at(file, table + 4)?)) <= count.min(size) + 1)
+    if !(start + 8..size - 7).contains(&table) {
+        return Ok(false);
+    }
+    let (mut at, head) = (start + 8, length + 4 + 4 * layers);
+    while layers > 0 && at + head <= table {
+        let mut sizes = vec![[0; 4]; layers as usize];
+        file.seek(SeekFrom::Start(at + length + 4))?;
+        file.read_exact(sizes.as_flattened_mut())?;
+        at += head + sizes.into_iter().map(|size| u64::from(u32::from_le_bytes(size))).sum::<u64>();
+    }
+    let chunks = u32::from_le_bytes(read_at(file, table + 4)?);
+    Ok(at <= table && u64::from(chunks) <= count.min(size) + 1)
 }
 
 fn stated(records: &[(u16, Vec<u8>)], prefers_wkt: bool) -> Stated {
@@ -144,10 +170,12 @@ impl Las {
                         "its header and its compressor disagree on a point's length",
                     ));
                 }
+                let layers = items.iter().copied().filter(|item| item[0] >= 10).map(layers).sum();
                 if count > 0
-                    && !check_chunks(&mut file, start, size, count).is_ok_and(|sound| sound)
+                    && !check_chunks(&mut file, [start, size], count, [length, layers])
+                        .is_ok_and(|sound| sound)
                 {
-                    return Err(damaged("the table of its chunks is missing"));
+                    return Err(damaged("its chunks or the table of them are missing"));
                 }
                 // Unpacking in parallel holds whole chunks in memory.
                 let chunk = laszip
