@@ -125,14 +125,23 @@ impl<'a> Studio<'a> {
         let frame = self.frame(&fine, true);
         let mut picture = Array2::default((camera.size[1], camera.size[0]));
         Zip::indexed(&mut picture).par_for_each(|(row, column), pixel| {
-            let samples = (0..SAMPLES * SAMPLES).map(|i| {
+            let (mut sum, mut plain) = (Vec3::ZERO, None::<(Fragment, Vec3)>);
+            for i in 0..SAMPLES * SAMPLES {
                 let [x, y] = [column * SAMPLES + i % SAMPLES, row * SAMPLES + i / SAMPLES];
-                frame.get(x, y).map_or(BACKDROP, |fragment| {
-                    let at = fine.unproject(x as f64 + 0.5, y as f64 + 0.5, fragment.nearness);
-                    self.shade(&fragment, at)
-                })
-            });
-            *pixel = mipmaps::encode(samples.sum::<Vec3>() / (SAMPLES * SAMPLES) as f32);
+                sum += match (frame.get(x, y), plain) {
+                    (None, _) => BACKDROP,
+                    (Some(fragment), Some((other, colour))) if fragment.is_like(&other) => colour,
+                    (Some(fragment), _) => {
+                        let at = fine.unproject(x as f64 + 0.5, y as f64 + 0.5, fragment.nearness);
+                        let sunlit = self.sunlit(at, fragment.facing);
+                        let colour = self.shade(&fragment, at, sunlit);
+                        // Away from a shadow's edge, one sample stands for its like in the pixel.
+                        plain = (sunlit == 0.0 || sunlit == 1.0).then_some((fragment, colour));
+                        colour
+                    }
+                };
+            }
+            *pixel = mipmaps::encode(sum / (SAMPLES * SAMPLES) as f32);
         });
         picture
     }
@@ -148,8 +157,7 @@ impl<'a> Studio<'a> {
         Frame::of(&draws, camera, &pass)
     }
 
-    fn shade(&self, fragment: &Fragment, at: DVec3) -> Vec3 {
-        let sunlit = if fragment.facing > 0.0 { self.sunlit(at, fragment.facing) } else { 0.0 };
+    fn shade(&self, fragment: &Fragment, at: DVec3, sunlit: f32) -> Vec3 {
         let light = SKYLIGHT + SUNLIGHT * fragment.facing * sunlit;
         match fragment.colour {
             Some(colour) => mipmaps::decode(colour) * light,
@@ -161,17 +169,19 @@ impl<'a> Studio<'a> {
 
     /// The share of the four nearest shadow texels that hide nothing at `at`.
     fn sunlit(&self, at: DVec3, facing: f32) -> f32 {
+        if facing == 0.0 {
+            return 0.0;
+        }
         // A step towards the sun keeps a surface out of its own shadow. It is longer where the
         // light only grazes.
         let step = f64::from(1.0 / facing).clamp(3.0, 20.0) * self.sun.pixel_metres();
         let spot = self.sun.project(at + self.sun.backward() * step);
         // From a texel before the first, so that cutting off the fraction rounds down.
-        let [x, y] = [spot.x, spot.y]
-            .map(|at| if at < -0.5 { u32::MAX } else { (at + 0.5) as u32 } as usize);
-        let texels = [[1, 1], [0, 1], [1, 0], [0, 0]]
-            .map(|[dx, dy]| [x.wrapping_sub(dx), y.wrapping_sub(dy)]);
-        let lit =
-            texels.map(|[x, y]| u8::from(self.shadows.nearness(x, y) <= (spot.z as f32).max(0.0)));
-        f32::from(lit.iter().sum::<u8>()) / 4.0
+        let texel = |at: f64| if at < -0.5 { u32::MAX } else { (at + 0.5) as u32 } as usize;
+        let (x, y, nearness) = (texel(spot.x), texel(spot.y), (spot.z as f32).max(0.0));
+        let lit = |dx, dy| {
+            u8::from(self.shadows.nearness(x.wrapping_sub(dx), y.wrapping_sub(dy)) <= nearness)
+        };
+        f32::from(lit(0, 0) + lit(1, 0) + lit(0, 1) + lit(1, 1)) / 4.0
     }
 }

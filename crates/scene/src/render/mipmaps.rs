@@ -60,6 +60,7 @@ impl Mipmaps {
     /// `None` where it is cut away. Alpha comes from the finest level, so that far leaves cover
     /// as much as near ones; so does their colour, which must not mix with what is cut away.
     /// A veil is drawn where its alpha passes `dither`.
+    #[inline]
     pub fn sample(&self, uv: Vec2, level: f32, dither: impl Fn() -> f32) -> Option<[u8; 3]> {
         if self.is_impostor {
             let cutoff = if self.is_veil { dither() } else { Material::IMPOSTOR_CUTOFF };
@@ -85,9 +86,26 @@ pub fn decode(colour: [u8; 3]) -> Vec3 {
 }
 
 pub fn encode(colour: Vec3) -> [u8; 3] {
-    colour.to_array().map(|value| {
-        let code =
-            if value < 0.003_130_8 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };
-        (code * 255.0).round() as u8
-    })
+    /// The darkest codes, which are the closest, lie five of these apart.
+    const STEPS: usize = 1 << 14;
+    static CODES: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        let code = |step: usize| match step as f32 / STEPS as f32 {
+            dark @ ..0.003_130_8 => dark * 12.92,
+            value => 1.055 * value.powf(1.0 / 2.4) - 0.055,
+        };
+        (0..=STEPS).map(|step| (code(step) * 255.0).round() as u8).collect()
+    });
+    let (steps, codes) = ((colour * STEPS as f32 + 0.5).as_uvec3(), &*CODES);
+    steps.to_array().map(|step| codes[(step as usize).min(STEPS)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_code_comes_back_and_the_rest_is_clipped() {
+        assert!((0..=255).all(|code| encode(decode([code; 3])) == [code; 3]));
+        assert_eq!(encode(Vec3::new(-1.0, 0.5, 7.0)), [0, 188, 255]);
+    }
 }

@@ -25,9 +25,22 @@ pub fn outlines(scene: &Scene, objects: &[&Object]) -> Vec<Vec<DVec3>> {
 
 /// The farthest of `points` in each of 26 directions.
 pub fn extremes(points: &[DVec3]) -> Vec<DVec3> {
-    let farthest = |code: i32| {
-        let direction = DVec3::from([1, 3, 9].map(|digit| f64::from(code / digit % 3 - 1)));
-        points.iter().copied().max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
-    };
-    (0..27).filter(|&code| code != 13).filter_map(farthest).collect()
+    let Some(&first) = points.first() else { return Vec::new() };
+    // The other thirteen are their opposites.
+    let directions: [_; 13] = std::array::from_fn(|code| {
+        DVec3::from([1, 3, 9].map(|digit| (code / digit % 3) as f64 - 1.0))
+    });
+    let mut ends = [[(f64::MIN, first); 2]; 13];
+    for &point in points {
+        for (direction, [ahead, behind]) in directions.iter().zip(&mut ends) {
+            let reach = point.dot(*direction);
+            if reach >= ahead.0 {
+                *ahead = (reach, point);
+            }
+            if -reach >= behind.0 {
+                *behind = (-reach, point);
+            }
+        }
+    }
+    ends.iter().map(|it| it[0].1).chain(ends.iter().rev().map(|it| it[1].1)).collect()
 }

@@ -1,10 +1,11 @@
 //! Triangles into samples. A sample is one atomic word with the nearness on top, and the largest
 //! word wins, so threads may draw in any order.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use glam::{DAffine3, Vec2, Vec3};
+use glam::{DAffine3, UVec2, Vec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::Camera;
@@ -38,12 +39,21 @@ pub struct Pass {
 }
 
 /// What a sample shows.
+#[derive(Clone, Copy)]
 pub struct Fragment {
     pub nearness: f32,
     /// `None` for the ground.
     pub colour: Option<[u8; 3]>,
     /// How squarely it faces the sun, from 0 to 1.
     pub facing: f32,
+}
+
+impl Fragment {
+    /// Whether the two look the same and are about as near.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.colour, self.facing) == (other.colour, other.facing)
+            && (self.nearness - other.nearness).abs() < 0.002 * self.nearness
+    }
 }
 
 pub struct Frame {
@@ -117,7 +127,7 @@ impl Frame {
             let [a, b, c] = corners.map(|corner| spots[corner]);
             let low = (a.min(b).min(c).truncate() + 0.5 - SEAM).max(Vec2::ZERO).as_uvec2();
             let high = (a.max(b).max(c).truncate() + 0.5).clamp(Vec2::ZERO, limit).as_uvec2();
-            let nearness = Vec3::new(a.z, b.z, c.z);
+            let nearness = Vec3A::new(a.z, b.z, c.z);
             let [a, b, c] = [a, b, c].map(Vec3::truncate);
             // Rows run downwards, so the front has a negative area.
             let area = (b - a).perp_dot(c - a);
@@ -130,22 +140,27 @@ impl Frame {
             let level = texture.map_or(0.0, |texture| {
                 texture.level((uv_area / area).abs(), pass.samples.pow(2) as f32)
             });
-            let facing = Vec3::from(corners.map(|i| geometry.normals[i].dot(sun))) * -area.signum();
+            let facing =
+                Vec3A::from(corners.map(|i| geometry.normals[i].dot(sun))) * -area.signum();
 
-            // How the corners' shares change from one column to the next.
-            let slopes = Vec3::new(b.y - c.y, c.y - a.y, a.y - b.y) / area;
-            let (rising, falling) = (slopes.cmpgt(Vec3::ZERO), slopes.cmplt(Vec3::ZERO));
+            // The corners' shares in the first sample, and their change by column and by row.
+            let at = low.as_vec2() + 0.5;
+            let start = [[b, c], [c, a], [a, b]].map(|[from, to]| (from - at).perp_dot(to - at));
+            let start = Vec3A::from(start) / area;
+            let across = Vec3A::new(b.y - c.y, c.y - a.y, a.y - b.y) / area;
+            let down = Vec3A::new(c.x - b.x, a.x - c.x, b.x - a.x) / area;
 
-            for y in low.y..high.y {
-                let at = Vec2::new(low.x as f32, y as f32) + 0.5;
-                let [a, b, c] = [a - at, b - at, c - at];
-                let start = Vec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
-                let zeros = -start / slopes;
-                let first = Vec3::select(rising, zeros, Vec3::ZERO).max_element() + 1.0 - SEAM;
-                let last = Vec3::select(falling, zeros, Vec3::MAX).min_element() + 1.0 + SEAM;
-                for step in first as u32..(last as u32).min(high.x - low.x) {
-                    let (x, shares) =
-                        (low.x + step, (start + slopes * step as f32).max(Vec3::ZERO));
+            // In a wood most samples lie under nearer ones. Where there are slices, any may show.
+            let nearest =
+                if pass.cuts.is_empty() { nearness.max_element() * (1.0 + 1e-6) } else { f32::MAX };
+            let nearest = u64::from(nearest.to_bits()) << 32;
+
+            spans([a, b, c], area, [low, high], |y, columns| {
+                let start = start + down * (y - low.y) as f32;
+                let drawn = &self.samples[y as usize * self.size[0]..]
+                    [columns.start as usize..columns.end as usize];
+                for (x, _) in columns.zip(drawn).filter(|(_, word)| word.load(Relaxed) < nearest) {
+                    let shares = (start + across * (x - low.x) as f32).max(Vec3A::ZERO);
                     let shares = shares * nearness / shares.element_sum();
                     let near = shares.element_sum();
                     let row =
@@ -177,7 +192,47 @@ impl Frame {
                         Relaxed,
                     );
                 }
-            }
+            });
+        }
+    }
+}
+
+/// Visits each row's columns within a triangle, from `low` to before `high`. Most rows of a twig
+/// hold no sample, so four are cut at once. Triangles that share an edge cut it at the same places.
+#[inline(always)]
+fn spans(
+    [a, b, c]: [Vec2; 3],
+    area: f32,
+    [low, high]: [UVec2; 2],
+    mut visit: impl FnMut(u32, Range<u32>),
+) {
+    let (from_x, from_y) = (Vec3A::new(a.x, b.x, c.x), Vec3A::new(a.y, b.y, c.y));
+    let (to_x, to_y) = (Vec3A::new(b.x, c.x, a.x), Vec3A::new(b.y, c.y, a.y));
+    let (falls, turn) = (from_y.cmplt(to_y), (to_y - from_y) * area.signum());
+    // Each edge from its upper end. A level one bounds no row.
+    let (top_x, top_y) = (Vec3A::select(falls, from_x, to_x), from_y.min(to_y));
+    let slants = (to_x - from_x) / (to_y - from_y);
+    let side = |is_on, limit: u32| {
+        (
+            Vec3A::select(is_on, top_x + 0.5, Vec3A::splat(limit as f32)),
+            Vec3A::select(is_on, slants, Vec3A::ZERO),
+        )
+    };
+    let (left, right) =
+        (side(turn.cmplt(Vec3A::ZERO), low.x), side(turn.cmpgt(Vec3A::ZERO), high.x));
+    let (least, most) = (Vec4::splat(low.x as f32), Vec4::splat(high.x as f32));
+    for y in (low.y..high.y).step_by(4) {
+        let rows = Vec4::new(0.5, 1.5, 2.5, 3.5) + y as f32;
+        let cut =
+            |(x, slant): (Vec3A, Vec3A), edge: usize| x[edge] + slant[edge] * (rows - top_y[edge]);
+        let first = (cut(left, 0).max(cut(left, 1)).max(cut(left, 2)) - SEAM).max(least).trunc();
+        let end = (cut(right, 0).min(cut(right, 1)).min(cut(right, 2)) + SEAM).min(most);
+        let mut filled =
+            ((first + 1.0).cmple(end) & rows.cmplt(Vec4::splat(high.y as f32))).bitmask();
+        while filled != 0 {
+            let row = filled.trailing_zeros() as usize % 4;
+            filled &= filled - 1;
+            visit(y + row as u32, first[row] as u32..end[row] as u32);
         }
     }
 }
