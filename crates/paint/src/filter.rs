@@ -1,9 +1,10 @@
 //! Smoothing, resampling and statistics of single-channel images.
 
 use ndarray::parallel::prelude::*;
-use ndarray::{Array2, ArrayView2, Axis, Zip};
+use ndarray::{Array2, Axis};
+use rayon::slice::ParallelSliceMut;
 
-use crate::rows::{by_rows, row};
+use crate::rows::{by_rows, row, vectorised};
 
 /// Builds an image by calling `pixel(x, y)` in parallel.
 pub fn generate<T: Send + Sync + Clone + Default>(
@@ -24,60 +25,72 @@ pub fn blur(image: &Array2<f32>, sigma: f32) -> Array2<f32> {
     let radius = ((12.0 * variance + 1.0).sqrt() / 2.0 - 0.5).floor();
     let end = (2.0 * radius + 1.0) * (variance - radius * (radius + 1.0) / 3.0)
         / (2.0 * ((radius + 1.0).powi(2) - variance));
-    let twice = |image: ArrayView2<f32>| {
-        box_down(box_down(image, radius as isize, end).view(), radius as isize, end)
+    let twice = |image: &Array2<f32>| {
+        box_down(&box_down(image, radius as isize, end), radius as isize, end)
     };
-    transposed(&twice(transposed(&twice(image.view())).view()))
+    transposed(&twice(&transposed(&twice(image))))
 }
 
 /// A running box filter down the columns, whose two outermost rows weigh `end`.
-fn box_down(image: ArrayView2<f32>, radius: isize, end: f32) -> Array2<f32> {
+fn box_down(image: &Array2<f32>, radius: isize, end: f32) -> Array2<f32> {
     const STRIP: usize = 256;
-    let mut out = Array2::zeros(image.dim());
+    let (image, mut out) = (image.as_standard_layout(), Array2::zeros(image.dim()));
     let last = image.nrows() as isize - 1;
     let scale = 1.0 / (2.0 * (radius as f32 + end) + 1.0);
     let strips = out.axis_chunks_iter_mut(Axis(1), STRIP).into_par_iter();
     strips.zip(image.axis_chunks_iter(Axis(1), STRIP)).for_each(|(mut out, strip)| {
-        let row = |y: isize| strip.row(y.clamp(0, last) as usize);
-        let mut sum = ndarray::Array1::<f64>::zeros(strip.ncols());
-        for y in -radius - 1..radius {
-            sum.zip_mut_with(&row(y), |sum, &value| *sum += f64::from(value));
-        }
-        for (y, out) in (0..).zip(out.rows_mut()) {
-            Zip::from(out)
-                .and(&mut sum)
-                .and(row(y - radius - 1))
-                .and(row(y + radius))
-                .and(row(y + radius + 1))
-                .for_each(|out, sum, &leaving, &entering, &next| {
-                    *sum += f64::from(entering) - f64::from(leaving);
-                    *out = (*sum as f32 + end * (leaving + next)) * scale;
-                });
-        }
+        let row =
+            |y: isize| strip.row(y.clamp(0, last) as usize).to_slice().expect("rows are whole");
+        let mut sums = vec![0.0; strip.ncols()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for y in -radius - 1..radius {
+                    sums.iter_mut().zip(row(y)).for_each(|(sum, &value)| *sum += f64::from(value));
+                }
+                for (y, out) in (0..).zip(out.rows_mut()) {
+                    let out = out.into_slice().expect("rows are whole").iter_mut().zip(&mut sums);
+                    let rows =
+                        row(y - radius - 1).iter().zip(row(y + radius)).zip(row(y + radius + 1));
+                    for ((out, sum), ((&leaving, &entering), &next)) in out.zip(rows) {
+                        *sum += f64::from(entering) - f64::from(leaving);
+                        *out = (*sum as f32 + end * (leaving + next)) * scale;
+                    }
+                }
+            },
+        );
     });
     out
 }
 
 pub(crate) fn transposed<T: Copy + Default + Send + Sync>(image: &Array2<T>) -> Array2<T> {
     const BLOCK: usize = 16;
-    let mut out = Array2::default((image.ncols(), image.nrows()));
-    let blocks = out.axis_chunks_iter_mut(Axis(0), BLOCK).into_par_iter();
-    blocks.zip(image.axis_chunks_iter(Axis(1), BLOCK)).for_each(|(mut out, strip)| {
-        for (mut column, row) in out.columns_mut().into_iter().zip(strip.rows()) {
-            column.assign(&row);
+    let ((rows, columns), image) = (image.dim(), image.as_standard_layout());
+    let pixels = image.as_slice().expect("the layout is standard");
+    let mut out = vec![T::default(); pixels.len()];
+    out.par_chunks_mut((BLOCK * rows).max(1)).enumerate().for_each(|(block, out)| {
+        for top in (0..rows).step_by(4 * BLOCK) {
+            for (x, out) in (block * BLOCK..).zip(out.chunks_exact_mut(rows)) {
+                for (y, out) in (top..).zip(&mut out[top..rows.min(top + 4 * BLOCK)]) {
+                    *out = pixels[y * columns + x];
+                }
+            }
         }
     });
-    out
+    Array2::from_shape_vec((columns, rows), out).expect("they are as many")
 }
 
 /// The value at a fractional position, where pixel centres are whole numbers. Edges are repeated.
 #[inline]
 pub fn bilinear(image: &Array2<f32>, x: f32, y: f32) -> f32 {
     let (last_x, last_y) = (image.ncols() - 1, image.nrows() - 1);
-    let (x, y) = (x.clamp(0.0, last_x as f32), y.clamp(0.0, last_y as f32));
-    let (x0, y0) = (x as u32 as usize, y as u32 as usize);
-    let (x1, y1) = ((x0 + 1).min(last_x), (y0 + 1).min(last_y));
-    let (s, t) = (x - x0 as f32, y - y0 as f32);
+    // Whole numbers of 32 bits turn into floats far faster than those of 64.
+    let axis = |at: f32, last: usize| {
+        let at = at.max(0.0).min(last as u32 as f32);
+        let whole = at as u32;
+        (whole as usize, (whole as usize + 1).min(last), at - whole as f32)
+    };
+    let ((x0, x1, s), (y0, y1, t)) = (axis(x, last_x), axis(y, last_y));
     let across = |y| lerp(image[[y, x0]], image[[y, x1]], s);
     lerp(across(y0), across(y1), t)
 }

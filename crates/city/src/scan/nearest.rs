@@ -1,6 +1,6 @@
 //! Distances on a raster, and its connected parts.
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 /// For each pixel, the squared distance to the nearest marked one, and that one's row and column.
 /// Two sweeps pass candidates on (Danielsson), which is right to within a fraction of a pixel.
@@ -47,7 +47,26 @@ pub fn nearest(
 
 /// The pixels within `radius` of a marked one.
 pub fn dilate(marks: &Array2<bool>, radius: f32) -> Array2<bool> {
-    nearest(marks.dim(), |y, x| marks[[y, x]]).mapv(|(squared, _)| squared <= radius * radius)
+    // How far the nearest mark in each pixel's own row is.
+    let mut gaps = marks.mapv(|is_marked| if is_marked { 0 } else { u16::MAX });
+    for mut row in gaps.rows_mut() {
+        let pass_on = |last: u16, gap: &mut u16| {
+            *gap = (*gap).min(last.saturating_add(1));
+            *gap
+        };
+        row.iter_mut().fold(u16::MAX, pass_on);
+        row.iter_mut().rev().fold(u16::MAX, pass_on);
+    }
+    let (mut near, rows) = (Array2::from_elem(marks.dim(), false), marks.nrows());
+    for rise in (0..rows).take_while(|&rise| rise as f32 <= radius) {
+        let reach = ((radius * radius - (rise * rise) as f32).sqrt() as u16).min(u16::MAX - 1);
+        for (to, from) in [(rise, 0), (0, rise)] {
+            let gaps = gaps.slice(s![from..from + rows - rise, ..]);
+            near.slice_mut(s![to..to + rows - rise, ..])
+                .zip_mut_with(&gaps, |near, &gap| *near |= gap <= reach);
+        }
+    }
+    near
 }
 
 /// The rows and columns of each connected set of marked pixels.
@@ -68,4 +87,18 @@ pub fn components(mut marks: Array2<bool>) -> Vec<Vec<[usize; 2]>> {
         components.push(members);
     }
     components
+}
+
+#[test]
+fn dilating_draws_a_disc_round_each_mark() {
+    let marks = [(0_usize, 0_usize), (4, 17), (11, 9)];
+    let image = Array2::from_shape_fn((12, 20), |at| marks.contains(&at));
+    for radius in [0.0, 1.5, 5.0, 30.0] {
+        let is_near = |(y, x): (usize, usize)| {
+            marks.iter().any(|at| {
+                (at.0.abs_diff(y).pow(2) + at.1.abs_diff(x).pow(2)) as f32 <= radius * radius
+            })
+        };
+        assert_eq!(dilate(&image, radius), Array2::from_shape_fn(image.dim(), is_near), "{radius}");
+    }
 }

@@ -34,7 +34,7 @@ pub(super) fn streaks(
         let walk = |way: f32| {
             let mut at = Vec2::new(x as f32, y as f32);
             let next = |_| {
-                let cell = at.clamp(Vec2::ZERO, last).round().as_uvec2();
+                let cell = (at.clamp(Vec2::ZERO, last) + 0.5).as_uvec2();
                 at += downhill[[cell.y as usize, cell.x as usize]] * way * stride;
                 bilinear(&noise, at.x, at.y)
             };

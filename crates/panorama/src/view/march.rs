@@ -118,17 +118,22 @@ pub(crate) fn horizons(view: &View, points: &[Vec2]) -> Vec<f32> {
 
 /// How much farther the sample `stride` times (`dy`, `dx`) away lies, less what the slopes on
 /// either side explain: level ground near the horizon recedes fast without hiding anything.
+/// One that cannot pass `least` is given as 0.
 #[inline]
 pub(super) fn jump(
     depths: &Array2<f32>,
     [y, x]: [usize; 2],
     (dy, dx): (isize, isize),
     stride: isize,
+    least: f32,
 ) -> f32 {
     let at = |k: isize| {
         depths.get([y.wrapping_add_signed(dy * k * stride), x.wrapping_add_signed(dx * k * stride)])
     };
     let (here, Some(&there)) = (depths[[y, x]], at(1)) else { return 0.0 };
+    if (there - here).abs() <= least {
+        return 0.0;
+    }
     let slope = |from: Option<&f32>, to: f32| from.map_or(SKY, |from| (from - to).abs());
     let explained =
         if there == SKY { 0.0 } else { 2.0 * slope(at(-1), here).min(slope(at(2), there)) };

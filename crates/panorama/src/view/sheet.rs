@@ -112,10 +112,11 @@ impl Sheet {
                 *class = relief.class(cell);
                 altitude += bilinear(&relief.heights, cell.x, cell.y);
                 looks += relief.looks(cell);
-                let behind =
-                    [(-1, 0), (0, -1), (0, 1)].map(|step| march::jump(&depths, sample, step, 1));
-                let behind = behind.into_iter().fold(0.0, f32::max);
-                edge += smoothstep(0.4 * least_jump, 1.6 * least_jump, behind);
+                let jump = |step| march::jump(&depths, sample, step, 1, 0.4 * least_jump);
+                let behind = jump((-1, 0)).max(jump((0, -1))).max(jump((0, 1)));
+                if behind > 0.0 {
+                    edge += smoothstep(0.4 * least_jump, 1.6 * least_jump, behind);
+                }
                 (place, hits) = (place + at, hits + 1.0);
             }
             if hits == 0.0 {
@@ -142,7 +143,7 @@ impl Sheet {
             // The skyline needs no cut: sky and land never share a label.
             let [a, b] = [a, b].map(|[y, x]| [2 * y + 1, 2 * x]);
             depths[a].max(depths[b]) != march::SKY
-                && march::jump(&depths, a, step, 2).abs() > least_jump
+                && march::jump(&depths, a, step, 2, least_jump).abs() > least_jump
         });
         Self { left, pixels, cuts }
     }

@@ -1,6 +1,6 @@
 //! Anti-aliased perspective resampling from a mip pyramid.
 
-use glam::{DMat3, DVec2, DVec3, Vec3Swizzles, Vec4};
+use glam::{DMat3, DVec2, DVec3, I64Vec2, IVec4, Vec3Swizzles, Vec4};
 use ndarray::{Array2, CowArray, Ix2};
 use rayon::prelude::*;
 use terrane_paint::filter::generate;
@@ -9,6 +9,8 @@ use terrane_paint::filter::generate;
 const MAX_TAPS: f64 = 8.0;
 /// Samples lie at most this many pixels of their level apart.
 const TAP_SPACING: f64 = 1.42;
+/// The bits after the point in their places.
+const FRACTION: u32 = 16;
 
 /// A picture at full size, half size and so on down to one pixel.
 pub struct Pyramid<'a> {
@@ -54,11 +56,12 @@ impl<'a> Pyramid<'a> {
             let steps = [0, 1].map(|i| sides[i] * (shrink / f64::from(taps[i])));
             let first =
                 (centre - (sides[0] + sides[1]) / 2.0) * shrink + (steps[0] + steps[1]) / 2.0;
-            let mut sum = Vec4::ZERO;
-            for j in 0..taps[1] {
-                for i in 0..taps[0] {
-                    let tap = first + steps[0] * f64::from(i) + steps[1] * f64::from(j);
-                    sum += levels[level].bilinear(tap);
+            let fixed = |at: DVec2| (at * f64::from(1 << FRACTION)).as_i64vec2();
+            let (first, steps) = (fixed(first - 0.5), steps.map(fixed));
+            let (level, mut sum) = (&levels[level], Vec4::ZERO);
+            for j in 0..i64::from(taps[1]) {
+                for i in 0..i64::from(taps[0]) {
+                    sum += level.bilinear(first + steps[0] * i + steps[1] * j);
                 }
             }
             straight(sum / (taps[0] * taps[1]) as f32)
@@ -83,21 +86,30 @@ impl<'a> Level<'a> {
         &self.pixels[y.min(self.height - 1) * self.width..][..self.width]
     }
 
-    /// The premultiplied colour at `point`. Edges are repeated.
+    /// The premultiplied colour at a point in fixed point, where pixel centres are whole numbers.
+    /// Edges are repeated.
     #[inline]
-    fn bilinear(&self, point: DVec2) -> Vec4 {
-        let (x, y) = ((point.x - 0.5).max(0.0), (point.y - 0.5).max(0.0));
-        let (column, row) = (x as u32, y as u32);
-        let (s, t) = ((x - f64::from(column)) as f32, (y - f64::from(row)) as f32);
-        let [left, right] = [0, 1].map(|i| (column as usize + i).min(self.width - 1));
-        let across = |row: &[[u8; 4]]| premultiplied(row[left]).lerp(premultiplied(row[right]), s);
-        across(self.row(row as usize)).lerp(across(self.row(row as usize + 1)), t)
+    fn bilinear(&self, point: I64Vec2) -> Vec4 {
+        let axis = |at: i64, count: usize| {
+            let (at, last) = (at.max(0), count - 1);
+            let (whole, share) = ((at >> FRACTION) as usize, (at % (1 << FRACTION)) as f32);
+            (whole.min(last), (whole + 1).min(last), share / (1 << FRACTION) as f32)
+        };
+        let ((left, right, s), (top, bottom, t)) =
+            (axis(point.x, self.width), axis(point.y, self.height));
+        let pixel = |x: usize, y: usize| premultiplied(self.pixels[y * self.width + x]);
+        let across = |y: usize| pixel(left, y).lerp(pixel(right, y), s);
+        across(top).lerp(across(bottom), t)
     }
 }
 
 #[inline]
 fn premultiplied(pixel: [u8; 4]) -> Vec4 {
-    let colour = Vec4::from_array(pixel.map(f32::from));
+    // Masked lanes are converted at once, where bytes would be one by one.
+    let word = u32::from_le_bytes(pixel);
+    let lanes = IVec4::new(word as i32, word as i32, word as i32, (word >> 24) as i32);
+    let lanes = lanes & IVec4::new(0xff, 0xff00, 0xff_0000, 0xff);
+    let colour = lanes.as_vec4() * Vec4::new(1.0, 1.0 / 256.0, 1.0 / 65536.0, 1.0);
     if pixel[3] == u8::MAX { colour } else { (colour * (colour.w / 255.0)).with_w(colour.w) }
 }
 
