@@ -85,7 +85,8 @@ impl Strip {
         let mut strip = Self { corner, along: wall.along, size, samples, even, tolerance: 0.0 };
         strip.level();
         strip.find_surface()?;
-        strip.follow_bends(|_| true);
+        strip.follow_bends(0, |_| true);
+        strip.follow_bends(1, |_| true);
         strip.add_set_back();
         // One sweep of a scanner through a crown is a small upright sheet too, among others.
         let heights = HEADROOM as f32 + 0.3..size.y - HEADROOM as f32;
@@ -200,35 +201,36 @@ impl Strip {
         all.get(all.len() / 6).copied().unwrap_or(0.0)
     }
 
-    /// Follows a part of the surface from column to column, outwards from where there is most of it.
-    fn follow_bends(&mut self, is_part: impl Fn(Vec2) -> bool) {
-        let mut columns = vec![Vec::new(); (self.size.x / COLUMN) as usize + 2];
+    /// Follows a part of the surface from column to column, or for the axis 1 from row to row,
+    /// outwards from where there is most of it.
+    fn follow_bends(&mut self, axis: usize, is_part: impl Fn(Vec2) -> bool) {
+        let mut bands = vec![Vec::new(); (self.size[axis] / COLUMN) as usize + 2];
         self.even
             .iter()
             .filter(|sample| is_part(sample.at))
-            .for_each(|sample| columns[(sample.at.x / COLUMN + 0.5) as usize].push(sample.depth));
-        let near = |column: usize, last: f32| {
-            columns[column]
+            .for_each(|sample| bands[(sample.at[axis] / COLUMN + 0.5) as usize].push(sample.depth));
+        let near = |band: usize, last: f32| {
+            bands[band]
                 .iter()
                 .copied()
                 .filter(|depth| (depth - last).abs() < 0.8 * self.tolerance)
                 .collect::<Vec<_>>()
         };
-        let start = (0..columns.len()).max_by_key(|&column| near(column, 0.0).len()).unwrap_or(0);
-        let mut offsets = vec![0.0; columns.len()];
-        for run in [(start..columns.len()).collect::<Vec<_>>(), (0..=start).rev().collect()] {
+        let start = (0..bands.len()).max_by_key(|&band| near(band, 0.0).len()).unwrap_or(0);
+        let mut offsets = vec![0.0; bands.len()];
+        for run in [(start..bands.len()).collect::<Vec<_>>(), (0..=start).rev().collect()] {
             let mut last = 0.0;
-            for column in run {
-                let depths = near(column, last);
-                if depths.len() >= 4.max(columns[column].len() / 4) {
+            for band in run {
+                let depths = near(band, last);
+                if depths.len() >= 4.max(bands[band].len() / 4) {
                     last = last.midpoint(median(depths).unwrap_or(last));
                 }
-                offsets[column] = last;
+                offsets[band] = last;
             }
         }
         self.subtract(|at| {
-            let (column, share) = ((at.x / COLUMN) as usize, (at.x / COLUMN).fract());
-            f32::from(is_part(at)) * (offsets[column] * (1.0 - share) + offsets[column + 1] * share)
+            let (band, share) = ((at[axis] / COLUMN) as usize, (at[axis] / COLUMN).fract());
+            f32::from(is_part(at)) * (offsets[band] * (1.0 - share) + offsets[band + 1] * share)
         });
     }
 
@@ -261,7 +263,7 @@ impl Strip {
         let stands_out = 4 * on > depths.len() && on > before + behind;
         if stands_out && 60 * on > self.even.len() && peak.abs() > self.tolerance {
             self.subtract(|at| if is_above(at) { peak } else { 0.0 });
-            self.follow_bends(is_above);
+            self.follow_bends(0, is_above);
         }
     }
 }

@@ -1,7 +1,8 @@
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec2, DVec3};
 use terrane_compute::random::Stream;
 use terrane_geo::Cloud;
 
+use crate::reconstruct::known_walls;
 use crate::scan::{Label, surveys};
 use crate::{Class, Detail, Facade, Options, reconstruct, scene};
 
@@ -97,6 +98,21 @@ fn a_terrace_is_split_where_its_plane_or_height_changes() {
     }
     let by_height = [wall(0.0, 0.0, [9.0, 6.5]), wall(9.0, 0.0, [12.0, 9.5])].concat();
     assert_eq!(counts(&facades(&by_height)), [6, 12]);
+}
+
+#[test]
+fn a_wall_that_bellies_out_keeps_its_shallow_windows() {
+    let belly = |z: f64| -0.05 * (z / 4.0).sin();
+    let scan = points([12.0, 12.5], |x, z| {
+        Some(DVec3::new(x, belly(z) + 0.05 * f64::from(is_window(x, z)), z))
+    });
+    let line = ([DVec2::ZERO, DVec2::new(12.0, 0.0)], [0.0, 12.5]);
+    let found = known_walls(&cloud(&scan), &[line], true, &Options::default(), 0).concat();
+    assert_eq!(counts(&found), [16]);
+    for opening in found[0].openings() {
+        let [low, _, high, _] = found[0].corners(opening);
+        assert!((high - low - DVec3::new(1.2, 0.0, 1.6)).length() < 0.2, "{low} {high}");
+    }
 }
 
 #[test]
