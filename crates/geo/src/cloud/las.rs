@@ -7,6 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use gdal::spatial_ref::SpatialRef;
 use las::{LazParallelism, PointData, PointDataBuilder, Reader, ReaderOptions, Vlr};
+use laz::LazVlr;
+use laz::laszip::ChunkTable;
 
 use super::{BATCH, Cloud, Fault, Point, Source, Stated, geotiff_keys};
 use crate::{Error, grid};
@@ -108,6 +110,17 @@ fn check_chunks(
     Ok(at <= table && u64::from(chunks) <= count.min(size) + 1)
 }
 
+/// Whether the chunks' lengths, as their table has them, are more than the file's.
+fn chunks_overrun(
+    file: &mut BufReader<File>,
+    laszip: &[u8],
+    [start, size]: [u64; 2],
+) -> las::Result<bool> {
+    file.seek(SeekFrom::Start(start))?;
+    let table = ChunkTable::read_from(file, &LazVlr::from_buffer(laszip)?)?;
+    Ok(table.as_ref().iter().fold(0, |sum, chunk| chunk.byte_count.saturating_add(sum)) > size)
+}
+
 fn stated(records: &[(u16, Vec<u8>)], prefers_wkt: bool) -> Stated {
     let record =
         |id: u16| records.iter().find(|record| record.0 == id).map_or(&[][..], |record| &record.1);
@@ -184,6 +197,8 @@ impl Las {
                     .map_or(0, |&word| u32::from_le_bytes(word));
                 if count <= chunk.into() || !(1..=BATCH as u32).contains(&chunk) {
                     parallelism = LazParallelism::No;
+                } else if guarded(|| chunks_overrun(&mut file, laszip, [start, size]))? {
+                    return Err(damaged("its chunks are said to be longer than the file"));
                 }
             }
             _ => {

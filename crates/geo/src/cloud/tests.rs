@@ -54,7 +54,7 @@ fn las_file(
             z,
             intensity: index,
             gps_time: format.has_gps_time.then_some(0.0),
-            color: format.has_color.then(|| ::las::Color::new(index * 257, 0, 65535)),
+            color: format.has_color.then(|| ::las::Color::new(index.wrapping_mul(257), 0, 65535)),
             nir: format.has_nir.then_some(0),
             waveform: format.has_waveform.then(Default::default),
             ..Default::default()
@@ -165,6 +165,20 @@ fn a_file_that_is_cut_short_is_an_error() {
             assert!(read(&whole[..length]).is_err(), "{length} of {}", whole.len());
         }
     }
+}
+
+#[test]
+fn a_table_of_chunks_that_promises_gigabytes_is_refused() {
+    // Two chunks, so that they are unpacked in parallel.
+    let mut bytes = las_file(2, 3, true, &[], &vec![POINTS[0]; 50_001], 0.125);
+    assert!(read(&bytes).is_ok());
+    let word = |at: usize| u32::from_le_bytes(*bytes[at..].first_chunk().unwrap()) as usize;
+    let (start, mut table) = (word(word(96)), laz::laszip::ChunkTable::default());
+    let chunk = laz::laszip::ChunkTableEntry { point_count: 0, byte_count: 2_000_000_000 };
+    [chunk; 2].into_iter().for_each(|chunk| table.push(chunk));
+    bytes.truncate(start);
+    table.write_to(&mut bytes, &laz::LazVlr::from_laz_items(Vec::new())).unwrap();
+    assert!(read(&bytes).unwrap_err().to_string().contains("longer than the file"));
 }
 
 #[test]
