@@ -74,6 +74,18 @@ fn recipes_legends_and_batch_tables_read_the_same_in_every_form() {
         &OF_TOML,
     );
     assert_same(&desk, "views.csv", &text("views.csv"), call, &OF_TABLES);
+    let margins: [(&str, Form); 3] = [
+        ("units", |text| text.replacen('\n', "\n-,(°)\n", 1).into()),
+        ("totals", |text| format!("{text}Total,172.5\n").into()),
+        ("a count", |text| format!("{text}SUM:,2\n").into()),
+    ];
+    assert_same(&desk, "views.csv", &text("views.csv"), call, &margins);
+    // These are items, for all their names.
+    desk.write("views.csv", "name,azimuth\nm,10\nkm,20\ntotal,40\n");
+    desk.run(call, 0);
+    assert!(
+        ["m", "km", "total"].iter().all(|name| desk.path(&format!("out/é {name}.PNG")).is_file())
+    );
 
     for (bytes, cause) in [
         (
@@ -88,6 +100,7 @@ fn recipes_legends_and_batch_tables_read_the_same_in_every_form() {
             b"name;azimuth\na;1,200\nb;950.5\n",
             "views.csv:2: `1,200` has a comma, but other numbers",
         ),
+        (b"name,azimuth\nBia\xb3ka,0\n", "views.csv:2: this is in a code page other"),
         (b"azimuth,name\n1,\"a\n2,b\n", "views.csv:2: a quote is never closed"),
         (b"name,azimuth\nsouth,172,5\n", "views.csv:2: `5` is under no column name"),
     ] {
@@ -102,6 +115,23 @@ fn recipes_legends_and_batch_tables_read_the_same_in_every_form() {
         desk.write("maps.TOML", &recipe.replace(old, fresh));
         desk.run(call, 2).says(&[cause]);
     }
+}
+
+#[test]
+fn a_glob_takes_an_extension_in_any_case() {
+    let desk = Desk::with_fixtures("v1");
+    for name in ["map-a.tif", "map-b.TIF", "Map-c.tif"] {
+        std::fs::write(desk.path(name), desk.bytes("dem.tif")).unwrap();
+    }
+    let recipe = "version = 1\nbatch.dem = { glob = 'map-*.tif' }\nstages.terrain = { type = 'dem', files = '${dem}' }
+stages.view = { type = 'view', terrain = 'terrain', size = [64, 40] }
+stages.save = { type = 'guides', view = 'view', shading = '${dem:stem}.png' }\n";
+    desk.write("maps.toml", recipe);
+    desk.run("run maps.toml --out out", 0);
+    assert_eq!(
+        ["map-a", "map-b", "Map-c"].map(|it| desk.path(&format!("out/{it}.png")).is_file()),
+        [true, true, false]
+    );
 }
 
 #[test]

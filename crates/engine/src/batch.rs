@@ -90,6 +90,22 @@ fn choices(
     }
 }
 
+/// A pattern that takes its extension in any case, lest `*.tif` pass over `A.TIF`.
+fn with_any_case(pattern: &str) -> String {
+    match pattern.rsplit_once('.') {
+        Some((stem, ending))
+            if stem.contains(['*', '?', '['])
+                && ending.bytes().all(|it| it.is_ascii_alphanumeric())
+                && stem.matches('[').count() == stem.matches(']').count() =>
+        {
+            let both =
+                |it: char| format!("[{}{}]", it.to_ascii_lowercase(), it.to_ascii_uppercase());
+            format!("{stem}.{}", ending.chars().map(both).collect::<String>())
+        }
+        _ => pattern.into(),
+    }
+}
+
 /// The matching paths in order, relative to `folder` as the pattern is.
 fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, Problem> {
     let failed = |cause: String| {
@@ -97,7 +113,8 @@ fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, P
     };
     let folder = std::path::absolute(Path::new(".").join(folder))
         .map_err(|error| failed(error.to_string()))?;
-    let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+    let whole =
+        Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(with_any_case(pattern));
     let options =
         glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
     let paths = glob::glob_with(&whole.to_string_lossy(), options)

@@ -66,12 +66,10 @@ impl Node {
         match &self.value {
             Value::Table(entries) => {
                 // TOML itself refuses keys that are quite the same.
-                let odd = entries
+                let mut odd = entries
                     .iter()
                     .filter(|entry| entry.key.contains(|it: char| it.is_ascii_uppercase()));
-                match odd
-                    .into_iter()
-                    .find(|odd| entries.iter().any(|it| it.is(&odd.key) && it.key != odd.key))
+                match odd.find(|odd| entries.iter().any(|it| it.is(&odd.key) && it.key != odd.key))
                 {
                     Some(twice) => Err(twice.place.problem(
                         format!("`{}` is given twice, in two letter cases", twice.key),

@@ -8,6 +8,8 @@ use crate::Problem;
 const MAX_LINES: usize = 1_100_000;
 /// The rows that tell the delimiter.
 const SNIFFED: usize = 200;
+const UNITS: [&str; 12] =
+    ["m", "metres", "meters", "km", "ft", "px", "pixels", "°", "deg", "degrees", "%", "s"];
 
 /// One row of a table.
 #[non_exhaustive]
@@ -19,7 +21,7 @@ pub struct Row {
 }
 
 /// Reads a CSV file with a header. Commas, semicolons and tabs are recognised, and with the last
-/// two, decimal commas.
+/// two, decimal commas. A title, a row of units and a row of totals are passed over.
 pub fn read_table(path: &Path) -> Result<Vec<Row>, Problem> {
     let text = crate::text::read(path)?;
     let at = |line: u64, cause: String, remedy| {
@@ -54,11 +56,12 @@ pub fn read_table(path: &Path) -> Result<Vec<Row>, Problem> {
         let next = records.get(index + 1).filter(|next| filled(next) > filled(record));
         filled(record) == 1
             || next.is_some_and(|next| {
-                !next.iter().any(|cell| decimal(cell).is_some() || cell.parse::<f64>().is_ok())
+                !next.iter().any(|cell| number(cell).is_some()) && !is_units(next)
             })
     };
     let start = records.iter().enumerate().find(|it| !is_title(it)).map_or(0, |it| it.0);
     let Some((header, records)) = records[start..].split_first() else { return Ok(Vec::new()) };
+    let records = without_units_and_totals(records);
     let has_point = |cell: &str| cell.contains('.') && cell.parse::<f64>().is_ok();
     let pointed: Vec<_> = (0..header.len())
         .map(|column| records.iter().any(|it| it.get(column).is_some_and(has_point)))
@@ -101,6 +104,47 @@ pub fn read_table(path: &Path) -> Result<Vec<Row>, Problem> {
         Ok(Row { line, cells: cells.collect::<Result<_, _>>()? })
     };
     records.iter().map(row).collect()
+}
+
+/// Whether its cells name units, or are dashes.
+fn is_units(record: &csv::StringRecord) -> bool {
+    let bare = record.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']', '-', '–']));
+    let mut names = bare.filter(|name| !name.is_empty()).peekable();
+    names.peek().is_some()
+        && names.all(|name| UNITS.iter().any(|unit| name.eq_ignore_ascii_case(unit)))
+}
+
+/// A first row is one of units only where numbers stand under them all. A last is one of totals
+/// only if it is called so, and holds nothing but its columns' sums or the count of rows.
+fn without_units_and_totals(mut records: &[csv::StringRecord]) -> &[csv::StringRecord] {
+    if let [first, second, ..] = records
+        && is_units(first)
+        && first
+            .iter()
+            .zip(second)
+            .all(|(unit, cell)| unit.trim_matches(['-', '–']).is_empty() || number(cell).is_some())
+    {
+        records = &records[1..];
+    }
+    let Some((last, rest @ [_, _, ..])) = records.split_last() else { return records };
+    let mut cells = last.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+    let is_named = cells.next().is_some_and(|(_, cell)| {
+        ["total", "totals", "sum"]
+            .iter()
+            .any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word))
+    });
+    let adds_up = |(column, cell): (usize, &str)| {
+        let sum: f64 = rest.iter().filter_map(|row| number(row.get(column)?)).sum();
+        // Each cell may have been rounded, and so may the sum.
+        let places = cell.split_once(['.', ',']).map_or(0, |it| it.1.len());
+        let slack = if places == 0 { 0.5 } else { 0.1_f64.powi(places as i32) * rest.len() as f64 };
+        number(cell).is_some_and(|total| (total - sum).abs() <= slack || total == rest.len() as f64)
+    };
+    if is_named && cells.all(adds_up) { rest } else { records }
+}
+
+fn number(cell: &str) -> Option<f64> {
+    cell.replacen(',', ".", 1).parse().ok()
 }
 
 fn line_of(record: &csv::StringRecord) -> u64 {

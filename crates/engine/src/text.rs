@@ -38,9 +38,14 @@ fn doubt(line: &str) -> Option<&'static str> {
     let bytes = WINDOWS_1252.encode(line).0;
     let words = bytes.split(u8::is_ascii).filter(|word| !word.is_empty());
     let is_control = |letter: char| ('\u{80}'..='\u{9f}').contains(&letter);
+    // Polish and Slovak letters come out as signs within words.
+    let has_sign =
+        line.chars().collect::<Vec<_>>().array_windows().any(|&[before, sign, after]| {
+            "£¥³¹¼¾¿¯".contains(sign) && before.is_alphabetic() && after.is_alphabetic()
+        });
     match words.map(|word| (str::from_utf8(word).is_ok(), word.len())).max() {
         Some((true, _)) => Some("this line is UTF-8, but others are not"),
-        Some((_, length)) if length >= FOREIGN || line.contains(is_control) => {
+        Some((_, length)) if length >= FOREIGN || has_sign || line.contains(is_control) => {
             Some("this is in a code page other than Windows-1252")
         }
         _ => None,
