@@ -63,7 +63,8 @@ bench: bench-transfer bench-print bench-stylize bench-facade bench-photo bench-r
 
 # Score results against true labels: `all`, or only `scans`, `photos`, `trained`, `video` or `forests`
 bench-accuracy part="all" data="../shared/data" scorers="../shared/measure":
-    cargo build --locked --release
+    # This builds the program with the other benchmarks' features, and so not a second time.
+    cargo bench --locked --no-run --bench batch
     benches/accuracy target/release/terrane {{ quote(data) }} {{ quote(scorers) }} {{ quote(part) }}
 
 # Time texture transfer beside its peer

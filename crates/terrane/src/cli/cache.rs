@@ -57,17 +57,18 @@ impl Manage {
             Some(Action::Clear) => Some((None, Some(0))),
         };
         let cache = Cache::new(&folder, pruning.and_then(|it| it.0).unwrap_or(u64::MAX));
+        let mut contents = cache.contents();
         if let Some((_, days)) = pruning {
-            let before = total(&cache.contents());
+            let before = total(&contents);
             cache.prune(days.map(|days| Duration::from_hours(24) * days)).map_err(|error| {
                 let cause = format!("cannot prune {}: {error}", folder.display());
                 Failure::work(Problem::new(cause, "check its permissions"))
             })?;
-            let after = total(&cache.contents());
+            contents = cache.contents();
+            let after = total(&contents);
             let [count, size] = [0, 1].map(|at| before[at].saturating_sub(after[at]));
             session.say(&format!("removed {count} files of {}", mebibytes(size)));
         }
-        let contents = cache.contents();
         if self.json {
             let named = |[files, bytes]: [u64; 2]| json!({ "files": files, "bytes": bytes });
             let outputs: serde_json::Map<_, _> =

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
+use blake3::Hash;
 use miette::miette;
 use terrane_geo::Tiling;
 
@@ -11,12 +12,13 @@ use terrane_geo::Tiling;
 type State = (PathBuf, Option<SystemTime>);
 
 /// Every item of a batch asks for the same folder, whose headers are read once.
-static LAST: Mutex<Option<(State, Arc<Tiling>)>> = Mutex::new(None);
+static LAST: Mutex<Option<(State, Arc<Tiling>, Hash)>> = Mutex::new(None);
 
 pub struct Tile {
     folder: PathBuf,
     name: PathBuf,
     tiling: Arc<Tiling>,
+    digest: Hash,
 }
 
 impl Tile {
@@ -33,11 +35,15 @@ impl Tile {
         let full = std::path::absolute(Path::new(".").join(&folder)).unwrap_or_default();
         let state = (full.clone(), full.metadata().and_then(|it| it.modified()).ok());
         let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
-        let tiling = match last.as_ref().filter(|it| it.0 == state) {
-            Some((_, tiling)) => tiling.clone(),
-            None => last.insert((state, Arc::new(Tiling::read(&folder)?))).1.clone(),
+        let (_, tiling, digest) = match last.as_ref().filter(|it| it.0 == state) {
+            Some(known) => known.clone(),
+            None => {
+                let tiling = Tiling::read(&folder)?;
+                let digest = blake3::hash(format!("{tiling:?}").as_bytes());
+                last.insert((state, Arc::new(tiling), digest)).clone()
+            }
         };
-        Ok(Self { folder, name, tiling })
+        Ok(Self { folder, name, tiling, digest })
     }
 
     /// It and its neighbours; none if it is empty.
@@ -51,6 +57,6 @@ impl Tile {
 
     /// It changes with the name or the box of any tile.
     pub fn digest(&self) -> String {
-        blake3::hash(format!("{:?}", self.tiling).as_bytes()).to_string()
+        self.digest.to_string()
     }
 }

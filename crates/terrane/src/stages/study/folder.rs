@@ -127,7 +127,7 @@ pub fn write(stage: &MakeStyle, studies: &[Study], context: &mut Context) -> mie
                 )?;
             }
             add("silhouettes", Pixels::Rgb(&mask(&survey.silhouettes)))?;
-            files.push((format!("{stem}.residuals.csv"), points::table(&survey.residuals).into()));
+            files.push((format!("{stem}.residuals.csv"), points::table(&survey.residuals)));
         }
         entries.push(entry);
     }

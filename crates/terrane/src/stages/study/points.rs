@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use miette::miette;
-use terrane_engine::{Row, read_table};
+use terrane_engine::{Row, read_table, write_table};
 use terrane_geo::Dem;
 use terrane_panorama::{ControlPoint, Residual};
 
@@ -67,25 +67,17 @@ pub fn read(path: &Path, dem: &Dem) -> miette::Result<Vec<ControlPoint>> {
 }
 
 /// A table that [`read`] takes too.
-pub fn table(residuals: &[Residual]) -> String {
+pub fn table(residuals: &[Residual]) -> Vec<u8> {
+    let header =
+        ["name", "x", "y", "column", "row", "unbent_px", "bent_px", "left_out_px", "outlier"];
     let row = |residual: &Residual| {
-        let Residual {
-            point: ControlPoint { name, ground: [x, y], pixel: [column, row] },
-            unbent,
-            bent,
-            ..
-        } = residual;
-        // A spreadsheet would run a cell that starts like a formula.
-        let guard = if name.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-        let (name, left_out, outlier) = (
-            name.replace('"', "\"\""),
-            residual.left_out(),
-            if residual.is_outlier { "yes" } else { "no" },
-        );
-        format!(
-            "\"{guard}{name}\",{x},{y},{column},{row},{unbent:.1},{bent:.1},{left_out:.1},{outlier}\n"
-        )
+        let ControlPoint { name, ground, pixel } = &residual.point;
+        let places = ground.iter().chain(pixel).map(f64::to_string);
+        let misses =
+            [residual.unbent, residual.bent, residual.left_out()].map(|px| format!("{px:.1}"));
+        let outlier = if residual.is_outlier { "yes" } else { "no" };
+        let cells = [name.clone()].into_iter().chain(places).chain(misses).chain([outlier.into()]);
+        cells.map(Into::into).collect()
     };
-    "name,x,y,column,row,unbent_px,bent_px,left_out_px,outlier\n".to_owned()
-        + &residuals.iter().map(row).collect::<String>()
+    write_table([header.map(Into::into).to_vec()].into_iter().chain(residuals.iter().map(row)))
 }
