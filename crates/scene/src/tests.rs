@@ -269,8 +269,9 @@ fn an_appended_scene_keeps_its_place_through_a_turned_coordinate_system() {
 fn batched_objects_stay_features_with_their_attributes() {
     let mut scene = scene(Material::opaque("wall", half_clear()), 1, 0);
     scene.add_object(scene.objects()[0].clone());
-    scene.objects[0].attributes = Some(r#"{"2nd name": "Mühle", "height": 7.5}"#.into());
-    scene.objects[1].attributes = Some(r#"{"2nd name": 12, "empty": ""}"#.into());
+    scene.objects[0].attributes =
+        Some(r#"{"2nd name": "Mühle", "height": 7.5, "listed": false}"#.into());
+    scene.objects[1].attributes = Some(r#"{"2nd name": 12, "empty": "", "listed": true}"#.into());
     let glb = to_glb(&scene.batched("tile", DVec3::X), Profile::Portable).unwrap();
     let file = ::gltf::Glb::from_slice(&glb.bytes).unwrap();
     let (json, binary): (Value, _) =
@@ -283,7 +284,8 @@ fn batched_objects_stay_features_with_their_attributes() {
     };
     assert_eq!([glb.bytes.len() % 8, binary.len() % 8], [0, 0]);
     let columns = &json["extensions"]["EXT_structural_metadata"]["propertyTables"][0]["properties"];
-    assert_eq!((glb.draw_calls, columns.as_object().unwrap().len()), (1, 2));
+    assert_eq!((glb.draw_calls, columns.as_object().unwrap().len()), (1, 3));
+    assert_eq!(view(&columns["listed"]["values"]), (0, &[0b10][..]));
     assert_eq!(view(&columns["height"]["values"]), (0, bytemuck::cast_slice(&[7.5, -1e38_f64])));
     assert_eq!(view(&columns["_2nd_name"]["values"]), (0, "Mühle12".as_bytes()));
     assert_eq!(

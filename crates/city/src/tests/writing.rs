@@ -42,6 +42,18 @@ fn a_derivation_comes_back_from_its_text_and_from_its_json() {
 }
 
 #[test]
+fn a_lone_comma_in_a_list_is_no_decimal_mark_unless_another_is() {
+    let grid = |lines: &str| {
+        read(&format!("Facade (size 9 x 4)\n  IdenticalGrid ({lines})\n    Window (1 x 1)\n"))
+    };
+    assert!(
+        grid("columns 2,5; tops 3").unwrap_err().contains("`columns 2,5` may be one length or two")
+    );
+    assert_eq!(grid("columns 2,5; tops 3,2").unwrap(), grid("columns 2.5; tops 3.2").unwrap());
+    assert_eq!(grid("columns 2, 5; tops 3").unwrap(), grid("columns 2 5; tops 3").unwrap());
+}
+
+#[test]
 fn people_may_write_it_their_own_way() {
     for other in [
         HOUSE.replace("  ", "\t"),

@@ -7,7 +7,17 @@ use terrane_engine::Problem;
 use crate::grammar::check::centimetres;
 
 /// Each is taken by its name, and none may be left over.
-pub struct Values(RefCell<Vec<(String, String)>>);
+pub struct Values {
+    left: RefCell<Vec<(String, String)>>,
+    /// How many commas stand between digits, in all.
+    commas: usize,
+}
+
+fn commas(text: &str) -> usize {
+    let is_between =
+        |it: &&[u8; 3]| it[1] == b',' && it[0].is_ascii_digit() && it[2].is_ascii_digit();
+    text.as_bytes().array_windows().filter(is_between).count()
+}
 
 /// Takes a decimal comma too.
 fn length(word: &str) -> Result<i32, Problem> {
@@ -30,11 +40,12 @@ impl Values {
     /// Names ignore case.
     pub fn new<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
         let own = |(name, text): (&str, &str)| (name.trim().to_lowercase(), text.trim().to_owned());
-        Self(RefCell::new(pairs.into_iter().map(own).collect()))
+        let all: Vec<_> = pairs.into_iter().map(own).collect();
+        Self { commas: all.iter().map(|it| commas(&it.1)).sum(), left: RefCell::new(all) }
     }
 
     pub fn text(&self, name: &str) -> Option<String> {
-        let mut all = self.0.borrow_mut();
+        let mut all = self.left.borrow_mut();
         let index = all.iter().position(|it| it.0 == name)?;
         Some(all.remove(index).1)
     }
@@ -45,6 +56,16 @@ impl Values {
 
     pub fn lengths(&self, name: &str) -> Result<Option<Vec<i32>>, Problem> {
         let all = |text: String| {
+            // Nothing else shows which the writer's commas are.
+            let is_lone = self.commas == 1 && commas(&text) == 1 && !text.contains(' ');
+            if let Some((first, second)) =
+                text.split_once(',').filter(|it| is_lone && !it.1.starts_with('0'))
+            {
+                return Err(Problem::new(
+                    format!("`{name} {text}` may be one length or two"),
+                    format!("write `{first}.{second}` or `{first} {second}`"),
+                ));
+            }
             text.split_whitespace()
                 .filter(|it| !["m", "m,", ","].contains(it))
                 .map(length)
@@ -69,12 +90,12 @@ impl Values {
     }
 
     pub fn has_other_than(&self, known: &[&str]) -> bool {
-        self.0.borrow().iter().any(|it| !known.contains(&it.0.as_str()))
+        self.left.borrow().iter().any(|it| !known.contains(&it.0.as_str()))
     }
 
     /// Refuses any that `owner`, which knows these names, did not take.
     pub fn finish(&self, owner: &str, known: &[&str]) -> Result<(), Problem> {
-        let all = self.0.borrow();
+        let all = self.left.borrow();
         let first = all.iter().min_by_key(|it| known.contains(&it.0.as_str()));
         let Some((name, _)) = first else { return Ok(()) };
         Err(match known {

@@ -10,8 +10,8 @@ const NO_NUMBER: f64 = -1e38;
 /// A float holds every integer up to this.
 const EXACT: f64 = (1_u64 << 53) as f64;
 
-/// A column whose values are all numbers holds floats, and any other holds text. `None` if there
-/// is no value at all.
+/// A column whose values are all numbers holds floats, and any other holds text. One of truths
+/// holds bits, unless a feature lacks it, which no bit can say. `None` if there is no value at all.
 pub fn table(features: &[String], buffer: &mut Buffer) -> Option<Value> {
     let rows: Vec<Map<String, Value>> =
         features.iter().map(|text| serde_json::from_str(text).unwrap_or_default()).collect();
@@ -24,12 +24,24 @@ pub fn table(features: &[String], buffer: &mut Buffer) -> Option<Value> {
         let number = |cell: Option<&Value>| {
             cell.map_or(Some(NO_NUMBER), |value| value.as_f64().filter(|it| it.abs() < EXACT))
         };
-        let (kind, property) = match cells.clone().map(number).collect::<Option<Vec<_>>>() {
-            Some(numbers) => (
+        let truths: Option<Vec<_>> = cells.clone().map(|cell| cell?.as_bool()).collect();
+        let (kind, property) = match (cells.clone().map(number).collect::<Option<Vec<_>>>(), truths)
+        {
+            (_, Some(truths)) => {
+                let byte = |bits: &[bool]| {
+                    bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(bit))
+                };
+                let bytes: Vec<_> = truths.chunks(8).map(byte).collect();
+                (
+                    json!({ "name": name, "type": "BOOLEAN" }),
+                    json!({ "values": buffer.column(&bytes) }),
+                )
+            }
+            (Some(numbers), _) => (
                 json!({ "name": name, "type": "SCALAR", "componentType": "FLOAT64", "noData": NO_NUMBER }),
                 json!({ "values": buffer.column(cast_slice(&numbers)) }),
             ),
-            None => {
+            _ => {
                 let (mut text, mut offsets) = (String::new(), vec![0_u32]);
                 for cell in cells {
                     text.extend(

@@ -165,12 +165,17 @@ impl Stage for City {
                 building.reasons.join("; ")
             ));
         }
-        let taken = corrections.iter().filter(|it| district.has_taken(it)).count();
-        context.figure("corrected", taken);
-        if taken < corrections.len() && self.options.lod == Lod::Openings && tile.is_none() {
-            let count = corrections.len() - taken;
+        let unused: Vec<_> = corrections.iter().filter(|it| !district.has_taken(it)).collect();
+        context.figure("corrected", corrections.len() - unused.len());
+        if let Some(first) = unused.first()
+            && self.options.lod == Lod::Openings
+            && tile.is_none()
+        {
+            let (count, corner) = (unused.len(), first.point([0.0; 2]));
+            let owner = first.building().map(|name| format!(" of {name}")).unwrap_or_default();
             context.warn(format!(
-                "corrections that stand on no wall, or under a later one, are not used ({count})"
+                "corrections that stand on no wall, or under a later one, are not used ({count}), such as the facade{owner} that starts at {:.1}, {:.1}",
+                corner.x, corner.y
             ));
         }
         report(&district, context);
