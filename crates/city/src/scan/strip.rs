@@ -56,6 +56,25 @@ fn histogram(depths: impl Iterator<Item = f32>, blur: usize) -> Vec<f32> {
     (0..counts.len()).map(near).collect()
 }
 
+/// Of each small cube, the sample nearest its middle as seen from the front. In a sorted file the
+/// first would be the outermost or the deepest, and the wall would seem rough.
+fn evened(samples: &[Sample]) -> Vec<Sample> {
+    const SIDE: f32 = 0.15;
+    let apart =
+        |sample: &Sample| (((sample.at / SIDE).fract() - 0.5).length_squared(), sample.depth);
+    let mut cubes = FxHashMap::default();
+    for sample in samples {
+        let cube = (sample.at.extend(sample.depth / 2.0) / SIDE).floor().as_ivec3().to_array();
+        let kept = cubes.entry(cube).or_insert(*sample);
+        if apart(sample) < apart(kept) {
+            *kept = *sample;
+        }
+    }
+    let mut cubes: Vec<_> = cubes.into_iter().collect();
+    cubes.sort_unstable_by_key(|it| it.0);
+    cubes.into_iter().map(|it| it.1).collect()
+}
+
 impl Strip {
     /// `None` if too few points lie on the wall.
     pub fn new(wall: &Wall, cloud: &Cloud, index: &Index) -> Option<Self> {
@@ -76,12 +95,7 @@ impl Strip {
                 .filter(|_| depth.abs() < DEPTH)
         };
         let samples: Vec<_> = index.near(wall, DEPTH.into()).filter_map(sample).collect();
-        let mut taken = FxHashSet::default();
-        let even = samples
-            .iter()
-            .filter(|s| taken.insert((s.at.extend(s.depth / 2.0) / 0.15).floor().as_ivec3()))
-            .copied()
-            .collect();
+        let even = evened(&samples);
         let mut strip = Self { corner, along: wall.along, size, samples, even, tolerance: 0.0 };
         strip.level();
         strip.find_surface()?;
@@ -164,32 +178,48 @@ impl Strip {
             layer().count() * lines(0) * lines(1)
         };
         let peak = peaks.map(|at| at as f32 * BIN - DEPTH).max_by_key(|&depth| merit(depth))?;
-        let near = |reach: f32, of: f32| {
-            self.even
-                .iter()
-                .map(move |sample| sample.depth - of)
-                .filter(move |depth| depth.abs() < reach)
-        };
-        let surface = peak + median(near(0.025, peak))?;
-        // Glass or trim may crowd one side, so the other tells the noise.
-        let [a, b] = [1.0, -1.0].map(|side| {
-            median(near(0.12, surface).map(|depth| depth * side).filter(|&depth| depth >= 0.0))
-        });
-        self.tolerance =
-            (3.0 * (a?.min(b?) / 0.6745).max(self.roughness(surface))).clamp(0.025, 0.15);
+        let surface = peak + median(self.depths_near(peak, 0.025))?;
+        self.tolerance = self.noise(surface)?;
         self.subtract(|_| surface);
         self.corner -= (self.along.perp() * f64::from(surface)).extend(0.0);
         Some(())
     }
 
+    /// The depths, less `surface`, that are within `reach` of it.
+    fn depths_near(&self, surface: f32, reach: f32) -> impl Iterator<Item = f32> {
+        self.even
+            .iter()
+            .map(move |sample| sample.depth - surface)
+            .filter(move |depth| depth.abs() < reach)
+    }
+
+    /// How far the points of a surface stray from it.
+    fn noise(&self, surface: f32) -> Option<f32> {
+        // Glass or trim may crowd one side, so the other tells the noise.
+        let [a, b] = [1.0, -1.0].map(|side| {
+            median(
+                self.depths_near(surface, 0.12)
+                    .map(|depth| depth * side)
+                    .filter(|&depth| depth >= 0.0),
+            )
+        });
+        Some((3.0 * (a?.min(b?) / 0.6745).max(self.roughness(surface))).clamp(0.025, 0.15))
+    }
+
     /// The standard deviation within the smoother squares. It shows when the layer that was taken
     /// for the surface is only one of several passes of the scanner.
     fn roughness(&self, surface: f32) -> f32 {
+        // The samples that a square has if two thirds of its cubes are filled.
+        const SPARSE: usize = 24;
         let mut squares = FxHashMap::<_, Vec<f32>>::default();
         for sample in self.even.iter().filter(|sample| (sample.depth - surface).abs() < 0.25) {
             squares.entry((sample.at / 0.9).as_ivec2()).or_default().push(sample.depth);
         }
-        let deviation = |depths: Vec<f32>| {
+        let deviation = |mut depths: Vec<f32>| {
+            // A dense scan has a few strays in every square. In a sparse one, each may be a pass.
+            let strays = depths.len().saturating_sub(SPARSE) / 5;
+            depths.sort_unstable_by(f32::total_cmp);
+            let depths = &depths[strays..depths.len() - strays];
             let mean = depths.iter().sum::<f32>() / depths.len() as f32;
             (depths.iter().map(|depth| (depth - mean).powi(2)).sum::<f32>()
                 / (depths.len() - 1) as f32)

@@ -116,6 +116,23 @@ fn a_wall_that_bellies_out_keeps_its_shallow_windows() {
 }
 
 #[test]
+fn shallow_windows_are_found_among_strays_in_any_order_of_the_points() {
+    // Four hundred points to the square metre, and every twentieth a stray.
+    let (mut random, mut scan) = (Stream::new(2, 0), Vec::new());
+    for index in 0..31_200 {
+        let [x, z, noise] = [12.0, 6.5, 1.0].map(|most| f64::from(random.between(0.0, most)));
+        let noise = (noise - 0.5) * if index % 20 == 0 { 0.3 } else { 0.015 };
+        scan.push(DVec3::new(x, noise + 0.05 * f64::from(is_window(x, z)), z));
+    }
+    let line = ([DVec2::ZERO, DVec2::new(12.0, 0.0)], [0.0, 6.5]);
+    for sense in [1.0, -1.0] {
+        scan.sort_by(|a, b| (sense * a.y).total_cmp(&(sense * b.y)));
+        let found = known_walls(&cloud(&scan), &[line], true, &Options::default(), 0).concat();
+        assert_eq!(counts(&found), [8], "{sense}");
+    }
+}
+
+#[test]
 fn a_very_long_wall_is_cut_between_its_windows() {
     let found = facades(&wall(0.0, 0.0, [180.0, 3.5]));
     assert!(found.len() > 2 && counts(&found).iter().sum::<usize>() == 60, "{:?}", counts(&found));
