@@ -124,7 +124,8 @@ fn a_glob_takes_an_extension_in_any_case() {
         std::fs::write(desk.path(name), desk.bytes("dem.tif")).unwrap();
     }
     let recipe = "version = 1\nbatch.dem = { glob = 'map-*.tif' }\nstages.terrain = { type = 'dem', files = '${dem}' }
-stages.view = { type = 'view', terrain = 'terrain', size = [64, 40] }
+stages.cover = { type = 'landcover', terrain = 'terrain' }
+stages.view = { type = 'view', terrain = 'terrain', landcover = 'cover', size = [64, 40] }
 stages.save = { type = 'guides', view = 'view', shading = '${dem:stem}.png' }\n";
     desk.write("maps.toml", recipe);
     desk.run("run maps.toml --out out", 0);
