@@ -79,7 +79,7 @@ pub struct Cloud {
     pub intensities: Vec<f32>,
     /// One sRGB colour for each point; or empty.
     pub colours: Vec<[u8; 3]>,
-    /// The LAS class of each point, for [`laz`] to write; or empty. Reading leaves it empty.
+    /// The LAS class of each point, for [`laz()`] to write; or empty. Reading leaves it empty.
     pub classes: Vec<u8>,
     /// How these metres lie to the first file's own coordinates.
     pub georeference: Georeference,
