@@ -9,8 +9,8 @@ use terrane_paint::filter::generate;
 const MAX_TAPS: f64 = 8.0;
 /// Samples lie at most this many pixels of their level apart.
 const TAP_SPACING: f64 = 1.42;
-/// The bits after the point in their places.
-const FRACTION: u32 = 16;
+/// A pixel, in the fixed-point numbers of their places. It is finer than a float's share of one.
+const UNIT: u64 = 1 << 32;
 
 /// A picture at full size, half size and so on down to one pixel.
 pub struct Pyramid<'a> {
@@ -56,7 +56,7 @@ impl<'a> Pyramid<'a> {
             let steps = [0, 1].map(|i| sides[i] * (shrink / f64::from(taps[i])));
             let first =
                 (centre - (sides[0] + sides[1]) / 2.0) * shrink + (steps[0] + steps[1]) / 2.0;
-            let fixed = |at: DVec2| (at * f64::from(1 << FRACTION)).as_i64vec2();
+            let fixed = |at: DVec2| (at * UNIT as f64).as_i64vec2();
             let (first, steps) = (fixed(first - 0.5), steps.map(fixed));
             let (level, mut sum) = (&levels[level], Vec4::ZERO);
             for j in 0..i64::from(taps[1]) {
@@ -91,9 +91,9 @@ impl<'a> Level<'a> {
     #[inline]
     fn bilinear(&self, point: I64Vec2) -> Vec4 {
         let axis = |at: i64, count: usize| {
-            let (at, last) = (at.max(0), count - 1);
-            let (whole, share) = ((at >> FRACTION) as usize, (at % (1 << FRACTION)) as f32);
-            (whole.min(last), (whole + 1).min(last), share / (1 << FRACTION) as f32)
+            let (at, last) = (at.max(0) as u64, count - 1);
+            let (whole, share) = ((at / UNIT) as usize, (at % UNIT) as u32 as f32);
+            (whole.min(last), (whole + 1).min(last), share / UNIT as f32)
         };
         let ((left, right, s), (top, bottom, t)) =
             (axis(point.x, self.width), axis(point.y, self.height));
