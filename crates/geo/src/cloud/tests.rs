@@ -177,7 +177,8 @@ fn a_table_of_chunks_that_promises_gigabytes_is_refused() {
     let chunk = laz::laszip::ChunkTableEntry { point_count: 0, byte_count: 2_000_000_000 };
     [chunk; 2].into_iter().for_each(|chunk| table.push(chunk));
     bytes.truncate(start);
-    table.write_to(&mut bytes, &laz::LazVlr::from_laz_items(Vec::new())).unwrap();
+    let packing = laz::LazVlrBuilder::default().with_point_format(3, 0).unwrap().build();
+    table.write_to(&mut bytes, &packing).unwrap();
     assert!(read(&bytes).unwrap_err().to_string().contains("longer than the file"));
 }
 
