@@ -104,7 +104,7 @@ fn rates(clip: &[Picture], painting: &Picture, [video, style]: [&Path; 2]) -> Re
     let command = |arguments: &str| {
         let times = time(
             TERRANE.as_ref(),
-            &format!("stylize {arguments} --style style --quiet"),
+            &format!("stylize {arguments} --style style --quiet --no-cache"),
             scratch.path(),
             3,
         );
