@@ -58,10 +58,10 @@ gallery data="../shared/data":
         --exclude - --exclude docs/gallery/lake.exclude.png --exclude - -o out/gallery/hodler
     cargo run --release -- run docs/gallery/gallery.toml --set variables.data={{ quote(absolute_path(data)) }}
 
-# Measure every figure of docs/benchmarks.md, in about an hour
+# Measure every figure of docs/benchmarks.md, in about three quarters of an hour
 bench: bench-transfer bench-print bench-stylize bench-facade bench-photo bench-roofs bench-city bench-forest bench-amplify bench-batch bench-accuracy
 
-# Score results against true labels: `all`, or only `scans`, `photos`, `trained`, `video` or `forests`
+# Score results against true labels: `all`, or only `scans`, `photos`, `trained`, `video`, `flights` or `forests`
 bench-accuracy part="all" data="../shared/data" scorers="../shared/measure":
     # This builds the program with the other benchmarks' features, and so not a second time.
     cargo bench --locked --no-run --bench batch
