@@ -187,6 +187,7 @@ fn plants_clouds_and_control_points_read_the_same_in_every_form() {
         let rows = terrane::engine::read_table(&desk.path("points.csv")).unwrap();
         rows.into_iter().map(|row| row.cells).collect::<Vec<_>>()
     };
+    assert_eq!(table("name\nm\n1\n2\nsum\n".into()).len(), 4);
     let points = "name,x,y,column,row\nGroßer Piz,642270.5,5194120,1840,312.25\n";
     assert_eq!(
         table(format!("Peaks, 2024\n{}", points.replace(",x,", ",X (m),")).into()),

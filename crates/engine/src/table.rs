@@ -117,6 +117,10 @@ fn is_units(record: &csv::StringRecord) -> bool {
 /// A first row is one of units only where numbers stand under them all. A last is one of totals
 /// only if it is called so, and holds nothing but its columns' sums or the count of rows.
 fn without_units_and_totals(mut records: &[csv::StringRecord]) -> &[csv::StringRecord] {
+    // In a list of one column, any word may be an item.
+    if records.first().is_none_or(|first| first.len() == 1) {
+        return records;
+    }
     if let [first, second, ..] = records
         && is_units(first)
         && first
