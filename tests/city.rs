@@ -6,7 +6,7 @@ use terrane::geo::{Cloud, laz, transform_points};
 use terrane::shape::check_solid;
 use terrane_samples::{Town, TrueHouse};
 
-use crate::{Desk, finish, viewer};
+use crate::{Desk, cjval, finish, viewer};
 use solids::{CityJson, nodes};
 
 /// On the central meridian of UTM zone 32, at about 47° north.
@@ -38,11 +38,7 @@ impl Desk {
     /// It has neither an error nor a warning from cjval.
     #[track_caller]
     fn cityjson(&self, name: &str) -> CityJson {
-        let checks =
-            cjval::CJValidator::from_str(&String::from_utf8(self.bytes(name)).unwrap()).validate();
-        for (check, outcome) in checks {
-            assert!(outcome.is_valid(), "{check}: {:?}", outcome.get_errors());
-        }
+        finish(cjval().arg(self.path(name)), 0);
         CityJson::new(self.json(name))
     }
 }

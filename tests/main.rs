@@ -105,6 +105,11 @@ fn viewer() -> Command {
     node
 }
 
+/// It validates the CityJSON files that are added as arguments. `just test` builds it.
+fn cjval() -> Command {
+    Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../cjval/debug/cjval-check"))
+}
+
 #[track_caller]
 fn finish(command: &mut Command, code: i32) -> Outcome {
     let output = command.output().unwrap();

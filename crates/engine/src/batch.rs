@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::node::{Entry, Node, Value};
-use crate::problem::{Place, Problem};
-use crate::table::read_table;
 use crate::template::Variable;
+use terrane_base::Problem;
+use terrane_base::internal::Place;
+use terrane_base::internal::{Entry, Node, Value};
+use terrane_base::table;
 
 const MAX_ITEMS: usize = 1_000_000;
 
@@ -127,5 +128,8 @@ fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, P
 /// The rows of a CSV file, whose header names the variables.
 fn rows(path: &Path) -> Result<Vec<Bindings>, Problem> {
     let bind = |(name, text)| (name, Variable { text, of_item: true, typed: false });
-    Ok(read_table(path)?.into_iter().map(|row| row.cells.into_iter().map(bind).collect()).collect())
+    Ok(table::read(path)?
+        .into_iter()
+        .map(|row| row.cells.into_iter().map(bind).collect())
+        .collect())
 }

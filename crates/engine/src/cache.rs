@@ -13,8 +13,8 @@ use blake3::{Hash, Hasher, OUT_LEN};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::output::{replace, sweep};
 use crate::report::Trail;
+use terrane_base::file::{remove_abandoned, replace};
 
 const OUTPUT: &str = "stage";
 /// Receipts are small, and outlast the outputs that they were made from.
@@ -135,7 +135,9 @@ impl Cache {
                 remove(&path)?;
             }
         }
-        [self.folder.clone(), self.folder.join(RECEIPT)].iter().for_each(|folder| sweep(folder));
+        [self.folder.clone(), self.folder.join(RECEIPT)]
+            .iter()
+            .for_each(|folder| remove_abandoned(folder));
         Ok(())
     }
 

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use blake3::Hash;
 use serde_json::{Map, Value};
 
-use crate::output::{prepare, unwritable};
 use crate::progress::Progress;
 use crate::report::Notes;
 use crate::stage::Shared;
 use crate::{Artifact, Each, Link, OutputFile, Partial, fingerprint};
+use terrane_base::file::{prepare, unwritable};
 
 /// What one item of a batch has made of a stage.
 #[non_exhaustive]

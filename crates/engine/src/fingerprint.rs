@@ -9,10 +9,10 @@ use std::time::SystemTime;
 use blake3::{Hash, Hasher};
 
 use crate::Problem;
-use crate::conform::Target;
-use crate::output::identity;
+use crate::options::Target;
 use crate::plan::Step;
-use crate::schedule::lock;
+use terrane_base::file::identity;
+use terrane_base::internal::lock;
 
 /// Makes keys, reading each file once unless it changes.
 pub(crate) struct Fingerprints {
@@ -106,7 +106,7 @@ pub(crate) fn content(path: &Path) -> io::Result<Hash> {
     if path.is_dir() {
         let mut inside =
             path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-        inside.retain(|path| !crate::output::is_partial(path));
+        inside.retain(|path| !terrane_base::file::is_partial(path));
         inside.sort();
         for path in inside {
             hasher.update(content(&path)?.as_bytes());

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use blake3::{Hash, Hasher};
 
 use crate::cache::Receipt;
-use crate::conform::Target;
 use crate::fingerprint::{self, Fingerprints, Mark, is_lasting};
-use crate::output::identity;
+use crate::options::Target;
 use crate::plan::Step;
 use crate::report::{StageReport, Trail};
 use crate::{Cache, Gathered, Plan, Problem};
+use terrane_base::file::identity;
 
 pub(crate) struct Graph<'a> {
     pub item: usize,

@@ -8,11 +8,11 @@ use serde_json::Value as Json;
 
 use crate::Recipe;
 use crate::batch::{self, Bindings};
-use crate::conform::{Port, Target};
-use crate::output::identity;
+use crate::options::{Port, Target};
 use crate::planner::Planner;
-use crate::problem::{Problem, Problems};
 use crate::stage::{AnyStage, Catalog};
+use terrane_base::file::identity;
+use terrane_base::{Problem, Problems};
 
 /// The runner recurses along links.
 const MAX_STAGES: usize = 1000;
@@ -137,7 +137,7 @@ impl Recipe {
         for bindings in batch.items {
             let steps = planner.steps(&self.variables(bindings.iter().cloned().collect())?);
             match steps {
-                Err(problems) if problems.0.iter().any(|problem| !problem.of_item) => {
+                Err(problems) if problems.iter().any(|problem| !problem.is_from_variable) => {
                     return Err(problems);
                 }
                 steps => items.push(Item { bindings, steps }),
@@ -197,12 +197,10 @@ impl Plan {
     pub fn check_items(&self) -> Result<(), Problems> {
         let (mut all, mut seen) = (Vec::new(), HashSet::new());
         for item in &self.items {
-            let problems = item.steps.as_ref().err().into_iter().flat_map(|problems| &problems.0);
+            let problems = item.steps.as_ref().err().into_iter().flat_map(Problems::iter);
             // Each cause is told once, for the first item that has it.
-            for problem in problems.filter(|problem| seen.insert(&problem.cause)) {
-                let mut problem = problem.clone();
-                problem.cause += &format!(" (item {})", item.label());
-                all.push(problem);
+            for problem in problems.filter(|problem| seen.insert(problem.cause())) {
+                all.push(problem.clone().followed_by(format_args!("(item {})", item.label())));
             }
         }
         Problems::or(all, ())

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::conform::{Port, Target, Walk};
-use crate::node::{Entry, Node, Value};
+use crate::options::{OptionChecker, Port, Target};
 use crate::plan::{Filled, Step};
-use crate::problem::{Problem, Problems, suggest};
 use crate::stage::{Catalog, StageType};
 use crate::template::Variables;
 use crate::{Anything, Artifact, Recipe};
+use terrane_base::internal::suggest;
+use terrane_base::internal::{Checker, Entry, Field, Node, Value};
+use terrane_base::{Problem, Problems};
 
 pub(crate) struct Planner<'a> {
     recipe: &'a Recipe,
@@ -48,13 +49,13 @@ impl<'a> Planner<'a> {
                 steps.push(step.clone());
                 continue;
             }
-            let mut walk = Walk::new(Some(variables), self.recipe.folder(), self.out);
+            let mut checker = OptionChecker::new(variables, self.recipe.folder(), self.out);
             let mut upstream = Vec::new();
-            match self.step(index, &mut walk, &mut upstream) {
+            match self.step(index, &mut checker, &mut upstream) {
                 Ok(step) => steps.extend(step),
                 Err(problem) => problems.push(problem),
             }
-            problems.append(&mut walk.problems);
+            problems.append(&mut checker.problems);
             graph.push(upstream);
         }
         problems.extend(self.cycle(&graph));
@@ -119,11 +120,11 @@ impl<'a> Planner<'a> {
         self.catalog.find(&node.scalar().unwrap_or_else(|| node.describe()), &node.place)
     }
 
-    /// `None` if `walk` has found problems.
+    /// `None` if `checker` has found problems.
     fn step(
         &mut self,
         index: usize,
-        walk: &mut Walk,
+        checker: &mut OptionChecker,
         upstream: &mut Vec<usize>,
     ) -> Result<Option<Step>, Problem> {
         let entry = &self.stages[index];
@@ -136,20 +137,21 @@ impl<'a> Planner<'a> {
         let options =
             entry.node.entries("")?.iter().filter(|option| !option.is("type")).cloned().collect();
         let node = Node { value: Value::Table(options), place: entry.place.clone() };
-        let options = walk.conform(&node, &kind.schema, &entry.key, "");
-        for port in &walk.ports {
+        let options =
+            checker.check(&node, Field { schema: &kind.schema, name: &entry.key, pointer: "" });
+        for port in &checker.ports {
             match self.link(port) {
                 Ok(index) => upstream.extend(index),
-                Err(problem) => walk.problems.push(problem),
+                Err(problem) => checker.problems.push(problem),
             }
         }
-        if !walk.problems.is_empty() {
+        if !checker.problems.is_empty() {
             return Ok(None);
         }
         let refuse = |option: &str, cause: String, remedy: String| {
             let place = node.get(option).map_or(&entry.place, |node| &node.place);
             let mut problem = place.problem(cause, remedy);
-            problem.of_item = walk.of_item;
+            problem.is_from_variable = checker.of_item;
             problem
         };
         let shape = blake3::hash(format!("{}{options}", kind.name).as_bytes());
@@ -164,10 +166,10 @@ impl<'a> Planner<'a> {
             refuse(bad.option, format!("`{}.{}`: {}", entry.key, bad.option, bad.error), remedy)
         })?;
         let (name, ports, upstream) =
-            (entry.key.clone(), std::mem::take(&mut walk.ports), upstream.clone());
+            (entry.key.clone(), std::mem::take(&mut checker.ports), upstream.clone());
         let filled =
             Arc::new(Filled { name, kind: kind.name, stage, options, ports, upstream, sidecars });
-        let step = Step { filled, shape, varies: walk.of_item, is_last: false };
+        let step = Step { filled, shape, varies: checker.of_item, is_last: false };
         self.checked.insert((index, shape), step.clone());
         self.fixed[index] = (!step.varies).then(|| step.clone());
         Ok(Some(step))

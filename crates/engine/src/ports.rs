@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use terrane_base::internal::{FILE_MARK, file_schema};
 
 pub(crate) const LINK: &str = "x-stage-output";
 pub(crate) const EACH: &str = "x-of-each-item";
-pub(crate) const FILE: &str = "x-file";
-pub(crate) const NAMES: &str = "examples";
 
 /// What a stage hands to later stages.
 pub trait Artifact: Serialize + DeserializeOwned + Send + Sync + 'static {
@@ -93,24 +93,19 @@ macro_rules! file_port {
             }
 
             fn json_schema(_: &mut SchemaGenerator) -> Schema {
-                json_schema!({ "type": "string", FILE: $mark })
+                file_schema($mark)
             }
         }
     };
 }
 
 file_port!(
-    /// A file or folder that exists, named relative to the text that names it. Its content is part
-    /// of the cache key.
-    InputFile, "input"
-);
-file_port!(
     /// A file to write, named relative to the output folder. A stage that has one runs again unless
     /// all that it wrote is still as it was.
     OutputFile, "output"
 );
 file_port!(
-    /// Like [`InputFile`], but read only once, so it may be a pipe or `-` for standard input. A
+    /// Like [`InputFile`](crate::InputFile), but read only once, so it may be a pipe or `-` for standard input. A
     /// stage that has one must give nothing to later stages.
     InputStream, "input stream"
 );
@@ -126,46 +121,18 @@ file_port!(
     RevisedFile, "revised"
 );
 
-/// A set of built-in names.
-pub trait Names {
-    /// The names.
-    fn names() -> Vec<&'static str>;
-}
-
-/// One of the built-in names of `N`, or else an [`InputFile`].
-#[derive(Deserialize, Serialize)]
-#[serde(transparent, bound = "")]
-pub struct NameOrFile<N> {
-    text: String,
-    #[serde(skip)]
-    names: PhantomData<fn() -> N>,
-}
-
-impl<N: Names> NameOrFile<N> {
-    /// The name or path as given.
-    pub fn as_str(&self) -> &str {
-        &self.text
-    }
-
-    /// The file, unless this is a built-in name.
-    pub fn file(&self) -> Option<&Path> {
-        (!N::names().contains(&self.as_str())).then(|| Path::new(&self.text))
-    }
-}
-
-/// The first of the names.
-impl<N: Names> Default for NameOrFile<N> {
-    fn default() -> Self {
-        Self { text: N::names()[0].into(), names: PhantomData }
-    }
-}
-
-impl<N: Names> JsonSchema for NameOrFile<N> {
-    fn schema_name() -> Cow<'static, str> {
-        N::names().join("|").into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "type": "string", FILE: "input", NAMES: N::names() })
-    }
+/// Says in words what a schema accepts, including the links and files that only a recipe has.
+pub(crate) fn describe(schema: &Value) -> String {
+    terrane_base::internal::describe(schema, |text| {
+        Some(match (text[LINK].as_str(), text[FILE_MARK].as_str()) {
+            (Some(kind), _) if text[EACH] == true => {
+                format!("the name of a stage that gives *{kind}* in each item")
+            }
+            (Some(kind), _) => format!("the name of a stage that gives *{kind}*"),
+            (_, Some("revised")) => "a file to read, which the recipe may also write".into(),
+            (_, Some("input stream")) => "a file or folder to read, or `-`".into(),
+            (_, Some("output stream")) => "a file or folder to write, or `-`".into(),
+            _ => return None,
+        })
+    })
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::report::StageReport;
-use crate::schedule::lock;
+use terrane_base::internal::lock;
 
 pub(crate) struct Progress {
     bar: ProgressBar,

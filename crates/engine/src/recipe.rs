@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::node::{Entry, Node, Value};
-use crate::problem::{Place, Problem, Problems, suggest};
 use crate::template::{Variable, Variables, expand};
+use terrane_base::internal::{Entry, Node, Value};
+use terrane_base::internal::{Place, suggest};
+use terrane_base::{Problem, Problems};
 
 pub(crate) const VERSION: i64 = 1;
 const SECTIONS: [&str; 4] = ["version", "variables", "batch", "stages"];
@@ -19,7 +20,7 @@ pub struct Recipe {
 impl Recipe {
     /// Reads a recipe file. Its paths are relative to its folder.
     pub fn read(path: &Path) -> Result<Self, Problems> {
-        let root = Node::parse(&crate::text::read(path)?, Some(path.display().to_string()))?;
+        let root = Node::parse(&terrane_base::text::read(path)?, Some(path.display().to_string()))?;
         Self::new(root, Some(path.into()))
     }
 

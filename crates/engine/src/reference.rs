@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::node::join;
-use crate::problem::Place;
-use crate::schema::describe;
+use crate::ports::describe;
 use crate::stage::StageType;
 use crate::{Catalog, Problem};
+use terrane_base::internal::Place;
+use terrane_base::internal::dotted_key;
 
 /// One option: its dotted name, what it takes, its default and its help.
 type Row = [String; 4];
@@ -14,7 +14,7 @@ type Row = [String; 4];
 fn rows(schema: &Value, parent: &str, defaults: &Value) -> Vec<Row> {
     let mut all = Vec::new();
     for (key, option) in schema["properties"].as_object().into_iter().flatten() {
-        let name = join(parent, key);
+        let name = dotted_key(parent, key);
         let default = defaults.get(key).unwrap_or(&option["default"]);
         let shown = match default {
             _ if schema["required"].as_array().is_some_and(|keys| keys.contains(&json!(key))) => {

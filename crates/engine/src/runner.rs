@@ -14,12 +14,12 @@ use miette::miette;
 use crate::cache::Receipt;
 use crate::fingerprint::Fingerprints;
 use crate::graph::Graph;
-use crate::output::unwritable;
 use crate::progress::Progress;
 use crate::report::{Notes, StageReport, Trail};
-use crate::schedule::lock;
 use crate::stage::Shared;
 use crate::{Cache, Context, Gathered, Settings};
+use terrane_base::file::unwritable;
+use terrane_base::internal::lock;
 
 type Made = (Arc<Trail>, Shared);
 /// It is locked while its step runs, so items that share one wait for each other.

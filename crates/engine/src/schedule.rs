@@ -3,12 +3,9 @@
 //! Nothing says beforehand what a task needs. So they run singly until one has done all its work
 //! and been measured. Each further one is taken to need as much, or more if it reads more.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 
-/// Stages may panic, and what is locked here stays sound when they do.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use terrane_base::internal::lock;
 
 pub(crate) struct Limits<'a> {
     pub jobs: usize,

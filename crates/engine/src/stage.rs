@@ -116,10 +116,11 @@ impl Catalog {
     pub(crate) fn find(
         &self,
         name: &str,
-        place: &crate::problem::Place,
+        place: &terrane_base::internal::Place,
     ) -> Result<&StageType, crate::Problem> {
         self.types.iter().find(|kind| kind.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let remedy = crate::problem::suggest(name, self.types.iter().map(|kind| kind.name));
+            let remedy =
+                terrane_base::internal::suggest(name, self.types.iter().map(|kind| kind.name));
             place.problem(format!("unknown stage type `{name}`"), remedy)
         })
     }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::problem::{Place, Problem, suggest};
+use terrane_base::Problem;
+use terrane_base::internal::{Place, suggest};
 
 const LONGEST: usize = 1 << 16;
 

@@ -177,7 +177,6 @@ impl Bench {
             .and_then(|plan| plan.check_items())
             .expect_err("the recipe is faulty");
         problems
-            .0
             .iter()
             .map(|problem| format!("{problem} | {}\n", problem.help().unwrap()))
             .collect()

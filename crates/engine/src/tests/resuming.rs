@@ -162,7 +162,7 @@ fn only_what_a_dead_run_left_half_written_is_swept_away() {
         bench.write(name, "");
     }
     std::fs::File::open(bench.path(old)).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
-    crate::output::sweep(&bench.path(""));
+    terrane_base::file::remove_abandoned(&bench.path(""));
     let left =
         [own, fresh, ".partial-mine", &dead, &folder, old].map(|name| bench.path(name).exists());
     assert_eq!(left, [true, true, true, false, false, false]);

@@ -71,7 +71,7 @@ impl Obstacles {
         };
         let mut crossed: Vec<_> = self
             .sides
-            .locate_in_envelope_intersecting(&ray)
+            .locate_in_envelope_intersecting(ray)
             .filter(crosses)
             .map(|side| side.data)
             .collect();

@@ -68,7 +68,7 @@ impl Default for Options {
 
 impl Options {
     pub(super) fn check(&self) -> Result<(), Error> {
-        Error::check_bounds([
+        crate::bounds::check_bounds([
             ("brush", self.brush.unwrap_or(1.0), 0.25, 4.0),
             ("strength", self.strength, 0.0, 3.0),
             ("radius", self.radius.into(), 1.0, 7.0),

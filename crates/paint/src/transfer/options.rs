@@ -52,7 +52,7 @@ impl Default for Options {
 impl Options {
     /// The kernels' integer costs and fixed arrays rely on these bounds.
     pub(super) fn check(&self) -> Result<(), Error> {
-        Error::check_bounds([
+        crate::bounds::check_bounds([
             ("radius", self.radius.into(), 1.0, 5.0),
             ("levels", self.levels.into(), 1.0, 12.0),
             ("passes", self.passes.into(), 1.0, 16.0),

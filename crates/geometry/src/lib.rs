@@ -1,0 +1,1 @@
+//! Rectangles, polygons, planes and solids.

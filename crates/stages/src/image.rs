@@ -1,0 +1,106 @@
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use miette::miette;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
+use terrane_paint::picture::{Format, Pixels};
+use terrane_panorama::Drawing;
+
+use crate::adapter::Resolution;
+use crate::artifacts::{Overlay, Picture};
+
+/// Writes a picture to a file, with lines and names if it has any.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct Image {
+    /// The picture.
+    picture: Link<Picture>,
+    /// What is drawn over it.
+    overlay: Option<Link<Overlay>>,
+    /// A name that ends in `.png`, `.jpg` or `.tif`; or in `.svg`, where the overlay stays lines
+    /// and text.
+    file: OutputFile,
+    #[serde(flatten)]
+    resolution: Resolution,
+    /// The quality of JPEG, also inside an SVG file.
+    #[serde(default = "usual_quality")]
+    #[schemars(range(min = 1, max = 100))]
+    quality: u8,
+}
+
+fn usual_quality() -> u8 {
+    95
+}
+
+impl Image {
+    /// `None` for SVG.
+    fn format(&self) -> Result<Option<Format>, BadOption> {
+        if self.file.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {
+            return Ok(None);
+        }
+        Format::of(&self.file).map(Some).map_err(|error| {
+            BadOption::new("file", miette!(help = "end it in .png, .jpg, .tif or .svg", "{error}"))
+        })
+    }
+}
+
+/// The overlay that a stage names, or an empty one, for a picture of this width and height.
+pub(super) fn overlay(
+    context: &Context,
+    link: &Option<Link<Overlay>>,
+    size: [usize; 2],
+    file: &Path,
+) -> miette::Result<Arc<Overlay>> {
+    let overlay = link
+        .as_ref()
+        .map_or_else(|| Arc::new(Overlay(Drawing::new(size))), |link| context.input(link));
+    same_size("overlay", overlay.0.size(), size, file).map(|()| overlay)
+}
+
+pub(super) fn same_size(
+    what: &str,
+    own: [usize; 2],
+    picture: [usize; 2],
+    file: &Path,
+) -> miette::Result<()> {
+    if own == picture {
+        return Ok(());
+    }
+    let [own, picture] = [own, picture].map(|[width, height]| format!("{width}×{height}"));
+    Err(miette!(
+        help = "make both from one view",
+        "{}: the {what} is {own} pixels, and the picture {picture}",
+        file.display()
+    ))
+}
+
+impl Stage for Image {
+    const NAME: &str = "image";
+    type Output = ();
+
+    fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
+        self.format().map(|_| Vec::new())
+    }
+
+    fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let (picture, dpi) = (context.input(&self.picture), self.resolution.dpi);
+        let mut picture = Cow::Borrowed(&picture.0);
+        let overlay =
+            overlay(context, &self.overlay, [picture.ncols(), picture.nrows()], &self.file)?;
+        let Some(format) = self.format()? else {
+            let jpeg = Format::of("painting.jpg".as_ref())?
+                .with_quality(self.quality)
+                .encode_for_print(Pixels::Rgb(&picture), dpi)?;
+            return context.write(&self.file, overlay.0.svg(&jpeg, dpi.into()).as_bytes());
+        };
+        if self.overlay.is_some() {
+            overlay.0.draw(picture.to_mut());
+        }
+        context.write(
+            &self.file,
+            &format.with_quality(self.quality).encode_for_print(Pixels::Rgb(&picture), dpi)?,
+        )
+    }
+}

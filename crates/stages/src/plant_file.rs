@@ -1,0 +1,24 @@
+use schemars::JsonSchema;
+use serde::Deserialize;
+use terrane_engine::{Context, Link, OutputFile, Stage};
+
+use crate::artifacts::Plants;
+
+/// Writes plants in Terrane's own format.
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct PlantFile {
+    /// The plants.
+    plants: Link<Plants>,
+    /// The JSON file.
+    file: OutputFile,
+}
+
+impl Stage for PlantFile {
+    const NAME: &str = "plant_file";
+    type Output = ();
+
+    fn run(&self, context: &mut Context) -> miette::Result<()> {
+        let text = terrane_forest::to_json(&context.input(&self.plants).0);
+        context.write(&self.file, text.as_bytes())
+    }
+}
