@@ -21,9 +21,9 @@ mod plane;
 
 use ndarray::Array2;
 
-use crate::rows::row;
 pub(crate) use confidence::is_cut;
 use plane::Plane;
+use terrane_raster::internal::row;
 
 /// No level is made whose longer side would fall below this, or its shorter below half of it.
 const MIN_SIDE: usize = 16;

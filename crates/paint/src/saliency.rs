@@ -4,8 +4,8 @@
 
 use ndarray::Array2;
 
-use crate::filter::{blur, quantiles, smoothstep};
-use crate::rows::{by_rows, row};
+use terrane_raster::filter::{blur, quantiles, smoothstep};
+use terrane_raster::internal::{by_rows, row};
 
 /// The side of a cell in pixels.
 pub const CELL: usize = 4;
@@ -27,7 +27,7 @@ pub(crate) fn cells(picture: &Array2<[u8; 4]>) -> Array2<[u8; 4]> {
                     .zip(values)
                     .for_each(|(sum, &value)| *sum += u16::from(value));
             }
-            crate::rows::extend(&mut sums, 0, columns);
+            terrane_raster::internal::repeat_edges(&mut sums, 0, columns);
             for (out, [a, b, c, d]) in out.iter_mut().zip(sums.as_chunks::<CELL>().0) {
                 let [r, g, b, alpha] = [0, 1, 2, 3].map(|i| i32::from(a[i] + b[i] + c[i] + d[i]));
                 let luma = (77 * r + 150 * g + 29 * b) >> 8;
@@ -78,7 +78,7 @@ fn barriers(cells: &Array2<[u8; 4]>) -> Array2<f32> {
         }
         bounds
     };
-    let turned = |plane: &Array2<[u8; 4]>| crate::filter::transposed(plane);
+    let turned = |plane: &Array2<[u8; 4]>| terrane_raster::filter::transposed(plane);
     let (colours, mut bounds) = ([cells.clone(), turned(cells)], [start(0), start(255)]);
     for turn in 0..4 {
         let colours = &colours[turn % 2];
@@ -86,7 +86,7 @@ fn barriers(cells: &Array2<[u8; 4]>) -> Array2<f32> {
         let [low, high] = bounds
             .each_mut()
             .map(|plane| plane.as_slice_mut().expect("the layout is standard").as_flattened_mut());
-        crate::rows::vectorised(
+        terrane_raster::internal::vectorised(
             #[inline(always)]
             || {
                 for (from, to) in

@@ -33,9 +33,7 @@ mod traits;
 
 use ndarray::Array2;
 use terrane_compute::Device;
-use terrane_compute::random::hash;
 
-use crate::Error;
 use crate::transfer;
 use crate::transfer::cost::tonal::{Tonal, UNIT};
 use crate::transfer::level::{Level, State};
@@ -44,6 +42,8 @@ use crate::transfer::trail::Trail;
 use brush::Brush;
 pub use options::Options;
 pub use study::{Observer, Study};
+use terrane_base::Error;
+use terrane_base::random::hash;
 
 /// The side of the patches that a picture starts from, at a brush size of 1.
 const BLOCK: f32 = 28.0;

@@ -28,12 +28,12 @@ pub use options::Options;
 pub use relight::relight;
 pub use sequence::Sequence;
 use terrane_compute::Device;
-use terrane_compute::random::hash;
 
-use crate::Error;
 use cost::guided::Guided;
 use level::{Level, State};
 use sweep::Pass;
+use terrane_base::Error;
+use terrane_base::random::hash;
 
 /// Finds, for every pixel of the target, the pixel of the exemplar to paint it with.
 ///

@@ -1,9 +1,9 @@
 //! How far the flow can be trusted, and whether it has met a cut.
 
 use ndarray::Array2;
+use terrane_raster::internal::{by_rows, round_to_i32};
 
 use super::{Field, Motion, Pyramid};
-use crate::rows::{by_rows, whole};
 
 /// The deviations of the Gaussians: of how far the way back misses, in cells, and of the
 /// difference in luma.
@@ -35,8 +35,8 @@ pub fn cells(there: &Field, (back, halvings): (&Field, usize), shift: u32) -> Ar
             for (x, ((step, &right), &down)) in returns.iter_mut().zip(right).zip(down).enumerate()
             {
                 let (i, j) = (
-                    x.wrapping_add_signed(whole(right) as isize),
-                    y.wrapping_add_signed(whole(down) as isize),
+                    x.wrapping_add_signed(round_to_i32(right) as isize),
+                    y.wrapping_add_signed(round_to_i32(down) as isize),
                 );
                 if i < width && j < height {
                     let at = (j >> halvings) * stride + (i >> halvings);

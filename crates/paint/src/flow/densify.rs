@@ -2,11 +2,11 @@
 //! how well each explains it.
 
 use ndarray::Array2;
+use terrane_raster::internal::{by_bands, lanes, row};
 
 use super::Field;
 use super::patches::{STRIDE, origin};
 use super::plane::{Plane, each};
-use crate::rows::{by_bands, lanes, row};
 
 pub fn densify(from: &Plane, to: &Plane, steps: &Array2<[f32; 2]>) -> Field {
     let (width, span) = (from.width, (steps.ncols() + 1) * STRIDE);

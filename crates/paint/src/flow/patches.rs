@@ -2,10 +2,10 @@
 //! Gauss-Newton with its own gradients.
 
 use ndarray::Array2;
+use terrane_raster::internal::by_bands;
 
 use super::Field;
 use super::plane::{Eight, Plane, each, total};
-use crate::rows::by_bands;
 
 /// Patches are twice this wide, and the first starts this far outside the plane.
 pub const STRIDE: usize = 4;

@@ -1,8 +1,7 @@
 //! One level of a frame's pyramid.
 
 use ndarray::Array2;
-
-use crate::rows::{by_rows, extend, lanes, row};
+use terrane_raster::internal::{by_rows, lanes, repeat_edges, row};
 
 /// The edge is repeated this far, so a patch may hang over it.
 pub const MARGIN: usize = 16;
@@ -62,7 +61,7 @@ impl Plane {
             #[inline(always)]
             |y, out| {
                 fill(y.saturating_sub(MARGIN).min(height - 1), &mut out[MARGIN..MARGIN + width]);
-                extend(out, MARGIN, width);
+                repeat_edges(out, MARGIN, width);
             },
         );
         Self { width, height, stride, pixels: pixels.into_raw_vec_and_offset().0 }
@@ -89,7 +88,7 @@ impl Plane {
                 for (x, sum) in sums[1..][..columns].iter_mut().enumerate() {
                     *sum = a[x].into() + d[x].into() + 3.0 * (b[x].into() + c[x].into());
                 }
-                extend(&mut sums, 1, columns);
+                repeat_edges(&mut sums, 1, columns);
                 let pairs = sums.as_chunks::<2>().0;
                 for ((out, left), right) in out.iter_mut().zip(pairs).zip(&pairs[1..]) {
                     *out = (left[0] + right[1] + 3.0 * (left[1] + right[0])) / 64.0;

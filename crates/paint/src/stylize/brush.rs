@@ -7,15 +7,15 @@ use ndarray::Array2;
 use super::strokes::Strokes;
 use super::study::keys;
 use super::{Options, painting, tones, traits};
-use crate::Error;
-use crate::filter::generate;
-use crate::rows::{by_rows, row};
 use crate::saliency::{self, CELL};
 use crate::transfer::EXCLUDED;
 use crate::transfer::cost::tonal::{Swatch, UNUSABLE};
 use crate::transfer::features::Features;
 use crate::transfer::level::{pack, unpack};
 use crate::transfer::table::Table;
+use terrane_base::Error;
+use terrane_raster::filter::generate;
+use terrane_raster::internal::{by_rows, row};
 
 /// Strokes that are a little larger than life survive motion and video coding better.
 const ENLARGED: f32 = 1.3;

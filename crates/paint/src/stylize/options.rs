@@ -2,8 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-
-use crate::Error;
+use terrane_base::Error;
 
 /// How frames are painted.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]

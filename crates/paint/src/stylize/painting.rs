@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, Zip, s};
 
-use crate::Error;
-use crate::filter::{bicubic, blur, generate, lerp, resize};
+use terrane_base::Error;
+use terrane_raster::filter::{bicubic, blur, generate, lerp, resize};
 
 /// A larger painting is first scaled down to this many pixels.
 const PIXELS: f32 = 1.3e6;

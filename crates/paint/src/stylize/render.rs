@@ -7,12 +7,12 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::brush::{Brush, LANES, MARGIN, SCALE};
-use super::tones::luma_of;
-use crate::filter::{catmull_rom, lerp};
-use crate::rows::{lanes, prefetch, vectorised, whole};
 use crate::transfer::cost::tonal::Tonal;
 use crate::transfer::level::{State, pack, runs, unpack};
 use crate::transfer::trail::{Phases, Trail};
+use terrane_raster::colour::integer_luma;
+use terrane_raster::filter::{catmull_rom, lerp};
+use terrane_raster::internal::{lanes, prefetch, round_to_i32, vectorised};
 
 /// Rows that are painted in one task.
 const BAND: usize = 32;
@@ -28,7 +28,7 @@ static WEIGHTS: LazyLock<[[[i16; 16]; STEPS]; STEPS]> = LazyLock::new(|| {
     let taps = |step: usize| catmull_rom(step as f32 / STEPS as f32);
     from_fn(|down| {
         from_fn(|right| {
-            from_fn(|at| whole(16384.0 * taps(down)[at / 4] * taps(right)[at % 4]) as i16)
+            from_fn(|at| round_to_i32(16384.0 * taps(down)[at / 4] * taps(right)[at % 4]) as i16)
         })
     })
 });
@@ -70,9 +70,9 @@ fn strokes(plane: &Array2<i16>, y: usize, states: &[State], phases: &Phases, lin
         |run| {
             let offset = states[run.start][0];
             let (column, row) = unpack(pack(run.start, y).wrapping_add(offset));
-            let phase = phases
-                .get(&offset)
-                .map_or([0; 2], |phase| phase.map(|part| whole(part * STEPS as f32) as isize));
+            let phase = phases.get(&offset).map_or([0; 2], |phase| {
+                phase.map(|part| round_to_i32(part * STEPS as f32) as isize)
+            });
             let first = (row + MARGIN) * stride + column + MARGIN;
             for at in (0..run.len()).step_by(LANES) {
                 let [right, down] =
@@ -135,12 +135,12 @@ fn exposure(cost: &Tonal, states: &[State], relight: f32) -> [f32; 2] {
 /// One row, from its softened planes and its tones.
 #[inline(always)]
 fn compose(pixels: &mut [[u8; 4]], planes: &[Vec<i16>], tones: &[u32], [gain, lift]: [f32; 2]) {
-    let shown = |pixel: [u8; 4]| (luma_of(pixel) - 1).clamp(0, DARK as i32) as f32 / DARK;
+    let shown = |pixel: [u8; 4]| (integer_luma(pixel) - 1).clamp(0, DARK as i32) as f32 / DARK;
     let level = |stroke: i16| f32::from(stroke) * (4.0 / SCALE);
     let light = |pixel: [u8; 4], stroke: i16, tone: u32| {
         let painted = level(stroke) + gain * (tone & 0xff) as i32 as f32 + lift;
         let share = shown(pixel) * (1.0 - DETAIL / 255.0 * (tone >> 16) as i32 as f32);
-        lerp(luma_of(pixel) as f32, painted, share)
+        lerp(integer_luma(pixel) as f32, painted, share)
     };
     let joined = |[r, g, b]: [i32; 3], old: [u8; 4]| {
         let byte = |value: i32| value.clamp(0, 255) as u32;
@@ -153,11 +153,14 @@ fn compose(pixels: &mut [[u8; 4]], planes: &[Vec<i16>], tones: &[u32], [gain, li
             let (luma, shown) = (light(*pixel, stroke, tone), shown(*pixel));
             let (red, blue) = (shown * level(red), shown * level(blue));
             let green = -(77.0 * red + 29.0 * blue) / 150.0;
-            *pixel = joined([whole(luma + red), whole(luma + green), whole(luma + blue)], *pixel);
+            *pixel = joined(
+                [round_to_i32(luma + red), round_to_i32(luma + green), round_to_i32(luma + blue)],
+                *pixel,
+            );
         }
     } else {
         for ((pixel, &stroke), &tone) in pixels {
-            let change = whole(light(*pixel, stroke, tone)) - luma_of(*pixel);
+            let change = round_to_i32(light(*pixel, stroke, tone)) - integer_luma(*pixel);
             let channel = |shift: u32| (u32::from_le_bytes(*pixel) >> shift & 0xff) as i32 + change;
             *pixel = joined([channel(0), channel(8), channel(16)], *pixel);
         }

@@ -1,9 +1,9 @@
 //! A painting's luma, parted into its strokes and the tones that they lie on.
 
 use ndarray::{Array1, Array2, Zip};
+use terrane_raster::filter::{blur, lerp};
 
 use super::Options;
-use crate::filter::{blur, lerp};
 
 /// Strokes are what a blur of this many times the radius takes out.
 const STROKES: f32 = 1.15;

@@ -1,15 +1,15 @@
 //! All that painting needs to know about a frame: its tones, what matters in it, and its motion.
 
 use ndarray::Array2;
-use terrane_compute::random::hash;
 
 use super::{Options, painting, tones, traits};
-use crate::Error;
-use crate::filter::{bilinear, generate, lerp, resize};
 use crate::flow::{self, Motion, Pyramid};
-use crate::rows::row;
 use crate::saliency::{self, CELL};
 use crate::transfer::features::Features;
+use terrane_base::Error;
+use terrane_base::random::hash;
+use terrane_raster::filter::{bilinear, generate, lerp, resize};
+use terrane_raster::internal::row;
 
 /// The share of the last frame's saliency where the motion is unsure, and where it is sure.
 const MEMORY: [f32; 2] = [0.5, 0.92];

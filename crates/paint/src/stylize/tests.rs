@@ -1,8 +1,8 @@
 use ndarray::{Zip, s};
 use terrane_compute::Choice;
+use terrane_raster::filter::{bicubic, blur, generate};
 
 use super::*;
-use crate::filter::{bicubic, blur, generate};
 use crate::flow::{Pyramid, between};
 use crate::saliency::{CELL, saliency};
 use crate::transfer::sweep::{cpu, reference};

@@ -2,17 +2,11 @@
 //! place.
 
 use ndarray::Array2;
-
-use crate::rows::{by_bands, by_rows, extend, lanes, row};
+use terrane_raster::colour::integer_luma;
+use terrane_raster::internal::{by_bands, by_rows, lanes, repeat_edges, row};
 
 /// Pixels side by side that have one size of box.
 const RUN: usize = 8;
-
-#[inline(always)]
-pub fn luma_of(pixel: [u8; 4]) -> i32 {
-    let word = u32::from_le_bytes(pixel);
-    ((77 * (word & 0xff) + 150 * (word >> 8 & 0xff) + 29 * (word >> 16 & 0xff) + 128) >> 8) as i32
-}
 
 pub fn luma(picture: &Array2<[u8; 4]>) -> Array2<u8> {
     by_rows(
@@ -21,7 +15,7 @@ pub fn luma(picture: &Array2<[u8; 4]>) -> Array2<u8> {
         |y, out| {
             out.iter_mut()
                 .zip(row(picture, y))
-                .for_each(|(out, &pixel)| *out = luma_of(pixel) as u8)
+                .for_each(|(out, &pixel)| *out = integer_luma(pixel) as u8)
         },
     )
 }
@@ -46,7 +40,7 @@ pub fn tones(
             for j in 0..band.len() / columns + 2 * reach {
                 line[reach + 1..][..columns]
                     .copy_from_slice(row(luma, (top + j).saturating_sub(reach)));
-                extend(&mut line, reach + 1, columns);
+                repeat_edges(&mut line, reach + 1, columns);
                 let ((above, below), mut sum) = (sums[j * span..].split_at_mut(span), 0);
                 for ((below, above), &value) in below.iter_mut().zip(above).zip(&line) {
                     sum += u32::from(value);
@@ -88,7 +82,7 @@ pub fn tones(
                     let (upper, mut words) =
                         (nearest << 8 | u32::from((255.0 * importance) as u8) << 16, [0; RUN]);
                     for i in 0..RUN {
-                        words[i] = crate::rows::whole(means[i]) as u32 | upper;
+                        words[i] = terrane_raster::internal::round_to_i32(means[i]) as u32 | upper;
                     }
                     match out.first_chunk_mut() {
                         Some(all) => *all = words,

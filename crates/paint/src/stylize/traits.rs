@@ -1,10 +1,10 @@
 //! What is compared beside tone, where the options ask for it: hue, and the direction of forms.
 
 use ndarray::{Array1, Array2, Zip};
+use terrane_raster::filter::{blur, generate, lerp};
 
 use super::Options;
 use super::painting::OPAQUE;
-use crate::filter::{blur, generate, lerp};
 
 /// What a unit of a hue and of a direction count, beside a level of tone.
 const HUE: f32 = 4.5;

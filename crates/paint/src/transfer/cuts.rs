@@ -2,8 +2,7 @@
 
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
-
-use crate::filter::generate;
+use terrane_raster::filter::generate;
 
 /// The eight neighbours as (dx, dy), in the order of their bits in a pixel's links.
 pub(super) const NEIGHBOURS: [(isize, isize); 8] =

@@ -1,9 +1,9 @@
 //! What is to be painted from what.
 
 use ndarray::Array2;
+use terrane_base::Error;
 
 use super::Cuts;
-use crate::Error;
 
 /// The label of exemplar pixels that must not be used. All other labels are below it.
 pub const EXCLUDED: u8 = 127;

@@ -4,14 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use terrane_compute::random::hash;
 
 use super::Cuts;
 use super::cost::Cost;
 use super::cuts::NEIGHBOURS;
 use super::features::Features;
 use super::table::SLOTS;
-use crate::rows::ones;
+use terrane_base::random::hash;
+use terrane_raster::internal::set_bits;
 
 /// A target pixel's match: the packed exemplar position less its own (wrapping), and the packed
 /// colour there. Pixels of one patch have one offset.
@@ -40,7 +40,7 @@ pub(crate) fn runs(states: &[State], mut visit: impl FnMut(Range<usize>)) {
         let bits = |(i, eight): (usize, &[u8; 8])| {
             u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * i)
         };
-        for last in ones(differs.as_chunks().0.iter().enumerate().map(bits).sum()) {
+        for last in set_bits(differs.as_chunks().0.iter().enumerate().map(bits).sum()) {
             visit(start..64 * chunk + last + 1);
             start = 64 * chunk + last + 1;
         }

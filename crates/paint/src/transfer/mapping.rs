@@ -1,12 +1,12 @@
 //! The result of a transfer, and painting through it.
 
 use ndarray::Array2;
+use terrane_raster::filter::{generate, taps};
 
 use super::cost::Cost;
 use super::cuts::NEIGHBOURS;
 use super::level::{Level, pack, unpack};
 use super::trail::Trail;
-use crate::filter::{generate, taps};
 
 /// For each target pixel, the exemplar pixel that paints it.
 #[derive(Debug, PartialEq)]

@@ -2,8 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-
-use crate::Error;
+use terrane_base::Error;
 
 /// How the exemplar is searched.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

@@ -1,9 +1,9 @@
 //! Corrects the brightness of patches whose guides are only nearly what the target asked for.
 
 use ndarray::{Array1, Array2, Zip};
+use terrane_raster::filter::{generate, luma};
 
 use super::{Guide, Job, Mapping};
-use crate::filter::{generate, luma};
 
 /// Pixels of the painting that the fit looks at.
 const SAMPLES: usize = 20_000;

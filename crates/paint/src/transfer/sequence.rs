@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 use terrane_compute::Device;
-use terrane_compute::random::hash;
 
 use super::cost::guided::Guided;
 use super::features::COLOUR_MASK;
@@ -10,8 +9,9 @@ use super::level::pack;
 use super::sweep::{Pass, Sweeper};
 use super::trail::Trail;
 use super::{Job, Mapping, Options, coarse_to_fine};
-use crate::Error;
 use crate::flow::Motion;
+use terrane_base::Error;
+use terrane_base::random::hash;
 
 /// A colour's change since the last frame weighs as much as so many pixels of the T-kernel.
 const STEADY: u32 = 3;

@@ -12,13 +12,13 @@ pub mod sequential;
 pub mod vulkan;
 
 use terrane_compute::Device;
-use terrane_compute::random::hash;
 
 use super::Options;
 use super::cost::{Cost, Point};
 use super::features::{COLOUR_MASK, squares};
 use super::level::{Level, State, pack, unpack};
-use crate::Error;
+use terrane_base::Error;
+use terrane_base::random::hash;
 
 /// The side of a tile, as in the shader.
 const TILE: usize = 64;

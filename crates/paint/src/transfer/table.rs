@@ -4,7 +4,7 @@
 //! once; the kernels then draw candidates from that bucket.
 
 use rayon::prelude::*;
-use terrane_compute::random::hash;
+use terrane_base::random::hash;
 
 use super::EXCLUDED;
 use super::features::Features;

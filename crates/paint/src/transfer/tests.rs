@@ -2,10 +2,10 @@ use std::collections::HashSet;
 
 use ndarray::Array2;
 use terrane_compute::Choice;
+use terrane_raster::filter::generate;
 
 use super::trail::Trail;
 use super::*;
-use crate::filter::generate;
 
 /// Waves with noise on top: smooth enough for patches to form, rough enough for few ties.
 fn texture(shape: (usize, usize), seed: u32) -> Array2<u8> {

@@ -9,11 +9,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use terrane_raster::internal::{round_to_i32, row, vectorised};
 
 use super::cost::{Cost, Point};
 use super::level::{self, Level, State, pack, unpack};
 use crate::flow::Motion;
-use crate::rows::{row, vectorised, whole};
 
 /// Rows that are moved in one task.
 const BAND: usize = 16;
@@ -123,8 +123,9 @@ impl Trail {
                         );
                         let pixels = y % BAND * width + x..y % BAND * width + x + run.columns.len();
                         place(level, pack(x, y), offset, &mut states[pixels.clone()]);
-                        let confidence =
-                            (whole(255.0 * trust * run.motion[2]).clamp(0, 255) as u32) << 24;
+                        let confidence = (round_to_i32(255.0 * trust * run.motion[2]).clamp(0, 255)
+                            as u32)
+                            << 24;
                         for (past, state) in past[pixels.clone()].iter_mut().zip(&states[pixels]) {
                             *past = [state[0], state[1] | confidence];
                         }
@@ -150,7 +151,7 @@ impl Trail {
                 spans.clear();
                 for (i, cell) in cells.iter().enumerate() {
                     let (step, end) = (
-                        [0, 1].map(|axis| whole(cell[axis] + dither[axis]) as isize),
+                        [0, 1].map(|axis| round_to_i32(cell[axis] + dither[axis]) as isize),
                         width.min((i + 1) << motion.shift),
                     );
                     match spans.last_mut() {
@@ -200,7 +201,7 @@ impl Trail {
             let (old, step) = (self.phases.get(&offset).copied().unwrap_or_default(), mean(sums));
             let step = if step[0].abs() + step[1].abs() < STILL { [0.0; 2] } else { step };
             let place = [old[0] + step[0], old[1] + step[1]];
-            let [right, down] = place.map(whole);
+            let [right, down] = place.map(round_to_i32);
             let offset = offset.wrapping_add(right as u32).wrapping_add((down as u32) << 16);
             add(
                 phases.entry(offset).or_default(),

@@ -7,8 +7,8 @@ use ndarray::Array2;
 
 use super::super::features::{Features, squares};
 use super::{Cost, Point};
-use crate::filter::transposed;
-use crate::rows::{by_rows, extend, prefetch, row};
+use terrane_raster::filter::transposed;
+use terrane_raster::internal::{by_rows, prefetch, repeat_edges, row};
 
 /// A row of the largest kernel fits 16 bytes.
 pub(crate) const MAX_RADIUS: usize = 7;
@@ -78,7 +78,7 @@ impl Swatch {
                 by_rows((lines + 2 * BORDER, length + 2 * BORDER), |y, out: &mut [u8]| {
                     let values = row(luma, y.saturating_sub(BORDER));
                     out[BORDER..].iter_mut().zip(values).for_each(|(out, value)| *out = value >> 1);
-                    extend(out, BORDER, length);
+                    repeat_edges(out, BORDER, length);
                 });
             let mut bytes = bordered.into_raw_vec_and_offset().0;
             tones.iter().for_each(|plane| bytes.extend(plane));

@@ -1,6 +1,6 @@
 //! The pass, written to be read. The tests hold the other two against it.
 
-use terrane_compute::random::hash;
+use terrane_base::random::hash;
 
 use super::super::cost::Cost;
 use super::super::cuts::NEIGHBOURS;

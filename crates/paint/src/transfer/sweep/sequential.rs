@@ -2,7 +2,7 @@
 //! pixels of the same line, so each pixel waits for the one before. On a level with a past it is
 //! the video method of Ye, Sim and Miao (2010).
 
-use terrane_compute::random::hash;
+use terrane_base::random::hash;
 
 use super::super::cost::Cost;
 use super::super::level::{Level, State, pack, unpack};

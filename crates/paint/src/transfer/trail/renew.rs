@@ -2,7 +2,7 @@
 //! a pixel within a patch never gains enough by leaving it alone.
 
 use rustc_hash::FxHashMap;
-use terrane_compute::random::hash;
+use terrane_base::random::hash;
 
 use super::super::cost::{Cost, Point};
 use super::super::level::{Level, pack, unpack};

@@ -1,5 +1,7 @@
 //! The guided cost's canvas: the target's features, with the present colours filled in.
 
+use terrane_raster::internal::prefetch;
+
 use super::super::super::cost::guided::Guided;
 use super::super::super::cost::{Cost, Point};
 use super::super::super::features::{COLOUR_MASK, VECTOR};
@@ -7,7 +9,6 @@ use super::super::{Pass, TILE};
 use super::lanes::{Lanes, Stencil};
 use super::tile::{Changes, Tile};
 use super::{Canvas, Tuned};
-use crate::rows::prefetch;
 
 impl Tuned for Guided {
     type Stencil = Stencil;

@@ -4,15 +4,14 @@
 
 use std::ops::Range;
 
-use terrane_compute::random::hash;
-
 use super::super::super::cost::{Cost, Point};
 use super::super::super::cuts::NEIGHBOURS;
 use super::super::super::level::{Level, State, pack, unpack};
 use super::super::{Pass, TILE};
 use super::Canvas;
 use super::lanes::Lanes;
-use crate::rows::ones;
+use terrane_base::random::hash;
+use terrane_raster::internal::set_bits;
 
 /// From one line of offsets to the next. They have a border of one pixel.
 const SPAN: usize = TILE + 8;
@@ -170,7 +169,9 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
     /// A bit for each neighbour of a pixel that has this offset.
     #[inline(always)]
     fn sharing(&self, block: &Block, along: usize, offset: u32) -> u32 {
-        let four = |line: usize| -> [u32; 4] { crate::rows::lanes(block, line * SPAN + along) };
+        let four = |line: usize| -> [u32; 4] {
+            terrane_raster::internal::lanes(block, line * SPAN + along)
+        };
         let equal =
             |a: usize, b: usize| self.lanes.equal(bytemuck::cast([four(a), four(b)]), [offset; 8]);
         self.neighbours.bits[(equal(0, 1) | equal(2, 2) << 8) as usize & 0xfff].into()
@@ -223,7 +224,7 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
 
             let (near, [moved, looking, random]) =
                 self.candidates(block, [&own, &carried, &noise], awake);
-            for along in ones(looking) {
+            for along in set_bits(looking) {
                 canvas.prefetch(
                     unpack(position(along)),
                     unpack(level.look_up(links(along), noise[along])),
@@ -240,7 +241,7 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
                     _ => {
                         let is_lookup = kind - 10 < pass.lookups as usize;
                         let pixels = if is_lookup { looking } else { random };
-                        for along in ones(pixels) {
+                        for along in set_bits(pixels) {
                             let source = if is_lookup {
                                 level.look_up(links(along), noise[along] >> (5 * (kind - 10)))
                             } else {
@@ -252,7 +253,7 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
                         (pixels, &drawn)
                     }
                 };
-                for along in ones(pixels) {
+                for along in set_bits(pixels) {
                     let (offset, position) = (offered[along], position(along));
                     let source = position.wrapping_add(offset);
                     if unpack(source).0 >= exemplar.0 || unpack(source).1 >= exemplar.1 {
@@ -281,7 +282,7 @@ impl<C: Cost, L: Lanes> Tile<'_, C, L> {
                 }
             }
 
-            for along in ones(self.unequal(&best, &own)) {
+            for along in set_bits(self.unequal(&best, &own)) {
                 let state =
                     [best[along], canvas.colour(unpack(position(along).wrapping_add(best[along])))];
                 offsets[(line + 1) * SPAN + along + 1] = state[0];

@@ -1,13 +1,14 @@
 //! The tonal cost's canvas: a byte of luma for each pixel, turned so that the pass runs down it.
 //! Two lines of a T-kernel then fill a vector.
 
+use terrane_raster::internal::{lanes, prefetch};
+
 use super::super::super::cost::Point;
 use super::super::super::cost::tonal::{MAX_RADIUS, Sheet, Tonal, UNIT, UNUSABLE};
 use super::super::{Pass, TILE};
 use super::lanes::{Lanes, Rows};
 use super::tile::{Changes, Tile};
 use super::{Canvas, Tuned};
-use crate::rows::{lanes, prefetch};
 
 const SPAN: usize = TILE + 16;
 /// A patch goes on, so the exemplar is fetched this many lines ahead.

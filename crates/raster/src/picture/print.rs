@@ -1,53 +1,42 @@
-//! Picture files that state their resolution, written without a copy of the pixels.
+//! Writes picture files that state their resolution. Prints are large, so the pixels are not copied
+//! where the format can hold them as they are.
 
 use std::io::{Cursor, Write};
 
+use image::ExtendedColorType;
 use image::codecs::jpeg::{JpegEncoder, PixelDensity};
-use image::{ExtendedColorType, ImageFormat};
 use ndarray::Array2;
 use tiff::encoder::colortype::{self, ColorType};
 use tiff::encoder::{Compression, Predictor, Rational, TiffEncoder, TiffValue};
 use tiff::tags::ResolutionUnit;
 
-use super::{Format, Pixels};
-use crate::Error;
+use super::pixels::Pixels;
+
+const INCH_M: f64 = 0.0254;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
-impl Format {
-    /// Like [`encode`](Self::encode), for printing at `dpi` pixels to the inch. TIFF is compressed
-    /// by LZW.
-    pub fn encode_for_print(self, pixels: Pixels, dpi: u16) -> Result<Vec<u8>, Error> {
-        let mut file = Cursor::new(Vec::new());
-        match (self.0, pixels) {
-            (ImageFormat::Png, _) => png(&mut file, pixels, dpi),
-            (ImageFormat::Jpeg, Pixels::Rgb(rgb)) => {
-                jpeg(&mut file, rgb, ExtendedColorType::Rgb8, self.1, dpi)
-            }
-            (ImageFormat::Jpeg, Pixels::Rgba(rgba)) => jpeg(
-                &mut file,
-                &rgba.mapv(|[rgb @ .., _]| rgb),
-                ExtendedColorType::Rgb8,
-                self.1,
-                dpi,
-            ),
-            (ImageFormat::Jpeg, Pixels::Grey(grey)) => jpeg(
-                &mut file,
-                &grey.mapv(|grey| [(grey >> 8) as u8]),
-                ExtendedColorType::L8,
-                self.1,
-                dpi,
-            ),
-            (_, Pixels::Rgb(rgb)) => tiff::<colortype::RGB8, _>(&mut file, rgb, dpi),
-            (_, Pixels::Rgba(rgba)) => tiff::<colortype::RGBA8, _>(&mut file, rgba, dpi),
-            (_, Pixels::Grey(grey)) => tiff::<colortype::Gray16, _>(&mut file, grey, dpi),
-        }
-        .map_err(|error| Error::input(format!("cannot encode the picture: {error}"), "try PNG"))?;
-        Ok(file.into_inner())
+/// Writes a JPEG file. Alpha is dropped, and 16-bit grey keeps its upper 8 bits.
+pub(super) fn write_jpeg(file: impl Write, pixels: Pixels, quality: u8, dpi: u16) -> Outcome {
+    use ExtendedColorType::{L8, Rgb8};
+    match pixels {
+        Pixels::Rgb(rgb) => jpeg(file, rgb, Rgb8, quality, dpi),
+        Pixels::Rgba(rgba) => jpeg(file, &rgba.mapv(|[rgb @ .., _]| rgb), Rgb8, quality, dpi),
+        Pixels::Grey(grey) => jpeg(file, &grey.mapv(|grey| [(grey >> 8) as u8]), L8, quality, dpi),
     }
 }
 
-pub(super) fn png(file: impl Write, pixels: Pixels, dpi: u16) -> Outcome {
+/// Writes a TIFF file, compressed by LZW.
+pub(super) fn write_tiff(file: &mut Cursor<Vec<u8>>, pixels: Pixels, dpi: u16) -> Outcome {
+    match pixels {
+        Pixels::Rgb(rgb) => tiff::<colortype::RGB8, _>(file, rgb, dpi),
+        Pixels::Rgba(rgba) => tiff::<colortype::RGBA8, _>(file, rgba, dpi),
+        Pixels::Grey(grey) => tiff::<colortype::Gray16, _>(file, grey, dpi),
+    }
+}
+
+/// Writes a PNG file, one row at a time.
+pub(super) fn write_png(file: impl Write, pixels: Pixels, dpi: u16) -> Outcome {
     use png::{BitDepth, ColorType};
     let ((rows, columns), colour, depth) = match pixels {
         Pixels::Rgb(rgb) => (rgb.dim(), ColorType::Rgb, BitDepth::Eight),
@@ -55,13 +44,13 @@ pub(super) fn png(file: impl Write, pixels: Pixels, dpi: u16) -> Outcome {
         Pixels::Grey(grey) => (grey.dim(), ColorType::Grayscale, BitDepth::Sixteen),
     };
     let mut encoder = png::Encoder::new(file, columns as u32, rows as u32);
-    let a_metre = (f64::from(dpi) / 0.0254).round() as u32;
+    let pixels_per_metre = (f64::from(dpi) / INCH_M).round() as u32;
     encoder.set_color(colour);
     encoder.set_depth(depth);
     encoder.set_compression(png::Compression::Fast);
     encoder.set_pixel_dims(Some(png::PixelDimensions {
-        xppu: a_metre,
-        yppu: a_metre,
+        xppu: pixels_per_metre,
+        yppu: pixels_per_metre,
         unit: png::Unit::Meter,
     }));
     let mut writer = encoder.write_header()?;
@@ -87,7 +76,7 @@ fn jpeg<const N: usize>(
     let (mut encoder, pixels) =
         (JpegEncoder::new_with_quality(file, quality), pixels.as_standard_layout());
     encoder.set_pixel_density(PixelDensity::dpi(dpi));
-    let samples = pixels.as_slice().expect("its layout is the standard one").as_flattened();
+    let samples = pixels.as_slice().expect("the layout is standard").as_flattened();
     Ok(encoder.encode(samples, pixels.ncols() as u32, pixels.nrows() as u32, colour)?)
 }
 
@@ -105,7 +94,6 @@ where
         .with_predictor(Predictor::Horizontal);
     let mut image = encoder.new_image::<C>(pixels.ncols() as u32, pixels.nrows() as u32)?;
     image.resolution(ResolutionUnit::Inch, Rational { n: dpi.into(), d: 1 });
-    Ok(image.write_data(bytemuck::cast_slice(
-        pixels.as_slice().expect("its layout is the standard one"),
-    ))?)
+    Ok(image
+        .write_data(bytemuck::cast_slice(pixels.as_slice().expect("the layout is standard")))?)
 }

@@ -2,11 +2,15 @@
 
 use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis};
-use rayon::slice::ParallelSliceMut;
 
-use crate::rows::{by_rows, row, vectorised};
+#[doc(no_inline)]
+pub use crate::colour::luma;
+use crate::rows::{by_bands, by_rows, row, vectorised};
 
-/// Builds an image by calling `pixel(x, y)` in parallel.
+/// The sigma of the blur that prevents aliasing when an image shrinks, in pixels of the result.
+const ANTIALIAS_SIGMA_PX: f32 = 0.4;
+
+/// Builds an image of the shape (rows, columns) by calling `pixel(x, y)` in parallel.
 pub fn generate<T: Send + Sync + Clone + Default>(
     (height, width): (usize, usize),
     pixel: impl Fn(usize, usize) -> T + Sync,
@@ -18,29 +22,32 @@ pub fn generate<T: Send + Sync + Clone + Default>(
     image
 }
 
-/// Close to a Gaussian blur, at a cost that does not depend on `sigma`. Edges are repeated.
+/// Approximates a Gaussian blur of `sigma` pixels, at a cost that does not depend on `sigma`. Edge
+/// pixels are repeated.
 pub fn blur(image: &Array2<f32>, sigma: f32) -> Array2<f32> {
-    // Two boxes, each with half the variance; their fractional ends make any sigma possible.
+    // Two box filters each give half the variance. Their fractional ends make any sigma possible.
     let variance = sigma * sigma / 2.0;
     let radius = ((12.0 * variance + 1.0).sqrt() / 2.0 - 0.5).floor();
     let end = (2.0 * radius + 1.0) * (variance - radius * (radius + 1.0) / 3.0)
         / (2.0 * ((radius + 1.0).powi(2) - variance));
     let twice = |image: &Array2<f32>| {
-        box_down(&box_down(image, radius as isize, end), radius as isize, end)
+        box_filter_columns(&box_filter_columns(image, radius as isize, end), radius as isize, end)
     };
     transposed(&twice(&transposed(&twice(image))))
 }
 
-/// A running box filter down the columns, whose two outermost rows weigh `end`.
-fn box_down(image: &Array2<f32>, radius: isize, end: f32) -> Array2<f32> {
-    const STRIP: usize = 256;
+/// Runs a box filter down each column. Rows within `radius` have the weight 1, and the next row on
+/// either side has the weight `end`.
+fn box_filter_columns(image: &Array2<f32>, radius: isize, end: f32) -> Array2<f32> {
+    const STRIP_COLUMNS: usize = 256;
     let (image, mut out) = (image.as_standard_layout(), Array2::zeros(image.dim()));
     let last = image.nrows() as isize - 1;
     let scale = 1.0 / (2.0 * (radius as f32 + end) + 1.0);
-    let strips = out.axis_chunks_iter_mut(Axis(1), STRIP).into_par_iter();
-    strips.zip(image.axis_chunks_iter(Axis(1), STRIP)).for_each(|(mut out, strip)| {
-        let row =
-            |y: isize| strip.row(y.clamp(0, last) as usize).to_slice().expect("rows are whole");
+    let strips = out.axis_chunks_iter_mut(Axis(1), STRIP_COLUMNS).into_par_iter();
+    strips.zip(image.axis_chunks_iter(Axis(1), STRIP_COLUMNS)).for_each(|(mut out, strip)| {
+        let row = |y: isize| {
+            strip.row(y.clamp(0, last) as usize).to_slice().expect("rows are contiguous")
+        };
         let mut sums = vec![0.0; strip.ncols()];
         vectorised(
             #[inline(always)]
@@ -49,7 +56,8 @@ fn box_down(image: &Array2<f32>, radius: isize, end: f32) -> Array2<f32> {
                     sums.iter_mut().zip(row(y)).for_each(|(sum, &value)| *sum += f64::from(value));
                 }
                 for (y, out) in (0..).zip(out.rows_mut()) {
-                    let out = out.into_slice().expect("rows are whole").iter_mut().zip(&mut sums);
+                    let out =
+                        out.into_slice().expect("rows are contiguous").iter_mut().zip(&mut sums);
                     let rows =
                         row(y - radius - 1).iter().zip(row(y + radius)).zip(row(y + radius + 1));
                     for ((out, sum), ((&leaving, &entering), &next)) in out.zip(rows) {
@@ -63,28 +71,35 @@ fn box_down(image: &Array2<f32>, radius: isize, end: f32) -> Array2<f32> {
     out
 }
 
-pub(crate) fn transposed<T: Copy + Default + Send + Sync>(image: &Array2<T>) -> Array2<T> {
-    const BLOCK: usize = 16;
+/// Returns `image` with its rows and columns swapped, in standard layout.
+pub fn transposed<T: Copy + Send + Sync + bytemuck::Zeroable>(image: &Array2<T>) -> Array2<T> {
+    // The pixels are copied in blocks that fit the cache.
+    const BLOCK_COLUMNS: usize = 16;
+    const BLOCK_ROWS: usize = 64;
     let ((rows, columns), image) = (image.dim(), image.as_standard_layout());
     let pixels = image.as_slice().expect("the layout is standard");
-    let mut out = vec![T::default(); pixels.len()];
-    out.par_chunks_mut((BLOCK * rows).max(1)).enumerate().for_each(|(block, out)| {
-        for top in (0..rows).step_by(4 * BLOCK) {
-            for (x, out) in (block * BLOCK..).zip(out.chunks_exact_mut(rows)) {
-                for (y, out) in (top..).zip(&mut out[top..rows.min(top + 4 * BLOCK)]) {
-                    *out = pixels[y * columns + x];
+    by_bands(
+        (columns, rows),
+        BLOCK_COLUMNS,
+        #[inline(always)]
+        |left, band: &mut [T]| {
+            for top in (0..rows).step_by(BLOCK_ROWS) {
+                for (x, out) in (left..).zip(band.chunks_exact_mut(rows)) {
+                    for (y, out) in (top..).zip(&mut out[top..rows.min(top + BLOCK_ROWS)]) {
+                        *out = pixels[y * columns + x];
+                    }
                 }
             }
-        }
-    });
-    Array2::from_shape_vec((columns, rows), out).expect("they are as many")
+        },
+    )
 }
 
-/// The value at a fractional position, where pixel centres are whole numbers. Edges are repeated.
+/// Interpolates `image` linearly at column `x` and row `y`. Pixel centres lie at whole numbers, and
+/// edge pixels are repeated.
 #[inline]
 pub fn bilinear(image: &Array2<f32>, x: f32, y: f32) -> f32 {
     let (last_x, last_y) = (image.ncols() - 1, image.nrows() - 1);
-    // Whole numbers of 32 bits turn into floats far faster than those of 64.
+    // 32-bit integers convert to floats far faster than 64-bit ones.
     let axis = |at: f32, last: usize| {
         let at = at.max(0.0).min(last as u32 as f32);
         let whole = at as u32;
@@ -95,9 +110,10 @@ pub fn bilinear(image: &Array2<f32>, x: f32, y: f32) -> f32 {
     lerp(across(y0), across(y1), t)
 }
 
-/// The weights of four samples, for a place `t` of the way from the second to the third.
+/// Returns the Catmull-Rom weights of four equally spaced samples, for a position that lies the
+/// fraction `t` of the way from the second sample to the third.
 #[inline(always)]
-pub(crate) fn catmull_rom(t: f32) -> [f32; 4] {
+pub fn catmull_rom(t: f32) -> [f32; 4] {
     [
         t * (t * (2.0 - t) - 1.0) / 2.0,
         (t * t * (3.0 * t - 5.0) + 2.0) / 2.0,
@@ -106,7 +122,8 @@ pub(crate) fn catmull_rom(t: f32) -> [f32; 4] {
     ]
 }
 
-/// The four samples around a position on a line, and their weights.
+/// Returns the indices and the Catmull-Rom weights of the four samples around `position`, on a line
+/// of `length` samples. The position and the indices are clamped to the line.
 #[inline(always)]
 pub fn taps(position: f32, length: usize) -> ([usize; 4], [f32; 4]) {
     let position = position.clamp(0.0, (length - 1) as f32);
@@ -117,7 +134,7 @@ pub fn taps(position: f32, length: usize) -> ([usize; 4], [f32; 4]) {
     )
 }
 
-/// Like [`bilinear`], with a continuous slope (Catmull-Rom).
+/// Interpolates `image` as [`bilinear`] does, but with a continuous slope (Catmull-Rom).
 #[inline]
 pub fn bicubic(image: &Array2<f32>, x: f32, y: f32) -> f32 {
     let (xs, across) = taps(x, image.ncols());
@@ -126,16 +143,19 @@ pub fn bicubic(image: &Array2<f32>, x: f32, y: f32) -> f32 {
     (0..4).map(|i| down[i] * row(ys[i])).sum()
 }
 
-/// Resamples to `shape` (rows, columns), smoothing first when it shrinks.
+/// Resamples `image` bicubically to `shape` (rows, columns). An image that gets narrower is blurred
+/// first, against aliasing.
 pub fn resize(image: &Array2<f32>, shape: (usize, usize)) -> Array2<f32> {
     let across = image.ncols() as f32 / shape.1 as f32;
     let down = image.nrows() as f32 / shape.0 as f32;
-    let smooth = (across > 1.0).then(|| blur(image, 0.4 * (across * across - 1.0).sqrt()));
+    let smooth =
+        (across > 1.0).then(|| blur(image, ANTIALIAS_SIGMA_PX * (across * across - 1.0).sqrt()));
     let image = smooth.as_ref().unwrap_or(image);
     let columns: Vec<_> =
         (0..shape.1).map(|x| taps((x as f32 + 0.5) * across - 0.5, image.ncols())).collect();
     let wide = generate((image.nrows(), shape.1), |x, y| {
-        (0..4).map(|i| columns[x].1[i] * image[[y, columns[x].0[i]]]).sum::<f32>()
+        let (xs, weights) = &columns[x];
+        (0..4).map(|i| weights[i] * image[[y, xs[i]]]).sum::<f32>()
     });
     by_rows(
         shape,
@@ -149,7 +169,7 @@ pub fn resize(image: &Array2<f32>, shape: (usize, usize)) -> Array2<f32> {
     )
 }
 
-/// Resamples to `shape` by the nearest pixel, as labels need.
+/// Resamples `image` to `shape` (rows, columns) by taking the nearest pixel, which suits labels.
 pub fn resize_nearest<T: Copy>(image: &Array2<T>, shape: (usize, usize)) -> Array2<T> {
     let nearest = |i: usize, from: usize, to: usize| (2 * i + 1) * from / (2 * to);
     Array2::from_shape_fn(shape, |(y, x)| {
@@ -157,7 +177,8 @@ pub fn resize_nearest<T: Copy>(image: &Array2<T>, shape: (usize, usize)) -> Arra
     })
 }
 
-/// The values below which the given shares of `values` lie; `None` if there are no values.
+/// Returns, for each share from 0 to 1, the value below which that share of `values` lies. Returns
+/// `None` if there are no values.
 pub fn quantiles<const N: usize>(
     values: impl IntoIterator<Item = f32>,
     shares: [f32; N],
@@ -170,19 +191,13 @@ pub fn quantiles<const N: usize>(
     }))
 }
 
-/// The brightness of an sRGB colour, on the scale of its channels.
-#[inline]
-pub fn luma([r, g, b]: [f32; 3]) -> f32 {
-    0.299 * r + 0.587 * g + 0.114 * b
-}
-
-/// `a` at `t` = 0, `b` at `t` = 1.
+/// Interpolates linearly from `a` at `t` = 0 to `b` at `t` = 1.
 #[inline]
 pub fn lerp(a: f32, b: f32, t: f32) -> f32 {
     a + (b - a) * t
 }
 
-/// Eases from 0 at `from` to 1 at `to`.
+/// Returns 0 where `value` is at or before `from`, 1 at or beyond `to`, and a smooth cubic between.
 #[inline]
 pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
@@ -205,6 +220,14 @@ mod tests {
             assert!((blurred.sum() - 1.0).abs() < 1e-4);
             assert!((moment(&|x, _| (x - 255.0).powi(2)) - sigma * sigma).abs() < 0.01);
             assert!((moment(&|_, y| (y - 20.0).powi(2)) - sigma * sigma).abs() < 0.01);
+        }
+    }
+
+    #[test]
+    fn transposing_swaps_rows_and_columns_across_blocks() {
+        for shape in [(0, 4), (4, 0), (1, 1), (70, 37)] {
+            let image = Array2::from_shape_fn(shape, |(y, x)| 100 * y + x);
+            assert_eq!(transposed(&image), image.t());
         }
     }
 

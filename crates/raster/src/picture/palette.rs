@@ -1,5 +1,5 @@
-//! TIFF files with a palette, which the decoder refuses. It is shown the same file as a grey one,
-//! and its greys are then looked up.
+//! Reads TIFF files with a palette, which the `tiff` crate refuses. A copy of the file is marked as
+//! greyscale and decoded, and each grey value is then looked up in the palette.
 
 use std::fs::File;
 use std::io::{BufReader, Cursor};
@@ -10,11 +10,13 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
+// Values of the tag PhotometricInterpretation.
 const PALETTE: u16 = 3;
 const GREY: u8 = 1;
 
-/// Changes the first directory's tag for what its samples mean.
-fn call_grey(bytes: &mut [u8]) -> Option<()> {
+/// Changes the photometric interpretation of a TIFF file's first image from palette to greyscale.
+/// Returns `None` if the file is damaged.
+fn mark_as_grey(bytes: &mut [u8]) -> Option<()> {
     let (is_little, is_big_tiff) = (bytes.starts_with(b"II"), bytes.get(2..4)?.contains(&43));
     let number = |bytes: &[u8], at: usize, size: usize| {
         let mut digits = bytes.get(at..at.checked_add(size)?)?.to_vec();
@@ -36,7 +38,7 @@ fn call_grey(bytes: &mut [u8]) -> Option<()> {
     Some(())
 }
 
-/// `None` if it has no palette.
+/// Reads a TIFF file with a palette of up to 256 colours. Returns `None` if the file has no palette.
 pub fn read(path: &Path, max_bytes: u64) -> TiffResult<Option<RgbImage>> {
     let Ok(mut decoder) = Decoder::new(BufReader::new(File::open(path)?)) else { return Ok(None) };
     if decoder.get_tag_unsigned(Tag::PhotometricInterpretation).ok() != Some(PALETTE) {
@@ -52,7 +54,7 @@ pub fn read(path: &Path, max_bytes: u64) -> TiffResult<Option<RgbImage>> {
         return Err(TiffError::LimitsExceeded);
     }
     let mut bytes = std::fs::read(path)?;
-    call_grey(&mut bytes)
+    mark_as_grey(&mut bytes)
         .filter(|()| [1, 2, 4, 8].contains(&bits) && colours.len() == 3 << bits)
         .ok_or_else(damaged)?;
     let mut limits = Limits::default();
@@ -62,7 +64,7 @@ pub fn read(path: &Path, max_bytes: u64) -> TiffResult<Option<RgbImage>> {
         DecodingResult::U8(indices) if indices.len() == stride * height as usize => indices,
         _ => return Err(damaged()),
     };
-    // Some programs write colours of 8 bits where 16 belong.
+    // Some programs write colours of 8 bits where 16 are required.
     let shift = if colours.iter().all(|&value| value < 256) { 0 } else { 8 };
     Ok(Some(RgbImage::from_fn(width, height, |x, y| {
         let bit = x as usize * bits;
