@@ -1,6 +1,6 @@
-//! Facades from laser scans: N. Ripperda and C. Brenner, "Application of a formal grammar to
-//! facade reconstruction in semiautomatic and automatic environments". [`derive()`]
-//! gives the same facades from a shape grammar, as parts of whole buildings.
+//! Facades from laser scans and from shape grammars, under one name. This crate only re-exports:
+//! the model is in [`terrane_facade`], the scan reader in [`terrane_facade_scan`], and the editor
+//! in [`terrane_facade_edit`].
 //!
 //! ```
 //! use terrane_city::{Options, reconstruct};
@@ -17,38 +17,22 @@
 //! # Ok::<(), terrane_city::Error>(())
 //! ```
 
-mod building;
-mod correction;
-mod derive;
-mod facade;
-mod file;
-mod grammar;
-mod mesh;
+pub use terrane_facade::{
+    Class, Corrections, Derived, Detail, Facade, FacadeFile, Opening, Reconstruction, derive, scene,
+};
+pub use terrane_facade_scan::{Error, Method, Options, Orthophoto, reconstruct};
+
+/// The editor of [`terrane_facade_edit`].
 #[doc(hidden)]
-pub mod modeller;
-mod picture;
-mod reconstruct;
-mod record;
-mod scan;
-mod score;
-mod search;
-#[cfg(test)]
-mod tests;
-mod text;
+pub mod modeller {
+    pub use terrane_facade_edit::{
+        Description, Document, Drag, Handle, Offer, Parameter, Sketch, View, address, write_files,
+    };
+}
 
-pub use correction::Corrections;
-pub use derive::{Derived, derive};
-pub use facade::{Facade, Opening};
-pub use file::FacadeFile;
-pub use grammar::Class;
-pub use mesh::{Detail, scene};
-pub use reconstruct::{Method, Options, Orthophoto, Reconstruction, reconstruct};
-/// Why no facade could be reconstructed.
-pub use terrane_paint::Error;
-
-/// For Terrane's other crates. It may change in any release.
+/// The parts that Terrane's other crates build on.
 #[doc(hidden)]
 pub mod parts {
-    pub use crate::mesh::{Parts, Stuff, panes};
-    pub use crate::reconstruct::{blank_walls, known_walls};
+    pub use terrane_facade::internal::{GeometryByMaterial as Parts, MaterialKind as Stuff, panes};
+    pub use terrane_facade_scan::internal::{blank_walls, known_walls};
 }
