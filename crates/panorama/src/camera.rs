@@ -114,7 +114,7 @@ pub struct Camera {
     pub(crate) near: f32,
     pub(crate) far: f32,
     /// The tangent of half the field of view.
-    pub(crate) spread: f32,
+    pub(crate) tan_half_fov: f32,
     /// The height that is neither raised nor lowered by exaggeration.
     base: f32,
     /// The [`elevation`](Self::elevation) of the picture's lower edge.
@@ -122,7 +122,7 @@ pub struct Camera {
     bend: f32,
     curve: f32,
     far_exaggeration: f32,
-    pub(crate) lenses: Lenses,
+    pub(crate) peak_warps: Lenses,
 }
 
 /// The directions right and forward, in metres east and south.
@@ -153,7 +153,7 @@ impl Camera {
         let target = options.target.map(|target| locate(terrain, "target", target)).transpose()?;
         let bend = options.bend as f32;
         let half_tangent = |fov: f64| (fov / 2.0).to_radians().tan() as f32;
-        let (spread, fitted_spread) =
+        let (tan_half_fov, fitted_spread) =
             (half_tangent(options.fov), half_tangent(options.fov.max(DEFAULT_FOV)));
         let land = aspect * (1.0 - options.sky as f32);
         let pitches = options.pitch.map_or(PITCHES.to_vec(), |pitch| vec![pitch as f32]);
@@ -177,9 +177,9 @@ impl Camera {
 
         let distance =
             options.distance.map_or(width / (2.0 * fitted_spread), |distance| distance as f32);
-        let length = options
-            .length
-            .map_or(depth * 2.0 * distance * spread, |length| (length as f32).min(1.9 * distance));
+        let length = options.length.map_or(depth * 2.0 * distance * tan_half_fov, |length| {
+            (length as f32).min(1.9 * distance)
+        });
         let land_cells =
             terrain.surface.iter().filter(|&&surface| surface == Surface::Land).count();
         let share = width * width * depth / (land_cells as f32 * terrain.cell().element_product());
@@ -196,22 +196,22 @@ impl Camera {
             centre: centre.into(),
             near: distance - length / 2.0,
             far: distance + length / 2.0,
-            spread,
+            tan_half_fov,
             base: 0.0,
             bottom: 0.0,
             bend,
             curve: options.curve as f32,
             far_exaggeration: options.far_exaggeration as f32,
-            lenses: Lenses::default(),
+            peak_warps: Lenses::default(),
         };
-        let lenses = Lenses::new(terrain, &options.peaks)?;
-        camera.settle(terrain, options, 2.0 * spread * land);
-        if !lenses.is_empty() {
+        let peak_warps = Lenses::new(terrain, &options.peaks)?;
+        camera.settle(terrain, options, 2.0 * tan_half_fov * land);
+        if !peak_warps.is_empty() {
             // An enlarged peak must not flatten the rest, but it must fit in the frame.
             let options =
                 CameraOptions { exaggeration: Some(camera.exaggeration.into()), ..options.clone() };
-            camera.lenses = lenses;
-            camera.settle(terrain, &options, 2.0 * spread * land);
+            camera.peak_warps = peak_warps;
+            camera.settle(terrain, &options, 2.0 * tan_half_fov * land);
         }
         Ok(camera)
     }
@@ -220,24 +220,26 @@ impl Camera {
     fn settle(&mut self, terrain: &Terrain, options: &CameraOptions, land: f32) {
         const SAMPLES: usize = 160;
         let share = |i: usize| i as f32 / (SAMPLES - 1) as f32;
-        let (near, far, spread) = (self.near, self.far, self.spread);
+        let (near, far, tan_half_fov) = (self.near, self.far, self.tan_half_fov);
         let distance = |j: usize| lerp(near, far, share(j));
         let sample = |aside: f32| {
             ndarray::Array2::from_shape_fn((SAMPLES, SAMPLES), |(j, i)| {
-                let point =
-                    self.ground((2.0 * share(i) - 1.0) * spread * distance(j) + aside, distance(j));
-                self.lenses.raised(point, terrain.height_at(self.lenses.source(point)))
+                let point = self.camera_to_terrain(
+                    (2.0 * share(i) - 1.0) * tan_half_fov * distance(j) + aside,
+                    distance(j),
+                );
+                self.peak_warps.raised(point, terrain.height_at(self.peak_warps.source(point)))
             })
         };
         // Slopes are measured over a few pixels of a usual picture.
-        let step = 2.0 * spread * self.distance / 400.0;
+        let step = 2.0 * tan_half_fov * self.distance / 400.0;
         let (heights, beside) = (sample(0.0), sample(step));
         let [low, median, high] =
             quantiles(heights.iter().copied(), [0.01, 0.5, 0.999]).expect("there are samples");
         let rises = heights.iter().zip(&beside).map(|(here, beside)| (beside - here).abs());
         let [rise] = quantiles(rises.filter(|rise| *rise > 0.0), [0.95]).unwrap_or([0.0]);
         let fitting = (STEEP_SLOPE * step / rise)
-            .min(TALLEST * land.min(self.spread * 1.1) * self.distance / (high - low));
+            .min(TALLEST * land.min(self.tan_half_fov * 1.1) * self.distance / (high - low));
         self.exaggeration =
             options.exaggeration.map_or(fitting.clamp(1.0, 6.0), |given| given as f32);
         self.base = median;
@@ -279,19 +281,19 @@ impl Camera {
 
     /// The least jump in depth that makes a silhouette, in metres.
     pub(crate) fn silhouette_jump(&self) -> f32 {
-        SILHOUETTE_JUMP * 2.0 * self.spread * self.distance
+        SILHOUETTE_JUMP * 2.0 * self.tan_half_fov * self.distance
     }
 
     /// The point `across` to the right and `along` ahead of the camera, in metres east and south.
     #[inline]
-    pub(crate) fn ground(&self, across: f32, along: f32) -> Vec2 {
+    pub(crate) fn camera_to_terrain(&self, across: f32, along: f32) -> Vec2 {
         let [right, forward] = axes(self.azimuth);
         Vec2::from(self.centre) + right * across + forward * (along - self.distance)
     }
 
     /// The inverse of [`ground`](Self::ground): how far to the right and ahead a point lies.
     #[inline]
-    pub(crate) fn locator(&self) -> impl Fn(Vec2) -> Vec2 + Sync + use<> {
+    pub(crate) fn terrain_to_camera(&self) -> impl Fn(Vec2) -> Vec2 + Sync + use<> {
         let ([right, forward], centre, distance) =
             (axes(self.azimuth), Vec2::from(self.centre), self.distance);
         move |point| Vec2::new(right.dot(point - centre), forward.dot(point - centre) + distance)
@@ -301,7 +303,7 @@ impl Camera {
     /// pixels from its upper left corner.
     #[inline]
     pub(crate) fn project(&self, at: Vec2, height: f32, (rows, columns): (usize, usize)) -> Vec2 {
-        let focal = columns as f32 / (2.0 * self.spread);
+        let focal = columns as f32 / (2.0 * self.tan_half_fov);
         let bearing = at.x / at.y;
         let elevation = self.elevation(height, at.y) - self.sag(at.y) * bearing * bearing;
         Vec2::new(
@@ -319,10 +321,10 @@ impl Camera {
     /// Times the square of its bearing: what the curved horizon takes from ground's elevation.
     #[inline]
     pub(crate) fn sag(&self, along: f32) -> f32 {
-        2.0 * self.curve / self.spread * self.progress(along)
+        2.0 * self.curve / self.tan_half_fov * self.progress(along)
     }
 
-    /// How high in the picture a height shows, `along` straight ahead, in the units of `spread`.
+    /// How high in the picture a height shows, `along` straight ahead, in the units of `tan_half_fov`.
     #[inline]
     pub(crate) fn elevation(&self, height: f32, along: f32) -> f32 {
         let eye = self.distance * self.pitch.to_radians().tan();

@@ -80,7 +80,7 @@ impl Class {
     }
 
     /// Itself, and the class that a painting may show it as.
-    pub(crate) fn twins(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn with_substitute(self) -> impl Iterator<Item = Self> {
         let twin = match self {
             Self::Cloud => Some(Self::Sky),
             Self::Forest => Some(Self::Broadleaf),

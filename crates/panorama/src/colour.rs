@@ -18,7 +18,7 @@ pub(crate) fn to_bytes(rgb: Vec3) -> [u8; 3] {
 
 /// The colour at a fractional pixel (Catmull-Rom). Edges are repeated.
 #[inline]
-pub(crate) fn colour_at(picture: &Array2<[u8; 3]>, at: Vec2) -> Vec3 {
+pub(crate) fn bicubic_colour(picture: &Array2<[u8; 3]>, at: Vec2) -> Vec3 {
     let ((xs, across), (ys, down)) = (taps(at.x, picture.ncols()), taps(at.y, picture.nrows()));
     let row = |y: usize| {
         let row = picture.row(y);
@@ -32,14 +32,18 @@ pub(crate) fn luma(rgb: Vec3) -> f32 {
 }
 
 /// Luma, blue against yellow, and red against green (YCbCr about zero).
-pub(crate) fn opponent(rgb: Vec3) -> Vec3 {
+pub(crate) fn to_ycbcr(rgb: Vec3) -> Vec3 {
     let luma = luma(rgb);
     Vec3::new(luma, 0.564 * (rgb.z - luma), 0.713 * (rgb.x - luma))
 }
 
-pub(crate) fn from_opponent(colour: Vec3) -> Vec3 {
+pub(crate) fn from_ycbcr(colour: Vec3) -> Vec3 {
     let (blue, red) = (colour.y / 0.564, colour.z / 0.713);
     colour.x + Vec3::new(red, -(0.299 * red + 0.114 * blue) / 0.587, blue)
+}
+
+pub(crate) fn hex([r, g, b]: [u8; 3]) -> String {
+    format!("#{r:02x}{g:02x}{b:02x}")
 }
 
 /// A colour that is written as `#rrggbb`.
@@ -79,6 +83,6 @@ impl TryFrom<String> for Colour {
 
 impl From<Colour> for String {
     fn from(colour: Colour) -> Self {
-        crate::drawing::hex(colour.0)
+        hex(colour.0)
     }
 }

@@ -7,9 +7,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_paint::filter::{blur, generate, lerp, resize_nearest};
 
+use crate::gradient::gradient;
 use crate::noise::Noise;
 use crate::regions;
-use crate::relief::gradient;
 use crate::terrain::Surface;
 use crate::{Class, Error, Legend, Terrain};
 

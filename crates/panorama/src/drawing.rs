@@ -40,7 +40,7 @@ pub struct Drawing {
 }
 
 /// `text` as the content of an XML element or attribute.
-pub(crate) fn escaped(text: &str) -> String {
+pub(crate) fn escape_xml(text: &str) -> String {
     let mut xml = String::new();
     for letter in text.chars() {
         match letter {
@@ -50,10 +50,6 @@ pub(crate) fn escaped(text: &str) -> String {
         }
     }
     xml
-}
-
-pub(crate) fn hex([r, g, b]: [u8; 3]) -> String {
-    format!("#{r:02x}{g:02x}{b:02x}")
 }
 
 impl Drawing {
@@ -79,7 +75,7 @@ impl Drawing {
     }
 
     /// Puts a layer on top, unless it is empty.
-    pub(crate) fn add(&mut self, name: &str, visible: bool, content: String) {
+    pub(crate) fn add_layer(&mut self, name: &str, visible: bool, content: String) {
         if !content.is_empty() {
             self.layers.push(Layer { name: name.into(), visible, content });
         }
@@ -92,7 +88,7 @@ impl Drawing {
 
     fn document(&self, [width, height]: [String; 2], content: &str) -> String {
         let ([columns, rows], own) =
-            (self.size, self.family.iter().map(|family| format!("'{}', ", escaped(family))));
+            (self.size, self.family.iter().map(|family| format!("'{}', ", escape_xml(family))));
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" xmlns:inkscape=\"http://www.inkscape.org/namespaces/inkscape\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {columns} {rows}\" font-family=\"{}'{FAMILY}', sans-serif\" stroke-linejoin=\"round\" stroke-linecap=\"round\">\n{content}</svg>\n",
             own.collect::<String>()

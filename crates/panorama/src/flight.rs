@@ -10,7 +10,7 @@ use terrane_paint::transfer::Sequence;
 use crate::camera::track;
 use crate::paint::Easel;
 use crate::relief::{Generalised, Relief, fitting_cell};
-use crate::view::{Sheet, invention_warning};
+use crate::view::{GuideStrip, invention_warning};
 use crate::{Camera, CameraOptions, Cover, Error, PaintOptions, Style, Terrain, View, ViewOptions};
 pub use route::{Route, Stop};
 
@@ -89,7 +89,7 @@ impl<'a> Flight<'a> {
     fn pan(&self, frame: usize) -> f32 {
         let first = &self.cameras[0];
         (self.cameras[frame].azimuth - first.azimuth).to_radians() * self.options.size[0] as f32
-            / (2.0 * first.spread)
+            / (2.0 * first.tan_half_fov)
     }
 
     /// Paints the frames in order and hands each to `show`, until that gives `false`. Gives the
@@ -108,10 +108,10 @@ impl<'a> Flight<'a> {
         let pans = [pans.clone().fold(0.0, f32::min), pans.fold(0.0, f32::max)];
         let (mut sequence, mut easel, mut most_invented) =
             (Sequence::new(device, seed)?, None, 0.0);
-        let mut last: Option<(View, Sheet)> = None;
+        let mut last: Option<(View, GuideStrip)> = None;
         for frame in 0..self.cameras.len() {
             let mut view = self.view(frame, cover, &ground, seed);
-            let sheet = view.whole();
+            let sheet = view.render_whole();
             most_invented = view.overview.invented.max(most_invented);
             let motion = last.as_ref().map(|(last, seen)| {
                 view.ease_from(last, 1.0 / (1.0 + STEADINESS * self.rate));

@@ -14,7 +14,8 @@ use serde::{Deserialize, Serialize};
 use terrane_geo::Feature;
 
 use crate::colour::Colour;
-use crate::drawing::{Drawing, escaped, hex};
+use crate::colour::hex;
+use crate::drawing::{Drawing, escape_xml};
 use crate::{Error, Terrain, View};
 pub use kind::FeatureKind;
 use lettering::{Anchor, Label};
@@ -110,7 +111,7 @@ impl Overlay {
                     hidden.extend(item.name.clone());
                 }
             }
-            drawing.add(kind.layer(), true, casings + &strokes);
+            drawing.add_layer(kind.layer(), true, casings + &strokes);
         }
         let all_lines = shown.iter().flat_map(|shown| &shown.lines);
         let [labels, crowded_out] =
@@ -194,7 +195,7 @@ impl<'a> Item<'a> {
         let dashes = pen
             .dashes
             .map(|[on, off]| format!(" stroke-dasharray=\"{:.1} {:.1}\"", on * unit, off * unit));
-        let title = self.name.as_ref().map(|name| format!("<title>{}</title>", escaped(name)));
+        let title = self.name.as_ref().map(|name| format!("<title>{}</title>", escape_xml(name)));
         let _ = writeln!(
             strokes,
             "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{:.2}\"{}>{}</path>",

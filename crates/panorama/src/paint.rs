@@ -20,21 +20,14 @@ use terrane_compute::random::hash;
 use terrane_paint::transfer;
 
 use crate::sketch::Mark;
-use crate::view::{STRIP_PIXELS, Sheet};
+use crate::view::{GuideStrip, STRIP_PIXELS};
 use crate::{Error, Style, View};
 pub(crate) use easel::Easel;
 #[cfg(test)]
 pub(crate) use easel::Strip;
 
-/// The picture size at which the default brush size is 1.
-const STANDARD_PIXELS: f32 = 2400.0 * 1500.0;
 /// The columns at a brush size of 1 in which two strips are joined.
 const JOIN: f32 = 32.0;
-
-/// The default brush size for a picture of so many rows and columns.
-pub(crate) fn fitting_brush((rows, columns): (usize, usize)) -> f32 {
-    ((rows * columns) as f32 / STANDARD_PIXELS).powf(0.25).max(0.6)
-}
 
 /// How a view is painted.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -145,11 +138,11 @@ pub(crate) fn in_strips(
     // At a strip's sides, trees from beyond it are missing.
     let margin = (0.5 * easel.sketcher.trees.height + 2.0 * easel.brush) as usize + 2;
     let join = (JOIN * easel.brush) as usize;
-    let strips = view.strips(pixels, 2 * margin + join);
+    let strips = view.strip_columns(pixels, 2 * margin + join);
     let mut picture = Array2::from_elem(view.shape, [0; 3]);
     let (mut coherence, mut own, mut all) = (0.0, 0, 0);
     for columns in &strips {
-        let sheet = view.sheet(columns.clone());
+        let sheet = view.render_strip(columns.clone());
         let seed = hash(easel.sketcher.seed, columns.start as u32);
         let strip = easel.paint(view, &sheet, easel.sketcher.still(view, &sheet), |job| {
             transfer::transfer(job, &easel.options.search, device, seed)
@@ -173,7 +166,7 @@ pub(crate) fn in_strips(
 /// A sheet, sketched and ready to be painted.
 struct Canvas<'a> {
     view: &'a View,
-    sheet: &'a Sheet,
+    sheet: &'a GuideStrip,
     easel: &'a Easel<'a>,
     marks: Array2<Mark>,
     /// The sketch in the style's tones.

@@ -8,8 +8,9 @@ use ndarray::{ArcArray2, Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 use terrane_paint::filter::{bicubic, bilinear, blur, generate, smoothstep};
 
+use crate::brush_size::default_brush_size;
+use crate::gradient::gradient;
 use crate::noise::Noise;
-use crate::paint::fitting_brush;
 use crate::{Camera, Class, Cover, Terrain, ViewOptions};
 pub use light::SunOptions;
 
@@ -62,7 +63,7 @@ impl Generalised {
 
 /// The metres between cells that suit a picture so many pixels wide.
 pub(crate) fn fitting_cell(camera: &Camera, columns: u32) -> f32 {
-    PIXELS_A_CELL * (2.0 * camera.spread * camera.distance) / columns as f32
+    PIXELS_A_CELL * (2.0 * camera.tan_half_fov * camera.distance) / columns as f32
 }
 
 /// Where invented detail lies, and how large it is.
@@ -86,19 +87,19 @@ impl Relief {
         anchor: Option<&Generalised>,
         seed: u32,
     ) -> Self {
-        let width = 2.0 * camera.spread * camera.distance;
-        let size = Vec2::new(2.0 * camera.spread * camera.far, camera.far - camera.near)
+        let width = 2.0 * camera.tan_half_fov * camera.distance;
+        let size = Vec2::new(2.0 * camera.tan_half_fov * camera.far, camera.far - camera.near)
             + 2.0 * MARGIN * width;
         let cell = fitting_cell(camera, options.size[0]).max((size.x * size.y / MAX_CELLS).sqrt());
         let origin = Vec2::new(-size.x / 2.0, camera.near - MARGIN * width);
         let shape = ((size.y / cell) as usize + 2, (size.x / cell) as usize + 2);
-        let corner = camera.ground(origin.x, origin.y);
+        let corner = camera.camera_to_terrain(origin.x, origin.y);
         let [right, forward] = [Vec2::X, Vec2::Y].map(|axis| {
             let end = origin + axis * size;
-            (camera.ground(end.x, end.y) - corner) / axis.dot(size) * cell
+            (camera.camera_to_terrain(end.x, end.y) - corner) / axis.dot(size) * cell
         });
         let point = |x: f32, y: f32| corner + right * x + forward * y;
-        let dem_cell = |x: f32, y: f32| terrain.cell_at(camera.lenses.source(point(x, y)));
+        let dem_cell = |x: f32, y: f32| terrain.cell_at(camera.peak_warps.source(point(x, y)));
 
         // Cells of this grid to one of the DEM's.
         let zoom = terrain.cell().element_product().sqrt() / cell;
@@ -114,7 +115,7 @@ impl Relief {
         let Generalised { heights: source, classes: simple, .. } = anchor.unwrap_or_else(|| &own);
         let mut heights = generate(shape, |x, y| {
             let at = dem_cell(x as f32, y as f32);
-            camera.lenses.raised(point(x as f32, y as f32), bicubic(source, at.x, at.y))
+            camera.peak_warps.raised(point(x as f32, y as f32), bicubic(source, at.x, at.y))
         });
         let split = cover.classes.ncols() as f32 / source.ncols() as f32;
         let size = (1.6 * detail.zoom / split).max(5.0);
@@ -133,7 +134,7 @@ impl Relief {
         }
         let light = light::illuminate(&heights, &classes, vertical, camera, &options.sun);
         let pixels = PIXELS_A_CELL * cell / fitting_cell(camera, options.size[0]);
-        let streak = STREAK * fitting_brush(options.shape()) / pixels;
+        let streak = STREAK * default_brush_size(options.shape()) / pixels;
         let streaks = grain::streaks(&heights, streak, detail.place, detail.span, seed);
         let looks = generate(shape, |x, y| {
             let ([shading, shadow], slope) =
@@ -156,7 +157,7 @@ impl Relief {
     /// At a fractional cell, each from 0 to 255: the shading, from turned from the sun to lit; the
     /// shadow; the steepness as it is shown, which is 128 at 45°; and the grain of streaks.
     #[inline]
-    pub fn looks(&self, at: Vec2) -> Vec4 {
+    pub fn appearance(&self, at: Vec2) -> Vec4 {
         let last = Vec2::new(self.looks.ncols() as f32, self.looks.nrows() as f32) - 2.0;
         let low = at.clamp(Vec2::ZERO, last).as_uvec2();
         let t = (at - low.as_vec2()).clamp(Vec2::ZERO, Vec2::ONE);
@@ -178,16 +179,6 @@ impl Relief {
             }
         }
     }
-}
-
-/// The rise for a step to the next column, and for a step to the next row.
-#[inline]
-pub(crate) fn gradient(heights: &Array2<f32>, x: usize, y: usize) -> Vec2 {
-    let (last_y, last_x) = (heights.nrows() - 1, heights.ncols() - 1);
-    Vec2::new(
-        heights[[y, (x + 1).min(last_x)]] - heights[[y, x.saturating_sub(1)]],
-        heights[[(y + 1).min(last_y), x]] - heights[[y.saturating_sub(1), x]],
-    ) / 2.0
 }
 
 /// Smooths away what the picture is too small to show, and the sensor's noise: the roughness of a

@@ -11,7 +11,7 @@ use ndarray::Array2;
 use terrane_paint::filter::{generate, lerp};
 
 use crate::style::Tones;
-use crate::view::{Pixel, Sheet};
+use crate::view::{GuideStrip, Pixel};
 use crate::{Class, View};
 pub(crate) use sky::Sky;
 pub(crate) use snow::Snow;
@@ -41,12 +41,13 @@ impl Mark {
 
     /// Its altitude, fall line and distance as guides. The sky has none, and water only the last.
     pub fn form(&self, view: &View) -> [u8; 3] {
-        let [altitude, distance] = [view.height(&self.pixel), view.distance(&self.pixel)]
-            .map(|share| (255.0 * share) as u8);
+        let [altitude, distance] =
+            [view.relative_altitude(&self.pixel), view.relative_depth(&self.pixel)]
+                .map(|share| (255.0 * share) as u8);
         match self.pixel.class() {
             Class::Sky | Class::Cloud => [0; 3],
             Class::Water => [0, 0, distance],
-            _ => [altitude, self.pixel.fall, distance],
+            _ => [altitude, self.pixel.fall_line, distance],
         }
     }
 
@@ -78,7 +79,7 @@ pub(crate) struct Sketcher {
 
 impl Sketcher {
     /// For a still picture. The strips of one view agree, but for the trees at their sides.
-    pub fn still(&self, view: &View, sheet: &Sheet) -> Array2<Mark> {
+    pub fn still(&self, view: &View, sheet: &GuideStrip) -> Array2<Mark> {
         let mut marks = self.bare(view, sheet, 0.0);
         if self.trees.height > 0.0 {
             trees::plant(&mut marks, view, sheet, self);
@@ -87,7 +88,7 @@ impl Sketcher {
     }
 
     /// For a frame of a flight, which starts `pan` pixels to the right in the sky.
-    pub fn frame(&self, view: &View, sheet: &Sheet, pan: f32) -> Array2<Mark> {
+    pub fn frame(&self, view: &View, sheet: &GuideStrip, pan: f32) -> Array2<Mark> {
         let mut marks = self.bare(view, sheet, pan);
         if self.trees.height > 0.0 {
             woods::plant(&mut marks, view, sheet, self);
@@ -114,7 +115,7 @@ impl Sketcher {
         pixels.indexed_iter().step_by((pixels.len() / 20_000) | 1).map(sample).collect()
     }
 
-    fn bare(&self, view: &View, sheet: &Sheet, pan: f32) -> Array2<Mark> {
+    fn bare(&self, view: &View, sheet: &GuideStrip, pan: f32) -> Array2<Mark> {
         generate(sheet.pixels.dim(), |x, y| {
             self.mark(view, sheet.pixels[[y, x]], sheet.left + x, y, pan)
         })
@@ -123,13 +124,13 @@ impl Sketcher {
     #[inline]
     fn mark(&self, view: &View, mut pixel: Pixel, x: usize, y: usize, pan: f32) -> Mark {
         let mut air = sky::Air::default();
-        if pixel.land() < 1.0 {
+        if pixel.land_share() < 1.0 {
             air = self.sky.at(x as f32 + pan, y as f32);
         }
         let mut ground = ground_light(view, &pixel);
         if pixel.class() == Class::Water {
             // Water pales towards its shores, which also keeps rivers bright in dark valleys.
-            ground += 0.36 * view.overview.shore(x, y).min(0.5);
+            ground += 0.36 * view.overview.dry_share_around(x, y).min(0.5);
         }
         let light = pixel.classes.map(|class| match class {
             Class::Sky if air.cloud > 0.5 => air.light,
@@ -152,7 +153,7 @@ fn ground_light(view: &View, pixel: &Pixel) -> f32 {
     let (shading, shadow) = (f32::from(pixel.shading) / 255.0, f32::from(pixel.shadow) / 255.0);
     if pixel.class() == Class::Water {
         // Far water mirrors more of the pale sky.
-        return lerp(0.5, 0.85, view.distance(pixel)) - 0.14 * shadow;
+        return lerp(0.5, 0.85, view.relative_depth(pixel)) - 0.14 * shadow;
     }
     lerp(1.14 * shading - 0.07, 0.6 * shading, shadow)
 }

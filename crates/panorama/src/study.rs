@@ -13,7 +13,7 @@ use crate::style::Region;
 use crate::style::painting::{MAX_PIXELS, marked, shadow, smoothed};
 use crate::style::panel::resized;
 use crate::style::skyline;
-use crate::{Class, Error, Painting, Survey};
+use crate::{Class, Error, Painting, Registration};
 pub use contact::contact_sheet;
 use looks::Looks;
 
@@ -33,7 +33,7 @@ pub struct Study {
     /// What the painting's own mask excludes.
     pub excluded: Array2<bool>,
     /// Its terrain, if that is known.
-    pub survey: Option<Survey>,
+    pub survey: Option<Registration>,
     /// What seems wrong with its masks or points.
     pub warnings: Vec<String>,
 }
@@ -42,7 +42,11 @@ impl Study {
     /// Gives every usable pixel a class. Strokes in the classes' colours, as `masks.classes`, are
     /// grown until they meet. Without them, classes are proposed from colour and texture. The sky
     /// is looked for, unless a stroke names it or it is cut away.
-    pub fn new(painting: &Painting, survey: Option<Survey>, seed: u32) -> Result<Self, Error> {
+    pub fn new(
+        painting: &Painting,
+        survey: Option<Registration>,
+        seed: u32,
+    ) -> Result<Self, Error> {
         let shape = painting.shape(MAX_PIXELS)?;
         let (picture, unusable) = (resized(&painting.picture, shape), painting.unusable(shape));
         if unusable.iter().filter(|unusable| !**unusable).count() < 64 {
@@ -63,7 +67,7 @@ impl Study {
             (Some(survey), seen) if survey.matches > 0 || seen.is_none() => {
                 let depth = resize_nearest(&survey.depth, shape);
                 let sky = generate(shape, |x, y| {
-                    let behind = depth[[y, x]] > survey.farthest;
+                    let behind = depth[[y, x]] > survey.farthest_depth;
                     depth[[y, x]].is_nan() || behind && seen.as_ref().is_some_and(|sky| sky[[y, x]])
                 });
                 Some(sky).filter(|sky| sky.iter().any(|&sky| sky))

@@ -127,7 +127,10 @@ impl Style {
             ));
         }
         let mut tones = Tones::borrowed(&land, options.season, |class| {
-            class.twins().map(|class| &samples[class as usize][..]).find(|own| !own.is_empty())
+            class
+                .with_substitute()
+                .map(|class| &samples[class as usize][..])
+                .find(|own| !own.is_empty())
         });
         harmony::share_shade(&mut tones, &first, &samples, options.harmonise as f32);
         Ok(Self { panel, tones, exact: false, season: options.season })

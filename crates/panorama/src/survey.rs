@@ -57,7 +57,7 @@ impl Residual {
 
 /// A terrain as a painting shows it. The grids span the painting, and are NaN off the terrain.
 #[non_exhaustive]
-pub struct Survey {
+pub struct Registration {
     /// Metres.
     pub altitude: Array2<f32>,
     /// Metres along the direction of view, from the middle of the control points.
@@ -71,7 +71,7 @@ pub struct Survey {
     /// How many spots of the painting's relief were found in the terrain, and used as further points.
     pub matches: usize,
     /// The depth of the farthest point or spot. The painter may have left out what lies behind it.
-    pub(crate) farthest: f32,
+    pub(crate) farthest_depth: f32,
 }
 
 /// How far a terrain is fitted to a painting.
@@ -88,7 +88,7 @@ pub enum Fitting {
     Relief,
 }
 
-impl Survey {
+impl Registration {
     /// Fits `terrain` to a painting of it.
     pub fn new(
         terrain: &Terrain,
@@ -134,7 +134,7 @@ impl Survey {
             azimuth: fit.azimuth(),
             residuals,
             matches,
-            farthest: fit.depths()[1] as f32,
+            farthest_depth: fit.depths()[1] as f32,
         })
     }
 }

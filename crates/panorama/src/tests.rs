@@ -50,7 +50,7 @@ struct Seen {
 
 impl From<View> for Seen {
     fn from(view: View) -> Self {
-        let view::Sheet { pixels, cuts, .. } = view.whole();
+        let view::GuideStrip { pixels, cuts, .. } = view.render_whole();
         Self { view, pixels, cuts }
     }
 }

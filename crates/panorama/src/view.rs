@@ -16,7 +16,7 @@ use crate::{Camera, CameraOptions, Cover, Error, SunOptions, Terrain};
 pub use export::{Guide, GuideImage};
 pub(crate) use march::horizons;
 use overview::Overview;
-pub(crate) use sheet::{Pixel, Sheet};
+pub(crate) use sheet::{GuideStrip, Pixel};
 
 const MAX_PIXELS: u64 = 512_000_000;
 /// A larger picture is worked on in upright strips of about this size.
@@ -113,17 +113,17 @@ impl View {
     }
 
     /// Some of the picture's columns.
-    pub(crate) fn sheet(&self, columns: Range<usize>) -> Sheet {
-        Sheet::render(&self.relief, &self.camera, self.shape, columns)
+    pub(crate) fn render_strip(&self, columns: Range<usize>) -> GuideStrip {
+        GuideStrip::render(&self.relief, &self.camera, self.shape, columns)
     }
 
-    pub(crate) fn whole(&self) -> Sheet {
-        self.sheet(0..self.shape.1)
+    pub(crate) fn render_whole(&self) -> GuideStrip {
+        self.render_strip(0..self.shape.1)
     }
 
     /// The columns of the fewest equal strips of about `pixels`, of which neighbours share
     /// `overlap`.
-    pub(crate) fn strips(&self, pixels: usize, overlap: usize) -> Vec<Range<usize>> {
+    pub(crate) fn strip_columns(&self, pixels: usize, overlap: usize) -> Vec<Range<usize>> {
         let (rows, columns) = self.shape;
         let widest = (pixels / rows).max(3 * overlap + 1);
         let span = columns.saturating_sub(overlap).max(1);
@@ -152,17 +152,17 @@ impl View {
     }
 
     /// From 0 for the lowest ground in view to 1 for the highest.
-    pub(crate) fn height(&self, pixel: &Pixel) -> f32 {
+    pub(crate) fn relative_altitude(&self, pixel: &Pixel) -> f32 {
         share(pixel.altitude, self.overview.altitudes)
     }
 
     /// From 0 for the nearest ground in view to 1 for the farthest.
-    pub(crate) fn distance(&self, pixel: &Pixel) -> f32 {
+    pub(crate) fn relative_depth(&self, pixel: &Pixel) -> f32 {
         share(pixel.depth, self.overview.depths)
     }
 
     /// The same for the ground around a pixel, where the sky counts as farthest.
-    pub(crate) fn distance_around(&self, x: usize, y: usize) -> f32 {
+    pub(crate) fn relative_depth_around(&self, x: usize, y: usize) -> f32 {
         share(self.overview.depth_around(x, y), self.overview.depths)
     }
 }

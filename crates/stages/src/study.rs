@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 use terrane_engine::{BadOption, Context, InputFile, Link, OutputStream, Stage};
 use terrane_paint::filter::quantiles;
 use terrane_paint::picture;
-use terrane_panorama::{ByClass, Fitting, Painting, Residual, Study, StyleOptions, Survey};
+use terrane_panorama::{ByClass, Fitting, Painting, Residual, Study, StyleOptions, Registration};
 
 use super::style::file::colours;
 use crate::adapter::about;
@@ -79,7 +79,7 @@ impl Source {
         painting.masks.colours = self::colours(colours)?;
         let survey = self.points.as_ref().zip(self.terrain.as_ref()).map(|(file, terrain)| {
             let terrain = &context.input(terrain).0;
-            let survey = Survey::new(terrain, &painting, &points::read(file, terrain.dem())?, self.fit).map_err(about(file))?;
+            let survey = Registration::new(terrain, &painting, &points::read(file, terrain.dem())?, self.fit).map_err(about(file))?;
             for residual in survey.residuals.iter().filter(|residual| residual.is_outlier) {
                 let ([x, y], name) = (residual.expected, &residual.point.name);
                 context.warn(format!(

@@ -126,7 +126,7 @@ impl Lenses {
     }
 
     /// The inverse of [`raised`](Self::raised).
-    pub fn lowered(&self, point: Vec2, height: f32) -> f32 {
+    pub fn true_height(&self, point: Vec2, height: f32) -> f32 {
         self.0.iter().rev().fold(height, |height, lens| {
             let scale = lens.scale(point.distance(lens.centre));
             height + (1.0 / scale - 1.0) * (height - lens.foot).max(0.0)

@@ -28,7 +28,7 @@ pub(crate) struct Pose {
 
 impl Pose {
     pub fn of(camera: &Camera) -> Self {
-        let fov = 2.0 * camera.spread.atan().to_degrees();
+        let fov = 2.0 * camera.tan_half_fov.atan().to_degrees();
         Self {
             azimuth: camera.azimuth,
             centre: camera.centre.into(),
@@ -57,12 +57,13 @@ pub(crate) fn track(
 ) -> Vec<Camera> {
     let land = aspect * (1.0 - options.sky as f32);
     let settle = |pose: &Pose, exaggeration: Option<f64>| {
-        let spread = (pose.fov / 2.0).to_radians().tan();
+        let tan_half_fov = (pose.fov / 2.0).to_radians().tan();
         // A flatter view takes in more ground.
         let deeper = pose.pitch.map_or(1.0, |pitch| {
             rise_per_depth(first.pitch, first.bend) / rise_per_depth(pitch, first.bend)
         });
-        let length = first.length() * spread * pose.distance / (first.spread * first.distance);
+        let length =
+            first.length() * tan_half_fov * pose.distance / (first.tan_half_fov * first.distance);
         let length =
             (deeper * length).min(length.max(1.2 * pose.distance)).min(1.9 * pose.distance);
         let cells = (pose.centre / terrain.cell() + 0.5).as_dvec2();
@@ -73,12 +74,12 @@ pub(crate) fn track(
             distance: pose.distance,
             near: pose.distance - length / 2.0,
             far: pose.distance + length / 2.0,
-            spread,
+            tan_half_fov,
             ..first.clone()
         };
         let given =
             CameraOptions { pitch: pose.pitch.map(f64::from), exaggeration, ..options.clone() };
-        camera.settle(terrain, &given, 2.0 * spread * land);
+        camera.settle(terrain, &given, 2.0 * tan_half_fov * land);
         camera
     };
     let smooth = |values: Vec<f32>| {
@@ -99,14 +100,15 @@ pub(crate) fn track(
     // The lower edge is smoothed as seen from the target, in the picture's widths, since it must
     // keep step with the pitch and the zoom.
     let below = |camera: &Camera| {
-        (camera.elevation(camera.base, camera.distance) - camera.bottom) / camera.spread
+        (camera.elevation(camera.base, camera.distance) - camera.bottom) / camera.tan_half_fov
     };
     let smoothed = |value: &dyn Fn(&Camera) -> f32| smooth(cameras.iter().map(value).collect());
     let [pitches, bases, belows] =
         [smoothed(&|camera| camera.pitch), smoothed(&|camera| camera.base), smoothed(&below)];
     for (at, (camera, pose)) in cameras.iter_mut().zip(poses).enumerate() {
         (camera.pitch, camera.base) = (pose.pitch.unwrap_or(pitches[at]), bases[at]);
-        camera.bottom = camera.elevation(camera.base, camera.distance) - belows[at] * camera.spread;
+        camera.bottom =
+            camera.elevation(camera.base, camera.distance) - belows[at] * camera.tan_half_fov;
         camera.near = (camera.near - APRON * camera.length()).max(camera.near / 2.0);
     }
     cameras

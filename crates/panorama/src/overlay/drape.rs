@@ -49,11 +49,11 @@ impl Ground<'_> {
 
     fn sample(&self, point: Vec2) -> Sample {
         let View { camera, relief, shape, .. } = self.view;
-        let at = camera.locator()(camera.lenses.shown(point));
+        let at = camera.terrain_to_camera()(camera.peak_warps.shown(point));
         let cell = (at - relief.origin) / relief.cell;
         let pixel = camera.project(at, bilinear(&relief.heights, cell.x, cell.y), *shape);
         let in_view =
-            (camera.near..camera.far).contains(&at.y) && at.x.abs() < camera.spread * at.y;
+            (camera.near..camera.far).contains(&at.y) && at.x.abs() < camera.tan_half_fov * at.y;
         Sample { at, pixel, top: pixel.y, in_view }
     }
 
@@ -72,8 +72,8 @@ impl Ground<'_> {
             [
                 at.y < camera.near,
                 at.y > camera.far,
-                at.x > camera.spread * at.y,
-                -at.x > camera.spread * at.y,
+                at.x > camera.tan_half_fov * at.y,
+                -at.x > camera.tan_half_fov * at.y,
             ]
         };
         for &[from, to] in corners.array_windows() {

@@ -7,7 +7,8 @@ use glam::Vec2;
 use super::figure::Figure;
 use super::placement::{Room, Tile};
 use super::{FeatureKind, Item};
-use crate::drawing::{Drawing, escaped, hex};
+use crate::colour::hex;
+use crate::drawing::{Drawing, escape_xml};
 
 /// No picture has room for more.
 const MAX_LABELS: usize = 5000;
@@ -68,7 +69,7 @@ impl<'a> Label<'a> {
             }
         };
         let rank = [number(&["priority"]).unwrap_or_default(), order, weight];
-        let height = height.map(|height| escaped(&height.text));
+        let height = height.map(|height| escape_xml(&height.text));
         Some(Self { item, name, height, anchor, size: size * item.unit, rank })
     }
 
@@ -97,7 +98,7 @@ impl<'a> Label<'a> {
             turn.unwrap_or_default(),
             hex(colour),
             0.2 * size,
-            escaped(self.name),
+            escape_xml(self.name),
             second.unwrap_or_default()
         )
     }
@@ -257,8 +258,8 @@ pub(super) fn letter<'a>(
     let mut told: HashSet<_> = placed.iter().copied().collect();
     crowded_out.extend(surplus.iter().map(|label| label.name));
     crowded_out.retain(|name| told.insert(name));
-    drawing.add("Markers", true, markers);
-    drawing.add("Labels", true, written);
-    drawing.add("Labels without room", false, spare);
+    drawing.add_layer("Markers", true, markers);
+    drawing.add_layer("Labels", true, written);
+    drawing.add_layer("Labels without room", false, spare);
     [placed, crowded_out].map(|names| names.into_iter().map(String::from).collect())
 }

@@ -8,11 +8,12 @@ use terrane_paint::transfer::{Job, Mapping};
 
 use super::found::{Found, Grid};
 use super::sources::{self, Source};
-use super::{Canvas, PaintOptions, finish, fitting_brush, job};
+use super::{Canvas, PaintOptions, finish, job};
+use crate::brush_size::default_brush_size;
 use crate::colour::to_bytes;
 use crate::sketch::{Mark, Sketcher, Sky, Snow, Trees};
 use crate::style::{Need, Panel};
-use crate::view::Sheet;
+use crate::view::GuideStrip;
 use crate::{Class, Error, Season, Style, View};
 
 /// Up to this brush size the style is scaled. Beyond it, a still's search grid is.
@@ -54,7 +55,7 @@ impl<'a> Easel<'a> {
         seed: u32,
         warnings: &mut Vec<String>,
     ) -> Self {
-        let brush = options.brush.map_or(fitting_brush(view.shape), |brush| brush as f32);
+        let brush = options.brush.map_or(default_brush_size(view.shape), |brush| brush as f32);
         let zoom = if brush > SMALL_BRUSH && pans.is_none() { brush } else { 1.0 };
         let snowy = options.snow_line.is_some() || style.season == Season::Winter;
         let snow = snowy.then(|| Snow::new(view, options.snow_line));
@@ -104,7 +105,7 @@ impl<'a> Easel<'a> {
     pub fn paint(
         &self,
         view: &View,
-        sheet: &Sheet,
+        sheet: &GuideStrip,
         marks: Array2<Mark>,
         search: impl FnOnce(&Job) -> Result<Mapping, Error>,
     ) -> Result<Strip, Error> {

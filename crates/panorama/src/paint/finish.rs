@@ -7,7 +7,7 @@ use terrane_paint::filter::{generate, lerp, smoothstep};
 use super::found::Found;
 use super::{Canvas, knit};
 use crate::Class;
-use crate::colour::{from_bytes, from_opponent, opponent, to_bytes};
+use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 use crate::style::Region;
 
 /// A pixel is away from borders if all within this many pixels, at a brush size of 1, are of its
@@ -27,7 +27,7 @@ pub(super) fn finish(found: &Found) -> Array2<[u8; 3]> {
         let pull =
             Vec3::new(relight, relight * relight, relight * relight).lerp(Vec3::ONE, foreign);
         under
-            + from_opponent(opponent(wanted - under) * pull)
+            + from_ycbcr(to_ycbcr(wanted - under) * pull)
             + (paint - under) * lerp(1.0, 0.75, foreign)
     };
     generate(marks.dim(), |x, y| {
@@ -40,11 +40,11 @@ pub(super) fn finish(found: &Found) -> Array2<[u8; 3]> {
         }
         // Mist gathers behind each ridge, where the ground is farther than its surroundings, and
         // haze lies thicker in the valleys.
-        let far = view.distance(pixel);
-        let mist = 0.3 * smoothstep(0.0, 0.06, far - view.distance_around(sheet.left + x, y));
-        let haze = haze * (far * far * lerp(1.25, 0.55, view.height(pixel)) + mist);
+        let far = view.relative_depth(pixel);
+        let mist = 0.3 * smoothstep(0.0, 0.06, far - view.relative_depth_around(sheet.left + x, y));
+        let haze = haze * (far * far * lerp(1.25, 0.55, view.relative_altitude(pixel)) + mist);
         let outline = Vec3::ONE - Vec3::new(0.2, 0.17, 0.1) * f32::from(pixel.silhouette) / 255.0;
-        to_bytes(colour.lerp(air, haze.min(1.0) * pixel.land()) * outline)
+        to_bytes(colour.lerp(air, haze.min(1.0) * pixel.land_share()) * outline)
     })
 }
 

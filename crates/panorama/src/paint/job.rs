@@ -8,7 +8,7 @@ use terrane_paint::transfer::{Cuts, Guide, Job, Labels};
 
 use super::Canvas;
 use crate::Class;
-use crate::colour::{from_bytes, opponent};
+use crate::colour::{from_bytes, to_ycbcr};
 use crate::noise::Noise;
 use crate::style::Region;
 
@@ -16,7 +16,7 @@ pub(super) fn job<'a>(canvas: &'a Canvas) -> Job<'a> {
     let Canvas { view, sheet, easel, marks, wanted, grid, labels } = canvas;
     let (panel, options, shape) = (&easel.panel, easel.options, grid.shape);
     let split = |colour: Vec3| {
-        (opponent(colour) + Vec3::new(0.5, 128.5, 128.5)).to_array().map(|it| it as u8)
+        (to_ycbcr(colour) + Vec3::new(0.5, 128.5, 128.5)).to_array().map(|it| it as u8)
     };
     let offered =
         generate(panel.guides.dim(), |x, y| split(from_bytes(panel.underpainting[[y, x]])));

@@ -7,7 +7,7 @@ use terrane_paint::filter::smoothstep;
 
 use super::found::Found;
 use crate::Class;
-use crate::colour::{colour_at, luma};
+use crate::colour::{bicubic_colour, luma};
 
 /// How far a stroke reaches over a border, in pixels at a brush size of 1.
 const REACH: f32 = 9.0;
@@ -50,7 +50,7 @@ pub(super) fn rival(found: &Found, pixel: [usize; 2]) -> Option<Rival> {
         return None;
     }
     let relief = |at: Vec2| {
-        let light = |step: Vec2| luma(colour_at(&easel.panel.underpainting, at + 5.0 * step));
+        let light = |step: Vec2| luma(bicubic_colour(&easel.panel.underpainting, at + 5.0 * step));
         light(Vec2::ZERO)
             - [Vec2::X, Vec2::Y, -Vec2::X, -Vec2::Y].map(light).iter().sum::<f32>() / 4.0
     };

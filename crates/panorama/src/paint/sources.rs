@@ -36,7 +36,7 @@ pub(super) fn sources(style: &Style) -> [Source; Class::COUNT] {
             Class::Sand => Some(Class::Rock),
             _ => None,
         };
-        let order = class.twins().map(Region::Of).chain([Region::Land]);
+        let order = class.with_substitute().map(Region::Of).chain([Region::Land]);
         let region =
             order.chain(kin.into_iter().chain(others).map(Region::Of)).find(has).unwrap_or(own);
         // Blue is found in a painting's shade.

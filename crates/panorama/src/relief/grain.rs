@@ -4,7 +4,7 @@ use glam::{Affine2, Vec2};
 use ndarray::Array2;
 use terrane_paint::filter::{bilinear, blur, generate};
 
-use super::gradient;
+use crate::gradient::gradient;
 use crate::noise::Noise;
 
 /// From -1 to 1 over the grid of `heights`, in streaks about `width` cells wide. `place` maps

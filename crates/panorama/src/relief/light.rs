@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_paint::filter::{bilinear, blur, generate, lerp, smoothstep};
 
-use super::gradient;
+use crate::gradient::gradient;
 use crate::{Camera, Class};
 
 /// The default sun stands this many degrees left of the direction of view.

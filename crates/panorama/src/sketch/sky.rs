@@ -49,7 +49,7 @@ impl Sky {
     /// For a view that pans, `pans` has the least and the greatest shift in pixels.
     pub fn new(view: &View, pans: Option<[f32; 2]>, seed: u32) -> Self {
         let (rows, columns) = view.shape;
-        let skyline = |x: f32| view.overview.skyline(x);
+        let skyline = |x: f32| view.overview.sky_rows(x);
         let horizon = quantiles((0..200).map(|k| skyline((k * columns) as f32 / 200.0)), [0.9])
             .map_or(1.0, |[row]| row)
             .max(0.05 * rows as f32);

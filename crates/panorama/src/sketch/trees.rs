@@ -6,7 +6,7 @@ use terrane_compute::random::{Stream, hash};
 use terrane_paint::filter::{lerp, smoothstep};
 
 use super::{Mark, Sketcher, ground_light};
-use crate::view::{Pixel, Sheet};
+use crate::view::{GuideStrip, Pixel};
 use crate::{Class, View};
 
 /// A tree in pixels, with its foot at (`x`, `y`).
@@ -69,7 +69,7 @@ impl Trees {
 
     /// The usual size of a tree at `foot`.
     pub(super) fn size_at(&self, view: &View, foot: &Pixel) -> f32 {
-        self.height * lerp(1.0, self.far_size, view.distance(foot))
+        self.height * lerp(1.0, self.far_size, view.relative_depth(foot))
     }
 }
 
@@ -89,14 +89,19 @@ impl Sketcher {
 pub(super) struct Planter<'a> {
     marks: &'a mut Array2<Mark>,
     view: &'a View,
-    sheet: &'a Sheet,
+    sheet: &'a GuideStrip,
     sketcher: &'a Sketcher,
     /// Ground this little behind a tree's foot may be its own slope, and does not hide it.
     slack: f32,
 }
 
 /// Plants at random places of the picture.
-pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, sheet: &Sheet, sketcher: &Sketcher) {
+pub(super) fn plant(
+    marks: &mut Array2<Mark>,
+    view: &View,
+    sheet: &GuideStrip,
+    sketcher: &Sketcher,
+) {
     let ((rows, columns), trees) = (marks.dim(), &sketcher.trees);
     let mut planter = Planter::new(marks, view, sheet, sketcher);
     for y in 0..rows + trees.height as usize {
@@ -121,10 +126,11 @@ impl<'a> Planter<'a> {
     pub fn new(
         marks: &'a mut Array2<Mark>,
         view: &'a View,
-        sheet: &'a Sheet,
+        sheet: &'a GuideStrip,
         sketcher: &'a Sketcher,
     ) -> Self {
-        let metres_a_pixel = 2.0 * view.camera.spread * view.camera.distance / view.shape.1 as f32;
+        let metres_a_pixel =
+            2.0 * view.camera.tan_half_fov * view.camera.distance / view.shape.1 as f32;
         Self { marks, view, sheet, sketcher, slack: 3.0 * sketcher.trees.height * metres_a_pixel }
     }
 
@@ -154,7 +160,7 @@ impl<'a> Planter<'a> {
         for y in top..(tree.y as usize + 1).min(rows) {
             for x in left..((tree.x + half_width) as usize + 1).min(columns) {
                 let (mark, ground) = (&mut marks[[y, x]], &sheet.pixels[[y, x]]);
-                if ground.land() == 1.0 && ground.depth < foot.depth - slack {
+                if ground.land_share() == 1.0 && ground.depth < foot.depth - slack {
                     continue;
                 }
                 let (mut classes, mut covered) = (mark.pixel.classes, 0);
@@ -169,7 +175,7 @@ impl<'a> Planter<'a> {
                         covered += 1;
                     }
                 }
-                if covered >= 2 || covered == 1 && mark.pixel.land() == 0.0 {
+                if covered >= 2 || covered == 1 && mark.pixel.land_share() == 0.0 {
                     mark.pixel = foot;
                     mark.pixel.silhouette = 0;
                 }

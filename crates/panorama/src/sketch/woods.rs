@@ -12,7 +12,7 @@ use terrane_paint::filter::{bilinear, smoothstep};
 use super::trees::{Planter, is_wooded};
 use super::{Mark, Sketcher};
 use crate::View;
-use crate::view::{Pixel, Sheet};
+use crate::view::{GuideStrip, Pixel};
 
 /// Sizes of squares in use. The next would add a tree to each few thousand.
 const SIZES: i32 = 7;
@@ -27,7 +27,7 @@ struct Site {
 /// The tree of a square with this `side`, at `at` to the right and ahead, if it shows.
 fn site(
     view: &View,
-    sheet: &Sheet,
+    sheet: &GuideStrip,
     sketcher: &Sketcher,
     at: Vec2,
     side: f32,
@@ -35,7 +35,8 @@ fn site(
 ) -> Option<Site> {
     let (shape @ (rows, columns), View { camera, relief, .. }) = (view.shape, view);
     let cell = (at - relief.origin) / relief.cell;
-    if !(camera.near..camera.far).contains(&at.y) || at.x.abs() > 1.02 * camera.spread * at.y {
+    if !(camera.near..camera.far).contains(&at.y) || at.x.abs() > 1.02 * camera.tan_half_fov * at.y
+    {
         return None;
     }
     let own = Some(relief.class(cell)).filter(|&class| is_wooded(class))?;
@@ -46,12 +47,14 @@ fn site(
             shape,
         )
     };
-    let altitude =
-        camera.lenses.lowered(camera.ground(at.x, at.y), bilinear(&relief.heights, cell.x, cell.y));
-    let mut foot = Pixel::new([own; 4], altitude, at.y, relief.looks(cell));
+    let altitude = camera.peak_warps.true_height(
+        camera.camera_to_terrain(at.x, at.y),
+        bilinear(&relief.heights, cell.x, cell.y),
+    );
+    let mut foot = Pixel::new([own; 4], altitude, at.y, relief.appearance(cell));
     let (place, size) = (show(0.0), sketcher.trees.size_at(view, &foot));
 
-    let across = columns as f32 / (2.0 * camera.spread * at.y);
+    let across = columns as f32 / (2.0 * camera.tan_half_fov * at.y);
     let up = ((show(-4.0).y - show(4.0).y) / (8.0 * relief.cell)).max(0.1 * across);
     // The larger squares together have a third as many trees as these.
     let wanted = sketcher.density(&foot, size) * across * up * side * side;
@@ -60,8 +63,8 @@ fn site(
         return None;
     }
     let growth = growth * random.between(0.75, 1.2);
-    foot.fall =
-        sheet.pixels.get([place.y as usize, place.x as usize]).map_or(128, |pixel| pixel.fall);
+    foot.fall_line =
+        sheet.pixels.get([place.y as usize, place.x as usize]).map_or(128, |pixel| pixel.fall_line);
     (growth > 0.1).then(|| Site {
         foot,
         place: place - Vec2::Y / 2.0,
@@ -71,14 +74,21 @@ fn site(
 }
 
 /// Plants as densely as in a still picture. The sheet is the whole of it.
-pub(super) fn plant(marks: &mut Array2<Mark>, view: &View, sheet: &Sheet, sketcher: &Sketcher) {
+pub(super) fn plant(
+    marks: &mut Array2<Mark>,
+    view: &View,
+    sheet: &GuideStrip,
+    sketcher: &Sketcher,
+) {
     let (height, seed) = (sketcher.trees.height, sketcher.seed);
-    let (camera, locate) = (&view.camera, view.camera.locator());
-    let corners = [camera.near, camera.far]
-        .map(|along| [-1.02, 1.02].map(|side| camera.ground(side * camera.spread * along, along)));
+    let (camera, locate) = (&view.camera, view.camera.terrain_to_camera());
+    let corners = [camera.near, camera.far].map(|along| {
+        [-1.02, 1.02]
+            .map(|side| camera.camera_to_terrain(side * camera.tan_half_fov * along, along))
+    });
     let [low, high] = [Vec2::min, Vec2::max]
         .map(|pick| corners.into_iter().flatten().reduce(pick).unwrap_or_default());
-    let metres_a_pixel = 2.0 * camera.spread * camera.distance / marks.ncols() as f32;
+    let metres_a_pixel = 2.0 * camera.tan_half_fov * camera.distance / marks.ncols() as f32;
     let smallest = ((0.25 * height).max(1.5) * metres_a_pixel).log2().floor() as i32;
     let mut sites = Vec::new();
     for power in smallest..smallest + SIZES {

@@ -5,8 +5,9 @@ use ndarray::{Array2, s};
 use terrane_paint::filter::{generate, resize_nearest};
 
 use super::Study;
+use crate::colour::hex;
 use crate::colour::{from_bytes, luma, to_bytes};
-use crate::drawing::{Drawing, escaped, hex};
+use crate::drawing::{Drawing, escape_xml};
 use crate::style::painting::grown;
 use crate::style::panel::resized;
 
@@ -37,7 +38,7 @@ pub fn contact_sheet(studies: &[Study]) -> Array2<[u8; 3]> {
         for (place, Print { caption, pixels, notes: own }) in row.iter().enumerate() {
             let (left, (rows, columns)) = (GAP + place * (PRINT + GAP), pixels.dim());
             sheet.slice_mut(s![top..top + rows, left..left + columns]).assign(pixels);
-            let (base, caption) = (rows + 22, escaped(caption));
+            let (base, caption) = (rows + 22, escape_xml(caption));
             notes += &format!(
                 "<g transform=\"translate({left} {top})\" font-size=\"15\"><text y=\"{base}\" font-size=\"18\" font-weight=\"bold\">{caption}</text>{own}</g>"
             );
@@ -45,7 +46,7 @@ pub fn contact_sheet(studies: &[Study]) -> Array2<[u8; 3]> {
         top += height(row);
     }
     let mut drawing = Drawing::new(size);
-    drawing.add("Notes", true, notes);
+    drawing.add_layer("Notes", true, notes);
     drawing.draw(&mut sheet);
     sheet
 }
@@ -100,7 +101,7 @@ fn prints(study: &Study) -> Vec<Print> {
     };
     let points = survey.residuals.iter().map(|residual| {
         let [[x, y], [to_x, to_y]] = [residual.point.pixel, residual.expected].map(|at| at.map(|it| it * f64::from(scale)));
-        let (colour, name) = (if residual.is_outlier { "#e00000" } else { "#101010" }, escaped(&residual.point.name));
+        let (colour, name) = (if residual.is_outlier { "#e00000" } else { "#101010" }, escape_xml(&residual.point.name));
         format!("<path d=\"M{x} {y}L{to_x} {to_y}\" stroke=\"{colour}\" stroke-width=\"2\"/><g fill=\"{colour}\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"><circle cx=\"{x}\" cy=\"{y}\" r=\"3.5\"/><text x=\"{}\" y=\"{}\" font-size=\"12\">{name}</text></g>", x + 6.0, y - 5.0)
     });
     let [altitude, depth] = guides.map(|guide| resize_nearest(&guide, shape));

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::drawing::hex;
+use crate::colour::hex;
 use crate::style::painting::marked;
-use crate::{Error, Painting, Survey};
+use crate::{Error, Painting, Registration};
 
 /// With fewer control points, a bend can explain a wrong one.
 const CHECKABLE: usize = 10;
@@ -41,7 +41,7 @@ fn strays(painting: &Painting) -> Option<String> {
 
 pub(super) fn doubts(
     painting: &Painting,
-    survey: Option<&Survey>,
+    survey: Option<&Registration>,
     shape: (usize, usize),
 ) -> Vec<String> {
     let few = survey.filter(|survey| survey.residuals.len() < CHECKABLE).map(|survey| {

@@ -54,7 +54,7 @@ pub(super) fn seeds(
     }
     if seeds.iter().all(Option::is_none) {
         let colours: Vec<_> = Class::iter()
-            .map(|class| format!("{} {}", class.name(), crate::drawing::hex(class.colour())))
+            .map(|class| format!("{} {}", class.name(), crate::colour::hex(class.colour())))
             .collect();
         return Err(Error::input(
             format!("{}: its scribbles have no stroke in a class's colour", painting.name),

@@ -4,8 +4,8 @@ use glam::Vec3;
 use ndarray::{Array2, Axis};
 use terrane_paint::filter::{blur, generate, quantiles, resize};
 
-use crate::colour::{from_bytes, luma, opponent};
-use crate::relief::gradient;
+use crate::colour::{from_bytes, luma, to_ycbcr};
+use crate::gradient::gradient;
 use crate::style::panel::resized;
 
 const PIXELS: f32 = 250_000.0;
@@ -30,7 +30,7 @@ impl Looks {
         let shrink = (PIXELS / painting.len() as f32).sqrt().min(1.0);
         let side = |pixels: usize| (pixels as f32 * shrink).ceil() as usize;
         let shape = (side(painting.nrows()), side(painting.ncols()));
-        let colours = resized(underpainting, shape).mapv(|colour| opponent(from_bytes(colour)));
+        let colours = resized(underpainting, shape).mapv(|colour| to_ycbcr(from_bytes(colour)));
         let usable = resize(&unusable.mapv(f32::from), shape).mapv(|share| share < 0.05);
         let weights = usable.mapv(|usable| if usable { 1.0 } else { 1e-4 });
         let around = |values: Array2<f32>, sigma: f32| {

@@ -10,7 +10,7 @@ use terrane_paint::filter::{generate, smoothstep};
 use super::Costs;
 use super::looks::{Look, Looks};
 use crate::Class;
-use crate::colour::from_opponent;
+use crate::colour::from_ycbcr;
 
 const CLUSTERS: usize = 24;
 /// The classes that looks alone can tell apart.
@@ -57,7 +57,7 @@ pub(super) fn propose(looks: &Looks, sky: Option<Array2<bool>>, seed: u32) -> Co
 /// How much a look is like each of the [`CLASSES`], in a painting whose mean look is `usual`.
 fn votes(looks: &Looks, look: &Look, usual: &Look) -> [f32; CLASSES.len()] {
     let (colour, step) = (looks.colour(look), smoothstep);
-    let (light, rgb) = (colour.x, from_opponent(colour));
+    let (light, rgb) = (colour.x, from_ycbcr(colour));
     let [green, blue] =
         [rgb.y - 0.7 * rgb.x - 0.3 * rgb.z, rgb.z - light].map(|hue| hue / (light + 25.0));
     let (strokes, upright, level) = (look[3] - usual[3], look[4] - usual[4], look[5] / 2.0);

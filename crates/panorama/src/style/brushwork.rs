@@ -7,7 +7,7 @@ use terrane_paint::filter::{generate, lerp, smoothstep};
 
 use super::brush::Stroke;
 use super::{Panel, Region, Season, Style, Tones};
-use crate::colour::{from_opponent, to_bytes};
+use crate::colour::{from_ycbcr, to_bytes};
 use crate::sketch::{Mark, Sketcher, Sky, Trees};
 use crate::{Class, View};
 
@@ -92,7 +92,7 @@ impl Style {
     pub fn brushed(view: &View, season: Season, seed: u32) -> Self {
         let sketcher =
             Sketcher { sky: Sky::new(view, None, seed), snow: None, trees: Trees::usual(), seed };
-        let (marks, tones) = (sketcher.still(view, &view.whole()), Tones::natural(season));
+        let (marks, tones) = (sketcher.still(view, &view.render_whole()), Tones::natural(season));
         let under = generate(marks.dim(), |x, y| marks[[y, x]].tone(&tones));
         let mut places = vec![Vec::new(); Class::COUNT];
         marks
@@ -111,7 +111,8 @@ impl Style {
                 as usize
             {
                 let place = places[easel.random.bits() as usize % places.len()];
-                if view.height(&marks[place].pixel) < easel.random.between(0.0, 1.0) * layer.ceiling
+                if view.relative_altitude(&marks[place].pixel)
+                    < easel.random.between(0.0, 1.0) * layer.ceiling
                 {
                     easel.stroke(layer, place);
                 }
@@ -154,7 +155,7 @@ impl Easel<'_> {
             mark.light[own.unwrap_or(0)]
         };
         let (mark, light) = (&marks[place], light_of(&marks[place]));
-        let sideways = f32::from(mark.pixel.fall) / 127.5 - 1.0;
+        let sideways = f32::from(mark.pixel.fall_line) / 127.5 - 1.0;
         let fall = Vec2::new(sideways, (1.0 - sideways * sideways).max(0.0).sqrt());
         let (direction, wander) = match layer.grain {
             Grain::FallLine => (fall, 0.16),
@@ -164,7 +165,7 @@ impl Easel<'_> {
         };
         // Valleys are lush, and heights tawny.
         let altitude = if layer.class.is_land() && layer.hue > 3.0 {
-            self.view.height(&mark.pixel) - 0.4
+            self.view.relative_altitude(&mark.pixel) - 0.4
         } else {
             0.0
         };
@@ -176,14 +177,14 @@ impl Easel<'_> {
         let keeps_size =
             matches!(layer.class, Class::Forest | Class::Broadleaf) || !layer.class.is_land();
         let fineness =
-            if keeps_size { 1.0 } else { lerp(1.3, 0.7, self.view.distance(&mark.pixel)) };
+            if keeps_size { 1.0 } else { lerp(1.3, 0.7, self.view.relative_depth(&mark.pixel)) };
         let scale = random.between(0.65, 1.3) * fineness;
         let stroke = Stroke {
             centre: Vec2::new(place[1] as f32, place[0] as f32),
             direction: Vec2::from_angle(random.between(-wander, wander)).rotate(direction),
             length: layer.size.0 * scale,
             width: layer.size.1 * scale,
-            colour: self.tones.at(layer.paint, light + shift) + from_opponent(hue),
+            colour: self.tones.at(layer.paint, light + shift) + from_ycbcr(hue),
             opacity: random.between(0.6, 0.95),
         };
         // A stroke keeps to its class, and stops where the light changes.

@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::tones::moments;
 use super::{Panel, Region, Tones};
 use crate::Class;
-use crate::colour::{from_bytes, from_opponent, opponent, to_bytes};
+use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 
 /// Samples of a region that say what its colours are.
 const ENOUGH: usize = 50;
@@ -22,7 +22,7 @@ pub(super) fn harmonise(panels: &mut [Panel], strength: f32) {
             [&mut panel.painting, &mut panel.underpainting].into_iter().chain(&mut panel.fine)
         {
             picture.par_mapv_inplace(|colour| {
-                to_bytes(from_opponent(opponent(from_bytes(colour)) * gain + shift))
+                to_bytes(from_ycbcr(to_ycbcr(from_bytes(colour)) * gain + shift))
             });
         }
         // A class that the first lacks is set by the first that has it.
@@ -48,7 +48,7 @@ pub(super) fn share_shade(
     land.sort_by(|a, b| a.x.total_cmp(&b.x));
     let shade = moments(&land[..land.len() / 3]).0;
     let has = |samples: &[Vec<Vec3>], class: Class| {
-        class.twins().any(|class| !samples[class as usize].is_empty())
+        class.with_substitute().any(|class| !samples[class as usize].is_empty())
     };
     for class in Class::iter().filter(|&class| class.is_land() && class != Class::Water) {
         if has(all, class) && !has(first, class) {

@@ -7,8 +7,8 @@ use terrane_paint::transfer::EXCLUDED;
 
 use super::panel::resized;
 use super::{Panel, Region, skyline};
-use crate::colour::{from_bytes, luma, opponent, to_bytes};
-use crate::relief::gradient;
+use crate::colour::{from_bytes, luma, to_bytes, to_ycbcr};
+use crate::gradient::gradient;
 use crate::{Class, Error};
 
 /// A larger painting is scaled down to this many pixels, so that a fine scan does not give strokes
@@ -216,7 +216,7 @@ pub(crate) fn shadow(
     unusable: &Array2<bool>,
 ) -> Array2<bool> {
     let sunniness =
-        underpainting.mapv(|colour| opponent(from_bytes(colour)).dot(Vec3::new(1.0, -1.5, 0.0)));
+        underpainting.mapv(|colour| to_ycbcr(from_bytes(colour)).dot(Vec3::new(1.0, -1.5, 0.0)));
     let mut samples = vec![Vec::new(); Region::COUNT];
     let pixels = sunniness.iter().zip(regions).zip(unusable).step_by(regions.len() / 60_000 + 1);
     pixels

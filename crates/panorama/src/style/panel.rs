@@ -7,7 +7,7 @@ use terrane_paint::filter::{generate, resize, resize_nearest};
 use terrane_paint::transfer::EXCLUDED;
 
 use super::Region;
-use crate::colour::{colour_at, from_bytes, opponent};
+use crate::colour::{bicubic_colour, from_bytes, to_ycbcr};
 
 /// Panels keep this many pixels apart, so that none is mixed with its neighbour.
 const GUTTER: usize = 4;
@@ -28,10 +28,10 @@ impl Panel {
     #[inline]
     pub fn at(&self, at: Vec2) -> [Vec3; 2] {
         let paint = match &self.fine {
-            Some(fine) => colour_at(fine, 2.0 * at + 0.5),
-            None => colour_at(&self.painting, at),
+            Some(fine) => bicubic_colour(fine, 2.0 * at + 0.5),
+            None => bicubic_colour(&self.painting, at),
         };
-        [paint, colour_at(&self.underpainting, at)]
+        [paint, bicubic_colour(&self.underpainting, at)]
     }
 
     /// The label nearest to a fractional pixel.
@@ -61,7 +61,7 @@ impl Panel {
         let pixels = self.guides.iter().zip(&self.underpainting);
         for (guides, &colour) in pixels.step_by(self.guides.len() / 60_000 + 1) {
             if let Some(region) = Region::of(guides[0]) {
-                samples[region.index()].push(opponent(from_bytes(colour)));
+                samples[region.index()].push(to_ycbcr(from_bytes(colour)));
             }
         }
         samples

@@ -7,7 +7,7 @@
 use ndarray::{Array2, Zip};
 use terrane_paint::filter::{blur, generate, resize, resize_nearest};
 
-use crate::colour::{from_bytes, luma, opponent};
+use crate::colour::{from_bytes, luma, to_ycbcr};
 
 const COLUMNS: usize = 256;
 const BINS: usize = 16;
@@ -21,7 +21,7 @@ pub(crate) fn find(picture: &Array2<[u8; 3]>, unusable: &Array2<bool>) -> Option
     let columns = picture.ncols().min(COLUMNS);
     let rows = (picture.nrows() * columns / picture.ncols()).clamp(1, 4 * COLUMNS);
     let bins = resize_nearest(picture, (rows, columns)).mapv(|pixel| {
-        let colour = opponent(from_bytes(pixel));
+        let colour = to_ycbcr(from_bytes(pixel));
         let bin = |value: f32| (value as usize).min(BINS - 1);
         (bin(colour.x / 16.0) * BINS + bin(colour.y / 6.0 + 8.0)) * BINS + bin(colour.z / 6.0 + 8.0)
     });

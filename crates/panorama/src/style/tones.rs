@@ -3,7 +3,7 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::colour::{from_bytes, from_opponent, opponent, to_bytes};
+use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 use crate::{Class, Season};
 
 const STOPS: usize = 5;
@@ -61,10 +61,9 @@ impl Tones {
     /// Moves the dark tones of a class towards `shade`, an opponent colour.
     pub fn cool(&mut self, class: Class, shade: Vec3, strength: f32) {
         for (stop, share) in self.0[class as usize].iter_mut().zip([0.55, 0.5, 0.35, 0.2, 0.1]) {
-            let own = opponent(from_bytes(*stop));
-            *stop = to_bytes(from_opponent(
-                own.lerp(shade.with_x(shade.x.max(own.x)), share * strength),
-            ));
+            let own = to_ycbcr(from_bytes(*stop));
+            *stop =
+                to_bytes(from_ycbcr(own.lerp(shade.with_x(shade.x.max(own.x)), share * strength)));
         }
     }
 
@@ -79,7 +78,7 @@ impl Tones {
         own: impl Fn(Class) -> Option<&'a [Vec3]>,
     ) -> Self {
         let natural = |class: Class| {
-            Self::natural(season).0[class as usize].map(|stop| opponent(from_bytes(stop)))
+            Self::natural(season).0[class as usize].map(|stop| to_ycbcr(from_bytes(stop)))
         };
         let typical: Vec<Vec3> = [Class::Rock, Class::Forest, Class::Meadow, Class::Shrub]
             .into_iter()
@@ -132,7 +131,7 @@ impl Tones {
                     })
                 }
             };
-            ramp.map(|stop| to_bytes(from_opponent(stop)))
+            ramp.map(|stop| to_bytes(from_ycbcr(stop)))
         }))
     }
 }

@@ -13,7 +13,7 @@ use terrane_paint::transfer::EXCLUDED;
 
 use super::{Panel, Region};
 use crate::Class;
-use crate::colour::{colour_at, from_bytes, to_bytes};
+use crate::colour::{bicubic_colour, from_bytes, to_bytes};
 use crate::noise::Noise;
 
 /// The side of a swatch, at the most and at the least.
@@ -134,25 +134,25 @@ impl Panel {
             }
         });
         let under =
-            generate(shape, |x, y| colour_at(&self.underpainting, source(x as f32, y as f32)));
+            generate(shape, |x, y| bicubic_colour(&self.underpainting, source(x as f32, y as f32)));
         let own =
             || under.iter().zip(&guides).filter(|pair| pair.1[0] != EXCLUDED).map(|pair| *pair.0);
         let mean = own().sum::<Vec3>() / own().count().max(1) as f32;
         let levelled = |paint: Vec3, at: Vec2| {
-            let under = colour_at(&self.underpainting, at);
+            let under = bicubic_colour(&self.underpainting, at);
             let kept = KEPT * (under - mean);
             to_bytes(need.tone + paint - under + kept / (1.0 + kept.length() / MOST_KEPT))
         };
         let fine = |fine| {
             generate((2 * side, 2 * side), |x, y| {
                 let at = source(x as f32 / 2.0 - 0.25, y as f32 / 2.0 - 0.25);
-                levelled(colour_at(fine, 2.0 * at + 0.5), at)
+                levelled(bicubic_colour(fine, 2.0 * at + 0.5), at)
             })
         };
         Self {
             painting: generate(shape, |x, y| {
                 let at = source(x as f32, y as f32);
-                levelled(colour_at(&self.painting, at), at)
+                levelled(bicubic_colour(&self.painting, at), at)
             }),
             fine: self.fine.as_ref().map(fine),
             underpainting: Array2::from_elem(shape, to_bytes(need.tone)),

@@ -6,7 +6,7 @@
 use ndarray::Array2;
 use terrane_paint::filter::{blur, generate, lerp, smoothstep};
 
-use crate::relief::gradient;
+use crate::gradient::gradient;
 
 /// A ring four cells from its centre.
 const RING: [(isize, isize); 12] = [

@@ -29,8 +29,9 @@ fn the_ground_bends_from_a_steep_front_to_a_flat_horizon() {
 fn the_horizon_sinks_at_the_sides_by_its_share_of_the_width() {
     for curve in [0.0, 0.05] {
         let view = plain(|camera| camera.curve = curve).1;
-        let sky =
-            |x: usize| view.pixels.column(x).iter().map(|pixel| 1.0 - pixel.land()).sum::<f32>();
+        let sky = |x: usize| {
+            view.pixels.column(x).iter().map(|pixel| 1.0 - pixel.land_share()).sum::<f32>()
+        };
         assert!([0, 319].iter().all(|&x| (sky(x) - sky(160) - 320.0 * curve as f32).abs() < 1.0));
     }
 }
@@ -91,7 +92,7 @@ fn what_is_shown_leads_back_to_its_ground() {
     for (y, x) in ndarray::indices((40, 40)) {
         let point = Vec2::new(x as f32, y as f32) * 150.0;
         assert!(lenses.source(lenses.shown(point)).distance(point) < 0.5, "{point}");
-        assert!((lenses.lowered(point, lenses.raised(point, 1200.0)) - 1200.0).abs() < 0.01);
+        assert!((lenses.true_height(point, lenses.raised(point, 1200.0)) - 1200.0).abs() < 0.01);
     }
     assert_eq!(lenses.shown(Vec2::new(900.0, 3000.0)), Vec2::new(900.0, 3000.0));
 }
@@ -109,7 +110,7 @@ fn ridges_that_run_towards_the_sun_get_a_light_and_a_dark_side() {
             let slopes = view
                 .pixels
                 .iter()
-                .filter(|pixel| pixel.steepness > 100 && (pixel.fall < 128) == leftward);
+                .filter(|pixel| pixel.steepness > 100 && (pixel.fall_line < 128) == leftward);
             ndarray::Array1::from_iter(slopes.map(|pixel| f32::from(pixel.shading))).mean().unwrap()
         };
         side(true) - side(false)

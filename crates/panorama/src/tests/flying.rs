@@ -5,7 +5,11 @@ use terrane_paint::filter::{bicubic, blur, luma};
 use super::*;
 
 fn motion(view: &View, last: &View, pan: f32) -> terrane_paint::flow::Motion {
-    flight::motion::motion((&view.camera, &view.whole()), (&last.camera, &last.whole()), pan)
+    flight::motion::motion(
+        (&view.camera, &view.render_whole()),
+        (&last.camera, &last.render_whole()),
+        pan,
+    )
 }
 
 fn options() -> ViewOptions {
@@ -72,8 +76,8 @@ fn a_low_pass_shows_about_as_much_land_as_a_still_from_there() {
     let flown = flight.view(7, &cover, &flight.ground(&cover), 0);
     (options.camera.distance, options.camera.pitch) = (Some(1500.0), Some(8.0));
     let still = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
-    let [flown, still] =
-        [flown, still].map(|view| view.whole().pixels.map(view::Pixel::land).mean().unwrap());
+    let [flown, still] = [flown, still]
+        .map(|view| view.render_whole().pixels.map(view::Pixel::land_share).mean().unwrap());
     assert!((flown - still).abs() < 0.1, "{flown} and {still}");
 }
 

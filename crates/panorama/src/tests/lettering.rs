@@ -106,7 +106,7 @@ fn crowded_labels_do_not_touch_and_the_most_important_stay() {
         .take_while(|line| line.starts_with("<text"));
     let alone = |text: &str| {
         let mut drawing = Drawing::new([960, 600]);
-        drawing.add("", true, text.into());
+        drawing.add_layer("", true, text.into());
         drawing.layers().next().unwrap().1.iter().filter(|pixel| pixel[3] > 20).count()
     };
     assert_eq!(

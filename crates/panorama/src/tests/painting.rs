@@ -23,7 +23,7 @@ pub fn brushed() -> Style {
 pub fn traced(view: &View, style: &Style, options: PaintOptions) -> Strip {
     let options = PaintOptions { brush: Some(1.0), trees: 0.0, variety: 0.0, ..options };
     let (easel, sheet) =
-        (Easel::new(view, style, &options, None, 0, &mut Vec::new()), view.whole());
+        (Easel::new(view, style, &options, None, 0, &mut Vec::new()), view.render_whole());
     let search = |job: &Job| transfer(job, &options.search, &Device::Cpu, 0);
     easel.paint(view, &sheet, easel.sketcher.still(view, &sheet), search).unwrap()
 }

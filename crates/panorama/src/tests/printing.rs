@@ -16,15 +16,19 @@ fn lumas(picture: &Array2<[u8; 3]>) -> Array2<f32> {
 
 fn sketched(view: &Seen, options: &PaintOptions, season: Season) -> Array2<Mark> {
     let style = Style { season, ..grainy(&painting(0), Masks::default()) };
-    Easel::new(view, &style, options, None, 0, &mut Vec::new()).sketcher.still(view, &view.whole())
+    Easel::new(view, &style, options, None, 0, &mut Vec::new())
+        .sketcher
+        .still(view, &view.render_whole())
 }
 
 #[test]
 fn a_strip_has_the_pixels_and_the_trees_of_the_whole() {
     let (view, style, options) = (scene(), brushed(), PaintOptions::default());
     let sketcher = Easel::new(&view, &style, &options, None, 0, &mut Vec::new()).sketcher;
-    let (whole, strip) =
-        (sketcher.still(&view, &view.whole()), sketcher.still(&view, &view.sheet(130..220)));
+    let (whole, strip) = (
+        sketcher.still(&view, &view.render_whole()),
+        sketcher.still(&view, &view.render_strip(130..220)),
+    );
     let (whole, strip) = (whole.slice(s![.., 138..212]), strip.slice(s![.., 8..82]));
     assert!(whole.iter().any(|mark| mark.pixel.class() == Class::Forest));
     for (a, b) in whole.iter().zip(strip) {
@@ -40,7 +44,7 @@ fn strips_cover_every_picture_and_overlap_as_asked() {
         [((8000, 16_000), 130), ((32_000, 16), 500), ((16, 32_000), 4), ((9000, 701), 232)]
     {
         view.shape = shape;
-        let strips = view.strips(6_000_000, overlap);
+        let strips = view.strip_columns(6_000_000, overlap);
         assert_eq!((strips[0].start, strips[strips.len() - 1].end), (0, shape.1));
         assert!(
             strips.array_windows().all(|[a, b]| a.end - b.start == overlap && b.len() > overlap)
@@ -122,7 +126,7 @@ fn snow_lies_above_its_line_and_not_on_water_or_cliffs() {
         Season::Summer,
     );
     assert_eq!(share(&marks, &|pixel| is(pixel, Class::Meadow) && pixel.altitude > 1100.0), 1.0);
-    assert_eq!(share(&marks, &|pixel| pixel.land() == 1.0 && pixel.altitude < 990.0), 0.0);
+    assert_eq!(share(&marks, &|pixel| pixel.land_share() == 1.0 && pixel.altitude < 990.0), 0.0);
     assert_eq!(share(&marks, &|pixel| is(pixel, Class::Water)), 0.0);
     let high_rock = |pixel: &view::Pixel| is(pixel, Class::Rock) && pixel.altitude > 1100.0;
     assert!(share(&marks, &|pixel| high_rock(pixel) && pixel.steepness > 165) < 0.3);
@@ -211,12 +215,12 @@ fn texture_is_taken_from_the_same_altitude_and_distance() {
             ..PaintOptions::default()
         };
         let mapping = painting::traced(&view, &style, options).mapping;
-        let land = view.pixels.indexed_iter().filter(|(_, pixel)| pixel.land() == 1.0);
+        let land = view.pixels.indexed_iter().filter(|(_, pixel)| pixel.land_share() == 1.0);
         let miss = |((y, x), pixel): ((usize, usize), &view::Pixel)| {
             let [row, column] = mapping.source([y, x]);
             glam::Vec2::new(
-                column as f32 / 159.0 - view.height(pixel),
-                1.0 - row as f32 / 119.0 - view.distance(pixel),
+                column as f32 / 159.0 - view.relative_altitude(pixel),
+                1.0 - row as f32 / 119.0 - view.relative_depth(pixel),
             )
             .abs()
         };
@@ -293,7 +297,7 @@ fn later_paintings_take_on_the_colours_of_the_first() {
     }];
     let water = |harmonise: f64| {
         let samples = joined(&paintings, harmonise).panel.samples();
-        colour::from_opponent(style::moments(&samples[Region::Of(Class::Water).index()]).0)
+        colour::from_ycbcr(style::moments(&samples[Region::Of(Class::Water).index()]).0)
     };
     assert!(water(0.0).distance(Vec3::new(90.0, 115.0, 130.0)) < 3.0);
     assert!(water(1.0).distance(Vec3::new(60.0, 100.0, 170.0)) < 20.0, "{}", water(1.0));

@@ -10,9 +10,9 @@ fn land_fills_the_frame_up_to_a_sky_from_any_side_and_in_any_shape() {
             (options.camera.azimuth, options.size) = (Some(azimuth), size)
         });
         for column in view.pixels.columns() {
-            let sky = column.iter().take_while(|pixel| pixel.land() < 1.0).count();
+            let sky = column.iter().take_while(|pixel| pixel.land_share() < 1.0).count();
             assert!((1..column.len() * 6 / 10).contains(&sky), "{sky} rows of sky at {azimuth}°");
-            assert!(column.iter().skip(sky).all(|pixel| pixel.land() == 1.0));
+            assert!(column.iter().skip(sky).all(|pixel| pixel.land_share() == 1.0));
         }
         assert_eq!(warnings, "", "all of it is inside the DEM");
     }
@@ -118,7 +118,8 @@ fn silhouettes_lie_where_ground_hides_ground_and_nowhere_else() {
             .into_iter()
             .filter(|&(y, x)| view.cuts.separate([y, x], [y + 1, x]));
         // Ground recedes without end at the horizon.
-        let inland = rows.filter(|&(y, x)| view.pixels[[y.saturating_sub(1), x]].land() > 0.0);
+        let inland =
+            rows.filter(|&(y, x)| view.pixels[[y.saturating_sub(1), x]].land_share() > 0.0);
         inland.map(|(y, x)| view.pixels[[y + 2, x]].class()).collect::<Vec<_>>()
     };
     let (terrain, cover) = peak();

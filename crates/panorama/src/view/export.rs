@@ -61,10 +61,10 @@ impl View {
                 _ => GuideImage::Grey(Array2::zeros(self.shape)),
             };
             let mut images: Vec<_> = guides.iter().map(blank).collect();
-            for columns in self.strips(STRIP_PIXELS, 2 * MARGIN) {
+            for columns in self.strip_columns(STRIP_PIXELS, 2 * MARGIN) {
                 let from = if columns.start == 0 { 0 } else { MARGIN };
                 let (sheet, part) =
-                    (self.sheet(columns.clone()), s![.., columns.start + from..columns.end]);
+                    (self.render_strip(columns.clone()), s![.., columns.start + from..columns.end]);
                 let pixels = sheet.pixels.slice(s![.., from..]);
                 for (image, &guide) in images.iter_mut().zip(guides) {
                     match image {
@@ -86,12 +86,12 @@ impl View {
     fn grey(&self, guide: Guide, pixel: &Pixel) -> f32 {
         let share = |byte: u8| f32::from(byte) / 255.0;
         match guide {
-            Guide::Altitude => self.height(pixel) * pixel.land(),
-            Guide::Depth => (1.0 - self.distance(pixel)) * pixel.land(),
-            Guide::Shading => share(pixel.shading) * pixel.land(),
-            Guide::Shadow => share(pixel.shadow) * pixel.land(),
+            Guide::Altitude => self.relative_altitude(pixel) * pixel.land_share(),
+            Guide::Depth => (1.0 - self.relative_depth(pixel)) * pixel.land_share(),
+            Guide::Shading => share(pixel.shading) * pixel.land_share(),
+            Guide::Shadow => share(pixel.shadow) * pixel.land_share(),
             Guide::Silhouettes => share(pixel.silhouette),
-            Guide::Landcover => pixel.land(),
+            Guide::Landcover => pixel.land_share(),
         }
     }
 

@@ -19,7 +19,7 @@ const ABREAST: usize = 64;
 /// Metres to the right for each metre ahead, in one of `columns`.
 #[inline]
 pub(super) fn bearing(camera: &Camera, column: usize, columns: usize) -> f32 {
-    ((2 * column + 1) as f32 / columns as f32 - 1.0) * camera.spread
+    ((2 * column + 1) as f32 / columns as f32 - 1.0) * camera.tan_half_fov
 }
 
 /// One step of the walk: its distance, the row of height 0 straight ahead, the rows that a metre
@@ -33,7 +33,7 @@ struct Step {
 
 impl Step {
     fn all(relief: &Relief, camera: &Camera, columns: usize) -> Vec<Self> {
-        let rows_a_unit = columns as f32 / (2.0 * camera.spread);
+        let rows_a_unit = columns as f32 / (2.0 * camera.tan_half_fov);
         let steps = ((camera.far - camera.near) / relief.cell).ceil() as usize;
         let step = |step: usize| {
             let along = lerp(camera.near, camera.far, step as f32 / steps as f32);
@@ -93,7 +93,8 @@ pub(super) fn depths(
 pub(crate) fn horizons(view: &View, points: &[Vec2]) -> Vec<f32> {
     let View { relief, camera, shape, .. } = view;
     let profile = Step::all(relief, camera, shape.1);
-    let column = |at: Vec2| ((at.x / at.y / camera.spread + 1.0) / 2.0 * shape.1 as f32) as usize;
+    let column =
+        |at: Vec2| ((at.x / at.y / camera.tan_half_fov + 1.0) / 2.0 * shape.1 as f32) as usize;
     let mut order: Vec<_> =
         points.iter().enumerate().map(|(i, &at)| (column(at), at.y, i)).collect();
     order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use terrane_paint::filter::{bilinear, blur, lerp, quantiles};
 
-use super::{Pixel, Sheet, march};
+use super::{GuideStrip, Pixel, march};
 use crate::relief::Relief;
 use crate::terrain::Surface;
 use crate::{Camera, Class, Terrain};
@@ -34,12 +34,12 @@ impl Overview {
     pub fn new(terrain: &Terrain, relief: &Relief, camera: &Camera, whole: (usize, usize)) -> Self {
         let shrink = (PIXELS / (whole.0 * whole.1) as f32).sqrt().min(1.0);
         let [rows, columns] = [whole.0, whole.1].map(|side| (side as f32 * shrink).ceil() as usize);
-        let pixels = Sheet::render(relief, camera, (rows, columns), 0..columns).pixels;
+        let pixels = GuideStrip::render(relief, camera, (rows, columns), 0..columns).pixels;
 
-        let seen = || pixels.indexed_iter().filter(|(_, pixel)| pixel.land() > 0.0);
+        let seen = || pixels.indexed_iter().filter(|(_, pixel)| pixel.land_share() > 0.0);
         let beyond = seen().step_by(7).filter(|((_, x), pixel)| {
             let across = march::bearing(camera, *x, columns) * pixel.depth;
-            let point = camera.lenses.source(camera.ground(across, pixel.depth));
+            let point = camera.peak_warps.source(camera.camera_to_terrain(across, pixel.depth));
             terrain.surface_at(point) == Surface::Unknown
         });
         let invented = 700.0 * beyond.count() as f32 / seen().count().max(1) as f32;
@@ -47,7 +47,7 @@ impl Overview {
             quantiles(seen().map(|(_, pixel)| value(pixel)), [0.0, 1.0]).unwrap_or_default()
         };
         let (altitudes, depths) = (range(|pixel| pixel.altitude), range(|pixel| pixel.depth));
-        let depth = pixels.map(|pixel| lerp(depths[1], pixel.depth, pixel.land()));
+        let depth = pixels.map(|pixel| lerp(depths[1], pixel.depth, pixel.land_share()));
         let dry = |class: &&Class| class.is_land() && **class != Class::Water;
         let dry = pixels.map(|pixel| pixel.classes.iter().filter(dry).count() as f32 / 4.0);
         Self {
@@ -73,13 +73,13 @@ impl Overview {
     }
 
     /// The share of dry land around a pixel of the picture.
-    pub fn shore(&self, x: usize, y: usize) -> f32 {
+    pub fn dry_share_around(&self, x: usize, y: usize) -> f32 {
         self.sample(&self.shore, x, y)
     }
 
     /// The picture's rows of sky in one of its columns.
-    pub fn skyline(&self, x: f32) -> f32 {
+    pub fn sky_rows(&self, x: f32) -> f32 {
         let column = self.pixels.column(((x * self.scale.x) as usize).min(self.pixels.ncols() - 1));
-        column.iter().take_while(|pixel| pixel.land() == 0.0).count() as f32 / self.scale.y
+        column.iter().take_while(|pixel| pixel.land_share() == 0.0).count() as f32 / self.scale.y
     }
 }

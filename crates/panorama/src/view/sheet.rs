@@ -9,7 +9,8 @@ use terrane_paint::filter::{bilinear, generate, smoothstep};
 use terrane_paint::transfer::Cuts;
 
 use super::march;
-use crate::relief::{Relief, gradient};
+use crate::gradient::gradient;
+use crate::relief::Relief;
 use crate::{Camera, Class};
 
 /// One pixel: the mean of those of its 2 × 2 samples that hit the ground.
@@ -29,7 +30,7 @@ pub(crate) struct Pixel {
     /// How much of the pixel is the near edge of a silhouette.
     pub silhouette: u8,
     /// Which way the fall line runs in the picture: 0 left, 128 down, 255 right.
-    pub fall: u8,
+    pub fall_line: u8,
 }
 
 impl Pixel {
@@ -45,7 +46,7 @@ impl Pixel {
             steepness,
             grain,
             silhouette: 0,
-            fall: 128,
+            fall_line: 128,
         }
     }
 
@@ -63,7 +64,7 @@ impl Pixel {
 
     /// The share of its samples that hit the ground.
     #[inline]
-    pub fn land(&self) -> f32 {
+    pub fn land_share(&self) -> f32 {
         self.classes.iter().filter(|class| class.is_land()).count() as f32 / 4.0
     }
 
@@ -74,7 +75,7 @@ impl Pixel {
 }
 
 /// Whole columns of a picture.
-pub(crate) struct Sheet {
+pub(crate) struct GuideStrip {
     /// The picture's column that it starts at.
     pub left: usize,
     pub pixels: Array2<Pixel>,
@@ -82,7 +83,7 @@ pub(crate) struct Sheet {
     pub cuts: Cuts,
 }
 
-impl Sheet {
+impl GuideStrip {
     /// `columns` of a picture of the shape `whole`.
     pub fn render(
         relief: &Relief,
@@ -111,7 +112,7 @@ impl Sheet {
                 cell = (at - relief.origin) / relief.cell;
                 *class = relief.class(cell);
                 altitude += bilinear(&relief.heights, cell.x, cell.y);
-                looks += relief.looks(cell);
+                looks += relief.appearance(cell);
                 let jump = |step| march::jump(&depths, sample, step, 1, 0.4 * least_jump);
                 let behind = jump((-1, 0)).max(jump((0, -1))).max(jump((0, 1)));
                 if behind > 0.0 {
@@ -123,8 +124,10 @@ impl Sheet {
                 return Pixel::default();
             }
             let (place, mut altitude) = (place / hits, altitude / hits);
-            if !camera.lenses.is_empty() {
-                altitude = camera.lenses.lowered(camera.ground(place.x, place.y), altitude);
+            if !camera.peak_warps.is_empty() {
+                altitude = camera
+                    .peak_warps
+                    .true_height(camera.camera_to_terrain(place.x, place.y), altitude);
             }
             let mut pixel = Pixel::new(classes, altitude, place.y, looks / hits);
             let nearest = (cell + 0.5).as_uvec2();
@@ -135,7 +138,7 @@ impl Sheet {
             // The sea's horizon hides nothing.
             let edge = if pixel.class() == Class::Water { 0.0 } else { edge / 2.0 };
             let byte = |share: f32| (255.0 * share + 0.5) as u8;
-            (pixel.silhouette, pixel.fall) = (byte(edge), byte(0.5 + fall.x / 2.0));
+            (pixel.silhouette, pixel.fall_line) = (byte(edge), byte(0.5 + fall.x / 2.0));
             pixel
         });
         let cuts = Cuts::between(shape, |a, b| {
