@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
@@ -90,7 +90,8 @@ impl<S: Stage> AnyStage for S {
 pub(crate) struct StageType {
     pub name: &'static str,
     pub output: &'static str,
-    pub schema: Value,
+    /// The schema of the stage's options. It is built on first use, since a recipe uses few types.
+    pub schema: LazyLock<Value>,
     pub build: fn(Value) -> serde_json::Result<Arc<dyn AnyStage>>,
 }
 
@@ -107,10 +108,17 @@ impl Catalog {
         self.types.push(StageType {
             name: S::NAME,
             output: S::Output::KIND,
-            schema: schema_of::<S>(),
+            schema: LazyLock::new(schema_of::<S>),
             build: |options| Ok(Arc::new(serde_json::from_value::<S>(options)?)),
         });
         self
+    }
+
+    /// Returns the JSON Schema of the options of the stage type `name`, as the engine checks them.
+    /// The command builds its flags from it.
+    #[doc(hidden)]
+    pub fn stage_schema(&self, name: &str) -> Option<&Value> {
+        self.types.iter().find(|kind| kind.name == name).map(|kind| &*kind.schema)
     }
 
     pub(crate) fn find(
