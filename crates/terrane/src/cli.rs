@@ -1,35 +1,43 @@
-//! The command line: its commands, and how they end.
+//! The command line: it parses the arguments, and runs one subcommand.
 
 mod cache;
+mod catalog;
 mod city;
 mod demo;
 mod derivation;
 mod derive;
+mod doctor;
+mod draft;
 mod edit;
 mod facade;
+mod failure;
+mod flags;
 mod forest;
-mod inspect;
-mod job;
+mod info;
 mod manual;
 mod panorama;
+mod preview;
 mod run;
 mod session;
 mod signals;
+mod stdout;
 mod style;
 mod stylize;
 mod submit;
 mod train_facade;
 mod transfer;
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use terrane::engine::{Problem, Problems};
+use clap::{CommandFactory, Parser, Subcommand};
 
+use catalog::CATALOG;
+use failure::Failure;
+use flags::Parsed;
 use run::RecipeArgs;
 use session::Session;
+use stdout::print;
 
 /// A headless pipeline from geodata to pictures and 3D scenes.
 #[derive(Parser)]
@@ -44,30 +52,30 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Paint a panorama of a DEM, or a flight over it
-    Panorama(Box<panorama::Panorama>),
+    Panorama(Parsed<panorama::Panorama>),
     /// Make a style for panoramas from paintings
-    Style(Box<style::Style>),
+    Style(Parsed<style::Style>),
     /// Repaint a target from a painting, following guide pictures
-    Transfer(transfer::Transfer),
+    Transfer(Parsed<transfer::Transfer>),
     /// Repaint a picture or a video with the brushwork of a painting
     #[command(alias = "stylise")]
-    Stylize(Box<stylize::Stylize>),
+    Stylize(Parsed<stylize::Stylize>),
     /// Model a building from a photograph, or the walls of a laser scan
-    Facade(Box<facade::Facade>),
+    Facade(Parsed<facade::Facade>),
     /// Correct facades in a browser
     Edit(edit::Edit),
     /// Show, change, complete, score and rebuild the derivations of facades
     #[command(subcommand)]
     Derivation(Box<derivation::Derivation>),
     /// Train a classifier for `facade` on labelled photographs
-    TrainFacade(train_facade::TrainFacade),
+    TrainFacade(Parsed<train_facade::TrainFacade>),
     /// Build houses on footprints with a shape grammar
-    Derive(Box<derive::Derive>),
+    Derive(Parsed<derive::Derive>),
     /// Model closed, georeferenced buildings with roofs and windows from laser scans
-    City(Box<city::City>),
+    City(Parsed<city::City>),
     /// Compress plants into a small instanced glTF scene, or plant a forest of new ones
-    Forest(Box<forest::Forest>),
-    /// Run a recipe, but for what an earlier run has finished
+    Forest(Parsed<forest::Forest>),
+    /// Run a recipe, and skip what an earlier run has finished
     Run(run::Run),
     /// Run a recipe's batch on a Slurm cluster
     Submit(Box<submit::Submit>),
@@ -79,19 +87,11 @@ enum Command {
         name: Option<String>,
     },
     /// Describe a raster, a point cloud or a plant file
-    Info {
-        /// The file
-        file: PathBuf,
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-        #[command(flatten)]
-        frame: forest::Frame,
-    },
+    Info(Parsed<info::Info>),
     /// Generate sample data and make pictures from it
     Demo(demo::Demo),
     /// Show or prune the cache
-    Cache(cache::Manage),
+    Cache(cache::CacheCommand),
     /// Show the libraries, devices and cache in use
     Doctor,
     /// Print the completions for a shell
@@ -103,102 +103,112 @@ enum Command {
     },
 }
 
-/// Why a command did not finish.
-enum Failure {
-    /// The call or the recipe is wrong.
-    Usage(miette::Report),
-    /// The work failed.
-    Work(miette::Report),
-    /// The work failed, and the engine has said why.
-    Reported,
-}
-
-impl From<Problems> for Failure {
-    fn from(problems: Problems) -> Self {
-        Self::Usage(problems.into())
-    }
-}
-
-impl From<Problem> for Failure {
-    fn from(problem: Problem) -> Self {
-        Self::Usage(problem.into())
-    }
-}
-
-impl Failure {
-    fn work(error: impl Into<miette::Report>) -> Self {
-        Self::Work(error.into())
-    }
-}
-
-/// Writes a result. A reader that has gone, such as `head`, is no error.
-fn print(text: &str) -> Result<(), Failure> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Failure::work(Problem::new(
-                format!("cannot write to standard output: {error}"),
-                "check where it leads",
-            )))
+impl Command {
+    fn run(self, session: &Session) -> Result<(), Failure> {
+        match self {
+            Self::Panorama(panorama) => panorama.run(session),
+            Self::Style(style) => style.run(session),
+            Self::Transfer(transfer) => transfer.run(session),
+            Self::Stylize(stylize) => stylize.run(session),
+            Self::Facade(facade) => facade.run(session),
+            Self::Edit(edit) => edit.run(session),
+            Self::Derivation(derivation) => derivation.run(session),
+            Self::TrainFacade(train) => train.run(session),
+            Self::Derive(derive) => derive.run(session),
+            Self::City(city) => city.run(session),
+            Self::Forest(forest) => forest.run(session),
+            Self::Run(run) => run.run(session),
+            Self::Submit(submit) => submit.run(session),
+            Self::Check(recipe) => recipe.check(),
+            Self::Stages { name: None } => print(&CATALOG.list()),
+            Self::Stages { name: Some(name) } => print(&CATALOG.help(&name)?),
+            Self::Info(info) => info.run(session),
+            Self::Demo(demo) => demo.run(session),
+            Self::Cache(cache) => cache.run(session),
+            Self::Doctor => doctor::run(session),
+            Self::Completions { shell } => manual::completions(Cli::command(), shell),
+            Self::Man { folder } => manual::pages(Cli::command(), &folder),
         }
-        _ => Ok(()),
     }
 }
 
+/// Keeps the panics of the LAS and LAZ decoders off the terminal. They panic on some damaged
+/// files, and the reader catches that and reports it as an error of the file.
+fn silence_decoder_panics() {
+    let default_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        let file = panic.location().map_or("", |location| location.file());
+        if !["/laz-0", "/las-0"].iter().any(|folder| file.contains(folder)) {
+            default_hook(panic);
+        }
+    }));
+}
+
+/// Runs the command that the process's arguments name, and returns its exit code.
 pub fn main() -> ExitCode {
     // Wrapping would break paths in two.
     let _ = miette::set_hook(Box::new(|_| {
         Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())
     }));
-    // The LAZ decoder panics on some damage. That is caught, and told as an error of the file.
-    let usual = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !panic
-            .location()
-            .is_some_and(|it| ["/laz-0", "/las-0"].iter().any(|name| it.file().contains(name)))
-        {
-            usual(panic);
-        }
-    }));
+    silence_decoder_panics();
     let Cli { command, session } = Cli::parse();
     signals::catch();
-    let result = session.start_threads().and_then(|()| match command {
-        Command::Panorama(panorama) => panorama.run(&session),
-        Command::Style(style) => style.run(&session),
-        Command::Transfer(transfer) => transfer.run(&session),
-        Command::Stylize(stylize) => stylize.run(&session),
-        Command::Facade(facade) => facade.run(&session),
-        Command::Edit(edit) => edit.run(&session),
-        Command::Derivation(derivation) => derivation.run(&session),
-        Command::Derive(derive) => derive.run(&session),
-        Command::TrainFacade(train) => train.run(&session),
-        Command::City(city) => city.run(&session),
-        Command::Forest(forest) => forest.run(&session),
-        Command::Run(run) => run.run(&session),
-        Command::Submit(submit) => submit.run(&session),
-        Command::Cache(cache) => cache.run(&session),
-        Command::Check(arguments) => {
-            let plan = arguments.plan()?;
-            plan.check_items()?;
-            let items =
-                if plan.items() == 1 { String::new() } else { format!(", {} items", plan.items()) };
-            print(&format!("{}: ok{items}\n", arguments.recipe.display()))
-        }
-        Command::Stages { name: None } => print(&terrane::catalog().list()),
-        Command::Stages { name: Some(name) } => print(&terrane::catalog().help(&name)?),
-        Command::Info { file, json, frame } => inspect::info(&file, json, &frame),
-        Command::Demo(demo) => demo.run(&session),
-        Command::Completions { shell } => manual::completions(shell),
-        Command::Man { folder } => manual::pages(&folder),
-        Command::Doctor => inspect::doctor(&session),
-    });
-    let (code, error) = match result {
-        Ok(()) => (0, None),
-        Err(Failure::Reported) => (1, None),
-        Err(Failure::Work(error)) => (1, Some(error)),
-        Err(Failure::Usage(error)) => (2, Some(error)),
-    };
-    if let Some(error) = error {
-        let _ = writeln!(std::io::stderr(), "error:\n{error:?}");
+    let result = session.start_threads().and_then(|()| command.run(&session));
+    result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+
+    /// Building a flag panics if no schema has its key, or if its option needs a parser.
+    #[test]
+    fn every_flag_names_an_option_that_a_schema_has() {
+        Cli::command().debug_assert();
     }
-    ExitCode::from(code)
+
+    #[test]
+    fn only_the_subcommand_in_use_builds_its_flags() {
+        let mut command = Cli::command();
+        command.try_get_matches_from_mut(["terrane", "info", "dem.tif"]).unwrap();
+        let has_own_flags = |name: &str| {
+            command.find_subcommand(name).unwrap().get_arguments().any(|arg| !arg.is_global_set())
+        };
+        assert!(has_own_flags("info") && !has_own_flags("panorama"));
+    }
+
+    /// Returns a Markdown section with the help of `command`, and one for each of its subcommands.
+    fn reference_section(command: &mut clap::Command) -> String {
+        let name = command.get_bin_name().unwrap_or("terrane").to_owned();
+        let help = command.render_help().to_string();
+        // The global options are listed only under the top command.
+        let parts = help
+            .split("\n\n")
+            .filter(|part| name == "terrane" || !part.starts_with("Options for every command"));
+        let help = parts.collect::<Vec<_>>().join("\n\n");
+        let lines: String = help.lines().map(|line| format!("{}\n", line.trim_end())).collect();
+        let subcommands = command.get_subcommands_mut().filter(|it| it.get_name() != "help");
+        let sections: String = subcommands.map(reference_section).collect();
+        format!("\n## {name}\n\n```text\n{lines}```\n{sections}")
+    }
+
+    #[test]
+    fn the_reference_of_commands_is_current() {
+        let mut command = Cli::command().term_width(100);
+        command.build();
+        let text = format!(
+            "# Commands\n\nGenerated from the code by `just generate`. `--help` prints the same.\n{}",
+            reference_section(&mut command)
+        );
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/commands.md");
+        if std::env::var_os("TERRANE_REGENERATE").is_some() {
+            std::fs::write(&path, &text).unwrap();
+        }
+        assert!(
+            std::fs::read_to_string(path).is_ok_and(|kept| kept == text),
+            "docs/commands.md is stale: run `just generate`"
+        );
+    }
 }

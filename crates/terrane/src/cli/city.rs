@@ -1,71 +1,80 @@
 //! `terrane city`
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use clap::Args;
-use terrane::engine::{Problem, escape};
-use toml_edit::{Array, InlineTable};
+use clap::ArgAction;
+use clap::builder::ValueParser;
+use terrane::base::Problem;
+use terrane::engine::escape;
+use toml_edit::Array;
 
-use super::job::{Draft, JobArgs, PreviewArgs};
-use super::{Failure, Session};
+use super::draft::{Draft, OptionalStage};
+use super::facade::name_facade_files;
+use super::failure::Failure;
+use super::flags::{Arguments, Flag, FlagTable, Section, TableCommand, shared};
+use super::preview;
+use super::session::Session;
 
 pub const RECIPE: &str = include_str!("../../pipeline/city.toml");
+
+/// The points of the compass, clockwise from north.
 const COMPASS: [&str; 8] =
     ["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"];
+/// The angle from one of those points to the next.
+const COMPASS_STEP_DEG: f64 = 45.0;
 
-#[derive(Args)]
-#[command(mut_arg("output", |arg| arg.value_name("OUT").help("OUT.glb, OUT.city.json, or FOLDER/tileset.json for 3D Tiles; OUT.buildings.csv goes beside it")))]
-pub struct City {
-    /// Airborne tiles and street scans: LAS, LAZ, COPC, PLY, or XYZ, PTS or CSV text
-    #[arg(required = true, value_name = "CLOUD")]
-    files: Vec<PathBuf>,
-    /// Polygons in any format that GDAL reads [default: they are found in the points]
-    #[arg(long, value_name = "VECTOR")]
-    footprints: Option<PathBuf>,
-    /// The ground [default: that of the points]
-    #[arg(long, value_name = "RASTER")]
-    dem: Option<PathBuf>,
-    /// A photograph of a wall, its building's name, and where it faces: south, or 170; repeatable
-    #[arg(long, num_args = 3, value_names = ["IMAGE", "BUILDING", "FACING"], allow_negative_numbers = true)]
-    photo: Vec<String>,
-    /// A further facade file whose corrections count; those of OUT.facade.json always do
-    #[arg(long, value_name = "FILE.facade.json")]
-    corrections: Vec<PathBuf>,
-    /// 1 for blocks, 2 for roofs, 3 for windows and doors [default: 3; in CityJSON all]
-    #[arg(long, value_parser = clap::value_parser!(i64).range(1..=3))]
-    lod: Option<i64>,
-    /// Repeat a building's own windows on the walls that were not seen, marked as inferred
-    #[arg(long)]
-    infer: bool,
-    /// The clouds' CRS, in place of their own [default, where they have none: the footprints']
-    #[arg(long)]
-    crs: Option<String>,
-    /// The footprints' CRS, in place of their own
-    #[arg(long, value_name = "CRS", requires = "footprints")]
-    footprints_crs: Option<String>,
-    /// The clouds' unit, in place of their own
-    #[arg(long, value_parser = ["m", "cm", "mm", "ft", "us-ft"], ignore_case = true)]
-    units: Option<String>,
-    /// Which glTF extensions the files may require [default: portable]
-    #[arg(long, value_name = "NAME", value_parser = ["portable", "instanced", "web"], ignore_case = true)]
-    profile: Option<String>,
-    #[command(flatten)]
-    preview: PreviewArgs,
-    #[command(flatten)]
-    job: JobArgs,
-}
+const FOOTPRINTS: Flag = Flag::option("footprints", "VECTOR", "footprints.file")
+    .note("Without this flag, the footprints are found in the points");
+const DEM: Flag = Flag::option("dem", "RASTER", "terrain.files")
+    .help("The ground that the buildings stand on. Default: that of the points.")
+    .single();
+const PHOTO: Flag = Flag::own(
+    "photo",
+    "",
+    "A photograph of a wall, its building's name, and where it faces: south, or 170. May be repeated",
+)
+.with(|arg| {
+    let triple = arg.num_args(3).value_names(["IMAGE", "BUILDING", "FACING"]);
+    triple.value_parser(ValueParser::string()).action(ArgAction::Append).allow_negative_numbers(true)
+});
+const CORRECTIONS: Flag = Flag::option("corrections", "FILE.facade.json", "city.corrections")
+    .note("The corrections in OUT.facade.json always count")
+    .manual();
+const LOD: Flag = Flag::option("lod", "LOD", "city.lod")
+    .note("CityJSON holds only this level, or without this flag all three")
+    .check_range();
 
+const FLAGS: Section = Section::plain(&[
+    Flag::positional("CLOUD", "city.files")
+        .help("Airborne tiles and street scans: LAS, LAZ, COPC, PLY, or XYZ, PTS or CSV text"),
+    shared::output("OUT", "save.file").help(
+        "OUT.glb, OUT.city.json, or FOLDER/tileset.json for 3D Tiles; OUT.buildings.csv goes beside it",
+    ),
+    Flag::option("crs", "CRS", "city.crs").note("Clouds without a CRS take that of the footprints"),
+    Flag::option("units", "UNITS", "city.units"),
+    FOOTPRINTS,
+    Flag::option("footprints-crs", "CRS", "footprints.crs").requires("footprints"),
+    DEM,
+    PHOTO,
+    CORRECTIONS,
+    LOD,
+    Flag::on("infer", "city.infer"),
+    shared::PROFILE,
+]);
+
+/// Parses a point of the compass, or a number, to degrees clockwise from north.
 fn azimuth(facing: &str) -> Result<f64, Problem> {
     let word = facing.to_lowercase().replace(['-', ' '], "");
-    let named = COMPASS.iter().position(|name| *name == word).map(|index| 45.0 * index as f64);
-    named.or(facing.parse().ok()).ok_or_else(|| {
+    let index = COMPASS.iter().position(|name| *name == word);
+    index.map(|index| COMPASS_STEP_DEG * index as f64).or(facing.parse().ok()).ok_or_else(|| {
         let remedy = format!("give degrees clockwise from north, or one of {}", COMPASS.join(", "));
         Problem::new(format!("`{facing}` is no direction for a photographed wall"), remedy)
     })
 }
 
-/// The stage that writes `output`, unless that is glTF.
-fn writer(output: &Path) -> Result<Option<&'static str>, Problem> {
+/// Returns the type of the stage that writes `output`, or `None` for glTF, which the built-in
+/// recipe writes.
+fn writer_type(output: &Path) -> Result<Option<&'static str>, Problem> {
     match output.file_name().unwrap_or_default().to_string_lossy().to_lowercase() {
         name if name.ends_with(".glb") => Ok(None),
         name if name.ends_with("tileset.json") => Ok(Some("tileset")),
@@ -77,70 +86,78 @@ fn writer(output: &Path) -> Result<Option<&'static str>, Problem> {
     }
 }
 
-/// Names the files that go beside a city, and takes corrections from them and from `others`.
-pub fn name_files(draft: &mut Draft, others: &[PathBuf]) -> Result<(), Problem> {
-    let beside = [
-        ("table.file", "buildings.csv"),
-        ("describe.file", "facade.json"),
-        ("describe.tree", "facade.txt"),
-    ];
-    beside.iter().try_for_each(|(key, ending)| draft.set_beside(key, ending))?;
-    let mut all = draft.inputs(others)?.unwrap_or_default();
-    all.extend(draft.get("describe", "file"));
-    draft.set("city.corrections", Some(all));
+/// Names the table and the facade files after the main output. The city takes corrections from the
+/// files `corrections`, and then from its own facade file.
+pub fn name_files(draft: &mut Draft, corrections: &[&Path]) -> Result<(), Problem> {
+    draft.set_beside_output("table.file", "buildings.csv")?;
+    name_facade_files(draft)?;
+    let mut files: Array =
+        corrections.iter().map(|file| draft.input_value(file)).collect::<Result<_, _>>()?;
+    files.extend(draft.get("describe", "file"));
+    draft.set("city.corrections", files);
     Ok(())
 }
 
-impl City {
-    fn add_photos(&self, draft: &mut Draft) -> Result<(), Problem> {
-        let mut photos = Array::new();
-        for (number, [file, building, facing]) in (1..).zip(self.photo.as_chunks().0) {
-            let (photo, front) = (format!("photo{number}"), format!("front{number}"));
-            draft.add(&photo, "photo", &[]);
-            draft.set(&format!("{photo}.file"), Some(draft.input(file.as_ref())?));
-            draft.add(&front, "photo_building", &[]);
-            draft.set(&format!("{front}.photo"), Some(photo));
-            photos.push(InlineTable::from_iter::<[(_, toml_edit::Value); 3]>([
-                ("facades", front.into()),
-                ("building", escape(building).into()),
-                ("azimuth", azimuth(facing)?.into()),
-            ]));
-        }
-        draft.set("city.photos", Some(photos).filter(|photos| !photos.is_empty()));
-        Ok(())
+/// Adds two stages for each `--photo`, which parse the photograph and model its building.
+fn add_photos(arguments: &Arguments, draft: &mut Draft) -> Result<(), Problem> {
+    let words = arguments.all::<String>(&PHOTO);
+    let (photos, _) = words.as_chunks();
+    for (index, [file, building, facing]) in photos.iter().enumerate() {
+        let (photo, front) = (format!("photo{}", index + 1), format!("front{}", index + 1));
+        draft.set(&format!("{photo}.type"), "photo");
+        draft.set(&format!("{photo}.file"), draft.input_value(Path::new(file))?);
+        draft.set(&format!("{front}.type"), "photo_building");
+        draft.set(&format!("{front}.photo"), photo);
+        draft.set_in_list("city.photos", index, "facades", front);
+        draft.set_in_list("city.photos", index, "building", escape(building));
+        draft.set_in_list("city.photos", index, "azimuth", azimuth(facing)?);
     }
+    Ok(())
+}
 
-    pub fn run(&self, session: &Session) -> Result<(), Failure> {
-        let mut draft = self.job.draft(RECIPE)?;
-        draft.set("city.files", draft.inputs(&self.files)?);
-        draft.set("city.crs", self.crs.as_deref().map(escape));
-        draft.set("city.units", self.units.as_deref().map(str::to_lowercase));
-        draft.set("city.lod", self.lod);
-        draft.set("city.infer", self.infer.then_some(true));
-        if let Some(file) = &self.footprints {
-            draft.add("footprints", "footprints", &[]);
-            draft.set("footprints.file", Some(draft.input(file)?));
-            draft.set("footprints.crs", self.footprints_crs.as_deref().map(escape));
-            draft.set("city.footprints", Some("footprints"));
+/// Replaces the stage `save` with one of the type `kind`, which writes buildings and not a mesh.
+fn replace_writer(kind: &'static str, arguments: &Arguments, draft: &mut Draft) {
+    draft.remove("save.scene");
+    draft.add_stage(OptionalStage { name: "save", kind }, &[]);
+    draft.set("save.buildings", "city");
+    if let Some(lod) = arguments.value(&LOD) {
+        draft.set("save.lod", lod);
+    }
+    if !draft.has_stage("preview") {
+        draft.remove("mesh");
+    }
+}
+
+pub struct City;
+
+impl TableCommand for City {
+    const TABLE: FlagTable = FlagTable {
+        recipes: &[RECIPE],
+        optional_stages: &[shared::FOOTPRINTS_STAGE, shared::TERRAIN_STAGE],
+        sections: &[FLAGS, preview::FLAGS, shared::RECIPE_FLAGS],
+    };
+
+    fn run(arguments: &Arguments, session: &Session) -> Result<(), Failure> {
+        let mut draft = arguments.draft(RECIPE);
+        if arguments.has(&FOOTPRINTS) {
+            draft.add_stage(shared::FOOTPRINTS_STAGE, &[]);
         }
-        if let Some(file) = &self.dem {
-            draft.add("terrain", "dem", &[]);
-            draft.set("terrain.files", draft.inputs(std::slice::from_ref(file))?);
-            draft.set("terrain.denoise", Some(false));
-            draft.set("city.terrain", Some("terrain"));
+        if arguments.has(&DEM) {
+            draft.add_stage(shared::TERRAIN_STAGE, &[]);
         }
-        self.add_photos(&mut draft)?;
-        draft.set("save.profile", self.profile.as_deref().map(str::to_lowercase));
-        name_files(&mut draft, &self.corrections)?;
-        self.preview.apply(&mut draft)?;
-        if let Some(kind) = self.job.output.as_deref().map(writer).transpose()?.flatten() {
-            draft.remove("save.scene");
-            draft.set("save.type", Some(kind));
-            draft.set("save.buildings", Some("city"));
-            draft.set("save.lod", self.lod);
-            if !draft.has("preview") {
-                draft.remove("mesh");
-            }
+        arguments.apply(&FLAGS, &mut draft)?;
+        if arguments.has(&FOOTPRINTS) {
+            draft.set("city.footprints", shared::FOOTPRINTS_STAGE.name);
+        }
+        if arguments.has(&DEM) {
+            draft.set("terrain.denoise", false);
+            draft.set("city.terrain", shared::TERRAIN_STAGE.name);
+        }
+        add_photos(arguments, &mut draft)?;
+        name_files(&mut draft, &arguments.paths(&CORRECTIONS))?;
+        preview::apply(arguments, &mut draft)?;
+        if let Some(kind) = draft.output().map(writer_type).transpose()?.flatten() {
+            replace_writer(kind, arguments, &mut draft);
         }
         draft.finish(session)
     }

@@ -1,30 +1,62 @@
 //! `terrane demo`
 
 mod index;
+mod name;
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use terrane::engine::{Recipe, Report, write_whole};
+use terrane::base::Problem;
+use terrane::base::file::write_whole;
+use terrane::engine::{Recipe, Report};
 use toml_edit::Array;
 
-use super::job::{Draft, JobArgs, PreviewArgs, text};
-use super::{Failure, Session, city, facade, forest, panorama, print};
+use super::catalog::CATALOG;
+use super::draft::{Draft, DraftOptions, OptionalStage, path_value};
+use super::failure::Failure;
+use super::flags::shared::FOOTPRINTS_STAGE;
+use super::session::Session;
+use super::stdout::print;
+use super::{city, facade, forest, panorama, preview};
+use index::FinishedDemo;
+use name::Name;
 
 const VILLAGE: &str = include_str!("../../pipeline/village.toml");
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Name {
-    /// Generated mountains, painted in the built-in style
-    Panorama,
-    /// A simulated scan of a street, and the facades found in it
-    Facade,
-    /// Simulated scans of a village, and the closed buildings modelled from them
-    City,
-    /// Grown trees, amplified into a forest on a lake shore
-    Forest,
-    /// The terrain, the village and a forest in one scene
-    Landscape,
+/// The two recipes of a demo.
+struct Recipes {
+    /// The recipe that generates the demo's input files.
+    inputs: &'static str,
+    /// The recipe that the demo shows.
+    job: &'static str,
+    /// The name of that recipe's main output.
+    output: &'static str,
+}
+
+fn recipes(name: Name) -> Recipes {
+    match name {
+        Name::Panorama => Recipes {
+            inputs: include_str!("../../pipeline/mountains.toml"),
+            job: panorama::RECIPE,
+            output: "panorama.png",
+        },
+        Name::Facade => Recipes {
+            inputs: include_str!("../../pipeline/street.toml"),
+            job: facade::SCAN_RECIPE,
+            output: "street.glb",
+        },
+        Name::City => Recipes { inputs: VILLAGE, job: city::RECIPE, output: "city.glb" },
+        Name::Forest => Recipes {
+            inputs: include_str!("../../pipeline/shore.toml"),
+            job: include_str!("../../pipeline/woodland.toml"),
+            output: "forest.glb",
+        },
+        Name::Landscape => Recipes {
+            inputs: VILLAGE,
+            job: include_str!("../../pipeline/landscape.toml"),
+            output: "landscape.glb",
+        },
+    }
 }
 
 #[derive(Args)]
@@ -44,84 +76,84 @@ impl Demo {
         if self.name.is_some() || !self.settings.is_empty() {
             return self.make(self.name.unwrap_or(Name::Panorama), session).map(drop);
         }
-        let made = |&name: &Name| Ok((name, self.make(name, session)?));
-        let all = Name::value_variants().iter().map(made).collect::<Result<Vec<_>, Failure>>()?;
+        let make = |&name: &Name| Ok(FinishedDemo { name, report: self.make(name, session)? });
+        let all = Name::value_variants().iter().map(make).collect::<Result<Vec<_>, Failure>>()?;
         let page = self.out.join("index.html");
         write_whole(&page, index::page(&all).as_bytes()).map_err(Failure::work)?;
         print(&format!("{}\n", page.display()))
     }
 
-    /// Runs the recipe that makes a demo's input, and then its job.
+    /// Generates a demo's input files, and then runs its job. Returns the job's report.
     fn make(&self, name: Name, session: &Session) -> Result<Report, Failure> {
-        let (input, recipe, output) = match name {
-            Name::Panorama => {
-                (include_str!("../../pipeline/mountains.toml"), panorama::RECIPE, "panorama.png")
-            }
-            Name::Facade => {
-                (include_str!("../../pipeline/street.toml"), facade::RECIPE, "street.glb")
-            }
-            Name::City => (VILLAGE, city::RECIPE, "city.glb"),
-            Name::Forest => (
-                include_str!("../../pipeline/shore.toml"),
-                include_str!("../../pipeline/woodland.toml"),
-                "forest.glb",
-            ),
-            Name::Landscape => {
-                (VILLAGE, include_str!("../../pipeline/landscape.toml"), "landscape.glb")
-            }
+        let recipes = recipes(name);
+        session.run(&Recipe::built_in(recipes.inputs)?.plan(&CATALOG, Some(&self.out))?)?;
+        let output = self.out.join(recipes.output);
+        let file = path_value(&output)?;
+        let options = DraftOptions {
+            output: Some(output),
+            settings: self.settings.clone(),
+            ..DraftOptions::default()
         };
-        session.run(&Recipe::built_in(input)?.plan(&terrane::catalog(), Some(&self.out))?)?;
-        let (output, settings) = (Some(self.out.join(output)), self.settings.clone());
-        let job = JobArgs { output, settings, print_recipe: false, dry_run: false };
-        let mut draft = job.draft(recipe)?;
-        if !matches!(name, Name::Panorama) {
-            PreviewArgs::default().apply(&mut draft)?;
+        let mut draft = Draft::new(recipes.job, options);
+        draft.set("save.file", file);
+        if draft.has_stage("preview") {
+            preview::name_file(&mut draft)?;
         }
-        self.fill(name, &mut draft)?;
-        session.report(&draft.plan()?, &session.settings())
+        self.fill_in(name, &mut draft)?;
+        session.run_with(&draft.plan()?, &session.settings())
     }
 
-    fn files(&self, names: &[&str]) -> Result<Option<Array>, Failure> {
-        Ok(Some(names.iter().map(|name| text(&self.out.join(name))).collect::<Result<_, _>>()?))
+    /// Returns the paths of files in the demo's folder, as a recipe's list.
+    fn files(&self, names: &[&str]) -> Result<Array, Problem> {
+        names.iter().map(|name| path_value(&self.out.join(name))).collect()
     }
 
-    fn fill(&self, name: Name, draft: &mut Draft) -> Result<(), Failure> {
-        let mut ground = |dem: &str, cover: &str| {
-            draft.set("terrain.files", self.files(&[dem])?);
-            draft.set("cover.files", self.files(&[cover])?);
-            Ok::<_, Failure>(())
-        };
+    /// Points the stages `terrain` and `cover` at generated rasters.
+    fn set_ground(&self, dem: &str, cover: &str, draft: &mut Draft) -> Result<(), Problem> {
+        draft.set("terrain.files", self.files(&[dem])?);
+        draft.set("cover.files", self.files(&[cover])?);
+        Ok(())
+    }
+
+    /// Points the stages `city` and `footprints` at the generated village.
+    fn set_village(&self, draft: &mut Draft) -> Result<(), Problem> {
+        draft.set("city.files", self.files(&["village_airborne.laz", "village_fronts.laz"])?);
+        draft.set("footprints.file", path_value(&self.out.join("village.geojson"))?);
+        Ok(())
+    }
+
+    /// Points a demo's recipe at its generated inputs, and names its further outputs.
+    fn fill_in(&self, name: Name, draft: &mut Draft) -> Result<(), Problem> {
         match name {
             Name::Panorama => {
-                ground("dem.tif", "landcover.tif")?;
-                draft.set("cover.legend", Some("worldcover"));
+                self.set_ground("dem.tif", "landcover.tif", draft)?;
+                draft.set("cover.legend", "worldcover");
+                Ok(())
             }
             Name::Facade => {
                 draft.set("cloud.files", self.files(&["street.laz"])?);
-                facade::name_files(draft)?;
+                facade::name_scan_files(draft)
             }
             Name::City => {
-                draft.add("footprints", "footprints", &[]);
-                draft.set("city.footprints", Some("footprints"));
-                draft.set("city.infer", Some(true));
-                draft.add("cityjson", "cityjson", &[]);
-                draft.add("tileset", "tileset", &[]);
+                draft.add_stage(FOOTPRINTS_STAGE, &[]);
+                draft.set("city.footprints", FOOTPRINTS_STAGE.name);
+                draft.set("city.infer", true);
                 city::name_files(draft, &[])?;
-                for (stage, ending) in [("cityjson", "city.json"), ("tileset", "tileset.json")] {
-                    draft.set(&format!("{stage}.buildings"), Some("city"));
-                    draft.set_beside(&format!("{stage}.file"), ending)?;
+                for (kind, extension) in [("cityjson", "city.json"), ("tileset", "tileset.json")] {
+                    draft.add_stage(OptionalStage { name: kind, kind }, &[]);
+                    draft.set(&format!("{kind}.buildings"), "city");
+                    draft.set_beside_output(&format!("{kind}.file"), extension)?;
                 }
+                self.set_village(draft)
             }
             Name::Forest => {
-                ground("shore.tif", "shore_cover.tif")?;
-                forest::name_levels(draft)?;
+                self.set_ground("shore.tif", "shore_cover.tif", draft)?;
+                forest::name_levels(draft)
             }
-            Name::Landscape => ground("village.tif", "village_cover.tif")?,
+            Name::Landscape => {
+                self.set_ground("village.tif", "village_cover.tif", draft)?;
+                self.set_village(draft)
+            }
         }
-        if matches!(name, Name::City | Name::Landscape) {
-            draft.set("city.files", self.files(&["village_airborne.laz", "village_fronts.laz"])?);
-            draft.set("footprints.file", Some(text(&self.out.join("village.geojson"))?));
-        }
-        Ok(())
     }
 }

@@ -1,71 +1,74 @@
 //! `terrane derive`
 
-use std::path::PathBuf;
+use std::path::Path;
 
-use clap::Args;
-use terrane::engine::{Problem, escape};
+use clap::Command;
+use terrane::base::Problem;
 use terrane::shape::Grammar;
-use toml_edit::Array;
 
-use super::job::{JobArgs, ModelArgs, PreviewArgs};
-use super::{Failure, Session, print};
+use super::facade::name_facade_files;
+use super::failure::Failure;
+use super::flags::{Arguments, Flag, FlagTable, Section, TableCommand, shared};
+use super::preview;
+use super::session::Session;
+use super::stdout::print;
 
 const RECIPE: &str = include_str!("../../pipeline/derive.toml");
 
-#[derive(Args)]
-#[command(mut_arg("output", |arg| arg.value_name("OUT.glb").help("The scene to write; OUT.facade.json goes beside it").required_unless_present("print_rules")))]
-pub struct Derive {
-    /// haussmann, victorian, modern, or a file of rules
-    grammar: PathBuf,
-    /// Polygons to build on, in any format that GDAL reads [default: the grammar's own lot]
-    #[arg(long, value_name = "VECTOR")]
-    footprints: Option<PathBuf>,
-    /// The footprints' CRS, in place of their own
-    #[arg(long, requires = "footprints")]
-    crs: Option<String>,
-    /// Set a parameter to a number, a colour #rrggbb, or an attribute of the footprints
-    #[arg(long, value_name = "NAME=VALUE")]
-    param: Vec<String>,
-    #[command(flatten)]
-    looks: ModelArgs,
-    /// Print a built-in grammar, ready to edit
-    #[arg(long)]
-    print_rules: bool,
-    #[command(flatten)]
-    preview: PreviewArgs,
-    #[command(flatten)]
-    job: JobArgs,
+const GRAMMAR: Flag = Flag::positional("GRAMMAR", "derive.grammar");
+const OUTPUT: Flag = shared::scene_output("The scene to write; OUT.facade.json goes beside it");
+const FOOTPRINTS: Flag = Flag::option("footprints", "VECTOR", "footprints.file")
+    .note("Without this flag, one building stands on the grammar's own lot");
+const PRINT_RULES: Flag =
+    Flag::own_switch("print-rules", "Print a built-in grammar, ready to edit");
+
+const FLAGS: Section = Section::plain(&[
+    GRAMMAR,
+    OUTPUT,
+    FOOTPRINTS,
+    Flag::option("crs", "CRS", "footprints.crs").requires("footprints"),
+    Flag::option("param", "NAME=VALUE", "derive.params"),
+    PRINT_RULES,
+]);
+
+/// Returns the rules of the built-in grammar `name`, in any letter case.
+fn built_in_rules(name: &Path) -> Result<&'static str, Problem> {
+    let found = Grammar::built_in().find(|(known, _)| name.as_os_str().eq_ignore_ascii_case(known));
+    found.map(|(_, rules)| rules).ok_or_else(|| {
+        let names: Vec<_> = Grammar::built_in().map(|(name, _)| name).collect();
+        let cause = format!("{} is no built-in grammar", name.display());
+        Problem::new(cause, format!("choose from {}", names.join(", ")))
+    })
 }
 
-impl Derive {
-    pub fn run(&self, session: &Session) -> Result<(), Failure> {
-        if self.print_rules {
-            let found = Grammar::built_in()
-                .find(|(name, _)| self.grammar.as_os_str().eq_ignore_ascii_case(name));
-            let names: Vec<_> = Grammar::built_in().map(|(name, _)| name).collect();
-            let cause = format!("{} is no built-in grammar", self.grammar.display());
-            return print(
-                found
-                    .ok_or_else(|| {
-                        Problem::new(cause, format!("choose from {}", names.join(", ")))
-                    })?
-                    .1,
-            );
+pub struct Derive;
+
+impl TableCommand for Derive {
+    const TABLE: FlagTable = FlagTable {
+        recipes: &[RECIPE],
+        optional_stages: &[shared::FOOTPRINTS_STAGE],
+        sections: &[FLAGS, shared::FACADE_MESH_FLAGS, preview::FLAGS, shared::RECIPE_FLAGS],
+    };
+
+    fn customise(command: Command) -> Command {
+        command.mut_arg(OUTPUT.name(), |arg| arg.required_unless_present(PRINT_RULES.name()))
+    }
+
+    fn run(arguments: &Arguments, session: &Session) -> Result<(), Failure> {
+        if arguments.has(&PRINT_RULES) {
+            return print(built_in_rules(arguments.path(&GRAMMAR).expect("it is required"))?);
         }
-        let mut draft = self.job.draft(RECIPE)?;
-        draft.set("derive.grammar", Some(draft.input(&self.grammar)?));
-        let params: Array = self.param.iter().map(|param| escape(param)).collect();
-        draft.set("derive.params", Some(params).filter(|params| !params.is_empty()));
-        if let Some(file) = &self.footprints {
-            draft.set("footprints.type", Some("footprints"));
-            draft.set("footprints.file", Some(draft.input(file)?));
-            draft.set("footprints.crs", self.crs.as_deref().map(escape));
-            draft.set("derive.footprints", Some("footprints"));
+        let mut draft = arguments.draft(RECIPE);
+        if arguments.has(&FOOTPRINTS) {
+            draft.add_stage(shared::FOOTPRINTS_STAGE, &[]);
         }
-        self.looks.apply(&mut draft);
-        draft.set_beside("describe.file", "facade.json")?;
-        draft.set_beside("describe.tree", "facade.txt")?;
-        self.preview.apply(&mut draft)?;
+        arguments.apply(&FLAGS, &mut draft)?;
+        if arguments.has(&FOOTPRINTS) {
+            draft.set("derive.footprints", shared::FOOTPRINTS_STAGE.name);
+        }
+        arguments.apply(&shared::FACADE_MESH_FLAGS, &mut draft)?;
+        name_facade_files(&mut draft)?;
+        preview::apply(arguments, &mut draft)?;
         draft.finish(session)
     }
 }

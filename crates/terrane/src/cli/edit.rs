@@ -1,4 +1,4 @@
-//! `terrane edit`: a server for one page, on loopback.
+//! `terrane edit`: a web server on the loopback interface, for the facade editor's one page.
 
 mod api;
 mod guard;
@@ -13,13 +13,17 @@ use axum::response::{IntoResponse, Response};
 use clap::Args;
 use miette::Diagnostic;
 use serde_json::{Value, json};
-use terrane::engine::Problem;
+use terrane::base::Problem;
 
-use super::{Failure, Session, print};
+use super::failure::Failure;
+use super::session::Session;
+use super::stdout::print;
 use api::Editor;
+pub use api::lost_openings_warning;
 use guard::Guard;
 
-const MOST_BYTES: usize = 16 << 20;
+/// The largest request body that the server reads.
+const MAX_REQUEST_BYTES: usize = 16 << 20;
 const PAGE: &str = include_str!("edit/page/index.html");
 const STYLE: &str = include_str!("edit/page/style.css");
 const SCRIPT: &str =
@@ -35,21 +39,16 @@ pub struct Edit {
     port: u16,
 }
 
+/// The state that all requests share.
 struct Server {
     guard: Guard,
     editor: Editor,
-    /// Marks the page's own script and style.
+    /// The content security policy allows only the script and the style that carry this nonce.
     nonce: String,
 }
 
-pub fn loss(sketch: &terrane::city::modeller::Sketch) -> String {
-    format!(
-        "openings that overlap or interlock have no place in a derivation, and are left out ({})",
-        sketch.lost()
-    )
-}
-
-fn secret() -> Result<String, Problem> {
+/// Returns 128 random bits from the operating system, in hexadecimal.
+fn random_secret() -> Result<String, Problem> {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|error| {
         Problem::new(format!("the system gives no random numbers: {error}"), "check /dev/urandom")
@@ -57,20 +56,23 @@ fn secret() -> Result<String, Problem> {
     Ok(format!("{:032x}", u128::from_le_bytes(bytes)))
 }
 
-fn reply(status: StatusCode, body: &Value) -> Response {
+fn json_response(status: StatusCode, body: &Value) -> Response {
     (status, [(header::CONTENT_TYPE, "application/json")], body.to_string()).into_response()
 }
 
-fn refuse(status: StatusCode, problem: &Problem) -> Response {
+/// Returns a response whose JSON body has the problem's `error` and `remedy`.
+fn error_response(status: StatusCode, problem: &Problem) -> Response {
     let remedy = problem.help().map(|help| help.to_string());
-    reply(status, &json!({ "error": problem.to_string(), "remedy": remedy }))
+    json_response(status, &json!({ "error": problem.to_string(), "remedy": remedy }))
 }
 
+/// Checks that a request is authorised, and answers it with the page or from the API.
 async fn respond(server: Arc<Server>, request: Request) -> Response {
-    if let Err(problem) = server.guard.admit(&request) {
-        return refuse(StatusCode::FORBIDDEN, &problem);
+    if let Err(problem) = server.guard.authorise(&request) {
+        return error_response(StatusCode::FORBIDDEN, &problem);
     }
-    let wrong = |cause: String| Problem::new(cause, "open the address that `terrane edit` printed");
+    let wrong_request =
+        |cause: String| Problem::new(cause, "open the address that `terrane edit` printed");
     match (request.method(), request.uri().path()) {
         (&Method::GET, "/") => {
             let page = PAGE
@@ -80,7 +82,7 @@ async fn respond(server: Arc<Server>, request: Request) -> Response {
             axum::response::Html(page).into_response()
         }
         (&Method::POST, "/api") => {
-            let body = axum::body::to_bytes(request.into_body(), MOST_BYTES)
+            let body = axum::body::to_bytes(request.into_body(), MAX_REQUEST_BYTES)
                 .await
                 .map_err(|it| it.to_string());
             let call = match body
@@ -88,28 +90,29 @@ async fn respond(server: Arc<Server>, request: Request) -> Response {
             {
                 Ok(call) => call,
                 Err(cause) => {
-                    return refuse(
+                    return error_response(
                         StatusCode::BAD_REQUEST,
-                        &wrong(format!("a malformed request: {cause}")),
+                        &wrong_request(format!("a malformed request: {cause}")),
                     );
                 }
             };
             match tokio::task::spawn_blocking(move || server.editor.answer(call)).await {
-                Ok(Ok(answer)) => reply(StatusCode::OK, &answer),
-                Ok(Err(problem)) => refuse(StatusCode::UNPROCESSABLE_ENTITY, &problem),
+                Ok(Ok(answer)) => json_response(StatusCode::OK, &answer),
+                Ok(Err(problem)) => error_response(StatusCode::UNPROCESSABLE_ENTITY, &problem),
                 Err(_) => {
                     let problem = Problem::new(
                         "that crashed",
                         "this is a bug: please report it with the terminal's message",
                     );
-                    refuse(StatusCode::INTERNAL_SERVER_ERROR, &problem)
+                    error_response(StatusCode::INTERNAL_SERVER_ERROR, &problem)
                 }
             }
         }
-        _ => refuse(StatusCode::NOT_FOUND, &wrong("there is no such page".into())),
+        _ => error_response(StatusCode::NOT_FOUND, &wrong_request("there is no such page".into())),
     }
 }
 
+/// Answers a request, and adds the security headers that every response has.
 async fn serve(State(server): State<Arc<Server>>, request: Request) -> Response {
     let policy = format!(
         "default-src 'none'; script-src 'nonce-{0}'; style-src 'nonce-{0}'; img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -129,7 +132,7 @@ async fn serve(State(server): State<Arc<Server>>, request: Request) -> Response 
 
 impl Edit {
     pub fn run(&self, session: &Session) -> Result<(), Failure> {
-        let editor = Editor::new(self.file.clone(), session.short_seed()).map_err(Failure::work)?;
+        let editor = Editor::new(self.file.clone(), session.seed_u32()).map_err(Failure::work)?;
         let failed = |error: std::io::Error| {
             let cause = format!("cannot listen on 127.0.0.1:{}: {error}", self.port);
             Failure::work(Problem::new(cause, "choose another `--port`, or none"))
@@ -137,11 +140,12 @@ impl Edit {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, self.port)).map_err(failed)?;
         listener.set_nonblocking(true).map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
-        let (token, nonce) = (secret().map_err(Failure::work)?, secret().map_err(Failure::work)?);
+        let (token, nonce) =
+            (random_secret().map_err(Failure::work)?, random_secret().map_err(Failure::work)?);
         let runtime =
             tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
         print(&format!("http://{address}/?token={token}\n"))?;
-        session.say("Open that address in a browser. Ctrl-C ends this.");
+        session.log("Open that address in a browser. Ctrl-C ends this.");
         let server = Server { guard: Guard::new(address.port(), &token), editor, nonce };
         let routes = axum::Router::new().fallback(serve).with_state(Arc::new(server));
         let work =

@@ -1,17 +1,20 @@
-//! `terrane run`
+//! `terrane run` and `terrane check`
 
 use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use terrane::engine::{Phase, Plan, Problem, Problems, Recipe, Shard};
+use terrane::base::{Problem, Problems};
+use terrane::engine::{Phase, Plan, Recipe, Shard};
 
-use super::session::bytes;
-use super::{Failure, Session};
+use super::catalog::CATALOG;
+use super::failure::Failure;
+use super::session::{MAX_THREADS, Session, parse_bytes};
+use super::stdout::print;
 
 #[derive(Args)]
 pub struct RecipeArgs {
-    /// A TOML file
+    /// The recipe, a TOML file
     pub recipe: PathBuf,
     /// Change one option; `variables.NAME=VALUE` changes a variable
     #[arg(long = "set", value_name = "STAGE.OPTION=VALUE")]
@@ -22,10 +25,20 @@ pub struct RecipeArgs {
 }
 
 impl RecipeArgs {
+    /// Reads the recipe, applies the values of `--set`, and checks the result.
     pub fn plan(&self) -> Result<Plan, Problems> {
         let mut recipe = Recipe::read(&self.recipe)?;
         self.settings.iter().try_for_each(|setting| recipe.set(setting))?;
-        recipe.plan(&terrane::catalog(), self.out.as_deref())
+        recipe.plan(&CATALOG, self.out.as_deref())
+    }
+
+    /// Checks the recipe for every item of its batch, and prints that it is sound.
+    pub fn check(&self) -> Result<(), Failure> {
+        let plan = self.plan()?;
+        plan.check_items()?;
+        let items =
+            if plan.items() == 1 { String::new() } else { format!(", {} items", plan.items()) };
+        print(&format!("{}: ok{items}\n", self.recipe.display()))
     }
 }
 
@@ -36,24 +49,26 @@ pub struct Run {
     /// List what would run and what is cached, and write nothing
     #[arg(long)]
     dry_run: bool,
-    /// Only share I of N, from 1/N to N/N; a last run without this gathers them
+    /// Split the batch into N equal, contiguous parts and run part I, from 1; a last run without this flag gathers them
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Only one part of the work, for a scheduler; they go in this order
-    #[arg(long, value_parser = phase())]
+    /// Run only one phase of the work, for a scheduler; the phases must run in the order listed
+    #[arg(long, value_parser = phase_parser())]
     phase: Option<Phase>,
     /// The most items that run at once [default: one for each thread]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     jobs: Option<u16>,
-    /// The memory within which those must fit, such as 8G [default: 60% of what is available]
-    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    /// The memory in which the running items must fit, such as 8G [default: 60% of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
     memory: Option<u64>,
 }
 
-fn phase() -> impl TypedValueParser<Value = Phase> {
-    let named =
-        |name: String| Phase::ALL.into_iter().find(|it| it.0 == name).expect("it is listed").1;
-    PossibleValuesParser::new(Phase::ALL.map(|it| it.0)).map(named)
+/// Returns a parser that takes the name of a phase.
+fn phase_parser() -> impl TypedValueParser<Value = Phase> {
+    PossibleValuesParser::new(Phase::ALL.map(|(name, _)| name)).map(|given: String| {
+        let found = Phase::ALL.into_iter().find(|(name, _)| *name == given);
+        found.map(|(_, phase)| phase).expect("clap checked the name")
+    })
 }
 
 impl Run {
@@ -75,11 +90,11 @@ impl Run {
         (settings.shard, settings.phase, settings.memory) = (self.shard, self.phase, self.memory);
         settings.jobs = self.jobs.map_or(settings.jobs, usize::from);
         if self.dry_run {
-            return super::print(&plan.forecast(&settings).to_string());
+            return print(&plan.forecast(&settings).to_string());
         }
-        session.report(&plan, &settings)?;
+        session.run_with(&plan, &settings)?;
         if self.shard.is_some() && self.phase.is_none() && plan.gathers() {
-            session.say("When all shards are done, run it once without --shard, to gather them.");
+            session.log("When all shards are done, run it once without --shard, to gather them.");
         }
         Ok(())
     }

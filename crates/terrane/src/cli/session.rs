@@ -1,13 +1,19 @@
-//! The options that every command takes, and running a plan under them.
+//! The options that every command takes, and how a plan is run with them.
 
 use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use terrane::base::Problem;
+use terrane::base::file::write_whole;
 use terrane::compute::{Choice, Device};
-use terrane::engine::{Cache, Plan, Problem, Report, Settings, write_whole};
+use terrane::engine::{Cache, Plan, Report, Settings};
 
-use super::{Failure, print};
+use super::failure::Failure;
+use super::stdout::print;
+
+/// The most threads, or items at once, that a flag may ask for.
+pub const MAX_THREADS: i64 = 1024;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum DeviceName {
@@ -26,9 +32,9 @@ pub struct Session {
     #[arg(long, global = true, default_value = "auto", ignore_case = true)]
     device: DeviceName,
     /// CPU threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     threads: Option<u16>,
-    /// Where all randomness starts
+    /// The seed of all random numbers
     #[arg(long, global = true, value_name = "N", default_value = "0")]
     pub seed: u64,
     /// Neither read nor write the cache, and so resume nothing
@@ -44,7 +50,7 @@ pub struct Session {
     )]
     cache_dir: Option<PathBuf>,
     /// The most that the cache may hold, such as 500M or 20G
-    #[arg(long, global = true, value_name = "SIZE", env = "TERRANE_CACHE_SIZE", hide_env_values = true, default_value = "2G", value_parser = bytes)]
+    #[arg(long, global = true, value_name = "SIZE", env = "TERRANE_CACHE_SIZE", hide_env_values = true, default_value = "2G", value_parser = parse_bytes)]
     pub cache_size: u64,
     /// Print no progress and no warnings
     #[arg(long, short, global = true)]
@@ -54,7 +60,8 @@ pub struct Session {
     pub report: Option<PathBuf>,
 }
 
-pub fn bytes(text: &str) -> Result<u64, String> {
+/// Parses a size such as `500M`, `20G` or `1.5GiB` to bytes. Each unit is 1024 times the last.
+pub fn parse_bytes(text: &str) -> Result<u64, String> {
     let text = text.trim().to_uppercase();
     let text = text.trim_end_matches('B').trim_end_matches('I');
     let power = ['K', 'M', 'G', 'T']
@@ -72,6 +79,7 @@ pub fn bytes(text: &str) -> Result<u64, String> {
 }
 
 impl Session {
+    /// Starts the global thread pool. Call it once, before any parallel work.
     pub fn start_threads(&self) -> Result<(), Failure> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
         pool.build_global().map_err(|error| {
@@ -82,18 +90,20 @@ impl Session {
         })
     }
 
-    /// For work that goes through no recipe.
-    pub fn short_seed(&self) -> u32 {
+    /// Folds the seed to 32 bits, for the commands that call a library without a recipe.
+    pub fn seed_u32(&self) -> u32 {
         self.seed as u32 ^ (self.seed >> 32) as u32
     }
 
-    /// Says how it went, unless it is to be quiet.
-    pub fn say(&self, message: &str) {
+    /// Prints a message to standard error, unless `--quiet` was given.
+    pub fn log(&self, message: &str) {
         if !self.quiet {
             let _ = writeln!(std::io::stderr(), "{message}");
         }
     }
 
+    /// Opens the device that `--device` names. If it fails later, a warning says that the CPU
+    /// takes over.
     pub fn device(&self) -> Result<Device, Failure> {
         let choice = match self.device {
             DeviceName::Auto => Choice::Auto,
@@ -109,7 +119,7 @@ impl Session {
         Device::open_telling(choice, warn).map_err(Failure::work)
     }
 
-    /// `None` if the cache is off, or the user has no home folder.
+    /// Returns the cache's folder, or `None` if the cache is off or the user has no home folder.
     pub fn cache_folder(&self) -> Option<PathBuf> {
         let standard = || {
             let chosen = std::env::var_os("XDG_CACHE_HOME")
@@ -120,6 +130,7 @@ impl Session {
         self.cache_dir.clone().or_else(standard).filter(|_| !self.no_cache)
     }
 
+    /// Returns the engine's settings for these options.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         (settings.seed, settings.quiet) = (self.seed, self.quiet);
@@ -128,9 +139,9 @@ impl Session {
         settings
     }
 
-    /// Those of its options that another process needs to do the same work, but for the cache's
-    /// folder.
-    pub fn arguments(&self) -> Vec<String> {
+    /// Returns the flags that another `terrane` process needs to do the same work. The caller adds
+    /// the cache's folder.
+    pub fn forwarded_flags(&self) -> Vec<String> {
         let device = self.device.to_possible_value().expect("none is hidden");
         let all = [
             format!("--device={}", device.get_name()),
@@ -142,11 +153,12 @@ impl Session {
 
     /// Runs the plan and prints the names of the files that it wrote.
     pub fn run(&self, plan: &Plan) -> Result<(), Failure> {
-        self.report(plan, &self.settings()).map(drop)
+        self.run_with(plan, &self.settings()).map(drop)
     }
 
-    /// The same, and returns the report.
-    pub fn report(&self, plan: &Plan, settings: &Settings) -> Result<Report, Failure> {
+    /// Runs the plan with `settings`, prints the names of the files that it wrote, and writes the
+    /// `--report` file. Returns the report if every item succeeded.
+    pub fn run_with(&self, plan: &Plan, settings: &Settings) -> Result<Report, Failure> {
         self.report.iter().try_for_each(|path| plan.check_output(path).map(drop))?;
         let report = plan.run(settings, &self.device()?);
         print(&report.outputs().map(|path| format!("{}\n", path.display())).collect::<String>())?;

@@ -1,82 +1,77 @@
 //! `terrane style`
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use clap::Args;
-use terrane::engine::Problem;
-use toml_edit::{Array, InlineTable};
+use clap::Command;
+use terrane::base::Problem;
+use toml_edit::{InlineTable, Value};
 
-use super::job::JobArgs;
-use super::{Failure, Session};
+use super::failure::Failure;
+use super::flags::{Arguments, Flag, FlagTable, Section, TableCommand, shared};
+use super::session::Session;
 
 const RECIPE: &str = include_str!("../../pipeline/style.toml");
 
-#[derive(Args)]
-#[command(mut_arg("output", |arg| arg.value_name("DIR").help("The style folder to write, for `terrane panorama --style`")))]
-#[command(
-    after_help = "With several paintings, give --scribbles, --exclude and --points once for each, in their order, with `-` for a painting that has none."
-)]
-pub struct Style {
-    /// PNG, JPEG, TIFF or WebP files; the first sets the colours
-    #[arg(required = true, value_name = "PAINTING")]
-    paintings: Vec<PathBuf>,
-    /// A few strokes in each class's colour [default: classes are proposed]
-    #[arg(long, value_name = "IMAGE")]
-    scribbles: Vec<PathBuf>,
-    /// A mask that is white over lettering, frames and all else that must not be used
-    #[arg(long, value_name = "IMAGE")]
-    exclude: Vec<PathBuf>,
-    /// Control points: a table with the columns x, y (or lon, lat), column and row
-    #[arg(long, value_name = "FILE.csv", requires = "dem")]
-    points: Vec<PathBuf>,
-    /// The painted region's elevation; repeat for tiles
-    #[arg(long, value_name = "RASTER", requires = "points")]
-    dem: Vec<PathBuf>,
-    /// The DEM's CRS, if it has none or a wrong one, such as EPSG:32632
-    #[arg(long, requires = "dem")]
-    crs: Option<String>,
-    /// In winter, snow lies on all but the deepest valleys [default: summer]
-    #[arg(long, value_parser = ["summer", "winter"], ignore_case = true)]
-    season: Option<String>,
-    #[command(flatten)]
-    job: JobArgs,
-}
+const PAINTINGS: Flag = Flag::positional("PAINTING", "save.paintings.painting")
+    .note("The first painting sets the colours")
+    .skip_dash();
+const SCRIBBLES: Flag = Flag::option("scribbles", "IMAGE", "save.paintings.scribbles").skip_dash();
+const EXCLUDE: Flag = Flag::option("exclude", "IMAGE", "save.paintings.exclude").skip_dash();
+const POINTS: Flag =
+    Flag::option("points", "FILE.csv", "save.paintings.points").skip_dash().requires("dem");
+const DEM: Flag = Flag::option("dem", "RASTER", "terrain.files")
+    .help("The elevation of the painted region: one raster, or its tiles")
+    .requires("points");
 
-impl Style {
-    pub fn run(&self, session: &Session) -> Result<(), Failure> {
-        let mut draft = self.job.draft_writing("save.folder", RECIPE)?;
-        let mut sources = vec![InlineTable::new(); self.paintings.len()];
-        let lists = [
-            ("painting", &self.paintings),
-            ("scribbles", &self.scribbles),
-            ("exclude", &self.exclude),
-            ("points", &self.points),
-        ];
-        for (key, files) in lists {
-            if ![0, sources.len()].contains(&files.len()) {
-                let cause = format!(
-                    "there are {} paintings, and {} of `--{key}`",
-                    sources.len(),
-                    files.len()
-                );
-                return Err(Problem::new(
-                    cause,
-                    "give one for each painting, in their order, with `-` for none",
-                )
-                .into());
-            }
-            for (source, file) in
-                sources.iter_mut().zip(files).filter(|(_, file)| *file != Path::new("-"))
-            {
-                source.insert(key, draft.input(file)?);
-                source.extend((key == "points").then_some(("terrain", "terrain")));
+const FLAGS: Section = Section::plain(&[
+    PAINTINGS,
+    shared::output("DIR", "save.folder")
+        .help("The style folder to write, for `terrane panorama --style`"),
+    SCRIBBLES,
+    EXCLUDE,
+    POINTS,
+    DEM,
+    shared::DEM_CRS.requires("dem"),
+    Flag::option("season", "SEASON", "save.season").verbatim(),
+]);
+
+pub struct Style;
+
+impl TableCommand for Style {
+    const TABLE: FlagTable = FlagTable {
+        recipes: &[RECIPE],
+        optional_stages: &[shared::TERRAIN_STAGE],
+        sections: &[FLAGS, shared::RECIPE_FLAGS],
+    };
+
+    fn customise(command: Command) -> Command {
+        command.after_help(
+            "With several paintings, give --scribbles, --exclude and --points once for each, in their order, with `-` for a painting that has none.",
+        )
+    }
+
+    fn run(arguments: &Arguments, session: &Session) -> Result<(), Failure> {
+        let paintings = arguments.paths(&PAINTINGS).len();
+        for flag in [SCRIBBLES, EXCLUDE, POINTS] {
+            let files = arguments.paths(&flag).len();
+            if files != 0 && files != paintings {
+                let cause =
+                    format!("there are {paintings} paintings, and {files} of `--{}`", flag.name());
+                let remedy = "give one for each painting, in their order, with `-` for none";
+                return Err(Problem::new(cause, remedy).into());
             }
         }
-        draft.set("save.paintings", Some(Array::from_iter(sources)));
-        draft.set("save.season", self.season.as_deref());
-        draft.set("terrain.type", (!self.dem.is_empty()).then_some("dem"));
-        draft.set("terrain.files", draft.inputs(&self.dem)?);
-        draft.set("terrain.crs", self.crs.as_deref());
+        let mut draft = arguments.draft(RECIPE);
+        draft.set("save.paintings", Value::from_iter(vec![InlineTable::new(); paintings]));
+        if arguments.has(&DEM) {
+            draft.add_stage(shared::TERRAIN_STAGE, &[]);
+        }
+        arguments.apply(&FLAGS, &mut draft)?;
+        for (index, points) in arguments.paths(&POINTS).into_iter().enumerate() {
+            if points != Path::new("-") {
+                draft.set_in_list("save.paintings", index, "terrain", shared::TERRAIN_STAGE.name);
+            }
+        }
         draft.finish(session)
     }
 }

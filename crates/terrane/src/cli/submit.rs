@@ -1,18 +1,23 @@
-//! `terrane submit`: a job or an array for each phase that has work left, each after the last.
+//! `terrane submit`: submits a Slurm job or job array for each phase that has work left. Each job
+//! starts when the one before it has ended.
 
 mod slurm;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use terrane::engine::{Phase, Problem};
+use terrane::base::Problem;
+use terrane::engine::Phase;
 
+use super::draft::unicode_path;
+use super::failure::Failure;
 use super::run::RecipeArgs;
-use super::{Failure, Session, print};
-use slurm::Job;
+use super::session::{MAX_THREADS, Session};
+use super::stdout::print;
+use slurm::{Job, JobArray};
 
-/// More tasks than this only burden the scheduler.
-const USUAL_TASKS: usize = 1000;
+/// The most tasks in an array, unless `--tasks` is given. More would only burden the scheduler.
+const DEFAULT_MAX_TASKS: usize = 1000;
 
 #[derive(Args)]
 pub struct Submit {
@@ -21,10 +26,10 @@ pub struct Submit {
     /// Print the scripts, and submit nothing
     #[arg(long, conflicts_with = "wait")]
     print: bool,
-    /// Wait for the last job, and end as it does
+    /// Wait for the last job, and fail if it fails
     #[arg(long)]
     wait: bool,
-    /// The most tasks in an array; each takes a run of items [default: 1000, or MaxArraySize]
+    /// The most tasks in an array; each runs a contiguous part of the batch [default: 1000, or MaxArraySize]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     tasks: Option<u32>,
     /// The most tasks that run at once
@@ -40,35 +45,42 @@ pub struct Submit {
 #[derive(Args)]
 #[command(next_help_heading = "For each job and task, as sbatch takes them")]
 struct Resources {
+    /// The partition to run in
     #[arg(long, value_name = "NAME")]
     partition: Option<String>,
+    /// The account to charge
     #[arg(long, value_name = "NAME")]
     account: Option<String>,
+    /// The time limit, such as 2:00:00
     #[arg(long)]
     time: Option<String>,
+    /// The memory, such as 8G
     #[arg(long, value_name = "SIZE", alias = "memory")]
     mem: Option<String>,
-    /// Also the number of threads, unless --threads is given
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    /// The number of CPUs, and so of threads, unless --threads is given
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     cpus_per_task: Option<u16>,
+    /// The GPUs
     #[arg(long, value_name = "[TYPE:]N")]
     gpus: Option<String>,
+    /// Generic resources, such as gpu:1
     #[arg(long, value_name = "LIST")]
     gres: Option<String>,
     /// Any other option, as in --sbatch=--qos=long; repeatable
-    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, value_parser = option)]
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, value_parser = parse_sbatch_option)]
     sbatch: Vec<String>,
 }
 
-/// Any other word would be taken for the script's name.
-fn option(text: &str) -> Result<String, &'static str> {
+/// Accepts only text that starts with a dash. sbatch would take anything else for a script's name.
+fn parse_sbatch_option(text: &str) -> Result<String, &'static str> {
     text.starts_with('-')
         .then(|| text.into())
         .ok_or("give one option with its value, as in --qos=long")
 }
 
 impl Resources {
-    fn arguments(&self) -> Vec<String> {
+    /// Returns the options for sbatch.
+    fn sbatch_options(&self) -> Vec<String> {
         let Self { partition, account, time, mem, cpus_per_task, gpus, gres, sbatch } = self;
         let cpus = &cpus_per_task.map(|count| count.to_string());
         let all = [
@@ -87,33 +99,31 @@ impl Resources {
     }
 }
 
-fn text(path: &Path) -> Result<String, Problem> {
-    let cause = format!("{}: the name is not valid Unicode", path.display());
-    path.to_str().map(Into::into).ok_or_else(|| Problem::new(cause, "rename it"))
-}
-
-fn full(path: std::io::Result<PathBuf>) -> Result<String, Problem> {
-    let lost = |error| {
+/// Returns the absolute form of a path, as text for a job's script.
+fn absolute_path(path: std::io::Result<PathBuf>) -> Result<String, Problem> {
+    let path = path.and_then(std::path::absolute).map_err(|error| {
         Problem::new(format!("cannot find a full path: {error}"), "check the current folder")
-    };
-    text(&path.and_then(std::path::absolute).map_err(lost)?)
+    })?;
+    unicode_path(&path).map(String::from)
 }
 
 impl Submit {
-    /// The command that each job runs, but for its phase and its shard.
+    /// Returns the words of the command that every job runs. Each job adds its phase and its shard.
     fn command(&self, session: &Session, cache: &str) -> Result<Vec<String>, Problem> {
         let RecipeArgs { recipe, settings, out } = &self.recipe;
-        let recipe = text(recipe)?;
-        let recipe = if recipe.starts_with('-') { format!("./{recipe}") } else { recipe };
+        let recipe = unicode_path(recipe)?;
+        let recipe = if recipe.starts_with('-') { format!("./{recipe}") } else { recipe.into() };
         let mut words = vec![
-            full(std::env::current_exe())?,
+            absolute_path(std::env::current_exe())?,
             "run".into(),
             recipe,
             format!("--cache-dir={cache}"),
         ];
         words.extend(settings.iter().map(|setting| format!("--set={setting}")));
-        words.extend(out.as_deref().map(text).transpose()?.map(|out| format!("--out={out}")));
-        words.extend(session.arguments());
+        words.extend(
+            out.as_deref().map(unicode_path).transpose()?.map(|out| format!("--out={out}")),
+        );
+        words.extend(session.forwarded_flags());
         let has_threads = words.iter().any(|word| word.starts_with("--threads="));
         words.extend(
             self.resources
@@ -124,14 +134,14 @@ impl Submit {
         Ok(words)
     }
 
-    /// The most tasks in an array; 0 where there are no arrays.
-    fn most_tasks(&self, session: &Session) -> Result<usize, Failure> {
-        let wanted = self.tasks.map_or(USUAL_TASKS, |count| count as usize);
+    /// Returns the most tasks that an array may have, or 0 if the cluster has no job arrays.
+    fn max_tasks(&self, session: &Session) -> Result<usize, Failure> {
+        let wanted = self.tasks.map_or(DEFAULT_MAX_TASKS, |count| count as usize);
         match slurm::max_array_size() {
-            Ok(most) => Ok(wanted.min(most)),
+            Ok(limit) => Ok(wanted.min(limit)),
             Err(problem) if self.print => {
                 session
-                    .say(&format!("warning: {problem}; arrays are taken to hold {wanted} tasks"));
+                    .log(&format!("warning: {problem}; arrays are taken to hold {wanted} tasks"));
                 Ok(wanted)
             }
             Err(problem) => Err(Failure::work(problem)),
@@ -148,13 +158,15 @@ impl Submit {
                 "give a --cache-dir that all nodes share",
             )
         })?;
-        let logs = full(Ok(self.logs.clone().unwrap_or(cache.join("logs"))))?;
-        let (command, here) =
-            (self.command(session, &full(Ok(cache))?)?, full(std::env::current_dir())?);
-        let most = self.most_tasks(session)?;
+        let logs = absolute_path(Ok(self.logs.clone().unwrap_or(cache.join("logs"))))?;
+        let (command, here) = (
+            self.command(session, &absolute_path(Ok(cache))?)?,
+            absolute_path(std::env::current_dir())?,
+        );
+        let max_tasks = self.max_tasks(session)?;
         let forecast = plan.forecast(&session.settings());
         if forecast.is_finished() {
-            session.say("All of it is finished; nothing was submitted.");
+            session.log("All of it is finished; nothing was submitted.");
             return Ok(());
         }
         let mut jobs = Vec::new();
@@ -166,27 +178,28 @@ impl Submit {
                     .report
                     .as_deref()
                     .filter(|_| is_last)
-                    .map(text)
+                    .map(unicode_path)
                     .transpose()?
                     .map(|it| format!("--report={it}")),
             );
-            let (count, due) = forecast.shards(phase, most.max(1));
+            let (shards, due) = forecast.shards(phase, max_tasks.max(1));
             if is_last || !due.is_empty() {
-                let array = (most > 0 && matches!(phase, Phase::Shared | Phase::Items))
-                    .then_some((count, &due[..], self.at_once));
+                let array = (max_tasks > 0 && matches!(phase, Phase::Shared | Phase::Items))
+                    .then_some(JobArray { shards, due: &due, max_at_once: self.at_once });
                 jobs.push(Job::new(
                     name,
-                    (&here, &command),
+                    &here,
+                    &command,
                     array,
                     &logs,
-                    self.resources.arguments(),
+                    self.resources.sbatch_options(),
                 )?);
             }
         }
         if self.print {
-            return print(&slurm::driver(&jobs, &logs));
+            return print(&slurm::submission_script(&jobs, &logs));
         }
-        session.say(&format!(
+        session.log(&format!(
             "{} of {} items are to run; messages go to {logs}",
             forecast.unfinished(),
             plan.items()

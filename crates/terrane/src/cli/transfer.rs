@@ -1,52 +1,59 @@
 //! `terrane transfer`
 
-use std::path::PathBuf;
+use clap::ArgAction;
+use terrane::base::Problem;
+use toml_edit::{Array, InlineTable, Value};
 
-use clap::Args;
-use terrane::engine::Problem;
-use toml_edit::{Array, InlineTable};
+use super::failure::Failure;
+use super::flags::{Arguments, Flag, FlagTable, Section, TableCommand, shared};
+use super::session::Session;
 
-use super::job::JobArgs;
-use super::{Failure, Session};
+const RECIPE: &str = include_str!("../../pipeline/transfer.toml");
 
-#[derive(Args)]
-pub struct Transfer {
-    /// The picture to paint from
-    painting: PathBuf,
-    /// What the painting shows, and what the target wants; repeat for more guides
-    #[arg(long, required = true, num_args = 2, value_names = ["PAINTING_GUIDE", "TARGET_GUIDE"])]
-    guide: Vec<PathBuf>,
-    /// How much a guide counts against the painting's colours; one for each guide [default: 2]
-    #[arg(long)]
-    weight: Vec<f64>,
-    #[command(flatten)]
-    job: JobArgs,
-}
+const GUIDE: Flag =
+    Flag::own("guide", "", "What the painting shows, and what the target wants. May be repeated")
+        .with(|arg| {
+            let pair = arg.num_args(2).value_names(["PAINTING_GUIDE", "TARGET_GUIDE"]);
+            pair.action(ArgAction::Append).required(true)
+        });
+const WEIGHT: Flag = Flag::option("weight", "WEIGHT", "transfer.guides.weight")
+    .note("Give one for each --guide, or none");
 
-impl Transfer {
-    pub fn run(&self, session: &Session) -> Result<(), Failure> {
-        if !self.weight.is_empty() && 2 * self.weight.len() != self.guide.len() {
-            let cause = format!(
-                "there are {} weights for {} guides",
-                self.weight.len(),
-                self.guide.len() / 2
-            );
-            return Err(
-                Problem::new(cause, "give one `--weight` for each `--guide`, or none").into()
-            );
+const FLAGS: Section = Section::plain(&[
+    Flag::positional("PAINTING", "transfer.painting"),
+    GUIDE,
+    WEIGHT,
+    shared::output("OUT.png", "save.file").help("The picture to write: PNG, JPEG or TIFF"),
+]);
+
+pub struct Transfer;
+
+impl TableCommand for Transfer {
+    const TABLE: FlagTable = FlagTable {
+        recipes: &[RECIPE],
+        optional_stages: &[],
+        sections: &[FLAGS, shared::RECIPE_FLAGS],
+    };
+
+    fn run(arguments: &Arguments, session: &Session) -> Result<(), Failure> {
+        let files = arguments.paths(&GUIDE);
+        let (pairs, _) = files.as_chunks();
+        let weights = arguments.all::<Value>(&WEIGHT).len();
+        if weights != 0 && weights != pairs.len() {
+            let cause = format!("there are {weights} weights for {} guides", pairs.len());
+            let remedy = "give one `--weight` for each `--guide`, or none";
+            return Err(Problem::new(cause, remedy).into());
         }
-        let mut draft = self.job.draft(include_str!("../../pipeline/transfer.toml"))?;
+        let mut draft = arguments.draft(RECIPE);
         let mut guides = Array::new();
-        for (index, pair) in self.guide.chunks(2).enumerate() {
-            let mut guide = InlineTable::from_iter([
-                ("painting", draft.input(&pair[0])?),
-                ("target", draft.input(&pair[1])?),
-            ]);
-            guide.extend(self.weight.get(index).map(|&weight| ("weight", weight)));
-            guides.push(guide);
+        for [painting, target] in pairs {
+            guides.push(InlineTable::from_iter([
+                ("painting", draft.input_value(painting)?),
+                ("target", draft.input_value(target)?),
+            ]));
         }
-        draft.set("transfer.painting", Some(draft.input(&self.painting)?));
-        draft.set("transfer.guides", Some(guides));
+        draft.set("transfer.guides", guides);
+        arguments.apply(&FLAGS, &mut draft)?;
         draft.finish(session)
     }
 }

@@ -1,10 +1,16 @@
-//! The page of the demos' pictures and figures. It needs nothing but the files beside it.
+//! The HTML page of the demos' pictures and figures. It loads only the files in its own folder.
 
 use clap::ValueEnum;
 use serde_json::Value;
 use terrane::engine::Report;
 
-use super::Name;
+use super::name::Name;
+
+/// A demo that has run, and the report of its job.
+pub struct FinishedDemo {
+    pub name: Name,
+    pub report: Report,
+}
 
 const HEAD: &str = r#"<!doctype html>
 <html lang="en">
@@ -24,11 +30,12 @@ a { color: #1a5a8a; margin-right: 0.6rem }
 <p>All inputs are generated from the seed.</p>
 "#;
 
+/// Escapes text for an HTML element or attribute.
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-/// A stage's summary, or else those of its figures that are plain numbers.
+/// Returns a stage's summary, or else its numeric figures, rounded to two decimals.
 fn figures(stage: &Value) -> String {
     let all = stage["figures"].as_object().into_iter().flatten();
     let numbers = all.filter_map(|(name, value)| {
@@ -37,7 +44,8 @@ fn figures(stage: &Value) -> String {
     stage["summary"].as_str().map_or_else(|| numbers.collect::<Vec<_>>().join(", "), Into::into)
 }
 
-fn section((name, report): &(Name, Report)) -> String {
+/// Returns the HTML for one demo: its last picture, links to its files, and a table of its stages.
+fn section(FinishedDemo { name, report }: &FinishedDemo) -> String {
     let name = name.to_possible_value().expect("none is hidden");
     let (title, about) =
         (name.get_name(), escaped(&name.get_help().cloned().unwrap_or_default().to_string()));
@@ -62,7 +70,8 @@ fn section((name, report): &(Name, Report)) -> String {
     )
 }
 
-pub fn page(demos: &[(Name, Report)]) -> String {
+/// Returns the whole page, with a section for each demo.
+pub fn page(demos: &[FinishedDemo]) -> String {
     format!("{HEAD}{}</html>\n", demos.iter().map(section).collect::<String>())
 }
 
@@ -75,7 +84,8 @@ fn the_page_has_each_picture_and_its_figures_and_keeps_names_as_text() {
     let folder = tempfile::tempdir().unwrap();
     let plan = terrane::engine::Recipe::built_in(recipe).unwrap();
     let plan = plan.plan(&terrane::catalog(), Some(folder.path())).unwrap();
-    let page = page(&[(Name::Forest, plan.run(&Default::default(), &()))]);
+    let page =
+        page(&[FinishedDemo { name: Name::Forest, report: plan.run(&Default::default(), &()) }]);
     assert!(
         page.contains("<h2>forest</h2>") && page.contains("<img src=\"a&amp;b.png\""),
         "{page}"

@@ -1,47 +1,57 @@
-//! The page's calls. The page holds each derivation as text and sends it with every call, so undo
-//! is its own affair, and two pages cannot disturb each other.
+//! The JSON API that the editor's page calls. The page holds each derivation as text and sends it
+//! with every call. The server therefore keeps no edits: the page does its own undo, and two pages
+//! cannot disturb each other.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
-use terrane::city::modeller::{Document, Drag};
-use terrane::engine::Problem;
+use terrane::base::Problem;
+use terrane::base::internal::lock;
+use terrane::facade_edit::{Document, Drag, Sketch};
 
+/// The body of one request from the page.
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Call {
-    /// Reads the file again.
+    /// Reads the file again, and lists its facades.
     List,
+    /// Returns the pictures and the derivation of the facade with this number.
     Open(usize),
-    Edit {
-        facade: usize,
-        text: String,
-        selected: Vec<usize>,
-        action: Action,
-    },
+    /// Applies an action to the derivation `text` of a facade, and returns the new view.
+    /// `selected` is the path of child indices to the selected node.
+    Edit { facade: usize, text: String, selected: Vec<usize>, action: Action },
+    /// Writes the derivations of some facades to the file.
     Save(Vec<Change>),
 }
 
+/// What the user did to a derivation.
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
+    /// Changes nothing. The page asks for the view after a new selection or text.
     Look,
+    /// Applies a rule at the selected node, with the names and values of its parameters.
     Apply { rule: String, values: Vec<(String, String)> },
+    /// Moves an edge or an opening.
     Drag(Drag),
+    /// Adds a window at this point of the facade, in metres.
     Add([f64; 2]),
+    /// Searches anew for every part that is not pinned.
     Complete,
 }
 
+/// The edited derivation of one facade.
 #[derive(Deserialize)]
 pub struct Change {
     facade: usize,
-    /// Of what the page was given.
+    /// The stamp of the derivation that the page started from. It reveals changes by others.
     stamp: String,
     text: String,
 }
 
+/// Answers the page's calls about one file.
 pub struct Editor {
     path: PathBuf,
     seed: u32,
@@ -49,7 +59,18 @@ pub struct Editor {
     document: Mutex<Arc<Document>>,
 }
 
+/// Returns a warning if the facade has openings that its derivation cannot hold.
+pub fn lost_openings_warning(sketch: &Sketch) -> Option<String> {
+    let lost = sketch.lost();
+    (lost > 0).then(|| {
+        format!(
+            "openings that overlap or interlock have no place in a derivation, and are left out ({lost})"
+        )
+    })
+}
+
 impl Editor {
+    /// Opens a facade file or a text of derivations. Fails if it has no facade.
     pub fn new(path: PathBuf, seed: u32) -> Result<Self, Problem> {
         let document = Document::open(&path, None)?;
         if document.numbers().next().is_none() {
@@ -62,23 +83,25 @@ impl Editor {
         Ok(Self { path, seed, document: Mutex::new(Arc::new(document)) })
     }
 
+    /// Reads the file again, and returns its name and a summary of each facade.
     fn list(&self) -> Result<Value, Problem> {
         let document = Arc::new(Document::open(&self.path, None)?);
         let entry = |number: usize| {
-            let it = document.facade(number)?;
+            let facade = document.facade(number)?;
             Ok(json!({
-                "number": number, "size": it.size(), "openings": it.openings().len(),
-                "building": it.building(), "corrected": it.is_corrected(),
+                "number": number, "size": facade.size(), "openings": facade.openings().len(),
+                "building": facade.building(), "corrected": facade.is_corrected(),
             }))
         };
         let facades: Vec<_> = document.numbers().map(entry).collect::<Result<_, Problem>>()?;
-        *self.document.lock().unwrap_or_else(PoisonError::into_inner) = document;
+        *lock(&self.document) = document;
         Ok(
             json!({ "file": self.path.file_name().map(|it| it.to_string_lossy()), "facades": facades }),
         )
     }
 
-    /// Returns the new stamps. Other facades stay as the file has them now.
+    /// Writes the changed facades, and returns their new stamps. The other facades are left as they
+    /// are in the file. Fails if one of the changed facades has also changed in the file.
     fn save(&self, changes: &[Change]) -> Result<Value, Problem> {
         Document::change(&self.path, false, |document| {
             let put = |Change { facade, stamp, text }: &Change| {
@@ -100,13 +123,14 @@ impl Editor {
         })?
     }
 
+    /// Carries out a call, and returns the body of the response.
     pub fn answer(&self, call: Call) -> Result<Value, Problem> {
-        let document = self.document.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let document = lock(&self.document).clone();
         match call {
             Call::List => self.list(),
             Call::Open(number) => {
                 let sketch = document.sketch(number)?;
-                let remark = (sketch.lost() > 0).then(|| super::loss(&sketch));
+                let remark = lost_openings_warning(&sketch);
                 Ok(
                     json!({ "backdrop": sketch.backdrop(), "stamp": sketch.stamp(), "view": sketch.view(&[]), "remark": remark }),
                 )

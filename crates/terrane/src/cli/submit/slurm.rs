@@ -1,25 +1,39 @@
-//! Scripts for Slurm, and its commands. A user's text reaches a shell only in quotes, and never
-//! stands in an `#SBATCH` line.
+//! Writes scripts for Slurm, and calls its commands. A user's text reaches a shell only in quotes,
+//! and is never put in an `#SBATCH` line.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
-use terrane::engine::Problem;
+use terrane::base::Problem;
 
-use crate::cli::{Failure, print};
+use crate::cli::failure::Failure;
+use crate::cli::stdout::print;
 
+/// A job or job array that is ready to submit.
 pub struct Job {
+    /// The name of the phase that the job runs.
     name: &'static str,
-    /// For sbatch.
+    /// The options for sbatch.
     options: Vec<String>,
     script: String,
 }
 
+/// The tasks of a job array. Each runs one shard of a phase.
+pub struct JobArray<'a> {
+    /// The number of shards that the phase is split into.
+    pub shards: usize,
+    /// The indices, from 0, of the shards that have work left.
+    pub due: &'a [usize],
+    /// The most tasks that run at once.
+    pub max_at_once: Option<u32>,
+}
+
+/// Joins words with spaces, each quoted as a POSIX shell needs.
 fn quoted<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
     shlex::try_join(words).expect("arguments and paths hold no NUL")
 }
 
-/// As in `0-3,7`.
+/// Formats ascending indices as Slurm takes them, as in `0-3,7`.
 fn ranges(indices: &[usize]) -> String {
     let range = |run: &[usize]| match run {
         [first, .., last] => format!("{first}-{last}"),
@@ -29,12 +43,13 @@ fn ranges(indices: &[usize]) -> String {
 }
 
 impl Job {
-    /// It runs a command in a folder. An array has its count of shards, those that are due, and
-    /// the most that run at once.
+    /// Prepares a job that runs `command` in `folder`, and writes its messages to the folder `logs`.
+    /// `resources` are further options for sbatch. Fails if Slurm cannot write to `logs`.
     pub fn new(
         name: &'static str,
-        (folder, command): (&str, &[String]),
-        array: Option<(usize, &[usize], Option<u32>)>,
+        folder: &str,
+        command: &[String],
+        array: Option<JobArray>,
         logs: &str,
         resources: Vec<String>,
     ) -> Result<Self, Problem> {
@@ -47,10 +62,10 @@ impl Job {
         let output = format!("--output={}/{name}-{id}.log", logs.replace('%', "%%"));
         let (mut options, mut shard) =
             (vec![format!("--job-name=terrane-{name}"), output], String::new());
-        if let Some((count, due, at_once)) = array {
-            let throttle = at_once.map(|most| format!("%{most}")).unwrap_or_default();
+        if let Some(JobArray { shards, due, max_at_once }) = array {
+            let throttle = max_at_once.map(|limit| format!("%{limit}")).unwrap_or_default();
             options.push(format!("--array={}{throttle}", ranges(due)));
-            shard = format!(" --shard=$((SLURM_ARRAY_TASK_ID + 1))/{count}");
+            shard = format!(" --shard=$((SLURM_ARRAY_TASK_ID + 1))/{shards}");
         }
         let command = quoted(command.iter().map(String::as_str));
         let script = format!("#!/bin/sh\ncd {} || exit\nexec {command}{shard}\n", quoted([folder]));
@@ -58,18 +73,21 @@ impl Job {
     }
 }
 
-/// Each job follows the last however that ends, since one bad item must not hold up the rest.
-const AFTER: &str = "--dependency=afterany:";
+/// Starts a job when the one before it has ended, even in failure. One bad item must not hold up
+/// the rest.
+const AFTER_ANY: &str = "--dependency=afterany:";
 
-/// A shell script that submits the jobs.
-pub fn driver(jobs: &[Job], logs: &str) -> String {
+/// Returns a shell script that submits the jobs, for `--print`.
+pub fn submission_script(jobs: &[Job], logs: &str) -> String {
     let mut text = format!("#!/bin/sh\nset -e\nmkdir -p {}\n", quoted([logs]));
     for (index, Job { name, options, script }) in jobs.iter().enumerate() {
+        // The here-document needs a delimiter that the script does not contain.
         let mut end = String::from("END");
         while script.contains(&end) {
             end.push('_');
         }
-        let after = if index == 0 { String::new() } else { format!(" \"{AFTER}${{job%%;*}}\"") };
+        let after =
+            if index == 0 { String::new() } else { format!(" \"{AFTER_ANY}${{job%%;*}}\"") };
         let options = quoted(options.iter().map(String::as_str));
         text += &format!(
             "\n{name}() {{\n    sbatch --parsable {options}{after} <<'{end}'\n{script}{end}\n}}\njob=$({name})\necho \"{name} $job\"\n"
@@ -78,13 +96,14 @@ pub fn driver(jobs: &[Job], logs: &str) -> String {
     text
 }
 
+/// Returns the error for a Slurm command that cannot be run.
 fn unavailable(program: &str, cause: impl std::fmt::Display) -> Problem {
     let remedy =
         "run this where Slurm's commands work; `terrane run --shard` suits any other scheduler";
     Problem::new(format!("{program} has failed: {cause}"), remedy)
 }
 
-/// The most tasks that the cluster takes in one array.
+/// Asks scontrol for the most tasks that the cluster takes in one array.
 pub fn max_array_size() -> Result<usize, Problem> {
     let output = Command::new("scontrol").args(["show", "config"]).stdin(Stdio::null()).output();
     let output = output.map_err(|error| unavailable("scontrol", error))?;
@@ -98,13 +117,21 @@ pub fn max_array_size() -> Result<usize, Problem> {
     Ok(size.min(number("max_array_tasks").unwrap_or(size)))
 }
 
-/// Returns its id as soon as it has one, and sbatch, which may still be waiting for it.
-fn start(job: &Job, after: Option<&String>, wait: bool) -> Result<(String, Child), Problem> {
+/// A job that Slurm has accepted.
+struct Submitted {
+    id: String,
+    /// The sbatch process. With `--wait`, it runs until the job ends.
+    sbatch: Child,
+}
+
+/// Submits a job that starts after the job with the id `after`. Returns as soon as sbatch has
+/// printed the new job's id.
+fn start(job: &Job, after: Option<&String>, wait: bool) -> Result<Submitted, Problem> {
     let mut command = Command::new("sbatch");
-    command.arg("--parsable").args(&job.options).args(after.map(|id| format!("{AFTER}{id}")));
+    command.arg("--parsable").args(&job.options).args(after.map(|id| format!("{AFTER_ANY}{id}")));
     command.args(wait.then_some("--wait")).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut child = command.spawn().map_err(|error| unavailable("sbatch", error))?;
-    // If it has refused its options it has closed this, and says why itself.
+    // If sbatch has refused its options, it has closed the pipe and printed the reason itself.
     let _ = child.stdin.take().expect("it is piped").write_all(job.script.as_bytes());
     let line = BufReader::new(child.stdout.take().expect("it is piped"))
         .lines()
@@ -123,10 +150,11 @@ fn start(job: &Job, after: Option<&String>, wait: bool) -> Result<(String, Child
             "see its message above; `--print` shows what it was given",
         ));
     };
-    Ok((id, child))
+    Ok(Submitted { id, sbatch: child })
 }
 
-/// Prints each job's name and id. With `wait`, it then passes on what the last one said.
+/// Submits the jobs in order, and prints each one's name and id. If one is refused, the others are
+/// cancelled. With `wait`, waits for the last job and copies its log to standard error.
 pub fn submit(jobs: &[Job], logs: &str, wait: bool) -> Result<(), Failure> {
     std::fs::create_dir_all(logs).map_err(|error| {
         Failure::work(Problem::new(
@@ -137,17 +165,17 @@ pub fn submit(jobs: &[Job], logs: &str, wait: bool) -> Result<(), Failure> {
     let mut ids: Vec<String> = Vec::new();
     for (index, job) in jobs.iter().enumerate() {
         let waits = wait && index + 1 == jobs.len();
-        let (id, mut child) = start(job, ids.last(), waits).map_err(|problem| {
-            // The later first, lest it start when the earlier ends.
+        let Submitted { id, mut sbatch } = start(job, ids.last(), waits).map_err(|problem| {
+            // The later job is cancelled first, or it would start when the earlier one ends.
             let cancel = |id| drop(Command::new("scancel").arg(id).status());
             ids.iter().rev().for_each(cancel);
             Failure::work(problem)
         })?;
         print(&format!("{} {id}\n", job.name))?;
-        let has_succeeded = child.wait().is_ok_and(|status| status.success());
+        let has_succeeded = sbatch.wait().is_ok_and(|status| status.success());
         if waits {
-            let said = std::fs::read(format!("{logs}/{}-{id}.log", job.name)).unwrap_or_default();
-            let _ = std::io::stderr().write_all(&said);
+            let log = std::fs::read(format!("{logs}/{}-{id}.log", job.name)).unwrap_or_default();
+            let _ = std::io::stderr().write_all(&log);
             if !has_succeeded {
                 let cause = format!("the batch is not finished; its jobs' messages are in {logs}");
                 return Err(Failure::work(Problem::new(
