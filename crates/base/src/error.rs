@@ -24,6 +24,16 @@ impl Error {
     pub fn input(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self::Input { cause: cause.into(), remedy: remedy.into() }
     }
+
+    /// Starts the cause of an [`Input`](Self::Input) error with the name of the file that it is
+    /// about. A failure of the device is not the file's fault, and stays as it is.
+    #[must_use]
+    pub fn in_file(mut self, path: &std::path::Path) -> Self {
+        if let Self::Input { cause, .. } = &mut self {
+            *cause = format!("{}: {cause}", path.display());
+        }
+        self
+    }
 }
 
 /// A Vulkan device is missing or has failed.
