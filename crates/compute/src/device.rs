@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::gpu::FAULT;
 use crate::{Error, Gpu, adapters};
 
-/// What the user asked for.
+/// The device that the user asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Choice {
     /// A hardware GPU, or else the CPU. Never a software Vulkan device: those are far slower
@@ -32,17 +32,18 @@ impl Device {
         Self::open_telling(choice, |_| {})
     }
 
-    /// The same. `tell` hears once of a GPU that fails under [`Choice::Auto`], now or later.
+    /// Opens the device as [`open`](Self::open) does. If a GPU that [`Choice::Auto`] picked fails,
+    /// now or later, `tell` is called once with the error and the CPU takes over.
     pub fn open_telling(choice: Choice, tell: fn(&Error)) -> Result<Self, Error> {
-        let takes_any = std::env::var_os(FAULT).is_some();
-        let has_one = || {
-            takes_any
+        let allows_software = std::env::var_os(FAULT).is_some();
+        let has_gpu = || {
+            allows_software
                 || may_have_gpu() && adapters().is_ok_and(|all| all.iter().any(|it| it.hardware))
         };
         match choice {
             Choice::Vulkan => Gpu::open(true).map(Self::Vulkan),
-            Choice::Auto if has_one() => {
-                Ok(Gpu::open(takes_any).inspect_err(tell).map_or(Self::Cpu, |mut gpu| {
+            Choice::Auto if has_gpu() => {
+                Ok(Gpu::open(allows_software).inspect_err(tell).map_or(Self::Cpu, |mut gpu| {
                     gpu.fallback = Some(tell);
                     Self::Vulkan(gpu)
                 }))
@@ -51,7 +52,7 @@ impl Device {
         }
     }
 
-    /// A name for reports, starting with `cpu` or `vulkan`.
+    /// Returns a name for reports, starting with `cpu` or `vulkan`.
     pub fn name(&self) -> String {
         match self {
             #[cfg(target_arch = "x86_64")]
@@ -65,8 +66,8 @@ impl Device {
     }
 }
 
-/// Listing Vulkan devices loads every installed driver, LLVM included. Linux shows more cheaply
-/// that there is no GPU to find.
+/// Returns false if this machine certainly has no GPU. Listing Vulkan devices loads every installed
+/// driver, LLVM included, so on Linux it is cheaper to look for a GPU's device nodes first.
 fn may_have_gpu() -> bool {
     const NODES: [&str; 5] = ["dri", "nvidiactl", "dxg", "mali0", "kgsl-3d0"];
     !cfg!(target_os = "linux")

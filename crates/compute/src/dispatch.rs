@@ -20,7 +20,7 @@ use vulkano::sync::GpuFuture;
 
 use crate::{Error, Gpu};
 
-/// 32-bit words in device memory.
+/// An array of 32-bit words in device memory.
 pub struct Buffer(Subbuffer<[u32]>);
 
 /// A compiled compute shader.
@@ -30,7 +30,7 @@ pub struct Kernel(Arc<ComputePipeline>);
 pub struct Dispatch<const N: usize> {
     /// The shader's push constants.
     pub constants: [u32; N],
-    /// Workgroups in x, y and z; at most 65,535 each.
+    /// The number of workgroups in x, y and z, which may each be at most 65,535.
     pub groups: [u32; 3],
 }
 

@@ -21,16 +21,16 @@ use crate::Error;
 /// Set this variable to load the validation layer and turn what it reports into errors.
 const VALIDATE: &str = "TERRANE_VULKAN_VALIDATE";
 
-/// Set this one to a count of submissions, after which the device fails. `auto` then takes a
-/// software device too.
+/// Set this variable to a number of submissions, after which the device fails. `auto` then accepts
+/// a software device too, so that tests can exercise the fallback to the CPU.
 pub(crate) const FAULT: &str = "TERRANE_VULKAN_FAULT";
 
 /// A Vulkan device that could be opened.
 #[derive(Debug)]
 pub struct Adapter {
-    /// The driver's name for it.
+    /// The driver's name for the device.
     pub name: String,
-    /// False for a rasteriser that runs on the CPU.
+    /// The device is a real GPU, and not a driver that runs on the CPU.
     pub hardware: bool,
 }
 
@@ -49,9 +49,9 @@ pub struct Gpu {
     pub(crate) memory: Arc<StandardMemoryAllocator>,
     pub(crate) descriptors: Arc<StandardDescriptorSetAllocator>,
     pub(crate) commands: Arc<StandardCommandBufferAllocator>,
-    complaints: Arc<Mutex<Vec<String>>>,
+    validation_messages: Arc<Mutex<Vec<String>>>,
     _messenger: Option<DebugUtilsMessenger>,
-    /// If the CPU takes over when it fails: what tells the user so.
+    /// The function that tells the user of a failure. It is set if the CPU may then take over.
     pub(crate) fallback: Option<fn(&Error)>,
     pub(crate) has_failed: AtomicBool,
     submissions_left: AtomicU64,
@@ -62,8 +62,8 @@ impl Gpu {
         let fault = std::env::var(FAULT).ok().and_then(|count| count.parse().ok());
         let validate = std::env::var_os(VALIDATE).is_some();
         let instance = instance(validate)?;
-        let complaints = Arc::default();
-        let messenger = validate.then(|| listen(&instance, &complaints)).transpose()?;
+        let validation_messages = Arc::default();
+        let messenger = validate.then(|| listen(&instance, &validation_messages)).transpose()?;
         let (physical, family) = ranked(&instance)?
             .into_iter()
             .filter(|device| device.api_version() >= vulkano::Version::V1_1)
@@ -85,7 +85,7 @@ impl Gpu {
             descriptors: StandardDescriptorSetAllocator::new(device.clone(), Default::default())
                 .into(),
             commands: StandardCommandBufferAllocator::new(device, Default::default()).into(),
-            complaints,
+            validation_messages,
             _messenger: messenger,
             fallback: None,
             has_failed: false.into(),
@@ -93,8 +93,9 @@ impl Gpu {
         })
     }
 
-    /// Does work on it. `None` means that the CPU is to do that, and all work from then on: the
-    /// device has failed, and the choice was [`Auto`](crate::Choice::Auto).
+    /// Runs `work`, which uses this device. If the device was chosen by
+    /// [`Auto`](crate::Choice::Auto) and has failed, the result is `Ok(None)`, and the caller must do
+    /// the work on the CPU. Under any other choice, a failure is an error.
     pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<Option<T>, Error> {
         let Some(tell) = self.fallback else { return work().map(Some) };
         if self.has_failed.load(Relaxed) {
@@ -112,12 +113,12 @@ impl Gpu {
             .ok())
     }
 
-    /// The driver's name for the device.
+    /// Returns the driver's name for the device.
     pub fn name(&self) -> &str {
         &self.queue.device().physical_device().properties().device_name
     }
 
-    /// The most 32-bit words that one buffer may hold.
+    /// Returns the most 32-bit words that one buffer may hold.
     pub fn max_buffer_words(&self) -> usize {
         self.queue.device().physical_device().properties().max_storage_buffer_range as usize / 4
     }
@@ -128,8 +129,9 @@ impl Gpu {
         {
             return Err(Error::new(format!("the device has failed, as {FAULT} asks")));
         }
-        let mut complaints = self.complaints.lock().unwrap_or_else(PoisonError::into_inner);
-        match std::mem::take(&mut *complaints).as_slice() {
+        let mut validation_messages =
+            self.validation_messages.lock().unwrap_or_else(PoisonError::into_inner);
+        match std::mem::take(&mut *validation_messages).as_slice() {
             [] => Ok(()),
             all => Err(Error::new(format!("the validation layer reports: {}", all.join("\n")))),
         }
@@ -157,6 +159,7 @@ fn is_hardware(device: &PhysicalDevice) -> bool {
     matches!(device.properties().device_type, DiscreteGpu | IntegratedGpu | VirtualGpu)
 }
 
+/// Lists the physical devices: discrete GPUs first, and software devices last.
 fn ranked(instance: &Arc<Instance>) -> Result<Vec<Arc<PhysicalDevice>>, Error> {
     let mut devices: Vec<_> =
         instance.enumerate_physical_devices().map_err(Error::doing("list the devices"))?.collect();
@@ -166,16 +169,20 @@ fn ranked(instance: &Arc<Instance>) -> Result<Vec<Arc<PhysicalDevice>>, Error> {
     Ok(devices)
 }
 
+/// Collects the errors and warnings of the validation layer while the returned messenger lives.
 #[allow(unsafe_code)]
 fn listen(
     instance: &Arc<Instance>,
-    complaints: &Arc<Mutex<Vec<String>>>,
+    validation_messages: &Arc<Mutex<Vec<String>>>,
 ) -> Result<DebugUtilsMessenger, Error> {
-    let complaints = Arc::clone(complaints);
+    let validation_messages = Arc::clone(validation_messages);
     // SAFETY: the callback makes no Vulkan calls.
     let callback = unsafe {
         DebugUtilsMessengerCallback::new(move |_, _, data| {
-            complaints.lock().unwrap_or_else(PoisonError::into_inner).push(data.message.into());
+            validation_messages
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .push(data.message.into());
         })
     };
     let info = DebugUtilsMessengerCreateInfo {

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::template::Variable;
 use terrane_base::Problem;
-use terrane_base::internal::Place;
-use terrane_base::internal::{Entry, Node, Value};
+use terrane_base::internal::{Entry, Node, Place, Value};
 use terrane_base::table;
+
+use crate::template::Variable;
 
 const MAX_ITEMS: usize = 1_000_000;
 
@@ -20,7 +20,8 @@ pub(crate) struct Batch {
     pub tables: Vec<PathBuf>,
 }
 
-/// The last entry varies fastest. With no entries there is one item, without variables.
+/// Makes the items of a `[batch]` table. The last entry varies fastest. An empty table gives one
+/// item, without variables.
 pub(crate) fn expand(entries: &[Entry], folder: &Path) -> Result<Batch, Problem> {
     let mut batch = Batch { items: vec![Vec::new()], tables: Vec::new() };
     for entry in entries {
@@ -52,6 +53,7 @@ pub(crate) fn expand(entries: &[Entry], folder: &Path) -> Result<Batch, Problem>
     Ok(batch)
 }
 
+/// Returns the values that one entry of `[batch]` takes. A CSV file that it reads is added to `tables`.
 fn choices(
     entry: &Entry,
     folder: &Path,
@@ -91,7 +93,7 @@ fn choices(
     }
 }
 
-/// A pattern that takes its extension in any case, lest `*.tif` pass over `A.TIF`.
+/// Rewrites a glob pattern to match its extension in any letter case, so that `*.tif` finds `A.TIF`.
 fn with_any_case(pattern: &str) -> String {
     match pattern.rsplit_once('.') {
         Some((stem, ending))
@@ -107,7 +109,7 @@ fn with_any_case(pattern: &str) -> String {
     }
 }
 
-/// The matching paths in order, relative to `folder` as the pattern is.
+/// Returns the paths that match a glob pattern, in order. Pattern and paths are relative to `folder`.
 fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, Problem> {
     let failed = |cause: String| {
         place.problem(format!("`{pattern}`: {cause}"), "check the pattern and its folders")
@@ -125,7 +127,7 @@ fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, P
     paths.map(|path| path.map(relative).map_err(|error| failed(error.to_string()))).collect()
 }
 
-/// The rows of a CSV file, whose header names the variables.
+/// Reads the rows of a CSV file, whose header names the variables.
 fn rows(path: &Path) -> Result<Vec<Bindings>, Problem> {
     let bind = |(name, text)| (name, Variable { text, of_item: true, typed: false });
     Ok(table::read(path)?

@@ -1,7 +1,7 @@
 //! The folder of stage outputs, named by their keys, and of receipts for finished work.
 //!
-//! Each file is a line of JSON, any output, and a BLAKE3 checksum of both. It is renamed into place
-//! whole. One that fails its checksum counts as absent.
+//! Each file holds a line of JSON, then the stage's output if it has one, and then a BLAKE3 checksum
+//! of both. A file is renamed into place whole. A file that fails its checksum counts as absent.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -12,13 +12,17 @@ use std::time::{Duration, SystemTime};
 use blake3::{Hash, Hasher, OUT_LEN};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-
-use crate::report::Trail;
 use terrane_base::file::{remove_abandoned, replace};
 
+use crate::report::NotesByKey;
+
+/// The extension of the files that hold stage outputs.
 const OUTPUT: &str = "stage";
-/// Receipts are small, and outlast the outputs that they were made from.
+/// The extension of receipts, and the name of their folder. Receipts are small, so they are kept
+/// when outputs are evicted.
 const RECEIPT: &str = "done";
+/// How much of a file is read to find its header.
+const MAX_HEADER_BYTES: u64 = 16 << 20;
 
 /// A content-addressed store that drops its least recently used entries beyond a size.
 #[derive(Clone, Debug)]
@@ -30,15 +34,17 @@ pub struct Cache {
 #[derive(Deserialize, Serialize)]
 struct Header {
     kind: String,
-    trail: Trail,
+    upstream_notes: NotesByKey,
 }
 
-/// Says that a stage has run to its end. One under an item's failure name has the cause as its key.
+/// The record that a stage has run to its end. A later run skips the stage if the key is the same
+/// and the files are unchanged.
 #[derive(Deserialize, Serialize)]
 pub(crate) struct Receipt {
+    /// The stage's cache key. A receipt that records an item's failure holds the error here.
     pub key: String,
-    pub trail: Trail,
-    /// The full path and the hash of all that it wrote.
+    pub upstream_notes: NotesByKey,
+    /// The absolute path and the hash of each file that the stage wrote.
     pub files: Vec<(PathBuf, String)>,
 }
 
@@ -46,35 +52,43 @@ pub(crate) struct Receipt {
 #[derive(Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Contents {
-    /// For each stage type, the count and the bytes of its outputs.
+    /// For each stage type, the number of its outputs and their total bytes.
     pub outputs: BTreeMap<String, [u64; 2]>,
-    /// The count and the bytes of the receipts for finished work.
+    /// The number of receipts for finished work, and their total bytes.
     pub receipts: [u64; 2],
 }
 
-/// When a file was last used, its size and its path.
-type Listed = (SystemTime, u64, PathBuf);
+/// A file of the cache. Files sort by the time of their last use.
+#[derive(Eq, Ord, PartialEq, PartialOrd)]
+struct CacheFile {
+    used: SystemTime,
+    bytes: u64,
+    path: PathBuf,
+}
 
-fn unseal<T: DeserializeOwned>(bytes: &[u8]) -> Option<(T, &[u8])> {
+/// Splits a file into its header and its output, unless its checksum is wrong.
+fn parse_entry<T: DeserializeOwned>(bytes: &[u8]) -> Option<(T, &[u8])> {
     let (body, checksum) = bytes.split_last_chunk::<OUT_LEN>()?;
     (blake3::hash(body) == *checksum).then_some(())?;
     let (header, output) = body.split_at(body.iter().position(|&byte| byte == b'\n')? + 1);
     Some((serde_json::from_slice(header).ok()?, output))
 }
 
-fn seal(path: &Path, header: &impl Serialize, output: &[u8]) -> io::Result<()> {
+/// Writes a header, an output and their checksum.
+fn write_entry(path: &Path, header: &impl Serialize, output: &[u8]) -> io::Result<()> {
     let header = serde_json::to_string(header)? + "\n";
     let checksum = Hasher::new().update(header.as_bytes()).update(output).finalize();
     replace(path, &[header.as_bytes(), output, checksum.as_bytes()], false)
 }
 
-/// Other files are left alone.
-fn list(folder: &Path, ending: &str) -> Vec<Listed> {
+/// Lists the files that are named by a key and have this extension. Other files in the folder are
+/// not the cache's, and are never touched.
+fn list(folder: &Path, ending: &str) -> Vec<CacheFile> {
     let describe = |path: PathBuf| {
         Hash::from_hex(path.file_name()?.to_str()?.strip_suffix(ending)?.strip_suffix('.')?)
             .ok()?;
         let found = path.metadata().ok()?;
-        Some((found.modified().ok()?, found.len(), path))
+        Some(CacheFile { used: found.modified().ok()?, bytes: found.len(), path })
     };
     fs::read_dir(folder)
         .into_iter()
@@ -84,36 +98,36 @@ fn list(folder: &Path, ending: &str) -> Vec<Listed> {
 }
 
 impl Cache {
-    /// A cache in `folder`, which is made when first needed.
+    /// Opens a cache of at most `max_bytes` in `folder`. The folder is made when it is first needed.
     pub fn new(folder: impl Into<PathBuf>, max_bytes: u64) -> Self {
         Self { folder: folder.into(), max_bytes }
     }
 
-    /// The bytes that its outputs take.
+    /// Returns the bytes that the cached outputs take.
     pub fn size(&self) -> u64 {
-        list(&self.folder, OUTPUT).iter().map(|entry| entry.1).sum()
+        list(&self.folder, OUTPUT).iter().map(|entry| entry.bytes).sum()
     }
 
-    /// Counts what it holds.
+    /// Counts the outputs and the receipts.
     pub fn contents(&self) -> Contents {
         let mut all = Contents::default();
         let add = |sum: &mut [u64; 2], bytes: u64| *sum = [sum[0] + 1, sum[1] + bytes];
-        for (_, bytes, path) in list(&self.folder, OUTPUT) {
+        for CacheFile { bytes, path, .. } in list(&self.folder, OUTPUT) {
             let line = File::open(path)
                 .ok()
-                .and_then(|file| BufReader::new(file.take(16 << 20)).lines().next()?.ok());
+                .and_then(|file| BufReader::new(file.take(MAX_HEADER_BYTES)).lines().next()?.ok());
             let header = line.and_then(|line| serde_json::from_str::<Header>(&line).ok());
             add(
                 all.outputs.entry(header.map_or("(unreadable)".into(), |it| it.kind)).or_default(),
                 bytes,
             );
         }
-        self.receipts().iter().for_each(|entry| add(&mut all.receipts, entry.1));
+        self.receipts().iter().for_each(|entry| add(&mut all.receipts, entry.bytes));
         all
     }
 
-    /// Removes what is damaged, half written, over its size or unused for `age`, and the receipts
-    /// of files that are gone. Without a receipt, work is done again.
+    /// Removes the entries that are damaged, half written, beyond the cache's size or unused for
+    /// `age`. It also removes the receipts of files that no longer exist, so their work is done again.
     pub fn prune(&self, age: Option<Duration>) -> io::Result<()> {
         let is_old =
             |time: SystemTime| age.is_some_and(|age| time.elapsed().unwrap_or_default() >= age);
@@ -122,15 +136,18 @@ impl Cache {
             _ => Ok(()),
         };
         self.trim(self.max_bytes);
-        for (time, _, path) in list(&self.folder, OUTPUT) {
-            if is_old(time) || fs::read(&path).is_ok_and(|bytes| unseal::<Header>(&bytes).is_none())
+        for CacheFile { used: time, path, .. } in list(&self.folder, OUTPUT) {
+            if is_old(time)
+                || fs::read(&path).is_ok_and(|bytes| parse_entry::<Header>(&bytes).is_none())
             {
                 remove(&path)?;
             }
         }
-        for (time, _, path) in self.receipts() {
-            let receipt = fs::read(&path).ok().and_then(|bytes| Some(unseal::<Receipt>(&bytes)?.0));
-            if is_old(time) || receipt.is_none_or(|it| it.files.iter().any(|file| !file.0.exists()))
+        for CacheFile { used: time, path, .. } in self.receipts() {
+            let receipt =
+                fs::read(&path).ok().and_then(|bytes| Some(parse_entry::<Receipt>(&bytes)?.0));
+            if is_old(time)
+                || receipt.is_none_or(|it| it.files.iter().any(|(file, _)| !file.exists()))
             {
                 remove(&path)?;
             }
@@ -141,7 +158,7 @@ impl Cache {
         Ok(())
     }
 
-    fn receipts(&self) -> Vec<Listed> {
+    fn receipts(&self) -> Vec<CacheFile> {
         list(&self.folder.join(RECEIPT), RECEIPT)
     }
 
@@ -153,7 +170,7 @@ impl Cache {
         self.folder.join(RECEIPT).join(format!("{name}.{RECEIPT}"))
     }
 
-    /// It may yet prove damaged.
+    /// Tells whether an output is stored under `key`, without checking it for damage.
     pub(crate) fn has(&self, key: Hash) -> bool {
         self.path(key).is_file()
     }
@@ -162,40 +179,45 @@ impl Cache {
         &self,
         key: Hash,
         decode: impl Fn(&[u8]) -> Option<T>,
-    ) -> Option<(Trail, T)> {
+    ) -> Option<(NotesByKey, T)> {
         let bytes = fs::read(self.path(key)).ok()?;
-        let (header, output) = unseal::<Header>(&bytes)?;
+        let (header, output) = parse_entry::<Header>(&bytes)?;
         // A read-only cache still serves; it only forgets what was used last.
         let _ = File::open(self.path(key)).and_then(|file| file.set_modified(SystemTime::now()));
-        Some((header.trail, decode(output)?))
+        Some((header.upstream_notes, decode(output)?))
     }
 
     pub(crate) fn store(
         &self,
         key: Hash,
         kind: &str,
-        trail: &Trail,
+        upstream_notes: &NotesByKey,
         output: &[u8],
     ) -> io::Result<()> {
         if output.len() as u64 > self.max_bytes {
             return Ok(());
         }
-        seal(&self.path(key), &Header { kind: kind.into(), trail: trail.clone() }, output)
+        write_entry(
+            &self.path(key),
+            &Header { kind: kind.into(), upstream_notes: upstream_notes.clone() },
+            output,
+        )
     }
 
     pub(crate) fn receipt(&self, name: Hash) -> Option<Receipt> {
-        Some(unseal(&fs::read(self.receipt_path(name)).ok()?)?.0)
+        Some(parse_entry(&fs::read(self.receipt_path(name)).ok()?)?.0)
     }
 
-    pub(crate) fn keep(&self, name: Hash, receipt: &Receipt) -> io::Result<()> {
-        seal(&self.receipt_path(name), receipt, &[])
+    pub(crate) fn store_receipt(&self, name: Hash, receipt: &Receipt) -> io::Result<()> {
+        write_entry(&self.receipt_path(name), receipt, &[])
     }
 
+    /// Removes the least recently used outputs until the rest fit in `max_bytes`.
     pub(crate) fn trim(&self, max_bytes: u64) {
         let mut entries = list(&self.folder, OUTPUT);
         entries.sort_by(|a, b| b.cmp(a));
         let mut total = 0;
-        for (_, bytes, path) in entries {
+        for CacheFile { bytes, path, .. } in entries {
             total += bytes;
             if total > max_bytes {
                 // Another run may have removed it first.

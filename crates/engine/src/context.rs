@@ -7,56 +7,64 @@ use std::sync::Arc;
 
 use blake3::Hash;
 use serde_json::{Map, Value};
+use terrane_base::file::{prepare, unwritable};
 
 use crate::progress::Progress;
 use crate::report::Notes;
-use crate::stage::Shared;
-use crate::{Artifact, Each, Link, OutputFile, Partial, fingerprint};
-use terrane_base::file::{prepare, unwritable};
+use crate::{Artifact, Each, Link, OutputFile, Partial, content};
 
-/// What one item of a batch has made of a stage.
+/// The output of a stage, with its type erased.
+pub(crate) type AnyOutput = Arc<dyn Any + Send + Sync>;
+
+/// A file that a stage has written.
+pub(crate) struct WrittenFile {
+    pub path: PathBuf,
+    /// The hash of the file, if it is known without reading the file back.
+    pub hash: Option<Hash>,
+}
+
+/// The results of one stage in one item of a batch, as a stage that gathers the items sees them.
 #[non_exhaustive]
 pub struct Gathered {
-    /// The item's own.
+    /// The values of the batch's variables in this item.
     pub variables: BTreeMap<String, String>,
-    /// What the stage, and those before it, wrote.
+    /// The files that the stage and the stages upstream of it wrote.
     pub files: Vec<PathBuf>,
-    /// The figures of the stage and of those before it, each after its name.
+    /// The name and the figures of the stage and of each stage upstream of it.
     pub figures: Vec<(String, Map<String, Value>)>,
-    /// Their warnings, and the parts that failed.
+    /// The warnings of those stages, and the parts of their work that failed.
     pub remarks: Vec<String>,
-    pub(crate) output: Option<Shared>,
+    pub(crate) output: Option<AnyOutput>,
 }
 
 /// What a running stage can ask for and report.
 pub struct Context<'a> {
-    /// By their stages' names in lower case.
-    pub(crate) inputs: HashMap<String, Shared>,
+    /// The outputs of the linked stages, by the stages' names in lower case.
+    pub(crate) inputs: HashMap<String, AnyOutput>,
     pub(crate) gathered: &'a HashMap<String, Vec<Gathered>>,
     pub(crate) recalled: &'a [u8],
     pub(crate) host: &'a dyn Any,
     pub(crate) seed: u64,
     pub(crate) notes: Notes,
-    /// Each with the hash of its content, if that is known.
-    pub(crate) written: Vec<(PathBuf, Option<Hash>)>,
-    /// Those that wait for the stage's end to take their places.
+    pub(crate) written: Vec<WrittenFile>,
+    /// The outputs that are renamed into place when the stage has succeeded.
     pub(crate) pending: Vec<(PathBuf, Partial)>,
     pub(crate) progress: &'a Progress,
 }
 
 impl<'a> Context<'a> {
-    /// Every item of the batch, in order.
+    /// Returns the files, figures and warnings of the linked stage in every item, in order.
     pub fn items<T>(&self, each: &Each<T>) -> &'a [Gathered] {
         &self.gathered[&each.stage.to_ascii_lowercase()]
     }
 
-    /// The output of a stage in every item of the batch, in order.
+    /// Returns the output of the linked stage in every item of the batch, in order.
     pub fn each<T: Artifact>(&self, each: &Each<T>) -> Vec<Arc<T>> {
         let outputs = self.items(each).iter().filter_map(|item| item.output.clone());
         outputs.filter_map(|output| output.downcast().ok()).collect()
     }
 
-    /// The output of the stage that one of this stage's options names.
+    /// Returns the output of the stage that one of this stage's options names.
     pub fn input<T: Artifact>(&self, link: &Link<T>) -> Arc<T> {
         self.inputs[&link.stage.to_ascii_lowercase()]
             .clone()
@@ -64,17 +72,17 @@ impl<'a> Context<'a> {
             .expect("the plan checked the kind")
     }
 
-    /// What [`Stage::recall`](crate::Stage::recall) gave.
+    /// Returns the result of [`Stage::recall`](crate::Stage::recall).
     pub fn recalled(&self) -> &'a [u8] {
         self.recalled
     }
 
-    /// What the program passed to [`Plan::run`](crate::Plan::run), if it is a `T`.
+    /// Returns the value that the program passed to [`Plan::run`](crate::Plan::run), if it is a `T`.
     pub fn host<T: Any>(&self) -> Option<&'a T> {
         self.host.downcast_ref()
     }
 
-    /// The run's seed, folded to 32 bits.
+    /// Returns the run's seed, folded to 32 bits.
     pub fn seed(&self) -> u32 {
         self.seed as u32 ^ ((self.seed >> 32) as u32).wrapping_mul(0x9e37_79b9)
     }
@@ -84,7 +92,7 @@ impl<'a> Context<'a> {
         self.notes.warnings.push(warning.into());
     }
 
-    /// The stage's warnings, for a library to add to.
+    /// Returns the stage's list of warnings, which a library function can add to.
     pub fn warnings(&mut self) -> &mut Vec<String> {
         &mut self.notes.warnings
     }
@@ -100,31 +108,33 @@ impl<'a> Context<'a> {
         self.notes.figures.insert(name.into(), value.into());
     }
 
-    /// Gives the main figures in a few words, which the progress shows.
+    /// States the main figures in a few words, which are printed when the stage ends.
     pub fn summarise(&mut self, summary: impl Into<String>) {
         self.notes.summary = Some(summary.into());
     }
 
-    /// Names the device in the report, where it is not the plain CPU.
+    /// Names the device that the stage ran on, for the report. The default is `cpu`.
     pub fn ran_on(&mut self, device: String) {
         self.notes.device = device;
     }
 
-    /// A function that shows how far a long stage has come, on a terminal.
+    /// Returns a function that shows a text beside the progress bar, such as the number of a frame.
     pub fn status(&self) -> impl Fn(&str) + Send + Sync + use<> {
         self.progress.status()
     }
 
-    /// Lists an output that the stage has written itself.
+    /// Records an output that the stage has written without [`write`](Self::write).
     pub fn wrote(&mut self, path: PathBuf) {
-        self.written.push((path, None));
+        self.written.push(WrittenFile { path, hash: None });
     }
 
-    /// Writes an output. All that a stage writes so appear when it has succeeded, and none before.
+    /// Writes an output. The files that a stage writes in this way appear together once the stage
+    /// has succeeded.
     pub fn write(&mut self, file: &OutputFile, bytes: &[u8]) -> miette::Result<()> {
         let partial = prepare(file, &[bytes], true).map_err(unwritable(file))?;
         self.pending.extend(partial.map(|partial| (file.to_path_buf(), partial)));
-        self.written.push((file.to_path_buf(), Some(fingerprint::of_bytes(file, bytes))));
+        let hash = Some(content::of_bytes(file, bytes));
+        self.written.push(WrittenFile { path: file.to_path_buf(), hash });
         Ok(())
     }
 }

@@ -8,32 +8,47 @@ use blake3::Hash;
 use crate::graph::Graph;
 use crate::progress::Progress;
 use crate::runner::Runner;
-use crate::share::{Task, goals};
+use crate::tasks::{Task, goals};
 use crate::{Cache, Phase, Plan, Settings, Shard};
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
-    /// What follows it is cached or done.
+    /// The steps downstream are cached or done, so this one is not needed.
     Needless,
+    /// The step has a valid receipt.
     Done,
+    /// The step's output is in the cache.
     Cached,
-    /// An earlier item makes it.
+    /// An earlier item of this run will make the step's output.
     Shared,
+    /// The step would run.
     Due,
 }
 
-/// A graph with the state of each step.
-type Foreseen<'a> = (Graph<'a>, Vec<State>);
+/// An item with the state of each of its steps.
+struct ItemForecast<'a> {
+    graph: Graph<'a>,
+    states: Vec<State>,
+}
 
-/// For each item, the stages that would run and those that need not. It shows as a line for each.
+/// An item that cannot run.
+struct FaultyItem {
+    item: usize,
+    error: String,
+}
+
+/// The stages that a run would do in each item, and those that it would skip. It is displayed as
+/// one line for each item.
 pub struct Forecast<'a> {
     plan: &'a Plan,
-    /// One that cannot run has its index, and why.
-    items: Vec<Result<Foreseen<'a>, (usize, String)>>,
-    last: Option<Foreseen<'a>>,
+    items: Vec<Result<ItemForecast<'a>, FaultyItem>>,
+    /// The steps that run after the items, if they can be foreseen.
+    last: Option<ItemForecast<'a>>,
+    /// The keys of all steps that would run.
     due: HashSet<Hash>,
 }
 
+/// Marks a step's output as needed. If the step would have to run, its inputs are needed in turn.
 fn need(
     graph: &Graph,
     index: usize,
@@ -56,7 +71,8 @@ fn need(
 }
 
 impl Plan {
-    /// Reads the inputs, the outputs and the cache, and writes nothing.
+    /// Works out what a run with these settings would do. It reads the inputs, the outputs and the
+    /// cache, and writes nothing.
     pub fn forecast(&self, settings: &Settings) -> Forecast<'_> {
         let (runner, mut due) =
             (Runner::new(settings, &(), Progress::new(0, true)), HashSet::new());
@@ -74,8 +90,8 @@ impl Plan {
         let phase = settings.phase.unwrap_or(Phase::Items);
         let (mut graphs, mut all) = (Vec::new(), Vec::new());
         for Task { item, goals } in self.tasks(phase, settings.shard) {
-            let graph = Graph::new(self, item, None, &runner.prints)
-                .map_err(|error| (item, format!("{error:#}")));
+            let graph = Graph::new(self, item, None, &runner.key_maker)
+                .map_err(|error| FaultyItem { item, error: format!("{error:#}") });
             all.push(graph.map(|graph| {
                 let own = states(&graph, &goals, matches!(phase, Phase::Items | Phase::Gather));
                 graphs.push(graph);
@@ -84,13 +100,15 @@ impl Plan {
         }
         let gathers = settings.gathers() && self.gathers() && graphs.len() == all.len();
         let last =
-            gathers.then(|| Graph::new(self, 0, Some(&graphs), &runner.prints).ok()).flatten();
+            gathers.then(|| Graph::new(self, 0, Some(&graphs), &runner.key_maker).ok()).flatten();
         let last = last.map(|graph| {
             let own = states(&graph, &goals(graph.steps, true), true);
-            (graph, own)
+            ItemForecast { graph, states: own }
         });
         let mut graphs = graphs.into_iter();
-        let item = |own: Result<_, _>| own.map(|own| (graphs.next().expect("each has one"), own));
+        let item = |own: Result<_, _>| {
+            own.map(|states| ItemForecast { graph: graphs.next().expect("each has one"), states })
+        };
         Forecast { plan: self, items: all.into_iter().map(item).collect(), last, due }
     }
 }
@@ -100,25 +118,26 @@ fn is_done(states: &[State]) -> bool {
 }
 
 impl Forecast<'_> {
-    /// Whether a run would have nothing to do.
+    /// Tells whether a run would have nothing to do.
     pub fn is_finished(&self) -> bool {
         self.unfinished() == 0
-            && self.last.as_ref().map_or(!self.plan.gathers(), |it| is_done(&it.1))
+            && self.last.as_ref().map_or(!self.plan.gathers(), |it| is_done(&it.states))
     }
 
-    /// How many items are not finished.
+    /// Counts the items that are not finished.
     pub fn unfinished(&self) -> usize {
-        self.items.iter().filter(|item| !item.as_ref().is_ok_and(|it| is_done(&it.1))).count()
+        self.items.iter().filter(|item| !item.as_ref().is_ok_and(|it| is_done(&it.states))).count()
     }
 
-    /// Cuts a phase into at most `most` shards. Returns their count, and the indices from 0 of those
-    /// that have work left. It must be the forecast of a whole plan.
+    /// Divides a phase into at most `most` shards. It returns the number of shards, and the indices,
+    /// from 0, of the shards that have work left. The forecast must have been made without a phase
+    /// or a shard in its settings.
     pub fn shards(&self, phase: Phase, most: usize) -> (usize, Vec<usize>) {
         let is_due = |task: &Task| match (&self.items[task.item], phase) {
-            (Ok((graph, _)), Phase::Common | Phase::Shared) => {
+            (Ok(ItemForecast { graph, .. }), Phase::Common | Phase::Shared) => {
                 task.goals.iter().any(|&goal| self.due.contains(&graph.key(goal)))
             }
-            (Ok((_, states)), _) => !is_done(states),
+            (Ok(ItemForecast { states, .. }), _) => !is_done(states),
             (Err(_), _) => false,
         };
         let tasks = self.plan.tasks(phase, None);
@@ -129,7 +148,12 @@ impl Forecast<'_> {
     }
 }
 
-fn line(out: &mut fmt::Formatter, title: &str, graph: &Graph, states: &[State]) -> fmt::Result {
+/// Writes the names of an item's stages, grouped by their states.
+fn line(
+    out: &mut fmt::Formatter,
+    title: &str,
+    ItemForecast { graph, states }: &ItemForecast,
+) -> fmt::Result {
     let kinds = [
         (State::Due, "run"),
         (State::Shared, "shared"),
@@ -141,8 +165,8 @@ fn line(out: &mut fmt::Formatter, title: &str, graph: &Graph, states: &[State]) 
             .steps
             .iter()
             .zip(states)
-            .filter(|it| *it.1 == kind)
-            .map(|it| &*it.0.name)
+            .filter(|(_, state)| **state == kind)
+            .map(|(step, _)| &*step.name)
             .collect();
         (!names.is_empty()).then(|| format!("{word}: {}", names.join(", ")))
     };
@@ -153,13 +177,13 @@ impl Display for Forecast<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         for item in &self.items {
             match item {
-                Ok((graph, states)) => line(out, &graph.title, graph, states)?,
-                Err((item, error)) => {
+                Ok(item) => line(out, &item.graph.title, item)?,
+                Err(FaultyItem { item, error }) => {
                     writeln!(out, "[{}] would fail: {error}", self.plan.items[*item].label())?
                 }
             }
         }
-        self.last.iter().try_for_each(|(graph, states)| line(out, "[gather] ", graph, states))?;
+        self.last.iter().try_for_each(|last| line(out, "[gather] ", last))?;
         let (count, unfinished) = (self.items.len(), self.unfinished());
         writeln!(
             out,

@@ -1,39 +1,52 @@
-//! One item's steps with their keys, and what has become of them.
+//! The steps of one item during a run: their cache keys, their receipts and their reports.
 
 use std::path::{Path, PathBuf};
 
 use blake3::{Hash, Hasher};
-
-use crate::cache::Receipt;
-use crate::fingerprint::{self, Fingerprints, Mark, is_lasting};
-use crate::options::Target;
-use crate::plan::Step;
-use crate::report::{StageReport, Trail};
-use crate::{Cache, Gathered, Plan, Problem};
+use terrane_base::Problem;
 use terrane_base::file::identity;
 
+use crate::cache::Receipt;
+use crate::content::{self, FileStamp, is_lasting};
+use crate::context::WrittenFile;
+use crate::key::KeyMaker;
+use crate::options::Target;
+use crate::report::{NotesByKey, StageReport};
+use crate::step::Step;
+use crate::{Cache, Gathered, Plan};
+
+/// The report of a step that has run, or that was taken from the cache.
+pub(crate) struct FinishedStep {
+    pub index: usize,
+    pub report: StageReport,
+}
+
+/// The state of one item during a run. Its lists are indexed like `steps`.
 pub(crate) struct Graph<'a> {
     pub item: usize,
-    /// Such as `[3/8 azimuth=90] `.
+    /// The start of the item's messages, such as `[3/8 azimuth=90] `.
     pub title: String,
     pub steps: &'a [Step],
-    /// What comes last has none, but in the graph that gathers.
+    /// The cache keys. A step that runs after the items has one only in the graph that gathers them.
     keys: Vec<Option<Hash>>,
+    /// The results of [`Stage::recall`](crate::Stage::recall).
     pub recalled: Vec<Vec<u8>>,
-    /// Of each step's files, from before its key was made.
-    marks: Vec<Vec<Option<Mark>>>,
-    /// In the order in which they were settled.
-    pub stages: Vec<(usize, StageReport)>,
+    /// The stamps of each step's input files, taken before its key was made.
+    stamps: Vec<Vec<Option<FileStamp>>>,
+    /// The steps that have finished, in the order in which they did.
+    pub stages: Vec<FinishedStep>,
+    /// The files that each step has written.
     pub written: Vec<Vec<PathBuf>>,
 }
 
 impl<'a> Graph<'a> {
-    /// With `items`, it is the graph of what gathers them.
+    /// Makes the keys of an item's steps. Given the graphs of all `items`, it makes the keys of the
+    /// steps that run after the items instead.
     pub fn new(
         plan: &'a Plan,
         item: usize,
         items: Option<&[Graph]>,
-        prints: &Fingerprints,
+        key_maker: &KeyMaker,
     ) -> miette::Result<Self> {
         let (steps, label) =
             (plan.items[item].steps.as_deref().map_err(Clone::clone)?, plan.items[item].label());
@@ -51,12 +64,12 @@ impl<'a> Graph<'a> {
             steps,
             keys,
             recalled,
-            marks: vec![Vec::new(); count],
+            stamps: vec![Vec::new(); count],
             stages: Vec::new(),
             written,
         };
-        for index in (0..count).filter(|&index| steps[index].is_last == items.is_some()) {
-            graph.make_key(index, (plan, items.unwrap_or_default()), prints)?;
+        for index in (0..count).filter(|&index| steps[index].after_items == items.is_some()) {
+            graph.make_key(index, plan, items.unwrap_or_default(), key_maker)?;
         }
         Ok(graph)
     }
@@ -64,37 +77,40 @@ impl<'a> Graph<'a> {
     fn make_key(
         &mut self,
         index: usize,
-        (plan, items): (&Plan, &[Graph]),
-        prints: &Fingerprints,
+        plan: &Plan,
+        items: &[Graph],
+        key_maker: &KeyMaker,
     ) -> miette::Result<Hash> {
         if let Some(key) = self.keys[index] {
             return Ok(key);
         }
         let (step, mut inputs) = (&self.steps[index], Vec::new());
-        for (upstream, each) in step.links() {
+        for link in step.links() {
+            let upstream = link.step;
             let mut hasher = Hasher::new();
-            for other in items.iter().filter(|_| each.is_some()) {
+            for other in items.iter().filter(|_| link.gathers()) {
                 let names = other.steps.iter().map(|step| &step.name).collect::<Vec<_>>();
                 hasher.update(
                     format!("{:?}{names:?}", plan.items[other.item].variables()).as_bytes(),
                 );
                 hasher.update(other.key(upstream).as_bytes());
             }
-            inputs.push(match each {
-                Some(_) => hasher.finalize(),
-                None => self.make_key(upstream, (plan, items), prints)?,
+            inputs.push(match link.gathers() {
+                true => hasher.finalize(),
+                false => self.make_key(upstream, plan, items, key_maker)?,
             });
         }
-        self.marks[index] = fingerprint::marks(step);
+        self.stamps[index] = step.files().map(FileStamp::of).collect();
         self.recalled[index] = step.stage.recall()?;
-        Ok(*self.keys[index].insert(prints.key(step, &inputs, &self.recalled[index])?))
+        Ok(*self.keys[index].insert(key_maker.key(step, &inputs, &self.recalled[index])?))
     }
 
-    /// Fails if a step may have read something else than its key stands for.
+    /// Fails if one of a step's input files has changed since its key was made, because the output
+    /// would then be cached under the wrong key.
     pub fn check_files(&self, index: usize) -> Result<(), Problem> {
-        let (step, before) = (&self.steps[index], &self.marks[index]);
-        let mut all = step.files().zip(before).zip(fingerprint::marks(step));
-        all.find(|((_, before), now)| *before != now).map_or(Ok(()), |((path, _), _)| {
+        let (step, before) = (&self.steps[index], &self.stamps[index]);
+        let changed = step.files().zip(before).find(|(path, old)| FileStamp::of(path) != **old);
+        changed.map_or(Ok(()), |(path, _)| {
             Err(Problem::new(
                 format!("{} was changed during the run", path.display()),
                 "run it again",
@@ -102,58 +118,66 @@ impl<'a> Graph<'a> {
         })
     }
 
-    /// That of the note of why it failed, for a later process to tell.
+    /// Returns the name of the receipt that records why this item failed. The process that gathers
+    /// the items reads that receipt, to report the cause.
     pub fn failure_name(&self) -> Hash {
         blake3::hash(format!("failure {:?}", self.keys).as_bytes())
     }
 
     pub fn key(&self, index: usize) -> Hash {
-        self.keys[index].expect("it has one, or is not asked for")
+        self.keys[index].expect("only steps with keys are asked for theirs")
     }
 
     pub fn keys(&self) -> impl Iterator<Item = Hash> {
         self.keys.iter().flatten().copied()
     }
 
-    /// That of a step that writes goes by its first output, so a new one takes the old one's place.
+    /// Returns the name of a step's receipt. For a step that writes, it is the hash of the first
+    /// output's path, so that a new receipt replaces the old one. For other steps, it is the key.
     fn receipt_name(&self, index: usize) -> Hash {
         let first = self.steps[index].outputs().next().map(identity);
         first.map_or(self.key(index), |path| blake3::hash(path.as_os_str().as_encoded_bytes()))
     }
 
-    /// The receipt of a step that has run with this key, and whose files are as it left them.
+    /// Returns a step's receipt, if the step has run with the same key and its files are unchanged.
     pub fn receipt(&self, index: usize, cache: Option<&Cache>) -> Option<Receipt> {
         let is_intact = |(path, hash): &(PathBuf, String)| {
-            is_lasting(path) && fingerprint::content(path).is_ok_and(|now| now.to_string() == *hash)
+            is_lasting(path) && content::of_path(path).is_ok_and(|now| now.to_string() == *hash)
         };
         let receipt = cache?.receipt(self.receipt_name(index))?;
         (receipt.key == self.key(index).to_string() && receipt.files.iter().all(is_intact))
             .then_some(receipt)
     }
 
-    /// With its name. There is none for a step that used a pipe or a device.
+    /// Makes the receipt of a step that has just run, and returns it after its name. A step that used
+    /// a pipe or a device gets none.
     pub fn new_receipt(
         &self,
         index: usize,
-        trail: &Trail,
-        written: &[(PathBuf, Option<Hash>)],
+        upstream_notes: &NotesByKey,
+        written: &[WrittenFile],
     ) -> Option<(Hash, Receipt)> {
-        let is_fleeting = |target: &Target| matches!(target, Target::InputStream(path) | Target::OutputStream(path) if !is_lasting(path));
-        (!self.steps[index].ports.iter().any(|port| is_fleeting(&port.target))).then_some(())?;
-        let file = |(path, hash): &(PathBuf, Option<Hash>)| {
+        let is_pipe = |target: &Target| matches!(target, Target::InputStream(path) | Target::OutputStream(path) if !is_lasting(path));
+        (!self.steps[index].ports.iter().any(|port| is_pipe(&port.target))).then_some(())?;
+        let file = |WrittenFile { path, hash }: &WrittenFile| {
             let full =
                 is_lasting(path).then(|| identity(path)).filter(|full| full.to_str().is_some())?;
-            let hash = hash.or_else(|| fingerprint::content(&full).ok())?;
+            let hash = hash.or_else(|| content::of_path(&full).ok())?;
             Some((full, hash.to_string()))
         };
         let files = written.iter().map(file).collect::<Option<_>>()?;
         Some((
             self.receipt_name(index),
-            Receipt { key: self.key(index).to_string(), trail: trail.clone(), files },
+            Receipt {
+                key: self.key(index).to_string(),
+                upstream_notes: upstream_notes.clone(),
+                files,
+            },
         ))
     }
 
-    /// A file of a receipt, by a name like those that its step has for its outputs.
+    /// Turns an absolute path from a receipt back into the form in which the recipe names the step's
+    /// outputs, so that a resumed run prints the same paths as the first.
     pub fn as_given(&self, index: usize, full: PathBuf) -> PathBuf {
         let outputs = || self.steps[index].outputs();
         let beside = |given: &Path| {
@@ -167,11 +191,12 @@ impl<'a> Graph<'a> {
         same.or_else(|| outputs().find_map(beside)).unwrap_or(full)
     }
 
+    /// Lists the parts of the work that failed, in all finished steps.
     pub fn failures(&self) -> Vec<String> {
-        self.stages.iter().flat_map(|it| it.1.notes.failures.clone()).collect()
+        self.stages.iter().flat_map(|it| it.report.notes.failures.clone()).collect()
     }
 
-    /// What a settled step, and those that it came from, have to say.
+    /// Collects the files, figures and warnings of a finished step and of the steps upstream of it.
     pub fn gathered(&self, index: usize, plan: &Plan) -> Gathered {
         let (mut before, mut open) = (vec![false; self.steps.len()], vec![index]);
         while let Some(index) = open.pop() {
@@ -179,18 +204,18 @@ impl<'a> Graph<'a> {
                 open.extend(self.steps[index].inputs());
             }
         }
-        let mut stages: Vec<_> = self.stages.iter().filter(|it| before[it.0]).collect();
-        stages.sort_by_key(|it| it.0);
+        let mut stages: Vec<_> = self.stages.iter().filter(|it| before[it.index]).collect();
+        stages.sort_by_key(|it| it.index);
         Gathered {
             variables: plan.items[self.item].variables(),
-            files: stages.iter().flat_map(|it| self.written[it.0].clone()).collect(),
+            files: stages.iter().flat_map(|it| self.written[it.index].clone()).collect(),
             figures: stages
                 .iter()
-                .map(|(_, it)| (it.name.clone(), it.notes.figures.clone()))
+                .map(|it| (it.report.name.clone(), it.report.notes.figures.clone()))
                 .collect(),
             remarks: stages
                 .iter()
-                .flat_map(|(_, it)| it.notes.warnings.iter().chain(&it.notes.failures))
+                .flat_map(|it| it.report.notes.warnings.iter().chain(&it.report.notes.failures))
                 .cloned()
                 .collect(),
             output: None,

@@ -1,53 +1,37 @@
-//! Cache keys: a hash of all that a stage's output follows from.
+//! Cache keys. A step's key is a hash of everything that its output follows from.
 
 use std::collections::HashMap;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::time::SystemTime;
 
 use blake3::{Hash, Hasher};
-
-use crate::Problem;
-use crate::options::Target;
-use crate::plan::Step;
+use terrane_base::Problem;
 use terrane_base::file::identity;
 use terrane_base::internal::lock;
 
-/// Makes keys, reading each file once unless it changes.
-pub(crate) struct Fingerprints {
-    /// Stands for the program and the seed.
+use crate::content::{self, FileStamp, is_lasting};
+use crate::options::Target;
+use crate::step::Step;
+
+/// Makes cache keys. It hashes each input file once, unless the file changes.
+pub(crate) struct KeyMaker {
+    /// A text that identifies the program's build and the seed, and is part of every key.
     salt: String,
-    files: Mutex<HashMap<PathBuf, (Hash, Option<Mark>)>>,
+    files: Mutex<HashMap<PathBuf, HashedFile>>,
 }
 
-/// A file's size and date, which tell that it is no longer what was hashed.
-pub(crate) type Mark = (u64, SystemTime);
-
-/// A folder has none, since stages may write in one that they read.
-fn mark(path: &Path) -> Option<Mark> {
-    let found = path.metadata().ok().filter(|it| it.is_file())?;
-    Some((found.len(), found.modified().ok()?))
+struct HashedFile {
+    hash: Hash,
+    stamp: Option<FileStamp>,
 }
 
-/// Those of all the files that a step reads.
-pub(crate) fn marks(step: &Step) -> Vec<Option<Mark>> {
-    step.files().map(mark).collect()
-}
-
-/// Whether it can be read twice, unlike a pipe or standard input.
-pub(crate) fn is_lasting(path: &Path) -> bool {
-    path != "-"
-        && !path.starts_with("/dev")
-        && path.metadata().is_ok_and(|it| it.is_file() || it.is_dir())
-}
-
-impl Fingerprints {
+impl KeyMaker {
     pub fn new(salt: String) -> Self {
         Self { salt, files: Mutex::default() }
     }
 
-    /// `inputs` has a key for each of the step's links.
+    /// Returns the key of a step. `inputs` holds a key for each of its links, and `recalled` is the
+    /// result of [`Stage::recall`](crate::Stage::recall).
     pub fn key(&self, step: &Step, inputs: &[Hash], recalled: &[u8]) -> Result<Hash, Problem> {
         let (mut options, mut inputs) = (step.options.clone(), inputs.iter());
         for port in &step.ports {
@@ -73,46 +57,17 @@ impl Fingerprints {
     }
 
     fn file(&self, path: &Path) -> Result<Hash, Problem> {
-        let now = mark(path);
-        if let Some(&(hash, _)) = lock(&self.files).get(path).filter(|known| known.1 == now) {
-            return Ok(hash);
+        let now = FileStamp::of(path);
+        if let Some(known) = lock(&self.files).get(path).filter(|known| known.stamp == now) {
+            return Ok(known.hash);
         }
-        let hash = content(path).map_err(|error| {
+        let hash = content::of_path(path).map_err(|error| {
             Problem::new(
                 format!("cannot read {}: {error}", path.display()),
                 "check the file and its permissions",
             )
         })?;
-        lock(&self.files).insert(path.into(), (hash, now));
+        lock(&self.files).insert(path.into(), HashedFile { hash, stamp: now });
         Ok(hash)
     }
-}
-
-fn named(path: &Path) -> Hasher {
-    let mut hasher = Hasher::new();
-    hasher.update(path.file_name().unwrap_or_default().as_encoded_bytes()).update(&[0]);
-    hasher
-}
-
-/// The [`content`] of a file that has these bytes.
-pub(crate) fn of_bytes(path: &Path, bytes: &[u8]) -> Hash {
-    named(&identity(path)).update(bytes).finalize()
-}
-
-/// The hash of a file or folder. Its name counts, since a name can carry meaning: an `.hgt` tile
-/// has its position in nothing else. The folder that it lies in does not.
-pub(crate) fn content(path: &Path) -> io::Result<Hash> {
-    let mut hasher = named(path);
-    if path.is_dir() {
-        let mut inside =
-            path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-        inside.retain(|path| !terrane_base::file::is_partial(path));
-        inside.sort();
-        for path in inside {
-            hasher.update(content(&path)?.as_bytes());
-        }
-    } else {
-        hasher.update_reader(std::fs::File::open(path)?)?;
-    }
-    Ok(hasher.finalize())
 }

@@ -1,21 +1,30 @@
-//! What the system says of memory. Only Linux says anything.
+//! Reads how much memory is used and available. On systems other than Linux, both are unknown.
 
 use std::fs::read_to_string;
 use std::path::Path;
 
-/// A line such as `VmRSS: 1024 kB`, in bytes.
+/// Reads a line such as `VmRSS: 1024 kB` from a file, and returns its value in bytes.
 fn field(file: &str, name: &str) -> Option<u64> {
     let text = read_to_string(file).ok()?;
     let rest = text.lines().find_map(|line| line.strip_prefix(name))?;
     Some(rest.split_whitespace().next()?.parse::<u64>().ok()? << 10)
 }
 
-/// What this process has now, and the most that it has had.
-pub fn used() -> Option<[u64; 2]> {
-    Some([field("/proc/self/status", "VmRSS:")?, field("/proc/self/status", "VmHWM:")?])
+/// The resident memory of this process, in bytes.
+#[derive(Clone, Copy)]
+pub struct Resident {
+    pub now: u64,
+    pub peak: u64,
 }
 
-/// The least of what is free, what this process's control groups allow, and what Slurm has granted.
+/// Measures the resident memory of this process.
+pub fn used() -> Option<Resident> {
+    let status = |name| field("/proc/self/status", name);
+    Some(Resident { now: status("VmRSS:")?, peak: status("VmHWM:")? })
+}
+
+/// Returns the bytes that this process may use: the least of the free memory, the limits of its
+/// control groups, and Slurm's grant.
 pub fn available() -> Option<u64> {
     let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
     let files =

@@ -2,66 +2,34 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use serde_json::Value as Json;
-
-use crate::Recipe;
-use crate::batch::{self, Bindings};
-use crate::options::{Port, Target};
-use crate::planner::Planner;
-use crate::stage::{AnyStage, Catalog};
 use terrane_base::file::identity;
 use terrane_base::{Problem, Problems};
 
-/// The runner recurses along links.
+use crate::Recipe;
+use crate::batch::{self, Bindings};
+use crate::options::Target;
+use crate::planner::Planner;
+use crate::stage::Catalog;
+use crate::step::Step;
+
+/// The most stages that a recipe may have. The runner recurses along links, so this bounds its stack.
 const MAX_STAGES: usize = 1000;
 
 /// A recipe that is ready to run.
 pub struct Plan {
     pub(crate) items: Vec<Item>,
-    /// The identities of all the files that it reads.
+    /// The absolute paths of all files that the plan reads.
     inputs: HashSet<PathBuf>,
+    /// The absolute paths of all files that the plan writes.
     outputs: HashSet<PathBuf>,
 }
 
+/// One combination of the values of the batch's variables.
 pub(crate) struct Item {
     pub bindings: Bindings,
     /// The stages in the recipe's order, or why this item cannot run.
     pub steps: Result<Vec<Step>, Problems>,
-}
-
-/// A stage with its options filled in.
-pub(crate) struct Filled {
-    pub name: String,
-    pub kind: &'static str,
-    pub stage: Arc<dyn AnyStage>,
-    pub options: Json,
-    pub ports: Vec<Port>,
-    /// The steps that it takes inputs from.
-    pub upstream: Vec<usize>,
-    /// Files that it reads and its options do not name.
-    pub sidecars: Vec<PathBuf>,
-}
-
-/// A stage in one item. Items share what is the same in them.
-#[derive(Clone)]
-pub(crate) struct Step {
-    pub filled: Arc<Filled>,
-    /// The same in all items where it and its inputs have the same options.
-    pub shape: blake3::Hash,
-    /// It depends on a variable of the batch.
-    pub varies: bool,
-    /// It gathers the items, or follows one that does.
-    pub is_last: bool,
-}
-
-impl std::ops::Deref for Step {
-    type Target = Filled;
-
-    fn deref(&self) -> &Filled {
-        &self.filled
-    }
 }
 
 impl Item {
@@ -69,51 +37,12 @@ impl Item {
         self.bindings.iter().map(|(name, value)| (name.clone(), value.text.clone())).collect()
     }
 
-    /// Such as `azimuth=90, style=alpine`; empty without a batch.
+    /// Names the item by its variables, as in `azimuth=90, style=alpine`. Without a batch, the label
+    /// is empty.
     pub fn label(&self) -> String {
         let pairs: Vec<_> =
             self.bindings.iter().map(|(name, value)| format!("{name}={}", value.text)).collect();
         pairs.join(", ")
-    }
-}
-
-impl Step {
-    /// The steps that it takes inputs from, each with the kind of output if it takes every item's.
-    pub fn links(&self) -> impl Iterator<Item = (usize, Option<&str>)> {
-        let links = self.ports.iter().filter_map(|port| match &port.target {
-            Target::Stage { kind, of_each, .. } => Some(of_each.then_some(kind.as_str())),
-            _ => None,
-        });
-        self.upstream.iter().copied().zip(links)
-    }
-
-    /// Those of its own item.
-    pub fn inputs(&self) -> impl Iterator<Item = usize> {
-        self.links().filter(|link| link.1.is_none()).map(|link| link.0)
-    }
-
-    /// The files and folders that its options name for writing.
-    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
-        self.ports.iter().filter_map(|port| match &port.target {
-            Target::Output(path) | Target::OutputStream(path) => Some(path.as_path()),
-            _ => None,
-        })
-    }
-
-    /// The files and folders that it reads.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let named = self.ports.iter().filter_map(|port| match &port.target {
-            Target::Input(path) => Some(path),
-            Target::InputStream(path) if path != "-" => Some(path),
-            _ => None,
-        });
-        named.chain(&self.sidecars).map(PathBuf::as_path)
-    }
-
-    pub fn writes(&self) -> bool {
-        self.ports.iter().any(|port| {
-            !matches!(port.target, Target::Stage { .. } | Target::Input(_) | Target::Revised(_))
-        })
     }
 }
 
@@ -151,15 +80,17 @@ impl Recipe {
         let own = batch.tables.iter().chain(&self.path).map(PathBuf::as_path);
         let read: HashSet<_> = steps().flat_map(Step::files).chain(own).collect();
         plan.inputs = read.into_iter().map(identity).collect();
-        // What comes last is in every item, and runs once.
+        // Every item lists the steps that run after the items, but their outputs count only once.
         let last = plan
             .items
             .iter()
             .flat_map(|item| &item.steps)
             .take(1)
             .flatten()
-            .filter(|step| step.is_last);
-        for port in steps().filter(|step| !step.is_last).chain(last).flat_map(|step| &step.ports) {
+            .filter(|step| step.after_items);
+        for port in
+            steps().filter(|step| !step.after_items).chain(last).flat_map(|step| &step.ports)
+        {
             let full = match &port.target {
                 Target::Output(path) => plan.check_output(path),
                 Target::OutputStream(path) if path != "-" => plan.check_name(path),
@@ -188,12 +119,13 @@ impl Recipe {
 }
 
 impl Plan {
-    /// How many items the batch has; 1 without a batch.
+    /// Returns the number of items in the batch, which is 1 without a batch.
     pub fn items(&self) -> usize {
         self.items.len()
     }
 
-    /// The faults of single items, which [`run`](Self::run) would report and pass over.
+    /// Fails with the faults that spoil only single items. [`run`](Self::run) would report those
+    /// items and go on with the others.
     pub fn check_items(&self) -> Result<(), Problems> {
         let (mut all, mut seen) = (Vec::new(), HashSet::new());
         for item in &self.items {
@@ -206,8 +138,8 @@ impl Plan {
         Problems::or(all, ())
     }
 
-    /// Refuses a further output that would replace one of the plan's own files; otherwise
-    /// returns its full path.
+    /// Checks a further output, such as the report, and returns its absolute path. It fails if the
+    /// output would replace a file that the plan reads or writes.
     pub fn check_output(&self, path: &Path) -> Result<PathBuf, Problem> {
         let full = self.check_name(path)?;
         if full.is_dir() {

@@ -4,23 +4,25 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::options::{OptionChecker, Port, Target};
-use crate::plan::{Filled, Step};
-use crate::stage::{Catalog, StageType};
-use crate::template::Variables;
-use crate::{Anything, Artifact, Recipe};
-use terrane_base::internal::suggest;
-use terrane_base::internal::{Checker, Entry, Field, Node, Value};
+use terrane_base::internal::{Checker, Entry, Field, Node, Value, suggest};
 use terrane_base::{Problem, Problems};
 
+use crate::options::{OptionChecker, Port, Target};
+use crate::stage::{Catalog, StageType};
+use crate::step::{CheckedStage, Step};
+use crate::template::Variables;
+use crate::{Anything, Artifact, Recipe};
+
+/// Checks the stages of a recipe for one item after another, and reuses what items have in common.
 pub(crate) struct Planner<'a> {
     recipe: &'a Recipe,
     catalog: &'a Catalog,
     stages: &'a [Entry],
     out: &'a Path,
-    /// The steps that have passed, by their stage's index and their own shape: a check may open files.
+    /// The steps that have passed their checks, by the index of their stage and the hash of their
+    /// options. A check may open files, so it is not repeated for each item.
     checked: HashMap<(usize, blake3::Hash), Step>,
-    /// For each stage, its step if that is the same in all items.
+    /// For each stage, its step if the step is the same in all items.
     fixed: Vec<Option<Step>>,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// Returns the steps of the item with these variables, in the order of the recipe.
     pub fn steps(&mut self, variables: &Variables) -> Result<Vec<Step>, Problems> {
         let (mut steps, mut problems, mut graph) = (Vec::new(), Vec::new(), Vec::new());
         for index in 0..self.stages.len() {
@@ -60,43 +63,42 @@ impl<'a> Planner<'a> {
         }
         problems.extend(self.cycle(&graph));
         let mut steps = Problems::or(problems, steps)?;
-        let mut is_settled = vec![false; steps.len()];
-        (0..steps.len()).try_for_each(|index| self.settle(&mut steps, index, &mut is_settled))?;
+        let mut is_done = vec![false; steps.len()];
+        (0..steps.len()).try_for_each(|index| self.inherit(&mut steps, index, &mut is_done))?;
         Ok(steps)
     }
 
-    /// Passes down from its inputs what a step is, whether it varies, and whether it comes last.
-    fn settle(
+    /// Completes a step's `signature`, `varies` and `after_items` from those of the steps upstream.
+    fn inherit(
         &self,
         steps: &mut [Step],
         index: usize,
-        is_settled: &mut [bool],
+        is_done: &mut [bool],
     ) -> Result<(), Problem> {
-        if std::mem::replace(&mut is_settled[index], true) {
+        if std::mem::replace(&mut is_done[index], true) {
             return Ok(());
         }
         let refuse = |cause: String, remedy| Err(self.stages[index].place.problem(cause, remedy));
-        let mut shape = blake3::Hasher::new();
-        shape.update(steps[index].shape.as_bytes());
-        for (upstream, each) in
-            steps[index].links().map(|(at, each)| (at, each.is_some())).collect::<Vec<_>>()
-        {
-            self.settle(steps, upstream, is_settled)?;
-            let Step { varies, is_last, shape: own, .. } = steps[upstream];
-            if each && is_last {
+        let mut signature = blake3::Hasher::new();
+        signature.update(steps[index].signature.as_bytes());
+        for link in steps[index].links().collect::<Vec<_>>() {
+            let (upstream, each) = (link.step, link.gathers());
+            self.inherit(steps, upstream, is_done)?;
+            let Step { varies, after_items, signature: own, .. } = steps[upstream];
+            if each && after_items {
                 let cause = format!(
                     "`{}` gathers `{}`, which itself runs only once, after the items",
                     steps[index].name, steps[upstream].name
                 );
                 return refuse(cause, "name a stage that runs in each item");
             }
-            shape.update(own.as_bytes());
+            signature.update(own.as_bytes());
             steps[index].varies |= varies && !each;
-            steps[index].is_last |= is_last || each;
+            steps[index].after_items |= after_items || each;
         }
         let step = &mut steps[index];
-        step.shape = shape.finalize();
-        if step.varies && step.is_last {
+        step.signature = signature.finalize();
+        if step.varies && step.after_items {
             let cause = format!(
                 "`{}` runs once, after the items, but depends on a variable of the batch",
                 step.name
@@ -109,6 +111,7 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
+    /// Looks up the `type` of a stage in the catalog.
     fn kind(&self, entry: &Entry) -> Result<&'a StageType, Problem> {
         entry.node.entries(&format!("stages.{}", entry.key))?;
         let node = entry.node.get("type").ok_or_else(|| {
@@ -120,7 +123,8 @@ impl<'a> Planner<'a> {
         self.catalog.find(&node.scalar().unwrap_or_else(|| node.describe()), &node.place)
     }
 
-    /// `None` if `checker` has found problems.
+    /// Checks one stage, and adds the stages that it links to to `upstream`. It returns `None` if
+    /// `checker` has collected problems.
     fn step(
         &mut self,
         index: usize,
@@ -154,8 +158,8 @@ impl<'a> Planner<'a> {
             problem.is_from_variable = checker.of_item;
             problem
         };
-        let shape = blake3::hash(format!("{}{options}", kind.name).as_bytes());
-        if let Some(step) = self.checked.get(&(index, shape)) {
+        let signature = blake3::hash(format!("{}{options}", kind.name).as_bytes());
+        if let Some(step) = self.checked.get(&(index, signature)) {
             return Ok(Some(step.clone()));
         }
         let stage = (kind.build)(options.clone()).map_err(|error| {
@@ -167,15 +171,22 @@ impl<'a> Planner<'a> {
         })?;
         let (name, ports, upstream) =
             (entry.key.clone(), std::mem::take(&mut checker.ports), upstream.clone());
-        let filled =
-            Arc::new(Filled { name, kind: kind.name, stage, options, ports, upstream, sidecars });
-        let step = Step { filled, shape, varies: checker.of_item, is_last: false };
-        self.checked.insert((index, shape), step.clone());
+        let checked = Arc::new(CheckedStage {
+            name,
+            kind: kind.name,
+            stage,
+            options,
+            ports,
+            upstream,
+            sidecars,
+        });
+        let step = Step { checked, signature, varies: checker.of_item, after_items: false };
+        self.checked.insert((index, signature), step.clone());
         self.fixed[index] = (!step.varies).then(|| step.clone());
         Ok(Some(step))
     }
 
-    /// The stage that a port takes its input from, if it is such a port.
+    /// Returns the index of the stage that a port names, or `None` if the port names a file.
     fn link(&self, port: &Port) -> Result<Option<usize>, Problem> {
         let Target::Stage { name, kind, .. } = &port.target else { return Ok(None) };
         let output = |entry: &Entry| self.kind(entry).ok().map(|kind| kind.output);
@@ -204,6 +215,7 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// Finds stages that need each other. `graph` lists the stages upstream of each stage.
     fn cycle(&self, graph: &[Vec<usize>]) -> Option<Problem> {
         let mut ordered = vec![false; graph.len()];
         while let Some(ready) =

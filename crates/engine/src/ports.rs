@@ -12,12 +12,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use terrane_base::internal::{FILE_MARK, file_schema};
 
+/// The schema key that marks a link. Its value is the kind of output that the link needs.
 pub(crate) const LINK: &str = "x-stage-output";
+/// The schema key that marks a link to a stage in every item.
 pub(crate) const EACH: &str = "x-of-each-item";
 
-/// What a stage hands to later stages.
+/// A value that a stage hands to later stages, and that the cache can store.
 pub trait Artifact: Serialize + DeserializeOwned + Send + Sync + 'static {
-    /// What the reference and error messages call it.
+    /// The words for such a value in the reference and in error messages, such as `a picture`.
     const KIND: &str;
 }
 
@@ -45,7 +47,7 @@ impl<T: Artifact> JsonSchema for Link<T> {
 }
 
 /// The name of a stage whose output is a `T`, for all items of a batch at once. A stage that has one
-/// runs once, after them, and so do those that follow it.
+/// runs once, after the items, and so do the stages downstream of it.
 #[derive(Deserialize)]
 #[serde(transparent, bound = "")]
 pub struct Each<T> {
@@ -64,7 +66,7 @@ impl<T: Artifact> JsonSchema for Each<T> {
     }
 }
 
-/// For an [`Each`] that takes any stage, and wants only its files and figures.
+/// The type for an [`Each`] that links to any stage, and needs only the stage's files and figures.
 #[derive(Deserialize, Serialize)]
 pub enum Anything {}
 

@@ -6,10 +6,11 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-
-use crate::report::StageReport;
 use terrane_base::internal::lock;
 
+use crate::report::StageReport;
+
+/// The place for all messages of a run.
 pub(crate) struct Progress {
     bar: ProgressBar,
     quiet: bool,
@@ -28,18 +29,18 @@ impl Progress {
         Self { bar, quiet, warned: Mutex::default() }
     }
 
-    /// `item` is such as `[3/8 azimuth=90] `.
+    /// Shows which stage is running. `item` is the title of its item, such as `[3/8 azimuth=90] `.
     pub fn start_stage(&self, item: &str, name: &str) {
         self.bar.set_message(format!("{item}{name}"));
     }
 
-    /// Shows a text after the name of the running stage.
+    /// Returns a function that shows a text after the name of the running stage.
     pub fn status(&self) -> impl Fn(&str) + Send + Sync + use<> {
         let (bar, stage) = (self.bar.clone(), self.bar.message());
         move |text| bar.set_message(format!("{stage}: {text}"))
     }
 
-    /// Without an `item`, only its warnings are shown.
+    /// Prints a stage's time, summary and warnings. Without an `item` title, it prints only the warnings.
     pub fn finish_stage(&self, item: Option<&str>, stage: &StageReport) {
         self.bar.inc(1);
         let summary = stage.notes.summary.as_ref().map(|summary| format!("; {summary}"));
@@ -47,32 +48,33 @@ impl Progress {
             let took =
                 if stage.cached { "cached".into() } else { format!("{:.2} s", stage.seconds) };
             let summary = summary.unwrap_or_default();
-            self.say(&format!("{item}{}: {took}{summary}", stage.name));
+            self.print(&format!("{item}{}: {took}{summary}", stage.name));
         }
         for warning in &stage.notes.warnings {
             self.warn(&format!("{}: {warning}", stage.name));
         }
     }
 
-    /// Each warning is shown once in a run; the report has all.
+    /// Prints a warning, unless the run has already printed the same one. The report lists them all.
     pub fn warn(&self, warning: &str) {
         if lock(&self.warned).insert(warning.into()) {
-            self.say(&format!("warning: {warning}"));
+            self.print(&format!("warning: {warning}"));
         }
     }
 
-    pub fn say(&self, line: &str) {
+    /// Prints a line, unless the run is quiet.
+    pub fn print(&self, line: &str) {
         if !self.quiet {
-            self.insist(line);
+            self.print_always(line);
         }
     }
 
     pub fn fail(&self, item: &str, error: &miette::Report) {
-        self.insist(&format!("{item}error:\n{error:?}"));
+        self.print_always(&format!("{item}error:\n{error:?}"));
     }
 
-    /// Prints even when quiet. A closed standard error must not end the run.
-    pub fn insist(&self, line: &str) {
+    /// Prints a line even if the run is quiet. A closed standard error must not end the run.
+    pub fn print_always(&self, line: &str) {
         let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{line}"));
     }
 }

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::template::{Variable, Variables, expand};
-use terrane_base::internal::{Entry, Node, Value};
-use terrane_base::internal::{Place, suggest};
+use terrane_base::internal::{Entry, Node, Place, Value, suggest};
 use terrane_base::{Problem, Problems};
+
+use crate::template::{Variable, Variables, expand};
 
 pub(crate) const VERSION: i64 = 1;
 const SECTIONS: [&str; 4] = ["version", "variables", "batch", "stages"];
@@ -13,7 +13,7 @@ const SECTIONS: [&str; 4] = ["version", "variables", "batch", "stages"];
 /// A parsed recipe. [`plan`](Self::plan) checks it.
 pub struct Recipe {
     pub(crate) root: Node,
-    /// The file, if it came from one.
+    /// The file that the recipe was read from. A built-in recipe has none.
     pub(crate) path: Option<PathBuf>,
 }
 
@@ -31,9 +31,9 @@ impl Recipe {
     }
 
     fn new(root: Node, path: Option<PathBuf>) -> Result<Self, Problems> {
-        let strays =
+        let unknown =
             root.entries("")?.iter().filter(|entry| !SECTIONS.iter().any(|name| entry.is(name)));
-        let mut problems: Vec<_> = strays.map(|entry| entry.unknown("", SECTIONS)).collect();
+        let mut problems: Vec<_> = unknown.map(|entry| entry.unknown("", SECTIONS)).collect();
         problems.extend(root.check_version(VERSION).err());
         Problems::or(problems, Self { root, path })
     }
@@ -85,9 +85,9 @@ impl Recipe {
             });
             node = &mut entries[index].node;
         }
-        let spelt_out =
+        let literal =
             Node::literal(text, &place).filter(|_| text.starts_with(['"', '\'', '[', '{']));
-        *node = spelt_out.unwrap_or(Node { value: Value::Loose(text.into()), place });
+        *node = literal.unwrap_or(Node { value: Value::Loose(text.into()), place });
         Ok(())
     }
 
@@ -99,7 +99,8 @@ impl Recipe {
         self.root.get(name).map_or(Ok(&[]), |node| node.entries(name))
     }
 
-    /// Adds `[variables]` to `known`, which wins. Each may use those before it.
+    /// Adds the recipe's `[variables]` to `known`, whose values take precedence. A variable may use
+    /// the variables before it.
     pub(crate) fn variables(&self, mut known: Variables) -> Result<Variables, Problem> {
         for Entry { key, node, .. } in self.section("variables")? {
             let text = node.scalar().ok_or_else(|| {

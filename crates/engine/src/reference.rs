@@ -1,16 +1,26 @@
 //! Help, the reference page and the recipe schema, all from the stages' own declarations.
 
 use serde_json::{Value, json};
+use terrane_base::Problem;
+use terrane_base::internal::{Place, dotted_key};
 
+use crate::Catalog;
 use crate::ports::describe;
 use crate::stage::StageType;
-use crate::{Catalog, Problem};
-use terrane_base::internal::Place;
-use terrane_base::internal::dotted_key;
 
-/// One option: its dotted name, what it takes, its default and its help.
-type Row = [String; 4];
+/// One option of a stage, in words.
+struct Row {
+    /// The dotted key.
+    name: String,
+    /// The values that the option accepts.
+    takes: String,
+    /// The default in backticks, the word `required`, or nothing.
+    default: String,
+    help: String,
+}
 
+/// Describes the options of `schema` and of the tables within it. `defaults` is the default of the
+/// table `parent`, which overrides the defaults of its keys.
 fn rows(schema: &Value, parent: &str, defaults: &Value) -> Vec<Row> {
     let mut all = Vec::new();
     for (key, option) in schema["properties"].as_object().into_iter().flatten() {
@@ -24,7 +34,7 @@ fn rows(schema: &Value, parent: &str, defaults: &Value) -> Vec<Row> {
             value => format!("`{value}`"),
         };
         let help = option["description"].as_str().unwrap_or_default().into();
-        all.push([name.clone(), describe(option), shown, help]);
+        all.push(Row { name: name.clone(), takes: describe(option), default: shown, help });
         all.extend(rows(option.get("items").unwrap_or(option), &name, default));
     }
     all
@@ -37,7 +47,7 @@ impl StageType {
 }
 
 impl Catalog {
-    /// A line for each stage type.
+    /// Returns a line of text for each stage type.
     pub fn list(&self) -> String {
         let width = self.types.iter().map(|kind| kind.name.len()).max().unwrap_or(0);
         self.types
@@ -46,11 +56,11 @@ impl Catalog {
             .collect()
     }
 
-    /// One stage type's options, for a terminal.
+    /// Describes the options of one stage type, as text for a terminal.
     pub fn help(&self, name: &str) -> Result<String, Problem> {
         let kind = self.find(name, &Place::Nowhere)?;
         let mut text = format!("{name}: {}\nGives: {}\n", kind.summary(), kind.output);
-        for [name, takes, default, help] in rows(&kind.schema, "", &Value::Null) {
+        for Row { name, takes, default, help } in rows(&kind.schema, "", &Value::Null) {
             let default = match default.as_str() {
                 "" => default,
                 "required" => "; required".into(),
@@ -62,13 +72,13 @@ impl Catalog {
         Ok(text)
     }
 
-    /// A Markdown section for each stage type.
+    /// Returns a Markdown section for each stage type.
     pub fn reference(&self) -> String {
         let section = |kind: &StageType| {
             let mut text =
                 format!("\n## {}\n\n{} Gives *{}*.\n\n", kind.name, kind.summary(), kind.output);
             text += "| Key | Takes | Default | Meaning |\n|---|---|---|---|\n";
-            for [name, takes, default, help] in rows(&kind.schema, "", &Value::Null) {
+            for Row { name, takes, default, help } in rows(&kind.schema, "", &Value::Null) {
                 text += &format!("| `{name}` | {takes} | {default} | {help} |\n");
             }
             text
@@ -76,11 +86,11 @@ impl Catalog {
         self.types.iter().map(section).collect()
     }
 
-    /// The JSON Schema of recipes over this catalog.
+    /// Returns the JSON Schema of the recipes that use this catalog's stages.
     pub fn recipe_schema(&self) -> Value {
         let stage = |kind: &StageType| {
             let mut schema = kind.schema.clone();
-            loosen(&mut schema);
+            allow_shorthands(&mut schema);
             schema.as_object_mut().map(|schema| schema.shift_remove("$schema"));
             schema["title"] = kind.name.into();
             schema["properties"]["type"] = json!({ "const": kind.name });
@@ -113,11 +123,12 @@ impl Catalog {
     }
 }
 
-/// Lets a template stand for any value that is not plain text, and one item for a list.
-fn loosen(schema: &mut Value) {
+/// Widens a stage's schema to what a recipe may hold: a text with `${variable}` in place of any
+/// value, and one item in place of a list.
+fn allow_shorthands(schema: &mut Value) {
     let options = schema.get_mut("properties").and_then(Value::as_object_mut);
-    options.into_iter().flat_map(|options| options.values_mut()).for_each(loosen);
-    schema.get_mut("items").map(loosen);
+    options.into_iter().flat_map(|options| options.values_mut()).for_each(allow_shorthands);
+    schema.get_mut("items").map(allow_shorthands);
     if schema["type"] == "object" || schema["type"] == "string" && schema.get("enum").is_none() {
         return;
     }

@@ -1,4 +1,4 @@
-//! Runs a plan: its items, and then what gathers them.
+//! Runs a plan: first its items, and then the stages that gather them.
 
 use std::any::Any;
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,51 +10,27 @@ use crate::graph::Graph;
 use crate::progress::Progress;
 use crate::report::{ItemReport, StageReport};
 use crate::runner::{Items, Runner, Slot};
-use crate::schedule::{self, Limits};
-use crate::share::{Task, goals};
-use crate::{Anything, Artifact, Cache, Phase, Plan, Report, Shard, memory};
+use crate::schedule::{self, Finished, Limits};
+use crate::step::{StepLink, Takes};
+use crate::tasks::{Task, goals};
+use crate::{Gathered, Phase, Plan, Report, Settings, memory};
 
-/// The share of the available memory that is the budget, unless one is given.
-const BUDGET: f64 = 0.6;
+/// The share of the available memory that running items may use, unless the settings give a budget.
+const DEFAULT_MEMORY_SHARE: f64 = 0.6;
 /// The most failures that the closing summary names.
-const NAMED: usize = 50;
-
-/// How a plan is run.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Settings {
-    /// Where all randomness starts.
-    pub seed: u64,
-    /// Where outputs, and receipts for finished work, are kept from run to run, if anywhere.
-    pub cache: Option<Cache>,
-    /// Print errors only.
-    pub quiet: bool,
-    /// The most items that run at once; 0 counts as 1.
-    pub jobs: usize,
-    /// The bytes within which those must fit. One always runs. By default it is a share of what is
-    /// available.
-    pub memory: Option<u64>,
-    /// Only this part of the work.
-    pub phase: Option<Phase>,
-    /// Only this share of the items, or of the phase. Nothing is gathered.
-    pub shard: Option<Shard>,
-}
+const MAX_LISTED_FAILURES: usize = 50;
 
 /// What became of a task.
+#[derive(Default)]
 struct Outcome<'a> {
     item: usize,
+    /// The state of the item, or `None` if its keys could not be made.
     graph: Option<Graph<'a>>,
     error: Option<miette::Report>,
-    /// An earlier run had done all of it.
+    /// An earlier run had done all of the task.
     is_resumed: bool,
-    /// Keeps what is to be gathered in memory.
+    /// The slots that keep the item's outputs in memory until they are gathered.
     _held: Vec<Slot>,
-}
-
-impl Settings {
-    pub(crate) fn gathers(&self) -> bool {
-        self.shard.is_none() && matches!(self.phase, None | Some(Phase::Gather))
-    }
 }
 
 impl Plan {
@@ -64,10 +40,11 @@ impl Plan {
         let phase = settings.phase.unwrap_or(Phase::Items);
         let tasks = self.tasks(phase, settings.shard);
         let steps = |task: &Task| self.items[task.item].steps.as_deref().unwrap_or_default();
-        let stages = tasks.iter().flat_map(steps).filter(|step| !step.is_last).count();
+        let stages = tasks.iter().flat_map(steps).filter(|step| !step.after_items).count();
         let runner = Runner::new(settings, host, Progress::new(stages, settings.quiet));
         let gathers = settings.gathers() && self.gathers();
-        let available = || memory::available().map_or(0, |bytes| (bytes as f64 * BUDGET) as u64);
+        let available =
+            || memory::available().map_or(0, |bytes| (bytes as f64 * DEFAULT_MEMORY_SHARE) as u64);
         let limits = Limits {
             jobs: settings.jobs,
             budget: settings.memory.unwrap_or_else(available),
@@ -80,25 +57,24 @@ impl Plan {
         let (mut outcomes, at_once) = schedule::run(tasks.len(), &limits, reads, |index| {
             let outcome = self.task(&runner, &tasks[index], settings);
             let is_fresh = |graph: &Graph| {
-                graph.stages.iter().all(|it| !(it.1.cached && graph.steps[it.0].varies))
+                graph.stages.iter().all(|it| !(it.report.cached && graph.steps[it.index].varies))
             };
-            let is_whole = outcome.error.is_none()
+            let is_representative = outcome.error.is_none()
                 && !outcome.is_resumed
                 && outcome.graph.as_ref().is_some_and(is_fresh);
-            (outcome, is_whole)
+            Finished { result: outcome, is_representative }
         });
         let last = gathers.then(|| self.gather(&runner, &mut outcomes));
         runner.cache.inspect(|cache| cache.trim(cache.max_bytes));
 
-        let mut report = Report::new();
-        report.at_once = at_once;
+        let mut report = Report::new(at_once);
         let items = outcomes.into_iter().map(|it| (self.items[it.item].variables(), it));
         for (variables, outcome) in items.chain(last.map(|it| (Default::default(), it))) {
             let (item, Outcome { graph, error, is_resumed, .. }) = (report.items.len(), outcome);
             let error =
                 error.or_else(|| partly_failed(graph.as_ref()?)).map(|error| format!("{error:#}"));
             let (stages, written) = graph.map(|it| (it.stages, it.written)).unwrap_or_default();
-            report.stages.extend(stages.into_iter().map(|it| StageReport { item, ..it.1 }));
+            report.stages.extend(stages.into_iter().map(|it| StageReport { item, ..it.report }));
             report.items.push(ItemReport {
                 variables,
                 outputs: written.concat(),
@@ -107,42 +83,44 @@ impl Plan {
             });
         }
         if self.items.len() > 1 {
-            self.sum_up(&runner.progress, &tasks, &report);
+            self.print_summary(&runner.progress, &tasks, &report);
         }
         report
     }
 
-    fn sum_up(&self, progress: &Progress, tasks: &[Task], report: &Report) {
+    /// Prints how many items of a batch are done, or which have failed.
+    fn print_summary(&self, progress: &Progress, tasks: &[Task], report: &Report) {
         let (items, count) = (|| tasks.iter().zip(&report.items), tasks.len());
         let failure = |(task, it): (&Task, &ItemReport)| {
             Some(format!("  {}: {}", self.items[task.item].label(), it.error.as_ref()?))
         };
         let mut failures: Vec<_> = items().filter_map(failure).collect();
-        match (failures.len(), items().filter(|it| it.1.resumed).count()) {
-            (0, 0) => progress.say(&format!("items done: {count}")),
-            (0, resumed) => progress.say(&format!("items done: {count}, {resumed} of them before")),
+        match (failures.len(), items().filter(|(_, item)| item.resumed).count()) {
+            (0, 0) => progress.print(&format!("items done: {count}")),
+            (0, resumed) => {
+                progress.print(&format!("items done: {count}, {resumed} of them before"))
+            }
             (failed, _) => {
-                failures.truncate(NAMED);
-                failures
-                    .extend((failed > NAMED).then(|| "  and more, which the report has".into()));
-                progress
-                    .insist(&format!("{failed} of {count} items failed:\n{}", failures.join("\n")));
+                failures.truncate(MAX_LISTED_FAILURES);
+                failures.extend(
+                    (failed > MAX_LISTED_FAILURES)
+                        .then(|| "  and more, which the report has".into()),
+                );
+                progress.print_always(&format!(
+                    "{failed} of {count} items failed:\n{}",
+                    failures.join("\n")
+                ));
             }
         }
     }
 
+    /// Runs one task, and prints its error if it fails.
     fn task<'a>(&'a self, runner: &Runner, task: &Task, settings: &Settings) -> Outcome<'a> {
         let (phase, gathers) =
             (settings.phase.unwrap_or(Phase::Items), settings.gathers() && self.gathers());
-        let mut outcome = Outcome {
-            item: task.item,
-            graph: None,
-            error: None,
-            is_resumed: false,
-            _held: Vec::new(),
-        };
+        let mut outcome = Outcome { item: task.item, ..Outcome::default() };
         let mut work = || {
-            let graph = outcome.graph.insert(Graph::new(self, task.item, None, &runner.prints)?);
+            let graph = outcome.graph.insert(Graph::new(self, task.item, None, &runner.key_maker)?);
             if matches!(phase, Phase::Common | Phase::Shared) {
                 let (_held, has) =
                     (runner.hold(graph), |key| runner.cache.is_some_and(|cache| cache.has(key)));
@@ -157,8 +135,8 @@ impl Plan {
                 .steps
                 .iter()
                 .flat_map(|step| step.links())
-                .filter(|link| gathers && wants_output(link.1));
-            outcome._held = gathered.map(|link| runner.slot(graph.key(link.0))).collect();
+                .filter(|link| gathers && link.takes == Takes::EveryOutput);
+            outcome._held = gathered.map(|link| runner.slot(graph.key(link.step))).collect();
             let due = resume(runner, graph, &task.goals, self.items.len() > 1);
             outcome.is_resumed = due.is_empty();
             if phase == Phase::Gather && !due.is_empty() {
@@ -177,11 +155,17 @@ impl Plan {
         if let Some((graph, error)) =
             outcome.graph.as_ref().zip(outcome.error.as_ref()).filter(|_| !settings.gathers())
         {
-            let note =
-                Receipt { key: format!("{error:#}"), trail: Default::default(), files: Vec::new() };
-            runner.keep(Some((graph.failure_name(), note)));
+            let note = Receipt {
+                key: format!("{error:#}"),
+                upstream_notes: Default::default(),
+                files: Vec::new(),
+            };
+            runner.store_receipt(Some((graph.failure_name(), note)));
         }
-        if outcome.error.is_none() && settings.phase.is_some() && runner.has_lost.load(Relaxed) {
+        if outcome.error.is_none()
+            && settings.phase.is_some()
+            && runner.has_write_failed.load(Relaxed)
+        {
             let cause =
                 "the cache cannot be written to, and only it carries this work to the next phase";
             outcome.error =
@@ -192,7 +176,7 @@ impl Plan {
         let title =
             title.unwrap_or_else(|| if label.is_empty() { label } else { format!("[{label}] ") });
         let partly = outcome.graph.as_ref().and_then(partly_failed);
-        // The closing summary names those that are only unfinished.
+        // When a batch is gathered, the closing summary names the unfinished items instead.
         if let Some(error) = outcome
             .error
             .as_ref()
@@ -204,10 +188,9 @@ impl Plan {
         outcome
     }
 
-    /// Runs what comes last, unless an item is missing from it.
+    /// Runs the stages that come after the items, unless an item has failed.
     fn gather<'a>(&'a self, runner: &Runner, outcomes: &mut [Outcome<'a>]) -> Outcome<'a> {
-        let mut outcome =
-            Outcome { item: 0, graph: None, error: None, is_resumed: false, _held: Vec::new() };
+        let mut outcome = Outcome::default();
         let missing = outcomes.iter().filter(|it| it.error.is_some()).count();
         let mut graphs: Vec<_> =
             outcomes.iter_mut().filter(|_| missing == 0).filter_map(|it| it.graph.take()).collect();
@@ -219,7 +202,8 @@ impl Plan {
                     "nothing was gathered, for want of {missing} of the items"
                 ));
             }
-            let graph = outcome.graph.insert(Graph::new(self, 0, Some(&graphs), &runner.prints)?);
+            let graph =
+                outcome.graph.insert(Graph::new(self, 0, Some(&graphs), &runner.key_maker)?);
             let (due, mut items) =
                 (resume(runner, graph, &goals(graph.steps, true), false), Items::new());
             outcome.is_resumed = due.is_empty();
@@ -227,16 +211,17 @@ impl Plan {
                 .steps
                 .iter()
                 .flat_map(|step| step.links())
-                .filter(|link| link.1.is_some() && !due.is_empty())
+                .filter(|link| link.gathers() && !due.is_empty())
                 .collect();
-            links.sort_by_key(|link| wants_output(link.1));
-            for (index, kind) in links {
+            // If two links name one stage, the one that takes the outputs must come last to win.
+            links.sort_by_key(|link| link.takes);
+            for StepLink { step: index, takes } in links {
                 let one = |item: &mut Graph| {
                     let _held = runner.hold(item);
-                    let made =
-                        wants_output(kind).then(|| runner.output(item, index, &Items::new()));
-                    Ok(crate::Gathered {
-                        output: made.transpose()?.map(|it| it.1),
+                    let made = (takes == Takes::EveryOutput)
+                        .then(|| runner.output(item, index, &Items::new()));
+                    Ok(Gathered {
+                        output: made.transpose()?.map(|it| it.output),
                         ..item.gathered(index, self)
                     })
                 };
@@ -261,15 +246,12 @@ impl Plan {
     }
 }
 
-fn wants_output(kind: Option<&str>) -> bool {
-    kind.is_some_and(|kind| kind != Anything::KIND)
-}
-
-/// Takes the goals that have receipts as done, and returns the others.
+/// Records the goals that have receipts as done, and returns the others. With `may_be_silent`, an
+/// item whose goals are all done prints nothing but its warnings.
 fn resume(runner: &Runner, graph: &mut Graph, goals: &[usize], may_be_silent: bool) -> Vec<usize> {
     let receipts: Vec<_> =
         goals.iter().map(|&goal| (goal, graph.receipt(goal, runner.cache))).collect();
-    let is_silent = may_be_silent && receipts.iter().all(|it| it.1.is_some());
+    let is_silent = may_be_silent && receipts.iter().all(|(_, receipt)| receipt.is_some());
     let due = |(goal, receipt)| match receipt {
         Some(receipt) => {
             runner.accept(graph, goal, receipt, is_silent);
@@ -280,6 +262,7 @@ fn resume(runner: &Runner, graph: &mut Graph, goals: &[usize], may_be_silent: bo
     receipts.into_iter().filter_map(due).collect()
 }
 
+/// Returns the error of an item that wrote its outputs although a part of its work failed.
 fn partly_failed(graph: &Graph) -> Option<miette::Report> {
     let failures = Some(graph.failures()).filter(|all| !all.is_empty())?;
     let remedy = "the outputs were written, and hold all the rest";

@@ -1,4 +1,5 @@
-//! Makes the steps of a graph. One runs only if something needs it, and no cache has it.
+//! Runs the steps of an item. A step runs only if its output is needed and is neither in memory nor
+//! in the cache.
 
 use std::any::Any;
 use std::collections::HashMap;
@@ -10,37 +11,49 @@ use std::time::Instant;
 
 use blake3::Hash;
 use miette::miette;
-
-use crate::cache::Receipt;
-use crate::fingerprint::Fingerprints;
-use crate::graph::Graph;
-use crate::progress::Progress;
-use crate::report::{Notes, StageReport, Trail};
-use crate::stage::Shared;
-use crate::{Cache, Context, Gathered, Settings};
 use terrane_base::file::unwritable;
 use terrane_base::internal::lock;
 
-type Made = (Arc<Trail>, Shared);
-/// It is locked while its step runs, so items that share one wait for each other.
-pub(crate) type Slot = Arc<Mutex<Option<Made>>>;
-/// By the name of the stage that they are of, in lower case.
+use crate::cache::Receipt;
+use crate::context::AnyOutput;
+use crate::graph::{FinishedStep, Graph};
+use crate::key::KeyMaker;
+use crate::progress::Progress;
+use crate::report::{Notes, NotesByKey, StageReport};
+use crate::{Cache, Context, Gathered, Settings};
+
+/// The cache is trimmed whenever this fraction of its size has been stored, as 1 in so many.
+const TRIM_INTERVAL_PARTS: u64 = 16;
+
+/// The output of a step, with the notes of the step and of all steps upstream.
+#[derive(Clone)]
+pub(crate) struct StepResult {
+    notes: Arc<NotesByKey>,
+    pub output: AnyOutput,
+}
+
+/// The place in memory for a step's output. It is locked while the step runs, so that items which
+/// share the step wait for it and do not repeat it.
+pub(crate) type Slot = Arc<Mutex<Option<StepResult>>>;
+/// For each gathered stage, by its name in lower case, its results in every item.
 pub(crate) type Items = HashMap<String, Vec<Gathered>>;
 
+/// What all items of a run share: the cache, the outputs in memory, and the progress display.
 pub(crate) struct Runner<'a> {
     seed: u64,
     pub cache: Option<&'a Cache>,
     host: &'a (dyn Any + Sync),
     pub progress: Progress,
-    pub prints: Fingerprints,
-    slots: Mutex<HashMap<Hash, Weak<Mutex<Option<Made>>>>>,
-    /// Those of the item that started last, which the next one may share.
+    pub key_maker: KeyMaker,
+    slots: Mutex<HashMap<Hash, Weak<Mutex<Option<StepResult>>>>>,
+    /// The slots of the item that started last. They are kept because the next item may share them.
     recent: Mutex<Vec<Slot>>,
     /// The bytes stored since the cache was last trimmed.
     stored: AtomicU64,
+    /// The cache's disk has filled up, so no more outputs are stored.
     is_full: AtomicBool,
-    /// Something could not be written to it.
-    pub has_lost: AtomicBool,
+    /// A write to the cache has failed.
+    pub has_write_failed: AtomicBool,
 }
 
 impl<'a> Runner<'a> {
@@ -55,22 +68,24 @@ impl<'a> Runner<'a> {
             };
             Some((cache, program.map_err(unused).ok()?))
         });
-        let prints = Fingerprints::new(format!("{:?} {}", cache.map(|it| it.1), settings.seed));
-        let (slots, recent, stored, is_full, has_lost) = Default::default();
+        let key_maker =
+            KeyMaker::new(format!("{:?} {}", cache.map(|(_, program)| program), settings.seed));
+        let (slots, recent, stored, is_full, has_write_failed) = Default::default();
         Self {
             seed: settings.seed,
-            cache: cache.map(|it| it.0),
+            cache: cache.map(|(cache, _)| cache),
             host,
             progress,
-            prints,
+            key_maker,
             slots,
             recent,
             stored,
             is_full,
-            has_lost,
+            has_write_failed,
         }
     }
 
+    /// Returns the slot for a key. The output in it stays in memory while anyone holds the slot.
     pub fn slot(&self, key: Hash) -> Slot {
         let mut slots = lock(&self.slots);
         let slot = slots.get(&key).and_then(Weak::upgrade).unwrap_or_default();
@@ -81,45 +96,53 @@ impl<'a> Runner<'a> {
         slot
     }
 
-    /// Keeps a graph's outputs in memory while the result lives, and until the next one starts.
+    /// Keeps an item's outputs in memory while the returned slots live, and in any case until the
+    /// next item starts.
     pub fn hold(&self, graph: &Graph) -> Vec<Slot> {
         let slots: Vec<_> = graph.keys().map(|key| self.slot(key)).collect();
         lock(&self.recent).clone_from(&slots);
         slots
     }
 
-    /// Takes a step as done by an earlier run.
+    /// Records a step as done by an earlier run, from its receipt.
     pub fn accept(&self, graph: &mut Graph, index: usize, receipt: Receipt, is_silent: bool) {
         graph.written[index] =
-            receipt.files.into_iter().map(|it| graph.as_given(index, it.0)).collect();
-        self.report_cached(graph, index, &receipt.trail, is_silent);
+            receipt.files.into_iter().map(|(path, _)| graph.as_given(index, path)).collect();
+        self.report_cached(graph, index, &receipt.upstream_notes, is_silent);
     }
 
-    /// Makes a step that has no receipt, and gives it one.
+    /// Runs a goal that has no receipt, and stores one for it.
     pub fn finish(&self, graph: &mut Graph, index: usize, items: &Items) -> miette::Result<()> {
-        let (trail, _) = self.output(graph, index, items)?;
+        let result = self.output(graph, index, items)?;
         if !graph.steps[index].writes() {
-            self.keep(graph.new_receipt(index, &trail, &[]));
+            self.store_receipt(graph.new_receipt(index, &result.notes, &[]));
         }
         Ok(())
     }
 
-    pub fn output(&self, graph: &mut Graph, index: usize, items: &Items) -> miette::Result<Made> {
+    /// Returns a step's output: from memory, from the cache, or by running the step after the steps
+    /// upstream of it.
+    pub fn output(
+        &self,
+        graph: &mut Graph,
+        index: usize,
+        items: &Items,
+    ) -> miette::Result<StepResult> {
         let (step, key) = (&graph.steps[index], graph.key(index));
         let (cache, slot) = (self.cache.filter(|_| !step.writes()), self.slot(key));
         let mut slot = lock(&slot);
         if slot.is_none() {
             let loaded = cache.and_then(|cache| cache.load(key, |bytes| step.stage.decode(bytes)));
-            *slot = loaded.map(|(trail, output)| (Arc::new(trail), output));
+            *slot = loaded.map(|(notes, output)| StepResult { notes: Arc::new(notes), output });
         }
-        if let Some(made) = &*slot {
-            self.report_cached(graph, index, &made.0, false);
-            return Ok(made.clone());
+        if let Some(result) = &*slot {
+            self.report_cached(graph, index, &result.notes, false);
+            return Ok(result.clone());
         }
-        let (mut inputs, mut trail) = (HashMap::new(), Trail::new());
+        let (mut inputs, mut upstream_notes) = (HashMap::new(), NotesByKey::new());
         for upstream in step.inputs() {
-            let (before, output) = self.output(graph, upstream, items)?;
-            trail.extend(Trail::clone(&before));
+            let StepResult { notes: before, output } = self.output(graph, upstream, items)?;
+            upstream_notes.extend(NotesByKey::clone(&before));
             inputs.insert(graph.steps[upstream].name.to_ascii_lowercase(), output);
         }
         self.progress.start_stage(&graph.title, &step.name);
@@ -154,29 +177,36 @@ impl<'a> Runner<'a> {
                 .iter()
                 .for_each(|it| self.progress.warn(&format!("{}: {it}", step.name)));
         })?;
-        graph.written[index] = written.iter().map(|it| it.0.clone()).collect();
-        trail.insert(key.to_string(), notes.clone());
+        graph.written[index] = written.iter().map(|it| it.path.clone()).collect();
+        upstream_notes.insert(key.to_string(), notes.clone());
         self.record(graph, index, notes, Some(start.elapsed().as_secs_f64()), false);
         if step.writes() {
-            self.keep(self.cache.and_then(|_| graph.new_receipt(index, &trail, &written)));
+            self.store_receipt(
+                self.cache.and_then(|_| graph.new_receipt(index, &upstream_notes, &written)),
+            );
         } else if let Some(cache) = cache.filter(|_| !self.is_full.load(Relaxed))
             && let Some(bytes) = step.stage.encode(&output)
         {
-            self.tend(cache, cache.store(key, step.kind, &trail, &bytes), bytes.len() as u64);
+            self.after_write(
+                cache,
+                cache.store(key, step.kind, &upstream_notes, &bytes),
+                bytes.len() as u64,
+            );
         }
-        Ok(slot.insert((Arc::new(trail), output)).clone())
+        Ok(slot.insert(StepResult { notes: Arc::new(upstream_notes), output }).clone())
     }
 
-    pub fn keep(&self, receipt: Option<(Hash, Receipt)>) {
+    pub fn store_receipt(&self, receipt: Option<(Hash, Receipt)>) {
         if let Some((cache, (name, receipt))) = self.cache.zip(receipt) {
-            self.tend(cache, cache.keep(name, &receipt), 0);
+            self.after_write(cache, cache.store_receipt(name, &receipt), 0);
         }
     }
 
-    /// After a write of so many bytes. To trim is to list the folder, so that is done seldom.
-    fn tend(&self, cache: &Cache, result: io::Result<()>, bytes: u64) {
+    /// Handles the `result` of writing `bytes` to the cache: it warns of a failure, and now and then
+    /// trims the cache. Trimming lists the whole folder, so it is not done after every write.
+    fn after_write(&self, cache: &Cache, result: io::Result<()>, bytes: u64) {
         if let Err(error) = result {
-            self.has_lost.store(true, Relaxed);
+            self.has_write_failed.store(true, Relaxed);
             self.progress.warn(&format!(
                 "cannot write to the cache in {}: {}",
                 cache.folder.display(),
@@ -188,23 +218,32 @@ impl<'a> Runner<'a> {
             if is_full && !self.is_full.swap(true, Relaxed) {
                 cache.trim(cache.size() / 2);
             }
-        } else if self.stored.fetch_add(bytes, Relaxed) + bytes > cache.max_bytes / 16 {
+        } else if self.stored.fetch_add(bytes, Relaxed) + bytes
+            > cache.max_bytes / TRIM_INTERVAL_PARTS
+        {
             self.stored.store(0, Relaxed);
             cache.trim(cache.max_bytes);
         }
     }
 
-    /// Repeats the notes of a stage that did not run, and of all that it came from.
-    fn report_cached(&self, graph: &mut Graph, index: usize, trail: &Trail, is_silent: bool) {
-        if graph.stages.iter().all(|it| it.0 != index) {
-            graph.steps[index]
-                .inputs()
-                .for_each(|upstream| self.report_cached(graph, upstream, trail, is_silent));
-            let notes = trail.get(graph.key(index).to_hex().as_str()).cloned();
+    /// Repeats the notes of a stage that did not run, and of the stages upstream of it.
+    fn report_cached(
+        &self,
+        graph: &mut Graph,
+        index: usize,
+        upstream_notes: &NotesByKey,
+        is_silent: bool,
+    ) {
+        if graph.stages.iter().all(|it| it.index != index) {
+            graph.steps[index].inputs().for_each(|upstream| {
+                self.report_cached(graph, upstream, upstream_notes, is_silent)
+            });
+            let notes = upstream_notes.get(graph.key(index).to_hex().as_str()).cloned();
             self.record(graph, index, notes.unwrap_or_default(), None, is_silent);
         }
     }
 
+    /// Adds a step's report to its item, and prints it. `seconds` is `None` for a cached step.
     fn record(
         &self,
         graph: &mut Graph,
@@ -224,8 +263,8 @@ impl<'a> Runner<'a> {
             notes,
         };
         self.progress.finish_stage((!is_silent).then_some(&graph.title), &stage);
-        // It may have been passed over as cached, before another stage needed its evicted output.
-        graph.stages.retain(|old| old.0 != index);
-        graph.stages.push((index, stage));
+        // The step may already be recorded as cached, if its output was evicted before another step needed it.
+        graph.stages.retain(|old| old.index != index);
+        graph.stages.push(FinishedStep { index, report: stage });
     }
 }

@@ -1,17 +1,40 @@
 //! Runs tasks side by side, as far as a budget of memory allows.
 //!
-//! Nothing says beforehand what a task needs. So they run singly until one has done all its work
-//! and been measured. Each further one is taken to need as much, or more if it reads more.
+//! The memory that a task needs is not known beforehand. Tasks therefore run one at a time until one
+//! has done all its work and has been measured. Each further task is assumed to need as much, or
+//! proportionally more if its input files are larger.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use terrane_base::internal::lock;
 
+use crate::memory::Resident;
+
+/// Stages rely on a stack as large as the main thread's.
+const STACK_BYTES: usize = 8 << 20;
+
 pub(crate) struct Limits<'a> {
+    /// The most tasks that run at once.
     pub jobs: usize,
+    /// The bytes of memory that the process may use.
     pub budget: u64,
-    /// What the process has now, and the most that it has had.
-    pub used: &'a (dyn Fn() -> Option<[u64; 2]> + Sync),
+    /// Measures the memory of the process.
+    pub used: &'a (dyn Fn() -> Option<Resident> + Sync),
+}
+
+/// The result of a task.
+pub(crate) struct Finished<R> {
+    pub result: R,
+    /// The task did all of its work, with no failure and no help from the cache, so the memory that
+    /// it took is a fair estimate for other tasks.
+    pub is_representative: bool,
+}
+
+/// The largest memory and the largest input, in bytes, among the tasks that were measured.
+#[derive(Clone, Copy, Default)]
+struct Measured {
+    needs: u64,
+    read: u64,
 }
 
 #[derive(Default)]
@@ -20,35 +43,36 @@ struct State {
     /// The bytes that each running task reads.
     running: Vec<u64>,
     at_once: usize,
-    /// The most memory that a task has needed, and the most bytes that a measured one has read.
-    measured: Option<[u64; 2]>,
+    measured: Option<Measured>,
 }
 
 impl State {
+    /// Tells whether a task that reads this many bytes may start. `base` is the memory that the
+    /// process had before any task.
     fn admits(&self, reads: u64, base: u64, limits: &Limits) -> bool {
-        let fits = |[needs, read]: [u64; 2]| {
+        let fits = |Measured { needs, read }| {
             let need = |reads: u64| needs as f64 * (reads as f64 / read.max(1) as f64).max(1.0);
             let planned = base as f64 + self.running.iter().copied().map(need).sum::<f64>();
-            let now = (limits.used)().map_or(0.0, |[now, _]| now as f64);
+            let now = (limits.used)().map_or(0.0, |used| used.now as f64);
             planned.max(now) + need(reads) <= limits.budget as f64
         };
         self.running.is_empty() || self.measured.is_some_and(fits)
     }
 }
 
-/// The results in order, and the most tasks that ran at once. `reads` gives the bytes that a task
-/// reads, and `work` also says whether it did all that such a task does.
+/// Calls `work` for each task from 0 to `count`. `reads` gives the size of a task's input files.
+/// It returns the results in order, and the most tasks that ran at once.
 pub(crate) fn run<R: Send>(
     count: usize,
     limits: &Limits,
     reads: impl Fn(usize) -> u64 + Sync,
-    work: impl Fn(usize) -> (R, bool) + Sync,
+    work: impl Fn(usize) -> Finished<R> + Sync,
 ) -> (Vec<R>, usize) {
     if limits.jobs.min(count) <= 1 {
-        return ((0..count).map(|index| work(index).0).collect(), 1);
+        return ((0..count).map(|index| work(index).result).collect(), 1);
     }
     let (state, changed) = (Mutex::new(State::default()), Condvar::new());
-    let base = (limits.used)().map_or(0, |[now, _]| now);
+    let base = (limits.used)().map_or(0, |used| used.now);
     let worker = || {
         let (mut results, mut shared) = (Vec::new(), lock(&state));
         while shared.next < count {
@@ -65,25 +89,28 @@ pub(crate) fn run<R: Send>(
             shared = lock(&state);
             let place = shared.running.iter().position(|&it| it == bytes);
             shared.running.swap_remove(place.expect("it was put there"));
-            let is_whole = result.as_ref().is_ok_and(|it| it.1);
-            if let Some([_, peak]) = is_whole.then(limits.used).flatten() {
-                let [needs, read] = shared.measured.unwrap_or_default();
+            let is_representative = result.as_ref().is_ok_and(|it| it.is_representative);
+            if let Some(Resident { peak, .. }) = is_representative.then(limits.used).flatten() {
+                let Measured { needs, read } = shared.measured.unwrap_or_default();
                 let own = peak.saturating_sub(base) / shared.at_once as u64;
-                shared.measured = Some([needs.max(own), read.max(bytes)]);
+                shared.measured = Some(Measured { needs: needs.max(own), read: read.max(bytes) });
             }
-            // While they run singly, the others need not wake.
+            // While tasks run one at a time, the other workers need not wake.
             if shared.measured.is_some() || shared.next == count || result.is_err() {
                 changed.notify_all();
             }
-            results
-                .push((index, result.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).0));
+            results.push((
+                index,
+                result.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).result,
+            ));
         }
         results
     };
     let mut all = std::thread::scope(|scope| {
-        // Stages count on a stack like the main thread's. Fewer threads only make it slower.
-        let start =
-            |_| std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, worker).ok();
+        // If a thread cannot be started, the others do its share.
+        let start = |_| {
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker).ok()
+        };
         let others: Vec<_> = (1..limits.jobs.min(count)).filter_map(start).collect();
         let mut all = worker();
         for other in others {
@@ -91,6 +118,6 @@ pub(crate) fn run<R: Send>(
         }
         all
     });
-    all.sort_by_key(|it| it.0);
-    (all.into_iter().map(|it| it.1).collect(), lock(&state).at_once)
+    all.sort_by_key(|&(index, _)| index);
+    (all.into_iter().map(|(_, result)| result).collect(), lock(&state).at_once)
 }

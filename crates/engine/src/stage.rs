@@ -1,31 +1,36 @@
 //! What a stage is, and the catalog of those that a program has.
 
-use std::any::Any;
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use terrane_base::Problem;
+use terrane_base::internal::{Place, suggest};
+use terrane_base::toml::schema_of;
 
-use crate::{Artifact, Context, schema_of};
+use crate::context::AnyOutput;
+use crate::{Artifact, Context};
 
 /// A step of a recipe. The type's fields are its options and inputs, and its doc comments are
 /// their help, schema and reference.
 pub trait Stage: DeserializeOwned + JsonSchema + Send + Sync + 'static {
-    /// The `type` that recipes call it by.
+    /// The value of `type` that selects this stage in a recipe.
     const NAME: &str;
-    /// What it gives to later stages; `()` if it only writes files.
+    /// The value that the stage hands to later stages, or `()` if it only writes files.
     type Output: Artifact;
 
-    /// Checks what the schema cannot, before any work. Returns the files that it will read
-    /// beyond those that its options name, such as sidecars: they belong to the cache key.
+    /// Checks what the schema cannot check, before any stage runs. It returns the files that the
+    /// stage will read although its options do not name them, such as a raster's sidecars, so that
+    /// they become part of the cache key.
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
         Ok(Vec::new())
     }
 
-    /// Reads what people have put in files that the recipe itself writes. That is part of the
-    /// cache key, where the whole of those files could not be, and [`Context::recalled`] has it.
+    /// Reads the edits that people have made to files that the recipe itself writes, such as
+    /// corrected facades. Those files change with every run, so the cache key holds this result in
+    /// their place. [`run`](Self::run) gets the result from [`Context::recalled`].
     fn recall(&self) -> miette::Result<Vec<u8>> {
         Ok(Vec::new())
     }
@@ -41,28 +46,26 @@ pub struct BadOption {
 }
 
 impl BadOption {
-    /// Blames `error` on the stage's key `option`.
+    /// Makes an error that is reported at the line of the stage's key `option`.
     pub fn new(option: &'static str, error: impl Into<miette::Report>) -> Self {
         Self { option, error: error.into() }
     }
 }
 
-/// For a stage that repeats its check when it runs.
+/// This lets a stage use `?` on a check that it repeats when it runs.
 impl From<BadOption> for miette::Report {
     fn from(bad: BadOption) -> Self {
         bad.error
     }
 }
 
-pub(crate) type Shared = Arc<dyn Any + Send + Sync>;
-
 /// A [`Stage`] with its types erased.
 pub(crate) trait AnyStage: Send + Sync {
     fn check(&self) -> Result<Vec<PathBuf>, BadOption>;
     fn recall(&self) -> miette::Result<Vec<u8>>;
-    fn run(&self, context: &mut Context) -> miette::Result<Shared>;
-    fn encode(&self, output: &Shared) -> Option<Vec<u8>>;
-    fn decode(&self, bytes: &[u8]) -> Option<Shared>;
+    fn run(&self, context: &mut Context) -> miette::Result<AnyOutput>;
+    fn encode(&self, output: &AnyOutput) -> Option<Vec<u8>>;
+    fn decode(&self, bytes: &[u8]) -> Option<AnyOutput>;
 }
 
 impl<S: Stage> AnyStage for S {
@@ -74,24 +77,27 @@ impl<S: Stage> AnyStage for S {
         Stage::recall(self)
     }
 
-    fn run(&self, context: &mut Context) -> miette::Result<Shared> {
+    fn run(&self, context: &mut Context) -> miette::Result<AnyOutput> {
         Ok(Arc::new(Stage::run(self, context)?))
     }
 
-    fn encode(&self, output: &Shared) -> Option<Vec<u8>> {
+    fn encode(&self, output: &AnyOutput) -> Option<Vec<u8>> {
         postcard::to_stdvec(output.downcast_ref::<S::Output>()?).ok()
     }
 
-    fn decode(&self, bytes: &[u8]) -> Option<Shared> {
+    fn decode(&self, bytes: &[u8]) -> Option<AnyOutput> {
         Some(Arc::new(postcard::from_bytes::<S::Output>(bytes).ok()?))
     }
 }
 
+/// An entry of the catalog.
 pub(crate) struct StageType {
     pub name: &'static str,
+    /// The [`Artifact::KIND`] of the stage's output.
     pub output: &'static str,
     /// The schema of the stage's options. It is built on first use, since a recipe uses few types.
     pub schema: LazyLock<Value>,
+    /// Makes a stage from options that have been checked against the schema.
     pub build: fn(Value) -> serde_json::Result<Arc<dyn AnyStage>>,
 }
 
@@ -121,14 +127,9 @@ impl Catalog {
         self.types.iter().find(|kind| kind.name == name).map(|kind| &*kind.schema)
     }
 
-    pub(crate) fn find(
-        &self,
-        name: &str,
-        place: &terrane_base::internal::Place,
-    ) -> Result<&StageType, crate::Problem> {
+    pub(crate) fn find(&self, name: &str, place: &Place) -> Result<&StageType, Problem> {
         self.types.iter().find(|kind| kind.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let remedy =
-                terrane_base::internal::suggest(name, self.types.iter().map(|kind| kind.name));
+            let remedy = suggest(name, self.types.iter().map(|kind| kind.name));
             place.problem(format!("unknown stage type `{name}`"), remedy)
         })
     }

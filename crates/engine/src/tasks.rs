@@ -1,100 +1,48 @@
-//! The parts of a plan that separate processes can run.
+//! Divides a plan into the tasks of each phase, which separate processes can run.
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
-use std::str::FromStr;
 
-use crate::Plan;
-use crate::plan::Step;
+use crate::plan::Item;
+use crate::step::{Step, StepLink};
+use crate::{Phase, Plan, Shard};
 
-/// A plan's work, in the order in which it can be done. Only the cache carries it on.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-#[non_exhaustive]
-pub enum Phase {
-    /// The stages that are the same in all items.
-    Common,
-    /// Those that are the same in some.
-    Shared,
-    /// The items.
-    Items,
-    /// What gathers them. It fails for each item that is not finished.
-    Gather,
-}
-
-impl Phase {
-    /// With their names.
-    pub const ALL: [(&str, Self); 4] = [
-        ("common", Self::Common),
-        ("shared", Self::Shared),
-        ("items", Self::Items),
-        ("gather", Self::Gather),
-    ];
-}
-
-/// One of so many even shares. Each is a run of neighbours, since those have most in common.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub struct Shard {
-    /// From 0.
-    pub(crate) index: usize,
-    pub(crate) count: usize,
-}
-
-/// `I/N`, with I from 1.
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(a, b)| a.trim().parse::<u32>().ok().zip(b.trim().parse().ok()));
-        let (number, count) = numbers
-            .filter(|&(number, count)| (1..=count).contains(&number))
-            .ok_or("give I/N, with I from 1 to N")?;
-        Ok(Self { index: number as usize - 1, count: count as usize })
-    }
-}
-
-impl Shard {
-    pub(crate) fn range(self, total: usize) -> Range<usize> {
-        let start =
-            |index: usize| (index as u64 * total as u64).div_ceil(self.count as u64) as usize;
-        start(self.index)..start(self.index + 1)
-    }
-}
-
-/// An item, and the steps that are to be made sure of in it.
+/// The work to do in one item.
 pub(crate) struct Task {
     pub item: usize,
+    /// The indices of the steps whose results are wanted.
     pub goals: Vec<usize>,
 }
 
-/// Those that write, that are gathered, or that nothing needs: of the item, or of what comes last.
-pub(crate) fn goals(steps: &[Step], last: bool) -> Vec<usize> {
+/// Returns the steps that run for their own sake: those that write files, those that are gathered,
+/// and those that no other step needs. `after_items` chooses between the steps that run once after
+/// the items and the steps that run in each item.
+pub(crate) fn goals(steps: &[Step], after_items: bool) -> Vec<usize> {
     let mut is_goal = vec![true; steps.len()];
     steps.iter().flat_map(Step::inputs).for_each(|input| is_goal[input] = steps[input].writes());
-    for (index, _) in steps.iter().flat_map(Step::links).filter(|link| link.1.is_some()) {
-        is_goal[index] = true;
+    for link in steps.iter().flat_map(Step::links).filter(StepLink::gathers) {
+        is_goal[link.step] = true;
     }
-    (0..steps.len()).filter(|&index| is_goal[index] && steps[index].is_last == last).collect()
+    let is_wanted = |&index: &usize| is_goal[index] && steps[index].after_items == after_items;
+    (0..steps.len()).filter(is_wanted).collect()
 }
 
 impl Plan {
-    pub(crate) fn sound_items(&self) -> impl Iterator<Item = (usize, &[Step])> {
-        self.items
-            .iter()
-            .enumerate()
-            .filter_map(|(index, item)| Some((index, item.steps.as_deref().ok()?)))
+    /// Lists the index and the steps of each item that has no fault.
+    fn valid_items(&self) -> impl Iterator<Item = (usize, &[Step])> {
+        let items = self.items.iter().enumerate();
+        items.filter_map(|(index, item)| Some((index, item.steps.as_deref().ok()?)))
     }
 
-    /// Whether any stage runs after the items.
+    /// Tells whether the recipe has a stage that runs once, after the items.
     pub fn gathers(&self) -> bool {
-        self.sound_items().take(1).flat_map(|it| it.1).any(|step| step.is_last)
+        self.valid_items().take(1).flat_map(|(_, steps)| steps).any(|step| step.after_items)
     }
 
+    /// Returns the tasks of a phase, or only those of one shard.
     pub(crate) fn tasks(&self, phase: Phase, shard: Option<Shard>) -> Vec<Task> {
-        let task = |(item, it): (usize, &crate::plan::Item)| Task {
-            item,
-            goals: it.steps.as_deref().map(|steps| goals(steps, false)).unwrap_or_default(),
+        let task = |(index, item): (usize, &Item)| Task {
+            item: index,
+            goals: item.steps.as_deref().map(|steps| goals(steps, false)).unwrap_or_default(),
         };
         let mut all = match phase {
             Phase::Items | Phase::Gather => self.items.iter().enumerate().map(task).collect(),
@@ -104,27 +52,33 @@ impl Plan {
         all.drain(range).collect()
     }
 
-    /// Each step goes to the first item that has it, if it feeds one that fewer items share.
+    /// Returns the tasks that fill the cache with the steps that several items share. A shared step
+    /// is a goal if it feeds a step that fewer items share. It goes to the first item that has it.
     fn shared_tasks(&self, phase: Phase) -> Vec<Task> {
         let mut users = HashMap::<_, usize>::new();
-        for (_, steps) in self.sound_items() {
-            let shapes: HashSet<_> = steps.iter().map(|step| step.shape).collect();
-            shapes.into_iter().for_each(|shape| *users.entry(shape).or_default() += 1);
+        for (_, steps) in self.valid_items() {
+            let signatures: HashSet<_> = steps.iter().map(|step| step.signature).collect();
+            signatures.into_iter().for_each(|signature| *users.entry(signature).or_default() += 1);
         }
-        let (everyone, mut seen) = (self.sound_items().count(), HashSet::new());
+        let (item_count, mut seen) = (self.valid_items().count(), HashSet::new());
         let task = |(item, steps): (usize, &[Step])| {
             let mut goals = Vec::new();
-            for (step, input) in
-                steps.iter().flat_map(|step| step.inputs().map(move |input| (step, input)))
-            {
-                let (own, count) = (&steps[input], users[&steps[input].shape]);
-                let is_due = count > 1 && (count == everyone) == (phase == Phase::Common);
-                if is_due && users[&step.shape] < count && !own.writes() && seen.insert(own.shape) {
-                    goals.push(input);
+            for step in steps {
+                for index in step.inputs() {
+                    let (input, count) = (&steps[index], users[&steps[index].signature]);
+                    let is_in_phase =
+                        count > 1 && (count == item_count) == (phase == Phase::Common);
+                    if is_in_phase
+                        && users[&step.signature] < count
+                        && !input.writes()
+                        && seen.insert(input.signature)
+                    {
+                        goals.push(index);
+                    }
                 }
             }
             (!goals.is_empty()).then_some(Task { item, goals })
         };
-        self.sound_items().filter_map(task).collect()
+        self.valid_items().filter_map(task).collect()
     }
 }

@@ -6,32 +6,35 @@ use std::path::Path;
 use terrane_base::Problem;
 use terrane_base::internal::{Place, suggest};
 
-const LONGEST: usize = 1 << 16;
+/// The longest text that variables may expand to. Variables that use each other can grow exponentially.
+const MAX_TEXT_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub text: String,
-    /// It differs from item to item of a batch.
+    /// The value differs from item to item of a batch.
     pub of_item: bool,
-    /// It was typed on the command line, so as a path it is relative to the current folder.
+    /// The value was typed on the command line, so as a path it is relative to the current folder.
     pub typed: bool,
 }
 
 pub(crate) type Variables = BTreeMap<String, Variable>;
 
-/// Makes `text` stand for itself in a recipe, whatever it holds.
+/// Escapes `text`, so that a recipe takes no part of it for a variable.
 pub fn escape(text: &str) -> String {
     text.replace("${", "$${")
 }
 
-/// What the variables in a text were.
+/// A text whose variables have been replaced by their values.
 #[derive(Default)]
 pub(crate) struct Expanded {
     pub text: String,
-    /// The text with a plain word for each variable; `None` if it had none.
+    /// The text with `x` in place of each variable, or `None` if it had no variables. It shows which
+    /// parts of a path the recipe itself wrote.
     pub outline: Option<String>,
-    /// It starts with a variable that was typed on the command line.
+    /// The text starts with a variable that was typed on the command line.
     pub typed: bool,
+    /// The text holds a variable of the batch.
     pub of_item: bool,
 }
 
@@ -82,8 +85,8 @@ pub(crate) fn expand(
         out.typed |= variable.typed && out.text.is_empty();
         out.outline.get_or_insert_with(|| out.text.clone()).push('x');
         out.text += &part.unwrap_or_default().to_string_lossy();
-        if out.text.len() > LONGEST {
-            let cause = format!("with its variables, this text has over {LONGEST} bytes");
+        if out.text.len() > MAX_TEXT_BYTES {
+            let cause = format!("with its variables, this text has over {MAX_TEXT_BYTES} bytes");
             return Err(place.problem(cause, "check what they hold"));
         }
         out.of_item |= variable.of_item;

@@ -121,19 +121,19 @@ file = "out.txt"
 "#;
 
 /// A folder that holds `in.txt`.
-struct Bench {
+struct Fixture {
     folder: TempDir,
     cache_bytes: u64,
 }
 
-impl Bench {
+impl Fixture {
     fn new() -> Self {
-        let bench = Self {
+        let fixture = Self {
             folder: tempfile::Builder::new().prefix("odd [name] ").tempdir().unwrap(),
             cache_bytes: 1 << 20,
         };
-        bench.write("in.txt", "ab");
-        bench
+        fixture.write("in.txt", "ab");
+        fixture
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -170,7 +170,7 @@ impl Bench {
         Settings { cache: Some(self.cache()), quiet: true, ..Settings::default() }
     }
 
-    /// Every problem of a recipe, with its remedy, a line each.
+    /// Returns every problem of a recipe with its remedy, one on each line.
     fn problems(&self, recipe: impl AsRef<[u8]>, settings: &[&str]) -> String {
         let problems = self
             .plan(recipe, settings)
@@ -183,7 +183,7 @@ impl Bench {
     }
 }
 
-/// The names of the stages that really ran.
+/// Returns the names of the stages that ran and were not taken from the cache.
 fn ran(report: &Report) -> Vec<&str> {
     report.stages.iter().filter(|stage| !stage.cached).map(|stage| stage.name.as_str()).collect()
 }

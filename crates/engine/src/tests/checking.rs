@@ -44,7 +44,7 @@ fn each_fault_is_found_at_its_line_with_a_remedy() {
         ("[stages.save]", "[stage.save]", &[":9: unknown key `stage`", "did you mean `stages`?"]),
     ];
     for (from, to, expected) in cases {
-        assert_mentions(&Bench::new().problems(RECIPE.replace(from, to), &[]), expected);
+        assert_mentions(&Fixture::new().problems(RECIPE.replace(from, to), &[]), expected);
     }
 }
 
@@ -52,48 +52,48 @@ fn each_fault_is_found_at_its_line_with_a_remedy() {
 fn all_faults_are_reported_together() {
     let recipe =
         RECIPE.replace("in.txt", "gone.txt").replace("times = 2", "times = true\ncolour = 1");
-    assert_eq!(Bench::new().problems(recipe, &[]).lines().count(), 3);
+    assert_eq!(Fixture::new().problems(recipe, &[]).lines().count(), 3);
 }
 
 #[test]
 fn a_cycle_is_named_without_the_stages_that_only_hang_from_it() {
     let recipe = RECIPE.replace("\"source\"", "\"back\"")
         + "[stages.back]\ntype = 'repeat'\ntext = 'echo'\ntimes = 1";
-    assert_mentions(&Bench::new().problems(recipe, &[]), &["cycle: echo → back → echo |"]);
+    assert_mentions(&Fixture::new().problems(recipe, &[]), &["cycle: echo → back → echo |"]);
 }
 
 #[cfg(unix)]
 #[test]
 fn a_link_to_an_input_is_no_output() {
-    let bench = Bench::new();
-    std::os::unix::fs::symlink("in.txt", bench.path("out.txt")).unwrap();
-    assert_mentions(&bench.problems(RECIPE, &[]), &["would replace an input"]);
+    let fixture = Fixture::new();
+    std::os::unix::fs::symlink("in.txt", fixture.path("out.txt")).unwrap();
+    assert_mentions(&fixture.problems(RECIPE, &[]), &["would replace an input"]);
 }
 
 #[test]
 fn settings_take_the_type_of_their_option() {
-    let bench = Bench::new();
-    bench.run(RECIPE, &["echo.times=03", "echo.suffix=007"]);
-    assert_eq!(bench.read("out.txt"), "ababab007");
+    let fixture = Fixture::new();
+    fixture.run(RECIPE, &["echo.times=03", "echo.suffix=007"]);
+    assert_eq!(fixture.read("out.txt"), "ababab007");
     assert_mentions(
-        &bench.problems(RECIPE, &["ecko.times=3"]),
+        &fixture.problems(RECIPE, &["ecko.times=3"]),
         &["--set ecko.times=3", "did you mean `echo`?"],
     );
     assert_mentions(
-        &bench.problems(RECIPE, &["echo.times=many"]),
+        &fixture.problems(RECIPE, &["echo.times=many"]),
         &["--set echo.times=many", "give a number"],
     );
-    assert_mentions(&bench.problems(RECIPE, &["times"]), &["STAGE.OPTION=VALUE"]);
+    assert_mentions(&fixture.problems(RECIPE, &["times"]), &["STAGE.OPTION=VALUE"]);
 }
 
 #[test]
 fn variables_build_on_each_other_and_can_be_set_or_escaped() {
-    let bench = Bench::new();
+    let fixture = Fixture::new();
     let suffix = format!("times = '${{n}}'\nsuffix = '${{file:stem}} {}'", escape("$${n} ${n}"));
     let recipe =
         RECIPE.replace("times = 2", &suffix) + "[variables]\nn = 1\nfile = 'maps/v${n}.tif'";
-    bench.run(&recipe, &["variables.n=3"]);
-    assert_eq!(bench.read("out.txt"), "abababv3 $${n} ${n}");
+    fixture.run(&recipe, &["variables.n=3"]);
+    assert_eq!(fixture.read("out.txt"), "abababv3 $${n} ${n}");
 }
 
 #[test]
@@ -106,12 +106,12 @@ fn a_recipe_reads_the_same_however_it_was_saved() {
     for saved in
         [marked.clone().into(), utf16(u16::to_le_bytes, &marked), utf16(u16::to_be_bytes, &recipe)]
     {
-        let bench = Bench::new();
-        bench.run(saved, &[]);
-        assert_eq!(bench.read("out.txt"), "abé");
+        let fixture = Fixture::new();
+        fixture.run(saved, &[]);
+        assert_eq!(fixture.read("out.txt"), "abé");
     }
     let latin: Vec<u8> = recipe.chars().map(|letter| letter as u8).collect();
-    let bench = Bench::new();
-    bench.run(latin, &[]);
-    assert_eq!(bench.read("out.txt"), "abé");
+    let fixture = Fixture::new();
+    fixture.run(latin, &[]);
+    assert_eq!(fixture.read("out.txt"), "abé");
 }

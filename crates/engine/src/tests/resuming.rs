@@ -12,46 +12,46 @@ stages.all = { type = "write", text = "join", file = "all.txt" }
 "#;
 const ALL: &str = "ab abab ababab c cc ccc ";
 
-fn bench(cache_bytes: u64) -> Bench {
-    let bench = Bench { cache_bytes, ..Bench::new() };
-    bench.write("other.txt", "c");
-    bench
+fn fixture(cache_bytes: u64) -> Fixture {
+    let fixture = Fixture { cache_bytes, ..Fixture::new() };
+    fixture.write("other.txt", "c");
+    fixture
 }
 
-fn part(bench: &Bench, phase: Option<Phase>, shard: Option<&str>) -> Report {
+fn part(fixture: &Fixture, phase: Option<Phase>, shard: Option<&str>) -> Report {
     let settings =
-        Settings { phase, shard: shard.map(|it| it.parse().unwrap()), ..bench.settings() };
-    bench.plan(BATCH, &[]).unwrap().run(&settings, &())
+        Settings { phase, shard: shard.map(|it| it.parse().unwrap()), ..fixture.settings() };
+    fixture.plan(BATCH, &[]).unwrap().run(&settings, &())
 }
 
 #[test]
 fn finished_items_stay_finished_when_the_cache_has_dropped_their_stages() {
-    let bench = bench(0);
-    let first = bench.run(BATCH, &[]);
-    assert_eq!((bench.read("all.txt").as_str(), bench.cache().size()), (ALL, 0));
+    let fixture = fixture(0);
+    let first = fixture.run(BATCH, &[]);
+    assert_eq!((fixture.read("all.txt").as_str(), fixture.cache().size()), (ALL, 0));
     assert_eq!(ran(&first).iter().filter(|&&name| name == "echo").count(), 6);
-    let again = bench.run(BATCH, &[]);
+    let again = fixture.run(BATCH, &[]);
     assert!(ran(&again).is_empty() && again.outputs().eq(first.outputs()));
     assert!(again.items.iter().all(|item| item.resumed));
 
-    let date = bench.path("out/in-2.txt").metadata().unwrap().modified().unwrap();
-    bench.write("out/in-2.txt", "abaX");
-    std::fs::File::open(bench.path("out/in-2.txt")).unwrap().set_modified(date).unwrap();
-    std::fs::remove_file(bench.path("copies/other.txt-3")).unwrap();
-    assert_eq!(ran(&bench.run(BATCH, &[])), ["source", "echo", "save", "copy"]);
-    assert_eq!(bench.read("out/in-2.txt"), "abab");
+    let date = fixture.path("out/in-2.txt").metadata().unwrap().modified().unwrap();
+    fixture.write("out/in-2.txt", "abaX");
+    std::fs::File::open(fixture.path("out/in-2.txt")).unwrap().set_modified(date).unwrap();
+    std::fs::remove_file(fixture.path("copies/other.txt-3")).unwrap();
+    assert_eq!(ran(&fixture.run(BATCH, &[])), ["source", "echo", "save", "copy"]);
+    assert_eq!(fixture.read("out/in-2.txt"), "abab");
 
-    bench.write("other.txt", "d");
-    bench.run(BATCH, &[]);
-    assert_eq!(bench.read("all.txt"), ALL.replace('c', "d"));
+    fixture.write("other.txt", "d");
+    fixture.run(BATCH, &[]);
+    assert_eq!(fixture.read("all.txt"), ALL.replace('c', "d"));
 }
 
 #[test]
 fn a_part_that_failed_still_fails_when_nothing_runs() {
-    let bench = bench(0);
-    bench.write("in.txt", "patchy");
+    let fixture = fixture(0);
+    fixture.write("in.txt", "patchy");
     for count in [3, 0] {
-        let report = bench.run(RECIPE, &[]);
+        let report = fixture.run(RECIPE, &[]);
         assert_eq!(ran(&report).len(), count);
         assert_mentions(report.items[0].error.as_ref().unwrap(), &["a patch is missing"]);
     }
@@ -60,29 +60,29 @@ fn a_part_that_failed_still_fails_when_nothing_runs() {
 #[test]
 fn shards_part_the_items_evenly_and_a_last_run_gathers_them() {
     for count in [1, 2, 4, 9] {
-        let bench = bench(1 << 20);
+        let fixture = fixture(1 << 20);
         let shards: Vec<_> = (1..=count)
-            .map(|index| part(&bench, None, Some(&format!("{index}/{count}"))))
+            .map(|index| part(&fixture, None, Some(&format!("{index}/{count}"))))
             .collect();
         assert!(
             shards.iter().all(|it| (6 / count..=6_usize.div_ceil(count)).contains(&it.items.len()))
         );
         assert!(
             shards.iter().flat_map(|it| &it.items).filter(|it| !it.resumed).count() == 6
-                && !bench.path("all.txt").exists()
+                && !fixture.path("all.txt").exists()
         );
-        assert_eq!(ran(&bench.run(BATCH, &[])), ["join", "all"]);
-        assert_eq!(bench.read("all.txt"), ALL);
+        assert_eq!(ran(&fixture.run(BATCH, &[])), ["join", "all"]);
+        assert_eq!(fixture.read("all.txt"), ALL);
     }
     assert!(["0/2", "3/2", "1/0", "1", "-1/2"].iter().all(|text| text.parse::<Shard>().is_err()));
 }
 
 #[test]
 fn phases_run_each_stage_once_and_the_forecast_knows_what_is_left() {
-    let bench = bench(1 << 20);
-    let plan = bench.plan(BATCH, &[]).unwrap();
-    let shards = |phase| plan.forecast(&bench.settings()).shards(phase, 3);
-    let text = plan.forecast(&bench.settings()).to_string();
+    let fixture = fixture(1 << 20);
+    let plan = fixture.plan(BATCH, &[]).unwrap();
+    let shards = |phase| plan.forecast(&fixture.settings()).shards(phase, 3);
+    let text = plan.forecast(&fixture.settings()).to_string();
     assert_mentions(
         &text,
         &[
@@ -91,34 +91,34 @@ fn phases_run_each_stage_once_and_the_forecast_knows_what_is_left() {
             "6 to run, 0 done; stages to run: 22",
         ],
     );
-    assert!(!bench.path("cache").exists());
+    assert!(!fixture.path("cache").exists());
 
     assert_eq!([Phase::Common, Phase::Shared].map(shards), [(1, vec![0]), (1, vec![0])]);
-    assert_eq!(ran(&part(&bench, Some(Phase::Common), None)), ["always"]);
-    assert_eq!(ran(&part(&bench, Some(Phase::Shared), None)), ["source"]);
+    assert_eq!(ran(&part(&fixture, Some(Phase::Common), None)), ["always"]);
+    assert_eq!(ran(&part(&fixture, Some(Phase::Shared), None)), ["source"]);
     assert_eq!(
-        ran(&part(&bench, Some(Phase::Items), Some("2/3"))),
+        ran(&part(&fixture, Some(Phase::Items), Some("2/3"))),
         ["copy", "echo", "save"].repeat(2)
     );
     assert_eq!([Phase::Shared, Phase::Items].map(shards), [(1, vec![]), (3, vec![0, 2])]);
 
-    let early = part(&bench, Some(Phase::Gather), None);
+    let early = part(&fixture, Some(Phase::Gather), None);
     assert!(
         ran(&early).is_empty() && early.items.iter().filter(|it| it.error.is_some()).count() == 5
     );
-    part(&bench, Some(Phase::Items), None);
-    assert!(!plan.forecast(&bench.settings()).is_finished());
-    assert_eq!(ran(&part(&bench, Some(Phase::Gather), None)), ["join", "all"]);
-    assert!(plan.forecast(&bench.settings()).is_finished());
+    part(&fixture, Some(Phase::Items), None);
+    assert!(!plan.forecast(&fixture.settings()).is_finished());
+    assert_eq!(ran(&part(&fixture, Some(Phase::Gather), None)), ["join", "all"]);
+    assert!(plan.forecast(&fixture.settings()).is_finished());
 }
 
 #[test]
 fn nothing_is_gathered_from_a_batch_with_a_hole() {
-    let bench = bench(1 << 20);
-    bench.write("other.txt", "broken");
-    let report = bench.run(BATCH, &[]);
+    let fixture = fixture(1 << 20);
+    fixture.write("other.txt", "broken");
+    let report = fixture.run(BATCH, &[]);
     assert_mentions(report.items[6].error.as_ref().unwrap(), &["for want of 3 of the items"]);
-    assert!(!bench.path("all.txt").exists());
+    assert!(!fixture.path("all.txt").exists());
     for (old, fresh, cause) in [
         (
             "\"all.txt\"",
@@ -132,54 +132,54 @@ fn nothing_is_gathered_from_a_batch_with_a_hole() {
         ),
         ("texts = \"echo\"", "texts = \"save\"", "needs text"),
     ] {
-        assert_mentions(&bench.problems(BATCH.replace(old, fresh), &[]), &[cause]);
+        assert_mentions(&fixture.problems(BATCH.replace(old, fresh), &[]), &[cause]);
     }
 }
 
 #[test]
 fn runs_that_share_a_cache_and_outputs_all_succeed() {
-    let bench = bench(2000);
-    let plan = bench.plan(BATCH, &[]).unwrap();
-    let settings = Settings { jobs: 3, memory: Some(u64::MAX), ..bench.settings() };
+    let fixture = fixture(2000);
+    let plan = fixture.plan(BATCH, &[]).unwrap();
+    let settings = Settings { jobs: 3, memory: Some(u64::MAX), ..fixture.settings() };
     std::thread::scope(|scope| {
         let runs = [0; 4].map(|_| scope.spawn(|| plan.run(&settings, &()).succeeded()));
         assert!(runs.into_iter().all(|run| run.join().unwrap()));
     });
     assert_eq!(
-        (bench.read("all.txt").as_str(), bench.read("out/other-3.txt").as_str()),
+        (fixture.read("all.txt").as_str(), fixture.read("out/other-3.txt").as_str()),
         (ALL, "ccc")
     );
 }
 
 #[test]
 fn only_what_a_dead_run_left_half_written_is_swept_away() {
-    let bench = Bench::new();
-    let live = Partial::new(&bench.path("out.txt")).unwrap();
+    let fixture = Fixture::new();
+    let live = Partial::new(&fixture.path("out.txt")).unwrap();
     let own = live.path().file_name().unwrap().to_str().unwrap();
     let [dead, folder] = ["abc123", "def456"].map(|end| format!("{}{end}", &own[..own.len() - 6]));
     let [fresh, old] = [".partial-00000000-abc123", ".partial-00000000-def456"];
     for name in [&dead, &format!("{folder}/1.png"), fresh, old, ".partial-mine"] {
-        bench.write(name, "");
+        fixture.write(name, "");
     }
-    std::fs::File::open(bench.path(old)).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
-    terrane_base::file::remove_abandoned(&bench.path(""));
+    std::fs::File::open(fixture.path(old)).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    terrane_base::file::remove_abandoned(&fixture.path(""));
     let left =
-        [own, fresh, ".partial-mine", &dead, &folder, old].map(|name| bench.path(name).exists());
+        [own, fresh, ".partial-mine", &dead, &folder, old].map(|name| fixture.path(name).exists());
     assert_eq!(left, [true, true, true, false, false, false]);
 }
 
 #[test]
 fn nothing_is_kept_of_a_stage_whose_input_changes_or_that_fails_after_a_write() {
-    let bench = Bench::new();
-    bench.run(RECIPE, &[]);
+    let fixture = Fixture::new();
+    fixture.run(RECIPE, &[]);
     for (text, cause) in
         [("restless", "in.txt was changed during the run"), ("late", "a second file")]
     {
-        bench.write("in.txt", text);
-        let (size, report) = (bench.cache().size(), bench.run(RECIPE, &[]));
+        fixture.write("in.txt", text);
+        let (size, report) = (fixture.cache().size(), fixture.run(RECIPE, &[]));
         assert_mentions(report.items[0].error.as_ref().unwrap(), &[cause]);
         assert!(
-            bench.read("out.txt") == "abab" && (text == "late" || bench.cache().size() == size)
+            fixture.read("out.txt") == "abab" && (text == "late" || fixture.cache().size() == size)
         );
     }
 }
