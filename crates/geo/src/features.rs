@@ -1,89 +1,106 @@
-//! Points, lines and areas with their attributes, from any vector format that GDAL reads, placed on
-//! a DEM.
+//! Reads points, lines and areas with their attributes from any vector format that GDAL reads, and
+//! places them on a DEM.
 
-pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
-use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
-use gdal::vector::{
-    Geometry, Layer, LayerAccess, OGRwkbGeometryType as Kind, geometry_type_flatten,
-};
+use gdal::spatial_ref::{CoordTransform, SpatialRef};
+use gdal::vector::{Geometry, Layer, LayerAccess, OGRwkbGeometryType, geometry_type_flatten};
 use schemars::JsonSchema;
 use serde::Deserialize;
+use terrane_base::Warn;
 
-use crate::grid::crs;
-use crate::{Dem, Error, ffi};
+use crate::dem::Dem;
+use crate::error::{Error, gdal_message};
+use crate::warning::Warning;
+use crate::{crs, ffi, table};
 
-/// GPX files list every vertex of their lines again in these.
-const REPEATS: [&str; 2] = ["route_points", "track_points"];
+/// The layers in which GDAL lists every vertex of a GPX file's lines again. They are skipped.
+const GPX_VERTEX_LAYERS: [&str; 2] = ["route_points", "track_points"];
+/// How many of the features that were left out a warning names.
+const MAX_EXAMPLES: usize = 5;
+/// A part with a corner this many cells from the DEM's corner, or more, is left out.
+const MAX_DISTANCE_CELLS: f64 = 1e9;
 
 /// How features are read.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct FeatureOptions {
-    /// The CRS, such as `EPSG:32632`, in place of the file's own.
+    /// The CRS, such as `EPSG:32632`, to use in place of the file's own.
     pub crs: Option<String>,
-    /// The name of the one layer to read. Default: all.
+    /// The name of the one layer to read. Default: all layers.
     pub layer: Option<String>,
 }
 
-/// Something on a map.
+/// A point, line or area of a vector file, placed on a DEM.
 #[derive(Clone, Debug, Default)]
 pub struct Feature {
-    /// The name of its layer.
+    /// The name of the layer that holds the feature.
     pub layer: String,
-    /// Those that are not empty, with their names in lower case.
+    /// The name, in lower case, and the value of each attribute that is not empty.
     pub attributes: Vec<(String, String)>,
-    /// Its points, lines or rings, as (columns, rows) from the DEM's north-west corner. A point has
-    /// one corner, and none has fewer.
+    /// The feature's points, lines or rings, each as a list of vertices in fractional (columns,
+    /// rows) from the DEM's north-west corner. A point has one vertex, and no part is empty.
     pub parts: Vec<Vec<[f64; 2]>>,
-    /// Whether its parts are rings.
+    /// Whether the parts are the rings of polygons.
     pub is_area: bool,
 }
 
 impl Feature {
-    /// The attribute of this name, in any letter case.
+    /// Returns the value of the attribute with this name, in any letter case.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         let name = name.to_lowercase();
-        self.attributes.iter().find(|pair| pair.0 == name).map(|pair| pair.1.as_str())
+        self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| value.as_str())
     }
 }
 
-/// Reads the features that touch `dem`. It is an error if none does.
+/// Reads the features of a vector file that touch `dem`, and fails if none does. Features that are
+/// left out, and a CRS that was guessed, are reported to `warnings`.
 pub fn read_features(
     path: &Path,
     options: &FeatureOptions,
     dem: &Dem,
-    warnings: &mut Vec<String>,
+    warnings: &mut impl Warn<Warning>,
 ) -> Result<Vec<Feature>, Error> {
-    let (dataset, _folder) = table::open(path)?;
+    read(path, options, dem, warnings)
+}
+
+fn read(
+    path: &Path,
+    options: &FeatureOptions,
+    dem: &Dem,
+    warnings: &mut dyn Warn<Warning>,
+) -> Result<Vec<Feature>, Error> {
+    let file = table::open(path)?;
+    let dataset = &file.dataset;
     let names: Vec<_> = dataset.layers().map(|layer| layer.name()).collect();
     let wanted = |name: &String| match &options.layer {
         Some(wanted) => name.eq_ignore_ascii_case(wanted),
-        None => !REPEATS.contains(&name.as_str()),
+        None => !GPX_VERTEX_LAYERS.contains(&name.as_str()),
     };
     if let Some(name) = options.layer.as_ref().filter(|_| !names.iter().any(wanted)) {
         let remedy = format!("set the `layer` option to one of: {}", names.join(", "));
         return Err(Error::new(path, format_args!("it has no layer `{name}`"), remedy));
     }
-    let mut reading = Reading {
+    let mut reader = FeatureReader {
         path,
         options,
         dem,
         features: Vec::new(),
-        first: None,
-        shapeless: Vec::new(),
+        first_vertex: None,
+        without_geometry: Vec::new(),
         outside: Vec::new(),
-        guess: None,
+        crs_guess: None,
     };
     let mut outcome = Ok(());
-    let damage = ffi::failure_in(|| {
+    let damage = ffi::last_failure_in(|| {
         outcome = dataset
             .layers()
             .filter(|layer| wanted(&layer.name()))
-            .try_for_each(|layer| reading.layer(layer));
+            .try_for_each(|layer| reader.read_layer(layer));
     });
     outcome?;
     if let Some(cause) = damage {
@@ -93,13 +110,13 @@ pub fn read_features(
             "give a complete file",
         ));
     }
-    let Some([x, y]) = reading.first else {
+    let Some([x, y]) = reader.first_vertex else {
         let remedy = "give points, lines or polygons; a table needs the columns `x` and `y`, or `lon` and `lat`";
         return Err(Error::new(path, "it holds no feature with a place", remedy));
     };
-    if reading.features.is_empty() {
+    if reader.features.is_empty() {
         let corner = dem.point([0.0; 2]);
-        let degrees = (x.abs() <= 360.0 && y.abs() <= 90.0).then(|| dem.degrees(corner)).flatten();
+        let degrees = crs::could_be_degrees([x, y]).then(|| dem.degrees(corner)).flatten();
         let [west, north] = degrees.unwrap_or(corner);
         let cause = format!(
             "its features miss the DEM: the first is at {x:.4}, {y:.4}, and the DEM starts at {west:.4}, {north:.4}"
@@ -107,32 +124,39 @@ pub fn read_features(
         let remedy = "give features of the same region, check that x is the longitude or easting, or correct a wrong or missing CRS with the `crs` option (`--crs` for the DEM)";
         return Err(Error::new(path, cause, remedy));
     }
-    let lost = [(&reading.shapeless, "have no place"), (&reading.outside, "lie outside the DEM")];
-    let lost = lost.into_iter().filter(|(names, _)| !names.is_empty()).map(|(names, cause)| {
-        let some = names[..names.len().min(5)].join(", ");
-        format!("features that {cause} are left out ({}), among them {some}", names.len())
-    });
-    warnings.extend(
-        reading.guess.into_iter().chain(lost).map(|text| format!("{}: {text}", path.display())),
-    );
-    Ok(reading.features)
+    reader.crs_guess.into_iter().for_each(|guess| warnings.warn(guess));
+    let summary = |labels: &[String]| {
+        let examples = labels.iter().take(MAX_EXAMPLES).cloned().collect();
+        (!labels.is_empty()).then_some((labels.len(), examples))
+    };
+    if let Some((count, examples)) = summary(&reader.without_geometry) {
+        warnings.warn(Warning::FeaturesWithoutGeometry { path: path.into(), count, examples });
+    }
+    if let Some((count, examples)) = summary(&reader.outside) {
+        warnings.warn(Warning::FeaturesOutsideDem { path: path.into(), count, examples });
+    }
+    Ok(reader.features)
 }
 
-struct Reading<'a> {
+/// Collects the features of a file, layer by layer.
+struct FeatureReader<'a> {
     path: &'a Path,
     options: &'a FeatureOptions,
     dem: &'a Dem,
     features: Vec<Feature>,
-    /// The first corner, as the file has it.
-    first: Option<[f64; 2]>,
-    /// What to call the features that have no place, and those that miss the DEM.
-    shapeless: Vec<String>,
+    /// The first vertex that was read, in the file's own coordinates.
+    first_vertex: Option<[f64; 2]>,
+    /// The names or numbers of the features that have attributes but no geometry.
+    without_geometry: Vec<String>,
+    /// The names or numbers of the features that miss the DEM.
     outside: Vec<String>,
-    guess: Option<String>,
+    /// The last guess that was made about a layer's CRS.
+    crs_guess: Option<Warning>,
 }
 
-impl Reading<'_> {
-    fn layer(&mut self, mut layer: Layer) -> Result<(), Error> {
+impl FeatureReader<'_> {
+    /// Reads the features of one layer, and keeps those that touch the DEM.
+    fn read_layer(&mut self, mut layer: Layer) -> Result<(), Error> {
         let (name, stated) = (layer.name(), layer.spatial_ref());
         let fields: Vec<_> =
             layer.defn().fields().map(|field| field.name().to_lowercase()).collect();
@@ -141,8 +165,8 @@ impl Reading<'_> {
             let mut feature = Feature { layer: name.clone(), ..Feature::default() };
             found
                 .geometry()
-                .and_then(ffi::linear)
-                .inspect(|geometry| gather(geometry, &mut feature));
+                .and_then(ffi::linearised)
+                .inspect(|geometry| collect_parts(geometry, &mut feature));
             let text = |field: usize| {
                 Some(found.field_as_string(field).ok()??.trim().to_owned())
                     .filter(|text| !text.is_empty())
@@ -152,26 +176,27 @@ impl Reading<'_> {
                 .enumerate()
                 .filter_map(|(at, name)| Some((name.clone(), text(at)?)))
                 .collect();
-            let title = |feature: &Feature| {
+            let label = |feature: &Feature| {
                 feature
                     .attribute("name")
                     .map_or(format!("number {number}"), |name| format!("`{name}`"))
             };
             let Some(&corner) = feature.parts.iter().flatten().next() else {
-                self.shapeless.extend((!feature.attributes.is_empty()).then(|| title(&feature)));
+                self.without_geometry
+                    .extend((!feature.attributes.is_empty()).then(|| label(&feature)));
                 continue;
             };
-            self.first.get_or_insert(corner);
+            self.first_vertex.get_or_insert(corner);
             if transform.is_none() {
-                // A table that calls its columns so needs no guess.
-                let named =
+                // A table with a column of latitudes is in degrees, without any guess.
+                let has_latitude =
                     fields.iter().any(|field| ["lat", "latitude"].contains(&field.as_str()));
-                let degrees = named.then(|| crs("EPSG:4326")).transpose()?;
-                transform = Some(self.transform(stated.clone().or(degrees), corner)?);
+                let degrees = has_latitude.then(|| crs::parse(crs::WGS84)).transpose()?;
+                transform = Some(self.transform_to_grid(stated.clone().or(degrees), corner)?);
             }
             if self.place(&mut feature, transform.as_ref().and_then(Option::as_ref)) {
                 if let Some((_, text)) =
-                    feature.attributes.iter().find(|pair| pair.1.contains('\u{fffd}'))
+                    feature.attributes.iter().find(|(_, text)| text.contains('\u{fffd}'))
                 {
                     return Err(Error::new(
                         self.path,
@@ -182,23 +207,21 @@ impl Reading<'_> {
                 unpack_tags(&mut feature.attributes);
                 self.features.push(feature);
             } else {
-                self.outside.push(title(&feature));
+                self.outside.push(label(&feature));
             }
         }
         Ok(())
     }
 
-    /// To the DEM's grid, for a layer that has this corner.
-    fn transform(
+    /// Returns the transformation from a layer's CRS to that of the DEM's grid, or `None` if the
+    /// DEM has no CRS. The layer's vertex `[x, y]` helps to guess a CRS that is missing or wrong.
+    fn transform_to_grid(
         &mut self,
         stated: Option<SpatialRef>,
         [x, y]: [f64; 2],
     ) -> Result<Option<CoordTransform>, Error> {
-        let could_be_degrees = x.abs() <= 360.0 && y.abs() <= 90.0;
-        // GeoJSON claims degrees whatever it holds.
-        let stated =
-            stated.filter(|own| own.is_projected() || own.is_geographic() && could_be_degrees);
-        let stated = self.options.crs.as_deref().map(crs).transpose()?.or(stated);
+        let stated = stated.filter(|own| crs::is_credible(own, [x, y]));
+        let stated = self.options.crs.as_deref().map(crs::parse).transpose()?.or(stated);
         let (Some(own), Some(grid)) = (self.dem.crs(), &self.dem.grid.crs) else {
             if stated.as_ref().is_some_and(|stated| stated.is_geographic())
                 && !self.touches(&[self.dem.grid.cells([x, y])])
@@ -209,47 +232,43 @@ impl Reading<'_> {
                     "give the DEM's with `--crs`",
                 ));
             }
-            self.guess = stated.map(|_| {
-                "it has a CRS and the ground has none; assuming that they share it".into()
-            });
+            self.crs_guess = stated.map(|_| Warning::FeaturesShareCrs { path: self.path.into() });
             return Ok(None);
         };
-        let own = crs(own)?;
-        let mut from = match stated {
+        let own = crs::parse(own)?;
+        let from = match stated {
             Some(stated) => stated,
             None => {
-                let degrees = could_be_degrees && !own.is_geographic();
-                let taken = if degrees { "WGS 84 degrees" } else { "the DEM's" };
-                self.guess = Some(format!(
-                    "it has no CRS; taking its coordinates as {taken} (see the `crs` option)"
-                ));
-                if degrees { crs("EPSG:4326")? } else { own }
+                let in_degrees = crs::could_be_degrees([x, y]) && !own.is_geographic();
+                self.crs_guess =
+                    Some(Warning::FeaturesWithoutCrs { path: self.path.into(), in_degrees });
+                if in_degrees { crs::parse(crs::WGS84)? } else { own }
             }
         };
-        let mut to = crs(grid)?;
-        [&mut from, &mut to].into_iter().for_each(|crs| {
-            crs.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder)
-        });
-        CoordTransform::new(&from, &to).map(Some).map_err(|error| {
-            let cause = format!("cannot bring it into the DEM's CRS: {}", crate::message(error));
+        crs::transformer(from, crs::parse(grid)?).map(Some).map_err(|error| {
+            let cause = format!("cannot bring it into the DEM's CRS: {}", gdal_message(error));
             Error::new(self.path, cause, "give its true CRS with the `crs` option")
         })
     }
 
-    /// Moves a feature into the DEM's cells, and says whether it touches them.
+    /// Converts a feature's vertices to the DEM's cells, and drops the parts that miss the DEM.
+    /// Returns whether any part is left.
     fn place(&self, feature: &mut Feature, transform: Option<&CoordTransform>) -> bool {
         feature.parts.retain_mut(|part| {
             let (mut xs, mut ys): (Vec<_>, Vec<_>) = part.iter().map(|&[x, y]| (x, y)).unzip();
             let moved = transform.is_none_or(|transform| {
-                ffi::quietly(|| transform.transform_coords(&mut xs, &mut ys, &mut [])).is_ok()
+                ffi::ignoring_failure(|| transform.transform_coords(&mut xs, &mut ys, &mut []))
+                    .is_ok()
             });
             *part = xs.into_iter().zip(ys).map(|(x, y)| self.dem.grid.cells([x, y])).collect();
-            moved && part.iter().flatten().all(|value| value.abs() < 1e9) && self.touches(part)
+            moved
+                && part.iter().flatten().all(|value| value.abs() < MAX_DISTANCE_CELLS)
+                && self.touches(part)
         });
         !feature.parts.is_empty()
     }
 
-    /// Whether the box around some cells overlaps the DEM.
+    /// Returns whether the bounding box of some positions, in (columns, rows), overlaps the DEM.
     fn touches(&self, cells: &[[f64; 2]]) -> bool {
         let (rows, columns) = self.dem.heights.dim();
         [columns, rows].into_iter().enumerate().all(|(axis, size)| {
@@ -258,9 +277,12 @@ impl Reading<'_> {
     }
 }
 
-fn gather(geometry: &Geometry, feature: &mut Feature) {
-    feature.is_area |= geometry_type_flatten(geometry.geometry_type()) == Kind::wkbPolygon;
-    (0..geometry.geometry_count()).for_each(|index| gather(&geometry.get_geometry(index), feature));
+/// Adds the points, lines and rings of `geometry` to the feature's parts, at any depth of nesting.
+fn collect_parts(geometry: &Geometry, feature: &mut Feature) {
+    feature.is_area |=
+        geometry_type_flatten(geometry.geometry_type()) == OGRwkbGeometryType::wkbPolygon;
+    (0..geometry.geometry_count())
+        .for_each(|index| collect_parts(&geometry.get_geometry(index), feature));
     if geometry.geometry_count() == 0 && !geometry.is_empty() {
         let corner = |at: i32| {
             let (x, y, _) = geometry.get_point(at);
@@ -270,13 +292,11 @@ fn gather(geometry: &Geometry, feature: &mut Feature) {
     }
 }
 
-/// GDAL packs most of OpenStreetMap's tags into one attribute, as `"key"=>"value",...`.
+/// Replaces the attribute `other_tags` by the tags in it. GDAL packs most of OpenStreetMap's tags
+/// into that attribute, as `"key"=>"value",...`.
 fn unpack_tags(attributes: &mut Vec<(String, String)>) {
-    let Some(at) = attributes.iter().position(|pair| pair.0 == "other_tags") else { return };
-    let packed = attributes.remove(at).1;
+    let Some(at) = attributes.iter().position(|(key, _)| key == "other_tags") else { return };
+    let (_, packed) = attributes.remove(at);
     let tags = packed.trim_matches('"').split("\",\"").filter_map(|tag| tag.split_once("\"=>\""));
     attributes.extend(tags.map(|(key, value)| (key.to_lowercase(), value.replace("\\\"", "\""))));
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,4 +1,7 @@
-//! Rasters, vectors, point clouds and coordinate systems. This is the only crate that touches GDAL or LAS.
+//! Reads and writes geodata: rasters, vectors, point clouds and their coordinate systems. This is
+//! the only crate that uses GDAL or reads LAS.
+//!
+//! A reader fails with an [`Error`], and reports each guess and omission as a [`Warning`].
 //!
 //! ```
 //! use ndarray::Array2;
@@ -15,67 +18,43 @@
 //! ```
 
 mod categories;
+mod centre_cell;
 mod cloud;
+mod crs;
 mod dem;
+mod error;
 mod features;
 mod ffi;
 mod footprints;
+mod georeference;
 mod globe;
 mod grid;
 mod info;
-mod layout;
-mod level;
+mod level_dem;
 mod source;
+mod table;
 #[cfg(test)]
 mod tests;
+mod units;
+mod warning;
 mod write;
-
-use std::path::Path;
 
 pub use categories::{CategoryOptions, read_categories};
 pub use cloud::{
-    Cloud, CloudInfo, CloudOptions, Georeference, Kind, LengthUnit, Return, Spool, Tiling,
-    cloud_info, is_cloud_file, laz, read_cloud,
+    Cloud, CloudInfo, CloudOptions, Kind, Return, Spool, Tiling, cloud_info, is_cloud_file, laz,
+    read_cloud,
 };
-pub use dem::{Dem, DemOptions, HeightUnit, read_dem};
+pub use crs::check_crs;
+pub use dem::{Dem, DemOptions, read_dem};
+pub use error::Error;
 pub use features::{Feature, FeatureOptions, read_features};
 pub use footprints::{Attribute, Footprint, FootprintOptions, Footprints, read_footprints};
+pub use georeference::Georeference;
 pub use globe::{to_earth, transform_points};
-pub use grid::{Grid, check_crs};
+pub use grid::Grid;
 pub use info::{RasterInfo, gdal_version, raster_info};
-pub use level::level_dem;
+pub use level_dem::level_dem;
 pub use source::files_read;
+pub use units::{HeightUnit, LengthUnit};
+pub use warning::{CloudDoubt, SkipReason, SkippedFeature, Warning};
 pub use write::geotiff;
-
-/// Why geodata could not be read or written.
-#[derive(Debug, thiserror::Error, miette::Diagnostic)]
-#[error("{cause}")]
-pub struct Error {
-    cause: String,
-    #[help]
-    remedy: String,
-}
-
-impl Error {
-    fn new(path: &Path, cause: impl std::fmt::Display, remedy: impl Into<String>) -> Self {
-        Self { cause: format!("{}: {cause}", path.display()), remedy: remedy.into() }
-    }
-
-    /// An adapter for `map_err` around reading `path`.
-    fn reading(path: &Path) -> impl Fn(gdal::errors::GdalError) -> Self {
-        move |error| {
-            let cause = message(error);
-            let remedy = "give a complete raster in a format that GDAL reads, such as GeoTIFF";
-            Self::new(path, format_args!("cannot read the raster: {cause}"), remedy)
-        }
-    }
-}
-
-/// What GDAL says, without the name of the call.
-fn message(error: gdal::errors::GdalError) -> String {
-    use gdal::errors::GdalError::{CplError, NullPointer};
-    match error {
-        CplError { msg, .. } | NullPointer { msg, .. } => msg,
-        other => other.to_string(),
-    }
-}

@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use gdal::raster::Buffer;
 use gdal::spatial_ref::SpatialRef;
@@ -10,6 +10,7 @@ use super::*;
 
 const UTM: Option<&str> = Some("EPSG:32632");
 
+/// A temporary folder whose name has a space and a letter outside ASCII.
 struct Folder(TempDir);
 
 impl Folder {
@@ -28,7 +29,7 @@ impl Folder {
     }
 }
 
-fn edit(path: &Path) -> Dataset {
+fn open_for_update(path: &Path) -> Dataset {
     Dataset::open_ex(
         path,
         DatasetOptions { open_flags: GdalOpenFlags::GDAL_OF_UPDATE, ..Default::default() },
@@ -36,23 +37,26 @@ fn edit(path: &Path) -> Dataset {
     .unwrap()
 }
 
+/// Returns 20 × 30 heights that rise by 10 m a column and 1 m a row.
 fn ramp() -> Array2<f32> {
     Array2::from_shape_fn((20, 30), |(y, x)| (1000 + 10 * x + y) as f32)
 }
 
-fn utm() -> Grid {
+fn utm_grid() -> Grid {
     Grid::new([500_000.0, 5_200_000.0], [30.0; 2], UTM)
 }
 
+/// Reads a DEM, and returns it with its warnings as lines of text.
 fn read(paths: &[&Path], options: &DemOptions) -> (Dem, String) {
     let mut warnings = Vec::new();
     (read_dem(paths, options, &mut warnings).unwrap(), warnings.join("\n"))
 }
 
-fn refusal(path: &Path, options: &DemOptions) -> String {
+fn error_text(path: &Path, options: &DemOptions) -> String {
     read_dem(&[path], options, &mut Vec::new()).unwrap_err().to_string()
 }
 
+/// Asserts that two pairs of numbers agree to within 0.5%.
 #[track_caller]
 fn assert_near(found: [f64; 2], expected: [f64; 2]) {
     assert!(
@@ -64,7 +68,7 @@ fn assert_near(found: [f64; 2], expected: [f64; 2]) {
 #[test]
 fn cells_are_measured_on_the_ground_in_any_crs_and_copied_exactly() {
     let cases = [
-        (utm(), [30.0, 30.0]),
+        (utm_grid(), [30.0, 30.0]),
         (Grid::new([10.0, 60.01], [0.001; 2], Some("EPSG:4326")), [55.8, 111.4]),
         (Grid::new([1e6, 8_399_738.0], [100.0; 2], Some("EPSG:3857")), [50.1, 50.05]),
         (Grid::new([0.0, 0.0], [5.0, 7.0], None), [5.0, 7.0]),
@@ -118,11 +122,11 @@ fn scale_offset_and_nodata_are_honoured_declared_or_not() {
     let folder = Folder::new();
     let mut cells = ramp();
     cells[[2, 3]] = -9999.0;
-    let path = folder.tiff("a.tif", &cells, &utm());
+    let path = folder.tiff("a.tif", &cells, &utm_grid());
     let (dem, warnings) = read(&[&path], &DemOptions::default());
     assert!(dem.heights[[2, 3]].is_nan() && warnings.contains("not declared"));
     {
-        let dataset = edit(&path);
+        let dataset = open_for_update(&path);
         let mut band = dataset.rasterband(1).unwrap();
         band.set_no_data_value(Some(-9999.0))
             .and(band.set_scale(0.5))
@@ -139,8 +143,10 @@ fn scale_offset_and_nodata_are_honoured_declared_or_not() {
 #[test]
 fn a_south_up_raster_is_turned_north_up() {
     let folder = Folder::new();
-    let path = folder.tiff("a.tif", &ramp().slice(s![..;-1, ..]).to_owned(), &utm());
-    edit(&path).set_geo_transform(&[500_000.0, 30.0, 0.0, 5_199_400.0, 0.0, 30.0]).unwrap();
+    let path = folder.tiff("a.tif", &ramp().slice(s![..;-1, ..]).to_owned(), &utm_grid());
+    open_for_update(&path)
+        .set_geo_transform(&[500_000.0, 30.0, 0.0, 5_199_400.0, 0.0, 30.0])
+        .unwrap();
     let (dem, _) = read(&[&path], &DemOptions::default());
     assert!(
         dem.heights.iter().zip(&ramp()).all(|(found, expected)| (found - expected).abs() < 0.01)
@@ -151,7 +157,7 @@ fn a_south_up_raster_is_turned_north_up() {
 fn tiles_join_loose_or_zipped() {
     let folder = Folder::new();
     let tiles = [("west", 0..12), ("east", 12..30)].map(|(name, columns)| {
-        let grid = Grid::new(utm().point([columns.start as f64, 0.0]), [30.0; 2], UTM);
+        let grid = Grid::new(utm_grid().point([columns.start as f64, 0.0]), [30.0; 2], UTM);
         folder.tiff(&format!("{name}.tif"), &ramp().slice(s![.., columns]).to_owned(), &grid)
     });
     assert_eq!(read(&[&tiles[1], &tiles[0]], &DemOptions::default()).0.heights, ramp());
@@ -176,7 +182,7 @@ fn a_large_dem_is_averaged_down() {
     let folder = Folder::new();
     let cells = Array2::from_shape_fn((32, 64), |(y, x)| ((x + y) % 2 * 100) as f32);
     let (dem, _) = read(
-        &[&folder.tiff("a.tif", &cells, &utm())],
+        &[&folder.tiff("a.tif", &cells, &utm_grid())],
         &DemOptions { max_side: 32, ..DemOptions::default() },
     );
     assert_eq!(dem.heights, Array2::from_elem((16, 32), 50.0));
@@ -191,7 +197,7 @@ fn a_band_can_be_chosen() {
         let driver = DriverManager::get_driver_by_name("GTiff").unwrap();
         let mut dataset = driver.create_with_band_type::<i16, _>(&path, 4, 4, 2).unwrap();
         dataset
-            .set_geo_transform(&utm().transform())
+            .set_geo_transform(&utm_grid().transform())
             .and(dataset.set_spatial_ref(&SpatialRef::from_epsg(32632).unwrap()))
             .unwrap();
         dataset
@@ -204,7 +210,7 @@ fn a_band_can_be_chosen() {
     let (dem, _) = read(&[&path], &band(Some(2)));
     assert_eq!(dem.heights[[1, 1]], 42.0);
     assert!(read(&[&path], &band(None)).1.contains("band 1 of 2"));
-    assert!(refusal(&path, &band(Some(3))).contains("no band 3"));
+    assert!(error_text(&path, &band(Some(3))).contains("no band 3"));
     let codes = |band| {
         read_categories(
             &[&path],
@@ -221,7 +227,8 @@ fn a_band_can_be_chosen() {
 fn broken_files_are_refused_by_name() {
     let folder = Folder::new();
     let whole =
-        geotiff(&Array2::from_shape_fn((200, 200), |(y, x)| (x * y % 997) as f32), &utm()).unwrap();
+        geotiff(&Array2::from_shape_fn((200, 200), |(y, x)| (x * y % 997) as f32), &utm_grid())
+            .unwrap();
     let short = "ncols 3\nnrows 3\nxllcorner 0\nyllcorner 0\ncellsize 10\n1 2 3\n4 5";
     let files = [
         folder.file("empty.tif", ""),
@@ -229,12 +236,12 @@ fn broken_files_are_refused_by_name() {
         folder.file("cut.tif", &whole[..whole.len() / 2]),
         folder.file("short.asc", short),
         folder.file("broken.zip", "PK"),
-        folder.tiff("void.tif", &Array2::from_elem((4, 4), f32::NAN), &utm()),
-        folder.tiff("line.tif", &Array2::ones((1, 9)), &utm()),
+        folder.tiff("void.tif", &Array2::from_elem((4, 4), f32::NAN), &utm_grid()),
+        folder.tiff("line.tif", &Array2::ones((1, 9)), &utm_grid()),
         folder.tiff("nowhere.tif", &ramp(), &Grid::new([5e5, 5e6], [30.0; 2], Some("EPSG:4326"))),
     ];
     for path in files {
-        assert!(refusal(&path, &DemOptions::default()).starts_with(&path.display().to_string()));
+        assert!(error_text(&path, &DemOptions::default()).starts_with(&path.display().to_string()));
     }
 }
 
@@ -289,7 +296,7 @@ fn a_turned_projection_is_set_upright_and_keeps_its_coordinates() {
 #[test]
 fn doubtful_heights_warn_and_options_put_them_right() {
     let folder = Folder::new();
-    let tall = folder.tiff("tall.tif", &(ramp() * 10.0), &utm());
+    let tall = folder.tiff("tall.tif", &(ramp() * 10.0), &utm_grid());
     assert!(read(&[&tall], &DemOptions::default()).1.contains("above any peak"));
     let options = DemOptions { height_scale: 0.1, nodata: Some(10_000.0), ..DemOptions::default() };
     let (dem, warnings) = read(&[&tall], &options);
@@ -297,20 +304,20 @@ fn doubtful_heights_warn_and_options_put_them_right() {
         (dem.heights[[0, 0]].is_nan(), dem.heights[[0, 1]], warnings.as_str()),
         (true, 1010.0, "")
     );
-    let twin = folder.tiff("twin.tif", &ramp(), &utm());
+    let twin = folder.tiff("twin.tif", &ramp(), &utm_grid());
     assert!(read(&[&tall, &twin], &DemOptions::default()).1.contains("lies over all of"));
 }
 
 #[test]
 fn bounds_cut_a_dem_before_it_is_averaged_down() {
     let folder = Folder::new();
-    let path = folder.tiff("dem.tif", &ramp(), &utm());
+    let path = folder.tiff("dem.tif", &ramp(), &utm_grid());
     let within =
         |bounds| DemOptions { bounds: Some(bounds), max_side: 16, ..DemOptions::default() };
     let (dem, _) = read(&[&path], &within([500_300.0, 5_199_550.0, 500_600.0, 5_199_850.0]));
     assert_eq!(dem.heights, ramp().slice(s![5..15, 10..20]));
     assert_eq!(dem.point([0.0; 2]), [500_300.0, 5_199_850.0]);
-    assert!(refusal(&path, &within([0.0, 0.0, 10.0, 10.0])).contains("bounds"));
+    assert!(error_text(&path, &within([0.0, 0.0, 10.0, 10.0])).contains("bounds"));
 }
 
 #[test]
@@ -344,9 +351,9 @@ fn voids_are_known_under_a_scale_by_alpha_and_as_undeclared_nan() {
         cells
     };
     let scaled = raster("scaled.tif", &[holed(ramp(), -9999.0)]);
-    edit(&scaled).rasterband(1).unwrap().set_scale(0.5).unwrap();
+    open_for_update(&scaled).rasterband(1).unwrap().set_scale(0.5).unwrap();
     let masked = raster("masked.tif", &[ramp(), holed(ramp().mapv(|_| 255.0), 0.0)]);
-    edit(&masked)
+    open_for_update(&masked)
         .rasterband(2)
         .unwrap()
         .set_color_interpretation(gdal::raster::ColorInterpretation::AlphaBand)

@@ -1,4 +1,4 @@
-//! Writing rasters.
+//! Writes rasters.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -9,9 +9,11 @@ use gdal::spatial_ref::SpatialRef;
 use gdal::{Dataset, DriverManager};
 use ndarray::Array2;
 
-use crate::{Error, Grid};
+use crate::error::Error;
+use crate::grid::Grid;
 
-/// The bytes of a compressed one-band GeoTIFF.
+/// Encodes `cells`, which lie on `grid`, as a compressed GeoTIFF of one band, and returns the
+/// file's bytes.
 pub fn geotiff<T: GdalType + Copy>(
     cells: &Array2<T>,
     grid: &Grid,
@@ -24,7 +26,7 @@ pub fn geotiff<T: GdalType + Copy>(
         let driver = DriverManager::get_driver_by_name("GTiff")?;
         let mut dataset =
             driver.create_with_band_type_with_options::<T, _>(&name, columns, rows, 1, &options)?;
-        place(&mut dataset, grid)?;
+        set_grid(&mut dataset, grid)?;
         let mut buffer = Buffer::new((columns, rows), cells.iter().copied().collect());
         dataset.rasterband(1)?.write((0, 0), (columns, rows), &mut buffer)?;
         dataset.close()?;
@@ -34,14 +36,14 @@ pub fn geotiff<T: GdalType + Copy>(
         .map_err(|error| Error::new(Path::new("GeoTIFF"), error, "check the grid's CRS and size"))
 }
 
-/// A dataset with a place and no bands.
-pub(crate) fn empty(grid: &Grid, (rows, columns): (usize, usize)) -> Result<Dataset> {
+/// Returns a dataset in memory that has a position and a size, but no bands.
+pub(crate) fn empty_dataset(grid: &Grid, (rows, columns): (usize, usize)) -> Result<Dataset> {
     let mut dataset = DriverManager::get_driver_by_name("MEM")?.create("", columns, rows, 0)?;
-    place(&mut dataset, grid)?;
+    set_grid(&mut dataset, grid)?;
     Ok(dataset)
 }
 
-fn place(dataset: &mut Dataset, grid: &Grid) -> Result<()> {
+fn set_grid(dataset: &mut Dataset, grid: &Grid) -> Result<()> {
     dataset.set_geo_transform(&grid.transform())?;
     grid.crs.iter().try_for_each(|crs| dataset.set_spatial_ref(&SpatialRef::from_definition(crs)?))
 }

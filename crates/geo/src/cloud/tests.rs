@@ -1,10 +1,12 @@
 use std::io::Cursor;
 
 use super::*;
+use crate::units::LengthUnit;
 
 const US_FOOT: f64 = 1200.0 / 3937.0;
 const POINTS: [[f64; 3]; 3] = [[10.5, 20.25, 3.0], [11.5, -20.75, 4.5], [14.0, 21.0, 5.125]];
 
+/// Writes `bytes` to a temporary file called `scan.dat`, and calls `work` with its path.
 fn with_file<T>(bytes: &[u8], work: impl FnOnce(&Path) -> T) -> T {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("scan.dat"), bytes).unwrap();
@@ -19,18 +21,19 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Cloud, Error> {
     read_with(bytes.as_ref(), &CloudOptions::default())
 }
 
-/// A LAS or LAZ file, with these GeoTIFF keys.
+/// Returns the bytes of a LAS 1.`minor` or LAZ file. `keys` are GeoTIFF keys as pairs of id and
+/// value, and `scale` is the precision of x and y.
 fn las_file(
     minor: u8,
     format: u8,
-    packed: bool,
+    is_compressed: bool,
     keys: &[[u16; 2]],
     points: &[[f64; 3]],
     scale: f64,
 ) -> Vec<u8> {
     let mut builder = ::las::Builder::from((1, minor));
     builder.point_format = ::las::point::Format::new(format).unwrap();
-    builder.point_format.is_compressed = packed;
+    builder.point_format.is_compressed = is_compressed;
     let [x, y, z] = [scale, scale, 0.001].map(|scale| ::las::Transform { scale, offset: 0.0 });
     builder.transforms = ::las::Vector { x, y, z };
     let words = [[1, 1, 0, keys.len() as u16]]
@@ -70,10 +73,10 @@ fn every_las_version_and_point_format_is_read() {
         (0..=[1, 1, 3, 5, 10][usize::from(minor)]).map(move |format| (minor, format))
     });
     // The library writes no waveforms into LAZ of the old formats.
-    for ((minor, format), packed) in
+    for ((minor, format), is_compressed) in
         cases.flat_map(|case| [(case, false), (case, !matches!(case.1, 4 | 5))])
     {
-        let bytes = las_file(minor, format, packed, &[], &POINTS, 0.125);
+        let bytes = las_file(minor, format, is_compressed, &[], &POINTS, 0.125);
         let cloud = read(&bytes).unwrap();
         assert_eq!(
             (&cloud.points[..], &cloud.intensities[..]),
@@ -99,9 +102,9 @@ fn a_unit_key_overrides_its_crs_and_feet_become_metres() {
     cloud.georeference.to_own(&mut cloud.points).unwrap();
     assert!((cloud.points[0][0] - feet[0][0]).abs() < 1e-6);
 
-    let told =
+    let overridden =
         read_with(&bytes, &CloudOptions { units: Some(LengthUnit::M), ..Default::default() });
-    assert_eq!(told.unwrap().points[0][2], 100.0);
+    assert_eq!(overridden.unwrap().points[0][2], 100.0);
 }
 
 #[test]
@@ -194,9 +197,9 @@ fn false_headers_are_named() {
     plain[107] = 0;
     fails(&plain, "claims 0 points, but it holds 3");
     fails(&las_file(2, 0, false, &[], &[], 0.125), "no point");
-    let mut packed = las_file(2, 0, true, &[], &POINTS, 0.125);
-    packed[227 + 54] = 1;
-    fails(&packed, "LASzip compressor");
+    let mut is_compressed = las_file(2, 0, true, &[], &POINTS, 0.125);
+    is_compressed[227 + 54] = 1;
+    fails(&is_compressed, "LASzip compressor");
     fails(b"5\n1 2 3\n4 5 6\n", "claims 5 points, but holds 2");
     fails(b"1 2 3\n4 5 6\n7 8\n", "line 3: 2 values");
     fails(b"x,y,z\n1,2,3\n#N/A,5,6\n", "line 3: `#N/A`");
@@ -269,15 +272,21 @@ fn thinning_is_even_and_keeps_to_its_limit() {
 }
 
 #[test]
-fn a_spool_gives_the_same_from_memory_and_from_its_file_less_noise_and_twins() {
+fn a_spool_drops_noise_and_duplicates_alike_in_memory_and_on_disk() {
     let place =
         |index: u32| [f64::from(index % 50) - 20.25, f64::from(index / 50) * 0.7 - 3.0, 4.5];
     let mut cloud = Cloud::new((0..2000).map(place).collect());
     cloud.classes = (0..2000).map(|index| [2, 6, 7, 5, 1][index % 5]).collect();
-    let fetch = |held: usize, copies: usize, max_points: u32| {
+    let fetch = |max_in_memory: usize, copies: usize, max_points: u32| {
         let options = CloudOptions { max_points, ..CloudOptions::default() };
         let spool = with_file(&laz(&cloud, None).unwrap(), |path| {
-            Spool::read_holding(held, &vec![path; copies], &options, None, &mut Vec::new())
+            Spool::read_with_memory_limit(
+                max_in_memory,
+                &vec![path; copies],
+                &options,
+                None,
+                &mut Vec::new(),
+            )
         });
         spool.unwrap().within([[-10.25, -3.0], [19.0, 10.5]], 0.0).unwrap()
     };
@@ -302,7 +311,7 @@ fn withheld_points_are_counted_but_not_used() {
 }
 
 #[test]
-fn a_written_file_is_las_1_4_and_a_compound_crs_keeps_its_level_code() {
+fn a_written_file_is_las_1_4_and_a_compound_crs_keeps_its_horizontal_code() {
     let bytes = laz(&Cloud::new(POINTS.into()), Some("EPSG:2263+6360")).unwrap();
     assert_eq!((&bytes[107..131], bytes[247], bytes[255]), (&[0; 24][..], 3, 3));
     let place = read(&bytes).unwrap().georeference;

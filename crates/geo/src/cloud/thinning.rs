@@ -1,43 +1,56 @@
-//! Keeps the first point that falls in each cube.
+//! Thins a cloud on a voxel grid, by keeping the first point that falls in each cube.
 
 use rustc_hash::FxHashSet;
 
-use super::{Cloud, Georeference, Point};
+use super::points::Cloud;
+use super::raw_point::RawPoint;
+use crate::georeference::Georeference;
 
+/// The smallest side of a cube.
+const MIN_SPACING_M: f64 = 1e-6;
+/// The lowest limit on the number of points. Eight cubes meet at the origin, however large they are.
+const MIN_LIMIT: usize = 8;
+
+/// Collects a stream of points, one in each cube. The cubes grow whenever too many points are kept.
 pub struct Thinner {
-    pub spacing: f64,
+    /// The present side of the cubes.
+    pub spacing_m: f64,
+    /// The most points to keep.
     limit: usize,
-    taken: FxHashSet<[i32; 3]>,
-    kept: Vec<Point>,
+    occupied: FxHashSet<[i32; 3]>,
+    kept: Vec<RawPoint>,
 }
 
 impl Thinner {
-    pub fn new(spacing: f64, limit: usize) -> Self {
+    pub fn new(spacing_m: f64, limit: usize) -> Self {
         Self {
-            spacing: spacing.max(1e-6),
-            limit: limit.max(8),
-            taken: Default::default(),
+            spacing_m: spacing_m.max(MIN_SPACING_M),
+            limit: limit.max(MIN_LIMIT),
+            occupied: Default::default(),
             kept: Vec::new(),
         }
     }
 
-    pub fn add(&mut self, point: &Point) {
-        if self.taken.insert(cube(point, self.spacing)) {
+    /// Keeps `point` if its cube is still empty.
+    pub fn add(&mut self, point: &RawPoint) {
+        if self.occupied.insert(cube_index(point, self.spacing_m)) {
             self.kept.push(*point);
         }
         while self.kept.len() > self.limit {
             // On surfaces, this halves the count.
-            self.spacing *= std::f64::consts::SQRT_2;
-            self.taken.clear();
-            self.kept.retain(|point| self.taken.insert(cube(point, self.spacing)));
+            self.spacing_m *= std::f64::consts::SQRT_2;
+            self.occupied.clear();
+            self.kept.retain(|point| self.occupied.insert(cube_index(point, self.spacing_m)));
         }
     }
 
-    /// Attributes that are the same for all points say nothing, and are dropped.
+    /// Returns the kept points as a cloud. Intensities or colours that are the same for all points
+    /// carry no information, and are dropped.
     pub fn finish(self, georeference: Georeference) -> Cloud {
         let Self { kept, .. } = self;
-        let varies =
-            |differ: fn(&Point, &Point) -> bool| kept.iter().any(|point| differ(point, &kept[0]));
+        let varies = |differ: fn(&RawPoint, &RawPoint) -> bool| {
+            kept.iter().any(|point| differ(point, &kept[0]))
+        };
         let mut cloud = Cloud::new(kept.iter().map(|point| point.position).collect());
         if varies(|a, b| a.intensity != b.intensity) {
             cloud.intensities = kept.iter().map(|point| point.intensity).collect();
@@ -51,9 +64,9 @@ impl Thinner {
     }
 }
 
-/// What takes colours to bytes. Files use 1, 255 or 65,535 for white, whatever their format
-/// prescribes.
-pub fn colour_scale(points: &[Point]) -> f32 {
+/// Returns the factor that converts the points' colours to the range 0 to 255. Files use 1, 255 or
+/// 65,535 for white, whatever their format prescribes.
+pub fn colour_scale(points: &[RawPoint]) -> f32 {
     match points.iter().flat_map(|point| point.colour).fold(0.0, f32::max) {
         ..=1.0 => 255.0,
         ..=255.0 => 1.0,
@@ -61,7 +74,8 @@ pub fn colour_scale(points: &[Point]) -> f32 {
     }
 }
 
-/// Indices wrap, which joins only cubes that are thousands of kilometres apart.
-fn cube(point: &Point, spacing: f64) -> [i32; 3] {
-    point.position.map(|value| (value / spacing).floor() as i64 as i32)
+/// Returns the index of the cube that holds `point`. Indices wrap around, which joins only cubes
+/// that are thousands of kilometres apart.
+fn cube_index(point: &RawPoint, spacing_m: f64) -> [i32; 3] {
+    point.position.map(|value| (value / spacing_m).floor() as i64 as i32)
 }

@@ -1,7 +1,7 @@
 use ndarray::Array2;
 
 use super::*;
-use crate::Grid;
+use crate::grid::Grid;
 
 /// Reads a file onto a DEM of 30 m cells, whose column 10 lies on 9° E and row 10 on 47° N.
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Vec<Feature>, String), String> {
@@ -74,7 +74,7 @@ fn level_ground_tells_degrees_from_metres_and_refuses_a_stray_point() {
     let level = |rows: &str| {
         let path = folder.path().join("a.csv");
         std::fs::write(&path, rows).unwrap();
-        crate::level_dem(&path, &FeatureOptions::default())
+        crate::level_dem::level_dem(&path, &FeatureOptions::default())
     };
     assert_eq!(level("x,y\n4,52\n30,70\n").unwrap().grid.crs, None);
     assert!(level("x,y\n4.36,52.01\n4.37,52.01\n").unwrap().grid.crs.unwrap().contains("tmerc"));

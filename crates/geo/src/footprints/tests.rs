@@ -18,7 +18,10 @@ fn polygons_of_any_kind_are_read_and_the_rest_is_named() {
 "CURVEPOLYGON (CIRCULARSTRING (0 0,8 0,0 0))",Tower,30
 "#;
     let (all, failures) = read(rows, None);
-    let Footprints { footprints, attributes, .. } = all.unwrap();
+    let Footprints { footprints, attributes, skipped, left_out, .. } = all.unwrap();
+    let reasons: Vec<_> = skipped.iter().map(|it| (&*it.name, &it.reason)).collect();
+    assert_eq!(reasons, [("Well", &SkipReason::NotPolygon), ("Ghost", &SkipReason::NotPolygon)]);
+    assert_eq!(left_out[0], ("Well".into(), "it is no polygon".into()));
     let [mill, pair, tower] = &footprints[..] else { panic!("{footprints:?}") };
     assert_eq!((&*mill.name, mill.polygons[0].len(), mill.attributes[0].1), ("Mill", 2, 12.5));
     assert_eq!(

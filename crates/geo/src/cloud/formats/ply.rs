@@ -1,4 +1,4 @@
-//! The vertices of a PLY file.
+//! Reads the vertices of a PLY file as points.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -6,16 +6,17 @@ use std::io::BufReader;
 use ply_rs_bw::parser::{Parser, Reader};
 use ply_rs_bw::ply::{ElementDef, Header, Property, PropertyAccess, PropertyAccessResult};
 
-use super::{BATCH, Fault, Point, Source};
+use crate::cloud::raw_point::RawPoint;
+use crate::cloud::reader::{BATCH_POINTS, EXPORT_AGAIN, PointReader, ReadError};
 
-pub struct Ply {
+pub struct PlyReader {
     reader: Reader<BufReader<File>>,
     header: Header,
-    /// With the count of those that are still to come.
+    /// The definition of the vertices. Its count is the number that are still to be read.
     vertices: ElementDef,
 }
 
-impl PropertyAccess for Point {
+impl PropertyAccess for RawPoint {
     fn new() -> Self {
         Self::default()
     }
@@ -43,17 +44,18 @@ impl PropertyAccess for Point {
     }
 }
 
-fn damaged(error: impl std::fmt::Display) -> Fault {
+fn damaged(error: impl std::fmt::Display) -> ReadError {
     // The parser appends its own state to an error in the header.
     let error = error.to_string();
     let error =
         error.split(['\n', '{']).next().unwrap_or_default().trim_end_matches(" ParseError ");
-    (format!("the PLY file is cut short or damaged: {error}"), "copy or export the file again")
+    ReadError::new(format!("the PLY file is cut short or damaged: {error}"), EXPORT_AGAIN)
 }
 
-impl Ply {
-    pub fn open(file: File) -> Result<Self, Fault> {
-        let (parser, mut reader) = (Parser::<Point>::new(), Reader::new(BufReader::new(file)));
+impl PlyReader {
+    /// Reads the header, and skips any elements that come before the vertices.
+    pub fn open(file: File) -> Result<Self, ReadError> {
+        let (parser, mut reader) = (Parser::<RawPoint>::new(), Reader::new(BufReader::new(file)));
         let header = parser.read_header(&mut reader).map_err(damaged)?;
         for element in header.elements.values() {
             if element.properties.is_empty() {
@@ -65,17 +67,18 @@ impl Ply {
                 return Ok(Self { vertices: element.clone(), header, reader });
             }
         }
-        Err(("it has no vertices with x, y and z".into(), "export the points as PLY or LAS"))
+        Err(ReadError::new("it has no vertices with x, y and z", "export the points as PLY or LAS"))
     }
 }
 
-impl Source for Ply {
+impl PointReader for PlyReader {
     fn format(&self) -> String {
         "PLY".into()
     }
 
-    fn fill(&mut self, points: &mut Vec<Point>) -> Result<(), Fault> {
-        let batch = ElementDef { count: self.vertices.count.min(BATCH), ..self.vertices.clone() };
+    fn read_batch(&mut self, points: &mut Vec<RawPoint>) -> Result<(), ReadError> {
+        let batch =
+            ElementDef { count: self.vertices.count.min(BATCH_POINTS), ..self.vertices.clone() };
         self.vertices.count -= batch.count;
         *points = Parser::new()
             .read_payload_for_element(&mut self.reader, &batch, &self.header)

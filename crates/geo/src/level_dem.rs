@@ -1,28 +1,34 @@
-//! Level ground for features that come without a DEM.
+//! Makes level ground for features that come without a DEM.
 
 use std::path::Path;
 
 use gdal::vector::LayerAccess;
 use ndarray::Array2;
 
-use crate::features::table;
-use crate::grid::{crs, transform};
-use crate::{Dem, Error, FeatureOptions, Grid};
+use crate::crs::{self, WGS84, transform};
+use crate::dem::Dem;
+use crate::error::Error;
+use crate::features::FeatureOptions;
+use crate::grid::Grid;
+use crate::table;
 
-/// Metres around the features.
-const MARGIN: f64 = 40.0;
-/// The most metres that are taken as level. Features that span more have a stray one among them.
-const WIDEST: f64 = 500_000.0;
+/// How far the ground reaches beyond the features.
+const MARGIN_M: f64 = 40.0;
+/// The greatest width of level ground. Features that span more have a stray one among them.
+const MAX_WIDTH_M: f64 = 500_000.0;
+/// Nothing that is planted is narrower than this, so features that would be are in degrees.
+const MIN_WIDTH_M: f64 = 1.0;
 
-/// A DEM at height 0 under all the features of a file. Its grid is in metres: in the file's own CRS
-/// if that has them, and else in a transverse Mercator projection around the features.
+/// Returns a DEM at height 0 that lies under all the features of a vector file. The DEM's grid is
+/// in metres: in the file's own CRS if that has true metres, and otherwise in a transverse Mercator
+/// projection centred on the features.
 pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
-    let (dataset, _folder) = table::open(path)?;
+    let file = table::open(path)?;
     let wanted = |name: String| {
         options.layer.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(&name))
     };
     let (mut boxes, mut stated, mut has_latitude) = (Vec::new(), None, false);
-    for mut layer in dataset.layers().filter(|layer| wanted(layer.name())) {
+    for mut layer in file.dataset.layers().filter(|layer| wanted(layer.name())) {
         let shapes = layer
             .features()
             .filter_map(|it| it.geometry().filter(|it| !it.is_empty()).map(|it| it.envelope()));
@@ -31,6 +37,7 @@ pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
             has_latitude |=
                 layer.defn().fields().any(|field| field.name().to_lowercase().starts_with("lat"));
             stated = layer.spatial_ref();
+            // The maxima are negated, so that the least of each edge gives the common box.
             boxes.extend(found.iter().map(|it| [it.MinX, it.MinY, -it.MaxX, -it.MaxY]));
         }
     }
@@ -41,15 +48,13 @@ pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
         return Err(Error::new(path, "it holds no feature with a place", remedy));
     };
     let (mut xs, mut ys) = ([west, west, -east, -east], [south, -north, south, -north]);
-    let could_be_degrees = west.abs() <= 360.0 && south.abs() <= 90.0;
-    // GeoJSON claims degrees whatever it holds.
-    let stated = stated.filter(|own| own.is_projected() || own.is_geographic() && could_be_degrees);
-    // Nothing that is planted is under a metre across.
-    let is_tiny = (f64::MIN_POSITIVE..1.0).contains(&(-east - west).max(-north - south));
+    let could_be_degrees = crs::could_be_degrees([west, south]);
+    let stated = stated.filter(|own| crs::is_credible(own, [west, south]));
+    let is_tiny = (f64::MIN_POSITIVE..MIN_WIDTH_M).contains(&(-east - west).max(-north - south));
     let degrees =
-        ((has_latitude || is_tiny) && could_be_degrees).then(|| crs("EPSG:4326")).transpose()?;
+        ((has_latitude || is_tiny) && could_be_degrees).then(|| crs::parse(WGS84)).transpose()?;
     let mut name = None;
-    if let Some(own) = options.crs.as_deref().map(crs).transpose()?.or(stated).or(degrees) {
+    if let Some(own) = options.crs.as_deref().map(crs::parse).transpose()?.or(stated).or(degrees) {
         let misplaced = |_| {
             Error::new(
                 path,
@@ -57,30 +62,31 @@ pub fn level_dem(path: &Path, options: &FeatureOptions) -> Result<Dem, Error> {
                 "give its true CRS with the `crs` option",
             )
         };
-        let is_true = own.is_projected()
+        let is_true_metres = own.is_projected()
             && own.linear_units() == 1.0
             && !own.to_proj4().is_ok_and(|it| it.contains("=merc"));
-        name = Some(match is_true {
+        name = Some(match is_true_metres {
             true => own.authority().or_else(|_| own.to_wkt()).map_err(misplaced)?,
             false => {
-                transform(own, crs("EPSG:4326")?, &mut xs, &mut ys).map_err(misplaced)?;
+                transform(own, crs::parse(WGS84)?, &mut xs, &mut ys).map_err(misplaced)?;
                 let [longitude, latitude] = [xs, ys].map(|all| all.iter().sum::<f64>() / 4.0);
                 let local = format!(
                     "+proj=tmerc +lon_0={longitude:.4} +lat_0={latitude:.4} +datum=WGS84 +units=m"
                 );
-                transform(crs("EPSG:4326")?, crs(&local)?, &mut xs, &mut ys).map_err(misplaced)?;
+                transform(crs::parse(WGS84)?, crs::parse(&local)?, &mut xs, &mut ys)
+                    .map_err(misplaced)?;
                 local
             }
         });
     }
     let [[west, east], [south, north]] = [xs, ys].map(|all| {
         [
-            all.into_iter().fold(f64::MAX, f64::min).floor() - MARGIN,
-            all.into_iter().fold(f64::MIN, f64::max).ceil() + MARGIN,
+            all.into_iter().fold(f64::MAX, f64::min).floor() - MARGIN_M,
+            all.into_iter().fold(f64::MIN, f64::max).ceil() + MARGIN_M,
         ]
     });
-    if (east - west).max(north - south) > WIDEST {
-        let cause = format!("its features lie over {} km apart", WIDEST / 1e3);
+    if (east - west).max(north - south) > MAX_WIDTH_M {
+        let cause = format!("its features lie over {} km apart", MAX_WIDTH_M / 1e3);
         return Err(Error::new(
             path,
             cause,
