@@ -3,6 +3,9 @@
 use glam::{DVec3, Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
+/// The size of a position, a normal and a UV in 32-bit floats.
+const VERTEX_BYTES: usize = 32;
+
 /// Triangles that share vertices, anticlockwise when seen from the front.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Geometry {
@@ -10,7 +13,8 @@ pub struct Geometry {
     pub(crate) normals: Vec<Vec3>,
     pub(crate) uvs: Vec<Vec2>,
     pub(crate) triangles: Vec<[u32; 3]>,
-    /// If objects were batched into it: the index of each vertex's.
+    /// For each vertex, the index of the object that it came from. This is empty unless objects
+    /// were batched into the geometry.
     pub(crate) features: Vec<u32>,
 }
 
@@ -30,27 +34,28 @@ impl Geometry {
         self.triangles.push(corners);
     }
 
-    /// The corners of each triangle.
+    /// Returns the corners of each triangle.
     pub fn triangles(&self) -> impl ExactSizeIterator<Item = [DVec3; 3]> {
         self.triangles.iter().map(|corners| corners.map(|corner| self.positions[corner as usize]))
     }
 
-    /// Whether it has no triangle.
+    /// Returns whether the geometry has no triangle.
     pub fn is_empty(&self) -> bool {
         self.triangles.is_empty()
     }
 
-    /// In square metres.
+    /// Returns the total area of the triangles, in square metres.
     pub fn area(&self) -> f64 {
         self.triangles().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
     }
 
-    /// The GPU memory that it takes with 32-bit floats.
+    /// Returns the GPU memory that the vertices and indices take, with 32-bit floats.
     pub fn gpu_bytes(&self) -> usize {
-        32 * self.positions.len() + 3 * self.index_bytes() * self.triangles.len()
+        VERTEX_BYTES * self.positions.len() + 3 * self.index_bytes() * self.triangles.len()
     }
 
-    /// The index 65,535 is reserved, to restart strips.
+    /// Returns the size of one index, 2 or 4 bytes. A 16-bit index cannot be 65,535, which GPUs
+    /// reserve for restarting strips.
     pub(crate) fn index_bytes(&self) -> usize {
         if self.positions.len() <= usize::from(u16::MAX) { 2 } else { 4 }
     }

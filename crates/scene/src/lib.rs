@@ -21,26 +21,23 @@
 
 mod combine;
 mod difference;
+mod error;
 mod geometry;
 mod gltf;
 mod material;
+mod preview;
 mod render;
 mod scene;
 #[cfg(test)]
 mod tests;
+mod warning;
 
 pub use difference::{Difference, difference};
+pub use error::Error;
 pub use geometry::Geometry;
 pub use gltf::{Glb, Profile, to_glb};
 pub use material::{Material, Texture};
+pub use preview::{Comparison, Preview, RenderedPreview};
 pub use render::{Camera, Impostor, Opacity, Studio, extremes, silhouette};
 pub use scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene, TileId, bounds};
-
-/// Why a texture could not be read or a scene written.
-#[derive(Debug, thiserror::Error, miette::Diagnostic)]
-#[error("{cause}")]
-pub struct Error {
-    cause: String,
-    #[help]
-    remedy: &'static str,
-}
+pub use warning::Warning;

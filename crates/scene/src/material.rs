@@ -11,18 +11,23 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
+/// The quality of opaque textures, from 1 to 100.
 const JPEG_QUALITY: u8 = 85;
+/// The least alpha at which a texel of a cut-out counts as covered.
+pub const MIN_COVERED_ALPHA: u8 = 128;
 
 /// A PNG or JPEG picture in sRGB.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub struct Texture {
     pub(crate) bytes: Vec<u8>,
+    /// The width and height in pixels.
     size: [u32; 2],
     coverage: f64,
 }
 
 impl Texture {
-    /// Packs RGBA pixels, indexed `[row, column]`: as JPEG if all are opaque, else as PNG.
+    /// Encodes RGBA pixels, indexed `[row, column]`, as JPEG if all are opaque and as PNG
+    /// otherwise.
     pub fn from_pixels(pixels: &Array2<[u8; 4]>) -> Self {
         let pixel = |x: u32, y: u32| pixels[[y as usize, x as usize]].into();
         let image = RgbaImage::from_fn(pixels.ncols() as u32, pixels.nrows() as u32, pixel);
@@ -30,7 +35,8 @@ impl Texture {
         Self::new(encode(&image, opaque), &image)
     }
 
-    /// Reads a PNG or JPEG file as it is, and a TIFF, WebP or CMYK file as PNG.
+    /// Reads a picture file. A PNG or JPEG file is kept as it is. TIFF, WebP and CMYK JPEG, which
+    /// glTF cannot hold, are converted to PNG.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let bytes = std::fs::read(path).map_err(unreadable);
         bytes.and_then(Self::from_bytes).map_err(|Error { cause, remedy }| Error {
@@ -39,29 +45,29 @@ impl Texture {
         })
     }
 
-    /// Like [`Self::read`], from the bytes of a file.
+    /// Does the same as [`Self::read`] for a file's content that is already in memory.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, Error> {
         let image = image::load_from_memory(&bytes).map_err(unreadable)?.into_rgba8();
-        let as_is = match image::guess_format(&bytes).map_err(unreadable)? {
+        let is_valid_in_gltf = match image::guess_format(&bytes).map_err(unreadable)? {
             ImageFormat::Jpeg => matches!(jpeg_channels(&bytes), Some(1 | 3)),
             format => format == ImageFormat::Png,
         };
-        Ok(Self::new(if as_is { bytes } else { encode(&image, false) }, &image))
+        Ok(Self::new(if is_valid_in_gltf { bytes } else { encode(&image, false) }, &image))
     }
 
-    /// A PNG or JPEG file.
+    /// Returns the texture as the content of a PNG or JPEG file.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
-    /// The share of it whose alpha is at least a half.
+    /// Returns the share of the pixels that are at least half opaque.
     pub fn coverage(&self) -> f64 {
         self.coverage
     }
 
     fn new(bytes: Vec<u8>, image: &RgbaImage) -> Self {
-        let kept = image.pixels().filter(|pixel| pixel[3] >= 128).count();
-        let coverage = kept as f64 / image.pixels().len() as f64;
+        let covered = image.pixels().filter(|pixel| pixel[3] >= MIN_COVERED_ALPHA).count();
+        let coverage = covered as f64 / image.pixels().len() as f64;
         Self { bytes, size: image.dimensions().into(), coverage }
     }
 
@@ -73,7 +79,8 @@ impl Texture {
         image::load_from_memory(&self.bytes).expect("it was checked when made").into_rgba8()
     }
 
-    /// As RGBA with mipmaps.
+    /// Returns the GPU memory that the texture takes: 4 bytes a pixel, and a third more for
+    /// mipmaps.
     pub(crate) fn gpu_bytes(&self) -> usize {
         self.size[0] as usize * self.size[1] as usize * 16 / 3
     }
@@ -86,7 +93,8 @@ fn unreadable(error: impl std::fmt::Display) -> Error {
     }
 }
 
-/// glTF has no place for CMYK, and the decoder does not tell that it converted it.
+/// Returns the number of channels that a JPEG file's frame header states. CMYK has four, and the
+/// decoder converts it to RGB without saying so.
 fn jpeg_channels(bytes: &[u8]) -> Option<u8> {
     let mut rest = bytes.get(2..)?;
     while let [0xff, marker, high, low, ..] = *rest {
@@ -116,19 +124,24 @@ fn encode(image: &RgbaImage, lossy: bool) -> Vec<u8> {
 pub struct Material {
     pub(crate) name: String,
     pub(crate) texture: Texture,
+    /// Whether the surface is drawn from both sides, and only where its texture is not transparent.
     pub(crate) cut_out: bool,
+    /// Whether the texture is one picture that must stay in place, not a repeating pattern.
     pub(crate) is_picture: bool,
-    /// An impostor's, in tangent space. Its `texture` is cut out, but seen from the front alone.
+    /// A normal map in tangent space, which only impostors have. An impostor uses the alpha of its
+    /// texture as a cut-out does, but is drawn from the front only.
     pub(crate) normals: Option<Texture>,
-    /// Whether that impostor is blended instead.
-    pub(crate) is_veil: bool,
+    /// Whether the material is an impostor whose alpha is blended instead of masked.
+    #[serde(rename = "is_veil")]
+    pub(crate) is_blended: bool,
 }
 
 impl Material {
-    /// The least alpha that is drawn of an impostor. It is low, which leaves filtering some room.
+    /// The least alpha at which a masked impostor is drawn. It is low, so that filtering can mix a
+    /// texel with empty neighbours without making it vanish.
     pub(crate) const IMPOSTOR_CUTOFF: f32 = 0.375;
 
-    /// Seen from the front alone. The texture repeats.
+    /// Makes a material that is drawn from the front only, and whose texture repeats.
     pub fn opaque(name: impl Into<String>, texture: Texture) -> Self {
         Self {
             name: name.into(),
@@ -136,20 +149,32 @@ impl Material {
             cut_out: false,
             is_picture: false,
             normals: None,
-            is_veil: false,
+            is_blended: false,
         }
     }
 
-    /// Like [`Self::opaque`], but the texture does not repeat, and quantising keeps it in place.
+    /// Makes a material that is drawn from the front only, and whose texture does not repeat. Its
+    /// UVs are quantised finely, so that the picture stays in place.
     pub fn picture(name: impl Into<String>, texture: Texture) -> Self {
         Self { is_picture: true, ..Self::opaque(name, texture) }
     }
 
-    /// Seen from both sides, where the texture is not transparent. It does not repeat.
+    /// Makes a material that is drawn from both sides, wherever its texture is not transparent. The
+    /// texture does not repeat.
     pub fn cut_out(name: impl Into<String>, texture: Texture) -> Self {
         Self { cut_out: true, ..Self::opaque(name, texture) }
     }
 
+    pub(crate) fn is_impostor(&self) -> bool {
+        self.normals.is_some()
+    }
+
+    /// Returns whether the texture repeats outside the UV range from 0 to 1.
+    pub(crate) fn repeats(&self) -> bool {
+        !self.cut_out && !self.is_picture
+    }
+
+    /// Returns the colour texture, and then the normal map if there is one.
     pub(crate) fn textures(&self) -> impl Iterator<Item = &Texture> {
         [&self.texture].into_iter().chain(&self.normals)
     }

@@ -1,100 +1,101 @@
-//! The software renderer: sunlight with shadows, on a ground that passes under the objects.
+//! The software renderer. It lights objects by the sun and the sky, with shadows, on a ground that
+//! it puts under them.
 
 mod camera;
+mod draw_list;
 mod ground;
 mod impostor;
 mod mipmaps;
 mod outline;
 mod raster;
+mod srgb;
 
 use glam::{DAffine3, DVec3, Vec3};
 use ndarray::{Array2, Zip};
 
-use crate::{Geometry, Object, Scene};
+use crate::Scene;
 pub use camera::Camera;
+use draw_list::DrawList;
 use ground::Ground;
 pub use impostor::{Impostor, Opacity};
-use mipmaps::Mipmaps;
 pub use outline::extremes;
-use raster::{Draw, Fragment, Frame, Pass};
+use raster::{Draw, Fragment, Framebuffer, Pass};
 
-/// Samples on a pixel's side.
+/// The number of samples along each side of a pixel.
 const SAMPLES: usize = 2;
-/// The shadow map's side for a few objects, and for many.
-const SHADOW_SIDES: [usize; 2] = [1200, 2048];
-/// In linear RGB.
+/// The number of samples along each side of a silhouette's pixel.
+const SILHOUETTE_SAMPLES: usize = 4;
+/// The most objects for which the small shadow map is used.
+const MAX_FEW_OBJECTS: usize = 4;
+/// The side of the shadow map for a few objects.
+const SMALL_SHADOW_MAP_PX: usize = 1200;
+/// The side of the shadow map for many objects.
+const LARGE_SHADOW_MAP_PX: usize = 2048;
+/// The shadow bias of a surface that faces the sun, in texels of the shadow map.
+const MIN_SHADOW_BIAS_PX: f64 = 3.0;
+/// The shadow bias of a surface that the light only grazes, in texels of the shadow map.
+const MAX_SHADOW_BIAS_PX: f64 = 20.0;
+/// The direct light on a surface that faces the sun, in linear RGB.
 const SUNLIGHT: Vec3 = Vec3::new(1.25, 1.17, 1.0);
+/// The ambient light on every surface, in linear RGB.
 const SKYLIGHT: Vec3 = Vec3::new(0.40, 0.45, 0.52);
+/// The colour of the background, in linear RGB.
 const BACKDROP: Vec3 = Vec3::new(0.80, 0.85, 0.90);
+/// The colour of the added ground, in linear RGB.
 const SOIL: Vec3 = Vec3::new(0.40, 0.42, 0.30);
-/// From the viewer.
-const SUN_TURN: f64 = 40.0;
-const SUN_ELEVATION: f64 = 48.0;
+/// The sun's azimuth, clockwise from the viewer's.
+const SUN_TURN_DEG: f64 = 40.0;
+/// The sun's angle above the horizon.
+const SUN_ELEVATION_DEG: f64 = 48.0;
 
-/// The geometries of some objects, with their textures.
-struct Subject<'a> {
-    draws: Vec<(&'a Geometry, usize, DAffine3)>,
-    textures: Vec<Option<Mipmaps>>,
-}
-
-impl<'a> Subject<'a> {
-    fn new(scene: &'a Scene, objects: impl Iterator<Item = &'a Object>) -> Self {
-        let mut textures: Vec<_> = scene.materials.iter().map(|_| None).collect();
-        let draws =
-            objects.flat_map(|object| scene.draws(object)).map(|(geometry, material, at)| {
-                textures[material.0]
-                    .get_or_insert_with(|| Mipmaps::new(&scene.materials[material.0]));
-                (geometry, material.0, at)
-            });
-        Self { draws: draws.collect(), textures }
-    }
-
-    fn draws(&self) -> impl Iterator<Item = Draw<'_>> {
-        self.draws.iter().map(|&(geometry, material, transform)| Draw {
-            geometry,
-            texture: self.textures[material].as_ref(),
-            transform,
-        })
-    }
-}
-
-/// The share of each pixel that the object with this index covers.
+/// Returns the share of each pixel that the object with this index covers, indexed `[row, column]`.
 pub fn silhouette(scene: &Scene, object: usize, camera: &Camera) -> Array2<f32> {
-    const SIDE: usize = 4;
-    let subject = Subject::new(scene, [&scene.objects[object]].into_iter());
-    let pass = Pass { samples: SIDE, ..Pass::default() };
-    let frame = Frame::of(&subject.draws().collect::<Vec<_>>(), &camera.enlarged(SIDE), &pass);
+    let side = SILHOUETTE_SAMPLES;
+    let draw_list = DrawList::new(scene, [&scene.objects[object]].into_iter());
+    let pass = Pass { samples: side, ..Pass::default() };
+    let samples = Framebuffer::rasterise(
+        &draw_list.draws().collect::<Vec<_>>(),
+        &camera.supersampled(side),
+        &pass,
+    );
     Array2::from_shape_fn((camera.size[1], camera.size[0]), |(row, column)| {
-        frame.pixel(column, row, SIDE).flatten().count() as f32 / (SIDE * SIDE) as f32
+        samples.pixel(column, row, side).flatten().count() as f32 / (side * side) as f32
     })
 }
 
-/// Some objects of a scene, lit and ready to be pictured. Pictures are the same at any thread
-/// count.
+/// Some objects of a scene with their sun, shadows and ground, ready to be rendered from any
+/// camera. The pictures are the same at any thread count.
 pub struct Studio<'a> {
-    subject: Subject<'a>,
-    /// The outermost points of each object.
-    corners: Vec<DVec3>,
+    draw_list: DrawList<'a>,
+    /// The outermost points of all objects, which cameras are fitted to.
+    extreme_points: Vec<DVec3>,
     ground: Option<Ground>,
+    /// The camera that the shadow map is seen through.
     sun: Camera,
-    shadows: Frame,
+    shadow_map: Framebuffer,
 }
 
 impl<'a> Studio<'a> {
     /// Lights the objects with these indices, for a viewer at about `azimuth`.
     pub fn new(scene: &'a Scene, objects: &[usize], azimuth: f64) -> Self {
-        let shadow_side = SHADOW_SIDES[usize::from(objects.len() > 4)];
+        let shadow_side =
+            if objects.len() > MAX_FEW_OBJECTS { LARGE_SHADOW_MAP_PX } else { SMALL_SHADOW_MAP_PX };
         let objects = || objects.iter().map(|&index| &scene.objects[index]);
         let outlines = outline::outlines(scene, &objects().collect::<Vec<_>>());
-        let corners = outlines.concat();
+        let extreme_points = outlines.concat();
         let mut studio = Self {
-            subject: Subject::new(scene, objects()),
+            draw_list: DrawList::new(scene, objects()),
             ground: Some(Ground::new(&outlines)),
-            sun: Camera::distant(&corners, azimuth + SUN_TURN, SUN_ELEVATION, shadow_side),
-            corners,
-            shadows: Frame::new([0, 0]),
+            sun: Camera::nearly_orthographic(
+                &extreme_points,
+                azimuth + SUN_TURN_DEG,
+                SUN_ELEVATION_DEG,
+                shadow_side,
+            ),
+            extreme_points,
+            shadow_map: Framebuffer::new([0, 0]),
         };
-        studio.shadows = studio.frame(&studio.sun, false);
+        studio.shadow_map = studio.rasterise(&studio.sun, false);
         studio
     }
 
@@ -103,84 +104,104 @@ impl<'a> Studio<'a> {
         Self { ground: None, ..self }
     }
 
-    /// A camera that shows all the objects in `size` pixels, across and down. It stands at
-    /// `azimuth` degrees clockwise from north (+Y), `elevation` degrees above the horizon.
+    /// Returns a camera that fits all the objects into a picture of `size` pixels, width first. It
+    /// stands at `azimuth` degrees clockwise from north (+Y), and `elevation` degrees above the
+    /// horizon.
     pub fn camera(&self, azimuth: f64, elevation: f64, size: [usize; 2]) -> Camera {
-        Camera::framing(&self.corners, azimuth, elevation, size)
+        Camera::framing(&self.extreme_points, azimuth, elevation, size)
     }
 
-    /// The same for what several studios show, so that their pictures can be compared.
+    /// Returns one camera that fits the objects of all `studios`, so that their pictures can be
+    /// compared. The angles and the size are as in [`Self::camera`].
     pub fn shared_camera(
         studios: &[Self],
         [azimuth, elevation]: [f64; 2],
         size: [usize; 2],
     ) -> Camera {
-        let corners: Vec<_> = studios.iter().flat_map(|it| &it.corners).copied().collect();
-        Camera::framing(&corners, azimuth, elevation, size)
+        let extreme_points: Vec<_> =
+            studios.iter().flat_map(|studio| &studio.extreme_points).copied().collect();
+        Camera::framing(&extreme_points, azimuth, elevation, size)
     }
 
-    /// An sRGB picture, indexed `[row, column]`.
+    /// Renders an sRGB picture, indexed `[row, column]`.
     pub fn render(&self, camera: &Camera) -> Array2<[u8; 3]> {
-        let fine = camera.enlarged(SAMPLES);
-        let frame = self.frame(&fine, true);
+        let sample_camera = camera.supersampled(SAMPLES);
+        let samples = self.rasterise(&sample_camera, true);
         let mut picture = Array2::default((camera.size[1], camera.size[0]));
         Zip::indexed(&mut picture).par_for_each(|(row, column), pixel| {
-            let (mut sum, mut plain) = (Vec3::ZERO, None::<(Fragment, Vec3)>);
+            let (mut sum, mut reusable) = (Vec3::ZERO, None::<(Fragment, Vec3)>);
             for i in 0..SAMPLES * SAMPLES {
                 let [x, y] = [column * SAMPLES + i % SAMPLES, row * SAMPLES + i / SAMPLES];
-                sum += match (frame.get(x, y), plain) {
+                sum += match (samples.get(x, y), reusable) {
                     (None, _) => BACKDROP,
-                    (Some(fragment), Some((other, colour))) if fragment.is_like(&other) => colour,
+                    (Some(fragment), Some((other, colour))) if fragment.shades_like(&other) => {
+                        colour
+                    }
                     (Some(fragment), _) => {
-                        let at = fine.unproject(x as f64 + 0.5, y as f64 + 0.5, fragment.nearness);
-                        let sunlit = self.sunlit(at, fragment.facing);
-                        let colour = self.shade(&fragment, at, sunlit);
-                        // Away from a shadow's edge, one sample stands for its like in the pixel.
-                        plain = (sunlit == 0.0 || sunlit == 1.0).then_some((fragment, colour));
+                        let at = sample_camera.unproject(
+                            x as f64 + 0.5,
+                            y as f64 + 0.5,
+                            fragment.inverse_depth,
+                        );
+                        let sunlit_share = self.sunlit_share(at, fragment.diffuse);
+                        let colour = self.shade(&fragment, at, sunlit_share);
+                        // Away from a shadow's edge, similar samples in this pixel reuse the
+                        // colour.
+                        reusable = (sunlit_share == 0.0 || sunlit_share == 1.0)
+                            .then_some((fragment, colour));
                         colour
                     }
                 };
             }
-            *pixel = mipmaps::encode(sum / (SAMPLES * SAMPLES) as f32);
+            *pixel = srgb::encode(sum / (SAMPLES * SAMPLES) as f32);
         });
         picture
     }
 
-    fn frame(&self, camera: &Camera, ground: bool) -> Frame {
-        let soil = self.ground.iter().filter(|_| ground).map(|ground| Draw {
+    fn rasterise(&self, camera: &Camera, with_ground: bool) -> Framebuffer {
+        let soil = self.ground.iter().filter(|_| with_ground).map(|ground| Draw {
             geometry: &ground.geometry,
             texture: None,
             transform: DAffine3::IDENTITY,
         });
-        let draws: Vec<_> = self.subject.draws().chain(soil).collect();
+        let draws: Vec<_> = self.draw_list.draws().chain(soil).collect();
         let pass = Pass { sun: self.sun.backward().as_vec3(), samples: SAMPLES, ..Pass::default() };
-        Frame::of(&draws, camera, &pass)
+        Framebuffer::rasterise(&draws, camera, &pass)
     }
 
-    fn shade(&self, fragment: &Fragment, at: DVec3, sunlit: f32) -> Vec3 {
-        let light = SKYLIGHT + SUNLIGHT * fragment.facing * sunlit;
+    /// Returns the linear colour of a fragment at the point `at`, which gets `sunlit_share` of the
+    /// sunlight.
+    fn shade(&self, fragment: &Fragment, at: DVec3, sunlit_share: f32) -> Vec3 {
+        let light = SKYLIGHT + SUNLIGHT * fragment.diffuse * sunlit_share;
         match fragment.colour {
-            Some(colour) => mipmaps::decode(colour) * light,
-            None => {
-                BACKDROP.lerp(SOIL * light, self.ground.as_ref().map_or(0.0, |it| it.opacity(at)))
-            }
+            Some(colour) => srgb::decode(colour) * light,
+            None => BACKDROP
+                .lerp(SOIL * light, self.ground.as_ref().map_or(0.0, |ground| ground.opacity(at))),
         }
     }
 
-    /// The share of the four nearest shadow texels that hide nothing at `at`.
-    fn sunlit(&self, at: DVec3, facing: f32) -> f32 {
-        if facing == 0.0 {
+    /// Returns the share of the sunlight that reaches the point `at`, by percentage-closer
+    /// filtering of the four nearest texels of the shadow map. `diffuse` is the surface's
+    /// [`Fragment::diffuse`].
+    fn sunlit_share(&self, at: DVec3, diffuse: f32) -> f32 {
+        if diffuse == 0.0 {
             return 0.0;
         }
-        // A step towards the sun keeps a surface out of its own shadow. It is longer where the
-        // light only grazes.
-        let step = f64::from(1.0 / facing).clamp(3.0, 20.0) * self.sun.pixel_metres();
-        let spot = self.sun.project(at + self.sun.backward() * step);
-        // From a texel before the first, so that cutting off the fraction rounds down.
+        // Moving the point towards the sun keeps a surface out of its own shadow. The bias is
+        // larger where the light only grazes.
+        let bias = f64::from(1.0 / diffuse).clamp(MIN_SHADOW_BIAS_PX, MAX_SHADOW_BIAS_PX)
+            * self.sun.pixel_metres();
+        let projected = self.sun.project(at + self.sun.backward() * bias);
+        // Adding a half gives the later of the two nearest texels. Points off the map get an index
+        // outside it, and count as lit.
         let texel = |at: f64| if at < -0.5 { u32::MAX } else { (at + 0.5) as u32 } as usize;
-        let (x, y, nearness) = (texel(spot.x), texel(spot.y), (spot.z as f32).max(0.0));
+        let (x, y, inverse_depth) =
+            (texel(projected.x), texel(projected.y), (projected.z as f32).max(0.0));
         let lit = |dx, dy| {
-            u8::from(self.shadows.nearness(x.wrapping_sub(dx), y.wrapping_sub(dy)) <= nearness)
+            u8::from(
+                self.shadow_map.inverse_depth(x.wrapping_sub(dx), y.wrapping_sub(dy))
+                    <= inverse_depth,
+            )
         };
         f32::from(lit(0, 0) + lit(1, 0) + lit(0, 1) + lit(1, 1)) / 4.0
     }

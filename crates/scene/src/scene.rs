@@ -14,17 +14,18 @@ macro_rules! ids {
 }
 
 ids! {
-    /// A [`Geometry`] in the scene that gave it.
+    /// Identifies a [`Geometry`] within the scene that it was added to.
     GeometryId;
-    /// A [`Material`] in the scene that gave it.
+    /// Identifies a [`Material`] within the scene that it was added to.
     MaterialId;
-    /// A [`Mesh`] in the scene that gave it.
+    /// Identifies a [`Mesh`] within the scene that it was added to.
     MeshId;
-    /// A tile in the scene that gave it.
+    /// Identifies a tile within the scene that it was added to.
     TileId;
 }
 
-/// Geometries, each in a material. Meshes may share a geometry, which is then stored once.
+/// A list of geometries, each with its material. Meshes may share a geometry, which is then stored
+/// once.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Mesh {
     pub(crate) name: String,
@@ -33,7 +34,8 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// Quantising rounds positions to `precision` metres, or as finely as 16 bits allow.
+    /// Makes a mesh. If it is written quantised, its positions are rounded to `precision` metres,
+    /// or more coarsely if 16 bits cannot span the mesh at that precision.
     pub fn new(
         name: impl Into<String>,
         parts: Vec<(GeometryId, MaterialId)>,
@@ -43,16 +45,17 @@ impl Mesh {
     }
 }
 
-/// A mesh scaled, turned and moved, in that order.
+/// One placement of a shared mesh, which is scaled, rotated and translated, in that order.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Instance {
-    /// What is drawn.
+    /// The mesh that is drawn.
     pub mesh: MeshId,
-    /// From the position of its object.
+    /// The offset from the position of the instance's object, in metres.
     pub translation: DVec3,
-    /// A unit quaternion.
+    /// The rotation, as a unit quaternion.
     pub rotation: DQuat,
-    /// Above zero. Engines disagree on mirrored and stretched instances, so there are none.
+    /// The uniform scale, above zero. Engines disagree on how to draw mirrored and stretched
+    /// instances, so neither is possible.
     pub scale: f64,
 }
 
@@ -60,22 +63,22 @@ pub struct Instance {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Object {
-    /// Its node's name.
+    /// The name of the object's node in glTF.
     pub name: String,
-    /// From the scene's origin.
+    /// The offset from the scene's origin, in metres.
     pub position: DVec3,
-    /// A mesh of its own.
+    /// The mesh that is drawn at the object's position, if there is one.
     pub mesh: Option<MeshId>,
-    /// Its parts that are shared with others.
+    /// The parts of the object that are placements of shared meshes.
     pub instances: Vec<Instance>,
-    /// The tile that it is culled with.
+    /// The tile that the object is culled with.
     pub tile: Option<TileId>,
-    /// What is known of it, as the text of a JSON object. It becomes its node's `extras`.
+    /// The object's attributes, as the text of a JSON object. They become its node's `extras`.
     pub attributes: Option<String>,
 }
 
 impl Object {
-    /// An object of these fields.
+    /// Makes an object that is in no tile and has no attributes.
     pub fn new(
         name: impl Into<String>,
         position: DVec3,
@@ -86,29 +89,32 @@ impl Object {
     }
 }
 
-/// Objects, and all that they are made of.
+/// A set of objects, with the meshes, geometries and materials that they are made of.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Scene {
+    /// Where the scene's (0, 0, 0) lies in the world, in the units of `crs`.
     pub(crate) origin: DVec3,
     pub(crate) crs: Option<String>,
     pub(crate) units_per_metre: Option<[f64; 2]>,
-    /// Their names and positions.
+    /// The name and position of each tile.
     pub(crate) tiles: Vec<(String, DVec3)>,
     pub(crate) geometries: Vec<Geometry>,
     pub(crate) materials: Vec<Material>,
     pub(crate) meshes: Vec<Mesh>,
     pub(crate) objects: Vec<Object>,
-    /// If its objects were batched: the attributes of each.
+    /// The attributes of each original object, as JSON text. This is empty unless the scene was
+    /// made by [`Self::batched`].
     pub(crate) features: Vec<String>,
 }
 
-/// The lowest and the highest corner of the box around `points`; `None` if there are none.
+/// Returns the lowest and the highest corner of the box around `points`, or `None` if there are no
+/// points.
 pub fn bounds(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
     points.into_iter().map(|at| [at; 2]).reduce(|[low, high], [at, _]| [low.min(at), high.max(at)])
 }
 
 impl Scene {
-    /// An empty scene whose (0, 0, 0) lies at `origin` in the world.
+    /// Makes an empty scene whose (0, 0, 0) lies at `origin` in the world.
     pub fn new(origin: DVec3) -> Self {
         let (crs, units_per_metre, tiles, geometries, materials, meshes, objects, features) =
             Default::default();
@@ -125,15 +131,15 @@ impl Scene {
         }
     }
 
-    /// An origin for things that stand at `feet`: their middle at the height of the lowest, in
-    /// whole metres.
+    /// Chooses an origin for objects that stand at the points `feet`. It is the middle of their
+    /// bounding box at the height of the lowest point, rounded to whole metres.
     pub fn origin_for(feet: impl IntoIterator<Item = DVec3>) -> DVec3 {
         let [low, high] = bounds(feet).unwrap_or_default();
         // The sum turns -0 into 0.
         low.midpoint(high).with_z(low.z).round() + 0.0
     }
 
-    /// The coordinate system of its origin, if that is known.
+    /// Returns the coordinate system of the scene's origin, if it is known.
     pub fn crs(&self) -> Option<&str> {
         self.crs.as_deref()
     }
@@ -153,6 +159,11 @@ impl Scene {
     pub fn add_tile(&mut self, name: impl Into<String>, position: DVec3) -> TileId {
         self.tiles.push((name.into(), position));
         TileId(self.tiles.len() - 1)
+    }
+
+    pub(crate) fn tile_position(&self, TileId(index): TileId) -> DVec3 {
+        let (_, position) = self.tiles[index];
+        position
     }
 
     /// Adds a geometry, which must have a triangle.
@@ -184,12 +195,13 @@ impl Scene {
         self.objects.push(object);
     }
 
-    /// The objects, in the order of adding.
+    /// Returns the objects in the order in which they were added.
     pub fn objects(&self) -> &[Object] {
         &self.objects
     }
 
-    /// All that is drawn for `object`, each with its transform into the scene.
+    /// Returns every geometry that is drawn for `object`, with its material and its transform into
+    /// the scene's coordinates.
     pub fn draws<'a>(
         &'a self,
         object: &'a Object,
@@ -206,7 +218,8 @@ impl Scene {
         })
     }
 
-    /// The triangles that are stored, and those that are drawn.
+    /// Returns the number of triangles that are stored, and then the number that are drawn. The
+    /// second counts a shared geometry once for each use.
     pub fn triangle_counts(&self) -> [usize; 2] {
         let draws = self.objects.iter().flat_map(|object| self.draws(object));
         [

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::*;
 
-/// An upright square of 1 m that faces south, in `cells` × `cells` quads.
+/// Returns an upright square of 1 m that faces south, made of `cells` × `cells` quads.
 fn wall(cells: u32) -> Geometry {
     let mut wall = Geometry::default();
     for index in 0..(cells + 1).pow(2) {
@@ -19,13 +19,14 @@ fn wall(cells: u32) -> Geometry {
     wall
 }
 
-/// Red, and clear in its upper half.
+/// Returns a red texture whose upper half is transparent.
 fn half_clear() -> Texture {
     Texture::from_pixels(&Array2::from_shape_fn((8, 8), |(row, _)| {
         [255, 0, 0, if row < 4 { 0 } else { 255 }]
     }))
 }
 
+/// Returns a scene with one object: a [`wall`], and `copies` instances of the same mesh.
 fn scene(material: Material, cells: u32, copies: u32) -> Scene {
     let mut scene = Scene::new(DVec3::new(500_000.0, 5_700_000.0, 80.0));
     let part = (scene.add_geometry(wall(cells)), scene.add_material(material));
@@ -41,7 +42,7 @@ fn scene(material: Material, cells: u32, copies: u32) -> Scene {
     scene
 }
 
-/// An accessor's numbers, unpacked as the extensions say.
+/// Returns the elements of an accessor, decompressed as the extensions prescribe.
 fn numbers(json: &Value, binary: &[u8], accessor: &Value) -> Vec<Vec<f32>> {
     let at = |value: &Value, key: &str| value[key].as_u64().unwrap_or(0) as usize;
     let accessor = &json["accessors"][accessor.as_u64().unwrap() as usize];
@@ -91,8 +92,15 @@ fn numbers(json: &Value, binary: &[u8], accessor: &Value) -> Vec<Vec<f32>> {
         .collect()
 }
 
-/// For each triangle that the file draws: its middle, normal and middle UV, with Z up.
-fn drawn(bytes: &[u8]) -> (Value, Vec<(Vec3, Vec3, Vec2)>) {
+/// A triangle as a reader of the file sees it, with Z up. The normal and UV are those at its middle.
+struct DrawnTriangle {
+    middle: Vec3,
+    normal: Vec3,
+    uv: Vec2,
+}
+
+/// Returns the JSON of a `.glb` file, and every triangle that the file draws.
+fn drawn(bytes: &[u8]) -> (Value, Vec<DrawnTriangle>) {
     let glb = ::gltf::Glb::from_slice(bytes).unwrap();
     let json: Value = serde_json::from_slice(&glb.json).unwrap();
     let read = |accessor: &Value| numbers(&json, glb.bin.as_ref().unwrap(), accessor);
@@ -135,11 +143,11 @@ fn drawn(bytes: &[u8]) -> (Value, Vec<(Vec3, Vec3, Vec2)>) {
             let [at, normal] =
                 [0, 1].map(|kind| Vec3::from([0, 1, 2].map(|axis| mean(&vertices[kind], axis))));
             let uv = Vec2::new(mean(&vertices[2], 0), mean(&vertices[2], 1));
-            triangles.extend(
-                places
-                    .iter()
-                    .map(|m| (m.transform_point3(at), m.transform_vector3(normal).normalize(), uv)),
-            );
+            triangles.extend(places.iter().map(|m| DrawnTriangle {
+                middle: m.transform_point3(at),
+                normal: m.transform_vector3(normal).normalize(),
+                uv,
+            }));
         }
     }
     (json, triangles)
@@ -170,8 +178,8 @@ fn every_profile_holds_the_same_surfaces() {
             for [a, b, c] in geometry.triangles() {
                 let local = (a + b + c) / 3.0;
                 let at = transform.transform_point3(local).as_vec3();
-                let (_, normal, uv) =
-                    triangles.iter().find(|t| t.0.distance(at) < tolerance).unwrap();
+                let DrawnTriangle { normal, uv, .. } =
+                    triangles.iter().find(|t| t.middle.distance(at) < tolerance).unwrap();
                 assert!(
                     normal.dot(transform.transform_vector3(-DVec3::Y).normalize().as_vec3())
                         > 0.999
@@ -187,7 +195,8 @@ fn a_mesh_of_over_65535_vertices_keeps_its_indices() {
     let scene = scene(Material::opaque("wall", half_clear()), 256, 0);
     for profile in [Profile::Portable, Profile::Web] {
         let (_, triangles) = drawn(&to_glb(&scene, profile).unwrap().bytes);
-        let lowest = triangles.iter().filter(|(at, ..)| at.z < 5.0 + 1.0 / 256.0).count();
+        let lowest =
+            triangles.iter().filter(|triangle| triangle.middle.z < 5.0 + 1.0 / 256.0).count();
         assert_eq!((triangles.len(), lowest), (2 * 256 * 256, 2 * 256));
     }
 }
@@ -244,8 +253,8 @@ fn scores_grow_with_the_difference() {
 fn an_appended_scene_keeps_its_place_through_a_turned_coordinate_system() {
     let corners = |scene: &Scene, object: usize| -> Vec<DVec3> {
         let draws = scene.draws(&scene.objects()[object]);
-        let placed = draws.flat_map(|(it, _, place)| {
-            it.triangles().flatten().map(move |at| place.transform_point3(at))
+        let placed = draws.flat_map(|(geometry, _, place)| {
+            geometry.triangles().flatten().map(move |at| place.transform_point3(at))
         });
         placed.map(|at| at + scene.origin).collect()
     };
@@ -298,4 +307,48 @@ fn batched_objects_stay_features_with_their_attributes() {
         bytemuck::pod_collect_to_vec::<_, f32>(ids),
         [0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0]
     );
+}
+
+#[test]
+fn the_origin_keeps_every_digit() {
+    let mut scene = Scene::new(DVec3::new(8.123_456_789_25, 5_700_000.062_5, 80.0));
+    scene.set_units_per_metre([0.5, 0.25]);
+    let (json, _) = drawn(&to_glb(&scene, Profile::Portable).unwrap().bytes);
+    let origin = [8.123_456_789_25, 5_700_000.062_5, 80.0];
+    let extras = json!({ "origin": origin, "crs": null, "units_per_metre": [0.5, 0.25] });
+    assert_eq!((&json["asset"]["extras"], &json["asset"]["version"]), (&extras, &json!("2.0")));
+}
+
+#[test]
+fn only_a_portable_file_warns_of_its_many_nodes() {
+    let scene = scene(Material::opaque("wall", half_clear()), 1, 200_000);
+    let warning = |profile| to_glb(&scene, profile).unwrap().warning("a.glb".as_ref());
+    let many = Warning::TooManyNodes { path: "a.glb".into(), draw_calls: 200_001 };
+    assert_eq!([Profile::Portable, Profile::Instanced].map(warning), [Some(many), None]);
+}
+
+#[test]
+fn combining_warns_of_a_scene_without_a_crs() {
+    let unplaced = scene(Material::opaque("wall", half_clear()), 1, 0);
+    let mut placed = unplaced.clone();
+    placed.set_crs("EPSG:25832");
+    let mut warnings = terrane_base::Warnings::default();
+    let whole = placed.combined(&[&placed, &unplaced], |_, _, _| Ok::<_, ()>(()), &mut warnings);
+    assert_eq!(whole.unwrap().objects().len(), 3);
+    assert_eq!(*warnings, [Warning::CrsAssumed { number: 3 }]);
+}
+
+#[test]
+fn a_preview_stacks_its_parts_and_scores_the_comparison() {
+    let scene = scene(Material::cut_out("leaf", half_clear()), 1, 0);
+    let mut preview = Preview { width: 161, ..Preview::new(&scene, Some(180.0)) };
+    let plain = preview.render();
+    assert_eq!((plain.picture.dim(), plain.differences), ((80, 160), None));
+
+    let rows = [scene.clone(), scene.clone()];
+    preview.rows = Some(&rows);
+    preview.comparison = Some(Comparison { exact: &scene, approximate: &scene, objects: &[0] });
+    let RenderedPreview { picture, differences } = preview.render();
+    assert_eq!(picture.dim(), (80 + 2 * 36 + 70, 160));
+    assert_eq!(Difference::mean(&differences.unwrap()), Difference { ssim: 1.0, flip: 0.0 });
 }

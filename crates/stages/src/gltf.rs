@@ -8,18 +8,15 @@ use terrane_scene::{Profile, to_glb};
 use crate::adapter::check_ending;
 use crate::artifacts::Scene;
 
-/// Draw calls.
-const MANY: usize = 200_000;
-
 /// Writes a scene as binary glTF.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Gltf {
-    /// The scene.
+    /// The scene to write.
     scene: Link<Scene>,
-    /// A name that ends in `.glb`.
+    /// The glTF file to write. Its name ends in `.glb`.
     file: OutputFile,
-    /// `portable` needs no extension; `instanced` needs GPU instancing; `web` needs that,
-    /// quantisation and meshopt.
+    /// The glTF extensions that the file may require: `portable` needs none, `instanced` needs GPU
+    /// instancing, and `web` also needs quantisation and meshopt.
     #[serde(default)]
     profile: Profile,
 }
@@ -41,11 +38,13 @@ impl Stage for Gltf {
     }
 }
 
+/// Refuses a file name that does not end in `.glb`.
 pub(super) fn check(option: &'static str, file: &OutputFile) -> Result<(), BadOption> {
     check_ending(option, file, &["glb"], "only binary glTF is written")
 }
 
-/// Returns a summary and the figures.
+/// Writes `scene` to `file`. Returns a line for the stage's summary, and the report's figures by
+/// name.
 pub(super) fn write(
     scene: &terrane_scene::Scene,
     file: &OutputFile,
@@ -54,12 +53,7 @@ pub(super) fn write(
 ) -> miette::Result<(String, [(&'static str, usize); 5])> {
     let (glb, [stored, drawn]) = (to_glb(scene, profile)?, scene.triangle_counts());
     context.write(file, &glb.bytes)?;
-    if profile == Profile::Portable && glb.draw_calls > MANY {
-        context.warn(format!(
-            "{}: few engines can open so many nodes; `--profile web` or `instanced` has a few, and `--variants` one for each tree",
-            file.display()
-        ));
-    }
+    context.warnings().extend(glb.warning(file).map(|warning| warning.to_string()));
     let [size, gpu] = [glb.bytes.len(), glb.gpu_bytes].map(|bytes| bytes as f64 / 1e6);
     let figures = [
         ("bytes", glb.bytes.len()),

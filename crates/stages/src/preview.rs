@@ -1,27 +1,23 @@
 use std::path::PathBuf;
 
-use ndarray::{Axis, concatenate};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
 use terrane_paint::picture::{Format, Pixels};
-use terrane_scene::{Studio, difference};
+use terrane_scene::{Comparison, Difference, RenderedPreview};
 
 use crate::artifacts::{ExactSample, Scene};
 
-/// The azimuths, from the stage's own, and the elevations of the views that are scored.
-const VIEWS: [[f64; 2]; 4] = [[0.0, 8.0], [120.0, 8.0], [240.0, 25.0], [60.0, 60.0]];
-
-/// Renders a scene. Below a compressed one it shows a few objects from nearby, exact on the left
-/// and compressed on the right, and it scores those by SSIM and FLIP from four sides. Of
-/// synthetic trees it shows a part, and below it a row of originals and a row of new trees.
+/// Renders a picture of a scene. For a compressed scene it adds a few objects from nearby, exact on
+/// the left and compressed on the right, and scores them by SSIM and FLIP from four sides. For
+/// synthetic trees it shows a part of the stand, above a row of originals and a row of new trees.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Preview {
-    /// The scene.
+    /// The scene to render.
     scene: Link<Scene>,
-    /// A name that ends in `.png`, `.jpg` or `.tif`.
+    /// The picture to write. Its name ends in `.png`, `.jpg` or `.tif`.
     file: OutputFile,
-    /// In pixels.
+    /// The width of the picture, in pixels.
     #[serde(default = "default_width")]
     #[schemars(range(min = 64, max = 4096))]
     width: u32,
@@ -29,15 +25,15 @@ pub(super) struct Preview {
     /// near the front of the largest facade.
     #[schemars(range(min = -360, max = 360))]
     azimuth: Option<f64>,
-    /// The camera's degrees above the horizon.
+    /// The camera's angle above the horizon, in degrees.
     #[serde(default = "default_elevation")]
     #[schemars(range(min = 0, max = 90))]
     elevation: f64,
-    /// How many times the first picture is enlarged about its middle.
+    /// How many times the main view is enlarged about its middle.
     #[serde(default = "default_zoom")]
     #[schemars(range(min = 0.1, max = 100))]
     zoom: f64,
-    /// The most synthetic trees that it shows.
+    /// The largest number of synthetic trees that the main view shows.
     #[serde(default = "default_trees")]
     #[schemars(range(min = 1, max = 100_000))]
     trees: u32,
@@ -52,11 +48,11 @@ fn default_trees() -> u32 {
 }
 
 fn default_width() -> u32 {
-    1280
+    terrane_scene::Preview::DEFAULT_WIDTH as u32
 }
 
 fn default_elevation() -> f64 {
-    20.0
+    terrane_scene::Preview::DEFAULT_ELEVATION
 }
 
 impl Stage for Preview {
@@ -70,44 +66,29 @@ impl Stage for Preview {
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let Scene { whole, sample, front, trees, has_ground } = &*context.input(&self.scene);
-        let azimuth = self.azimuth.unwrap_or(front.map_or(195.0, |front| front - 20.0));
-        let all = |scene: &terrane_scene::Scene| (0..scene.objects().len()).collect::<Vec<_>>();
-        let synthetic = trees.as_ref().and_then(|trees| Some((trees, trees.rows.as_ref()?)));
-        let excerpt =
-            synthetic.map(|(trees, _)| trees.stand.excerpt(&trees.looks, self.trees as usize));
-        let shown = excerpt.as_ref().unwrap_or(whole);
-        let (mut studio, half) =
-            (Studio::new(shown, &all(shown), azimuth), self.width as usize / 2);
-        if *has_ground {
-            studio = studio.without_ground();
-        }
-        let mut picture = studio
-            .render(&studio.camera(azimuth, self.elevation, [2 * half, half]).zoomed(self.zoom));
+        let synthetic = trees.as_ref().filter(|trees| trees.rows.is_some());
+        let excerpt = synthetic.map(|trees| trees.stand.excerpt(&trees.looks, self.trees as usize));
+        let mut preview = terrane_scene::Preview::new(excerpt.as_ref().unwrap_or(whole), *front);
+        preview.width = self.width as usize;
+        preview.azimuth = self.azimuth.unwrap_or(preview.azimuth);
+        preview.elevation = self.elevation;
+        preview.zoom = self.zoom;
+        preview.has_ground = *has_ground;
+        preview.rows = synthetic.and_then(|trees| trees.rows.as_ref());
+        preview.comparison = sample.as_ref().map(|ExactSample { objects, exact }| Comparison {
+            exact,
+            approximate: whole,
+            objects,
+        });
 
-        if let Some((_, rows)) = synthetic {
-            let studios = rows.each_ref().map(|row| Studio::new(row, &all(row), 180.0));
-            let camera = Studio::shared_camera(&studios, [180.0, 4.0], [2 * half, half * 9 / 20]);
-            let [originals, new] = studios.map(|studio| studio.render(&camera));
-            picture = concatenate![Axis(0), picture, originals, new];
-        }
-        if let Some(ExactSample { objects, exact }) = sample {
-            let studios =
-                [Studio::new(exact, &all(exact), azimuth), Studio::new(whole, objects, azimuth)];
-            let pairs = VIEWS.map(|[turn, elevation]| {
-                let camera = studios[0].camera(azimuth + turn, elevation, [half, half * 7 / 8]);
-                studios.each_ref().map(|studio| studio.render(&camera))
-            });
-            let scores = pairs.each_ref().map(|[exact, compressed]| difference(exact, compressed));
-            let by_view = [("ssim", scores.map(|s| s.ssim)), ("flip", scores.map(|s| s.flip))];
-            let [ssim, flip] = by_view.map(|(name, views)| {
-                let mean = views.iter().sum::<f64>() / views.len() as f64;
-                context.figure(name, mean);
-                context.figure(&format!("{name}_by_view"), views);
-                mean
-            });
+        let RenderedPreview { picture, differences, .. } = preview.render();
+        if let Some(views) = differences {
+            let Difference { ssim, flip, .. } = Difference::mean(&views);
+            context.figure("ssim", ssim);
+            context.figure("ssim_by_view", views.iter().map(|view| view.ssim).collect::<Vec<_>>());
+            context.figure("flip", flip);
+            context.figure("flip_by_view", views.iter().map(|view| view.flip).collect::<Vec<_>>());
             context.summarise(format!("SSIM {ssim:.3} and FLIP {flip:.3} against the exact scene"));
-            let [exact, compressed] = &pairs[0];
-            picture = concatenate![Axis(0), picture, concatenate![Axis(1), *exact, *compressed]];
         }
         context.write(&self.file, &Format::of(&self.file)?.encode(Pixels::Rgb(&picture))?)
     }

@@ -1,4 +1,4 @@
-//! A few points that stand for an object when a camera is fitted.
+//! Finds a few points that stand for a whole object when a camera is fitted to it.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::{Geometry, Object, Scene};
 
-/// For each object its outermost points, more or less, and last its position.
+/// Returns for each object an approximation of its outermost points, followed by its position.
 pub fn outlines(scene: &Scene, objects: &[&Object]) -> Vec<Vec<DVec3>> {
     let address = |geometry: &Geometry| std::ptr::from_ref(geometry).addr();
     let draws = objects.iter().flat_map(|object| scene.draws(object));
@@ -23,24 +23,33 @@ pub fn outlines(scene: &Scene, objects: &[&Object]) -> Vec<Vec<DVec3>> {
     objects.par_iter().map(outline).collect()
 }
 
-/// The farthest of `points` in each of 26 directions.
+/// Returns the farthest of `points` in each of the 26 directions from a cube's centre to its faces,
+/// edges and corners. The result is empty if there are no points.
 pub fn extremes(points: &[DVec3]) -> Vec<DVec3> {
     let Some(&first) = points.first() else { return Vec::new() };
-    // The other thirteen are their opposites.
+    // Thirteen directions are listed, and each is also used reversed.
     let directions: [_; 13] = std::array::from_fn(|code| {
         DVec3::from([1, 3, 9].map(|digit| (code / digit % 3) as f64 - 1.0))
     });
-    let mut ends = [[(f64::MIN, first); 2]; 13];
+    let mut ends = [[Farthest { distance: f64::MIN, point: first }; 2]; 13];
     for &point in points {
         for (direction, [ahead, behind]) in directions.iter().zip(&mut ends) {
-            let reach = point.dot(*direction);
-            if reach >= ahead.0 {
-                *ahead = (reach, point);
+            let distance = point.dot(*direction);
+            if distance >= ahead.distance {
+                *ahead = Farthest { distance, point };
             }
-            if -reach >= behind.0 {
-                *behind = (-reach, point);
+            if -distance >= behind.distance {
+                *behind = Farthest { distance: -distance, point };
             }
         }
     }
-    ends.iter().map(|it| it[0].1).chain(ends.iter().rev().map(|it| it[1].1)).collect()
+    let behind = ends.iter().rev().map(|[_, behind]| behind.point);
+    ends.iter().map(|[ahead, _]| ahead.point).chain(behind).collect()
+}
+
+/// The point that lies farthest along one direction, and how far along it lies.
+#[derive(Clone, Copy)]
+struct Farthest {
+    distance: f64,
+    point: DVec3,
 }

@@ -1,5 +1,5 @@
-//! Triangles into samples. A sample is one atomic word with the nearness on top, and the largest
-//! word wins, so threads may draw in any order.
+//! The rasteriser, which turns triangles into samples. Each sample is one atomic word with the
+//! inverse depth in its upper half. The largest word wins, so threads may draw in any order.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
@@ -8,100 +8,120 @@ use std::sync::atomic::Ordering::Relaxed;
 use glam::{DAffine3, UVec2, Vec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
-use super::Camera;
+use super::camera::Camera;
 use super::mipmaps::Mipmaps;
 use crate::Geometry;
 
 /// The share of sunlight that passes through a cut-out to its far side.
 const TRANSLUCENCY: f32 = 0.55;
+/// The bit of a sample's light byte that says that it has a colour, and so is not ground.
 const TEXTURED: u8 = 0x80;
-/// Triangles overlap by this much of a sample, so that rounding opens no crack.
-const SEAM: f32 = 1e-3;
+/// How far triangles overlap, in widths of a sample, so that rounding opens no crack between them.
+const OVERLAP_SAMPLES: f32 = 1e-3;
+/// The value of the light byte's other seven bits for a surface that faces the sun squarely.
+const MAX_DIFFUSE_CODE: f32 = 127.0;
+/// Two samples whose inverse depths differ by less than this share may share their shading.
+const SIMILAR_DEPTH_SHARE: f32 = 0.002;
+/// The share by which rounding can put a sample nearer than its triangle's nearest corner.
+const DEPTH_ROUNDING_SHARE: f32 = 1e-6;
 
+/// One draw call: a geometry, its texture, and its transform into the scene.
 #[derive(Clone, Copy)]
 pub struct Draw<'a> {
     pub geometry: &'a Geometry,
+    /// This is `None` for the ground.
     pub texture: Option<&'a Mipmaps>,
     pub transform: DAffine3,
 }
 
-/// What is drawn of the triangles.
+/// The settings of one run of the rasteriser.
 #[derive(Clone, Default)]
 pub struct Pass {
-    /// Towards the sun.
+    /// The unit vector towards the sun.
     pub sun: Vec3,
-    /// Rising nearnesses at which it is cut into slices. Their pictures lie below each other.
-    pub cuts: Vec<f32>,
-    /// In place of colours, normals in the camera's tangent space.
+    /// The inverse depths, in rising order, at which the scene is cut into slices. Each slice gets
+    /// a picture of its own, and the framebuffer holds these one below the other, the farthest
+    /// first.
+    pub slice_boundaries: Vec<f32>,
+    /// Whether normals in the camera's tangent space are stored in place of colours.
     pub normals: bool,
-    /// The samples on a pixel's side.
+    /// The number of samples along each side of a pixel.
     pub samples: usize,
 }
 
-/// What a sample shows.
+/// The surface that is visible in one sample.
 #[derive(Clone, Copy)]
 pub struct Fragment {
-    pub nearness: f32,
-    /// `None` for the ground.
+    /// One over the distance from the camera along its axis, in metres.
+    pub inverse_depth: f32,
+    /// The texture's sRGB colour, or `None` for the ground.
     pub colour: Option<[u8; 3]>,
-    /// How squarely it faces the sun, from 0 to 1.
-    pub facing: f32,
+    /// Lambert's factor for the sun, from 0 for a surface turned away to 1 for one that faces it.
+    pub diffuse: f32,
 }
 
 impl Fragment {
-    /// Whether the two look the same and are about as near.
-    pub fn is_like(&self, other: &Self) -> bool {
-        (self.colour, self.facing) == (other.colour, other.facing)
-            && (self.nearness - other.nearness).abs() < 0.002 * self.nearness
+    /// Returns whether two fragments have the same colour and light, and nearly the same depth.
+    pub fn shades_like(&self, other: &Self) -> bool {
+        (self.colour, self.diffuse) == (other.colour, other.diffuse)
+            && (self.inverse_depth - other.inverse_depth).abs()
+                < SIMILAR_DEPTH_SHARE * self.inverse_depth
     }
 }
 
-pub struct Frame {
+/// A grid of samples, each of which keeps the nearest fragment that was drawn to it.
+pub struct Framebuffer {
+    /// The width and height in samples.
     size: [usize; 2],
     samples: Vec<AtomicU64>,
 }
 
-impl Frame {
+impl Framebuffer {
     pub fn new(size: [usize; 2]) -> Self {
         Self { size, samples: (0..size[0] * size[1]).map(|_| AtomicU64::new(0)).collect() }
     }
 
-    pub fn of(draws: &[Draw], camera: &Camera, pass: &Pass) -> Self {
-        let (frame, mut draws) =
-            (Self::new([camera.size[0], camera.size[1] * (pass.cuts.len() + 1)]), draws.to_vec());
-        // The nearest first, so that most hidden samples are dropped before they are textured.
-        let nearness = |draw: &Draw| camera.project(draw.transform.translation).z.to_bits();
-        draws
-            .sort_by_cached_key(|draw| std::cmp::Reverse((draw.texture.is_some(), nearness(draw))));
+    /// Draws all `draws` in parallel into a new framebuffer, with one sample for each pixel of
+    /// `camera`.
+    pub fn rasterise(draws: &[Draw], camera: &Camera, pass: &Pass) -> Self {
+        let (frame, mut draws) = (
+            Self::new([camera.size[0], camera.size[1] * (pass.slice_boundaries.len() + 1)]),
+            draws.to_vec(),
+        );
+        // The nearest are drawn first, so that most hidden samples are dropped before texturing.
+        let inverse_depth = |draw: &Draw| camera.project(draw.transform.translation).z.to_bits();
+        draws.sort_by_cached_key(|draw| {
+            std::cmp::Reverse((draw.texture.is_some(), inverse_depth(draw)))
+        });
         draws
             .iter()
             .par_bridge()
-            .for_each_init(Vec::new, |spots, draw| frame.draw(draw, camera, pass, spots));
+            .for_each_init(Vec::new, |projected, draw| frame.draw(draw, camera, pass, projected));
         frame
     }
 
-    /// `None` outside the frame, and where nothing was drawn.
+    /// Returns the fragment of a sample, or `None` outside the grid and where nothing was drawn.
     #[inline]
     pub fn get(&self, x: usize, y: usize) -> Option<Fragment> {
         let inside = x < self.size[0] && y < self.size[1];
         let word = inside.then(|| self.samples[y * self.size[0] + x].load(Relaxed))?;
         let [r, g, b, light] = (word as u32).to_le_bytes();
         (word != 0).then(|| Fragment {
-            nearness: f32::from_bits((word >> 32) as u32),
+            inverse_depth: f32::from_bits((word >> 32) as u32),
             colour: (light & TEXTURED != 0).then_some([r, g, b]),
-            facing: f32::from(light & !TEXTURED) / 127.0,
+            diffuse: f32::from(light & !TEXTURED) / MAX_DIFFUSE_CODE,
         })
     }
 
-    /// 0 outside the frame, and where nothing was drawn.
+    /// Returns the inverse depth of a sample, or 0 outside the grid and where nothing was drawn.
     #[inline]
-    pub fn nearness(&self, x: usize, y: usize) -> f32 {
+    pub fn inverse_depth(&self, x: usize, y: usize) -> f32 {
         let inside = x < self.size[0] && y < self.size[1];
         let word = if inside { self.samples[y * self.size[0] + x].load(Relaxed) } else { 0 };
         f32::from_bits((word >> 32) as u32)
     }
 
-    /// The samples of a pixel that has `side` of them on a side.
+    /// Returns the samples of one pixel, which is `side` samples wide and high.
     pub fn pixel(
         &self,
         column: usize,
@@ -111,12 +131,13 @@ impl Frame {
         (0..side * side).map(move |i| self.get(column * side + i % side, row * side + i / side))
     }
 
-    /// Triangles that reach behind the camera are left out.
-    fn draw(&self, draw: &Draw, camera: &Camera, pass: &Pass, spots: &mut Vec<Vec3>) {
+    /// Draws one geometry. Triangles that reach behind the camera are left out, not clipped.
+    /// `projected` is scratch space for the projected vertices.
+    fn draw(&self, draw: &Draw, camera: &Camera, pass: &Pass, projected: &mut Vec<Vec3>) {
         let Draw { geometry, texture, transform } = draw;
         let project = |&at| camera.project(transform.transform_point3(at)).as_vec3();
-        spots.clear();
-        spots.extend(geometry.positions.iter().map(project));
+        projected.clear();
+        projected.extend(geometry.positions.iter().map(project));
         let sun = (transform.matrix3.as_mat3().transpose() * pass.sun).normalize_or_zero();
         let to_tangent_space = (camera.tangent_space() * transform.matrix3).as_mat3();
         let two_sided = texture.is_some_and(|texture| texture.cut_out);
@@ -124,15 +145,16 @@ impl Frame {
 
         for corners in &geometry.triangles {
             let corners = corners.map(|corner| corner as usize);
-            let [a, b, c] = corners.map(|corner| spots[corner]);
-            let low = (a.min(b).min(c).truncate() + 0.5 - SEAM).max(Vec2::ZERO).as_uvec2();
+            let [a, b, c] = corners.map(|corner| projected[corner]);
+            let low =
+                (a.min(b).min(c).truncate() + 0.5 - OVERLAP_SAMPLES).max(Vec2::ZERO).as_uvec2();
             let high = (a.max(b).max(c).truncate() + 0.5).clamp(Vec2::ZERO, limit).as_uvec2();
-            let nearness = Vec3A::new(a.z, b.z, c.z);
+            let inverse_depth = Vec3A::new(a.z, b.z, c.z);
             let [a, b, c] = [a, b, c].map(Vec3::truncate);
             // Rows run downwards, so the front has a negative area.
             let area = (b - a).perp_dot(c - a);
             let shown = area < 0.0 || two_sided && area > 0.0;
-            if low.x >= high.x || low.y >= high.y || !shown || nearness.min_element() <= 0.0 {
+            if low.x >= high.x || low.y >= high.y || !shown || inverse_depth.min_element() <= 0.0 {
                 continue;
             }
             let uvs = corners.map(|corner| geometry.uvs[corner]);
@@ -140,19 +162,24 @@ impl Frame {
             let level = texture.map_or(0.0, |texture| {
                 texture.level((uv_area / area).abs(), pass.samples.pow(2) as f32)
             });
-            let facing =
+            let diffuse =
                 Vec3A::from(corners.map(|i| geometry.normals[i].dot(sun))) * -area.signum();
 
-            // The corners' shares in the first sample, and their change by column and by row.
+            // These are the barycentric weights at the first sample, and their change from one
+            // column and one row to the next.
             let at = low.as_vec2() + 0.5;
             let start = [[b, c], [c, a], [a, b]].map(|[from, to]| (from - at).perp_dot(to - at));
             let start = Vec3A::from(start) / area;
             let across = Vec3A::new(b.y - c.y, c.y - a.y, a.y - b.y) / area;
             let down = Vec3A::new(c.x - b.x, a.x - c.x, b.x - a.x) / area;
 
-            // In a wood most samples lie under nearer ones. Where there are slices, any may show.
-            let nearest =
-                if pass.cuts.is_empty() { nearness.max_element() * (1.0 + 1e-6) } else { f32::MAX };
+            // In a wood most samples are hidden, and are skipped by the triangle's nearest corner.
+            // That test does not hold if each slice has its own picture.
+            let nearest = if pass.slice_boundaries.is_empty() {
+                inverse_depth.max_element() * (1.0 + DEPTH_ROUNDING_SHARE)
+            } else {
+                f32::MAX
+            };
             let nearest = u64::from(nearest.to_bits()) << 32;
 
             spans([a, b, c], area, [low, high], |y, columns| {
@@ -160,18 +187,21 @@ impl Frame {
                 let drawn = &self.samples[y as usize * self.size[0]..]
                     [columns.start as usize..columns.end as usize];
                 for (x, _) in columns.zip(drawn).filter(|(_, word)| word.load(Relaxed) < nearest) {
-                    let shares = (start + across * (x - low.x) as f32).max(Vec3A::ZERO);
-                    let shares = shares * nearness / shares.element_sum();
-                    let near = shares.element_sum();
-                    let row =
-                        y as usize + camera.size[1] * pass.cuts.partition_point(|&cut| cut <= near);
+                    let weights = (start + across * (x - low.x) as f32).max(Vec3A::ZERO);
+                    let weights = weights * inverse_depth / weights.element_sum();
+                    let sample_inverse_depth = weights.element_sum();
+                    let row = y as usize
+                        + camera.size[1]
+                            * pass
+                                .slice_boundaries
+                                .partition_point(|&cut| cut <= sample_inverse_depth);
                     let sample = &self.samples[row * self.size[0] + x as usize];
-                    let depth = u64::from(near.to_bits()) << 32;
+                    let depth = u64::from(sample_inverse_depth.to_bits()) << 32;
                     if depth >> 32 < sample.load(Relaxed) >> 32 {
                         continue;
                     }
-                    let shares = shares / near;
-                    let uv = uvs[0] * shares.x + uvs[1] * shares.y + uvs[2] * shares.z;
+                    let weights = weights / sample_inverse_depth;
+                    let uv = uvs[0] * weights.x + uvs[1] * weights.y + uvs[2] * weights.z;
                     let colour = texture.map_or(Some([0; 3]), |texture| {
                         texture.sample(uv, level, || dither(x, y, corners[0]))
                     });
@@ -179,14 +209,16 @@ impl Frame {
                     if pass.normals {
                         let [a, b, c] = corners.map(|corner| geometry.normals[corner]);
                         let normal =
-                            to_tangent_space * (a * shares.x + b * shares.y + c * shares.z);
+                            to_tangent_space * (a * weights.x + b * weights.y + c * weights.z);
                         let normal = normal.normalize_or_zero() * -area.signum();
                         colour = normal.to_array().map(|value| (128.0 + 127.0 * value) as u8);
                     }
                     let [r, g, b] = colour;
-                    let facing = facing.dot(shares);
-                    let light = if two_sided { facing.max(-facing * TRANSLUCENCY) } else { facing };
-                    let light = (light.min(1.0) * 127.0) as u8 | texture.map_or(0, |_| TEXTURED);
+                    let diffuse = diffuse.dot(weights);
+                    let light =
+                        if two_sided { diffuse.max(-diffuse * TRANSLUCENCY) } else { diffuse };
+                    let light =
+                        (light.min(1.0) * MAX_DIFFUSE_CODE) as u8 | texture.map_or(0, |_| TEXTURED);
                     sample.fetch_max(
                         depth | u64::from(u32::from_le_bytes([r, g, b, light])),
                         Relaxed,
@@ -197,8 +229,11 @@ impl Frame {
     }
 }
 
-/// Visits each row's columns within a triangle, from `low` to before `high`. Most rows of a twig
-/// hold no sample, so four are cut at once. Triangles that share an edge cut it at the same places.
+/// Calls `visit` with each row of a triangle and the columns that it covers there, within the box
+/// from `low` up to but excluding `high`. `area` is the triangle's signed area.
+///
+/// Most rows of a twig hold no sample, so four rows are tested at once. Triangles that share an
+/// edge compute the same crossings for it.
 #[inline(always)]
 fn spans(
     [a, b, c]: [Vec2; 3],
@@ -208,25 +243,26 @@ fn spans(
 ) {
     let (from_x, from_y) = (Vec3A::new(a.x, b.x, c.x), Vec3A::new(a.y, b.y, c.y));
     let (to_x, to_y) = (Vec3A::new(b.x, c.x, a.x), Vec3A::new(b.y, c.y, a.y));
-    let (falls, turn) = (from_y.cmplt(to_y), (to_y - from_y) * area.signum());
-    // Each edge from its upper end. A level one bounds no row.
-    let (top_x, top_y) = (Vec3A::select(falls, from_x, to_x), from_y.min(to_y));
-    let slants = (to_x - from_x) / (to_y - from_y);
+    let (runs_down, winding) = (from_y.cmplt(to_y), (to_y - from_y) * area.signum());
+    // Each edge is followed from its upper end. A horizontal edge bounds no row.
+    let (top_x, top_y) = (Vec3A::select(runs_down, from_x, to_x), from_y.min(to_y));
+    let slopes = (to_x - from_x) / (to_y - from_y);
     let side = |is_on, limit: u32| {
         (
             Vec3A::select(is_on, top_x + 0.5, Vec3A::splat(limit as f32)),
-            Vec3A::select(is_on, slants, Vec3A::ZERO),
+            Vec3A::select(is_on, slopes, Vec3A::ZERO),
         )
     };
     let (left, right) =
-        (side(turn.cmplt(Vec3A::ZERO), low.x), side(turn.cmpgt(Vec3A::ZERO), high.x));
+        (side(winding.cmplt(Vec3A::ZERO), low.x), side(winding.cmpgt(Vec3A::ZERO), high.x));
     let (least, most) = (Vec4::splat(low.x as f32), Vec4::splat(high.x as f32));
     for y in (low.y..high.y).step_by(4) {
         let rows = Vec4::new(0.5, 1.5, 2.5, 3.5) + y as f32;
         let cut =
-            |(x, slant): (Vec3A, Vec3A), edge: usize| x[edge] + slant[edge] * (rows - top_y[edge]);
-        let first = (cut(left, 0).max(cut(left, 1)).max(cut(left, 2)) - SEAM).max(least).trunc();
-        let end = (cut(right, 0).min(cut(right, 1)).min(cut(right, 2)) + SEAM).min(most);
+            |(x, slope): (Vec3A, Vec3A), edge: usize| x[edge] + slope[edge] * (rows - top_y[edge]);
+        let first =
+            (cut(left, 0).max(cut(left, 1)).max(cut(left, 2)) - OVERLAP_SAMPLES).max(least).trunc();
+        let end = (cut(right, 0).min(cut(right, 1)).min(cut(right, 2)) + OVERLAP_SAMPLES).min(most);
         let mut filled =
             ((first + 1.0).cmple(end) & rows.cmplt(Vec4::splat(high.y as f32))).bitmask();
         while filled != 0 {
@@ -237,7 +273,8 @@ fn spans(
     }
 }
 
-/// From 0 to 1, evenly over four by four samples, and in another order for each `layer`.
+/// Returns a threshold from 0 to 1 for dithered transparency. The thresholds in each block of 4 × 4
+/// samples are evenly spread, in a different order for each `layer`.
 fn dither(x: u32, y: u32, layer: usize) -> f32 {
     let mix = |word: u32| (word ^ word >> 15).wrapping_mul(0x9e37_79b9);
     let word = mix(mix(mix(layer as u32 + 1) ^ (x / 4) ^ ((y / 4) << 16)));
