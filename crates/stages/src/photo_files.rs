@@ -4,7 +4,7 @@ use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_paint::picture::{Format, Pixels};
+use terrane_raster::picture::{Format, Pixels};
 
 use crate::adapter::check_ending;
 use crate::artifacts::Parsed;

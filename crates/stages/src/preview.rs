@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_paint::picture::{Format, Pixels};
+use terrane_raster::picture::{Format, Pixels};
 use terrane_scene::{Comparison, Difference, RenderedPreview};
 
 use crate::artifacts::{ExactSample, Scene};

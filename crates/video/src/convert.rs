@@ -1,16 +1,19 @@
-//! Reading, two steps of work, and writing, all at once.
+//! Converts a clip in a pipeline: reading, two steps of work and writing run at the same time.
 
 use std::panic::resume_unwind;
 use std::sync::mpsc::sync_channel;
 
-use terrane_paint::Error;
+use terrane_base::Error;
 
-use crate::frame::Pixels;
+use crate::pixels::Pixels;
 use crate::{Frame, Sink, Source};
 
-/// Passes each frame of `source` through `prepare` and `finish` into `sink`, and gives their
-/// number. The four work on different frames at the same time, and hold at most seven between
-/// them. No frame waits for a later one, so a live stream lags by the work alone.
+/// Passes each frame of `source` through `prepare` and then `finish` into `sink`, and returns the
+/// number of frames written.
+///
+/// Reading, the two steps and writing work on different frames at the same time, and hold at most
+/// seven frames between them. No frame waits for a later one, so a live stream lags only by the
+/// time that the work takes.
 pub fn convert<T: Send>(
     source: Source,
     mut prepare: impl FnMut(Pixels) -> Result<T, Error> + Send,
@@ -21,8 +24,8 @@ pub fn convert<T: Send>(
     let (to_finish, prepared) = sync_channel(1);
     let (to_write, finished) = sync_channel::<Result<Frame, Error>>(1);
     std::thread::scope(|scope| {
-        // An error travels down the line like a frame. A step that ends hangs up on the one before.
-        // Work enters the pool, so that the pool's size limits it.
+        // An error is passed along like a frame. When a step ends, its channel closes, which stops
+        // the step before it. The work runs in rayon's pool, so that the pool's size limits it.
         let steps = [
             scope.spawn(move || source.into_iter().all(|frame| to_prepare.send(frame).is_ok())),
             scope.spawn(move || {

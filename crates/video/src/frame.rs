@@ -2,37 +2,48 @@
 
 use std::ffi::OsString;
 
-use ndarray::Array2;
+use crate::pixels::Pixels;
+use crate::still::FileDetails;
+use crate::stream::VideoStream;
 
-use crate::ffmpeg::Stream;
-use crate::original::Original;
+/// The unit of frame times: a tick is a microsecond.
+pub(crate) const TICKS_PER_SECOND: i64 = 1_000_000;
+/// The lowest frame rate, in frames a second.
+const MIN_RATE: f64 = 0.01;
+/// The highest frame rate, in frames a second.
+const MAX_RATE: f64 = 1000.0;
 
-/// Upright 8-bit sRGB with alpha.
-pub(crate) type Pixels = Array2<[u8; 4]>;
-
-/// Times are in these parts of a second.
-pub(crate) const TICKS: i64 = 1_000_000;
+/// The picture file that a frame was read from.
+pub(crate) struct SourceFile {
+    /// The file's name without its ending.
+    pub stem: OsString,
+    pub details: FileDetails,
+}
 
 /// A picture of a clip.
 pub struct Frame {
-    /// Red, green, blue and alpha.
+    /// The upright picture in 8-bit sRGB with alpha, indexed `[row, column]`.
     pub pixels: Pixels,
+    /// When the frame is shown, in ticks.
     pub(crate) time: i64,
-    /// Its file's name without the ending, and what else that file held.
-    pub(crate) file: Option<(OsString, Original)>,
+    /// This is `None` unless the frame came from a picture file.
+    pub(crate) file: Option<SourceFile>,
 }
 
 impl Frame {
-    /// The frame of this `number`, from 0, in a clip of even rate.
+    /// Makes the frame with this `number`, counted from 0, of a clip whose frames are evenly
+    /// spaced.
     pub fn new(pixels: Pixels, timing: &Timing, number: u64) -> Self {
-        let time = (number as f64 * TICKS as f64 / timing.rate).round() as i64;
+        let time = (number as f64 * TICKS_PER_SECOND as f64 / timing.rate).round() as i64;
         Self { pixels, time, file: None }
     }
 
-    /// Laid over a grey of this level.
-    pub(crate) fn flattened(&self, ground: u8) -> Self {
+    /// Returns an opaque copy, composited over the grey level `background`.
+    pub(crate) fn flattened(&self, background: u8) -> Self {
         let over = |value: u8, alpha: u8| {
-            ((u32::from(value) * u32::from(alpha) + u32::from(ground) * u32::from(!alpha) + 127)
+            ((u32::from(value) * u32::from(alpha)
+                + u32::from(background) * u32::from(!alpha)
+                + 127)
                 / 255) as u8
         };
         let pixels = self
@@ -45,17 +56,22 @@ impl Frame {
 /// A clip's frame rate, and the video file that its sound and settings come from, if any.
 #[derive(Clone)]
 pub struct Timing {
+    /// The frames a second.
     pub(crate) rate: f64,
-    pub(crate) stream: Option<Stream>,
+    pub(crate) stream: Option<VideoStream>,
 }
 
 impl Timing {
-    /// So many frames a second, within 0.01 to 1000, and no sound.
+    /// The frames a second of a clip that states no rate and is given none.
+    pub const DEFAULT_RATE: f64 = 25.0;
+
+    /// Makes the timing of a silent clip with `rate` frames a second, which is clamped to lie from
+    /// 0.01 to 1000.
     pub fn new(rate: f64) -> Self {
-        Self { rate: rate.clamp(0.01, 1000.0), stream: None }
+        Self { rate: rate.clamp(MIN_RATE, MAX_RATE), stream: None }
     }
 
-    /// Whether it is a video file's own.
+    /// Returns whether the timing comes from a video file.
     pub fn is_of_video(&self) -> bool {
         self.stream.is_some()
     }

@@ -14,37 +14,29 @@
 //! sink.finish(&mut Vec::new())?;
 //!
 //! let reds = Source::open(&frames, 25.0)?.map(|frame| Ok(frame?.pixels[[0, 0]][0]));
-//! assert_eq!(reds.collect::<Result<Vec<_>, terrane_paint::Error>>()?, [0, 1, 2]);
+//! assert_eq!(reds.collect::<Result<Vec<_>, terrane_video::Error>>()?, [0, 1, 2]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod convert;
+mod error;
 mod ffmpeg;
 mod folder;
 mod frame;
-mod original;
+mod masks;
+mod pixels;
 mod raw;
 mod sink;
 mod source;
-
-use std::fmt::Display;
-use std::path::Path;
+mod still;
+mod stream;
+mod warning;
 
 pub use convert::convert;
 pub use ffmpeg::{Encoding, ffmpeg_version};
 pub use frame::{Frame, Timing};
+pub use masks::Masks;
 pub use sink::Sink;
 pub use source::Source;
-use terrane_paint::Error;
-
-fn fault(path: &Path, cause: impl Display, remedy: impl Into<String>) -> Error {
-    Error::input(format!("{}: {cause}", path.display()), remedy)
-}
-
-/// An adapter for `map_err`.
-fn unwritable(path: &Path) -> impl Fn(std::io::Error) -> Error {
-    move |error| {
-        let remedy = "check that the folder can be written to and that the disk has room";
-        fault(path, format_args!("cannot write it: {error}"), remedy)
-    }
-}
+pub use terrane_base::Error;
+pub use warning::Warning;

@@ -1,15 +1,16 @@
-//! Frames as bare bytes, row by row from the top.
+//! Reads and writes frames as bare bytes, row by row from the top.
 
 use std::io::{self, Read, Write};
 
-use crate::frame::Pixels;
+use crate::pixels::Pixels;
 
-/// The next frame of `CHANNELS` bytes a pixel, or `None` at the end. A part of one is an error.
+/// Reads the next frame of `CHANNELS` bytes a pixel, which is 3 or 4. Returns `None` at the end of
+/// the stream, and an error if the stream ends inside a frame.
 pub fn read<const CHANNELS: usize>(
     stream: &mut impl Read,
-    shape: (usize, usize),
+    shape @ (rows, columns): (usize, usize),
 ) -> io::Result<Option<Pixels>> {
-    let mut pixels = vec![[0; 4]; shape.0 * shape.1];
+    let mut pixels = vec![[0; 4]; rows * columns];
     let (length, bytes, mut filled) = (CHANNELS * pixels.len(), pixels.as_flattened_mut(), 0);
     while filled < length {
         match stream.read(&mut bytes[filled..length]) {
@@ -25,6 +26,7 @@ pub fn read<const CHANNELS: usize>(
         }
     }
     if CHANNELS == 3 {
+        // The pixels are spread to four bytes in place, from the last, so that none is overwritten.
         for at in (0..length / 3).rev() {
             let [r, g, b] = *bytes[3 * at..].first_chunk().expect("it was read");
             bytes[4 * at..][..4].copy_from_slice(&[r, g, b, u8::MAX]);
@@ -33,7 +35,7 @@ pub fn read<const CHANNELS: usize>(
     Ok(Some(Pixels::from_shape_vec(shape, pixels).expect("they were counted")))
 }
 
-/// Three bytes a pixel. A live reader gets the frame at once.
+/// Writes a frame with three bytes a pixel, and flushes it so that a live reader gets it at once.
 pub fn write(stream: &mut impl Write, pixels: &Pixels) -> io::Result<()> {
     let colours = pixels.as_standard_layout().mapv(|[r, g, b, _]| [r, g, b]);
     stream.write_all(colours.as_slice().expect("the layout is standard").as_flattened())?;

@@ -1,16 +1,20 @@
-//! A clip to write.
+//! Writes a clip as a picture, a folder of pictures, a video file or a raw stream.
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use terrane_engine::Partial;
-use terrane_paint::Error;
-use terrane_paint::picture::Format;
+use terrane_base::file::Partial;
+use terrane_base::{Error, Warn};
+use terrane_raster::picture::Format;
 
+use crate::error::{file_error, unwritable};
 use crate::ffmpeg::{Container, Encoder, Encoding};
-use crate::{Frame, Timing, fault, folder, original, raw, unwritable};
+use crate::folder::FolderWriter;
+use crate::pixels::is_opaque;
+use crate::{Frame, Timing, Warning, raw, still};
 
-enum Kind {
+/// What kind of output a path asks for.
+enum OutputKind {
     Picture(Format),
     Folder,
     Video(Container),
@@ -18,103 +22,111 @@ enum Kind {
 }
 
 enum Writer {
-    /// With its bytes, once it has them.
+    /// A single picture, with its encoded file once the frame has come.
     Picture(Format, Option<Vec<u8>>),
-    Folder(folder::Writer),
+    Folder(FolderWriter),
     Video(Box<Encoder>),
     Raw(Box<dyn Write + Send>),
 }
 
-/// Takes a clip's frames in order. Nothing but a raw stream appears before [`finish`](Self::finish).
+/// The output of a clip, which takes its frames in order. Except for a raw stream, nothing appears
+/// at the path before [`finish`](Self::finish).
 pub struct Sink {
     path: PathBuf,
     writer: Writer,
+    /// Whether a frame had transparency that the output cannot hold.
     lost_alpha: bool,
-    /// What else the source had, and this cannot hold.
-    lost: Vec<&'static str>,
+    /// The warnings about what the source video has and this output cannot hold.
+    losses: Vec<Warning>,
 }
 
-fn kind(path: &Path) -> Result<Kind, Error> {
+fn output_kind(path: &Path) -> Result<OutputKind, Error> {
     if path == "-" || (path.exists() && !path.is_file() && !path.is_dir()) {
-        return Ok(Kind::Raw);
+        return Ok(OutputKind::Raw);
     }
     if path.is_dir()
         || path.extension().is_none()
         || path.to_string_lossy().ends_with(std::path::is_separator)
     {
-        return Ok(Kind::Folder);
+        return Ok(OutputKind::Folder);
     }
-    let known = Format::of(path).ok().map(Kind::Picture).or(Container::of(path).map(Kind::Video));
+    let known = Format::of(path)
+        .ok()
+        .map(OutputKind::Picture)
+        .or(Container::of(path).map(OutputKind::Video));
     known.ok_or_else(|| {
         let remedy = "end it in .png, .jpg or .tif for a picture, .mp4, .mov, .mkv or .webm for a video, or / for a folder";
-        fault(path, "this kind of file cannot be written", remedy)
+        file_error(path, "this kind of file cannot be written", remedy)
     })
 }
 
 impl Sink {
-    /// Checks that a name says what to write.
+    /// Returns an error if the path's ending names no kind of output that can be written.
     pub fn check(path: &Path) -> Result<(), Error> {
-        kind(path).map(drop)
+        output_kind(path).map(drop)
     }
 
-    /// Whether it names a video file.
+    /// Returns whether the path asks for a video file.
     pub fn is_video(path: &Path) -> bool {
-        matches!(kind(path), Ok(Kind::Video(_)))
+        matches!(output_kind(path), Ok(OutputKind::Video(_)))
     }
 
-    /// Starts a picture or a video by the name's ending, a folder of PNG files if it has none, or
-    /// a raw stream of three bytes a pixel for a pipe or `-`, which is standard output. No frame
-    /// of a folder replaces one of `inputs`.
+    /// Starts an output of the kind that `path` asks for. Its ending chooses a picture or a video,
+    /// and a path without one is a folder of PNG files. A pipe, or `-` for standard output, gets
+    /// raw frames of three bytes a pixel. A frame in a folder never replaces one of `inputs`.
     pub fn create(
         path: &Path,
         timing: &Timing,
         encoding: &Encoding,
         inputs: &[&Path],
     ) -> Result<Self, Error> {
-        let writer = match kind(path)? {
-            Kind::Picture(format) => Writer::Picture(format, None),
-            Kind::Folder => Writer::Folder(folder::Writer::new(path, inputs)?),
-            Kind::Video(container) => {
+        let writer = match output_kind(path)? {
+            OutputKind::Picture(format) => Writer::Picture(format, None),
+            OutputKind::Folder => Writer::Folder(FolderWriter::new(path, inputs)?),
+            OutputKind::Video(container) => {
                 Writer::Video(Box::new(Encoder::new(path, container, timing, encoding)?))
             }
-            Kind::Raw if path == "-" => Writer::Raw(Box::new(std::io::stdout())),
-            Kind::Raw => {
+            OutputKind::Raw if path == "-" => Writer::Raw(Box::new(std::io::stdout())),
+            OutputKind::Raw => {
                 Writer::Raw(Box::new(std::fs::File::create(path).map_err(unwritable(path))?))
             }
         };
         let stream = timing.stream.as_ref().filter(|_| !matches!(writer, Writer::Video(_)));
-        let had = stream.map(|stream| {
-            [("sound", stream.has_sound), ("pixel aspect", stream.aspect[0] != stream.aspect[1])]
-        });
-        let lost =
-            had.into_iter().flatten().filter_map(|(name, had)| had.then_some(name)).collect();
-        Ok(Self { path: path.into(), writer, lost_alpha: false, lost })
+        let mut losses = Vec::new();
+        if let Some(stream) = stream {
+            let [width, height] = stream.pixel_aspect;
+            losses.extend(stream.has_sound.then(|| Warning::SoundLost { path: path.into() }));
+            losses
+                .extend((width != height).then(|| Warning::PixelAspectLost { path: path.into() }));
+        }
+        Ok(Self { path: path.into(), writer, lost_alpha: false, losses })
     }
 
-    /// Adds a frame. Gives `false` if a stream's reader has gone, and wants no more.
+    /// Adds a frame. Returns `false` if the reader of a raw stream has closed it, and wants no
+    /// more.
     pub fn write(&mut self, frame: &Frame) -> Result<bool, Error> {
-        let ground = match self.writer {
+        let background = match self.writer {
             Writer::Picture(format, _) => (!format.has_alpha()).then_some(u8::MAX),
             Writer::Folder(_) => None,
             Writer::Video(_) | Writer::Raw(_) => Some(0),
         };
-        let flat = ground
-            .filter(|_| !original::is_opaque(&frame.pixels))
-            .map(|ground| frame.flattened(ground));
+        let flat = background
+            .filter(|_| !is_opaque(&frame.pixels))
+            .map(|background| frame.flattened(background));
         self.lost_alpha |= flat.is_some();
         let (file, frame) =
-            (frame.file.as_ref().map(|file| &file.1), flat.as_ref().unwrap_or(frame));
+            (frame.file.as_ref().map(|file| &file.details), flat.as_ref().unwrap_or(frame));
         match &mut self.writer {
             Writer::Picture(_, Some(_)) => {
                 let remedy = "name a video such as out.mp4, or a folder such as frames/, which numbers them itself";
-                return Err(fault(
+                return Err(file_error(
                     &self.path,
                     "a picture holds one frame, and there are more",
                     remedy,
                 ));
             }
             Writer::Picture(format, bytes) => {
-                *bytes = Some(original::encode(&frame.pixels, file, *format)?);
+                *bytes = Some(still::encode(&frame.pixels, file, *format)?);
             }
             Writer::Folder(folder) => folder.write(frame)?,
             Writer::Video(encoder) => encoder.write(frame)?,
@@ -126,21 +138,20 @@ impl Sink {
         Ok(true)
     }
 
-    /// Puts the output in place. Gives its path, unless it is a stream.
-    pub fn finish(self, warnings: &mut Vec<String>) -> Result<Option<PathBuf>, Error> {
-        let Self { path, writer, lost_alpha, lost } = self;
-        warnings.extend(lost.iter().map(|lost| {
-            format!("{} cannot hold the clip's {lost}; a video file can", path.display())
-        }));
+    /// Moves the output into place, and returns its path. Returns `None` for a raw stream.
+    pub fn finish(self, warnings: &mut impl Warn<Warning>) -> Result<Option<PathBuf>, Error> {
+        self.finish_dyn(warnings)
+    }
+
+    fn finish_dyn(self, warnings: &mut dyn Warn<Warning>) -> Result<Option<PathBuf>, Error> {
+        let Self { path, writer, lost_alpha, losses } = self;
+        losses.into_iter().for_each(|loss| warnings.warn(loss));
         if lost_alpha {
-            warnings.push(format!(
-                "{} cannot hold transparency; a PNG file or a folder can",
-                path.display()
-            ));
+            warnings.warn(Warning::TransparencyLost { path: path.clone() });
         }
         match writer {
             Writer::Picture(_, None) => {
-                return Err(fault(&path, "there is no frame to write", "give one"));
+                return Err(file_error(&path, "there is no frame to write", "give one"));
             }
             Writer::Picture(_, Some(bytes)) => {
                 let write = |partial: Partial| {

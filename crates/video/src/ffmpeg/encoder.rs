@@ -1,4 +1,4 @@
-//! Frames into a video file, with the sound of the one that they came from.
+//! Encodes frames into a video file, with the sound of the video that they came from.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -6,35 +6,50 @@ use std::process::{Command, Stdio};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::Partial;
-use terrane_paint::Error;
+use terrane_base::file::Partial;
+use terrane_base::{Error, Warn};
 
-use super::{Process, command, input, keep_in_step, matroska, passthrough, url};
-use crate::{Frame, Timing, fault, unwritable};
+use super::matroska;
+use super::process::{Process, add_null_output, command, file_url, input_args, passthrough_args};
+use crate::error::{file_error, unwritable};
+use crate::stream::ColourTags;
+use crate::{Frame, Timing, Warning};
+
+/// The default constant rate factor, at which H.264 looks nearly lossless.
+const DEFAULT_CRF: u32 = 18;
+/// The time base, as a fraction of a second, of a video that is not made from another. All usual
+/// frame rates have a whole number of its ticks in a frame.
+const DEFAULT_TIME_BASE: [u64; 2] = [1, 120_000];
+/// How much sound is copied to find out whether a container accepts it.
+const SOUND_TRIAL_S: &str = "0.2";
+/// The encoder's number of threads. It is fixed, because the encoded bytes depend on it.
+const ENCODER_THREADS: &str = "4";
 
 /// How a video file is encoded.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Encoding {
-    /// The name of one of ffmpeg's encoders. Default: `libx264`, and `libvpx-vp9` for WebM.
+    /// The name of one of ffmpeg's video encoders. The default is `libx264`, or `libvpx-vp9` for
+    /// WebM.
     pub codec: Option<String>,
-    /// Its constant rate factor: less is better and larger.
+    /// The encoder's constant rate factor. A lower one gives better quality and a larger file.
     #[schemars(range(min = 0, max = 63))]
     pub crf: u32,
 }
 
 impl Default for Encoding {
     fn default() -> Self {
-        Self { codec: None, crf: 18 }
+        Self { codec: None, crf: DEFAULT_CRF }
     }
 }
 
-/// A file format, by ffmpeg's name for it.
+/// A video container format, by ffmpeg's name for it.
 #[derive(Clone, Copy)]
 pub struct Container(&'static str);
 
 impl Container {
+    /// Returns the container that a file name's ending asks for, or `None` if it asks for none.
     pub fn of(path: &Path) -> Option<Self> {
         let known =
             [("mp4", "mp4"), ("m4v", "mp4"), ("mov", "mov"), ("mkv", "matroska"), ("webm", "webm")];
@@ -46,14 +61,25 @@ impl Container {
     }
 }
 
+/// An ffmpeg that has been given its first frame.
+struct Running {
+    process: Process,
+    /// The first frame's time, in ticks.
+    start_time: i64,
+    /// The rows and columns of the first frame, which all others must have too.
+    shape: (usize, usize),
+}
+
+/// Writes a video file. The file takes its place only when [`Self::finish`] succeeds.
 pub struct Encoder {
-    /// With the first frame's time and shape, which it needs to start.
-    running: Option<(Process, i64, (usize, usize))>,
+    /// This is `None` before the first frame, since the command line depends on that frame.
+    running: Option<Running>,
     path: PathBuf,
     partial: Partial,
     container: Container,
     timing: Timing,
     encoding: Encoding,
+    /// Whether the container takes the source's sound without encoding it again.
     copies_sound: bool,
 }
 
@@ -65,14 +91,14 @@ impl Encoder {
         encoding: &Encoding,
     ) -> Result<Self, Error> {
         let partial = Partial::new(path).map_err(unwritable(path))?;
-        // Only a trial tells whether a container takes the sound as it is. Without sound, it tells
-        // early whether ffmpeg is there.
+        // Only a trial tells whether the container takes the sound as it is. For a clip without
+        // sound, the trial tells early whether ffmpeg is installed.
         let mut trial = command("ffmpeg");
         match timing.stream.as_ref().filter(|stream| stream.has_sound) {
             Some(stream) => trial
-                .args(input(&stream.path))
-                .args(["-map", "0:a", "-c", "copy", "-t", "0.2", "-y", "-f", container.0])
-                .arg(url(partial.path())),
+                .args(input_args(&stream.path))
+                .args(["-map", "0:a", "-c", "copy", "-t", SOUND_TRIAL_S, "-y", "-f", container.0])
+                .arg(file_url(partial.path())),
             None => trial.arg("-version"),
         };
         let copies_sound = Process::start(&mut trial, path, |_| false)?.wait().is_ok();
@@ -87,6 +113,8 @@ impl Encoder {
         })
     }
 
+    /// Builds the ffmpeg command for a clip that starts with the frame `first`. It reads Matroska
+    /// from standard input.
     fn command(&self, first: &Frame) -> Command {
         let (stream, Container(container)) = (self.timing.stream.as_ref(), self.container);
         let mut command = command("ffmpeg");
@@ -101,20 +129,22 @@ impl Encoder {
             "pipe:0",
         ]);
         if let Some(stream) = stream.filter(|stream| stream.has_sound) {
-            command.args(input(&stream.path)).args(["-map", "0:v", "-map", "1:a"]);
+            command.args(input_args(&stream.path)).args(["-map", "0:v", "-map", "1:a"]);
             command.args(self.copies_sound.then_some(["-c:a", "copy"]).into_iter().flatten());
         }
 
-        // A clip goes back by the matrix that it came by, and states what it stated.
-        let hd = || [0; 3].map(|_| Some("bt709".to_owned()));
-        let colour = stream.and_then(|stream| stream.colour.clone()).unwrap_or_else(hd);
-        let matrix = match colour[0].as_deref().unwrap_or_default() {
+        // Frames are converted back to YUV with the source's matrix, and get the source's colour
+        // tags.
+
+        let colour =
+            stream.and_then(|stream| stream.colour.clone()).unwrap_or_else(ColourTags::bt709);
+        let matrix = match colour.matrix.as_deref().unwrap_or_default() {
             same @ ("bt709" | "fcc" | "smpte240m") => same,
             "bt2020nc" | "bt2020c" => "bt2020",
             _ => "bt601",
         };
-        let [across, down] = stream.map_or([1, 1], |stream| stream.aspect);
-        // Chroma at half the size needs even sides.
+        let [across, down] = stream.map_or([1, 1], |stream| stream.pixel_aspect);
+        // Chroma subsampling needs an even width and height.
         let format = if (first.pixels.nrows() | first.pixels.ncols()).is_multiple_of(2) {
             "yuv420p"
         } else {
@@ -123,13 +153,15 @@ impl Encoder {
         let mut filters = format!(
             "scale=out_color_matrix={matrix}:out_range=tv,format={format},setsar={across}/{down}:max=65535,setparams=range=tv"
         );
-        for (key, name) in ["colorspace", "color_primaries", "color_trc"].into_iter().zip(&colour) {
+        let ColourTags { matrix, primaries, transfer } = &colour;
+        for (key, name) in
+            [("colorspace", matrix), ("color_primaries", primaries), ("color_trc", transfer)]
+        {
             filters.extend(name.as_ref().map(|name| format!(":{key}={name}")));
         }
-        command.args(["-vf", &filters]).args(passthrough());
-        // The usual rates all have whole periods in the default.
-        let tick = stream.and_then(|stream| stream.tick).unwrap_or([1, 120_000]);
-        command.args(["-enc_time_base:v", &format!("{}/{}", tick[0], tick[1])]);
+        command.args(["-vf", &filters]).args(passthrough_args());
+        let time_base = stream.and_then(|stream| stream.time_base).unwrap_or(DEFAULT_TIME_BASE);
+        command.args(["-enc_time_base:v", &format!("{}/{}", time_base[0], time_base[1])]);
 
         let codec = self.encoding.codec.as_deref().unwrap_or(if container == "webm" {
             "libvpx-vp9"
@@ -147,10 +179,9 @@ impl Encoder {
         if ["mp4", "mov"].contains(&container) {
             command.args(["-movflags", "+faststart"]);
         }
-        // An encoder's bytes depend on its number of threads.
         command.args([
             "-threads",
-            "4",
+            ENCODER_THREADS,
             "-fflags",
             "+bitexact",
             "-flags:a",
@@ -159,9 +190,9 @@ impl Encoder {
             "-f",
             container,
         ]);
-        command.arg(url(self.partial.path())).stdin(Stdio::piped());
+        command.arg(file_url(self.partial.path())).stdin(Stdio::piped());
         if let Some(stream) = stream.filter(|stream| stream.has_sound) {
-            keep_in_step(&mut command, &format!("1:{}", stream.index));
+            add_null_output(&mut command, &format!("1:{}", stream.index));
         }
         command
     }
@@ -169,25 +200,33 @@ impl Encoder {
     fn failure(&self, cause: &str) -> Error {
         let remedy =
             "check that the disk has room, or set `codec` to one that `ffmpeg -encoders` lists";
-        fault(&self.path, format_args!("cannot encode the video: {cause}"), remedy)
+        file_error(&self.path, format_args!("cannot encode the video: {cause}"), remedy)
     }
 
     pub fn write(&mut self, frame: &Frame) -> Result<(), Error> {
         let mut head = Vec::new();
-        let (process, start, shape) = match &mut self.running {
+        let Running { process, start_time, shape } = match &mut self.running {
             Some(running) => running,
             None => {
-                head = matroska::header(frame.pixels.dim(), self.timing.rate);
+                head = matroska::stream_header(frame.pixels.dim(), self.timing.rate);
                 let process = Process::start(&mut self.command(frame), &self.path, |_| false)?;
-                self.running.insert((process, frame.time, frame.pixels.dim()))
+                self.running.insert(Running {
+                    process,
+                    start_time: frame.time,
+                    shape: frame.pixels.dim(),
+                })
             }
         };
         if frame.pixels.dim() != *shape {
-            return Err(fault(&self.path, "its frames differ in size", "give frames of one size"));
+            return Err(file_error(
+                &self.path,
+                "its frames differ in size",
+                "give frames of one size",
+            ));
         }
         let pixels = frame.pixels.as_standard_layout();
         let bytes = pixels.as_slice().expect("the layout is standard").as_flattened();
-        head.extend(matroska::frame((frame.time - *start).max(0) as u64, bytes.len()));
+        head.extend(matroska::frame_header((frame.time - *start_time).max(0) as u64, bytes.len()));
         let pipe = process.child.stdin.as_mut().expect("it is piped");
         let Err(error) = pipe.write_all(&head).and_then(|()| pipe.write_all(bytes)) else {
             return Ok(());
@@ -196,21 +235,19 @@ impl Encoder {
         Err(self.failure(&cause))
     }
 
-    pub fn finish(mut self, warnings: &mut Vec<String>) -> Result<(), Error> {
+    /// Waits for ffmpeg to end, and moves the file into place.
+    pub fn finish(mut self, warnings: &mut dyn Warn<Warning>) -> Result<(), Error> {
         let ended = self
             .running
             .take()
-            .map_or(Err("there is no frame".into()), |(mut process, ..)| process.wait());
+            .map_or(Err("there is no frame".into()), |mut running| running.process.wait());
         ended.map_err(|cause| self.failure(&cause))?;
         if let Some(stream) = &self.timing.stream {
             if stream.has_sound && !self.copies_sound {
-                warnings.push(format!(
-                    "the sound was encoded anew, as {} cannot hold it as it is",
-                    self.path.display()
-                ));
+                warnings.warn(Warning::SoundReencoded { path: self.path.clone() });
             }
             if stream.has_subtitles {
-                warnings.push(format!("the subtitles of {} were left out", stream.path.display()));
+                warnings.warn(Warning::SubtitlesLost { path: stream.path.clone() });
             }
         }
         self.partial.keep().map_err(unwritable(&self.path))

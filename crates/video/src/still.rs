@@ -1,23 +1,27 @@
-//! What a picture file holds beyond 8-bit RGBA, kept for its changed copy.
+//! Reads and writes the picture files that hold single frames. A changed frame is written with its
+//! original file's depth, channels and colour profile.
 
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use image::codecs::{png::PngDecoder, webp::WebPDecoder};
 use image::{ColorType, DynamicImage, ImageFormat, ImageReader, RgbaImage};
-use terrane_paint::Error;
-use terrane_paint::picture::{self, Decoded, Format};
+use terrane_base::Error;
+use terrane_raster::picture::{self, Decoded, Format};
 
-use crate::frame::Pixels;
+use crate::pixels::{Pixels, is_opaque};
 
-pub struct Original {
+/// What a picture file holds beyond its 8-bit RGBA pixels.
+pub struct FileDetails {
     colour: ColorType,
-    /// What each sample of a 16-bit picture has over its 8 bits.
-    rests: Option<Vec<i16>>,
+    /// For a 16-bit picture, the difference between each sample and its 8-bit value scaled up.
+    residuals: Option<Vec<i16>>,
+    /// The embedded ICC profile.
     profile: Option<Vec<u8>>,
 }
 
-/// Whether a file starts like a picture that is decoded here, and is not animated.
+/// Returns whether a file is a picture that Terrane decodes itself. An animated one is not, and is
+/// left to ffmpeg.
 pub fn is_still(path: &Path) -> bool {
     let sniff = || {
         let reader = ImageReader::new(std::io::BufReader::new(std::fs::File::open(path).ok()?));
@@ -37,7 +41,7 @@ pub fn is_still(path: &Path) -> bool {
     sniff().unwrap_or_default()
 }
 
-/// Whether it is a TIFF file whose first directory leads on to another.
+/// Returns whether a file is a TIFF with more than one image directory.
 pub fn has_more_pages(path: &Path) -> bool {
     let look = || {
         let mut file = std::fs::File::open(path).ok()?;
@@ -67,20 +71,23 @@ pub fn has_more_pages(path: &Path) -> bool {
     look().is_some_and(|next| next != 0)
 }
 
-pub fn read(path: &Path) -> Result<(Pixels, Original), Error> {
+/// Reads a picture file as upright 8-bit pixels, with the details that those lose.
+pub fn read(path: &Path) -> Result<(Pixels, FileDetails), Error> {
     let Decoded { image, profile, .. } = picture::decode(path)?;
     let colour = image.color();
     let deep = (colour.bytes_per_pixel() > colour.channel_count()).then(|| image.to_rgba16());
     let pixels = picture::rgba(image);
-    let rest = |(&deep, &byte): (&u16, &u8)| (i32::from(deep) - 257 * i32::from(byte)) as i16;
-    let rests = deep.map(|deep| deep.iter().zip(pixels.iter().flatten()).map(rest).collect());
-    Ok((pixels, Original { colour, rests, profile }))
+    let residual = |(&deep, &byte): (&u16, &u8)| (i32::from(deep) - 257 * i32::from(byte)) as i16;
+    let residuals =
+        deep.map(|deep| deep.iter().zip(pixels.iter().flatten()).map(residual).collect());
+    Ok((pixels, FileDetails { colour, residuals, profile }))
 }
 
-/// A file of `pixels`: as deep as their original and as grey, where they and the format allow.
+/// Encodes `pixels` as a picture file. Where the pixels and the format allow, it has the bit depth,
+/// the grey or colour channels and the profile of the `original`.
 pub fn encode(
     pixels: &Pixels,
-    original: Option<&Original>,
+    original: Option<&FileDetails>,
     format: Format,
 ) -> Result<Vec<u8>, Error> {
     let (width, height) = (pixels.ncols() as u32, pixels.nrows() as u32);
@@ -90,16 +97,16 @@ pub fn encode(
         && (original.is_some_and(|file| file.colour.has_alpha()) || !is_opaque(pixels));
     let is_grey = original.is_some_and(|file| !file.colour.has_color())
         && pixels.iter().all(|&[r, g, b, _]| r == g && g == b);
-    // TIFF has no grey with alpha here.
+    // The TIFF encoder cannot write grey with alpha.
     let is_grey = is_grey && (!has_alpha || format.is_png());
-    let rests = original
-        .and_then(|file| file.rests.as_ref())
-        .filter(|rests| format.has_alpha() && rests.len() == samples.len());
-    let image: DynamicImage = if let Some(rests) = rests {
+    let residuals = original
+        .and_then(|file| file.residuals.as_ref())
+        .filter(|residuals| format.has_alpha() && residuals.len() == samples.len());
+    let image: DynamicImage = if let Some(residuals) = residuals {
         let deep = samples
             .iter()
-            .zip(rests)
-            .map(|(&byte, &rest)| (257 * u16::from(byte)).saturating_add_signed(rest));
+            .zip(residuals)
+            .map(|(&byte, &residual)| (257 * u16::from(byte)).saturating_add_signed(residual));
         let image = DynamicImage::ImageRgba16(
             image::ImageBuffer::from_raw(width, height, deep.collect()).expect("all are there"),
         );
@@ -119,14 +126,10 @@ pub fn encode(
             (false, false) => image.into_rgb8().into(),
         }
     };
-    // A profile names the channels that it is for.
+    // A profile is kept only if its header names the colour space that is written.
     let space: &[u8] = if is_grey { b"GRAY" } else { b"RGB " };
     let profile = original
         .and_then(|file| file.profile.clone())
         .filter(|profile| profile.get(16..20) == Some(space));
     format.encode_image(&image, profile, 1)
-}
-
-pub fn is_opaque(pixels: &Pixels) -> bool {
-    pixels.fold(u8::MAX, |all, pixel| all & pixel[3]) == u8::MAX
 }
