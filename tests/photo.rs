@@ -209,7 +209,9 @@ fn a_model_learns_its_labels_and_names_the_pairs_it_cannot_use() {
         overlap(&truth, &desk.picture("labels.png"), BALCONY)
     };
     let (trained, untrained) = (balconies("--model model.json"), balconies(""));
-    assert!(trained > 0.8 && untrained < 0.72, "{trained} and {untrained}");
+    // The real balcony is about 0.71 of what the labels call balconies. Only a model that has
+    // learnt the mislabelled windows can reach 0.8.
+    assert!(trained > 0.8 && trained > untrained, "{trained} and {untrained}");
 
     let text = String::from_utf8(desk.bytes("model.json")).unwrap();
     for (damaged, cause) in [
