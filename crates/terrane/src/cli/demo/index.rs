@@ -1,8 +1,7 @@
 //! The HTML page of the demos' pictures and figures. It loads only the files in its own folder.
 
 use clap::ValueEnum;
-use serde_json::Value;
-use terrane::engine::Report;
+use terrane::engine::{Report, StageReport};
 
 use super::name::Name;
 
@@ -36,12 +35,17 @@ fn escaped(text: &str) -> String {
 }
 
 /// Returns a stage's summary, or else its numeric figures, rounded to two decimals.
-fn figures(stage: &Value) -> String {
-    let all = stage["figures"].as_object().into_iter().flatten();
-    let numbers = all.filter_map(|(name, value)| {
+fn figures(stage: &StageReport) -> String {
+    let numbers = stage.figures().iter().filter_map(|(name, value)| {
         Some(format!("{} {}", name.replace('_', " "), (value.as_f64()? * 100.0).round() / 100.0))
     });
-    stage["summary"].as_str().map_or_else(|| numbers.collect::<Vec<_>>().join(", "), Into::into)
+    stage.summary().map_or_else(|| numbers.collect::<Vec<_>>().join(", "), Into::into)
+}
+
+/// Returns the table row with a stage's name, figures and time.
+fn row(stage: &StageReport) -> String {
+    let time = stage.seconds().map_or("cached".into(), |seconds| format!("{seconds:.2} s"));
+    format!("<tr><td>{}<td>{}<td>{time}\n", escaped(stage.name()), escaped(&figures(stage)))
 }
 
 /// Returns the HTML for one demo: its last picture, links to its files, and a table of its stages.
@@ -54,16 +58,7 @@ fn section(FinishedDemo { name, report }: &FinishedDemo) -> String {
     let picture = files.iter().rfind(|name| name.ends_with(".png")).cloned().unwrap_or_default();
     let links: String =
         files.iter().map(|name| format!("<a href=\"{name}\">{name}</a>\n")).collect();
-    let row = |stage: &Value| {
-        let time = match stage["seconds"].as_f64() {
-            Some(seconds) if stage["cached"] == false => format!("{seconds:.2} s"),
-            _ => "cached".into(),
-        };
-        let name = escaped(stage["name"].as_str().unwrap_or_default());
-        format!("<tr><td>{name}<td>{}<td>{time}\n", escaped(&figures(stage)))
-    };
-    let report = serde_json::to_value(report).expect("a report's paths came from text");
-    let rows: String = report["stages"].as_array().into_iter().flatten().map(row).collect();
+    let rows: String = report.stages().iter().map(row).collect();
     format!(
         "<h2>{title}</h2>\n<p>{about}.</p>\n<img src=\"{picture}\" alt=\"{about}\">\n<p>{links}</p>\n\
          <table>\n<thead><tr><th>Stage<th>Figures<th>Time</thead>\n{rows}</table>\n"

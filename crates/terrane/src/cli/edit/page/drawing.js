@@ -1,5 +1,5 @@
-// Draws what the server says a derivation looks like. The page gets this file and editor.js as one
-// module. Its own coordinates are metres, with y down.
+// Draws the server's view of a derivation. The page gets this file and editor.js as one module.
+// The server's coordinates are metres with y up; the SVG's are metres with y down.
 
 /* exported drawBackdrop, drawShapes, drawTree, drawRules, drawScore */
 
@@ -23,50 +23,88 @@
  * @typedef {{ handle: Handle, edges: boolean[], opening?: Opening }} Grip
  */
 
-/** What can be dragged by each shape. @type {WeakMap<EventTarget, Grip>} */
+/**
+ * Maps each draggable SVG element to what a drag of it moves.
+ * @type {WeakMap<EventTarget, Grip>}
+ */
 const grips = new WeakMap();
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement & HTMLInputElement} */ (document.getElementById(id));
 
-/** @param {number[]} path @param {number[]} above */
+/**
+ * Returns whether the node at `path` is the node at `above`, or a descendant of it.
+ * @param {number[]} path
+ * @param {number[]} above
+ */
 const isUnder = (path, above) => above.every((index, depth) => path[depth] === index);
 
-/** @param {number[]} path @param {number[]} other */
+/**
+ * Returns whether two paths lead to the same node.
+ * @param {number[]} path
+ * @param {number[]} other
+ */
 const isSame = (path, other) => path.length === other.length && isUnder(path, other);
 
-/** @param {string} tag @param {object} properties @param {(Node | string)[]} children */
+/**
+ * Creates an HTML element.
+ * @param {string} tag
+ * @param {object} properties
+ * @param {(Node | string)[]} children
+ */
 function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
 }
 
-/** @param {string} tag @param {Record<string, string | number>} attributes @param {Grip} [grip] */
-function shape(tag, attributes, grip) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
-  if (grip) grips.set(made, grip);
-  return made;
+/**
+ * Creates an SVG element, which can be dragged if it has a `grip`.
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ * @param {Grip} [grip]
+ */
+function svgElement(tag, attributes, grip) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
+  if (grip) grips.set(node, grip);
+  return node;
 }
 
-/** @param {Bounds} bounds */
-const box = ([left, right, bottom, top]) => ({ x: left, y: -top, width: right - left, height: top - bottom });
+/**
+ * Converts bounds on the facade to the attributes of an SVG rectangle.
+ * @param {Bounds} bounds
+ */
+const rectAttributes = ([left, right, bottom, top]) => ({ x: left, y: -top, width: right - left, height: top - bottom });
 
-/** @param {Bounds} bounds @param {string} kind @param {Grip} [grip] */
+/**
+ * Creates a horizontal or vertical line with the CSS classes `kind`.
+ * @param {Bounds} bounds
+ * @param {string} kind
+ * @param {Grip} [grip]
+ */
 function line([x1, x2, bottom, top], kind, grip) {
   const classes = `${kind} ${x1 === x2 ? "upright" : "level"}`;
-  return shape("line", { x1, x2, y1: -bottom, y2: -top, class: classes }, grip);
+  return svgElement("line", { x1, x2, y1: -bottom, y2: -top, class: classes }, grip);
 }
 
-/** @param {Backdrop} backdrop @param {Picture | undefined} picture */
+/**
+ * Draws the facade's outline over one of its pictures, or over a blank wall.
+ * @param {Backdrop} backdrop
+ * @param {Picture | undefined} picture
+ */
 function drawBackdrop({ outline }, picture) {
   const points = outline.map(([x, y]) => `${x},${-y}`).join(" ");
-  const image = picture && shape("image", { ...box(picture.extent), href: picture.uri, preserveAspectRatio: "none" });
-  byId("backdrop").replaceChildren(image ?? shape("polygon", { points, class: "wall" }), shape("polygon", { points, class: "outline" }));
+  const image = picture && svgElement("image", { ...rectAttributes(picture.extent), href: picture.uri, preserveAspectRatio: "none" });
+  byId("backdrop").replaceChildren(image ?? svgElement("polygon", { points, class: "wall" }), svgElement("polygon", { points, class: "outline" }));
 }
 
-/** An opening, and a grip just outside each of its edges. @param {Opening} opening @param {string} mark */
+/**
+ * Returns the elements for an opening: a grip along each edge, and a rectangle with the further CSS classes
+ * `mark`.
+ * @param {Opening} opening
+ * @param {string} mark
+ */
 function drawOpening(opening, mark) {
   const { bounds, handle } = opening;
   const edges = bounds.map((at, edge) => {
@@ -75,16 +113,20 @@ function drawOpening(opening, mark) {
     return line(side, "grip", { handle, opening, edges: bounds.map((_, other) => other === edge) });
   });
   const grip = { handle, opening, edges: bounds.map(() => true) };
-  return [...edges, shape("rect", { ...box(bounds), class: `opening ${opening.class} ${mark}` }, grip)];
+  return [...edges, svgElement("rect", { ...rectAttributes(bounds), class: `opening ${opening.class} ${mark}` }, grip)];
 }
 
-/** @param {View} view @param {Opening | undefined} picked */
+/**
+ * Draws the selected part, the lines that split the facade, and the openings.
+ * @param {View} view
+ * @param {Opening | undefined} picked
+ */
 function drawShapes({ nodes, lines, openings, selected }, picked) {
   const part = nodes.findLast((node) => node.places.length > 0 && isUnder(selected, node.path));
-  const places = (part?.places ?? []).map((place) => shape("rect", { ...box(place), class: "place" }));
+  const places = (part?.places ?? []).map((place) => svgElement("rect", { ...rectAttributes(place), class: "place" }));
   const shown = lines.filter((it) => !it.is_of_grid || isSame(it.handle.path, part?.path ?? []));
   /** @param {boolean} ofGrid */
-  const rules = (ofGrid) =>
+  const splitLines = (ofGrid) =>
     shown.filter((it) => it.is_of_grid === ofGrid).flatMap(({ bounds, handle }) => [
       line(bounds, "grip", { handle, edges: [true, true, true, true] }),
       line(bounds, ofGrid ? "rule grid" : "rule"),
@@ -95,10 +137,14 @@ function drawShapes({ nodes, lines, openings, selected }, picked) {
     const isChosen = selected.length > (part?.path.length ?? 0) && isUnder(it.path, selected);
     return `${isChosen ? "chosen" : ""} ${isPicked ? "picked" : ""}`;
   };
-  byId("shapes").replaceChildren(...places, ...rules(true), ...rules(false), ...openings.flatMap((it) => drawOpening(it, mark(it))));
+  byId("shapes").replaceChildren(...places, ...splitLines(true), ...splitLines(false), ...openings.flatMap((it) => drawOpening(it, mark(it))));
 }
 
-/** @param {View} view @param {(path: number[]) => void} select */
+/**
+ * Lists the derivation's nodes. A click on one calls `select`.
+ * @param {View} view
+ * @param {(path: number[]) => void} select
+ */
 function drawTree({ nodes, selected }, select) {
   const rows = nodes.map(({ path, symbol, facts, hold }) => {
     const tags = hold === "free" ? [] : [element("b", {}, hold)];
@@ -112,7 +158,11 @@ function drawTree({ nodes, selected }, select) {
   byId("node").textContent = nodes.find((node) => isSame(node.path, selected))?.symbol ?? "";
 }
 
-/** @param {View} view @param {(offer: Offer) => void} choose */
+/**
+ * Shows a button for each rule, disabled if the rule does not apply. A click on one calls `choose`.
+ * @param {View} view
+ * @param {(offer: Offer) => void} choose
+ */
 function drawRules({ rules }, choose) {
   /** @param {Offer} offer */
   const button = (offer) => {
@@ -124,7 +174,11 @@ function drawRules({ rules }, choose) {
   byId("repairs").replaceChildren(...rules.filter((it) => !it.is_from_paper).map(button));
 }
 
-/** @param {View} view @param {number} savedBits */
+/**
+ * Shows the derivation's figures, and how its bits differ from those of the saved derivation.
+ * @param {View} view
+ * @param {number} savedBits
+ */
 function drawScore({ description, bits, openings }, savedBits) {
   const change = bits - savedBits;
   const figures = [
