@@ -1,3 +1,5 @@
+//! Batches: shards, resuming after a kill or a failed write, dry runs, and the cache.
+
 use std::collections::BTreeMap;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
@@ -6,21 +8,22 @@ use std::time::{Duration, Instant};
 
 use glam::DVec2;
 use serde_json::Value;
-use terrane::compute::random::Stream;
+use terrane::base::random::Stream;
 use terrane_samples::Town;
 
 use crate::city::CORNER;
 use crate::{Desk, finish};
 
-/// A shell would run it, split it and expand it, and so would Slurm.
-pub const ODD_NAME: &str = "it's \"a\" $(touch ran) `touch ran` %j; é";
+/// A file name that a shell or Slurm would run, split or expand unless it is quoted. If the
+/// commands in it are run, they create the file `ran`.
+pub const AWKWARD_NAME: &str = "it's \"a\" $(touch ran) `touch ran` %j; é";
 
 impl Desk {
-    /// With `batch.toml`, of four small views of each of two DEMs.
+    /// Returns a folder whose `batch.toml` paints four small views of each of two DEMs.
     pub fn with_panoramas() -> Self {
         let desk = Self::with_mountains();
         std::fs::create_dir(desk.path("tiles")).unwrap();
-        for name in ["plain", ODD_NAME] {
+        for name in ["plain", AWKWARD_NAME] {
             std::fs::copy(desk.path("dem.tif"), desk.path(&format!("tiles/{name}.tif"))).unwrap();
         }
         let recipe =
@@ -32,25 +35,27 @@ impl Desk {
         desk
     }
 
-    /// With `batch.toml`, of a suburb in six tiles whose borders run through houses.
+    /// Returns a folder whose `batch.toml` models a suburb from six tiles. The tiles' borders run
+    /// through houses, and `air.laz` holds all of their points.
     pub fn with_tiles() -> Self {
         let (desk, town) = Self::with_suburb([6, 4], 0.4);
         let whole =
             town.scan_from_above([0.0, 150.0].map(|by| (CORNER.truncate() + by).into()), 0.4);
         std::fs::create_dir(desk.path("tiles")).unwrap();
         for tile in 0..6 {
-            let is_in = |&at: &usize| {
+            let is_in_tile = |&at: &usize| {
                 let place = DVec2::from_slice(&whole.points[at]) - CORNER.truncate();
                 (place.x / 62.0) as u32 + 3 * u32::from(place.y > 37.0) == tile
             };
-            let own: Vec<_> = (0..whole.points.len()).filter(is_in).collect();
+            let indices: Vec<_> = (0..whole.points.len()).filter(is_in_tile).collect();
             let mut cloud =
-                terrane::geo::Cloud::new(own.iter().map(|&at| whole.points[at]).collect());
-            cloud.classes = own.iter().map(|&at| whole.classes[at]).collect();
-            cloud.colours = own.iter().filter_map(|&at| whole.colours.get(at).copied()).collect();
-            desk.save(&format!("tiles/{tile} {ODD_NAME}.laz"), &cloud, Some(Town::CRS));
+                terrane::geo::Cloud::new(indices.iter().map(|&at| whole.points[at]).collect());
+            cloud.classes = indices.iter().map(|&at| whole.classes[at]).collect();
+            cloud.colours =
+                indices.iter().filter_map(|&at| whole.colours.get(at).copied()).collect();
+            desk.write_laz(&format!("tiles/{tile} {AWKWARD_NAME}.laz"), &cloud, Some(Town::CRS));
         }
-        desk.save("air.laz", &whole, Some(Town::CRS));
+        desk.write_laz("air.laz", &whole, Some(Town::CRS));
         desk.write(
             "batch.toml",
             &include_str!("../pipeline/tiles.toml").replace("footprints.gpkg", "lots.geojson"),
@@ -58,13 +63,14 @@ impl Desk {
         desk
     }
 
-    /// Every file under a folder, hidden ones too, by its name there.
-    pub fn tree(&self, folder: &str) -> BTreeMap<PathBuf, blake3::Hash> {
+    /// Returns the hash of every file under `folder`, hidden ones too, by its path within that
+    /// folder.
+    pub fn file_hashes(&self, folder: &str) -> BTreeMap<PathBuf, blake3::Hash> {
         let (root, mut all) = (self.path(folder), BTreeMap::new());
-        let mut open = vec![root.clone()];
-        while let Some(path) = open.pop() {
+        let mut pending = vec![root.clone()];
+        while let Some(path) = pending.pop() {
             match path.read_dir() {
-                Ok(entries) => open.extend(entries.map(|entry| entry.unwrap().path())),
+                Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
                 Err(_) => {
                     all.extend(std::fs::read(&path).ok().map(|bytes| {
                         (path.strip_prefix(&root).unwrap().into(), blake3::hash(&bytes))
@@ -75,22 +81,24 @@ impl Desk {
         all
     }
 
-    /// The outputs of one plain run, without a cache.
-    pub fn clean_run(&self) -> BTreeMap<PathBuf, blake3::Hash> {
+    /// Runs `batch.toml` once, an item at a time and without a cache. Returns the outputs' hashes.
+    pub fn reference_outputs(&self) -> BTreeMap<PathBuf, blake3::Hash> {
         self.run("run batch.toml --out clean --no-cache --jobs 1", 0);
-        self.tree("clean")
+        self.file_hashes("clean")
     }
 }
 
-pub fn wait_for(what: &str, is_there: impl Fn() -> bool) {
+/// Polls until `has_happened` returns true. After five minutes it panics, naming `what`.
+pub fn wait_for(what: &str, has_happened: impl Fn() -> bool) {
     let start = Instant::now();
-    while !is_there() {
+    while !has_happened() {
         assert!(start.elapsed() < Duration::from_secs(300), "{what} never came");
         std::thread::sleep(Duration::from_millis(10));
     }
 }
 
-fn ran(stages: &[Value]) -> Vec<&str> {
+/// Returns the names of a report's stages that ran and were not taken from the cache.
+fn uncached_stages(stages: &[Value]) -> Vec<&str> {
     stages
         .iter()
         .filter(|it| it["cached"] == false)
@@ -104,7 +112,7 @@ fn shards_give_the_bytes_of_one_run() {
         (Desk::with_panoramas(), &["summary"][..]),
         (Desk::with_tiles(), &["city", "table", "save"]),
     ] {
-        let clean = desk.clean_run();
+        let clean = desk.reference_outputs();
         let start = |index| {
             desk.command(&format!("run batch.toml --out out -q --shard {index}/3"))
                 .stdout(Stdio::null())
@@ -112,10 +120,10 @@ fn shards_give_the_bytes_of_one_run() {
                 .unwrap()
         };
         assert!([3, 1, 2].map(start).iter_mut().all(|child| child.wait().unwrap().success()));
-        assert_eq!(ran(&desk.stages("run batch.toml --out out")), last);
-        assert_eq!(desk.tree("out"), clean);
+        assert_eq!(uncached_stages(&desk.run_for_stages("run batch.toml --out out")), last);
+        assert_eq!(desk.file_hashes("out"), clean);
         desk.run("run batch.toml --out wide --no-cache --jobs 4 --memory 1T", 0);
-        assert_eq!(desk.tree("wide"), clean);
+        assert_eq!(desk.file_hashes("wide"), clean);
         assert!(!desk.path("ran").exists());
     }
 }
@@ -129,7 +137,7 @@ fn a_city_from_a_batch_of_tiles_is_the_city_of_one_run() {
     );
     std::fs::rename(desk.path("one/tileset.buildings.csv"), desk.path("one/buildings.csv"))
         .unwrap();
-    assert_eq!(desk.clean_run(), desk.tree("one"));
+    assert_eq!(desk.reference_outputs(), desk.file_hashes("one"));
 
     let recipe = String::from_utf8(desk.bytes("batch.toml")).unwrap();
     desk.write("found.toml", &recipe.replace("footprints = \"footprints\"", ""));
@@ -142,20 +150,20 @@ fn a_city_from_a_batch_of_tiles_is_the_city_of_one_run() {
 fn twenty_kills_at_random_moments_end_in_the_bytes_of_a_clean_run() {
     let (desk, mut random) = (Desk::with_panoramas(), Stream::new(1, 0));
     let start = Instant::now();
-    let (clean, whole) = (desk.clean_run(), start.elapsed());
+    let (clean, run_time) = (desk.reference_outputs(), start.elapsed());
     let (mut kills, mut round) = (0, 0);
     // A batch that ends before its kill is checked, and the next starts from nothing.
     loop {
         let call = format!("run batch.toml --out out{round} --cache-dir cache{round} -q");
         let mut child = desk.command(&call).stdout(Stdio::null()).spawn().unwrap();
         if kills < 20 {
-            std::thread::sleep(whole.mul_f32(random.between(0.0, 0.4)));
+            std::thread::sleep(run_time.mul_f32(random.between(0.0, 0.4)));
             child.kill().unwrap();
         }
-        let (status, out) = (child.wait().unwrap(), desk.tree(&format!("out{round}")));
-        let is_hidden = |name: &Path| name.to_string_lossy().contains(".partial-");
+        let (status, out) = (child.wait().unwrap(), desk.file_hashes(&format!("out{round}")));
+        let is_partial = |name: &Path| name.to_string_lossy().contains(".partial-");
         assert!(
-            out.iter().all(|(name, hash)| is_hidden(name) || clean[name] == *hash),
+            out.iter().all(|(name, hash)| is_partial(name) || clean[name] == *hash),
             "an output is not whole"
         );
         if status.signal().is_some() {
@@ -163,7 +171,7 @@ fn twenty_kills_at_random_moments_end_in_the_bytes_of_a_clean_run() {
             continue;
         }
         assert!(status.success() && out == clean);
-        assert!(!desk.tree(&format!("cache{round}")).keys().any(|name| is_hidden(name)));
+        assert!(!desk.file_hashes(&format!("cache{round}")).keys().any(|name| is_partial(name)));
         if kills == 20 {
             break;
         }
@@ -175,7 +183,7 @@ fn twenty_kills_at_random_moments_end_in_the_bytes_of_a_clean_run() {
 fn an_interrupt_leaves_nothing_half_written() {
     let desk = Desk::with_mountains();
     for (signal, number) in [("-INT", 2), ("-TERM", 15)] {
-        // It waits for frames that never come.
+        // The command waits for frames that never come.
         let mut command = desk.command("stylize - --size 64x48 --style painting.png -o frames/");
         let mut child = command.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let names = || {
@@ -195,21 +203,23 @@ fn an_interrupt_leaves_nothing_half_written() {
 #[test]
 fn a_write_that_finds_no_room_keeps_the_old_output() {
     let desk = Desk::with_panoramas();
-    let clean = desk.clean_run();
+    let clean = desk.reference_outputs();
     let mut command = Command::new("sh");
     command.args([
         "-c",
         "ulimit -f 8; exec \"$0\" run batch.toml --out clean --cache-dir cache --seed 1",
         env!("CARGO_BIN_EXE_terrane"),
     ]);
-    finish(command.current_dir(desk.path("")), 1).says(&[
+    finish(command.current_dir(desk.path("")), 1).assert_stderr_has(&[
         "cannot write to the cache",
         "cannot write clean/plain-0.png",
         "8 of 8 items failed",
     ]);
-    assert_eq!(desk.tree("clean"), clean);
+    assert_eq!(desk.file_hashes("clean"), clean);
     desk.run("run batch.toml --out clean --seed 1", 0);
-    assert!(desk.tree("clean") != clean && desk.tree("clean").keys().eq(clean.keys()));
+    assert!(
+        desk.file_hashes("clean") != clean && desk.file_hashes("clean").keys().eq(clean.keys())
+    );
 }
 
 #[test]
@@ -245,13 +255,13 @@ fn a_dry_run_and_the_cache_command_tell_what_is_there() {
         [8, 10]
     );
     let entry = desk
-        .tree("cache")
+        .file_hashes("cache")
         .into_keys()
         .find(|name| name.extension().is_some_and(|it| it == "stage"))
         .unwrap();
     desk.write(&format!("cache/{}", entry.display()), "damaged");
     desk.write("cache/notes.txt", "mine");
-    desk.run("cache prune", 0).says(&["removed 2 files"]);
+    desk.run("cache prune", 0).assert_stderr_has(&["removed 2 files"]);
     assert!(cache("prune --max-size 0")["outputs"].as_object().unwrap().is_empty());
     assert!(dry("").contains("1 to run, 7 done"));
     assert!(cache("clear")["total"]["files"] == 0 && desk.bytes("cache/notes.txt") == b"mine");
@@ -274,6 +284,6 @@ fn the_cpu_takes_over_from_a_gpu_that_fails_under_auto() {
         run("cpu", 0);
         assert_eq!(run("auto", 0).stderr.matches("the CPU takes over").count(), 1);
         assert!(desk.bytes(&format!("auto.{ending}")) == desk.bytes(&format!("cpu.{ending}")));
-        run("vulkan", 1).says(&["the device has failed"]);
+        run("vulkan", 1).assert_stderr_has(&["the device has failed"]);
     }
 }

@@ -1,3 +1,5 @@
+//! `terrane city`, and the landscape demo.
+
 pub mod solids;
 
 use glam::{DMat4, DVec2, DVec3};
@@ -7,31 +9,34 @@ use terrane::shape::check_solid;
 use terrane_samples::{Town, TrueHouse};
 
 use crate::{Desk, cjval, finish, viewer};
-use solids::{CityJson, nodes};
+use solids::{CityJson, MeshNode, mesh_nodes};
 
-/// On the central meridian of UTM zone 32, at about 47° north.
+/// The south-west corner of the test towns. It is on the central meridian of UTM zone 32, at about
+/// 47° north.
 pub const CORNER: DVec3 = DVec3::new(500_000.0, 5_200_000.0, 300.0);
 const CITY: &str = "city air.laz fronts.laz --footprints lots.geojson --no-preview";
 
 impl Desk {
-    /// With `air.laz` and `lots.geojson`, for so many plots.
+    /// Returns a folder with `air.laz` and `lots.geojson`, and the true town. `plots` counts the 25
+    /// m plots to the east and north, and `spacing` is the metres between points.
     pub fn with_suburb(plots: [u32; 2], spacing: f64) -> (Self, Town) {
         let corners = [[0, 0], plots]
             .map(|it| (CORNER.truncate() + DVec2::from(it.map(f64::from)) * 25.0).into());
         let (desk, town) = (Self::new(), Town::suburb(corners, 3));
-        desk.save("air.laz", &town.scan_from_above(corners, spacing), Some(Town::CRS));
+        desk.write_laz("air.laz", &town.scan_from_above(corners, spacing), Some(Town::CRS));
         desk.write("lots.geojson", &town.footprints().to_string());
         (desk, town)
     }
 
-    /// Six houses, with `fronts.laz` too.
+    /// Returns a suburb of six houses that also has a street scan, `fronts.laz`.
     fn with_six_houses() -> (Self, Town) {
         let (desk, town) = Self::with_suburb([3, 2], 0.3);
-        desk.save("fronts.laz", &town.scan_fronts(0.09), None);
+        desk.write_laz("fronts.laz", &town.scan_fronts(0.09), None);
         (desk, town)
     }
 
-    pub fn save(&self, name: &str, cloud: &Cloud, crs: Option<&str>) {
+    /// Writes a point cloud to the folder as LAZ.
+    pub fn write_laz(&self, name: &str, cloud: &Cloud, crs: Option<&str>) {
         std::fs::write(self.path(name), laz(cloud, crs).unwrap()).unwrap();
     }
 
@@ -92,15 +97,15 @@ fn gltf_has_a_closed_upright_node_for_each_building_and_is_the_same_on_any_threa
     desk.run(&format!("{CITY} --infer -o out.glb"), 0);
     let origin: DVec3 =
         serde_json::from_value(desk.gltf("out.glb")["asset"]["extras"]["origin"].clone()).unwrap();
-    let nodes = nodes(&desk.bytes("out.glb"));
+    let nodes = mesh_nodes(&desk.bytes("out.glb"));
     assert_eq!(nodes.len(), town.houses.len());
-    for ((node, place, triangles), house) in nodes.iter().zip(&town.houses) {
+    for (MeshNode { json: node, transform, triangles }, house) in nodes.iter().zip(&town.houses) {
         assert_eq!(
             (&node["name"], &node["extras"]["true_roof"]),
             (&json!(house.name), &json!(house.roof))
         );
         assert!(node["extras"]["terrane_inferred"].as_u64() > Some(10));
-        // Floats of 32 bits let faces of one plane graze each other.
+        // In 32-bit floats, coplanar faces may intersect slightly.
         let outcome = check_solid(triangles);
         assert!(matches!(outcome, Ok(()) | Err(terrane::shape::Flaw::CutsItself)), "{outcome:?}");
         assert!(terrane::shape::geometry::volume(triangles) > 400.0);
@@ -113,7 +118,7 @@ fn gltf_has_a_closed_upright_node_for_each_building_and_is_the_same_on_any_threa
                 triangles
                     .iter()
                     .flatten()
-                    .any(|at| corner.distance(origin + place.translation + at) < 0.15)
+                    .any(|at| corner.distance(origin + transform.translation + at) < 0.15)
             );
         }
     }
@@ -130,7 +135,7 @@ fn gltf_has_a_closed_upright_node_for_each_building_and_is_the_same_on_any_threa
     assert_eq!(finish(viewer().args(files), 0).stdout.matches("\"problems\":[]").count(), 3);
 }
 
-/// The point of WGS 84 at a longitude, a latitude and a height.
+/// Converts a longitude, a latitude and an ellipsoidal height to geocentric WGS 84 coordinates.
 fn on_globe([longitude, latitude, height]: [f64; 3]) -> DVec3 {
     const SQUARED_ECCENTRICITY: f64 = 0.006_694_379_990_14;
     let (sin, cos) = latitude.to_radians().sin_cos();
@@ -139,17 +144,20 @@ fn on_globe([longitude, latitude, height]: [f64; 3]) -> DVec3 {
     level.extend((radius * (1.0 - SQUARED_ECCENTRICITY) + height) * sin)
 }
 
-/// Checks a tile and those under it, and returns the corners in the finest.
-fn finest(desk: &Desk, tile: &Value, parents_error: f64) -> Vec<DVec3> {
+/// Checks the bounding volume and geometric error of a tile and of all tiles under it. Returns the
+/// triangles' corners in the leaf tiles.
+fn check_tile(desk: &Desk, tile: &Value, parents_error: f64) -> Vec<DVec3> {
     let error = tile["geometricError"].as_f64().unwrap();
     let bytes = desk.bytes(&format!(
         "web map/{}",
         tile["content"]["uri"].as_str().unwrap().replace("%C3%A4", "ä")
     ));
-    let [(_, place, triangles)] = &nodes(&bytes)[..] else { panic!("a tile is one node") };
-    let own: Vec<_> = triangles.iter().flatten().map(|at| at + place.translation).collect();
+    let [MeshNode { transform, triangles, .. }] = &mesh_nodes(&bytes)[..] else {
+        panic!("a tile is one node")
+    };
+    let own: Vec<_> = triangles.iter().flatten().map(|at| at + transform.translation).collect();
     let children = tile["children"].as_array().into_iter().flatten();
-    let below: Vec<_> = children.flat_map(|child| finest(desk, child, error)).collect();
+    let below: Vec<_> = children.flat_map(|child| check_tile(desk, child, error)).collect();
     let volume: [f64; 12] = serde_json::from_value(tile["boundingVolume"]["box"].clone()).unwrap();
     let (middle, half) = (DVec3::from_slice(&volume), DVec3::new(volume[3], volume[7], volume[11]));
     assert!(own.iter().chain(&below).all(|at| (at - middle).abs().cmple(half).all()));
@@ -172,7 +180,7 @@ fn a_tileset_is_a_tree_whose_buildings_stand_at_their_place_on_the_globe() {
     assert_eq!((&tileset["asset"]["version"], &root["refine"]), (&json!("1.1"), &json!("REPLACE")));
     assert_eq!(root["children"].as_array().unwrap().len(), 4);
     let transform: DMat4 = serde_json::from_value(root["transform"].clone()).unwrap();
-    let corners = finest(&desk, root, tileset["geometricError"].as_f64().unwrap());
+    let corners = check_tile(&desk, root, tileset["geometricError"].as_f64().unwrap());
     let corners: Vec<_> = corners.into_iter().map(|at| transform.transform_point3(at)).collect();
 
     let foot =
@@ -182,13 +190,13 @@ fn a_tileset_is_a_tree_whose_buildings_stand_at_their_place_on_the_globe() {
     for foot in feet.into_iter().map(on_globe) {
         assert!(corners.iter().any(|at| at.distance(foot) < 0.15));
     }
-    desk.save(
+    desk.write_laz(
         "bare.laz",
         &town.scan_from_above([CORNER, CORNER + 25.0].map(|at| at.truncate().into()), 0.3),
         None,
     );
     desk.run("city bare.laz -o tileset.json", 1)
-        .says(&["tileset.json: the buildings have no CRS", "`crs`"]);
+        .assert_stderr_has(&["tileset.json: the buildings have no CRS", "`crs`"]);
 }
 
 #[test]
@@ -201,7 +209,7 @@ fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
         (at - CORNER.with_z(0.0)) * 3937.0 / 1200.0 + DVec3::new(990_000.0, 200_000.0, 0.0)
     };
     cloud.points.iter_mut().for_each(|at| *at = moved((*at).into()).into());
-    desk.save("feet.laz", &cloud, Some("EPSG:2263"));
+    desk.write_laz("feet.laz", &cloud, Some("EPSG:2263"));
     let ring = |house: usize| {
         let outline = town.houses[house]
             .outline()
@@ -224,7 +232,7 @@ fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
         &json!({ "type": "FeatureCollection", "features": features }).to_string(),
     );
     desk.run("city feet.laz --footprints lots.geojson -o out.json", 1)
-        .says(&["Well is left out", "without points are left out (1), such as Barn"]);
+        .assert_stderr_has(&["Well is left out", "without points are left out (1), such as Barn"]);
 
     let table = String::from_utf8(desk.bytes("out.buildings.csv")).unwrap();
     let rows: Vec<_> =
@@ -253,19 +261,19 @@ fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
     let parts = ["Twins-1", "Twins-2"].map(|id| city.triangles(id, 0, corner)).concat();
     assert!(parts.iter().flatten().any(|at| at.truncate().length() < 0.02 && at.z.abs() < 3.0));
 
-    desk.save("feet.laz", &cloud, None);
+    desk.write_laz("feet.laz", &cloud, None);
     desk.run("city feet.laz --units us-ft --crs EPSG:32118 -o metres.json", 0);
     let west = desk.json("metres.json")["metadata"]["geographicalExtent"][0].as_f64().unwrap();
     assert!((301_752.0..301_777.0).contains(&west), "it is in the unit of the CRS that it names");
     desk.run("city feet.laz --footprints lots.geojson -o out.glb", 1)
-        .says(&["feet.laz: no footprint has points", "state no CRS"]);
-    desk.run("city feet.laz -o out.obj", 2).says(&["end it in .glb"]);
+        .assert_stderr_has(&["feet.laz: no footprint has points", "state no CRS"]);
+    desk.run("city feet.laz -o out.obj", 2).assert_stderr_has(&["end it in .glb"]);
 }
 
 #[test]
 fn a_photograph_gives_a_wall_its_windows() {
     let (desk, town) = Desk::with_suburb([1, 1], 0.3);
-    let [_, picture] = crate::photo::frontage::Frontage::default().rectified();
+    let [_, picture] = crate::photo::frontage::Frontage::default().front_view();
     picture.save(desk.path("front.png")).unwrap();
     let run = |facing: &str, code| {
         let mut command = desk.command(
@@ -273,8 +281,8 @@ fn a_photograph_gives_a_wall_its_windows() {
         );
         finish(command.args([&town.houses[0].name, facing, "--set", "photo1.rectified=true"]), code)
     };
-    run("South-West", 0).says(&["1 building with 18 openings, 0 of them inferred"]);
-    run("seaward", 2).says(&["`seaward` is no direction"]);
+    run("South-West", 0).assert_stderr_has(&["1 building with 18 openings, 0 of them inferred"]);
+    run("seaward", 2).assert_stderr_has(&["`seaward` is no direction"]);
 }
 
 #[test]
@@ -294,7 +302,7 @@ fn a_city_takes_up_corrected_facades_and_never_overwrites_them() {
     assert_eq!(desk.json("out.facade.json")["facades"][1]["building"], town.houses[1].name);
     let is_cached =
         |stages: Vec<Value>| stages.iter().any(|it| it["name"] == "city" && it["cached"] == true);
-    assert!(is_cached(desk.stages("run city.toml")), "its own facade file is no new input");
+    assert!(is_cached(desk.run_for_stages("run city.toml")), "its own facade file is no new input");
 
     desk.run("derivation apply out.facade.json 2 wall", 0);
     desk.run("derivation apply out.facade.json 2 grid columns=2 rows=1", 0);
@@ -310,29 +318,29 @@ fn a_city_takes_up_corrected_facades_and_never_overwrites_them() {
             Ok(())
         );
     }
-    // It needs no scan of its wall.
+    // A correction needs no scan of its wall.
     desk.run("city air.laz --footprints lots.geojson --corrections out.facade.json --no-preview -o air.json", 0);
     assert_eq!(counts("air.json"), [0, 2, 0, 0, 0, 0]);
     desk.run(&format!("{call} --corrections typo.facade.json"), 2)
-        .says(&["cannot find typo.facade.json"]);
+        .assert_stderr_has(&["cannot find typo.facade.json"]);
 }
 
 #[test]
 fn the_landscape_has_its_houses_on_the_terrain_and_no_tree_in_one() {
     let desk = Desk::new();
     let small = "--set plants.count=3 --set forest.variants=2 --set forest.stocking.meadow=1 --set city.lod=2 --set city.infer=false --set save.profile=portable --set preview.width=64";
-    desk.run(&format!("demo landscape --out . {small}"), 0).says(&["37 buildings"]);
+    desk.run(&format!("demo landscape --out . {small}"), 0).assert_stderr_has(&["37 buildings"]);
     let (json, (town, _)) = (desk.gltf("landscape.glb"), Town::village(0));
     let origin: DVec3 = serde_json::from_value(json["asset"]["extras"]["origin"].clone()).unwrap();
-    let nodes = nodes(&desk.bytes("landscape.glb"));
+    let nodes = mesh_nodes(&desk.bytes("landscape.glb"));
     let name = |node: &Value| node["name"].as_str().unwrap_or_default().to_owned();
     let (mut houses, mut grounds, mut nearest) = (town.houses.iter(), 0, f64::MAX);
-    for (node, place, triangles) in &nodes {
-        let position = place.translation + origin;
+    for MeshNode { json: node, transform, triangles } in &nodes {
+        let position = transform.translation + origin;
         if name(node).starts_with("house") {
             let house = houses.next().unwrap();
             assert!(house.height([position.x, position.y]).is_some());
-            // Its true ground is that of its lowest corner, and may dip between the corners.
+            // The true ground is that of the lowest corner, and the terrain may dip between the corners.
             assert!((-0.3..0.02).contains(&(position.z - house.ground)), "{}", name(node));
             continue;
         }
@@ -340,13 +348,13 @@ fn the_landscape_has_its_houses_on_the_terrain_and_no_tree_in_one() {
             grounds += 1;
             continue;
         }
-        let apart = |house: &TrueHouse| position.truncate().distance(house.outline()[0].into());
-        let near: Vec<_> = town.houses.iter().filter(|house| apart(house) < 35.0).collect();
-        for at in triangles.iter().map(|corners| place.transform_point3(corners[0]) + origin) {
+        let distance = |house: &TrueHouse| position.truncate().distance(house.outline()[0].into());
+        let near: Vec<_> = town.houses.iter().filter(|house| distance(house) < 35.0).collect();
+        for at in triangles.iter().map(|corners| transform.transform_point3(corners[0]) + origin) {
             let roofs = near.iter().filter_map(|house| house.height([at.x, at.y]));
             assert!(roofs.into_iter().all(|roof| at.z > roof), "{} at {at}", name(node));
         }
-        nearest = near.into_iter().map(apart).fold(nearest, f64::min);
+        nearest = near.into_iter().map(distance).fold(nearest, f64::min);
     }
     assert!(houses.next().is_none() && grounds > 0 && nearest < 3.0, "{grounds} {nearest}");
 }

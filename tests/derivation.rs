@@ -1,12 +1,15 @@
+//! `terrane derivation`, and how corrections survive a new run of `terrane facade`.
+
 use serde_json::Value;
 
-use crate::city::solids::nodes;
+use crate::city::solids::mesh_nodes;
 use crate::{Desk, finish, viewer};
 
 const FACADE: &str = "facade wall.xyz --no-preview -o out.glb";
 
 impl Desk {
-    /// With `wall.xyz`, of three rows and four columns of windows, and what `facade` makes of it.
+    /// Returns a folder with `wall.xyz`, a scan of three rows and four columns of windows, and with
+    /// the outputs of `terrane facade` for that scan.
     pub fn with_wall() -> Self {
         let desk = Self::new();
         let is_window = |x: u32, z: u32| (9..21).contains(&(x % 30)) && (9..25).contains(&(z % 30));
@@ -18,27 +21,30 @@ impl Desk {
         desk
     }
 
-    /// The x and the height of each opening's lower left corner.
-    pub fn corners(&self, name: &str) -> Vec<[f64; 2]> {
+    /// Returns the x and the height in metres of each opening's lower left corner in a GLB file.
+    pub fn opening_corners(&self, name: &str) -> Vec<[f64; 2]> {
         let json = self.gltf(name);
         let origin: glam::DVec3 =
             serde_json::from_value(json["asset"]["extras"]["origin"].clone()).unwrap();
         let mesh = |node: &Value| {
             json["meshes"][node["mesh"].as_u64().unwrap() as usize]["name"].to_string()
         };
-        let openings = nodes(&self.bytes(name)).into_iter().filter(|it| mesh(&it.0).contains('×'));
-        openings.map(|it| it.1.translation + origin).map(|at| [at.x, at.z]).collect()
+        let openings =
+            mesh_nodes(&self.bytes(name)).into_iter().filter(|it| mesh(&it.json).contains('×'));
+        openings.map(|it| it.transform.translation + origin).map(|at| [at.x, at.z]).collect()
     }
 
     fn text(&self, name: &str) -> String {
         String::from_utf8(self.bytes(name)).unwrap()
     }
 
-    fn derive(&self, name: &str, size: &str, steps: &[&str]) {
+    /// Creates a text of derivations for a facade of `size`, and applies each of `steps` to it.
+    fn new_derivation(&self, name: &str, size: &str, steps: &[&str]) {
         self.run(&format!("derivation new {name} --size {size}"), 0);
         steps.iter().for_each(|step| drop(self.run(&format!("derivation apply {name} {step}"), 0)));
     }
 
+    /// Runs `terrane derivation score`, and returns its rows.
     fn scores(&self, arguments: &str) -> Vec<Value> {
         serde_json::from_str(&self.run(&format!("derivation score --json {arguments}"), 0).stdout)
             .unwrap()
@@ -53,7 +59,7 @@ fn the_facade_of_the_papers_figure_2_is_built_by_commands_alone() {
         "1.1 regular-grid columns=1 rows=4 window=1.8x1.6/1.8x1.6/1.8x1.6/2.2x1.8",
         "1.2 regular-identical-grid columns=1 rows=4 window=1x1.6 door=1.2x2.4",
     ];
-    desk.derive("house.txt", "11x12", &steps);
+    desk.new_derivation("house.txt", "11x12", &steps);
     let expected = "\
 Facade (size 11.00 x 12.00; number 1)
   SymmetricFacadeSide (axis 5.50; pinned)
@@ -76,7 +82,7 @@ Facade (size 11.00 x 12.00; number 1)
     assert!(desk.text("house.txt").ends_with(expected), "{}", desk.text("house.txt"));
     desk.run("derivation build house.txt --no-preview -o house.glb", 0);
     let mut lefts: Vec<_> =
-        desk.corners("house.glb").iter().map(|at| (at[0] * 100.0).round() as i32).collect();
+        desk.opening_corners("house.glb").iter().map(|at| (at[0] * 100.0).round() as i32).collect();
     lefts.sort_unstable();
     assert_eq!(lefts, [90, 110, 110, 110, 490, 500, 500, 500, 790, 810, 810, 810]);
     finish(viewer().arg(desk.path("house.glb")), 0);
@@ -99,7 +105,7 @@ Facade (size 11.00 x 12.00; number 1)
         ("1.1 split right=2", "would cut the Window"),
         ("1.2.1.2 terminal size=4x2", "leaves its part"),
     ] {
-        desk.run(&format!("derivation apply house.txt {step}"), 2).says(&[cause]);
+        desk.run(&format!("derivation apply house.txt {step}"), 2).assert_stderr_has(&[cause]);
     }
     assert!(desk.text("house.txt").ends_with(expected));
 }
@@ -126,7 +132,7 @@ fn models_rank_by_complexity_as_in_the_papers_figure_5() {
     ];
     (0..)
         .zip(models)
-        .for_each(|(index, steps)| desk.derive(&format!("{index}.txt"), "12x12", steps));
+        .for_each(|(index, steps)| desk.new_derivation(&format!("{index}.txt"), "12x12", steps));
     let ranked = desk.scores("3.txt 5.txt 0.txt 4.txt 2.txt 1.txt");
     assert!(
         (0..).zip(&ranked).all(|(index, it)| it["file"] == format!("{index}.txt")),
@@ -157,12 +163,12 @@ fn rivals_are_ranked_on_the_scan_and_completion_keeps_what_is_pinned() {
     assert!(ranked.iter().map(|it| &it["file"]).eq(["out.facade.txt", "split.txt", "blank.txt"]));
     assert_eq!(ranked[0]["misfit_bits"], ranked[1]["misfit_bits"], "a split keeps the openings");
 
-    desk.run("derivation complete pinned.txt", 0).says(&["all of it is pinned"]);
+    desk.run("derivation complete pinned.txt", 0).assert_stderr_has(&["all of it is pinned"]);
     for step in ["1 row top=3", "1.1 element class=shop x=6 size=5x2.5", "1.2 symmetry"] {
         desk.run(&format!("derivation apply pinned.txt {step}"), 0);
     }
     let ground = desk.run("derivation show pinned.txt 1.1", 0).stdout;
-    desk.run("derivation complete pinned.txt", 0).says(&["9 openings"]);
+    desk.run("derivation complete pinned.txt", 0).assert_stderr_has(&["9 openings"]);
     let after = desk.run("derivation show pinned.txt 1.1", 0).stdout;
     assert!(
         after.split_whitespace().eq(ground.split_whitespace())
@@ -177,30 +183,30 @@ fn a_rerun_keeps_an_edit_of_the_text_and_refuses_what_it_cannot_keep() {
     let desk = Desk::with_wall();
     let (found, text) = (desk.bytes("out.facade.json"), desk.text("out.facade.txt"));
     let window = text.lines().last().unwrap();
-    let edit = |fresh: &str| {
+    let edit = |replacement: &str| {
         let text = desk.text("out.facade.txt");
-        desk.write("out.facade.txt", &text.replace(text.lines().last().unwrap(), fresh));
+        desk.write("out.facade.txt", &text.replace(text.lines().last().unwrap(), replacement));
     };
     edit("    Window (3.5 x 1)");
     let broken = desk.text("out.facade.txt");
     let line = format!("out.facade.txt:{}: ", text.lines().count());
-    desk.run(FACADE, 1).says(&[&line, "leaves its part"]);
-    desk.run("derivation build out.facade.txt -o built.glb", 1).says(&[&line]);
+    desk.run(FACADE, 1).assert_stderr_has(&[&line, "leaves its part"]);
+    desk.run("derivation build out.facade.txt -o built.glb", 1).assert_stderr_has(&[&line]);
     assert!(desk.text("out.facade.txt") == broken && desk.bytes("out.facade.json") == found);
 
     edit("    Shop (0,8 x 1)  # as the plans have it");
     for seed in [0, 5] {
-        desk.run(&format!("{FACADE} --seed {seed}"), 0).says(&["corrections kept: 1"]);
+        desk.run(&format!("{FACADE} --seed {seed}"), 0).assert_stderr_has(&["corrections kept: 1"]);
         assert!(desk.gltf("out.glb")["meshes"].to_string().contains("Shop 0.80 × 1.00"));
         assert!(desk.text("out.facade.txt").contains("# as the plans have it"));
     }
-    desk.run("derivation complete out.facade.json", 0).says(&["all of it is pinned"]);
-    // From an editor that still has the first text.
+    desk.run("derivation complete out.facade.json", 0).assert_stderr_has(&["all of it is pinned"]);
+    // A text editor that still holds the first text saves it with another change.
     desk.write("out.facade.txt", &text.replace(window, "    Shop (0.9 x 1)"));
     desk.run(FACADE, 0);
     let kept = desk.text("out.facade.txt");
     std::fs::remove_file(desk.path("out.facade.json")).unwrap();
-    desk.run(FACADE, 1).says(&["has no facade 1, or is missing"]);
+    desk.run(FACADE, 1).assert_stderr_has(&["has no facade 1, or is missing"]);
     std::fs::write(desk.path("out.facade.json"), &found).unwrap();
     desk.run(FACADE, 0);
     assert!(desk.text("out.facade.txt") == kept && kept.contains("Shop (0.90 x 1.00)"));
@@ -209,13 +215,13 @@ fn a_rerun_keeps_an_edit_of_the_text_and_refuses_what_it_cannot_keep() {
     assert!(desk.text("out.facade.txt").contains("Door"));
     desk.write("out.facade.txt", &kept);
     edit(window);
-    desk.run(FACADE, 1).says(&["changed both here and in its facade file"]);
+    desk.run(FACADE, 1).assert_stderr_has(&["changed both here and in its facade file"]);
     std::fs::remove_file(desk.path("out.facade.txt")).unwrap();
 
     let elsewhere = desk.text("wall.xyz").replace(" 0 ", " 50 ");
     desk.write("far.xyz", &elsewhere);
     desk.run("facade far.xyz --no-preview -o out.glb", 0)
-        .says(&["facade 2 is a correction that fits no wall"]);
+        .assert_stderr_has(&["facade 2 is a correction that fits no wall"]);
     desk.run(FACADE, 0);
     assert!(desk.gltf("out.glb")["meshes"].to_string().contains("Door 0.80 × 1.00"));
 
@@ -223,13 +229,13 @@ fn a_rerun_keeps_an_edit_of_the_text_and_refuses_what_it_cannot_keep() {
     desk.run(FACADE, 0);
     assert!(desk.bytes("out.facade.json") == found);
     desk.write("out.facade.json", "{ \"version\": 1, \"facades\": [{ \"corrected\": true,");
-    desk.run(FACADE, 1).says(&["out.facade.json: this is no sound facade file"]);
+    desk.run(FACADE, 1).assert_stderr_has(&["out.facade.json: this is no sound facade file"]);
 }
 
 #[test]
 fn a_photographs_house_keeps_its_roof_when_a_window_is_corrected() {
     let desk = Desk::new();
-    let [_, picture] = crate::photo::frontage::Frontage::default().rectified();
+    let [_, picture] = crate::photo::frontage::Frontage::default().front_view();
     picture.save(desk.path("front.png")).unwrap();
     let call = "facade front.png --rectified --no-preview -o out.glb";
     desk.run(call, 0);
@@ -247,13 +253,14 @@ fn a_photographs_house_keeps_its_roof_when_a_window_is_corrected() {
         &format!("derivation apply out.facade.txt {} element x=0.3 size=0.3x0.3", index + 1),
         0,
     );
-    desk.run(call, 0).says(&["corrections kept: 1"]);
+    desk.run(call, 0).assert_stderr_has(&["corrections kept: 1"]);
     let after = desk.json("out.facade.json");
     assert!(
         bounds(&after).is_superset(&bounds(&file))
             && bounds(&after).len() == bounds(&file).len() + 1
     );
-    let triangles = |bytes: &[u8]| nodes(bytes).iter().map(|it| it.2.len()).sum::<usize>();
+    let triangles =
+        |bytes: &[u8]| mesh_nodes(bytes).iter().map(|it| it.triangles.len()).sum::<usize>();
     assert!(triangles(&desk.bytes("out.glb")) > triangles(&before));
 
     desk.run("derivation new own.facade.json --size 14x18 --photo front.png", 0);

@@ -8,8 +8,8 @@ use crate::Desk;
 const HUT: &str = "version 1\nparam height = rand(3, 9)\nlot 8, 6
 Hut -> extrude(height) faces { front: wall crop(1, 2, 0, 2) door | walls: wall | top: hipped(40) }\n";
 
-/// Writes `town.geojson`, in the Dutch grid.
-fn town(desk: &Desk, features: &[(Value, &[[f64; 2]])]) {
+/// Writes `town.geojson` in the Dutch national grid, from each footprint's properties and ring.
+fn write_town(desk: &Desk, features: &[(Value, &[[f64; 2]])]) {
     let feature = |(properties, ring): &(Value, &[[f64; 2]])| {
         let ring: Vec<_> =
             ring.iter().chain(&ring[..1]).map(|[x, y]| [x + 85_000.0, y + 447_000.0]).collect();
@@ -24,9 +24,10 @@ fn town(desk: &Desk, features: &[(Value, &[[f64; 2]])]) {
 }
 
 const SQUARE: &[[f64; 2]] = &[[0.0, 0.0], [12.0, 0.0], [12.0, 10.0], [0.0, 10.0]];
-const ELL: &[[f64; 2]] =
+const L_SHAPE: &[[f64; 2]] =
     &[[20.0, 0.0], [35.0, 0.0], [35.0, 6.0], [27.0, 6.0], [27.0, 14.0], [20.0, 14.0]];
 
+/// Returns the facades of one building in `out.facade.json`.
 fn facades(desk: &Desk, building: &str) -> Vec<Value> {
     let file: Value = serde_json::from_slice(&desk.bytes("out.facade.json")).unwrap();
     file["facades"]
@@ -41,7 +42,7 @@ fn facades(desk: &Desk, building: &str) -> Vec<Value> {
 #[test]
 fn each_built_in_grammar_gives_the_same_bytes_at_any_thread_count_and_from_its_printed_rules() {
     let desk = Desk::new();
-    town(&desk, &[(json!({}), SQUARE), (json!({}), ELL)]);
+    write_town(&desk, &[(json!({}), SQUARE), (json!({}), L_SHAPE)]);
     for name in ["haussmann", "victorian", "modern"] {
         desk.write("mine.rules", &desk.run(&format!("derive {name} --print-rules"), 0).stdout);
         let build = |rest: &str| {
@@ -66,18 +67,18 @@ fn footprints_give_names_heights_and_a_place_and_a_bad_one_is_left_out() {
     let line: &[[f64; 2]] = &[[0.0, 20.0], [5.0, 20.0], [9.0, 20.0]];
     let bow: &[[f64; 2]] = &[[0.0, 30.0], [9.0, 39.0], [9.0, 30.0], [0.0, 39.0]];
     let named = |name: &str, height: Value| json!({ "name": name, "Height": height, "eaves": 4.5 });
-    town(
+    write_town(
         &desk,
         &[
             (named("Mill", json!(11)), SQUARE),
             (named("Fence", json!(2)), line),
             (named("Pit", json!(-2)), SQUARE),
             (named("Bow", json!(5)), bow),
-            (named("Barn", Value::Null), ELL),
+            (named("Barn", Value::Null), L_SHAPE),
         ],
     );
     let command = "derive hut.rules --footprints town.geojson --no-preview -o out.glb";
-    desk.run(command, 1).says(&[
+    desk.run(command, 1).assert_stderr_has(&[
         "Fence is left out: it has no area",
         "Pit is left out: hut.rules:4: this cannot be -2",
         "Bow: its outline",
@@ -90,14 +91,15 @@ fn footprints_give_names_heights_and_a_place_and_a_bad_one_is_left_out() {
         glb["nodes"].as_array().unwrap().iter().filter_map(|node| node["name"].as_str()).collect();
     assert_eq!(names, ["Mill", "Bow", "Barn"]);
 
-    town(&desk, &[(named("Barn", Value::Null), ELL)]);
+    write_town(&desk, &[(named("Barn", Value::Null), L_SHAPE)]);
     desk.run(command, 0);
     assert_eq!(facades(&desk, "Barn"), barn);
     for (value, height) in [("6", 6.0), ("eaves", 4.5)] {
         desk.run(&format!("{command} --param height={value}"), 0);
         assert_eq!(facades(&desk, "Barn")[0]["outline"][2][1], height);
     }
-    desk.run(&format!("{command} --param height=eave"), 1).says(&["did you mean `eaves`?"]);
+    desk.run(&format!("{command} --param height=eave"), 1)
+        .assert_stderr_has(&["did you mean `eaves`?"]);
 }
 
 #[test]
@@ -108,7 +110,7 @@ fn a_picture_lies_beside_its_rules_and_is_part_of_the_cache_key() {
         .replace("Hut ->", "Hut -> project");
     desk.write("house/hut.rules", &rules);
     let command = "derive house/hut.rules --set preview.width=128 -o out.glb";
-    desk.run(command, 2).says(&["cannot find the picture house/front.png"]);
+    desk.run(command, 2).assert_stderr_has(&["cannot find the picture house/front.png"]);
     for channel in [0, 2] {
         let colour = Rgb(std::array::from_fn(|at| if at == channel { 220 } else { 0 }));
         RgbImage::from_pixel(16, 16, colour).save(desk.path("house/front.png")).unwrap();
@@ -122,10 +124,10 @@ fn a_picture_lies_beside_its_rules_and_is_part_of_the_cache_key() {
 fn rules_are_read_as_windows_saves_them_and_faults_point_at_their_line() {
     let desk = Desk::new();
     desk.write("hut.rules", HUT);
-    let wide = format!("\u{feff}{}", HUT.replace('\n', "\r\n"));
+    let utf16 = format!("\u{feff}{}", HUT.replace('\n', "\r\n"));
     std::fs::write(
         desk.path("wide.rules"),
-        wide.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+        utf16.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
     )
     .unwrap();
     desk.run("derive hut.rules --no-preview -o a.glb", 0);
@@ -134,10 +136,12 @@ fn rules_are_read_as_windows_saves_them_and_faults_point_at_their_line() {
 
     desk.write("typo.rules", &HUT.replace("hipped", "hiped"));
     desk.run("derive typo.rules -o out.glb", 2)
-        .says(&["typo.rules:4: unknown operation `hiped`", "`hipped`?"]);
+        .assert_stderr_has(&["typo.rules:4: unknown operation `hiped`", "`hipped`?"]);
     desk.write("loop.rules", &HUT.replace("hipped(40)", "Hut"));
-    desk.run("derive loop.rules -o out.glb", 1).says(&["loop.rules:4:", "limit of 200"]);
-    desk.run("derive hut.rules --param hieght=3 -o out.glb", 2).says(&["did you mean `height`?"]);
-    desk.run("derive gothic -o out.glb", 2).says(&["`haussmann`"]);
+    desk.run("derive loop.rules -o out.glb", 1)
+        .assert_stderr_has(&["loop.rules:4:", "limit of 200"]);
+    desk.run("derive hut.rules --param hieght=3 -o out.glb", 2)
+        .assert_stderr_has(&["did you mean `height`?"]);
+    desk.run("derive gothic -o out.glb", 2).assert_stderr_has(&["`haussmann`"]);
     assert!(!desk.path("out.glb").exists());
 }

@@ -1,3 +1,5 @@
+//! `terrane edit`: its page in a browser, and the requests that its server refuses.
+
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::path::Path;
@@ -7,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::{Desk, finish};
 
+/// A running `terrane edit`, which is killed when this is dropped.
 struct Editor {
     child: Child,
     address: String,
@@ -21,6 +24,7 @@ impl Drop for Editor {
 }
 
 impl Editor {
+    /// Starts the editor on `out.facade.json`, and reads the address that it prints.
     fn start(desk: &Desk) -> Self {
         let mut child =
             desk.command("edit out.facade.json -q").stdout(Stdio::piped()).spawn().unwrap();
@@ -30,7 +34,7 @@ impl Editor {
         Self { child, host: host.into(), token: token.into(), address }
     }
 
-    /// The status and the body.
+    /// Sends an HTTP request whose first line begins with `start`. Returns the status and the body.
     fn send(&self, start: &str, headers: &[String], body: &str) -> (u16, String) {
         let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), String::new());
         let headers: String = headers.iter().map(|header| format!("{header}\r\n")).collect();
@@ -43,6 +47,7 @@ impl Editor {
         (answer[9..12].parse().unwrap(), answer.split_once("\r\n\r\n").unwrap().1.into())
     }
 
+    /// Sends an authorised call to the API. Returns the status and the JSON body.
     fn call(&self, call: Value) -> (u16, Value) {
         let headers =
             [format!("Host: {}", self.host), format!("Authorization: Bearer {}", self.token)];
@@ -54,7 +59,7 @@ impl Editor {
 #[test]
 fn a_window_dragged_in_the_browser_moves_its_mirror_and_reaches_the_model() {
     let desk = Desk::with_wall();
-    let before = desk.corners("out.glb");
+    let before = desk.opening_corners("out.glb");
     let editor = Editor::start(&desk);
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/correct.js");
     let outcome = finish(Command::new("node").arg(script).arg(&editor.address), 0);
@@ -71,7 +76,9 @@ fn a_window_dragged_in_the_browser_moves_its_mirror_and_reaches_the_model() {
             all.iter().any(|at| (at[0] - corner[0]).hypot(at[1] - corner[1]) < 0.01)
         };
         assert!(
-            has(&desk.corners("built.glb")) && has(&desk.corners("out.glb")) && !has(&before),
+            has(&desk.opening_corners("built.glb"))
+                && has(&desk.opening_corners("out.glb"))
+                && !has(&before),
             "{corner:?}"
         );
     }

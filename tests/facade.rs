@@ -1,3 +1,5 @@
+//! `terrane facade` on laser scans.
+
 use std::path::Path;
 use std::process::Command;
 
@@ -7,8 +9,16 @@ use terrane::geo::{Cloud, CloudOptions, laz, read_cloud};
 
 use crate::{Desk, finish};
 
+/// How the openings in a facade file compare with the true ones.
+struct Matches {
+    /// Each true opening that was found, and the found one.
+    pairs: Vec<(Value, Value)>,
+    f1: f64,
+}
+
 impl Desk {
-    /// With `street.laz` and `street.truth.json`.
+    /// Returns a folder with a simulated scan, `street.laz`, whose points are `spacing` metres
+    /// apart, and with its true openings in `street.truth.json`.
     pub fn with_street(spacing: f64) -> Self {
         let desk = Self::new();
         desk.write("street.toml", include_str!("../pipeline/street.toml"));
@@ -20,6 +30,7 @@ impl Desk {
         read_cloud(&[&self.path(name)], &CloudOptions::default(), &mut Vec::new()).unwrap()
     }
 
+    /// Returns the openings of all facades in a facade file.
     fn openings(&self, name: &str) -> Vec<Value> {
         list(&self.json(name)["facades"])
             .iter()
@@ -27,8 +38,8 @@ impl Desk {
             .collect()
     }
 
-    /// The pairs of a true and a found opening that overlap at an IoU of 0.5, and the F1.
-    fn matches(&self, name: &str) -> (Vec<(Value, Value)>, f64) {
+    /// Matches the openings in a facade file to the true ones, at an IoU of at least 0.5.
+    fn matches(&self, name: &str) -> Matches {
         let (truth, found) =
             (list(&self.json("street.truth.json")["openings"]), self.openings(name));
         let matching = |known: &Value| {
@@ -36,15 +47,15 @@ impl Desk {
             let other = found.iter().find(|opening| {
                 let b = [[0, 0], [2, 0], [0, 2], [2, 2]]
                     .map(|[corner, axis]| opening["corners"][corner][axis].as_f64().unwrap());
-                let both = (a[1].min(b[1]) - a[0].max(b[0])).max(0.0)
+                let intersection = (a[1].min(b[1]) - a[0].max(b[0])).max(0.0)
                     * (a[3].min(b[3]) - a[2].max(b[2])).max(0.0);
-                3.0 * both >= (a[1] - a[0]) * (a[3] - a[2]) + (b[1] - b[0]) * (b[3] - b[2])
+                3.0 * intersection >= (a[1] - a[0]) * (a[3] - a[2]) + (b[1] - b[0]) * (b[3] - b[2])
             });
             Some((known.clone(), other?.clone()))
         };
         let pairs: Vec<_> = truth.iter().filter_map(matching).collect();
         let f1 = 2.0 * pairs.len() as f64 / (truth.len() + found.len()) as f64;
-        (pairs, f1)
+        Matches { pairs, f1 }
     }
 }
 
@@ -59,7 +70,7 @@ fn the_demo_finds_each_house_and_restores_what_trees_hide() {
     let facades = list(&desk.json("street.facade.json")["facades"]);
     assert_eq!(facades.len(), 5);
     assert!(facades.iter().all(|facade| facade["normal"][1].as_f64().unwrap() < -0.999));
-    let (pairs, f1) = desk.matches("street.facade.json");
+    let Matches { pairs, f1 } = desk.matches("street.facade.json");
     assert!(f1 > 0.97, "{f1}");
     assert!(pairs.iter().filter(|(known, found)| known["class"] != found["class"]).count() <= 2);
     assert!((1..8).contains(&pairs.iter().filter(|(_, found)| found["inferred"] == true).count()));
@@ -87,7 +98,7 @@ fn the_grammar_beats_both_baselines_on_a_sparse_scan() {
     let desk = Desk::with_street(0.2);
     let [grammar, raster, delaunay] = ["grammar", "raster", "delaunay"].map(|method| {
         desk.run(&format!("facade street.laz --method {method} --no-preview -o out.glb"), 0);
-        desk.matches("out.facade.json").1
+        desk.matches("out.facade.json").f1
     });
     assert!(
         grammar > 0.95 && grammar > raster.max(delaunay) && raster.min(delaunay) > 0.4,
@@ -161,7 +172,7 @@ fn corners_come_back_in_the_scans_own_feet() {
             [0, 1, 2].map(|axis| (corner[axis].as_f64().unwrap() - shift[axis]) * FOOT).into();
     }
     desk.write("metres.json", &file.to_string());
-    assert!(desk.matches("metres.json").1 > 0.95);
+    assert!(desk.matches("metres.json").f1 > 0.95);
 }
 
 #[test]
@@ -170,7 +181,7 @@ fn a_scan_without_walls_is_an_error_and_writes_nothing() {
     let mut cloud = Cloud::new(desk.cloud("street.laz").points);
     cloud.points.retain(|point| point[1] < 8.5);
     std::fs::write(desk.path("trees.laz"), laz(&cloud, None).unwrap()).unwrap();
-    desk.run("facade trees.laz -o out.glb", 1).says(&["trees.laz: no facade found"]);
+    desk.run("facade trees.laz -o out.glb", 1).assert_stderr_has(&["trees.laz: no facade found"]);
     assert!(!desk.path("out.glb").exists() && !desk.path("out.facade.json").exists());
 }
 
@@ -194,5 +205,5 @@ fn an_orthophoto_shows_windows_that_are_flush_with_the_wall() {
         assert_eq!(desk.openings("out.facade.json").len(), count);
     }
     desk.run("facade wall.xyz --orthophoto photo.png --orthophoto photo.png -o out.glb", 1)
-        .says(&["facade 2, but there are 1"]);
+        .assert_stderr_has(&["facade 2, but there are 1"]);
 }

@@ -6,12 +6,13 @@ use serde_json::{Value, json};
 
 use crate::Desk;
 
+/// Returns the path of a file or folder under `tests/fixtures`.
 pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
 impl Desk {
-    /// With the mountains, and a copy of each file in a folder of fixtures.
+    /// Returns a folder with the mountains, and a copy of each file in `tests/fixtures/FOLDER`.
     pub fn with_fixtures(folder: &str) -> Self {
         let desk = Self::with_mountains();
         for entry in fixture(folder).read_dir().unwrap().map(Result::unwrap) {
@@ -24,11 +25,11 @@ impl Desk {
 #[test]
 fn version_1_of_every_format_opens_whole() {
     let desk = Desk::with_fixtures("v1");
-    let stages = desk.stages("run recipe.toml --out out");
+    let stages = desk.run_for_stages("run recipe.toml --out out");
     let figures =
         |name: &str| stages.iter().find(|it| it["name"] == name).unwrap()["figures"].clone();
     assert!(desk.picture("out/süd.png") != desk.picture("out/north.png"));
-    assert_eq!(desk.tree("out/süd").len(), 3);
+    assert_eq!(desk.file_hashes("out/süd").len(), 3);
     assert_eq!(
         desk.json("out/north.facade.json")["facades"][0]["openings"][0]["bounds"],
         json!([2.2, 3.4, 0.9, 2.5])

@@ -1,31 +1,34 @@
+//! `terrane forest`
+
 use std::fmt::Write;
 
 use glam::DVec3;
 use image::{Rgba, RgbaImage};
 use serde_json::{Value, json};
-use terrane::compute::random::Stream;
+use terrane::base::random::Stream;
 
 use crate::{Desk, finish, viewer};
 
 impl Desk {
-    /// With `grove.txt`: four bare trees at map coordinates, as raycloudtools writes them.
+    /// Returns a folder with `grove.txt`: four leafless trees at map coordinates, in the format of
+    /// raycloudtools.
     fn with_grove() -> Self {
         let mut text = String::from("x,y,z,radius,parent_id\n");
         for tree in 0..4 {
             let mut random = Stream::new(tree, 0);
-            let mut sway = || DVec3::from([(); 3].map(|()| f64::from(random.between(-1.0, 1.0))));
+            let mut jitter = || DVec3::from([(); 3].map(|()| f64::from(random.between(-1.0, 1.0))));
             let foot = DVec3::new(446_000.0 + f64::from(tree) * 4.0, 208_000.0, 120.0);
             write!(text, "{},{},{},0.2,-1", foot.x, foot.y, foot.z).unwrap();
-            let (mut open, mut count) = (vec![(0, foot, DVec3::Z * 3.0, 0.16)], 0);
-            while let Some((parent, from, step, radius)) = open.pop() {
+            let (mut pending, mut count) = (vec![(0, foot, DVec3::Z * 3.0, 0.16)], 0);
+            while let Some((parent, from, step, radius)) = pending.pop() {
                 let to = from + step;
                 write!(text, ", {:.3},{:.3},{:.3},{radius:.4},{parent}", to.x, to.y, to.z).unwrap();
                 count += 1;
                 for (share, spread) in
                     [(0.78, 0.25), (0.6, 1.0)].into_iter().filter(|_| radius > 0.02)
                 {
-                    let turned = (step.normalize() + sway().normalize() * spread).normalize();
-                    open.push((count, to, turned * step.length() * share, radius * share));
+                    let turned = (step.normalize() + jitter().normalize() * spread).normalize();
+                    pending.push((count, to, turned * step.length() * share, radius * share));
                 }
             }
             text.push('\n');
@@ -36,11 +39,12 @@ impl Desk {
     }
 }
 
-/// The pixels that the viewer has drawn on.
-fn mask(desk: &Desk, name: &str) -> Vec<bool> {
+/// Returns whether three.js has drawn on each pixel of its picture of `NAME.glb`.
+fn drawn_pixels(desk: &Desk, name: &str) -> Vec<bool> {
     desk.picture(&format!("{name}.glb.png")).pixels().map(|pixel| pixel[2] < 200).collect()
 }
 
+/// Returns the intersection over union of two masks.
 fn overlap(a: &[bool], b: &[bool]) -> f64 {
     let count = |wanted: fn(bool, bool) -> bool| {
         a.iter().zip(b).filter(|(a, b)| wanted(**a, **b)).count() as f64
@@ -51,8 +55,9 @@ fn overlap(a: &[bool], b: &[bool]) -> f64 {
 #[test]
 fn a_forest_comes_with_a_preview_and_a_report() {
     let desk = Desk::with_grove();
-    let stages =
-        desk.stages("forest grove.txt --leaves --type birch -o out.glb --set preview.width=320");
+    let stages = desk.run_for_stages(
+        "forest grove.txt --leaves --type birch -o out.glb --set preview.width=320",
+    );
     let figures =
         |name: &str| &stages.iter().find(|stage| stage["name"] == name).unwrap()["figures"];
     let number = |stage: &str, name: &str| figures(stage)[name].as_f64().unwrap();
@@ -92,7 +97,7 @@ fn every_profile_is_valid_and_looks_the_same_in_three_js() {
     }
     assert_eq!(finish(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
 
-    let masks = names.map(|name| mask(&desk, name));
+    let masks = names.map(|name| drawn_pixels(&desk, name));
     let overlap = |a: usize, b: usize| overlap(&masks[a], &masks[b]);
     assert!(masks[0].iter().filter(|&&covered| covered).count() > 20_000);
     assert!(overlap(0, 1) > 0.55, "{}", overlap(0, 1));
@@ -120,14 +125,15 @@ fn a_bad_file_is_named_and_the_rest_are_written() {
     for name in ["first.glb", "second.glb"] {
         let outcome =
             desk.run(&format!("forest bad.csv grove.txt --no-preview --quiet -o {name}"), 1);
-        outcome.says(&["bad.csv: line 2", "check that the line is whole"]);
+        outcome.assert_stderr_has(&["bad.csv: line 2", "check that the line is whole"]);
         assert_eq!(desk.gltf(name)["scenes"][0]["nodes"].as_array().unwrap().len(), 4);
     }
-    desk.run("forest bad.csv -o none.glb", 1).says(&["bad.csv: line 2"]);
+    desk.run("forest bad.csv -o none.glb", 1).assert_stderr_has(&["bad.csv: line 2"]);
     assert!(!desk.path("none.glb").exists());
-    desk.run("forest grove.txt -o out.obj", 2).says(&["end it in .glb"]);
-    desk.run("forest grove.txt --d-max 7 -o out.glb", 2).says(&["from 0 to 1"]);
-    desk.run("forest grove.txt --save-plants grove.txt -o out.glb", 2).says(&["grove.txt"]);
+    desk.run("forest grove.txt -o out.obj", 2).assert_stderr_has(&["end it in .glb"]);
+    desk.run("forest grove.txt --d-max 7 -o out.glb", 2).assert_stderr_has(&["from 0 to 1"]);
+    desk.run("forest grove.txt --save-plants grove.txt -o out.glb", 2)
+        .assert_stderr_has(&["grove.txt"]);
 }
 
 #[test]
@@ -137,8 +143,8 @@ fn a_folder_is_read_and_nothing_in_it_is_replaced() {
     std::fs::rename(desk.path("grove.txt"), desk.path("plot/north/grove.txt")).unwrap();
     desk.write("plot/notes.txt", "Scanned in March.");
     let job = "forest plot --no-preview --save-plants plot/all.json -o out.glb";
-    desk.run(job, 0).says(&["notes.txt: files of no plant format"]);
-    desk.run(job, 2).says(&["all.json"]);
+    desk.run(job, 0).assert_stderr_has(&["notes.txt: files of no plant format"]);
+    desk.run(job, 2).assert_stderr_has(&["all.json"]);
 }
 
 #[test]
@@ -165,7 +171,7 @@ fn the_cache_notices_a_table_beside_the_nodes() {
             );
         }
         assert_eq!(
-            desk.stages("forest nodes.csv --no-preview -o out.glb")[0]["figures"]["leaves"],
+            desk.run_for_stages("forest nodes.csv --no-preview -o out.glb")[0]["figures"]["leaves"],
             count
         );
     }
@@ -184,9 +190,9 @@ fn a_users_textures_are_embedded_as_they_are() {
         assert!(desk.bytes("out.glb").windows(picture.len()).any(|window| window == picture));
     }
     desk.run(&format!("{job} --leaf-texture bark.png"), 0)
-        .says(&["bark.png: nothing is transparent"]);
+        .assert_stderr_has(&["bark.png: nothing is transparent"]);
     desk.run(&format!("{job} --bark-texture grove.txt"), 1)
-        .says(&["grove.txt: cannot read the texture"]);
+        .assert_stderr_has(&["grove.txt: cannot read the texture"]);
 }
 
 #[test]
@@ -195,7 +201,7 @@ fn new_trees_are_planted_on_a_terrain_in_tiles_and_levels_that_three_js_draws_al
     desk.write("shore.toml", include_str!("../pipeline/shore.toml"));
     desk.run("run shore.toml", 0);
     let call = "forest grove.txt --leaves --set plants.leaf_density=3 --dem shore.tif --landcover shore_cover.tif --legend nlcd --bounds 650000,5169900,650100,5170000 --lod --set save.clusters=3";
-    let stages = desk.stages(&format!(
+    let stages = desk.run_for_stages(&format!(
         "{call} --amplify 60 --tile 50 --profile web -o a.glb --set preview.width=320"
     ));
     let figures = &stages.iter().find(|stage| stage["name"] == "forest").unwrap()["figures"];
@@ -224,11 +230,12 @@ fn new_trees_are_planted_on_a_terrain_in_tiles_and_levels_that_three_js_draws_al
         node.arg(desk.path(file));
     }
     assert_eq!(finish(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
-    let [simple, impostor] = ["simple", "impostor"].map(|level| mask(&desk, &format!("a.{level}")));
+    let [simple, impostor] =
+        ["simple", "impostor"].map(|level| drawn_pixels(&desk, &format!("a.{level}")));
     assert!(overlap(&simple, &impostor) > 0.75, "{}", overlap(&simple, &impostor));
 
     desk.run(&format!("{call} --amplify 5000 --variants 2 --no-preview -o b.glb"), 1)
-        .says(&["of the 5000 trees"]);
+        .assert_stderr_has(&["of the 5000 trees"]);
     assert_eq!(desk.gltf("b.impostor.glb")["meshes"].as_array().unwrap().len(), 2);
 }
 
@@ -246,7 +253,7 @@ fn positions_in_degrees_need_no_terrain() {
     desk.write("house.geojson", &json!({ "type": "Polygon", "coordinates": [house] }).to_string());
     let call =
         "forest grove.txt --positions street.csv --obstacles house.geojson --no-preview -o a.glb";
-    desk.run(call, 0).says(&["lie in an obstacle get no tree (1)"]);
+    desk.run(call, 0).assert_stderr_has(&["lie in an obstacle get no tree (1)"]);
     let gltf = desk.gltf("a.glb");
     let roots = gltf["scenes"][0]["nodes"].as_array().unwrap().iter();
     let souths: Vec<_> = roots
@@ -268,7 +275,7 @@ fn the_demo_is_a_forest_by_a_lake() {
     let settings =
         "--set plants.count=1 --set forest.count=150 --set save.clusters=1 --set preview.width=320";
     desk.run(&format!("demo forest --out . {settings}"), 0)
-        .says(&["150 different trees", "3 clusters"]);
+        .assert_stderr_has(&["150 different trees", "3 clusters"]);
     let preview = desk.picture("forest.preview.png");
     let share = |is: fn(&image::Rgb<u8>) -> bool| {
         preview.pixels().take(320 * 160).filter(|pixel| is(pixel)).count() / 512

@@ -1,88 +1,95 @@
-//! What is past a limit, or promises more than it holds, is refused in little memory.
+//! Input that exceeds a limit, or whose header promises more than it holds, is refused without
+//! allocating much memory.
 
 use std::process::Command;
 
 use crate::{Desk, finish};
 
-/// Of address space, in KiB. The libraries alone take about a third of it.
-const CAP: u32 = 1_500_000;
+/// The address space that the command may use. The shared libraries alone take about a third of it.
+const MAX_ADDRESS_SPACE_KIB: u32 = 1_500_000;
 
 impl Desk {
+    /// Runs `call` with little memory. It must exit with `code` and print `cause`, and must not
+    /// panic.
     #[track_caller]
-    fn refuses(&self, call: &str, code: i32, cause: &str) {
+    fn assert_refused(&self, call: &str, code: i32, cause: &str) {
         let mut command = Command::new("sh");
-        let line =
-            format!("ulimit -v {CAP}; exec \"$0\" {call} --threads 1 --device cpu --no-cache");
+        let line = format!(
+            "ulimit -v {MAX_ADDRESS_SPACE_KIB}; exec \"$0\" {call} --threads 1 --device cpu --no-cache"
+        );
         command.args(["-c", &line, env!("CARGO_BIN_EXE_terrane")]).env("OPENBLAS_NUM_THREADS", "1");
         let outcome = finish(command.current_dir(self.path("")), code);
         assert!(!outcome.stderr.contains("panicked"), "{}", outcome.stderr);
-        outcome.says(&[cause]);
+        outcome.assert_stderr_has(&[cause]);
     }
 
-    /// Writes a copy of a file with other bytes at some places.
-    fn patched(&self, name: &str, changes: &[(usize, &[u8])]) -> String {
+    /// Writes a copy of a file with new bytes at some offsets, and returns the copy's name.
+    fn patched_copy(&self, name: &str, changes: &[(usize, &[u8])]) -> String {
         let mut bytes = self.bytes(name);
-        changes.iter().for_each(|&(at, fresh)| bytes[at..at + fresh.len()].copy_from_slice(fresh));
+        changes.iter().for_each(|&(at, new)| bytes[at..at + new.len()].copy_from_slice(new));
         std::fs::write(self.path(&format!("bad-{name}")), bytes).unwrap();
         format!("bad-{name}")
     }
 
-    fn find(&self, name: &str, part: &[u8]) -> usize {
+    /// Returns the offset of the first occurrence of `part` in a file.
+    fn offset_of(&self, name: &str, part: &[u8]) -> usize {
         self.bytes(name).windows(part.len()).position(|it| it == part).unwrap()
     }
 }
 
 #[test]
 fn headers_that_promise_more_than_the_file_holds_are_refused() {
-    let (desk, most) = (Desk::with_fixtures("foreign"), &[0xf0, 0xff, 0xff, 0x7f][..]);
-    let info = |name: String| desk.refuses(&format!("info {name}"), 1, &name);
-    info(desk.patched("keys.las", &[(107, most)]));
-    info(desk.patched("keys.las", &[(100, most)]));
-    info(desk.patched("wkt.laz", &[(247, most)]));
-    // The size of a layer of its first chunk.
-    info(desk.patched("wkt.laz", &[(622, most)]));
-    info(desk.patched("qsm.mat", &[(132, most)]));
-    for (name, old, fresh) in [
+    let (desk, huge) = (Desk::with_fixtures("foreign"), &[0xf0, 0xff, 0xff, 0x7f][..]);
+    let info = |name: String| desk.assert_refused(&format!("info {name}"), 1, &name);
+    info(desk.patched_copy("keys.las", &[(107, huge)]));
+    info(desk.patched_copy("keys.las", &[(100, huge)]));
+    info(desk.patched_copy("wkt.laz", &[(247, huge)]));
+    // This is the size of a layer in the file's first chunk.
+    info(desk.patched_copy("wkt.laz", &[(622, huge)]));
+    info(desk.patched_copy("qsm.mat", &[(132, huge)]));
+    for (name, old, new) in [
         ("points.ply", "vertex 3", "vertex 4000000000"),
         ("skeleton.ply", "element edge", "element none 9000000000000000000\nelement edge"),
         ("skeleton.ply", "edge 2", "edge 4000000000"),
         ("skeleton.ply", "\n2 0 1", "\n4000000000 0 1"),
         ("points.pts", "3\n", "4000000000\n"),
     ] {
-        let (bytes, at) = (desk.bytes(name), desk.find(name, old.as_bytes()));
+        let (bytes, at) = (desk.bytes(name), desk.offset_of(name, old.as_bytes()));
         std::fs::write(
             desk.path(&format!("bad-{name}")),
-            [&bytes[..at], fresh.as_bytes(), &bytes[at + old.len()..]].concat(),
+            [&bytes[..at], new.as_bytes(), &bytes[at + old.len()..]].concat(),
         )
         .unwrap();
         info(format!("bad-{name}"));
     }
     let side = [0xfd, 0xe8, 0xfd, 0xe8];
-    let jpeg = desk.patched("cmyk.jpg", &[(desk.find("cmyk.jpg", &[0xff, 0xc0]) + 5, &side)]);
-    let sides =
-        [0, 1].map(|tag| (desk.find("palette.tif", &[tag, 1, 3, 0, 1, 0, 0, 0]) + 8, &side[..2]));
-    let at = desk.find("cmyk.jpg", &[0xff, 0xc0]) + 5;
-    desk.refuses(&format!("stylize painting.png --style {jpeg} -o out.png"), 1, "cut short");
-    for name in
-        [desk.patched("cmyk.jpg", &[(at, &[8, 0, 8, 0])]), desk.patched("palette.tif", &sides)]
-    {
-        desk.refuses(&format!("stylize painting.png --style {name} -o out.png"), 1, &name);
+    let jpeg =
+        desk.patched_copy("cmyk.jpg", &[(desk.offset_of("cmyk.jpg", &[0xff, 0xc0]) + 5, &side)]);
+    let sides = [0, 1]
+        .map(|tag| (desk.offset_of("palette.tif", &[tag, 1, 3, 0, 1, 0, 0, 0]) + 8, &side[..2]));
+    let at = desk.offset_of("cmyk.jpg", &[0xff, 0xc0]) + 5;
+    desk.assert_refused(&format!("stylize painting.png --style {jpeg} -o out.png"), 1, "cut short");
+    for name in [
+        desk.patched_copy("cmyk.jpg", &[(at, &[8, 0, 8, 0])]),
+        desk.patched_copy("palette.tif", &sides),
+    ] {
+        desk.assert_refused(&format!("stylize painting.png --style {name} -o out.png"), 1, &name);
     }
     desk.write(
         "bad.asc",
         "ncols 2000000000\nnrows 2000000000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3\n",
     );
-    desk.refuses("panorama bad.asc -o out.png", 1, "bad.asc");
+    desk.assert_refused("panorama bad.asc -o out.png", 1, "bad.asc");
 }
 
 #[test]
 fn sizes_counts_and_nesting_past_their_limits_are_refused() {
     let desk = Desk::with_fixtures("v1");
-    desk.refuses("panorama dem.tif --size 30000x30000 -o out.png", 2, "512");
-    desk.refuses("forest plants.json --amplify 4000000 -o out.glb", 2, "3000000");
+    desk.assert_refused("panorama dem.tif --size 30000x30000 -o out.png", 2, "512");
+    desk.assert_refused("forest plants.json --amplify 4000000 -o out.glb", 2, "3000000");
     let list = format!("{:?}", (0..200).collect::<Vec<_>>());
     desk.write("many.toml", &format!("version = 1\nbatch = {{ a = {list}, b = {list}, c = {list} }}\nstages.a = {{ type = 'grow' }}"));
-    desk.refuses("check many.toml", 2, "over 1000000 items");
+    desk.assert_refused("check many.toml", 2, "over 1000000 items");
 
     let tenfold = |at: u32| format!("v{} = '{}'\n", at + 1, format!("${{v{at}}}").repeat(10));
     let variables: String = (0..12).map(tenfold).collect();
@@ -90,19 +97,19 @@ fn sizes_counts_and_nesting_past_their_limits_are_refused() {
         "long.toml",
         &format!("version = 1\nstages.a.type = 'grow'\n[variables]\nv0 = 'x'\n{variables}"),
     );
-    desk.refuses("check long.toml", 2, "over 65536 bytes");
+    desk.assert_refused("check long.toml", 2, "over 65536 bytes");
 
     let deep = "[".repeat(100_000);
     desk.write("deep.toml", &format!("version = 1\nstages = {deep}"));
-    desk.refuses("check deep.toml", 2, "deep.toml:2");
+    desk.assert_refused("check deep.toml", 2, "deep.toml:2");
     desk.write("deep.json", &format!("{{\"version\": 1, \"plants\": [], \"facades\": {deep}"));
-    desk.refuses("info deep.json", 1, "deep.json");
-    desk.refuses("derivation show deep.json", 1, "deep.json");
+    desk.assert_refused("info deep.json", 1, "deep.json");
+    desk.assert_refused("derivation show deep.json", 1, "deep.json");
     desk.write("deep.rules", &format!("version 1\nlot 9, 9\nA -> {deep}"));
-    desk.refuses("derive deep.rules -o out.glb", 2, "deep.rules:3");
+    desk.assert_refused("derive deep.rules -o out.glb", 2, "deep.rules:3");
     desk.write(
         "deep.txt",
         &(0..200).map(|depth| format!("{}Facade\n", " ".repeat(depth))).collect::<String>(),
     );
-    desk.refuses("derivation show deep.txt", 1, "deep.txt:66");
+    desk.assert_refused("derivation show deep.txt", 1, "deep.txt:66");
 }

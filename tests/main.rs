@@ -92,7 +92,7 @@ impl Desk {
 
     /// Runs with a report, and returns its stages.
     #[track_caller]
-    fn stages(&self, arguments: &str) -> Vec<Value> {
+    fn run_for_stages(&self, arguments: &str) -> Vec<Value> {
         self.run(&format!("{arguments} --report report.json"), 0);
         self.json("report.json")["stages"].as_array().unwrap().clone()
     }
@@ -121,7 +121,7 @@ fn finish(command: &mut Command, code: i32) -> Outcome {
 
 impl Outcome {
     #[track_caller]
-    fn says(&self, parts: &[&str]) {
+    fn assert_stderr_has(&self, parts: &[&str]) {
         for part in parts {
             assert!(self.stderr.contains(part), "no `{part}` in:\n{}", self.stderr);
         }

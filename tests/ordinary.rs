@@ -1,15 +1,18 @@
-//! Files as editors and spreadsheets save them. docs/limits.md has the same table.
+//! Files are read the same however an editor or a spreadsheet saves them. docs/limits.md lists the
+//! same forms.
 
 use crate::Desk;
 use crate::fixtures::fixture;
 
+/// Converts a text to the bytes that some program would save for it.
 type Form = fn(&str) -> Vec<u8>;
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(order).collect()
 }
 
-const OF_ALL: [(&str, Form); 8] = [
+/// The forms in which any text file may be saved, each with its name.
+const TEXT_FORMS: [(&str, Form); 8] = [
     ("a BOM", |text| format!("\u{feff}{text}").into()),
     ("UTF-16", |text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
     ("UTF-16, big-endian", |text| utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
@@ -20,7 +23,8 @@ const OF_ALL: [(&str, Form); 8] = [
     ("no last line end", |text| text.trim_end().into()),
 ];
 
-const OF_TABLES: [(&str, Form); 5] = [
+/// The further forms of a table.
+const TABLE_FORMS: [(&str, Form); 5] = [
     ("semicolons and decimal commas", |text| text.replace(',', ";").replace('.', ",").into()),
     ("tabs", |text| text.replace(',', "\t").into()),
     ("a header in capitals", |text| {
@@ -33,7 +37,8 @@ const OF_TABLES: [(&str, Form); 5] = [
     ("rows of delimiters", |text| format!("{text},,\n,,\n").into()),
 ];
 
-const OF_TOML: [(&str, Form); 1] = [("keys in capitals", |text| {
+/// The further forms of a TOML file.
+const TOML_FORMS: [(&str, Form); 1] = [("keys in capitals", |text| {
     let line = |line: &str| {
         line.split_once('=')
             .map_or(line.to_uppercase(), |(key, value)| format!("{}={value}", key.to_uppercase()))
@@ -41,16 +46,23 @@ const OF_TOML: [(&str, Form); 1] = [("keys in capitals", |text| {
     text.lines().map(|it| line(it) + "\n").collect::<String>().into()
 })];
 
-/// Each form of a file must give the same files in `out`, and print the same.
+/// Saves `text` as the file `name` in each of the text forms and the forms `more`, and runs `call`.
+/// Every run must print the same, and write the same files to `out`.
 #[track_caller]
-fn assert_same(desk: &Desk, name: &str, text: &str, call: &str, more: &[(&str, Form)]) {
+fn assert_same_in_every_form(
+    desk: &Desk,
+    name: &str,
+    text: &str,
+    call: &str,
+    more: &[(&str, Form)],
+) {
     let result = |bytes: Vec<u8>| {
         let _ = std::fs::remove_dir_all(desk.path("out"));
         std::fs::write(desk.path(name), bytes).unwrap();
-        (desk.run(call, 0).stdout, desk.tree("out"))
+        (desk.run(call, 0).stdout, desk.file_hashes("out"))
     };
     let plain = result(text.into());
-    for (form, write) in OF_ALL.iter().chain(more) {
+    for (form, write) in TEXT_FORMS.iter().chain(more) {
         assert_eq!(result(write(text)), plain, "{name} with {form}");
     }
 }
@@ -64,23 +76,23 @@ fn recipes_legends_and_batch_tables_read_the_same_in_every_form() {
 [stages.view]\ntype = 'view'\nterrain = 'terrain'\nlandcover = 'cover'\nazimuth = '${azimuth}'\nsize = [64, 40]
 [stages.save]\ntype = 'guides'\nview = 'view'\nlandcover = 'é ${name}.PNG'\n";
     let call = "run maps.TOML --out out";
-    assert_same(&desk, "maps.TOML", recipe, call, &OF_TOML);
+    assert_same_in_every_form(&desk, "maps.TOML", recipe, call, &TOML_FORMS);
     assert!(desk.path("out/é süd.PNG").is_file());
-    assert_same(
+    assert_same_in_every_form(
         &desk,
         "legend.toml",
         &format!("# Légende\n{}", text("legend.toml")),
         call,
-        &OF_TOML,
+        &TOML_FORMS,
     );
-    assert_same(&desk, "views.csv", &text("views.csv"), call, &OF_TABLES);
-    let margins: [(&str, Form); 3] = [
+    assert_same_in_every_form(&desk, "views.csv", &text("views.csv"), call, &TABLE_FORMS);
+    let extra_rows: [(&str, Form); 3] = [
         ("units", |text| text.replacen('\n', "\n-,(°)\n", 1).into()),
         ("totals", |text| format!("{text}Total,172.5\n").into()),
         ("a count", |text| format!("{text}SUM:,2\n").into()),
     ];
-    assert_same(&desk, "views.csv", &text("views.csv"), call, &margins);
-    // These are items, for all their names.
+    assert_same_in_every_form(&desk, "views.csv", &text("views.csv"), call, &extra_rows);
+    // These rows are items, although their names look like units and a total.
     desk.write("views.csv", "name,azimuth\nm,10\nkm,20\ntotal,40\n");
     desk.run(call, 0);
     assert!(
@@ -105,15 +117,15 @@ fn recipes_legends_and_batch_tables_read_the_same_in_every_form() {
         (b"name,azimuth\nsouth,172,5\n", "views.csv:2: `5` is under no column name"),
     ] {
         std::fs::write(desk.path("views.csv"), bytes).unwrap();
-        desk.run(call, 2).says(&[cause]);
+        desk.run(call, 2).assert_stderr_has(&[cause]);
     }
-    for (old, fresh, cause) in [
+    for (old, new, cause) in [
         ("[64, 40]", "[64, 40]\nfov = 20,5", "decimal points"),
         ("[64, 40]", "[64, 40]\nSize = [9, 9]", "`Size` is given twice"),
     ] {
         desk.write("views.csv", "name,azimuth\na,0");
-        desk.write("maps.TOML", &recipe.replace(old, fresh));
-        desk.run(call, 2).says(&[cause]);
+        desk.write("maps.TOML", &recipe.replace(old, new));
+        desk.run(call, 2).assert_stderr_has(&[cause]);
     }
 }
 
@@ -139,15 +151,15 @@ stages.save = { type = 'guides', view = 'view', shading = '${dem:stem}.png' }\n"
 fn plants_clouds_and_control_points_read_the_same_in_every_form() {
     let desk = Desk::with_fixtures("foreign");
     let cylinders = String::from_utf8(desk.bytes("cylinders.csv")).unwrap();
-    assert_same(
+    assert_same_in_every_form(
         &desk,
         "TREE.CSV",
         &cylinders,
         "forest TREE.CSV --exact --no-preview -o out/TREE.GLB",
-        &OF_TABLES,
+        &TABLE_FORMS,
     );
     let points = "name,x,y,z\nSüd,10.5,20,3\nWest,11,22.25,4\nOst,15,21,5.125\n";
-    assert_same(&desk, "SCAN.XYZ", points, "info SCAN.XYZ --json", &OF_TABLES);
+    assert_same_in_every_form(&desk, "SCAN.XYZ", points, "info SCAN.XYZ --json", &TABLE_FORMS);
     assert!(desk.run("info SCAN.XYZ", 0).stdout.contains("[15.0,22.25,5.125]"));
 
     let info = |text: &str, code| {
@@ -162,7 +174,7 @@ fn plants_clouds_and_control_points_read_the_same_in_every_form() {
     ] {
         assert!(info(text, 0).stdout.contains("min: [1.5,2.5,3.0]"), "{text}");
     }
-    info("x,y,z\n1,5,2,5,3\n", 1).says(&["line 2: 5 values, under 3 names"]);
+    info("x,y,z\n1,5,2,5,3\n", 1).assert_stderr_has(&["line 2: 5 values, under 3 names"]);
     assert!(info("a,b,c,d\n7,1.5,2.5,3\n", 0).stdout.contains("its header names no x, y and z"));
     let plants = |text: &str| info(text, 0).stdout;
     assert_eq!(
@@ -173,18 +185,20 @@ fn plants_clouds_and_control_points_read_the_same_in_every_form() {
         desk.write("trees.csv", table);
         let outcome = desk
             .run("forest cylinders.csv --positions trees.csv --no-preview -o out/trees.glb", code);
-        (outcome, desk.tree("out"))
+        (outcome, desk.file_hashes("out"))
     };
     assert_eq!(
         forest("X (m),Y (m),Height (m)\n1000,2000,9\n", 0).1,
         forest("x,y,height\n1000,2000,9\n", 0).1
     );
-    forest("x,y\n1000,5,2000,5\n", 1).0.says(&["line 2 has more cells than the header"]);
+    forest("x,y\n1000,5,2000,5\n", 1)
+        .0
+        .assert_stderr_has(&["line 2 has more cells than the header"]);
 
-    // They are read as a batch's table is.
+    // Control points are read by the same code as a batch's table.
     let table = |bytes: Vec<u8>| {
         std::fs::write(desk.path("points.csv"), bytes).unwrap();
-        let rows = terrane::engine::read_table(&desk.path("points.csv")).unwrap();
+        let rows = terrane::base::table::read(&desk.path("points.csv")).unwrap();
         rows.into_iter().map(|row| row.cells).collect::<Vec<_>>()
     };
     assert_eq!(table("name\nm\n1\n2\nsum\n".into()).len(), 4);
@@ -194,7 +208,10 @@ fn plants_clouds_and_control_points_read_the_same_in_every_form() {
         table(points.into())
     );
     assert!(
-        OF_ALL.iter().chain(&OF_TABLES).all(|form| table(form.1(points)) == table(points.into()))
+        TEXT_FORMS
+            .iter()
+            .chain(&TABLE_FORMS)
+            .all(|(_, save)| table(save(points)) == table(points.into()))
     );
 }
 
@@ -202,7 +219,7 @@ fn plants_clouds_and_control_points_read_the_same_in_every_form() {
 fn cmyk_deep_and_palette_pictures_have_their_colours() {
     const COLOURS: [[u8; 3]; 4] = [[200, 30, 30], [30, 160, 60], [40, 60, 200], [240, 220, 120]];
     for name in ["palette.png", "palette.tif", "nibbles.tif", "deep.png", "cmyk.tif", "cmyk.jpg"] {
-        let picture = terrane::paint::picture::read(&fixture(&format!("foreign/{name}"))).unwrap();
+        let picture = terrane::raster::picture::read(&fixture(&format!("foreign/{name}"))).unwrap();
         assert_eq!(picture.dim(), (6, 9));
         for ((y, x), pixel) in picture.indexed_iter() {
             let is_near = COLOURS[(x + y) % 4].iter().zip(pixel).all(|(a, b)| a.abs_diff(*b) <= 3);

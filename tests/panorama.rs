@@ -1,3 +1,5 @@
+//! `terrane panorama`
+
 use ndarray::Array2;
 use terrane::geo::{Grid, geotiff};
 
@@ -37,7 +39,7 @@ fn the_demo_matches_its_snapshot() {
 fn every_device_and_thread_count_gives_the_same_bytes() {
     let desk = Desk::with_mountains();
     let paint = |options: &str| {
-        let stages = desk.stages(&format!("{SMALL} -o out.png --no-cache {options}"));
+        let stages = desk.run_for_stages(&format!("{SMALL} -o out.png --no-cache {options}"));
         let device =
             stages.iter().find(|stage| stage["name"] == "paint").unwrap()["device"].to_string();
         assert_eq!(device.starts_with("\"vulkan"), options.contains("vulkan"));
@@ -50,32 +52,33 @@ fn every_device_and_thread_count_gives_the_same_bytes() {
         assert!(paint(options) == expected, "{options}");
     }
     assert!(paint("--device cpu --seed 1") != expected);
-    assert_eq!(desk.tree("cache").len(), 1, "it has only the receipt of the mountains");
+    assert_eq!(desk.file_hashes("cache").len(), 1, "it has only the receipt of the mountains");
 }
 
 #[test]
 fn a_new_style_keeps_the_view_and_a_new_dem_does_not() {
     let desk = Desk::with_mountains();
     desk.write("style.toml", "version = 1\npainting = 'painting.png'");
-    let ran = |style: &str| {
-        let stages = desk.stages(&format!("{} -o out.png", SMALL.replace("painting.png", style)));
+    let stages_run = |style: &str| {
+        let stages =
+            desk.run_for_stages(&format!("{} -o out.png", SMALL.replace("painting.png", style)));
         let names = stages
             .iter()
             .filter(|stage| stage["cached"] == false)
             .map(|stage| stage["name"].as_str().unwrap());
         names.collect::<Vec<_>>().join(" ")
     };
-    ran("painting.png");
+    stages_run("painting.png");
     let fresh = desk.bytes("out.png");
-    assert_eq!(ran("style.toml"), "style paint save");
+    assert_eq!(stages_run("style.toml"), "style paint save");
     assert!(desk.bytes("out.png") == fresh, "a cached view paints the same");
-    assert_eq!(ran("style.toml"), "");
+    assert_eq!(stages_run("style.toml"), "");
     image::imageops::rotate90(&desk.picture("painting.png"))
         .save(desk.path("painting.png"))
         .unwrap();
-    assert_eq!(ran("style.toml"), "style paint save");
+    assert_eq!(stages_run("style.toml"), "style paint save");
     desk.run("run mountains.toml --set mountains.side=96 --seed 5", 0);
-    assert_eq!(ran("style.toml"), "terrain cover view paint save");
+    assert_eq!(stages_run("style.toml"), "terrain cover view paint save");
 }
 
 #[test]
@@ -104,7 +107,7 @@ fn a_printed_recipe_makes_the_same_picture_from_another_folder() {
 #[test]
 fn a_legend_is_announced_given_or_asked_for() {
     let desk = Desk::with_mountains();
-    desk.run(&format!("{SMALL} -o a.png"), 0).says(&["warning", "`worldcover`"]);
+    desk.run(&format!("{SMALL} -o a.png"), 0).assert_stderr_has(&["warning", "`worldcover`"]);
     let codes = |name: &str, west: f64| {
         let grid = Grid::new([west, 5_190_000.0], [2000.0; 2], Some("EPSG:32632"));
         std::fs::write(
@@ -115,18 +118,22 @@ fn a_legend_is_announced_given_or_asked_for() {
         SMALL.replace("landcover.tif", name) + " -o b.png"
     };
     let own = codes("own.tif", 640_000.0);
-    desk.run(&own, 1).says(&["own.tif: cannot tell the legend of its codes (1, 2)", "--legend"]);
+    desk.run(&own, 1)
+        .assert_stderr_has(&["own.tif: cannot tell the legend of its codes (1, 2)", "--legend"]);
     desk.run(&format!("{own} --legend nlcd"), 1)
-        .says(&["own.tif: the legend lacks 2 of its codes"]);
-    desk.run(&codes("far.tif", 300_000.0), 1).says(&["far.tif: the land cover misses the DEM"]);
+        .assert_stderr_has(&["own.tif: the legend lacks 2 of its codes"]);
+    desk.run(&codes("far.tif", 300_000.0), 1)
+        .assert_stderr_has(&["far.tif: the land cover misses the DEM"]);
     assert!(!desk.path("b.png").exists());
 
     let with_legend = |classes: &str, code| {
         desk.write("legend.toml", &format!("version = 1\n[classes]\n{classes}"));
         desk.run(&format!("{own} --legend legend.toml --azimuth 0 --guides g"), code)
     };
-    with_legend("water = [1]\nforrest = [2]", 2).says(&["legend.toml:4", "did you mean `forest`?"]);
-    with_legend("water = [1]\nsnow = [1, 2]", 2).says(&["code 1 is both `water` and `snow`"]);
+    with_legend("water = [1]\nforrest = [2]", 2)
+        .assert_stderr_has(&["legend.toml:4", "did you mean `forest`?"]);
+    with_legend("water = [1]\nsnow = [1, 2]", 2)
+        .assert_stderr_has(&["code 1 is both `water` and `snow`"]);
     with_legend("water = [1]\nsnow = 2", 0);
     let guide = desk.picture("g/landcover.png");
     assert_eq!([guide.get_pixel(2, 149).0, guide.get_pixel(237, 149).0], [[0, 80, 224], [255; 3]]);
@@ -154,7 +161,7 @@ fn wrong_calls_exit_2_and_failed_work_exits_1() {
         ("dem.tif -o a.png --size 32x32 --style text.tif", 1, "text.tif: cannot read the picture"),
         ("dem.tif -o a.png --target 1,2", 1, "outside the DEM"),
     ] {
-        desk.run(&format!("panorama {arguments}"), code).says(&[expected]);
+        desk.run(&format!("panorama {arguments}"), code).assert_stderr_has(&[expected]);
     }
     assert!(!desk.path("a.png").exists() && desk.bytes("dem.tif") == before);
 }

@@ -1,3 +1,5 @@
+//! `terrane facade` on photographs, and `terrane train-facade`.
+
 pub mod frontage;
 
 use std::process::Command;
@@ -11,14 +13,16 @@ use crate::{Desk, finish};
 use frontage::{BALCONY, COLUMNS, DOOR, Frontage, ROOF, SHOP, SKY, WALL, WIDTH, WINDOW};
 
 impl Desk {
-    /// With `front.png`; gives its true labels too.
+    /// Returns a folder with the house's front view in `front.png`, and the true labels of that
+    /// view.
     fn with_front(house: &Frontage) -> (Self, RgbImage) {
-        let (desk, [labels, picture]) = (Self::new(), house.rectified());
+        let (desk, [labels, picture]) = (Self::new(), house.front_view());
         picture.save(desk.path("front.png")).unwrap();
         (desk, labels)
     }
 
-    /// The left, right, bottom and top of the front wall's windows, from the lowest row.
+    /// Returns the left, right, bottom and top in metres of each window of a facade file's first
+    /// facade, from the lowest row up.
     fn windows(&self, name: &str) -> Vec<[f64; 4]> {
         let openings = self.json(name)["facades"][0]["openings"].as_array().unwrap().clone();
         let windows = openings.into_iter().filter(|opening| opening["class"] == "window");
@@ -26,7 +30,7 @@ impl Desk {
     }
 }
 
-/// The intersection over the union of one label's pixels.
+/// Returns the intersection over union of one label's pixels in two label pictures.
 fn overlap(truth: &RgbImage, found: &RgbImage, label: [u8; 3]) -> f64 {
     assert_eq!(truth.dimensions(), found.dimensions());
     let count = |least: usize| {
@@ -47,15 +51,15 @@ fn assert_near(found: f64, expected: f64, tolerance: f64) {
 fn a_front_view_gives_every_part_and_the_true_metres() {
     let house = Frontage::default();
     let (desk, truth) = Desk::with_front(&house);
-    let stages =
-        desk.stages("facade front.png --rectified --width 14 --labels labels.png -o house.glb");
+    let stages = desk
+        .run_for_stages("facade front.png --rectified --width 14 --labels labels.png -o house.glb");
     let figures = &stages.iter().find(|stage| stage["name"] == "photo").unwrap()["figures"];
     let counts = serde_json::json!({"floors": 5, "windows": 16, "balconies": 1, "doors": 1, "shops": 1, "dormers": 4});
     assert_eq!(figures["counts"], counts);
     assert_near(figures["height_m"].as_f64().unwrap(), house.ridge(), 0.2);
     let found = desk.picture("labels.png");
     for label in [WINDOW, WALL, BALCONY, DOOR, ROOF, SKY, SHOP] {
-        // A railing is told by its texture, which is measured 15 cm around a pixel.
+        // A railing is recognised by its texture, which is measured 15 cm around a pixel.
         let (overlap, least) =
             (overlap(&truth, &found, label), if label == BALCONY { 0.7 } else { 0.8 });
         assert!(overlap > least, "{label:?}: {overlap}");
@@ -134,12 +138,12 @@ fn a_photograph_from_the_street_is_rectified_and_labelled_on_its_own_grid() {
     let turn =
         DMat3::from_rotation_y(0.4) * DMat3::from_rotation_x(0.28) * DMat3::from_rotation_z(0.04);
     let (eye, centre) = (DVec3::new(-4.0, -1.7, -26.0), DVec3::new(300.0, 400.0, -800.0));
-    let [truth, picture] = house.seen([600, 800], |x, y| {
+    let [truth, picture] = house.render([600, 800], |x, y| {
         let ray = turn * (DVec3::new(x, y, 0.0) - centre);
         let hit = eye - ray * eye.z / ray.z;
         [hit.x, -hit.y]
     });
-    // As a phone stores it: on its side, with EXIF orientation 6.
+    // A phone stores the picture on its side, with EXIF orientation 6.
     let stored = imageops::rotate270(&picture);
     let mut encoder =
         JpegEncoder::new_with_quality(std::fs::File::create(desk.path("IMG.JPG")).unwrap(), 92);
@@ -164,12 +168,13 @@ fn a_photograph_from_the_street_is_rectified_and_labelled_on_its_own_grid() {
         let windows = overlap(&imageops::rotate270(&truth), &desk.picture("labels.png"), WINDOW);
         assert!(windows > 0.65, "{option}: {windows}");
         assert_eq!(
-            terrane::paint::picture::read(&desk.path("labels.png")).unwrap().dim(),
+            terrane::raster::picture::read(&desk.path("labels.png")).unwrap().dim(),
             (800, 600)
         );
         let windows = desk.windows("house.facade.json");
         assert_eq!(windows.len(), 16, "{option}");
-        // From the first column to the last, over the first floor to the fourth.
+        // This is the distance from the first column to the last, over that from the first floor to
+        // the fourth.
         assert_near(
             (windows[3][0] - windows[0][0]) / (windows[12][3] - windows[0][3]),
             10.4 / 9.8,
@@ -180,13 +185,14 @@ fn a_photograph_from_the_street_is_rectified_and_labelled_on_its_own_grid() {
 
 #[test]
 fn a_model_learns_its_labels_and_names_the_pairs_it_cannot_use() {
-    let odd = |stone, floors| Frontage { stone, floors: vec![3.2; floors], odd_labels: true };
-    let (desk, truth) = Desk::with_front(&odd([200, 170, 150], 3));
+    let mislabelled =
+        |stone, floors| Frontage { stone, floors: vec![3.2; floors], has_false_balconies: true };
+    let (desk, truth) = Desk::with_front(&mislabelled([200, 170, 150], 3));
     std::fs::create_dir(desk.path("set")).unwrap();
     for (name, stone) in
         [("a", [205, 185, 150]), ("b", [190, 150, 130]), ("c", [220, 215, 195]), ("d", [0; 3])]
     {
-        let [labels, picture] = odd(stone, 3).rectified();
+        let [labels, picture] = mislabelled(stone, 3).front_view();
         let labels = if name == "d" { picture.clone() } else { labels };
         labels.save(desk.path(&format!("set/{name}_Label.PNG"))).unwrap();
         picture.save(desk.path(&format!("set/{name}.jpg"))).unwrap();
@@ -194,7 +200,7 @@ fn a_model_learns_its_labels_and_names_the_pairs_it_cannot_use() {
     std::fs::copy(desk.path("front.png"), desk.path("set/lone.png")).unwrap();
     let train =
         |options: &str| desk.run(&format!("train-facade set --set save.effort=0.04 {options}"), 1);
-    train("--threads 1 -o one.json").says(&[
+    train("--threads 1 -o one.json").assert_stderr_has(&[
         "d_Label.PNG",
         "no label's colour",
         "window #ff0000",
@@ -221,10 +227,12 @@ fn a_model_learns_its_labels_and_names_the_pairs_it_cannot_use() {
         ("{\"version\": 1, \"facades\": []}".into(), "`kind`"),
     ] {
         desk.write("bad.json", &damaged);
-        desk.run("facade front.png --model bad.json -o bad.glb", 1).says(&["bad.json", cause]);
+        desk.run("facade front.png --model bad.json -o bad.glb", 1)
+            .assert_stderr_has(&["bad.json", cause]);
     }
     desk.write("empty/notes.txt", "");
-    desk.run("train-facade empty -o none.json", 1).says(&["empty", "no labelled photograph"]);
+    desk.run("train-facade empty -o none.json", 1)
+        .assert_stderr_has(&["empty", "no labelled photograph"]);
 }
 
 #[test]
@@ -248,7 +256,7 @@ fn wrong_pictures_and_calls_are_refused_and_write_nothing() {
         ("front.png --labels labels.jpg", 2, &["labels.jpg", ".png"]),
         ("front.png --labels front.png", 2, &["front.png", "replace an input"]),
     ] {
-        desk.run(&format!("facade {arguments} -o house.glb"), code).says(message);
+        desk.run(&format!("facade {arguments} -o house.glb"), code).assert_stderr_has(message);
     }
     assert!(!desk.path("house.glb").exists() && !desk.path("house.rules").exists());
 }

@@ -7,29 +7,32 @@ use std::io::Read;
 use measures::Distorted;
 use ndarray::Array2;
 use terrane::geo::read_dem;
-use terrane::paint::picture;
 use terrane::panorama::*;
+use terrane::raster::picture;
 
 use super::*;
 
 const SMALL: &str = "panorama dem.tif --landcover landcover.tif --style painting.png --azimuth 0";
 
-fn mountains(desk: &Desk) -> (Terrain, Cover) {
+/// Reads the terrain in `dem.tif`, and derives its land cover.
+fn read_mountains(desk: &Desk) -> (Terrain, Cover) {
     let dem = read_dem(&[&desk.path("dem.tif")], &Default::default(), &mut Vec::new()).unwrap();
     let terrain = Terrain::new(dem, &Default::default(), &mut Vec::new());
     let cover = Cover::derive(&terrain, &Default::default());
     (terrain, cover)
 }
 
+/// Returns the figures of the stage `name` in a report.
 fn figures(stages: &[Value], name: &str) -> Value {
     stages.iter().find(|stage| stage["name"] == name).unwrap()["figures"].clone()
 }
 
-/// With the mountains, a distorted view of them, and its painting.
+/// Returns a folder with the mountains, their terrain, a distorted view of it, and a painting of
+/// that view.
 fn distorted() -> (Desk, Terrain, Distorted, Painting) {
     let desk = Desk::with_mountains();
     desk.run("run mountains.toml --set mountains.side=192", 0);
-    let (terrain, cover) = mountains(&desk);
+    let (terrain, cover) = read_mountains(&desk);
     let distorted = Distorted::new(&terrain, &cover, [800, 500], 300.0);
     let painting = distorted.painted(&Style::brushed(&distorted.view, Season::Summer, 0));
     (desk, terrain, distorted, painting)
@@ -74,7 +77,7 @@ fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
 
     let call = "style scan.png --points points.csv --dem dem.tif -o scan";
     let [first, second] = [2, 16].map(|k| format!("`{}` is an outlier", distorted.points[k].name));
-    desk.run(call, 0).says(&[&first, &second]);
+    desk.run(call, 0).assert_stderr_has(&[&first, &second]);
     let residuals = String::from_utf8(desk.bytes("scan/scan.residuals.csv")).unwrap();
     assert_eq!(residuals.lines().count(), 1 + distorted.points.len());
     assert_eq!(residuals.matches(",yes").count(), 2);
@@ -89,8 +92,8 @@ fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
     let [truth, found] = [truth, found]
         .map(ndarray::Array1::from)
         .map(|levels| (&levels - levels.mean().unwrap()) / levels.std(0.0));
-    let likeness = (truth * found).mean().unwrap();
-    assert!(likeness > 0.93, "{likeness}");
+    let correlation = (truth * found).mean().unwrap();
+    assert!(correlation > 0.93, "{correlation}");
     assert!(desk.picture("scan/contact.png").height() > 1000, "it has two rows");
     desk.run("panorama dem.tif --style scan --size 160x100 -o a.png", 0);
 
@@ -100,10 +103,10 @@ fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
         (rows.replacen(";6", ";1", 1), "lies outside the DEM"),
     ] {
         desk.write("points.csv", &format!("name;x;y;column;row\n{table}"));
-        desk.run(call, 1).says(&["points.csv", expected]);
+        desk.run(call, 1).assert_stderr_has(&["points.csv", expected]);
     }
     desk.write("points.csv", &format!("name;x;y;row;column\n{rows}"));
-    desk.run(call, 1).says(&["points.csv"]);
+    desk.run(call, 1).assert_stderr_has(&["points.csv"]);
 }
 
 #[test]
@@ -126,16 +129,18 @@ fn scribbled_paintings_join_in_a_style_and_their_lettering_is_never_used() {
     });
     save("strokes.png", &|x, y| if x.abs_diff(y) < 3 { Class::Rock.colour() } else { [0; 3] });
     let call = "style painting.png lake.png --scribbles strokes.png --scribbles lake-strokes.png";
-    desk.run(&format!("{call} --exclude lettering.png -o both"), 2).says(&["2 paintings, and 1"]);
+    desk.run(&format!("{call} --exclude lettering.png -o both"), 2)
+        .assert_stderr_has(&["2 paintings, and 1"]);
     desk.run(&format!("{call} --exclude - --exclude lettering.png -o both"), 0);
     let classes = desk.picture("both/lake.classes.png");
     let found = [(5, 5), (60, 20), (120, 90)].map(|(x, y)| classes.get_pixel(x, y).0);
     assert_eq!(found, [Class::Forest.colour(), [0; 3], Class::Water.colour()]);
 
-    // The folder stands alone.
+    // The style's folder does not need the original paintings.
     std::fs::remove_file(desk.path("lake.png")).unwrap();
     let call = SMALL.replace("painting.png", "both") + " --size 320x200 --set paint.relight=0";
-    desk.run(&format!("{call} -o a.png"), 0).says(&["lacks some classes", "`meadow` from"]);
+    desk.run(&format!("{call} -o a.png"), 0)
+        .assert_stderr_has(&["lacks some classes", "`meadow` from"]);
     let magenta = |&&Rgb([r, g, b]): &&Rgb<u8>| r.min(b) > g.saturating_add(70);
     assert_eq!(desk.picture("a.png").pixels().filter(magenta).count(), 0);
 }
@@ -146,14 +151,15 @@ fn a_small_source_does_not_repeat() {
     desk.run("panorama dem.tif --size 480x300 -o a.png", 0);
     let source = picture::read(&desk.path("a.png")).unwrap();
     let source: Array2<_> = source.slice(ndarray::s![110..270, 160..320]).to_owned();
-    let [off, on] = [false, true]
-        .map(|remedy| measures::repetition(&measures::plain(&source, [480, 300], remedy), 60));
+    let [off, on] = [false, true].map(|has_variety| {
+        measures::repetition(&measures::plain(&source, [480, 300], has_variety), 60)
+    });
     assert!(on < 0.1 && on < 0.5 * off, "{off} and {on}");
 }
 
 #[test]
 fn pixels_are_painted_from_their_own_class() {
-    let (terrain, cover) = mountains(&Desk::with_mountains());
+    let (terrain, cover) = read_mountains(&Desk::with_mountains());
     let mut options = ViewOptions::default();
     options.size = [480, 300];
     let view = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
@@ -167,7 +173,8 @@ fn pixels_are_painted_from_their_own_class() {
 fn eight_directions_in_two_seasons_share_their_work() {
     let desk = Desk::with_mountains();
     desk.write("seasons.toml", include_str!("../pipeline/seasons.toml"));
-    let stages = desk.stages("run seasons.toml --set view.size=[160,100] --out maps --no-cache");
+    let stages =
+        desk.run_for_stages("run seasons.toml --set view.size=[160,100] --out maps --no-cache");
     let runs = |name: &str| {
         stages.iter().filter(|stage| stage["name"] == name && stage["cached"] == false).count()
     };
@@ -187,12 +194,12 @@ fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
     let desk = Desk::with_mountains();
     desk.run("run mountains.toml --set mountains.side=96 --set mountains.landmarks=l.geojson", 0);
     let call = format!("{SMALL} --size 10.16x6.35cm --dpi 150 --overlay l.geojson");
-    let stages = desk.stages(&format!("{call} --svg a.svg --layers a.ora -o a.png"));
+    let stages = desk.run_for_stages(&format!("{call} --svg a.svg --layers a.ora -o a.png"));
     desk.run(&format!("{call} -o a.jpg"), 0);
     desk.run(&format!("{call} -o a.tif"), 0);
     let has = |name: &str, part: &[u8]| desk.bytes(name).windows(part.len()).any(|it| it == part);
-    let a_metre = 5906_u32.to_be_bytes();
-    assert!(has("a.png", &[&b"pHYs"[..], &a_metre, &a_metre, &[1]].concat()));
+    let pixels_per_metre = 5906_u32.to_be_bytes();
+    assert!(has("a.png", &[&b"pHYs"[..], &pixels_per_metre, &pixels_per_metre, &[1]].concat()));
     assert!(has("a.jpg", b"JFIF\0\x01\x02\x01\0\x96\0\x96"));
     assert!(has("a.tif", &[150_u32, 1].map(u32::to_le_bytes).concat()));
     let picture = desk.picture("a.png");
@@ -236,7 +243,7 @@ fn doubtful_masks_are_named_and_an_edited_file_survives_a_rerun() {
     image::RgbaImage::from_fn(128, 96, stroke).save(desk.path("marks.png")).unwrap();
     image::RgbImage::new(128, 96).save(desk.path("black.png")).unwrap();
     let call = "style painting.png --scribbles marks.png --exclude black.png -o own";
-    desk.run(call, 0).says(&["#0000ff name no class", "excludes 0%"]);
+    desk.run(call, 0).assert_stderr_has(&["#0000ff name no class", "excludes 0%"]);
 
     desk.write("own/painting.classes.png", "retouched");
     let rerun = desk.run("style painting.png -o own", 0);
@@ -249,9 +256,9 @@ fn a_setting_reaches_into_a_list() {
     let desk = Desk::with_mountains();
     desk.write("hut.csv", "x,y,name,other\n650000,5180000,Hut,Hütte\n");
     let call = "panorama dem.tif --size 160x100 --overlay hut.csv -o a.png --set overlay.themes";
-    let stages = desk.stages(&format!("{call}.0.label=other"));
+    let stages = desk.run_for_stages(&format!("{call}.0.label=other"));
     assert!(figures(&stages, "overlay").to_string().contains("Hütte"));
     let recipe = desk.run(&format!("{call}.0.label=other --print-recipe"), 0).stdout;
     assert!(recipe.contains("label = \"other\""), "{recipe}");
-    desk.run(&format!("{call}.label=other"), 2).says(&["by its number, from 0"]);
+    desk.run(&format!("{call}.label=other"), 2).assert_stderr_has(&["by its number, from 0"]);
 }

@@ -1,3 +1,5 @@
+//! `terrane check`, `run` and `stages`, and how flags fill in a recipe.
+
 use super::*;
 
 #[test]
@@ -11,7 +13,7 @@ fn check_points_at_the_line_and_does_no_work() {
         &recipe.replace("landcover = \"cover\"", "landcover = \"terrain\"\nazimut = 90"),
     );
     for command in ["check", "run"] {
-        desk.run(&format!("{command} bad.toml"), 2).says(&[
+        desk.run(&format!("{command} bad.toml"), 2).assert_stderr_has(&[
             "bad.toml:15: `view.landcover` needs land cover, but the stage `terrain` gives terrain",
             "bad.toml:16: unknown key `view.azimut`",
             "azimut = 90",
@@ -29,7 +31,7 @@ fn a_batch_goes_on_after_a_failure_and_names_it() {
     desk.write("batch.toml", include_str!("../pipeline/batch.toml"));
     let outcome = desk.run("run batch.toml --out maps --set variables.style=painting.png --set view.size=[64,40] --set batch.azimuth=[0,90]", 1);
     assert_eq!(outcome.stdout, "maps/good-0.png\nmaps/good-90.png\n");
-    outcome.says(&[
+    outcome.assert_stderr_has(&[
         "2 of 4 items failed",
         "nothing was gathered, for want of 2 of the items",
         "dem=tiles/broken.tif, azimuth=90: tiles/broken.tif: cannot read the raster",
@@ -47,7 +49,7 @@ fn stages_lists_types_and_their_options() {
             .stdout
             .contains("sun.altitude: a number from 1 to 89; default 34")
     );
-    desk.run("stages veiw", 2).says(&["did you mean `view`?"]);
+    desk.run("stages veiw", 2).assert_stderr_has(&["did you mean `view`?"]);
 }
 
 #[test]
@@ -55,7 +57,29 @@ fn paths_are_relative_to_where_they_were_written() {
     let desk = Desk::with_mountains();
     desk.write("recipes/batch.toml", include_str!("../pipeline/batch.toml"));
     let check = "check recipes/batch.toml --set variables.style=painting.png";
-    desk.run(check, 2).says(&["`batch.dem` has no items"]);
+    desk.run(check, 2).assert_stderr_has(&["`batch.dem` has no items"]);
     desk.run(&format!("{check} --set batch.dem=dem.tif"), 0);
     assert!(desk.run(&format!("{check} --set batch.dem.glob=*.tif"), 0).stdout.contains("8 items"));
+}
+
+#[test]
+fn a_flag_sets_its_option_in_every_stage_that_its_row_names() {
+    let desk = Desk::new();
+    let recipe = |call: &str| desk.run(&format!("{call} --print-recipe"), 0).stdout;
+    let still = recipe("panorama dem.tif --dpi 150 --svg a.svg --guides g");
+    assert_eq!(still.matches("dpi = 150").count(), 3, "{still}");
+    let flight = recipe("panorama dem.tif --fps 5 --fov 30");
+    assert!(flight.contains("fov = 30.0") && !flight.contains("stages.view"), "{flight}");
+    let style = recipe("style a.png b.png --exclude - --exclude m.png");
+    let paintings = r#"[{ painting = "a.png" }, { painting = "b.png", exclude = "m.png" }]"#;
+    assert!(style.contains(paintings), "{style}");
+}
+
+#[test]
+fn a_flag_takes_its_choices_from_the_schema_in_any_letter_case() {
+    let desk = Desk::new();
+    let recipe = desk.run("forest a.json --profile WEB --print-recipe", 0).stdout;
+    assert!(recipe.contains("profile = \"web\""), "{recipe}");
+    desk.run("forest a.json --profile wep -o a.glb", 2)
+        .assert_stderr_has(&["portable, instanced, web"]);
 }

@@ -1,10 +1,11 @@
-//! The ignored ones need the cluster that `just test-slurm` starts.
+//! `terrane submit`. The ignored tests need the cluster that `just test-slurm` starts.
 
 use std::process::Command;
 
-use crate::batches::{ODD_NAME, wait_for};
+use crate::batches::{AWKWARD_NAME, wait_for};
 use crate::{Desk, Outcome, finish};
 
+/// Runs one of Slurm's commands, and returns its standard output.
 fn slurm(words: &str) -> String {
     assert!(std::env::var_os("SLURM_CONF").is_some(), "run this with `just test-slurm`");
     let mut words = words.split(' ');
@@ -12,49 +13,65 @@ fn slurm(words: &str) -> String {
 }
 
 impl Desk {
-    /// The outputs and the cache have odd names too.
+    /// Submits `batch.toml` with the flags `more`, and expects the exit code `code`. The output
+    /// folder and the cache have awkward names too.
     fn submit(&self, more: &str, code: i32) -> Outcome {
         let mut command = self.command(&format!("submit batch.toml {more}"));
-        finish(command.args(["--out", ODD_NAME, "--cache-dir", &format!("cache {ODD_NAME}")]), code)
+        finish(
+            command.args(["--out", AWKWARD_NAME, "--cache-dir", &format!("cache {AWKWARD_NAME}")]),
+            code,
+        )
     }
 
-    /// What the jobs with these ids have said.
+    /// Returns the logs of the jobs with these ids, joined.
     fn logs(&self, ids: &[&str]) -> String {
-        let folder = format!("cache {ODD_NAME}/logs");
-        let names =
-            self.tree(&folder).into_keys().map(|name| name.into_os_string().into_string().unwrap());
-        let own = names.filter(|name| ids.contains(&name.split(['-', '_', '.']).nth(1).unwrap()));
-        own.map(|name| String::from_utf8(self.bytes(&format!("{folder}/{name}"))).unwrap())
+        let folder = format!("cache {AWKWARD_NAME}/logs");
+        let names = self
+            .file_hashes(&folder)
+            .into_keys()
+            .map(|name| name.into_os_string().into_string().unwrap());
+        let wanted =
+            names.filter(|name| ids.contains(&name.split(['-', '_', '.']).nth(1).unwrap()));
+        wanted
+            .map(|name| String::from_utf8(self.bytes(&format!("{folder}/{name}"))).unwrap())
             .collect()
     }
 }
 
-/// The names and the ids.
-fn jobs(outcome: &Outcome) -> (Vec<&str>, Vec<&str>) {
-    outcome.stdout.lines().map(|line| line.split_once(' ').unwrap()).unzip()
+/// The jobs of one submission, in their order.
+struct Jobs<'a> {
+    names: Vec<&'a str>,
+    ids: Vec<&'a str>,
 }
 
-/// How often a stage ran, and was not cached.
+/// Parses the names and ids that `terrane submit` printed.
+fn submitted_jobs(outcome: &Outcome) -> Jobs<'_> {
+    let (names, ids) = outcome.stdout.lines().map(|line| line.split_once(' ').unwrap()).unzip();
+    Jobs { names, ids }
+}
+
+/// Counts how often `logs` show that a stage ran and was not taken from the cache.
 fn runs(logs: &str, stage: &str) -> usize {
     logs.lines()
         .filter(|line| line.contains(&format!("] {stage}: ")) && !line.contains(": cached"))
         .count()
 }
 
-/// Kills the second task, and submits again. Returns the first jobs' names, and all that was said.
+/// Submits the batch, kills its second task, and submits it again. Only that task's share of
+/// `stage` may run again. Returns the names of the first submission's jobs, and the logs of both.
 fn killed_and_resubmitted(desk: &Desk, stage: &str) -> (Vec<String>, String) {
     slurm("sinfo");
-    let clean = desk.clean_run();
-    // Held, it cannot end before it is caught.
+    let clean = desk.reference_outputs();
+    // The jobs are held, so that they cannot end before their settings are checked.
     let first = desk.submit("--partition other --time 7 --mem 900M --sbatch=--hold", 0);
-    let (names, ids) = jobs(&first);
+    let Jobs { names, ids } = submitted_jobs(&first);
     let items = ids[ids.len() - 2];
     assert_eq!(slurm(&format!("squeue -h -j {items} -o %P,%l,%m,%K")), "other,7:00,900M,0-3\n");
     slurm(&format!("scontrol release {}", ids.join(",")));
     let task = "--shard=2/4";
     let processes = || std::fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.path());
     wait_for("the second task", || {
-        let is_it = |process: &std::path::PathBuf| {
+        let is_task = |process: &std::path::PathBuf| {
             let words = std::fs::read_to_string(process.join("cmdline")).unwrap_or_default();
             words.contains(task)
                 && words.contains("--phase=items")
@@ -68,7 +85,7 @@ fn killed_and_resubmitted(desk: &Desk, stage: &str) -> (Vec<String>, String) {
                 .unwrap()
                 .success()
         };
-        processes().find(is_it).is_some_and(kill)
+        processes().find(is_task).is_some_and(kill)
     });
     wait_for("the end", || slurm(&format!("squeue -h -j {}", ids.join(","))).is_empty());
     assert!(desk.logs(&ids[ids.len() - 1..]).contains("nothing was gathered"));
@@ -76,12 +93,15 @@ fn killed_and_resubmitted(desk: &Desk, stage: &str) -> (Vec<String>, String) {
     let script = desk.submit("--print", 0).stdout;
     assert!(script.contains("'--array=1'") && script.matches("sbatch").count() == 2, "{script}");
     let second = desk.submit("--wait", 0);
-    assert_eq!(jobs(&second).0, ["items", "gather"]);
-    assert!((1..=2).contains(&runs(&desk.logs(&jobs(&second).1), stage)));
-    assert_eq!(desk.tree(ODD_NAME), clean);
-    desk.submit("", 0).says(&["nothing was submitted"]);
+    assert_eq!(submitted_jobs(&second).names, ["items", "gather"]);
+    assert!((1..=2).contains(&runs(&desk.logs(&submitted_jobs(&second).ids), stage)));
+    assert_eq!(desk.file_hashes(AWKWARD_NAME), clean);
+    desk.submit("", 0).assert_stderr_has(&["nothing was submitted"]);
     assert!(!desk.path("ran").exists());
-    (names.into_iter().map(Into::into).collect(), desk.logs(&[ids, jobs(&second).1].concat()))
+    (
+        names.into_iter().map(Into::into).collect(),
+        desk.logs(&[ids, submitted_jobs(&second).ids].concat()),
+    )
 }
 
 #[test]
@@ -102,13 +122,13 @@ fn a_tiled_city_has_the_bytes_of_a_local_run() {
 
 #[test]
 #[ignore = "needs a cluster"]
-fn a_failed_item_and_a_refused_job_are_told() {
+fn a_failed_item_and_a_refused_job_are_reported() {
     slurm("sinfo");
     let desk = Desk::with_panoramas();
     desk.submit("--partition nowhere", 1)
-        .says(&["invalid partition", "sbatch has refused the job `common`"]);
+        .assert_stderr_has(&["invalid partition", "sbatch has refused the job `common`"]);
     desk.write("tiles/plain.tif", "no raster");
-    desk.submit("--wait --tasks 1 --set batch.azimuth=[0]", 1).says(&[
+    desk.submit("--wait --tasks 1 --set batch.azimuth=[0]", 1).assert_stderr_has(&[
         "1 of 2 items failed",
         "it has failed with: tiles/plain.tif",
         "submit it again",
@@ -118,12 +138,12 @@ fn a_failed_item_and_a_refused_job_are_told() {
 #[test]
 fn the_printed_script_hands_sbatch_every_name_as_it_is() {
     let desk = Desk::with_panoramas();
-    // These stand in for Slurm, and run the tasks of an array in turn.
+    // These scripts stand in for Slurm, and run the tasks of an array in turn.
     desk.write("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize   = 3'");
     desk.write("bin/sbatch", "#!/bin/sh\necho \"$*\" >>calls; cat >job\nfor id in 0 1 2; do SLURM_ARRAY_TASK_ID=$id sh job >/dev/null 2>&1; done; echo '7;cluster'");
     finish(Command::new("chmod").args(["-R", "+x"]).arg(desk.path("bin")), 0);
     let path = format!("{}:{}", desk.path("bin").display(), std::env::var("PATH").unwrap());
-    let out = format!("{ODD_NAME}\nEND\n");
+    let out = format!("{AWKWARD_NAME}\nEND\n");
     let mut command =
         desk.command("submit batch.toml --print --gpus 1 --at-once 2 --set batch.azimuth=[0,90]");
     desk.write("submit.sh", &finish(command.args(["--out", &out]).env("PATH", &path), 0).stdout);
@@ -135,7 +155,7 @@ fn the_printed_script_hands_sbatch_every_name_as_it_is() {
     assert_eq!(outcome.stdout.lines().count(), 4);
     let calls = String::from_utf8(desk.bytes("calls")).unwrap();
     assert!(calls.contains(" --array=0-2%2 --gpus=1 --dependency=afterany:7\n"), "{calls}");
-    assert!(desk.tree(&out).len() == 5 && !desk.path("ran").exists());
+    assert!(desk.file_hashes(&out).len() == 5 && !desk.path("ran").exists());
     finish(desk.command("submit batch.toml").env("PATH", ""), 1)
-        .says(&["scontrol has failed", "--shard"]);
+        .assert_stderr_has(&["scontrol has failed", "--shard"]);
 }

@@ -1,3 +1,5 @@
+//! `terrane stylize`, and the flights of `terrane panorama`.
+
 use std::io::{Read, Write};
 use std::process::Stdio;
 
@@ -8,6 +10,7 @@ use super::*;
 const STYLE: &str = "--style strokes.png";
 
 impl Desk {
+    /// Returns a folder with `strokes.png`, a painting of diagonal grey stripes.
     fn with_strokes() -> Self {
         let desk = Self::new();
         let stroke = |x: u32, y: u32| {
@@ -17,9 +20,9 @@ impl Desk {
         desk
     }
 
-    /// Runs ffmpeg or ffprobe, and gives what it prints.
+    /// Runs ffmpeg or ffprobe in the folder, and returns its standard output.
     #[track_caller]
-    fn tool(&self, call: &str) -> String {
+    fn run_tool(&self, call: &str) -> String {
         let mut words = call.split_whitespace();
         finish(
             Command::new(words.next().unwrap())
@@ -31,25 +34,29 @@ impl Desk {
         .stdout
     }
 
-    /// `clip.mp4`: 20 frames of a pan at 30000/1001 a second, with a tone.
+    /// Returns a folder that also has `clip.mp4`: 20 frames of a pan at 30000/1001 frames a second,
+    /// with a sine tone.
     fn with_clip() -> Self {
         let desk = Self::with_strokes();
-        desk.frames("frames", 20, |n| scene(96, 64, n));
-        desk.tool("ffmpeg -framerate 30000/1001 -i frames/f%d.png -f lavfi -i sine=d=0.7 -pix_fmt yuv420p -movflags +faststart clip.mp4");
+        desk.write_frames("frames", 20, |n| waves(96, 64, n));
+        desk.run_tool("ffmpeg -framerate 30000/1001 -i frames/f%d.png -f lavfi -i sine=d=0.7 -pix_fmt yuv420p -movflags +faststart clip.mp4");
         desk
     }
 
-    fn frames(&self, folder: &str, count: u32, frame: impl Fn(u32) -> RgbImage) {
+    /// Writes `count` frames to `folder`, as `f0.png` and so on.
+    fn write_frames(&self, folder: &str, count: u32, frame: impl Fn(u32) -> RgbImage) {
         std::fs::create_dir_all(self.path(folder)).unwrap();
         (0..count).for_each(|n| frame(n).save(self.path(&format!("{folder}/f{n}.png"))).unwrap());
     }
 
+    /// Returns the values of ffprobe's `entries` for one stream of a video, separated by spaces.
     fn probe(&self, name: &str, stream: &str, entries: &str) -> String {
-        let text = self.tool(&format!("ffprobe -count_frames -select_streams {stream} -show_entries {entries} -of default=nw=1:nk=1 {name}"));
+        let text = self.run_tool(&format!("ffprobe -count_frames -select_streams {stream} -show_entries {entries} -of default=nw=1:nk=1 {name}"));
         text.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
-    fn names(&self, folder: &str) -> Vec<String> {
+    /// Returns the sorted names of the files in `folder`.
+    fn file_names(&self, folder: &str) -> Vec<String> {
         let mut names: Vec<_> = self
             .path(folder)
             .read_dir()
@@ -61,8 +68,8 @@ impl Desk {
     }
 }
 
-/// Waves that are redder on top, moved left by `shift`.
-fn scene(width: u32, height: u32, shift: u32) -> RgbImage {
+/// Returns a picture of waves, redder in its upper half, and moved left by `shift` pixels.
+fn waves(width: u32, height: u32, shift: u32) -> RgbImage {
     RgbImage::from_fn(width, height, |x, y| {
         let (x, y) = ((x + shift) as f32, y as f32);
         let light =
@@ -72,7 +79,8 @@ fn scene(width: u32, height: u32, shift: u32) -> RgbImage {
     })
 }
 
-fn mean(picture: &RgbImage, rows: std::ops::Range<u32>, channel: usize) -> f64 {
+/// Returns the mean of one colour channel over some rows of a picture.
+fn channel_mean(picture: &RgbImage, rows: std::ops::Range<u32>, channel: usize) -> f64 {
     let pixels = picture.enumerate_pixels().filter(|(_, y, _)| rows.contains(y));
     pixels.map(|(.., pixel)| f64::from(pixel[channel])).sum::<f64>()
         / f64::from(picture.width())
@@ -82,11 +90,11 @@ fn mean(picture: &RgbImage, rows: std::ops::Range<u32>, channel: usize) -> f64 {
 #[test]
 fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
     let desk = Desk::with_clip();
-    let stages = desk.stages(&format!("stylize clip.mp4 {STYLE} --threads 2 -o out.mp4"));
+    let stages = desk.run_for_stages(&format!("stylize clip.mp4 {STYLE} --threads 2 -o out.mp4"));
     assert_eq!(stages[0]["figures"], serde_json::json!({"frames": 20, "cuts": []}));
     let entries = "stream=width,height,r_frame_rate,avg_frame_rate,duration,nb_read_frames";
     assert_eq!(desk.probe("out.mp4", "v", entries), desk.probe("clip.mp4", "v", entries));
-    let sound = |name: &str| desk.tool(&format!("ffmpeg -i {name} -map 0:a -c copy -f md5 -"));
+    let sound = |name: &str| desk.run_tool(&format!("ffmpeg -i {name} -map 0:a -c copy -f md5 -"));
     assert_eq!(sound("out.mp4"), sound("clip.mp4"));
 
     desk.run(&format!("stylize clip.mp4 {STYLE} --threads 1 -o one.mp4"), 0);
@@ -100,7 +108,8 @@ fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
         assert!(desk.bytes(name) == desk.bytes("out.mp4"), "{name}");
     }
 
-    desk.run(&format!("stylize clip.mp4 {STYLE} -o out.webm"), 0).says(&["sound was encoded anew"]);
+    desk.run(&format!("stylize clip.mp4 {STYLE} -o out.webm"), 0)
+        .assert_stderr_has(&["sound was encoded anew"]);
     assert_eq!(
         [
             desk.probe("out.webm", "v", "stream=nb_read_frames"),
@@ -110,14 +119,14 @@ fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
     );
 
     desk.run(&format!("stylize clip.mp4 {STYLE} --fps 10 -o mute"), 0)
-        .says(&["clip's sound", "no effect"]);
+        .assert_stderr_has(&["clip's sound", "no effect"]);
 
-    desk.tool("ffmpeg -i frames/f%d.png -vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 hd.mp4");
+    desk.run_tool("ffmpeg -i frames/f%d.png -vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 hd.mp4");
     for input in ["clip.mp4", "hd.mp4", "frames"] {
         desk.run(&format!("stylize {input} {STYLE} -o colours.mkv"), 0);
-        desk.tool("ffmpeg -y -i colours.mkv -frames:v 1 -sws_flags accurate_rnd+full_chroma_int first.png");
+        desk.run_tool("ffmpeg -y -i colours.mkv -frames:v 1 -sws_flags accurate_rnd+full_chroma_int first.png");
         let [red, green, blue] =
-            [0, 1, 2].map(|channel| mean(&desk.picture("first.png"), 0..28, channel));
+            [0, 1, 2].map(|channel| channel_mean(&desk.picture("first.png"), 0..28, channel));
         assert!(
             (red - green - 30.0).abs() < 2.0 && (green - blue - 30.0).abs() < 2.0,
             "{input}: {red}, {green}, {blue}"
@@ -126,10 +135,10 @@ fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
 }
 
 #[test]
-fn a_phone_s_turned_and_unevenly_timed_clip_stays_upright_and_in_step() {
+fn a_phones_rotated_and_unevenly_timed_clip_stays_upright_and_in_step() {
     let desk = Desk::with_clip();
-    desk.tool("ffmpeg -i clip.mp4 -vf select=not(between(n\\,5\\,9)),setpts=PTS+0.1/TB -vsync passthrough -c:a copy phone.mp4");
-    // The track's matrix, as a phone held upright writes it.
+    desk.run_tool("ffmpeg -i clip.mp4 -vf select=not(between(n\\,5\\,9)),setpts=PTS+0.1/TB -vsync passthrough -c:a copy phone.mp4");
+    // A phone that is held upright writes this rotation into the track's matrix.
     let mut bytes = desk.bytes("phone.mp4");
     let matrix = bytes.windows(4).position(|name| name == b"tkhd").unwrap() + 44;
     let turn = [0, 1 << 16, 0, -1 << 16, 0, 0].map(i32::to_be_bytes);
@@ -139,17 +148,17 @@ fn a_phone_s_turned_and_unevenly_timed_clip_stays_upright_and_in_step() {
     desk.run(&format!("stylize phone.MOV {STYLE} -o out.mp4"), 0);
     let times = |name: &str| desk.probe(name, "v", "frame=best_effort_timestamp_time");
     assert_eq!((times("out.mp4").split(' ').count(), times("out.mp4")), (15, times("phone.MOV")));
-    desk.tool("ffmpeg -i out.mp4 -frames:v 1 first.png");
+    desk.run_tool("ffmpeg -i out.mp4 -frames:v 1 first.png");
     let first = image::imageops::rotate270(&desk.picture("first.png"));
     assert_eq!(first.dimensions(), (96, 64));
-    assert!(mean(&first, 0..28, 0) > mean(&first, 0..28, 2) + 50.0);
+    assert!(channel_mean(&first, 0..28, 0) > channel_mean(&first, 0..28, 2) + 50.0);
 }
 
 #[test]
-fn a_broadcast_s_sound_keeps_its_lead_or_its_lag() {
+fn a_broadcasts_sound_keeps_its_lead_or_its_lag() {
     let desk = Desk::with_clip();
     for [picture, sound] in [[0.3, 0.0], [0.0, 0.3]] {
-        desk.tool(&format!("ffmpeg -y -itsoffset {picture} -i clip.mp4 -itsoffset {sound} -i clip.mp4 -map 0:v -map 1:a -c copy clip.ts"));
+        desk.run_tool(&format!("ffmpeg -y -itsoffset {picture} -i clip.mp4 -itsoffset {sound} -i clip.mp4 -map 0:v -map 1:a -c copy clip.ts"));
         desk.run(&format!("stylize clip.ts {STYLE} -o out.mkv"), 0);
         let [before, after] = ["clip.ts", "out.mkv"].map(|name| {
             let start = |stream| {
@@ -169,22 +178,22 @@ fn a_broadcast_s_sound_keeps_its_lead_or_its_lag() {
 #[test]
 fn a_folder_goes_in_the_order_of_its_numbers_and_its_cuts_are_reported() {
     let desk = Desk::with_strokes();
-    desk.frames("frames", 12, |n| {
+    desk.write_frames("frames", 12, |n| {
         if n < 11 {
-            scene(75, 51, n)
+            waves(75, 51, n)
         } else {
             RgbImage::from_fn(75, 51, |x, y| {
-                Rgb([terrane::compute::random::hash(x / 7, y / 5) as u8; 3])
+                Rgb([terrane::base::random::hash(x / 7, y / 5) as u8; 3])
             })
         }
     });
     desk.write("frames/notes.txt", "");
     desk.write("frames/._f0.png", "");
     assert_eq!(
-        desk.stages(&format!("stylize frames {STYLE} -o new/out"))[0]["figures"]["cuts"],
+        desk.run_for_stages(&format!("stylize frames {STYLE} -o new/out"))[0]["figures"]["cuts"],
         serde_json::json!([11])
     );
-    assert_eq!(desk.names("new/out").len(), 12);
+    assert_eq!(desk.file_names("new/out").len(), 12);
     desk.run(&format!("stylize frames {STYLE} --no-temporal -o apart/"), 0);
     desk.run(&format!("stylize frames/f5.png {STYLE} -o still.png"), 0);
     assert!(
@@ -198,10 +207,11 @@ fn a_folder_goes_in_the_order_of_its_numbers_and_its_cuts_are_reported() {
         desk.probe("odd.mp4", "v", "stream=width,height,r_frame_rate,nb_read_frames"),
         "75 51 12/1 12"
     );
-    desk.run(&format!("stylize frames/f0.png {STYLE} -o apart"), 0).says(&["11 older pictures"]);
+    desk.run(&format!("stylize frames/f0.png {STYLE} -o apart"), 0)
+        .assert_stderr_has(&["11 older pictures"]);
 
     let mask = |n: u32| RgbImage::from_pixel(9, 6, Rgb([if n == 0 { 0 } else { 255 }; 3]));
-    desk.frames("masks", 12, mask);
+    desk.write_frames("masks", 12, mask);
     for (name, option) in [
         ("each", "--importance masks"),
         ("white", "--importance masks/f1.png"),
@@ -219,7 +229,7 @@ fn a_folder_goes_in_the_order_of_its_numbers_and_its_cuts_are_reported() {
 #[test]
 fn a_live_stream_gets_each_frame_back_before_it_sends_the_next() {
     let desk = Desk::with_strokes();
-    desk.frames("frames", 3, |n| scene(75, 51, n));
+    desk.write_frames("frames", 3, |n| waves(75, 51, n));
     desk.run(&format!("stylize frames {STYLE} -o out"), 0);
     let mut command = desk.command(&format!("stylize - --size 75x51 {STYLE} -o -"));
     let mut child = command
@@ -229,7 +239,7 @@ fn a_live_stream_gets_each_frame_back_before_it_sends_the_next() {
         .spawn()
         .unwrap();
     for n in 0..3 {
-        let mut frame = scene(75, 51, n).into_raw();
+        let mut frame = waves(75, 51, n).into_raw();
         child.stdin.as_mut().unwrap().write_all(&frame).unwrap();
         child.stdout.as_mut().unwrap().read_exact(&mut frame).unwrap();
         assert!(frame == desk.picture(&format!("out/f{n}.png")).into_raw(), "{n}");
@@ -279,9 +289,10 @@ fn a_picture_keeps_its_depth_its_greyness_and_its_alpha() {
             .map(rest)
             .eq(deep.pixels().map(rest))
     );
-    desk.run(&format!("stylize a.png {STYLE} -o flat.jpg"), 0).says(&["cannot hold transparency"]);
+    desk.run(&format!("stylize a.png {STYLE} -o flat.jpg"), 0)
+        .assert_stderr_has(&["cannot hold transparency"]);
     assert_eq!(image::open(desk.path("flat.jpg")).unwrap().color(), ColorType::Rgb8);
-    assert!(mean(&desk.picture("flat.jpg"), 0..1, 1) > 250.0);
+    assert!(channel_mean(&desk.picture("flat.jpg"), 0..1, 1) > 250.0);
 
     // The first directory's link is made to lead back to itself.
     let mut tiff = desk.bytes("b.tif");
@@ -301,14 +312,14 @@ fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
     let desk = Desk::with_clip();
     let clip = desk.bytes("clip.mp4");
     std::fs::write(desk.path("cut.mp4"), &clip[..clip.len() * 3 / 4]).unwrap();
-    scene(200, 200, 0).save(desk.path("cut.jpg")).unwrap();
+    waves(200, 200, 0).save(desk.path("cut.jpg")).unwrap();
     std::fs::write(desk.path("cut.jpg"), &desk.bytes("cut.jpg")[..2000]).unwrap();
     desk.write("text.mp4", "no video");
     desk.write("empty/notes.txt", "");
-    desk.tool("ffmpeg -i clip.mp4 -vn sound.m4a");
-    desk.frames("mixed", 3, |n| scene(40 + n / 2, 30, 0));
-    desk.frames("masks", 2, |_| scene(9, 6, 0));
-    let before = desk.names("");
+    desk.run_tool("ffmpeg -i clip.mp4 -vn sound.m4a");
+    desk.write_frames("mixed", 3, |n| waves(40 + n / 2, 30, 0));
+    desk.write_frames("masks", 2, |_| waves(9, 6, 0));
+    let before = desk.file_names("");
     for (arguments, code, message) in [
         ("cut.mp4 -o out.mp4", 1, &["cut.mp4", "cannot read it as a video"][..]),
         ("cut.mp4 -o out", 1, &["cut.mp4", "cannot read it as a video"]),
@@ -328,13 +339,14 @@ fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
         ("clip.mp4 --radius 8 -o out.mp4", 2, &["radius", "7"]),
         ("- -o -", 2, &["--size"]),
     ] {
-        desk.run(&format!("stylize {arguments} {STYLE} --no-cache"), code).says(message);
+        desk.run(&format!("stylize {arguments} {STYLE} --no-cache"), code)
+            .assert_stderr_has(message);
     }
     for input in ["clip.mp4", "frames"] {
         let mut command = desk.command(&format!("stylize {input} {STYLE} --no-cache -o out.mp4"));
-        finish(command.env("PATH", ""), 1).says(&[".mp4", "install ffmpeg"]);
+        finish(command.env("PATH", ""), 1).assert_stderr_has(&[".mp4", "install ffmpeg"]);
     }
-    assert_eq!((desk.names(""), desk.names("frames").len()), (before, 20));
+    assert_eq!((desk.file_names(""), desk.file_names("frames").len()), (before, 20));
     finish(desk.command(&format!("stylize frames {STYLE} -o out")).env("PATH", ""), 0);
 }
 
@@ -355,6 +367,7 @@ fn a_flight_follows_an_orbit_or_a_path_file() {
         [("time = 1\nazimut = 3", "azimuth"), ("time = 2\n[[stops]]\ntime = 1", "stop 2")]
     {
         desk.write("bad.toml", &format!("version = 1\n[[stops]]\n{text}\n"));
-        desk.run(&format!("{fly} --path bad.toml -o bad.mp4"), 2).says(&["bad.toml", message]);
+        desk.run(&format!("{fly} --path bad.toml -o bad.mp4"), 2)
+            .assert_stderr_has(&["bad.toml", message]);
     }
 }

@@ -1,12 +1,14 @@
+//! `terrane transfer`
+
 use image::{GrayImage, Luma, Rgba, RgbaImage};
 
 use super::*;
 
 const CALL: &str = "transfer painting.png --guide from.png to.png -o out.png";
 
-/// The painting is red above and blue below, with a transparent green stripe; the target wants a
-/// blue disc on red.
-fn desk() -> Desk {
+/// Returns a folder with a painting and two guides. The painting is red above and blue below, with
+/// a transparent green stripe. The target's guide asks for a blue disc on red.
+fn with_guides() -> Desk {
     let desk = Desk::new();
     let painting = |x: u32, y: u32| match (x, y) {
         (30..36, _) => Rgba([0, 255, 0, 0]),
@@ -26,7 +28,7 @@ fn desk() -> Desk {
 
 #[test]
 fn the_target_is_painted_by_its_guide_from_opaque_pixels() {
-    let desk = desk();
+    let desk = with_guides();
     let outcome = desk.run(&format!("{CALL} --quiet"), 0);
     assert_eq!((outcome.stdout.as_str(), outcome.stderr.as_str()), ("out.png\n", ""));
     let (picture, wanted) = (desk.picture("out.png"), desk.picture("to.png"));
@@ -42,7 +44,7 @@ fn the_target_is_painted_by_its_guide_from_opaque_pixels() {
 
 #[test]
 fn jpeg_and_tiff_are_written_by_name() {
-    let desk = desk();
+    let desk = with_guides();
     for (name, format) in
         [("a.JPG", image::ImageFormat::Jpeg), ("new/a.tif", image::ImageFormat::Tiff)]
     {
@@ -53,17 +55,18 @@ fn jpeg_and_tiff_are_written_by_name() {
 
 #[test]
 fn guides_of_the_wrong_size_are_named() {
-    let desk = desk();
+    let desk = with_guides();
     desk.run("transfer painting.png --guide to.png from.png -o out.png", 1)
-        .says(&["to.png is 101×71, but painting.png is 64×64"]);
+        .assert_stderr_has(&["to.png is 101×71, but painting.png is 64×64"]);
     desk.run(&format!("{CALL} --guide from.png from.png"), 1)
-        .says(&["from.png is 64×64, but to.png is 101×71"]);
-    desk.run(&format!("{CALL} --weight 1 --weight 2"), 2).says(&["2 weights for 1 guides"]);
+        .assert_stderr_has(&["from.png is 64×64, but to.png is 101×71"]);
+    desk.run(&format!("{CALL} --weight 1 --weight 2"), 2)
+        .assert_stderr_has(&["2 weights for 1 guides"]);
 }
 
 #[test]
 fn without_a_vulkan_driver_only_device_vulkan_fails() {
-    let desk = desk();
+    let desk = with_guides();
     let driverless = |arguments: &str, code| {
         finish(
             desk.command(arguments)
@@ -72,7 +75,8 @@ fn without_a_vulkan_driver_only_device_vulkan_fails() {
             code,
         )
     };
-    driverless(&format!("{CALL} --device vulkan"), 1).says(&["Vulkan", "--device cpu"]);
+    driverless(&format!("{CALL} --device vulkan"), 1)
+        .assert_stderr_has(&["Vulkan", "--device cpu"]);
     driverless(CALL, 0);
     assert!(driverless("doctor", 0).stdout.contains("kernels run on: cpu"));
 }

@@ -21,7 +21,8 @@ impl CityJson {
         Self(json, vertices)
     }
 
-    /// Of one of an object's geometries, measured from `origin`.
+    /// Returns the triangles of geometry number `geometry` of the object `id`, relative to
+    /// `origin`.
     pub fn triangles(&self, id: &str, geometry: usize, origin: DVec3) -> Triangles {
         let shell = &self.0["CityObjects"][id]["geometry"][geometry]["boundaries"][0];
         let faces: Vec<Vec<Vec<usize>>> = serde_json::from_value(shell.clone()).unwrap();
@@ -31,7 +32,7 @@ impl CityJson {
             let rings: Vec<Vec<_>> = rings.iter().map(ring).collect();
             let spokes = edges(&rings[0]).map(|ends| ends.map(|at| at - rings[0][0]));
             let normal = spokes.map(|[a, b]| a.cross(b)).sum::<DVec3>().normalize_or_zero();
-            // Millimetres tilt a wall a little.
+            // Rounding to millimetres tilts a wall a little.
             let normal = if normal.z.abs() < 0.01 { normal.with_z(0.0) } else { normal };
             Face { rings, normal }.triangles()
         };
@@ -39,9 +40,20 @@ impl CityJson {
     }
 }
 
-/// Each node of a portable file that has a mesh, its transform into the scene, and that mesh. Z is up.
+/// A glTF node that has a mesh.
 #[allow(dead_code, reason = "the benchmark reads only CityJSON")]
-pub fn nodes(bytes: &[u8]) -> Vec<(Value, DAffine3, Rc<Triangles>)> {
+pub struct MeshNode {
+    pub json: Value,
+    /// The transform from the node's frame to the scene's, with Z up.
+    pub transform: DAffine3,
+    /// The mesh in the node's frame, with Z up.
+    pub triangles: Rc<Triangles>,
+}
+
+/// Returns each node that has a mesh, depth first, from a GLB file of the profile `portable`.
+#[allow(dead_code, reason = "the benchmark reads only CityJSON")]
+pub fn mesh_nodes(bytes: &[u8]) -> Vec<MeshNode> {
+    const UNSIGNED_SHORT: u32 = 5123;
     let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
     let json: Value = serde_json::from_slice(&bytes[20..20 + length]).unwrap();
     let number = |value: &Value| value.as_u64().unwrap() as usize;
@@ -49,7 +61,7 @@ pub fn nodes(bytes: &[u8]) -> Vec<(Value, DAffine3, Rc<Triangles>)> {
         let accessor = &json["accessors"][number(accessor)];
         let view = &json["bufferViews"][number(&accessor["bufferView"])];
         let start = 28 + length + number(&view["byteOffset"]) + number(&accessor["byteOffset"]);
-        let size = if accessor["componentType"] == 5123 { 2 } else { size };
+        let size = if accessor["componentType"] == UNSIGNED_SHORT { 2 } else { size };
         bytes[start..].chunks(size).take(number(&accessor["count"]))
     };
     let z_up = |at: Vec3| DVec3::new(at.x.into(), (-at.z).into(), at.y.into());
@@ -71,30 +83,32 @@ pub fn nodes(bytes: &[u8]) -> Vec<(Value, DAffine3, Rc<Triangles>)> {
             Rc::new(it["primitives"].as_array().unwrap().iter().flat_map(primitive).collect())
         })
         .collect();
-    let under = |list: &Value, place| {
+    let children = |list: &Value, transform| {
         list.as_array()
             .into_iter()
             .flatten()
-            .map(|it| (number(it), place))
+            .map(|it| (number(it), transform))
             .rev()
             .collect::<Vec<_>>()
     };
-    let (mut open, mut found) =
-        (under(&json["scenes"][0]["nodes"], DAffine3::IDENTITY), Vec::new());
-    while let Some((index, parent)) = open.pop() {
+    let (mut pending, mut found) =
+        (children(&json["scenes"][0]["nodes"], DAffine3::IDENTITY), Vec::new());
+    while let Some((index, parent)) = pending.pop() {
         let node = &json["nodes"][index];
         let vector = |key: &str| serde_json::from_value(node[key].clone()).ok();
-        let turn: Quat = serde_json::from_value(node["rotation"].clone()).unwrap_or_default();
-        let place = parent
+        let rotation: Quat = serde_json::from_value(node["rotation"].clone()).unwrap_or_default();
+        let transform = parent
             * DAffine3::from_scale_rotation_translation(
                 vector("scale").map_or(DVec3::ONE, |it| z_up(it).abs()),
-                DQuat::from_vec4(z_up(turn.xyz()).extend(turn.w.into())),
+                DQuat::from_vec4(z_up(rotation.xyz()).extend(rotation.w.into())),
                 vector("translation").map_or(DVec3::ZERO, z_up),
             );
-        found.extend(
-            node.get("mesh").map(|mesh| (node.clone(), place, meshes[number(mesh)].clone())),
-        );
-        open.extend(under(&node["children"], place));
+        found.extend(node.get("mesh").map(|mesh| MeshNode {
+            json: node.clone(),
+            transform,
+            triangles: meshes[number(mesh)].clone(),
+        }));
+        pending.extend(children(&node["children"], transform));
     }
     found
 }

@@ -1,14 +1,27 @@
-//! Each parser that is ours, with fixtures that it takes.
+//! Terrane's own parsers, each with fixtures that it accepts.
 
 use std::path::Path;
 
-use terrane::city::Detail;
-use terrane::city::modeller::Document;
-use terrane::engine::{Recipe, read_table, read_text, read_toml};
+use terrane::base::{table, text, toml};
+use terrane::engine::Recipe;
+use terrane::facade::Detail;
+use terrane::facade_edit::Document;
 use terrane::{forest, geo};
 
-/// Whether it takes a file.
+/// Reads a file, and returns whether it was accepted.
 pub type Reader = fn(&Path) -> bool;
+
+/// A parser to test with damaged files.
+pub struct Parser {
+    pub name: &'static str,
+    pub read: Reader,
+    /// Files under `tests/fixtures` that the parser accepts.
+    pub fixtures: &'static [&'static str],
+}
+
+const fn parser(name: &'static str, read: Reader, fixtures: &'static [&'static str]) -> Parser {
+    Parser { name, read, fixtures }
+}
 
 fn cloud(path: &Path) -> bool {
     geo::read_cloud(&[path], &Default::default(), &mut Vec::new()).is_ok()
@@ -24,8 +37,8 @@ fn recipe(path: &Path) -> bool {
 
 fn rules(path: &Path) -> bool {
     let grammar =
-        read_text(path).ok().and_then(|text| terrane::shape::Grammar::parse("", &text).ok());
-    grammar.is_some_and(|grammar| terrane::city::derive(&grammar, None, None, 0).is_ok())
+        text::read(path).ok().and_then(|text| terrane::shape::Grammar::parse("", &text).ok());
+    grammar.is_some_and(|grammar| terrane::facade::derive(&grammar, None, None, 0).is_ok())
 }
 
 fn facades(path: &Path) -> bool {
@@ -38,36 +51,36 @@ fn facades(path: &Path) -> bool {
 static CATALOG: std::sync::LazyLock<terrane::engine::Catalog> =
     std::sync::LazyLock::new(terrane::catalog);
 
-pub const READERS: [(&str, Reader, &[&str]); 15] = [
-    ("las", cloud, &["foreign/keys.las", "foreign/wkt.laz"]),
-    ("cloud", cloud, &["foreign/points.ply", "foreign/points.pts", "foreign/points.csv"]),
-    ("mat", plants, &["foreign/qsm.mat", "foreign/packed.mat"]),
-    ("mtg", plants, &["foreign/plant.mtg"]),
-    (
+pub const PARSERS: [Parser; 15] = [
+    parser("las", cloud, &["foreign/keys.las", "foreign/wkt.laz"]),
+    parser("cloud", cloud, &["foreign/points.ply", "foreign/points.pts", "foreign/points.csv"]),
+    parser("mat", plants, &["foreign/qsm.mat", "foreign/packed.mat"]),
+    parser("mtg", plants, &["foreign/plant.mtg"]),
+    parser(
         "plant tables",
         plants,
         &["foreign/cylinders.csv", "foreign/qsm.txt", "foreign/raycloud.txt", "foreign/nodes.csv"],
     ),
-    ("skeletons", plants, &["foreign/lines.obj", "foreign/skeleton.ply", "v1/plants.json"]),
-    (
+    parser("skeletons", plants, &["foreign/lines.obj", "foreign/skeleton.ply", "v1/plants.json"]),
+    parser(
         "positions",
         |path| geo::level_dem(path, &Default::default()).is_ok(),
         &["foreign/points.csv"],
     ),
-    (
+    parser(
         "palette",
-        |path| terrane::paint::picture::read(path).is_ok(),
+        |path| terrane::raster::picture::read(path).is_ok(),
         &["foreign/palette.tif", "foreign/nibbles.tif"],
     ),
-    ("table", |path| read_table(path).is_ok(), &["v1/views.csv", "foreign/points.csv"]),
-    (
+    parser("table", |path| table::read(path).is_ok(), &["v1/views.csv", "foreign/points.csv"]),
+    parser(
         "legend",
-        |path| read_toml::<terrane::panorama::Legend>(path, 1).is_ok_and(|it| it.check().is_ok()),
+        |path| toml::read::<terrane::panorama::Legend>(path, 1).is_ok_and(|it| it.check().is_ok()),
         &["v1/legend.toml"],
     ),
-    ("recipe", recipe, &["v1/batch.toml"]),
-    ("rules", rules, &["v1/house.rules"]),
-    ("derivations", facades, &["v1/house.txt"]),
-    ("facade files", facades, &["v1/wall.facade.json"]),
-    ("model", |path| terrane::photo::Model::read(path).is_ok(), &["v1/model.json"]),
+    parser("recipe", recipe, &["v1/batch.toml"]),
+    parser("rules", rules, &["v1/house.rules"]),
+    parser("derivations", facades, &["v1/house.txt"]),
+    parser("facade files", facades, &["v1/wall.facade.json"]),
+    parser("model", |path| terrane::photo::Model::read(path).is_ok(), &["v1/model.json"]),
 ];

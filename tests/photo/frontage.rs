@@ -1,9 +1,11 @@
 //! A drawn house front whose labels are known. Lengths are metres from its lower left corner.
 
 use image::{Rgb, RgbImage};
-use terrane::compute::random::hash;
+use terrane::base::random::hash;
 
 pub const WIDTH: f64 = 14.0;
+
+// The colours of the labels.
 pub const WINDOW: [u8; 3] = [255, 0, 0];
 pub const WALL: [u8; 3] = [255, 255, 0];
 pub const BALCONY: [u8; 3] = [128, 0, 255];
@@ -11,35 +13,48 @@ pub const DOOR: [u8; 3] = [255, 128, 0];
 pub const ROOF: [u8; 3] = [0, 0, 255];
 pub const SKY: [u8; 3] = [128, 255, 255];
 pub const SHOP: [u8; 3] = [0, 255, 0];
-/// The left and right of each column, in no regular rhythm.
-pub const COLUMNS: [[f64; 2]; 4] = [[1.0, 2.2], [3.4, 4.6], [7.4, 8.9], [11.4, 12.6]];
-const GROUND: f64 = 4.0;
 
+/// The left and right edges of each column of windows. The columns are unevenly spaced.
+pub const COLUMNS: [[f64; 2]; 4] = [[1.0, 2.2], [3.4, 4.6], [7.4, 8.9], [11.4, 12.6]];
+/// The height of the ground floor.
+const GROUND_FLOOR_M: f64 = 4.0;
+/// The resolution of the front view.
+const PIXELS_PER_M: f64 = 24.0;
+
+/// A house with a shop, a door, one balcony, four columns of windows, and dormers.
 pub struct Frontage {
     /// The heights of the floors above the ground floor.
     pub floors: Vec<f64>,
+    /// The wall's colour.
     pub stone: [u8; 3],
-    /// Whether the labels call the last column's openings balconies, as no cue would.
-    pub odd_labels: bool,
+    /// Whether the lower parts of the last column's windows are labelled as balconies. Nothing in
+    /// the picture suggests that, so only a trained model can find them.
+    pub has_false_balconies: bool,
 }
 
 impl Default for Frontage {
     fn default() -> Self {
-        Self { floors: vec![3.4, 3.2, 3.2, 3.0], stone: [205, 185, 150], odd_labels: false }
+        Self {
+            floors: vec![3.4, 3.2, 3.2, 3.0],
+            stone: [205, 185, 150],
+            has_false_balconies: false,
+        }
     }
 }
 
 impl Frontage {
+    /// Returns the height of the eaves.
     pub fn eaves(&self) -> f64 {
-        GROUND + self.floors.iter().sum::<f64>()
+        GROUND_FLOOR_M + self.floors.iter().sum::<f64>()
     }
 
+    /// Returns the height of the ridge.
     pub fn ridge(&self) -> f64 {
         self.eaves() + 2.4
     }
 
-    /// The label and the colour of a point.
-    fn at(&self, x: f64, z: f64) -> [[u8; 3]; 2] {
+    /// Returns the label and the colour of the point `x` from the left and `z` up.
+    fn label_and_colour(&self, x: f64, z: f64) -> [[u8; 3]; 2] {
         let within = |at: f64, [from, to]: [f64; 2]| (from..to).contains(&at);
         let column = COLUMNS.iter().position(|&span| within(x, span));
         let glass = |[left, right]: [f64; 2]| {
@@ -55,7 +70,7 @@ impl Frontage {
             let dormer = column.filter(|_| within(z - self.eaves(), [0.3, 1.7]));
             return dormer.map_or([ROOF, [105, 112, 128]], |column| glass(COLUMNS[column]));
         }
-        if z < GROUND {
+        if z < GROUND_FLOOR_M {
             let goods =
                 hash((x * 3.0) as u32, (z * 3.0) as u32).to_le_bytes().map(|value| value / 3);
             return match z {
@@ -65,31 +80,32 @@ impl Frontage {
                 _ => [WALL, self.stone],
             };
         }
-        let (mut floor, mut above) = (0, z - GROUND);
+        let (mut floor, mut above) = (0, z - GROUND_FLOOR_M);
         while above > self.floors[floor] + 1e-9 {
             (floor, above) = (floor + 1, above - self.floors[floor]);
         }
         let behind = match column.filter(|_| within(above, [0.2, 2.4])) {
-            Some(3) if self.odd_labels && above < 1.2 => [BALCONY, glass(COLUMNS[3])[1]],
+            Some(3) if self.has_false_balconies && above < 1.2 => [BALCONY, glass(COLUMNS[3])[1]],
             Some(column) => glass(COLUMNS[column]),
             None => [WALL, self.stone],
         };
         if floor == 1 && within(above, [0.1, 1.1]) && within(x, [0.6, 9.3]) {
-            let is_iron = [x + z, x - z].iter().any(|slant| slant.rem_euclid(0.3) < 0.09);
-            return [BALCONY, if is_iron { [25, 25, 32] } else { behind[1] }];
+            let is_railing = [x + z, x - z].iter().any(|slant| slant.rem_euclid(0.3) < 0.09);
+            return [BALCONY, if is_railing { [25, 25, 32] } else { behind[1] }];
         }
         behind
     }
 
-    /// The labels and the picture, where `place` gives each pixel's point.
-    pub fn seen(
+    /// Returns the labels and the anti-aliased picture. `place` maps a position in pixels to a
+    /// point of the facade.
+    pub fn render(
         &self,
         [width, height]: [u32; 2],
         place: impl Fn(f64, f64) -> [f64; 2],
     ) -> [RgbImage; 2] {
         let at = |x: u32, y: u32, [dx, dy]: [f64; 2]| {
             let [x, z] = place(f64::from(x) + dx, f64::from(y) + dy);
-            self.at(x, z)
+            self.label_and_colour(x, z)
         };
         let colour = |x, y| {
             let taps = [[0.125, 0.375], [0.375, 0.875], [0.625, 0.125], [0.875, 0.625]]
@@ -104,11 +120,11 @@ impl Frontage {
         ]
     }
 
-    /// From the front, at 24 pixels to the metre, with 1.5 m of sky.
-    pub fn rectified(&self) -> [RgbImage; 2] {
+    /// Returns the labels and the picture as seen square on, with 1.5 m of sky above the ridge.
+    pub fn front_view(&self) -> [RgbImage; 2] {
         let top = self.ridge() + 1.5;
-        self.seen([WIDTH, top].map(|side| (side * 24.0).round() as u32), |x, y| {
-            [x / 24.0, top - y / 24.0]
+        self.render([WIDTH, top].map(|side| (side * PIXELS_PER_M).round() as u32), |x, y| {
+            [x / PIXELS_PER_M, top - y / PIXELS_PER_M]
         })
     }
 }

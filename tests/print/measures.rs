@@ -3,42 +3,45 @@
 use glam::Vec2;
 use ndarray::{Array2, s};
 use rayon::prelude::*;
+use terrane::base::random::Stream;
 use terrane::compute::Device;
-use terrane::compute::random::Stream;
-use terrane::paint::filter::{blur, luma, resize_nearest};
 use terrane::panorama::*;
+use terrane::raster::filter::{blur, luma, resize_nearest};
 
-/// The share of windows of 24 pixels that have a twin within 200: another whose fine texture
-/// correlates with theirs by over 0.8. Only the picture is looked at.
+/// Measures how much a picture repeats itself. Returns the share of `windows` random 24-pixel
+/// windows that have a duplicate within 200 pixels: another window whose fine texture correlates
+/// with theirs by over 0.8.
 pub fn repetition(picture: &Array2<[u8; 3]>, windows: usize) -> f32 {
-    const SIDE: usize = 24;
-    const REACH: usize = 200;
+    const SIDE_PX: usize = 24;
+    const REACH_PX: usize = 200;
+    const MIN_CORRELATION: f32 = 0.8;
     let light = picture.mapv(|colour| luma(colour.map(f32::from)));
     let texture = &light - &blur(&light, 3.0);
-    let (rows, columns) = (texture.nrows() - SIDE, texture.ncols() - SIDE);
-    let window = |y: usize, x: usize| texture.slice(s![y..y + SIDE, x..x + SIDE]);
+    let (rows, columns) = (texture.nrows() - SIDE_PX, texture.ncols() - SIDE_PX);
+    let window = |y: usize, x: usize| texture.slice(s![y..y + SIDE_PX, x..x + SIDE_PX]);
     let product = |a: (usize, usize), b: (usize, usize)| {
         let (a, b) = (window(a.0, a.1), window(b.0, b.1));
         a.rows().into_iter().zip(b.rows()).map(|(a, b)| a.dot(&b)).sum::<f32>()
     };
     let norms =
-        terrane::paint::filter::generate((rows, columns), |x, y| product((y, x), (y, x)).sqrt());
-    let has_twin = |k: &usize| {
+        terrane::raster::filter::generate((rows, columns), |x, y| product((y, x), (y, x)).sqrt());
+    let has_duplicate = |k: &usize| {
         let mut random = Stream::new(0, *k as u32);
         let own @ (y, x) = (random.bits() as usize % rows, random.bits() as usize % columns);
-        let near = |at: usize, end: usize| at.saturating_sub(REACH)..(at + REACH).min(end);
+        let near = |at: usize, end: usize| at.saturating_sub(REACH_PX)..(at + REACH_PX).min(end);
         let mut others =
             near(y, rows).flat_map(|row| near(x, columns).map(move |column| (row, column)));
         others.any(|other| {
-            y.abs_diff(other.0).max(x.abs_diff(other.1)) >= SIDE
-                && product(own, other) > 0.8 * norms[own] * norms[other]
+            y.abs_diff(other.0).max(x.abs_diff(other.1)) >= SIDE_PX
+                && product(own, other) > MIN_CORRELATION * norms[own] * norms[other]
         })
     };
-    (0..windows).into_par_iter().filter(has_twin).count() as f32 / windows as f32
+    (0..windows).into_par_iter().filter(has_duplicate).count() as f32 / windows as f32
 }
 
-/// A plain, all painted from `source`, without its sky.
-pub fn plain(source: &Array2<[u8; 4]>, size: [u32; 2], remedy: bool) -> Array2<[u8; 3]> {
+/// Paints a flat plain from `source` alone, and crops off the sky. Without `has_variety`, the
+/// option `variety` is turned off.
+pub fn plain(source: &Array2<[u8; 4]>, size: [u32; 2], has_variety: bool) -> Array2<[u8; 3]> {
     let grid = terrane::geo::Grid::new([0.0; 2], [50.0; 2], None);
     let dem = terrane::geo::Dem::new(Array2::from_elem((100, 100), 100.0), grid);
     let terrain = Terrain::new(dem, &TerrainOptions::default(), &mut Vec::new());
@@ -51,7 +54,7 @@ pub fn plain(source: &Array2<[u8; 4]>, size: [u32; 2], remedy: bool) -> Array2<[
     let style =
         Style::from_paintings(&[painting], &StyleOptions::default(), &mut Vec::new()).unwrap();
     let mut options = PaintOptions::default();
-    (options.brush, options.variety) = (Some(1.0), if remedy { options.variety } else { 0.0 });
+    (options.brush, options.variety) = (Some(1.0), if has_variety { options.variety } else { 0.0 });
     paint(&view, &style, &options, &Device::Cpu, 0, &mut Vec::new())
         .unwrap()
         .picture
@@ -59,7 +62,7 @@ pub fn plain(source: &Array2<[u8; 4]>, size: [u32; 2], remedy: bool) -> Array2<[
 }
 
 /// A view as a painter would distort it: bent and curved, taller at the back, and with two
-/// mountains enlarged and turned. With 20 control points, set by a hand that is up to 2 pixels off.
+/// mountains enlarged and turned. Its 20 control points are each up to 2 pixels off.
 pub struct Distorted {
     pub view: View,
     pub points: Vec<ControlPoint>,
@@ -92,7 +95,7 @@ impl Distorted {
         Self { view, points }
     }
 
-    /// The view in a style.
+    /// Paints the view in a style.
     pub fn painted(&self, style: &Style) -> Painting {
         let options = PaintOptions::default();
         let panorama =
@@ -100,8 +103,9 @@ impl Distorted {
         Painting::new("distorted", panorama.picture.mapv(|[r, g, b]| [r, g, b, 255]))
     }
 
-    /// The root mean square error of a survey's altitudes, as a share of the relief in view. Land
-    /// that the survey leaves bare takes the height below it, as in a style.
+    /// Returns the root mean square error of the altitudes in `survey`, as a share of the relief in
+    /// view. A land pixel without an altitude takes that of the pixel below it, as it does in a
+    /// style.
     pub fn error(&self, survey: &Survey) -> f32 {
         let [low, high] = self.view.range(Guide::Altitude).unwrap();
         let guides: Vec<_> = self.view.guides(&[Guide::Altitude, Guide::Landcover]).collect();
@@ -123,8 +127,8 @@ impl Distorted {
     }
 }
 
-/// One in each of 5 × 4 parts of the land in the picture, from the top: its highest point, or in
-/// every third part its lowest.
+/// Divides the visible land into 5 × 4 cells, from the top, and returns a control point in each:
+/// the cell's highest point, or in every third cell its lowest.
 fn landmarks(terrain: &Terrain, view: &View) -> Vec<ControlPoint> {
     let dem = terrain.dem();
     let cells: Vec<_> =
@@ -132,24 +136,24 @@ fn landmarks(terrain: &Terrain, view: &View) -> Vec<ControlPoint> {
     let ground: Vec<_> =
         cells.iter().map(|((y, x), _)| dem.point([*x as f64 + 0.5, *y as f64 + 0.5])).collect();
     let size = Vec2::from(view.size().map(|side| side as f32));
-    let seen = view
+    let visible = view
         .locate(terrain, &ground)
         .into_iter()
         .enumerate()
         .filter_map(|(k, pixel)| Some((k, Vec2::from(pixel?))));
-    let seen: Vec<_> = seen
+    let visible: Vec<_> = visible
         .filter(|(_, pixel)| pixel.cmpgt(Vec2::splat(4.0)).all() && pixel.cmplt(size - 4.0).all())
         .collect();
-    let top = seen.iter().map(|seen| seen.1.y).fold(size.y, f32::min);
-    let part = |pixel: Vec2| {
+    let top = visible.iter().map(|(_, pixel)| pixel.y).fold(size.y, f32::min);
+    let grid_cell = |pixel: Vec2| {
         5 * (4.0 * (pixel.y - top) / (size.y - top)) as usize + (5.0 * pixel.x / size.x) as usize
     };
     let landmark = |index: usize| {
         let height = |k: usize| cells[k].1 * if index % 3 == 2 { -1.0 } else { 1.0 };
-        let &(k, pixel) = seen
+        let &(k, pixel) = visible
             .iter()
-            .filter(|seen| part(seen.1) == index)
-            .max_by(|a, b| height(a.0).total_cmp(&height(b.0)))?;
+            .filter(|(_, pixel)| grid_cell(*pixel) == index)
+            .max_by(|(a, _), (b, _)| height(*a).total_cmp(&height(*b)))?;
         Some(ControlPoint {
             name: format!("P{index}"),
             ground: ground[k],
@@ -159,9 +163,9 @@ fn landmarks(terrain: &Terrain, view: &View) -> Vec<ControlPoint> {
     (0..20).filter_map(landmark).collect()
 }
 
-/// Of the land's pixels at least each of `margins` from a border, the share that has its own class's
-/// colour, in a picture painted from one flat colour for each class. Few of them meet there, so
-/// most borders are knitted.
+/// Paints a view from a chart that has one flat colour for each class. For each of `margins`,
+/// returns the share of land pixels that have their own class's colour, among those at least that
+/// many pixels from a border. Few classes touch in the chart, so most borders are blended.
 pub fn own_colour(view: &View, brush: f64, margins: [usize; 2]) -> [f32; 2] {
     let colours: Vec<_> = Class::iter().map(Class::colour).collect();
     let chart = Array2::from_shape_fn((80, 80 * colours.len()), |(_, x)| {
@@ -187,12 +191,12 @@ pub fn own_colour(view: &View, brush: f64, margins: [usize; 2]) -> [f32; 2] {
         let inside = inside.filter(|(cover, _)| {
             cover[middle] != Class::Sky.colour() && cover.iter().all(|&it| it == cover[middle])
         });
-        let right: Vec<_> = inside
+        let is_correct: Vec<_> = inside
             .map(|(cover, picture)| {
                 colours.iter().min_by_key(|&&it| distance(it, picture[middle]))
                     == Some(&cover[middle])
             })
             .collect();
-        right.iter().filter(|&&right| right).count() as f32 / right.len() as f32
+        is_correct.iter().filter(|&&is_correct| is_correct).count() as f32 / is_correct.len() as f32
     })
 }
