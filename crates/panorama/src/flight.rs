@@ -8,7 +8,7 @@ use terrane_compute::Device;
 use terrane_paint::transfer::Sequence;
 
 use crate::camera::track;
-use crate::paint::Easel;
+use crate::paint::{PreparedStyle, paint_strip};
 use crate::relief::{Generalised, Relief, fitting_cell};
 use crate::view::{GuideStrip, invention_warning};
 use crate::{Camera, CameraOptions, Cover, Error, PaintOptions, Style, Terrain, View, ViewOptions};
@@ -106,7 +106,7 @@ impl<'a> Flight<'a> {
         let (ground, mut warnings) = (self.ground(cover), Vec::new());
         let pans = (0..self.cameras.len()).map(|frame| self.pan(frame));
         let pans = [pans.clone().fold(0.0, f32::min), pans.fold(0.0, f32::max)];
-        let (mut sequence, mut easel, mut most_invented) =
+        let (mut sequence, mut prepared, mut most_invented) =
             (Sequence::new(device, seed)?, None, 0.0);
         let mut last: Option<(View, GuideStrip)> = None;
         for frame in 0..self.cameras.len() {
@@ -118,11 +118,11 @@ impl<'a> Flight<'a> {
                 let pan = self.pan(frame) - self.pan(frame - 1);
                 motion::motion((&view.camera, &sheet), (&last.camera, seen), pan)
             });
-            let easel = easel.get_or_insert_with(|| {
-                Easel::new(&view, style, options, Some(pans), seed, &mut warnings)
+            let prepared = prepared.get_or_insert_with(|| {
+                PreparedStyle::new(&view, style, options, Some(pans), seed, &mut warnings)
             });
-            let marks = easel.sketcher.frame(&view, &sheet, self.pan(frame));
-            let strip = easel.paint(&view, &sheet, marks, |job| {
+            let sketch = prepared.sketcher.frame(&view, &sheet, self.pan(frame));
+            let strip = paint_strip(prepared, &view, &sheet, sketch, |job| {
                 sequence.next(job, &options.search, motion.as_ref().filter(|_| self.temporal))
             })?;
             if !show(strip.picture)? {

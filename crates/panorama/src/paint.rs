@@ -19,12 +19,12 @@ use terrane_compute::Device;
 use terrane_compute::random::hash;
 use terrane_paint::transfer;
 
-use crate::sketch::Mark;
+use crate::sketch::SketchPixel;
 use crate::view::{GuideStrip, STRIP_PIXELS};
 use crate::{Error, Style, View};
-pub(crate) use easel::Easel;
 #[cfg(test)]
 pub(crate) use easel::Strip;
+pub(crate) use easel::{PreparedStyle, paint_strip};
 
 /// The columns at a brush size of 1 in which two strips are joined.
 const JOIN: f32 = 32.0;
@@ -126,12 +126,17 @@ pub fn paint(
     seed: u32,
     warnings: &mut Vec<String>,
 ) -> Result<Panorama, Error> {
-    in_strips(view, &Easel::new(view, style, options, None, seed, warnings), device, STRIP_PIXELS)
+    paint_in_strips(
+        view,
+        &PreparedStyle::new(view, style, options, None, seed, warnings),
+        device,
+        STRIP_PIXELS,
+    )
 }
 
-pub(crate) fn in_strips(
+pub(crate) fn paint_in_strips(
     view: &View,
-    easel: &Easel,
+    easel: &PreparedStyle,
     device: &Device,
     pixels: usize,
 ) -> Result<Panorama, Error> {
@@ -144,7 +149,7 @@ pub(crate) fn in_strips(
     for columns in &strips {
         let sheet = view.render_strip(columns.clone());
         let seed = hash(easel.sketcher.seed, columns.start as u32);
-        let strip = easel.paint(view, &sheet, easel.sketcher.still(view, &sheet), |job| {
+        let strip = paint_strip(easel, view, &sheet, easel.sketcher.still(view, &sheet), |job| {
             transfer::transfer(job, &easel.options.search, device, seed)
         })?;
         match columns.start {
@@ -167,8 +172,8 @@ pub(crate) fn in_strips(
 struct Canvas<'a> {
     view: &'a View,
     sheet: &'a GuideStrip,
-    easel: &'a Easel<'a>,
-    marks: Array2<Mark>,
+    easel: &'a PreparedStyle<'a>,
+    marks: Array2<SketchPixel>,
     /// The sketch in the style's tones.
     wanted: Array2<[u8; 3]>,
     grid: found::Grid,

@@ -22,7 +22,7 @@ const SHADE: u8 = 112;
 
 /// One pixel of a sketch.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Mark {
+pub(crate) struct SketchPixel {
     /// The view's pixel, or that at the foot of the tree that covers it.
     pub pixel: Pixel,
     /// For each sample, its place on its class's tones, from 0 to 1.
@@ -33,7 +33,7 @@ pub(crate) struct Mark {
     air: sky::Air,
 }
 
-impl Mark {
+impl SketchPixel {
     pub fn in_shadow(&self) -> bool {
         let turned_away = self.pixel.shading < SHADE;
         (self.pixel.shadow >= 128 || turned_away) && self.pixel.class().is_land()
@@ -79,7 +79,7 @@ pub(crate) struct Sketcher {
 
 impl Sketcher {
     /// For a still picture. The strips of one view agree, but for the trees at their sides.
-    pub fn still(&self, view: &View, sheet: &GuideStrip) -> Array2<Mark> {
+    pub fn still(&self, view: &View, sheet: &GuideStrip) -> Array2<SketchPixel> {
         let mut marks = self.bare(view, sheet, 0.0);
         if self.trees.height > 0.0 {
             trees::plant(&mut marks, view, sheet, self);
@@ -88,7 +88,7 @@ impl Sketcher {
     }
 
     /// For a frame of a flight, which starts `pan` pixels to the right in the sky.
-    pub fn frame(&self, view: &View, sheet: &GuideStrip, pan: f32) -> Array2<Mark> {
+    pub fn frame(&self, view: &View, sheet: &GuideStrip, pan: f32) -> Array2<SketchPixel> {
         let mut marks = self.bare(view, sheet, pan);
         if self.trees.height > 0.0 {
             woods::plant(&mut marks, view, sheet, self);
@@ -97,7 +97,7 @@ impl Sketcher {
     }
 
     /// Marks from all over the view, with the class of the trees where any stand.
-    pub fn samples(&self, view: &View) -> Vec<Mark> {
+    pub fn samples(&self, view: &View) -> Vec<SketchPixel> {
         let (pixels, (rows, columns)) = (&view.overview.pixels, view.shape);
         let sample = |((y, x), pixel): ((usize, usize), &Pixel)| {
             let mut mark = self.mark(
@@ -115,14 +115,14 @@ impl Sketcher {
         pixels.indexed_iter().step_by((pixels.len() / 20_000) | 1).map(sample).collect()
     }
 
-    fn bare(&self, view: &View, sheet: &GuideStrip, pan: f32) -> Array2<Mark> {
+    fn bare(&self, view: &View, sheet: &GuideStrip, pan: f32) -> Array2<SketchPixel> {
         generate(sheet.pixels.dim(), |x, y| {
             self.mark(view, sheet.pixels[[y, x]], sheet.left + x, y, pan)
         })
     }
 
     #[inline]
-    fn mark(&self, view: &View, mut pixel: Pixel, x: usize, y: usize, pan: f32) -> Mark {
+    fn mark(&self, view: &View, mut pixel: Pixel, x: usize, y: usize, pan: f32) -> SketchPixel {
         let mut air = sky::Air::default();
         if pixel.land_share() < 1.0 {
             air = self.sky.at(x as f32 + pan, y as f32);
@@ -144,7 +144,7 @@ impl Sketcher {
             pixel.classes =
                 pixel.classes.map(|class| if class.is_land() { class } else { Class::Cloud });
         }
-        Mark { pixel, light, frost: [0; 4], air }
+        SketchPixel { pixel, light, frost: [0; 4], air }
     }
 }
 

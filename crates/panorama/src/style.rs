@@ -15,7 +15,7 @@ use terrane_paint::transfer::EXCLUDED;
 
 use crate::{Class, Error};
 pub use painting::{Masks, Painting};
-pub(crate) use panel::Panel;
+pub(crate) use panel::Exemplar;
 pub(crate) use tones::{Tones, moments};
 pub(crate) use variants::Need;
 
@@ -94,7 +94,8 @@ impl Default for StyleOptions {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Style {
     /// All its paintings, side by side.
-    pub(crate) panel: Panel,
+    #[serde(rename = "panel")]
+    pub(crate) exemplar: Exemplar,
     pub(crate) tones: Tones,
     /// Whether the guides come from a rendering, and not from the paintings' looks.
     pub(crate) exact: bool,
@@ -115,8 +116,8 @@ impl Style {
             .map(|painting| painting.panel(room, warnings))
             .collect::<Result<_, _>>()?;
         harmony::harmonise(&mut panels, options.harmonise as f32);
-        let first = panels.first().map(Panel::samples).unwrap_or_default();
-        let panel = Panel::pack(panels);
+        let first = panels.first().map(Exemplar::samples).unwrap_or_default();
+        let panel = Exemplar::pack(panels);
         let samples = panel.samples();
         let land = samples[Class::Water as usize..].concat();
         if land.len() < 64 {
@@ -133,13 +134,13 @@ impl Style {
                 .find(|own| !own.is_empty())
         });
         harmony::share_shade(&mut tones, &first, &samples, options.harmonise as f32);
-        Ok(Self { panel, tones, exact: false, season: options.season })
+        Ok(Self { exemplar: panel, tones, exact: false, season: options.season })
     }
 
     /// For each label, whether there is enough of it to paint from.
     pub(crate) fn labels(&self) -> [bool; 256] {
         let mut counts = [0; 256];
-        self.panel.guides.iter().for_each(|guides| counts[guides[0] as usize] += 1);
+        self.exemplar.guides.iter().for_each(|guides| counts[guides[0] as usize] += 1);
         counts[EXCLUDED as usize] = 0;
         let enough = counts.iter().max().map_or(1, |most: &usize| (most / 8).clamp(1, MIN_PIXELS));
         counts.map(|count| count >= enough)
@@ -149,7 +150,7 @@ impl Style {
     pub(crate) fn meetings(&self) -> [[bool; Region::COUNT]; Region::COUNT] {
         let mut borders = [[0; Region::COUNT]; Region::COUNT];
         for shape in [(1, 2), (2, 1)] {
-            for pair in self.panel.guides.windows(shape) {
+            for pair in self.exemplar.guides.windows(shape) {
                 let [a, b] = [(0, 0), (shape.0 - 1, shape.1 - 1)].map(|at| pair[at][0]);
                 if a / 2 != b / 2 && a.max(b) != EXCLUDED {
                     let [a, b] = [a, b].map(|label| usize::from(label / 2));

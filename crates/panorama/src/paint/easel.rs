@@ -11,20 +11,20 @@ use super::sources::{self, Source};
 use super::{Canvas, PaintOptions, finish, job};
 use crate::brush_size::default_brush_size;
 use crate::colour::to_bytes;
-use crate::sketch::{Mark, Sketcher, Sky, Snow, Trees};
-use crate::style::{Need, Panel};
+use crate::sketch::{SketchPixel, Sketcher, Sky, Snow, Trees};
+use crate::style::{Exemplar, Need};
 use crate::view::GuideStrip;
 use crate::{Class, Error, Season, Style, View};
 
 /// Up to this brush size the style is scaled. Beyond it, a still's search grid is.
 const SMALL_BRUSH: f32 = 1.15;
 
-pub(crate) struct Easel<'a> {
+pub(crate) struct PreparedStyle<'a> {
     pub(super) style: &'a Style,
     pub(super) options: &'a PaintOptions,
     pub sketcher: Sketcher,
     /// The style's, with more of what the view needs much of, at the search's scale.
-    pub panel: Cow<'a, Panel>,
+    pub panel: Cow<'a, Exemplar>,
     pub(super) brush: f32,
     zoom: f32,
     pub(super) sources: [Source; Class::COUNT],
@@ -41,11 +41,11 @@ pub(crate) struct Strip {
 }
 
 #[inline]
-fn label(sources: &[Source; Class::COUNT], mark: &Mark) -> u8 {
+fn label(sources: &[Source; Class::COUNT], mark: &SketchPixel) -> u8 {
     sources[mark.pixel.class() as usize].labels[usize::from(mark.in_shadow())]
 }
 
-impl<'a> Easel<'a> {
+impl<'a> PreparedStyle<'a> {
     /// For a flight that starts with `view`, `pans` has the least and the greatest shift of the sky.
     pub fn new(
         view: &View,
@@ -71,10 +71,12 @@ impl<'a> Easel<'a> {
             .iter()
             .for_each(|mark| shares[mark.pixel.class() as usize] += 1.0 / marks.len() as f32);
         warnings.extend(sources::fallbacks(&sources, shares));
-        let mut panel = Cow::Borrowed(&style.panel);
+        let mut panel = Cow::Borrowed(&style.exemplar);
         if options.variety > 0.0 && !style.exact {
-            let need =
-                |mark: &Mark| Need { label: label(&sources, mark), tone: mark.tone(&style.tones) };
+            let need = |mark: &SketchPixel| Need {
+                label: label(&sources, mark),
+                tone: mark.tone(&style.tones),
+            };
             let pixels =
                 (view.shape.0 * view.shape.1) as f32 / (brush * brush * marks.len() as f32);
             panel =
@@ -98,24 +100,24 @@ impl<'a> Easel<'a> {
 
     /// The label that a mark is painted from.
     #[inline]
-    pub(super) fn label(&self, mark: &Mark) -> u8 {
+    pub(super) fn label(&self, mark: &SketchPixel) -> u8 {
         label(&self.sources, mark)
     }
+}
 
-    pub fn paint(
-        &self,
-        view: &View,
-        sheet: &GuideStrip,
-        marks: Array2<Mark>,
-        search: impl FnOnce(&Job) -> Result<Mapping, Error>,
-    ) -> Result<Strip, Error> {
-        let grid = Grid::new(marks.dim(), self.zoom);
-        let wanted = generate(marks.dim(), |x, y| to_bytes(marks[[y, x]].tone(&self.style.tones)));
-        let labels = generate(grid.shape, |x, y| self.label(&marks[grid.pixel([y, x])]));
-        let canvas = Canvas { view, sheet, easel: self, marks, wanted, grid, labels };
-        let mapping = search(&job::job(&canvas))?;
-        let found = Found { canvas: &canvas, mapping: &mapping };
-        let (picture, own_class) = (finish::finish(&found), finish::own_class(&found));
-        Ok(Strip { picture, mapping, own_class })
-    }
+pub(crate) fn paint_strip(
+    easel: &PreparedStyle,
+    view: &View,
+    sheet: &GuideStrip,
+    marks: Array2<SketchPixel>,
+    search: impl FnOnce(&Job) -> Result<Mapping, Error>,
+) -> Result<Strip, Error> {
+    let grid = Grid::new(marks.dim(), easel.zoom);
+    let wanted = generate(marks.dim(), |x, y| to_bytes(marks[[y, x]].tone(&easel.style.tones)));
+    let labels = generate(grid.shape, |x, y| easel.label(&marks[grid.pixel([y, x])]));
+    let canvas = Canvas { view, sheet, easel, marks, wanted, grid, labels };
+    let mapping = search(&job::job(&canvas))?;
+    let found = Found { canvas: &canvas, mapping: &mapping };
+    let (picture, own_class) = (finish::finish(&found), finish::own_class(&found));
+    Ok(Strip { picture, mapping, own_class })
 }

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use terrane_compute::random::{Stream, hash};
 use terrane_paint::filter::{lerp, smoothstep};
 
-use super::{Mark, Sketcher, ground_light};
+use super::{SketchPixel, Sketcher, ground_light};
 use crate::view::{GuideStrip, Pixel};
 use crate::{Class, View};
 
@@ -87,7 +87,7 @@ impl Sketcher {
 
 /// Draws trees on a sketch, from the back.
 pub(super) struct Planter<'a> {
-    marks: &'a mut Array2<Mark>,
+    marks: &'a mut Array2<SketchPixel>,
     view: &'a View,
     sheet: &'a GuideStrip,
     sketcher: &'a Sketcher,
@@ -97,7 +97,7 @@ pub(super) struct Planter<'a> {
 
 /// Plants at random places of the picture.
 pub(super) fn plant(
-    marks: &mut Array2<Mark>,
+    marks: &mut Array2<SketchPixel>,
     view: &View,
     sheet: &GuideStrip,
     sketcher: &Sketcher,
@@ -124,7 +124,7 @@ pub(super) fn plant(
 
 impl<'a> Planter<'a> {
     pub fn new(
-        marks: &'a mut Array2<Mark>,
+        marks: &'a mut Array2<SketchPixel>,
         view: &'a View,
         sheet: &'a GuideStrip,
         sketcher: &'a Sketcher,

@@ -10,7 +10,7 @@ use terrane_compute::random::{Stream, hash};
 use terrane_paint::filter::{bilinear, smoothstep};
 
 use super::trees::{Planter, is_wooded};
-use super::{Mark, Sketcher};
+use super::{SketchPixel, Sketcher};
 use crate::View;
 use crate::view::{GuideStrip, Pixel};
 
@@ -75,7 +75,7 @@ fn site(
 
 /// Plants as densely as in a still picture. The sheet is the whole of it.
 pub(super) fn plant(
-    marks: &mut Array2<Mark>,
+    marks: &mut Array2<SketchPixel>,
     view: &View,
     sheet: &GuideStrip,
     sketcher: &Sketcher,

@@ -6,9 +6,9 @@ use terrane_compute::random::Stream;
 use terrane_paint::filter::{generate, lerp, smoothstep};
 
 use super::brush::Stroke;
-use super::{Panel, Region, Season, Style, Tones};
+use super::{Exemplar, Region, Season, Style, Tones};
 use crate::colour::{from_ycbcr, to_bytes};
-use crate::sketch::{Mark, Sketcher, Sky, Trees};
+use crate::sketch::{SketchPixel, Sketcher, Sky, Trees};
 use crate::{Class, View};
 
 /// Which way strokes run.
@@ -98,7 +98,7 @@ impl Style {
         marks
             .indexed_iter()
             .for_each(|((y, x), mark)| places[mark.pixel.class() as usize].push([y, x]));
-        let mut easel = Easel {
+        let mut painter = Painter {
             view,
             marks: &marks,
             tones: &tones,
@@ -110,17 +110,17 @@ impl Style {
             for _ in 0..(layer.coats * places.len() as f32 / (0.7 * layer.size.0 * layer.size.1))
                 as usize
             {
-                let place = places[easel.random.bits() as usize % places.len()];
+                let place = places[painter.random.bits() as usize % places.len()];
                 if view.relative_altitude(&marks[place].pixel)
-                    < easel.random.between(0.0, 1.0) * layer.ceiling
+                    < painter.random.between(0.0, 1.0) * layer.ceiling
                 {
-                    easel.stroke(layer, place);
+                    painter.stroke(layer, place);
                 }
             }
         }
         for &place in &places[Class::Town as usize] {
-            if easel.random.chance(1.0 / 70.0) {
-                easel.house(place);
+            if painter.random.chance(1.0 / 70.0) {
+                painter.house(place);
             }
         }
         let guides = generate(marks.dim(), |x, y| {
@@ -129,9 +129,9 @@ impl Style {
             let [altitude, fall, distance] = mark.form(view);
             [label, altitude, fall, distance]
         });
-        let (painting, underpainting) = (easel.canvas.mapv(to_bytes), under.mapv(to_bytes));
+        let (painting, underpainting) = (painter.canvas.mapv(to_bytes), under.mapv(to_bytes));
         Self {
-            panel: Panel { painting, fine: None, underpainting, guides },
+            exemplar: Exemplar { painting, fine: None, underpainting, guides },
             tones,
             exact: true,
             season,
@@ -139,18 +139,18 @@ impl Style {
     }
 }
 
-struct Easel<'a> {
+struct Painter<'a> {
     view: &'a View,
-    marks: &'a Array2<Mark>,
+    marks: &'a Array2<SketchPixel>,
     tones: &'a Tones,
     canvas: Array2<Vec3>,
     random: Stream,
 }
 
-impl Easel<'_> {
+impl Painter<'_> {
     fn stroke(&mut self, layer: &Layer, place: [usize; 2]) {
         let (marks, random) = (self.marks, &mut self.random);
-        let light_of = |mark: &Mark| {
+        let light_of = |mark: &SketchPixel| {
             let own = (0..4).find(|&k| mark.pixel.classes[k] == layer.class);
             mark.light[own.unwrap_or(0)]
         };

@@ -5,14 +5,14 @@
 use glam::Vec3;
 
 use super::tones::moments;
-use super::{Panel, Region, Tones};
+use super::{Exemplar, Region, Tones};
 use crate::Class;
 use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 
 /// Samples of a region that say what its colours are.
 const ENOUGH: usize = 50;
 
-pub(super) fn harmonise(panels: &mut [Panel], strength: f32) {
+pub(super) fn harmonise(panels: &mut [Exemplar], strength: f32) {
     let Some((first, others)) = panels.split_first_mut() else { return };
     let mut known = first.samples();
     for panel in others {

@@ -6,7 +6,7 @@ use terrane_paint::filter::{blur, generate, quantiles, resize_nearest};
 use terrane_paint::transfer::EXCLUDED;
 
 use super::panel::resized;
-use super::{Panel, Region, skyline};
+use super::{Exemplar, Region, skyline};
 use crate::colour::{from_bytes, luma, to_bytes, to_ycbcr};
 use crate::gradient::gradient;
 use crate::{Class, Error};
@@ -93,7 +93,7 @@ impl Painting {
         4 * top.iter().filter(|pixel| pixel[3] < 250).count() > top.len()
     }
 
-    pub(crate) fn panel(&self, room: f32, warnings: &mut Vec<String>) -> Result<Panel, Error> {
+    pub(crate) fn panel(&self, room: f32, warnings: &mut Vec<String>) -> Result<Exemplar, Error> {
         let (shape, masks) = (self.shape(room)?, &self.masks);
         let painting = resized(&self.picture, shape);
         let mut regions = self.named_regions(shape, warnings);
@@ -150,7 +150,7 @@ impl Painting {
         });
         let fine = (4 * self.picture.nrows() >= 5 * shape.0)
             .then(|| resized(&self.picture, (2 * shape.0, 2 * shape.1)));
-        Ok(Panel { painting, fine, underpainting, guides })
+        Ok(Exemplar { painting, fine, underpainting, guides })
     }
 
     pub(crate) fn named_regions(

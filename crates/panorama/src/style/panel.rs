@@ -13,7 +13,7 @@ use crate::colour::{bicubic_colour, from_bytes, to_ycbcr};
 const GUTTER: usize = 4;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub(crate) struct Panel {
+pub(crate) struct Exemplar {
     pub painting: Array2<[u8; 3]>,
     /// The painting at twice the size, if its scan had the detail.
     pub fine: Option<Array2<[u8; 3]>>,
@@ -23,7 +23,7 @@ pub(crate) struct Panel {
     pub guides: Array2<[u8; 4]>,
 }
 
-impl Panel {
+impl Exemplar {
     /// The paint and the underpainting at a fractional pixel.
     #[inline]
     pub fn at(&self, at: Vec2) -> [Vec3; 2] {

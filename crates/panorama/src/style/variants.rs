@@ -11,7 +11,7 @@ use terrane_compute::random::Stream;
 use terrane_paint::filter::{bilinear, generate};
 use terrane_paint::transfer::EXCLUDED;
 
-use super::{Panel, Region};
+use super::{Exemplar, Region};
 use crate::Class;
 use crate::colour::{bicubic_colour, from_bytes, to_bytes};
 use crate::noise::Noise;
@@ -36,7 +36,7 @@ pub(crate) struct Need {
     pub tone: Vec3,
 }
 
-impl Panel {
+impl Exemplar {
     /// With swatches for `needs`, each of which stands for so many `pixels`.
     pub(crate) fn varied(&self, needs: &[Need], pixels: f32, seed: u32) -> Self {
         let mut places = vec![Vec::new(); 2 * Region::COUNT];

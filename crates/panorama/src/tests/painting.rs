@@ -5,7 +5,7 @@ use terrane_paint::transfer::{Job, transfer};
 
 use super::*;
 use crate::colour::{from_bytes, luma};
-use crate::paint::{Easel, Strip};
+use crate::paint::{PreparedStyle, Strip, paint_strip};
 
 /// Hills with a lake in the west, forest in the middle and rock in the east.
 pub fn scene() -> Seen {
@@ -23,9 +23,9 @@ pub fn brushed() -> Style {
 pub fn traced(view: &View, style: &Style, options: PaintOptions) -> Strip {
     let options = PaintOptions { brush: Some(1.0), trees: 0.0, variety: 0.0, ..options };
     let (easel, sheet) =
-        (Easel::new(view, style, &options, None, 0, &mut Vec::new()), view.render_whole());
+        (PreparedStyle::new(view, style, &options, None, 0, &mut Vec::new()), view.render_whole());
     let search = |job: &Job| transfer(job, &options.search, &Device::Cpu, 0);
-    easel.paint(view, &sheet, easel.sketcher.still(view, &sheet), search).unwrap()
+    paint_strip(&easel, view, &sheet, easel.sketcher.still(view, &sheet), search).unwrap()
 }
 
 fn painted(view: &View, style: &Style) -> Strip {
@@ -66,7 +66,7 @@ fn each_class_is_painted_from_itself_and_shadow_from_shadow() {
     let (view, style) = (scene(), brushed());
     let (panorama, mut shadows) = (painted(&view, &style), 0);
     for (at, pixel) in pixels(&view).filter(|(_, pixel)| pixel.class().is_land()) {
-        let label = style.panel.guides[panorama.mapping.source(at)][0];
+        let label = style.exemplar.guides[panorama.mapping.source(at)][0];
         assert_eq!(label / 2, pixel.class() as u8);
         if pixel.shadow >= 128 {
             assert_eq!(label % 2, 1);

@@ -6,17 +6,17 @@ use terrane_paint::filter::blur;
 use super::painting::{brushed, grainy, painting, scene};
 use super::*;
 use crate::colour::{from_bytes, luma};
-use crate::paint::{Easel, in_strips};
-use crate::sketch::{Mark, Snow};
+use crate::paint::{PreparedStyle, paint_in_strips};
+use crate::sketch::{SketchPixel, Snow};
 use crate::style::Region;
 
 fn lumas(picture: &Array2<[u8; 3]>) -> Array2<f32> {
     picture.mapv(|colour| luma(from_bytes(colour)))
 }
 
-fn sketched(view: &Seen, options: &PaintOptions, season: Season) -> Array2<Mark> {
+fn sketched(view: &Seen, options: &PaintOptions, season: Season) -> Array2<SketchPixel> {
     let style = Style { season, ..grainy(&painting(0), Masks::default()) };
-    Easel::new(view, &style, options, None, 0, &mut Vec::new())
+    PreparedStyle::new(view, &style, options, None, 0, &mut Vec::new())
         .sketcher
         .still(view, &view.render_whole())
 }
@@ -24,7 +24,7 @@ fn sketched(view: &Seen, options: &PaintOptions, season: Season) -> Array2<Mark>
 #[test]
 fn a_strip_has_the_pixels_and_the_trees_of_the_whole() {
     let (view, style, options) = (scene(), brushed(), PaintOptions::default());
-    let sketcher = Easel::new(&view, &style, &options, None, 0, &mut Vec::new()).sketcher;
+    let sketcher = PreparedStyle::new(&view, &style, &options, None, 0, &mut Vec::new()).sketcher;
     let (whole, strip) = (
         sketcher.still(&view, &view.render_whole()),
         sketcher.still(&view, &view.render_strip(130..220)),
@@ -63,9 +63,10 @@ fn strips_leave_no_seam() {
     for (style, brush) in [(brushed(), 1.0), (grainy(&painting(30), Masks::default()), 1.5)] {
         let options =
             PaintOptions { brush: Some(brush), relight: Some(0.0), ..PaintOptions::default() };
-        let easel = Easel::new(&view, &style, &options, None, 0, &mut Vec::new());
-        let [whole, joined] = [usize::MAX, 80_000]
-            .map(|pixels| lumas(&in_strips(&view, &easel, &Device::Cpu, pixels).unwrap().picture));
+        let prepared = PreparedStyle::new(&view, &style, &options, None, 0, &mut Vec::new());
+        let [whole, joined] = [usize::MAX, 80_000].map(|pixels| {
+            lumas(&paint_in_strips(&view, &prepared, &Device::Cpu, pixels).unwrap().picture)
+        });
         assert!(whole != joined);
         let steps = |left: &Array2<f32>, right: &Array2<f32>| {
             (&left.slice(s![.., ..-1]) - &right.slice(s![.., 1..]))
@@ -113,24 +114,24 @@ fn snow_lies_above_its_line_and_not_on_water_or_cliffs() {
             options.camera.exaggeration = Some(3.0)
         })
         .0;
-    let share = |marks: &Array2<Mark>, holds: &dyn Fn(&view::Pixel) -> bool| {
-        let chosen: Vec<_> = marks.iter().zip(&view.pixels).filter(|pair| holds(pair.1)).collect();
+    let share = |sketch: &Array2<SketchPixel>, holds: &dyn Fn(&view::Pixel) -> bool| {
+        let chosen: Vec<_> = sketch.iter().zip(&view.pixels).filter(|pair| holds(pair.1)).collect();
         assert!(chosen.len() > 50);
         chosen.iter().filter(|pair| pair.0.pixel.class() == Class::Snow).count() as f32
             / chosen.len() as f32
     };
     let is = |pixel: &view::Pixel, class| pixel.classes == [class; 4];
-    let marks = sketched(
+    let sketch = sketched(
         &view,
         &PaintOptions { snow_line: Some(1050.0), ..PaintOptions::default() },
         Season::Summer,
     );
-    assert_eq!(share(&marks, &|pixel| is(pixel, Class::Meadow) && pixel.altitude > 1100.0), 1.0);
-    assert_eq!(share(&marks, &|pixel| pixel.land_share() == 1.0 && pixel.altitude < 990.0), 0.0);
-    assert_eq!(share(&marks, &|pixel| is(pixel, Class::Water)), 0.0);
+    assert_eq!(share(&sketch, &|pixel| is(pixel, Class::Meadow) && pixel.altitude > 1100.0), 1.0);
+    assert_eq!(share(&sketch, &|pixel| pixel.land_share() == 1.0 && pixel.altitude < 990.0), 0.0);
+    assert_eq!(share(&sketch, &|pixel| is(pixel, Class::Water)), 0.0);
     let high_rock = |pixel: &view::Pixel| is(pixel, Class::Rock) && pixel.altitude > 1100.0;
-    assert!(share(&marks, &|pixel| high_rock(pixel) && pixel.steepness > 165) < 0.3);
-    assert!(share(&marks, &|pixel| high_rock(pixel) && pixel.steepness < 110) > 0.9);
+    assert!(share(&sketch, &|pixel| high_rock(pixel) && pixel.steepness > 165) < 0.3);
+    assert!(share(&sketch, &|pixel| high_rock(pixel) && pixel.steepness < 110) > 0.9);
     let [summer, winter] = [Season::Summer, Season::Winter].map(|season| {
         share(&sketched(&view, &PaintOptions::default(), season), &|pixel| is(pixel, Class::Meadow))
     });
@@ -149,7 +150,7 @@ fn trees_keep_their_size_into_the_distance() {
     })
     .0;
     let heights = |far_trees: f64| {
-        let marks = sketched(
+        let sketch = sketched(
             &view,
             &PaintOptions { brush: Some(2.0), far_trees, ..PaintOptions::default() },
             Season::Summer,
@@ -163,7 +164,7 @@ fn trees_keep_their_size_into_the_distance() {
             (1..rows.len()).filter(|&y| rows[y] && !rows[y - 1]).collect::<Vec<_>>()
         };
         let feet = wooded(view.pixels.map(|pixel| pixel.class() == Class::Forest));
-        let tops = wooded(marks.map(|mark| mark.pixel.class() == Class::Forest));
+        let tops = wooded(sketch.map(|mark| mark.pixel.class() == Class::Forest));
         assert_eq!((feet.len(), tops.len()), (2, 2));
         (feet[0] - tops[0]) as f32 / (feet[1] - tops[1]) as f32
     };
@@ -178,9 +179,9 @@ fn trees_stand_in_files_along_the_fall_lines() {
                 (0.0, Some(1.0), [640, 400])
         })
         .0;
-        let marks = sketched(&view, &PaintOptions::default(), Season::Summer);
+        let sketch = sketched(&view, &PaintOptions::default(), Season::Summer);
         let light =
-            marks.map(|mark| mark.light.iter().sum::<f32>()).slice_move(s![200.., 200..440]);
+            sketch.map(|mark| mark.light.iter().sum::<f32>()).slice_move(s![200.., 200..440]);
         let light = blur(&light, 2.0) - blur(&light, 12.0);
         // Rising to the right, the fall lines run down to the left.
         let like = |dx: isize| {
@@ -296,7 +297,7 @@ fn later_paintings_take_on_the_colours_of_the_first() {
         both
     }];
     let water = |harmonise: f64| {
-        let samples = joined(&paintings, harmonise).panel.samples();
+        let samples = joined(&paintings, harmonise).exemplar.samples();
         colour::from_ycbcr(style::moments(&samples[Region::Of(Class::Water).index()]).0)
     };
     assert!(water(0.0).distance(Vec3::new(90.0, 115.0, 130.0)) < 3.0);
