@@ -1,6 +1,7 @@
 //! Turns any rings into simple polygons that later algorithms can rely on.
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 use crate::boolean_ops::{buffer, difference};
 use crate::distance::distance_to_segment;
@@ -20,7 +21,7 @@ const NOTCHING_ROUNDS: usize = 3;
 const MAX_ROUNDS: usize = 12;
 
 /// The reason why rings could not be repaired. Its text follows the name of their owner.
-#[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize, thiserror::Error)]
 #[non_exhaustive]
 pub enum RepairError {
     /// The polygons have more corners than the caller allows.

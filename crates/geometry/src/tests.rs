@@ -138,3 +138,37 @@ fn a_prism_is_a_solid_until_it_is_damaged() {
     solid.faces.pop();
     assert_eq!(solid.validate(), Err(Flaw::Open));
 }
+
+fn pyramid(shift: DVec3) -> Vec<Triangle> {
+    let [o, x, y, z] = [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z].map(|at| at + shift);
+    vec![[o, y, x], [o, x, z], [o, z, y], [x, y, z]]
+}
+
+#[test]
+fn the_check_tells_broken_solids_from_sound_ones() {
+    let sound = pyramid(DVec3::ZERO);
+    let with = |shift: [f64; 3]| check_solid(&[sound.clone(), pyramid(shift.into())].concat());
+    let flip = |&[a, b, c]: &Triangle| [c, b, a];
+    assert_eq!(check_solid(&sound), Ok(()));
+    assert_eq!(with([2.0, 0.0, 0.0]), Ok(()));
+    assert_eq!(with([0.2, 0.2, 0.2]), Err(Flaw::CutsItself));
+    assert_eq!(with([0.33, 0.33, 0.3399]), Err(Flaw::CutsItself));
+    assert_eq!(with([0.0; 3]), Err(Flaw::Open));
+    assert_eq!(check_solid(&sound[1..]), Err(Flaw::Open));
+    assert_eq!(check_solid(&[&sound[1..], &[flip(&sound[0])]].concat()), Err(Flaw::Open));
+    assert_eq!(check_solid(&sound.iter().map(flip).collect::<Vec<_>>()), Err(Flaw::InsideOut));
+    assert_eq!(check_solid(&[sound[0], flip(&sound[0])]), Err(Flaw::CutsItself));
+}
+
+#[test]
+fn distances_are_to_the_nearest_face_edge_or_corner() {
+    let floor = [DVec3::ZERO, DVec3::X * 4.0, DVec3::Y * 4.0];
+    let triangles = [floor.map(|at| at + DVec3::Z * 10.0), floor];
+    let distance = |at: [f64; 3]| rms_distance(&[at.into()], &triangles).unwrap();
+    assert_eq!(
+        [[1.0, 1.0, 2.0], [2.0, -3.0, 4.0], [-2.0, -1.0, 12.0]].map(distance),
+        [2.0, 5.0, 3.0]
+    );
+    let both = [DVec3::new(1.0, 1.0, 1.0), DVec3::new(1.0, 1.0, 17.0)];
+    assert_eq!((rms_distance(&both, &triangles), rms_distance(&[], &triangles)), (Some(5.0), None));
+}

@@ -4,7 +4,7 @@ use std::error::Error;
 use std::time::Instant;
 
 use serde_json::Value;
-use terrane_shape::{Body, Building, Footprint, Grammar, check_solid};
+use terrane_shape::{Body, DerivedBuilding, Footprint, Grammar, check_solid};
 
 const ROOFS: [&str; 5] = [
     "hipped(40)",
@@ -14,8 +14,11 @@ const ROOFS: [&str; 5] = [
     "hipped(if(scope.side, 90, 40), 20)",
 ];
 
-fn is_sound(building: &Building) -> bool {
-    building.solids.iter().all(|it| matches!(&it.body, Body::Roof(all) if check_solid(all).is_ok()))
+fn has_valid_roofs(building: &DerivedBuilding) -> bool {
+    building
+        .solids
+        .iter()
+        .all(|roof| matches!(&roof.body, Body::Roof(all) if check_solid(all).is_ok()))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -30,9 +33,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     for roof in ROOFS {
         let grammar = Grammar::parse(roof, &format!("version 1\nLot -> {roof}"))?;
         let start = Instant::now();
-        let built: Vec<_> = footprints.iter().map(|it| grammar.derive(Some(it), 0)).collect();
+        let built: Vec<_> = footprints.iter().map(|lot| grammar.derive(Some(lot), 0)).collect();
         let time = start.elapsed().as_millis();
-        let sound = built.iter().flatten().filter(|building| is_sound(building)).count();
+        let sound = built.iter().flatten().filter(|building| has_valid_roofs(building)).count();
         println!("| `{roof}` | {sound} of {} | {time} |", footprints.len());
     }
     Ok(())

@@ -1,124 +1,127 @@
-//! What a derivation leaves. Points are metres from the footprint's origin.
+//! The result of a derivation. Points are in metres from the footprint's origin, with z up.
 
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-/// The leaves of a derivation.
+/// The terminal shapes that a grammar's rules leave, sorted into walls and other elements.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Building {
-    /// The upright faces that hold wall or openings.
+pub struct DerivedBuilding {
+    /// The vertical faces on which a `wall` or an opening ended.
     pub walls: Vec<Wall>,
-    /// All else.
-    pub solids: Vec<Solid>,
-    /// If the grammar has a picture.
+    /// The roofs, masses and railings.
+    pub solids: Vec<Element>,
+    /// Where the grammar's picture is projected from, if it has a `picture` line.
     pub projection: Option<Projection>,
 }
 
-/// Where a picture stands. It is projected square to its plane.
+/// The vertical rectangle in which a picture stands. The picture is projected along its normal.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Projection {
-    /// Its lower left corner.
+    /// The picture's lower left corner.
     pub corner: DVec3,
-    /// From there to its lower right corner.
+    /// The horizontal vector from the lower left corner to the lower right corner.
     pub across: DVec2,
-    /// From its bottom to its top.
+    /// The picture's height in metres.
     pub height: f64,
 }
 
-/// How a surface looks.
+/// The appearance of a surface.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Finish {
-    /// In sRGB.
+    /// The surface's colour, in sRGB.
     pub colour: [u8; 3],
-    /// It shows the picture where it faces the front.
+    /// Whether the parts of the surface that face the front show the grammar's picture.
     pub projected: bool,
 }
 
-/// Plain plaster.
+/// The default is plain plaster.
 impl Default for Finish {
     fn default() -> Self {
         Self { colour: [214, 200, 176], projected: false }
     }
 }
 
-/// An upright face. Its own coordinates run right and up from its lower left corner, seen from
-/// outside, and bounds are left, right, bottom and top.
+/// A vertical face with its openings. Wall coordinates are metres to the right of and above its
+/// lower left corner, as seen from outside.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Wall {
-    /// Its lower left corner.
+    /// The wall's lower left corner.
     pub origin: DVec3,
-    /// The unit vector to the right.
+    /// The horizontal unit vector that points to the right.
     pub along: DVec2,
-    /// Its upper edge, from left to right.
+    /// The corners of the upper edge from left to right, in wall coordinates.
     pub top: Vec<[f64; 2]>,
-    /// Its leaves. Later ones cover earlier ones.
+    /// The openings and pieces of wall. Later ones cover earlier ones.
     pub marks: Vec<Mark>,
-    /// The symbols that were derived on it, each after its parent.
+    /// The rules that were applied on the wall, each after its parent.
     pub steps: Vec<Step>,
-    /// It belongs to something that stands on a wall or a slope.
+    /// Whether the wall belongs to something that stands on another wall or on a slope, such as a
+    /// bay or a dormer.
     pub attached: bool,
 }
 
-/// A piece of wall, or an opening.
+/// A rectangle on a [`Wall`] that is an opening or a piece of wall.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Mark {
-    /// Where it lies.
+    /// The left, right, bottom and top, in wall coordinates.
     pub bounds: [f64; 4],
-    /// Of the wall, or of the reveals.
+    /// The finish of the piece of wall, or of the opening's reveals.
     pub finish: Finish,
-    /// What kind of opening it is, and how deep.
+    /// For an opening, its kind and its depth in metres.
     pub opening: Option<(Terminal, f64)>,
-    /// The step that made it.
+    /// The index in [`Wall::steps`] of the rule that made the mark.
     pub parent: Option<usize>,
 }
 
 /// A kind of opening.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Terminal {
-    /// `window`
+    /// The opening that the operation `window` makes.
     Window,
-    /// `door`
+    /// The opening that the operation `door` makes.
     Door,
-    /// `shop`
+    /// The opening that the operation `shop` makes.
     Shop,
-    /// `doorway`
+    /// The opening that the operation `doorway` makes.
     Doorway,
 }
 
-/// A rule that was applied on a wall.
+/// One application of a rule on a [`Wall`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {
     /// The rule's symbol.
     pub symbol: String,
-    /// Where it was applied.
+    /// The left, right, bottom and top of the rule's shape, in wall coordinates.
     pub bounds: [f64; 4],
-    /// The step that it came from.
+    /// The index in [`Wall::steps`] of the rule that invoked this one.
     pub parent: Option<usize>,
 }
 
-/// A leaf that is not on a wall.
+/// A part of a building that is not on a wall: a roof, a mass or a railing.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
-pub struct Solid {
-    /// What it is.
+#[serde(rename = "Solid")]
+pub struct Element {
+    /// The element's kind and geometry.
     pub body: Body,
-    /// How it looks.
+    /// The element's appearance.
     pub finish: Finish,
-    /// It stands on a wall or a slope.
+    /// Whether the element stands on a wall or a slope, as a balcony or a chimney does.
     pub attached: bool,
 }
 
-/// Triangles run anticlockwise, seen from outside.
+/// The geometry of an [`Element`]. Triangles run anticlockwise when seen from outside.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub enum Body {
-    /// A roof, or faces of one.
+    /// The triangles of a roof, or of some of its faces.
     Roof(Vec<[DVec3; 3]>),
-    /// Any other volume or face.
+    /// The triangles of any other volume or face.
     Mass(Vec<[DVec3; 3]>),
-    /// The left and right ends of its foot, seen from outside, and its height.
+    /// The left and right ends of a railing's base, as seen from outside, and its height in
+    /// metres.
     Railing([DVec3; 2], f64),
 }

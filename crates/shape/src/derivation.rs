@@ -1,50 +1,57 @@
-//! Applying rules until only leaves are left. The open shapes are on a list, not on the stack.
+//! Applies a grammar's rules until only terminal shapes are left. Pending shapes wait on a list,
+//! so deep recursion in a grammar does not use the call stack.
 
+mod budget;
 mod changes;
 mod divisions;
+mod evaluator;
 mod leaves;
 mod shape;
-mod values;
 
 use std::rc::Rc;
 
 use glam::{DMat3, DVec3};
-use terrane_compute::random::{Stream, hash};
+use terrane_base::random::{Stream, hash};
+use terrane_geometry::Face;
+use terrane_geometry::internal::EPSILON;
 
-use crate::face::{Face, TINY};
-use crate::language::syntax::{Action, End, Global, Operation, Program, Setting, Value};
+use crate::building::{DerivedBuilding, Projection};
+use crate::error::Error;
+use crate::footprint::Footprint;
+use crate::language::Grammar;
+use crate::language::syntax::{
+    Action, Change, End, Expression, Global, Operation, Program, Rule, Setting, Value,
+};
+use crate::limits::MAX_DEPTH;
 use crate::scope::Scope;
-use crate::{Building, Error, Footprint, Grammar, Projection, limits};
+use evaluator::Evaluator;
 use leaves::Leaves;
-use shape::Shape;
+use shape::{Shape, Task};
 
-/// A shape, and what is still to be done with it.
-type Task<'a> = (Shape, &'a [Operation]);
-
+/// The state of one building's derivation.
 struct Derivation<'a> {
     program: &'a Program,
-    globals: Vec<Value>,
-    lot: Scope,
+    evaluator: Evaluator,
     leaves: Leaves,
-    shapes: usize,
-    steps: usize,
 }
 
 impl Grammar {
-    /// Derives a building on each polygon of a footprint, or else on the grammar's own lot.
-    /// Random choices follow from `seed` and the polygon alone.
-    pub fn derive(&self, footprint: Option<&Footprint>, seed: u32) -> Result<Building, Error> {
+    /// Derives a building on each polygon of `footprint`, or on the grammar's own `lot` if there
+    /// is no footprint. Random choices depend only on `seed` and the polygon.
+    pub fn derive(
+        &self,
+        footprint: Option<&Footprint>,
+        seed: u32,
+    ) -> Result<DerivedBuilding, Error> {
+        let nowhere = Scope { origin: DVec3::ZERO, axes: DMat3::IDENTITY, size: DVec3::ZERO };
         let mut derivation = Derivation {
             program: &self.program,
-            globals: Vec::new(),
-            lot: Scope { origin: DVec3::ZERO, axes: DMat3::IDENTITY, size: DVec3::ZERO },
+            evaluator: Evaluator::new(nowhere),
             leaves: Leaves::default(),
-            shapes: 0,
-            steps: 0,
         };
         let done = match footprint {
-            Some(footprint) => footprint.lots().try_for_each(|(face, scope, identity)| {
-                derivation.run(face, scope, &footprint.attributes, hash(seed, identity))
+            Some(footprint) => footprint.lots().try_for_each(|lot| {
+                derivation.run(lot.face, lot.scope, &footprint.attributes, hash(seed, lot.hash))
             }),
             None => {
                 derivation.own_lot(seed).and_then(|lot| derivation.run(lot.floor(), lot, &[], seed))
@@ -55,20 +62,23 @@ impl Grammar {
 }
 
 impl<'a> Derivation<'a> {
+    /// Evaluates the grammar's `lot` line, and returns that lot's scope.
     fn own_lot(&mut self, seed: u32) -> Result<Scope, Error> {
-        let Some((above, sizes)) = &self.program.lot else {
+        let Some(statement) = &self.program.lot else {
             let remedy = "give footprints, or add a line such as `lot 12, 10`";
             return Err(Error::new("there is nothing to build on", remedy));
         };
-        let mut shape = Shape::new(self.lot.floor(), self.lot, seed);
-        self.bind(&self.program.globals[..*above], &shape, &[], seed)?;
-        let [width, depth] = [0, 1].map(|axis| self.length(&sizes[axis], &mut shape));
-        Ok(Scope { size: DVec3::new(width?, depth?, 0.0), ..self.lot })
+        let nowhere = self.evaluator.lot;
+        let mut shape = Shape::new(nowhere.floor(), nowhere, seed);
+        self.bind_globals(&self.program.globals[..statement.globals_above], &shape, &[], seed)?;
+        let [width, depth] =
+            [0, 1].map(|axis| self.evaluator.length(&statement.sizes[axis], &mut shape));
+        Ok(Scope { size: DVec3::new(width?, depth?, 0.0), ..nowhere })
     }
 
-    /// Gives each `param` and `let` its value. Each has its own random numbers, so setting one
-    /// leaves the others as they were.
-    fn bind(
+    /// Gives each `param` and `let` its value. Each draws from a random stream of its own, so that
+    /// setting one does not change the others.
+    fn bind_globals(
         &mut self,
         globals: &[Global],
         lot: &Shape,
@@ -79,7 +89,7 @@ impl<'a> Derivation<'a> {
             let found = attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
             found.map(|&(_, number)| Value::Number(number))
         };
-        self.globals.clear();
+        self.evaluator.globals.clear();
         for Global { name, value, setting } in globals {
             let given = match setting {
                 Some(Setting::Value(value)) => Some(*value),
@@ -88,13 +98,16 @@ impl<'a> Derivation<'a> {
                 None => None,
             };
             let random = Stream::new(seed, name.bytes().map(u32::from).fold(1, hash));
-            let value = given
-                .map_or_else(|| self.value(value, &mut Shape { random, ..lot.clone() }), Ok)?;
-            self.globals.push(value);
+            let value = match given {
+                Some(given) => given,
+                None => self.evaluator.value(value, &mut Shape { random, ..lot.clone() })?,
+            };
+            self.evaluator.globals.push(value);
         }
         Ok(())
     }
 
+    /// Derives the building on one lot, starting from the grammar's first symbol.
     fn run(
         &mut self,
         face: Face,
@@ -103,36 +116,41 @@ impl<'a> Derivation<'a> {
         seed: u32,
     ) -> Result<(), Error> {
         let (program, mut shape) = (self.program, Shape::new(face, lot, seed));
-        self.lot = lot;
-        self.bind(&program.globals, &shape, attributes, seed)?;
-        if let Some((_, extent)) = &program.picture {
-            let [left, right, bottom, top] = self.numbers(extent, &mut shape)?;
-            if (right - left).min(top - bottom) < TINY {
-                let error =
-                    Error::new("the picture's extent is empty", "give left, right, bottom and top");
-                return Err(error.at(&extent[0].span));
-            }
-            let corner = lot.frame().transform_point3(DVec3::new(left, 0.0, bottom));
-            let across = lot.axes.x_axis.truncate() * (right - left);
-            self.leaves.building.projection.get_or_insert(Projection {
-                corner,
-                across,
-                height: top - bottom,
-            });
+        self.evaluator.lot = lot;
+        self.bind_globals(&program.globals, &shape, attributes, seed)?;
+        if let Some(picture) = &program.picture {
+            let projection = self.projection(&picture.extent, &mut shape)?;
+            self.leaves.building.projection.get_or_insert(projection);
         }
-        let axiom =
-            self.apply(0, Vec::new(), shape).map_err(|error| error.at(&program.symbols[0].span));
-        let mut open = vec![axiom?];
-        while let Some((shape, operations)) = open.pop() {
+        let axiom = self.apply_rule(0, Vec::new(), shape);
+        let mut pending = vec![axiom.map_err(|error| error.at(&program.symbols[0].span))?];
+        while let Some(Task { shape, operations }) = pending.pop() {
             let Some((operation, rest)) = operations.split_first() else { continue };
             let next =
                 self.operate(operation, shape, rest).map_err(|error| error.at(&operation.span))?;
-            open.extend(next.into_iter().rev());
+            pending.extend(next.into_iter().rev());
         }
         Ok(())
     }
 
-    /// Does one operation, and returns what follows from it, in order.
+    /// Places the grammar's picture on the front of the lot. `extent` is its left, right, bottom
+    /// and top.
+    fn projection(&mut self, extent: &[Expression], lot: &mut Shape) -> Result<Projection, Error> {
+        let [left, right, bottom, top] = self.evaluator.numbers(extent, lot)?;
+        if (right - left).min(top - bottom) < EPSILON {
+            let error =
+                Error::new("the picture's extent is empty", "give left, right, bottom and top");
+            return Err(error.at(&extent[0].span));
+        }
+        Ok(Projection {
+            corner: lot.scope.frame().transform_point3(DVec3::new(left, 0.0, bottom)),
+            across: lot.scope.axes.x_axis.truncate() * (right - left),
+            height: top - bottom,
+        })
+    }
+
+    /// Performs one operation on `shape`, and returns the tasks that follow from it, in order.
+    /// `rest` are the operations after it in the same successor.
     fn operate(
         &mut self,
         operation: &'a Operation,
@@ -140,37 +158,55 @@ impl<'a> Derivation<'a> {
         rest: &'a [Operation],
     ) -> Result<Vec<Task<'a>>, Error> {
         let Operation { action, arguments, .. } = operation;
-        self.spend(shape.corners)?;
+        let Self { program, evaluator, leaves } = self;
+        evaluator.budget.spend_steps(shape.corner_count)?;
         let mut tasks = match action {
+            Action::Change(Change::Project) if program.picture.is_none() => {
+                let remedy = "add the line `picture \"FILE\", LEFT, RIGHT, BOTTOM, TOP`";
+                return Err(Error::new("there is no picture to project", remedy));
+            }
             Action::Change(change) => {
-                let Some(mut shape) = self.change(*change, arguments, shape)? else {
+                let Some(mut shape) = changes::apply(evaluator, *change, arguments, shape)? else {
                     return Ok(Vec::new());
                 };
                 if rest.is_empty() {
-                    self.end(End::Solid, &[], &mut shape)?;
+                    leaves.end(evaluator, End::Solid, &[], &mut shape)?;
                 }
-                return Ok(vec![(shape, rest)]);
+                return Ok(vec![Task { shape, operations: rest }]);
             }
-            Action::End(end) => self.end(*end, arguments, &mut shape).map(|()| Vec::new())?,
+            Action::End(end) => {
+                leaves.end(evaluator, *end, arguments, &mut shape)?;
+                Vec::new()
+            }
             Action::Symbol(symbol) => {
-                let values = arguments.iter().map(|it| self.value(it, &mut shape));
+                let values = arguments.iter().map(|argument| evaluator.value(argument, &mut shape));
                 let values = values.collect::<Result<_, _>>()?;
-                vec![self.apply(*symbol, values, shape.child())?]
+                vec![self.apply_rule(*symbol, values, shape.child())?]
             }
-            Action::Group(inner) => vec![(shape.child(), &inner[..])],
-            Action::Split(axis, cases) => self.split(*axis, arguments, cases, &mut shape)?,
-            Action::Repeat(axis, inner) => self.repeat(*axis, &arguments[0], inner, &mut shape)?,
-            Action::Mirror(axis, inner) => self.mirror(*axis, inner, &mut shape)?,
-            Action::Faces(cases) => self.faces(cases, &mut shape)?,
-            Action::Choose(cases) => vec![self.choose(arguments, cases, &mut shape)?],
+            Action::Group(operations) => vec![Task { shape: shape.child(), operations }],
+            Action::Split(axis, cases) => {
+                divisions::split(evaluator, *axis, arguments, cases, &mut shape)?
+            }
+            Action::Repeat(axis, inner) => {
+                divisions::repeat(evaluator, *axis, &arguments[0], inner, &mut shape)?
+            }
+            Action::Mirror(axis, inner) => {
+                divisions::mirror(&mut evaluator.budget, *axis, inner, &mut shape)?
+            }
+            Action::Faces(cases) => {
+                divisions::faces(&mut evaluator.budget, leaves, cases, &mut shape)?
+            }
+            Action::Choose(cases) => {
+                vec![divisions::choose(evaluator, arguments, cases, &mut shape)?]
+            }
         };
-        self.count(tasks.len())?;
-        tasks.push((shape, rest));
+        self.evaluator.budget.spend_shapes(tasks.len())?;
+        tasks.push(Task { shape, operations: rest });
         Ok(tasks)
     }
 
-    /// Takes the first rule of a symbol whose condition holds.
-    fn apply(
+    /// Returns the task of the first rule for `symbol` whose condition holds for `shape`.
+    fn apply_rule(
         &mut self,
         symbol: usize,
         arguments: Vec<Value>,
@@ -179,43 +215,23 @@ impl<'a> Derivation<'a> {
         let symbol = &self.program.symbols[symbol];
         let name = &symbol.name;
         (shape.arguments, shape.depth) = (Rc::from(arguments), shape.depth + 1);
-        if shape.depth > limits::DEPTH {
-            let cause = format!(
-                "`{name}` recurses past the limit of {} rules within each other",
-                limits::DEPTH
-            );
+        if shape.depth > MAX_DEPTH {
+            let cause =
+                format!("`{name}` recurses past the limit of {MAX_DEPTH} rules within each other");
             return Err(Error::new(cause, "end the recursion with a condition, or use `repeat`"));
         }
-        self.spend(name.len())?;
-        self.leaves.record(name, &mut shape);
-        for (condition, successor) in &symbol.rules {
-            if condition.as_ref().map_or(Ok(1.0), |it| self.number(it, &mut shape))? != 0.0 {
-                return Ok((shape, successor));
+        self.evaluator.budget.spend_steps(name.len())?;
+        self.leaves.record_step(name, &mut shape);
+        for Rule { condition, successor } in &symbol.rules {
+            let holds = match condition {
+                Some(condition) => self.evaluator.number(condition, &mut shape)? != 0.0,
+                None => true,
+            };
+            if holds {
+                return Ok(Task { shape, operations: successor });
             }
         }
         let remedy = format!("add a last rule without a condition, such as `{name} -> nil`");
         Err(Error::new(format!("no rule for `{name}` applies"), remedy))
-    }
-
-    /// Fails unless there is room for so many more shapes.
-    fn room_for(&self, shapes: usize) -> Result<(), Error> {
-        if self.shapes.saturating_add(shapes) <= limits::SHAPES {
-            return Ok(());
-        }
-        let cause = format!("the building passes the limit of {} shapes", limits::SHAPES);
-        Err(Error::new(cause, "repeat larger sizes, or end the recursion sooner"))
-    }
-
-    fn count(&mut self, shapes: usize) -> Result<(), Error> {
-        self.room_for(shapes).map(|()| self.shapes += shapes)
-    }
-
-    fn spend(&mut self, steps: usize) -> Result<(), Error> {
-        self.steps += steps;
-        if self.steps <= limits::STEPS {
-            return Ok(());
-        }
-        let cause = format!("the building passes the limit of {} steps", limits::STEPS);
-        Err(Error::new(cause, "end the recursion sooner, or simplify the footprint"))
     }
 }

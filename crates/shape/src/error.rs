@@ -1,4 +1,4 @@
-//! Faults of a grammar, and where they stand.
+//! Errors in a grammar, with their place in its text.
 
 use std::fmt::{self, Display};
 use std::ops::Range;
@@ -6,15 +6,19 @@ use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
-/// Longer lines are not quoted.
-const QUOTED_BYTES: usize = 400;
-/// How alike a known word must be to be suggested, from 0 to 1.
-const LIKENESS: f64 = 0.8;
+/// An error does not quote a line that is longer than this.
+const MAX_QUOTED_BYTES: usize = 400;
+/// A known word is suggested if its Jaro–Winkler similarity to the given word is at least this.
+const MIN_SIMILARITY: f64 = 0.8;
+/// Only this many characters at the start of two words are compared.
+const MAX_COMPARED_CHARS: usize = 64;
+/// A remedy lists at most this many known words.
+const MAX_LISTED_WORDS: usize = 40;
 
-/// Bytes of a grammar's text.
+/// A range of bytes in a grammar's text.
 pub type Span = Range<usize>;
 
-/// Why a grammar could not be read or derived. It shows as `FILE:LINE: cause`.
+/// The reason why a grammar could not be read or derived. It is displayed as `FILE:LINE: cause`.
 #[derive(Clone, Debug)]
 pub struct Error {
     source: Option<Arc<NamedSource<String>>>,
@@ -24,44 +28,49 @@ pub struct Error {
 }
 
 impl Error {
-    /// A fault with no place in a grammar.
+    /// Makes an error that has no place in a grammar, from what is wrong and what to do about it.
     pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { source: None, span: None, cause: cause.into(), remedy: remedy.into() }
     }
 
-    /// Suggests the nearest of `known`, or else lists them.
+    /// Makes the error for an unknown `word`. Its remedy suggests the most similar of the `known`
+    /// words, or else lists them.
     pub(crate) fn unknown<'a>(
         kind: &str,
         word: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
         let known: Vec<_> = known.into_iter().collect();
-        let start = |word: &str| word.chars().take(64).collect::<String>().to_lowercase();
+        let start =
+            |word: &str| word.chars().take(MAX_COMPARED_CHARS).collect::<String>().to_lowercase();
         let given = start(word);
         let scored = known.iter().map(|other| (strsim::jaro_winkler(&given, &start(other)), other));
         let remedy = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((LIKENESS.., nearest)) => format!("did you mean `{nearest}`?"),
-            Some(_) => format!("choose from `{}`", known[..known.len().min(40)].join("`, `")),
+            Some((MIN_SIMILARITY.., nearest)) => format!("did you mean `{nearest}`?"),
+            Some(_) => {
+                format!("choose from `{}`", known[..known.len().min(MAX_LISTED_WORDS)].join("`, `"))
+            }
             None => "there are none to choose from".into(),
         };
         Self::new(format!("unknown {kind} `{word}`"), remedy)
     }
 
-    /// Gives it a place, unless it has one.
+    /// Points the error at `span`, unless it already points somewhere.
     pub(crate) fn at(self, span: &Span) -> Self {
         Self { span: self.span.or(Some(span.clone())), ..self }
     }
 
+    /// Attaches the grammar's name and text, so that the error can quote its line.
     pub(crate) fn within(self, source: &Arc<NamedSource<String>>) -> Self {
         Self { source: Some(source.clone()), ..self }
     }
 
-    /// What to do about it.
+    /// Returns what the user can do about the error.
     pub fn remedy(&self) -> &str {
         &self.remedy
     }
 
-    /// Its line's index and text.
+    /// Returns the index, from 0, and the text of the line at which the error points.
     fn line(&self) -> Option<(usize, &str)> {
         let (text, span) = (self.source.as_ref()?.inner(), self.span.as_ref()?);
         let index = text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
@@ -88,7 +97,7 @@ impl Diagnostic for Error {
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
-        self.line().filter(|(_, line)| line.len() <= QUOTED_BYTES)?;
+        self.line().filter(|(_, line)| line.len() <= MAX_QUOTED_BYTES)?;
         Some(self.source.as_ref()?)
     }
 

@@ -1,16 +1,18 @@
-//! Grammars, and their text.
+//! The rule language: reading a grammar, and setting its parameters.
 
-mod cursor;
 mod expressions;
+mod parser;
 mod statements;
 mod successors;
 pub(crate) mod syntax;
+mod tokens;
 
 use std::sync::Arc;
 
 use miette::NamedSource;
 
-use crate::{Error, limits};
+use crate::error::Error;
+use crate::limits;
 use syntax::{Program, Setting, Value};
 
 const BUILT_IN: [(&str, &str); 3] = [
@@ -19,7 +21,7 @@ const BUILT_IN: [(&str, &str); 3] = [
     ("modern", include_str!("../data/grammars/modern.rules")),
 ];
 
-/// Rules in which every name is known.
+/// A parsed shape grammar, in which every name has been resolved.
 #[derive(Clone, Debug)]
 pub struct Grammar {
     pub(crate) source: Arc<NamedSource<String>>,
@@ -27,35 +29,39 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    /// Reads rules. Errors call them `name`.
+    /// Parses the text of a grammar. Error messages refer to global as `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        if text.len() > limits::BYTES {
+        if text.len() > limits::MAX_BYTES {
             let cause =
-                format!("{name}: over the limit of {} MiB for a grammar", limits::BYTES >> 20);
-            return Err(Error::new(cause, "check that it is the file you meant"));
+                format!("{name}: over the limit of {} MiB for a grammar", limits::MAX_BYTES >> 20);
+            return Err(Error::new(cause, "check that global is the file you meant"));
         }
         let source = Arc::new(NamedSource::new(name, text.to_owned()));
         let program = statements::parse(text).map_err(|error| error.within(&source))?;
         Ok(Self { source, program })
     }
 
-    /// The name and the text of each grammar that is built in.
+    /// Returns the name and the text of each built-in grammar.
     pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
         BUILT_IN.into_iter()
     }
 
-    /// The file that its `picture` line names.
+    /// Returns the file that the grammar's `picture` line names, if global has one.
     pub fn picture(&self) -> Option<&str> {
-        self.program.picture.as_ref().map(|(file, _)| file.as_str())
+        self.program.picture.as_ref().map(|picture| picture.file.as_str())
     }
 
-    /// Sets a parameter to a number, to a colour `#rrggbb`, or to the footprints' attribute of
-    /// that name.
+    /// Sets the parameter `name`. `value` is a number, a colour `#rrggbb`, or the name of the
+    /// footprint attribute from which each building takes its value.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let globals = &mut self.program.globals;
-        let Some(index) = globals.iter().position(|it| it.setting.is_some() && it.name == name)
+        let Some(index) =
+            globals.iter().position(|global| global.setting.is_some() && global.name == name)
         else {
-            let known = globals.iter().filter(|it| it.setting.is_some()).map(|it| it.name.as_str());
+            let known = globals
+                .iter()
+                .filter(|global| global.setting.is_some())
+                .map(|global| global.name.as_str());
             return Err(Error::unknown("parameter", name, known).within(&self.source));
         };
         let value = value.trim();
@@ -76,7 +82,8 @@ impl Grammar {
         Ok(())
     }
 
-    /// Checks that the attributes which [`Self::set`] named are among `known`.
+    /// Checks that every attribute that was named through [`Self::set`] is among `known`, in any
+    /// letter case.
     pub fn check_attributes(&self, known: &[String]) -> Result<(), Error> {
         for global in &self.program.globals {
             if let Some(Setting::Attribute(name)) = &global.setting

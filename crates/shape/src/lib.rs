@@ -15,30 +15,34 @@
 //! ```
 
 mod building;
-mod closed;
 mod derivation;
 mod error;
-mod face;
 mod footprint;
 mod form;
 mod language;
 mod limits;
-mod plan;
 mod scope;
 mod skeleton;
 #[cfg(test)]
 mod tests;
 
-pub use building::{Body, Building, Finish, Mark, Projection, Solid, Step, Terminal, Wall};
-pub use closed::{Flaw, check_solid};
+/// Another name for [`DerivedBuilding`].
+pub use building::DerivedBuilding as Building;
+/// Another name for [`Element`].
+pub use building::Element as Solid;
+pub use building::{
+    Body, DerivedBuilding, Element, Finish, Mark, Projection, Step, Terminal, Wall,
+};
 pub use error::Error;
-pub use footprint::Footprint;
+pub use footprint::{Footprint, FootprintFlaw};
 pub use language::Grammar;
+pub use terrane_geometry::{Flaw, RepairError, check_solid};
 
-/// For Terrane's other crates. It may change in any release.
+/// Other paths to items of `terrane_geometry`.
 #[doc(hidden)]
 pub mod geometry {
-    pub use crate::closed::volume;
-    pub use crate::face::Face;
-    pub use crate::plan::{Ring, area, contains, distance_to_edge, edges};
+    pub use terrane_geometry::{
+        Face, Ring, distance_to_segment as distance_to_edge, edges, ring_contains as contains,
+        signed_area as area, volume,
+    };
 }

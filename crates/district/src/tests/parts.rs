@@ -29,19 +29,6 @@ fn a_cut_between_two_labels_is_the_best_of_all() {
 }
 
 #[test]
-fn distances_are_to_the_nearest_face_edge_or_corner() {
-    let floor = [DVec3::ZERO, DVec3::X * 4.0, DVec3::Y * 4.0];
-    let triangles = [floor.map(|at| at + DVec3::Z * 10.0), floor];
-    let distance = |at: [f64; 3]| rms_distance(&[at.into()], &triangles).unwrap();
-    assert_eq!(
-        [[1.0, 1.0, 2.0], [2.0, -3.0, 4.0], [-2.0, -1.0, 12.0]].map(distance),
-        [2.0, 5.0, 3.0]
-    );
-    let both = [DVec3::new(1.0, 1.0, 1.0), DVec3::new(1.0, 1.0, 17.0)];
-    assert_eq!((rms_distance(&both, &triangles), rms_distance(&[], &triangles)), (Some(5.0), None));
-}
-
-#[test]
 fn a_name_stays_text_in_the_table() {
     let mut given = footprints(&[vec![plot()]]);
     given.footprints[0].name = "=1+1, \"mill\"".into();

@@ -1,138 +1,154 @@
 //! The operations that hand parts of a shape to successors.
 
-use super::{Derivation, Shape, Task};
-use crate::Error;
-use crate::form::Form;
-use crate::language::syntax::{Expression, Selector, Side, Successor};
+use super::budget::Budget;
+use super::evaluator::Evaluator;
+use super::leaves::Leaves;
+use super::shape::{Shape, Task};
+use crate::error::Error;
+use crate::form::{Form, FormFace};
+use crate::language::syntax::{Case, Expression, Selector, Side, Sizing, Successor};
 
-impl<'a> Derivation<'a> {
-    /// Relative sizes share what the absolute ones leave. What passes the end is cut off, and a
-    /// size below 0 is 0.
-    pub(super) fn split(
-        &mut self,
-        axis: usize,
-        sizes: &[Expression],
-        cases: &'a [(bool, Successor)],
-        shape: &mut Shape,
-    ) -> Result<Vec<Task<'a>>, Error> {
-        let sizes = self.weights(sizes, shape)?;
-        let cases = || sizes.iter().zip(cases);
-        let sum = |relative| {
-            cases().filter(|(_, case)| case.0 == relative).map(|(size, _)| size).sum::<f64>()
-        };
-        let (left, shares) =
-            ((shape.extent(axis)? - sum(false)).max(0.0), sum(true).max(f64::MIN_POSITIVE));
-        let part = |(&size, (is_relative, successor)): (&f64, &'a (bool, Successor))| {
-            (if *is_relative { size / shares * left } else { size }, successor)
-        };
-        self.divide(axis, cases().map(part).collect(), shape)
-    }
+/// One slice of a division, before it is cut.
+#[derive(Clone, Copy)]
+struct Slice<'a> {
+    size: f64,
+    successor: &'a Successor,
+}
 
-    /// Into the count of equal parts that comes nearest to `size`, and at least one.
-    pub(super) fn repeat(
-        &mut self,
-        axis: usize,
-        size: &Expression,
-        inner: &'a Successor,
-        shape: &mut Shape,
-    ) -> Result<Vec<Task<'a>>, Error> {
-        let extent = shape.extent(axis)?;
-        let count = (extent / self.length(size, shape)?).round().max(1.0);
-        self.room_for(count as usize)?;
-        self.divide(axis, vec![(extent / count, inner); count as usize], shape)
-    }
+/// Cuts `shape` along `axis` into one slice for each case. Relative sizes share the length that
+/// the absolute ones leave. Slices that pass the end are cut off, and a negative size counts as 0.
+pub fn split<'a>(
+    evaluator: &mut Evaluator,
+    axis: usize,
+    sizes: &[Expression],
+    cases: &'a [Case<Sizing>],
+    shape: &mut Shape,
+) -> Result<Vec<Task<'a>>, Error> {
+    let sizes = weights(evaluator, sizes, shape)?;
+    let cases = || sizes.iter().zip(cases);
+    let sum =
+        |sizing| cases().filter(|(_, case)| case.head == sizing).map(|(size, _)| size).sum::<f64>();
+    let remainder = (shape.extent(axis)? - sum(Sizing::Absolute)).max(0.0);
+    let shares = sum(Sizing::Relative).max(f64::MIN_POSITIVE);
+    let slices = cases().map(|(&size, case)| Slice {
+        size: if case.head == Sizing::Relative { size / shares * remainder } else { size },
+        successor: &case.successor,
+    });
+    cut(&mut evaluator.budget, axis, &slices.collect::<Vec<_>>(), shape)
+}
 
-    /// Into halves, of which the second runs backwards and makes the first one's random choices.
-    pub(super) fn mirror(
-        &mut self,
-        axis: usize,
-        inner: &'a Successor,
-        shape: &mut Shape,
-    ) -> Result<Vec<Task<'a>>, Error> {
-        let mut halves = self.divide(axis, vec![(shape.extent(axis)? / 2.0, inner); 2], shape)?;
-        let random = shape.child().random;
-        for (half, _) in &mut halves {
-            half.random = random.clone();
-            if half.rank[0] == 1 {
-                half.scope = half.scope.mirrored(axis);
-            }
+/// Cuts `shape` along `axis` into equal slices, as many as bring their size nearest to `size`, and
+/// at least one.
+pub fn repeat<'a>(
+    evaluator: &mut Evaluator,
+    axis: usize,
+    size: &Expression,
+    successor: &'a Successor,
+    shape: &mut Shape,
+) -> Result<Vec<Task<'a>>, Error> {
+    let extent = shape.extent(axis)?;
+    let count = (extent / evaluator.length(size, shape)?).round().max(1.0);
+    evaluator.budget.check_shapes(count as usize)?;
+    let slices = vec![Slice { size: extent / count, successor }; count as usize];
+    cut(&mut evaluator.budget, axis, &slices, shape)
+}
+
+/// Cuts `shape` into halves along `axis`. The second half has that axis reversed, and makes the
+/// same random choices as the first.
+pub fn mirror<'a>(
+    budget: &mut Budget,
+    axis: usize,
+    successor: &'a Successor,
+    shape: &mut Shape,
+) -> Result<Vec<Task<'a>>, Error> {
+    let half = Slice { size: shape.extent(axis)? / 2.0, successor };
+    let mut halves = cut(budget, axis, &[half; 2], shape)?;
+    let random = shape.child().random;
+    for Task { shape: half, .. } in &mut halves {
+        half.random = random.clone();
+        if half.index == 1 {
+            half.scope = half.scope.mirrored(axis);
         }
-        Ok(halves)
     }
+    Ok(halves)
+}
 
-    fn divide(
-        &mut self,
-        axis: usize,
-        parts: Vec<(f64, &'a Successor)>,
-        shape: &mut Shape,
-    ) -> Result<Vec<Task<'a>>, Error> {
-        self.spend(parts.len() * shape.corners)?;
-        let (mut start, mut tasks) = (0.0, Vec::new());
-        for (index, &(size, successor)) in parts.iter().enumerate() {
-            let part = Shape { rank: [index, parts.len()], ..shape.child() };
-            tasks
-                .extend(part.slab(axis, [start, start + size])?.map(|part| (part, &successor[..])));
-            start += size;
-        }
-        Ok(tasks)
+/// Cuts consecutive slices from `shape` along `axis`. Empty slices get no task.
+fn cut<'a>(
+    budget: &mut Budget,
+    axis: usize,
+    slices: &[Slice<'a>],
+    shape: &mut Shape,
+) -> Result<Vec<Task<'a>>, Error> {
+    budget.spend_steps(slices.len() * shape.corner_count)?;
+    let (mut start, mut tasks) = (0.0, Vec::new());
+    for (index, &Slice { size, successor }) in slices.iter().enumerate() {
+        let part = Shape { index, count: slices.len(), ..shape.child() };
+        let part = part.slab(axis, [start, start + size])?;
+        tasks.extend(part.map(|shape| Task { shape, operations: successor }));
+        start += size;
     }
+    Ok(tasks)
+}
 
-    /// Each face goes to the first case that selects it.
-    pub(super) fn faces(
-        &mut self,
-        cases: &'a [(Selector, Successor)],
-        shape: &mut Shape,
-    ) -> Result<Vec<Task<'a>>, Error> {
-        self.spend(cases.len() * shape.corners)?;
-        let (mut tasks, mut counts) = (Vec::new(), vec![0; cases.len()]);
-        for (face, is_upper) in shape.form.faces() {
-            let side = shape.scope.side(face.normal);
-            let selects = |(selector, _): &(Selector, _)| match *selector {
-                Selector::One(wanted) => side == wanted,
-                Selector::Sides => matches!(side, Side::Left | Side::Right),
-                Selector::Walls => face.is_upright(),
-                Selector::Slopes => !face.is_upright() && !face.is_level(),
-                Selector::Upper => is_upper,
-                Selector::All => true,
-            };
-            let Some(case) = cases.iter().position(selects) else { continue };
-            let scope = shape.scope.of_face(&face);
-            let mut part = Shape { side: Some(side), rank: [counts[case], 0], ..shape.child() }
-                .with(Form::Flat(face), scope);
-            self.leaves.host(&mut part);
-            counts[case] += 1;
-            tasks.push((case, part));
-        }
-        let task = |(case, part): (usize, Shape)| {
-            (Shape { rank: [part.rank[0], counts[case]], ..part }, &cases[case].1[..])
+/// Hands each face of `shape` to the first case that selects it.
+pub fn faces<'a>(
+    budget: &mut Budget,
+    leaves: &mut Leaves,
+    cases: &'a [Case<Selector>],
+    shape: &mut Shape,
+) -> Result<Vec<Task<'a>>, Error> {
+    budget.spend_steps(cases.len() * shape.corner_count)?;
+    let (mut selected, mut counts) = (Vec::new(), vec![0; cases.len()]);
+    for FormFace { face, is_upper } in shape.form.faces() {
+        let side = shape.scope.side(face.normal);
+        let selects = |case: &Case<Selector>| match case.head {
+            Selector::One(wanted) => side == wanted,
+            Selector::Sides => matches!(side, Side::Left | Side::Right),
+            Selector::Walls => face.is_upright(),
+            Selector::Slopes => !face.is_upright() && !face.is_level(),
+            Selector::Upper => is_upper,
+            Selector::All => true,
         };
-        Ok(tasks.into_iter().map(task).collect())
+        let Some(case) = cases.iter().position(selects) else { continue };
+        let scope = shape.scope.of_face(&face);
+        let mut part = Shape { side: Some(side), index: counts[case], ..shape.child() }
+            .with_form(Form::Flat(face), scope);
+        leaves.start_wall(&mut part);
+        counts[case] += 1;
+        selected.push((case, part));
     }
+    let task = |(case, part): (usize, Shape)| Task {
+        shape: Shape { count: counts[case], ..part },
+        operations: &cases[case].successor,
+    };
+    Ok(selected.into_iter().map(task).collect())
+}
 
-    pub(super) fn choose(
-        &mut self,
-        weights: &[Expression],
-        cases: &'a [Successor],
-        shape: &mut Shape,
-    ) -> Result<Task<'a>, Error> {
-        let weights = self.weights(weights, shape)?;
-        let mut left = weights.iter().sum::<f64>() * f64::from(shape.random.between(0.0, 1.0));
-        let chosen = weights.iter().position(|weight| {
-            left -= weight;
-            left < 0.0
-        });
-        let chosen = chosen
-            .ok_or_else(|| Error::new("no case has any weight", "give one a weight above 0"))?;
-        Ok((shape.child(), &cases[chosen]))
-    }
+/// Hands `shape` to one case, which is drawn at random in proportion to its weight.
+pub fn choose<'a>(
+    evaluator: &mut Evaluator,
+    case_weights: &[Expression],
+    cases: &'a [Successor],
+    shape: &mut Shape,
+) -> Result<Task<'a>, Error> {
+    let weights = weights(evaluator, case_weights, shape)?;
+    let mut remainder = weights.iter().sum::<f64>() * f64::from(shape.random.between(0.0, 1.0));
+    let chosen = weights.iter().position(|weight| {
+        remainder -= weight;
+        remainder < 0.0
+    });
+    let chosen =
+        chosen.ok_or_else(|| Error::new("no case has any weight", "give one a weight above 0"))?;
+    Ok(Task { shape: shape.child(), operations: &cases[chosen] })
+}
 
-    fn weights(
-        &mut self,
-        expressions: &[Expression],
-        shape: &mut Shape,
-    ) -> Result<Vec<f64>, Error> {
-        // The cap keeps their sum finite.
-        let weight = |it| Ok(self.number(it, shape)?.clamp(0.0, f64::from(f32::MAX)));
-        expressions.iter().map(weight).collect()
-    }
+/// Evaluates sizes or weights. Negative ones become 0, and a cap keeps their sum finite.
+fn weights(
+    evaluator: &mut Evaluator,
+    expressions: &[Expression],
+    shape: &mut Shape,
+) -> Result<Vec<f64>, Error> {
+    let weight = |weight| Ok(evaluator.number(weight, shape)?.clamp(0.0, f64::from(f32::MAX)));
+    expressions.iter().map(weight).collect()
 }

@@ -1,172 +1,167 @@
-//! Gathering the leaves of a derivation into a building.
+//! Gathers the terminal shapes of a derivation, its leaves, into a building.
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
+use terrane_geometry::internal::EPSILON;
+use terrane_geometry::{Face, Rect};
 
-use super::{Derivation, Shape};
-use crate::face::{Face, TINY};
+use super::evaluator::Evaluator;
+use super::shape::{Host, Shape};
+use crate::building::{Body, DerivedBuilding, Element, Mark, Step, Terminal, Wall};
+use crate::error::Error;
 use crate::form::Form;
 use crate::language::syntax::{End, Expression};
+use crate::limits::MAX_MARKS;
 use crate::scope::Scope;
-use crate::{Body, Building, Error, Mark, Solid, Step, Terminal, Wall, limits};
 
-/// A shape that strays no further from a wall is on it.
-const ON_WALL: f64 = 0.002;
-/// The least, the usual and the greatest depth of an opening.
-const DEPTHS: [f64; 3] = [0.01, 0.15, 5.0];
-/// Openings that share less than this do not overlap.
-const OVERLAP: f64 = 0.005;
+/// A shape counts as lying on a wall if it strays from the wall by less than this.
+const WALL_TOLERANCE_M: f64 = 0.002;
+/// The depth of an opening whose rule gives none.
+const DEFAULT_DEPTH_M: f64 = 0.15;
+/// The least and the greatest depth that an opening may be given.
+const DEPTH_RANGE_M: [f64; 2] = [0.01, 5.0];
+/// Two openings may overlap by this much without an error.
+const MAX_OVERLAP_M: f64 = 0.005;
 
-/// An upright face, which becomes a wall if `wall` or an opening ends on it.
-struct Draft {
+/// A vertical face, which becomes a wall of the building if `wall` or an opening ends on it.
+struct CandidateWall {
     wall: Wall,
     is_wall: bool,
-    /// What `solid` left on it, for the case that it does not.
-    loose: Vec<Solid>,
+    /// The elements that `solid` left on the face. They are kept only if it is no wall in the end.
+    elements: Vec<Element>,
 }
 
+/// The leaves that a derivation has made so far.
 #[derive(Default)]
 pub struct Leaves {
-    pub building: Building,
-    drafts: Vec<Draft>,
+    pub building: DerivedBuilding,
+    candidates: Vec<CandidateWall>,
 }
 
-/// A blank wall, if the face is upright, on a level foot, and nowhere overhangs.
-fn wall_of(face: &Face, attached: bool) -> Option<Wall> {
+/// Returns a wall without marks for `face`, if the face is vertical, has a horizontal base and
+/// overhangs nowhere.
+fn blank_wall(face: &Face, attached: bool) -> Option<Wall> {
     let along = DVec3::Z.cross(face.normal).try_normalize().filter(|_| face.is_upright())?;
-    let axes = glam::DMat3::from_cols(along, -face.normal, DVec3::Z);
+    let axes = DMat3::from_cols(along, -face.normal, DVec3::Z);
     let Scope { origin, size, .. } = Scope::around(axes, face.corners());
     let mut corners: Vec<_> =
         face.corners().map(|at| DVec2::new((at - origin).dot(along), at.z - origin.z)).collect();
     corners.sort_by(|a, b| a.x.total_cmp(&b.x));
     let highest = |stack: &[DVec2]| [stack[0].x, stack.iter().map(|at| at.y).fold(0.0, f64::max)];
-    let mut top: Vec<_> = corners.chunk_by(|a, b| b.x - a.x < TINY).map(highest).collect();
-    top.retain(|&[x, y]| y > TINY || x < TINY || x > size.x - TINY);
+    let mut top: Vec<_> = corners.chunk_by(|a, b| b.x - a.x < EPSILON).map(highest).collect();
+    top.retain(|&[x, y]| y > EPSILON || x < EPSILON || x > size.x - EPSILON);
     let area: f64 = top.array_windows().map(|[a, b]| (b[0] - a[0]) * a[1].midpoint(b[1])).sum();
+    let fills_outline = top.len() > 1 && (area - face.area()).abs() < WALL_TOLERANCE_M * size.x;
     let (marks, steps) = Default::default();
-    (top.len() > 1 && (area - face.area()).abs() < ON_WALL * size.x).then(|| Wall {
-        origin,
-        along: along.truncate(),
-        top,
-        marks,
-        steps,
-        attached,
-    })
+    fills_outline.then(|| Wall { origin, along: along.truncate(), top, marks, steps, attached })
+}
+
+/// Returns the left, right, bottom and top of a rectangle.
+fn sides(Rect { x, y }: Rect<f64>) -> [f64; 4] {
+    [x.start, x.end, y.start, y.end]
+}
+
+/// Returns whether `mark` is an opening that `rect` overlaps.
+fn overlaps_opening(rect: Rect<f64>, mark: &Mark) -> bool {
+    let [left, right, bottom, top] = mark.bounds;
+    let shared = rect.intersection(Rect::new([left, right], [bottom, top]));
+    mark.opening.is_some() && shared.x.len().min(shared.y.len()) > MAX_OVERLAP_M
 }
 
 impl Leaves {
-    /// Makes a shape the whole of a new draft, if it can be one.
-    pub fn host(&mut self, shape: &mut Shape) {
-        let wall = shape.flat().and_then(|face| wall_of(face, shape.attached));
-        shape.host = wall.is_some().then_some((self.drafts.len(), None));
-        self.drafts.extend(wall.map(|wall| Draft { wall, is_wall: false, loose: Vec::new() }));
+    /// Makes `shape` the whole of a new candidate wall if it can be one, and otherwise leaves it
+    /// without a host.
+    pub fn start_wall(&mut self, shape: &mut Shape) {
+        let wall = shape.face().and_then(|face| blank_wall(face, shape.attached));
+        shape.host = wall.is_some().then_some(Host { wall: self.candidates.len(), step: None });
+        let candidate = |wall| CandidateWall { wall, is_wall: false, elements: Vec::new() };
+        self.candidates.extend(wall.map(candidate));
     }
 
-    /// The draft that a shape still lies on, and its bounds there.
-    fn place(&mut self, shape: &Shape) -> Option<(&mut Draft, [f64; 4])> {
-        let (draft, face) = (&mut self.drafts[shape.host?.0], shape.flat()?);
-        let Wall { origin, along, top, .. } = &draft.wall;
-        let axes = glam::DMat3::from_cols(along.extend(0.0), along.perp().extend(0.0), DVec3::Z);
+    /// Returns the candidate wall that `shape` came from and the shape's bounds in wall
+    /// coordinates, if the shape still lies on that wall.
+    fn locate(&mut self, shape: &Shape) -> Option<(&mut CandidateWall, Rect<f64>)> {
+        let (candidate, face) = (&mut self.candidates[shape.host?.wall], shape.face()?);
+        let Wall { origin, along, top, .. } = &candidate.wall;
+        let axes = DMat3::from_cols(along.extend(0.0), along.perp().extend(0.0), DVec3::Z);
         let around = Scope::around(axes, face.corners());
         let low = axes.transpose() * (around.origin - origin);
         let high = low + around.size;
         let limit =
             DVec3::new(top[top.len() - 1][0], 0.0, top.iter().map(|at| at[1]).fold(0.0, f64::max));
-        let is_on = low.min_element() > -ON_WALL && (high - limit).max_element() < ON_WALL;
+        let is_on = low.min_element() > -WALL_TOLERANCE_M
+            && (high - limit).max_element() < WALL_TOLERANCE_M;
         (is_on && face.normal.dot(axes.y_axis) < 0.0)
-            .then_some((draft, [low.x, high.x, low.z, high.z]))
+            .then_some((candidate, Rect::new([low.x, high.x], [low.z, high.z])))
     }
 
-    /// Notes that a rule is applied to a shape.
-    pub fn record(&mut self, symbol: &str, shape: &mut Shape) {
-        if let Some(((Draft { wall, .. }, bounds), (_, parent))) =
-            self.place(shape).zip(shape.host.as_mut())
+    /// Records on the wall of `shape`, if it lies on one, that a rule for `symbol` is applied.
+    pub fn record_step(&mut self, symbol: &str, shape: &mut Shape) {
+        if let Some((CandidateWall { wall, .. }, rect)) = self.locate(shape)
+            && let Some(host) = &mut shape.host
         {
-            wall.steps.push(Step {
-                symbol: symbol.into(),
-                bounds,
-                parent: parent.replace(wall.steps.len()),
-            });
+            let parent = host.step.replace(wall.steps.len());
+            wall.steps.push(Step { symbol: symbol.into(), bounds: sides(rect), parent });
         }
     }
 
-    /// Puts a shape on its draft, and returns that; `None` if it is on none.
-    fn mark(
+    /// Adds `shape` as a mark to the candidate wall on which it lies, and returns that candidate.
+    /// Returns `None` if it lies on none.
+    fn add_mark(
         &mut self,
         shape: &Shape,
         opening: Option<(Terminal, f64)>,
-    ) -> Result<Option<&mut Draft>, Error> {
-        let Some((draft, bounds)) = self.place(shape) else { return Ok(None) };
-        let marks = &mut draft.wall.marks;
-        let overlaps = |other: &Mark| {
-            let shared = |at: usize| {
-                bounds[at + 1].min(other.bounds[at + 1]) - bounds[at].max(other.bounds[at])
-            };
-            other.opening.is_some() && shared(0).min(shared(2)) > OVERLAP
-        };
-        if opening.is_some() && marks.iter().any(overlaps) {
-            return Err(Error::new(
-                "this opening overlaps another",
-                "give each its own part of the wall",
-            ));
+    ) -> Result<Option<&mut CandidateWall>, Error> {
+        let Some((candidate, rect)) = self.locate(shape) else { return Ok(None) };
+        let marks = &mut candidate.wall.marks;
+        if opening.is_some() && marks.iter().any(|mark| overlaps_opening(rect, mark)) {
+            let remedy = "give each its own part of the wall";
+            return Err(Error::new("this opening overlaps another", remedy));
         }
-        if marks.len() == limits::MARKS {
-            let cause = format!(
-                "a facade passes the limit of {} openings and pieces of wall",
-                limits::MARKS
-            );
+        if marks.len() == MAX_MARKS {
+            let cause =
+                format!("a facade passes the limit of {MAX_MARKS} openings and pieces of wall");
             return Err(Error::new(cause, "repeat larger sizes, or split the volume first"));
         }
-        marks.push(Mark {
-            bounds,
-            finish: shape.finish,
-            opening,
-            parent: shape.host.and_then(|host| host.1),
-        });
-        Ok(Some(draft))
+        let parent = shape.host.and_then(|host| host.step);
+        marks.push(Mark { bounds: sides(rect), finish: shape.finish, opening, parent });
+        Ok(Some(candidate))
     }
 
-    /// Ends a flat shape as wall or an opening. False if it cannot be part of a wall.
-    fn build(&mut self, mut shape: Shape, opening: Option<(Terminal, f64)>) -> Result<bool, Error> {
-        if self.place(&shape).is_none() {
-            self.host(&mut shape);
+    /// Adds a flat shape as an opening or a piece of wall, on a new wall if it has left its own.
+    /// Returns false if it cannot be part of any wall.
+    fn add_to_wall(
+        &mut self,
+        mut shape: Shape,
+        opening: Option<(Terminal, f64)>,
+    ) -> Result<bool, Error> {
+        if self.locate(&shape).is_none() {
+            self.start_wall(&mut shape);
         }
-        Ok(self.mark(&shape, opening)?.map(|draft| draft.is_wall = true).is_some())
+        Ok(self.add_mark(&shape, opening)?.map(|candidate| candidate.is_wall = true).is_some())
     }
 
-    fn solid(&mut self, shape: &Shape) -> Result<(), Error> {
-        let triangles = shape.form.faces().iter().flat_map(|(face, _)| face.triangles()).collect();
+    /// Adds `shape` as a roof or a mass. On a face that becomes a wall, it is a piece of that wall
+    /// instead.
+    fn add_element(&mut self, shape: &Shape) -> Result<(), Error> {
+        let triangles = shape.form.faces().iter().flat_map(|part| part.face.triangles()).collect();
         let body = if shape.is_roof { Body::Roof(triangles) } else { Body::Mass(triangles) };
-        let solid = Solid { body, finish: shape.finish, attached: shape.attached };
-        match self.mark(shape, None)? {
-            Some(draft) => draft.loose.push(solid),
-            None => self.building.solids.push(solid),
+        let element = Element { body, finish: shape.finish, attached: shape.attached };
+        match self.add_mark(shape, None)? {
+            Some(candidate) => candidate.elements.push(element),
+            None => self.building.solids.push(element),
         }
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Building, Error> {
-        for Draft { wall, is_wall, loose } in self.drafts {
-            if is_wall {
-                self.building.walls.push(wall)
-            } else {
-                self.building.solids.extend(loose)
-            }
-        }
-        if self.building.walls.is_empty() && self.building.solids.is_empty() {
-            return Err(Error::new("the rules leave nothing", "end a shape in `wall` or `solid`"));
-        }
-        Ok(self.building)
-    }
-}
-
-impl Derivation<'_> {
-    pub(super) fn end(
+    /// Performs a terminal operation, which makes `shape` a leaf.
+    pub fn end(
         &mut self,
+        evaluator: &mut Evaluator,
         end: End,
         arguments: &[Expression],
         shape: &mut Shape,
     ) -> Result<(), Error> {
-        self.count(1)?;
+        evaluator.budget.spend_shapes(1)?;
         let not_upright = || {
             let remedy = "take the `faces` of a volume first; on a slope, of a `box`";
             Error::new("this needs an upright face with a level foot", remedy)
@@ -175,39 +170,51 @@ impl Derivation<'_> {
             End::Nil => {}
             // Cutting can leave hairlines, which are too thin to tell which way they face.
             End::Railing | End::Opening(_)
-                if shape.flat().is_some_and(Face::is_upright)
-                    && shape.scope.size.truncate().length() < ON_WALL => {}
-            End::Solid => self.leaves.solid(shape)?,
+                if shape.face().is_some_and(Face::is_upright)
+                    && shape.scope.size.truncate().length() < WALL_TOLERANCE_M => {}
+            End::Solid => self.add_element(shape)?,
             End::Wall => {
-                for (face, _) in shape.form.faces() {
-                    let part = shape.clone().reformed(Form::Flat(face));
-                    if !self.leaves.build(part.clone(), None)? {
-                        self.leaves.solid(&part)?;
+                for part in shape.form.faces() {
+                    let part = shape.clone().with_fitted_form(Form::Flat(part.face));
+                    if !self.add_to_wall(part.clone(), None)? {
+                        self.add_element(&part)?;
                     }
                 }
             }
             End::Opening(terminal) => {
-                let [least, usual, most] = DEPTHS;
-                let depth = arguments
-                    .first()
-                    .map_or(Ok(usual), |it| self.within(it, [least, most], shape))?;
-                if !self.leaves.build(shape.clone(), Some((terminal, depth)))? {
+                let depth = match arguments.first() {
+                    Some(depth) => evaluator.number_in(depth, DEPTH_RANGE_M, shape)?,
+                    None => DEFAULT_DEPTH_M,
+                };
+                if !self.add_to_wall(shape.clone(), Some((terminal, depth)))? {
                     return Err(not_upright());
                 }
             }
             End::Railing => {
                 let Wall { origin, along, top, .. } =
-                    shape.flat().and_then(|face| wall_of(face, true)).ok_or_else(not_upright)?;
+                    shape.face().and_then(|face| blank_wall(face, true)).ok_or_else(not_upright)?;
                 let [width, height] = top[top.len() - 1];
-                self.count(width as usize)?;
+                // A railing's bars grow with its length, so each metre counts as a shape.
+                evaluator.budget.spend_shapes(width as usize)?;
                 let body = Body::Railing([origin, origin + along.extend(0.0) * width], height);
-                self.leaves.building.solids.push(Solid {
-                    body,
-                    finish: shape.finish,
-                    attached: true,
-                });
+                self.building.solids.push(Element { body, finish: shape.finish, attached: true });
             }
         }
         Ok(())
+    }
+
+    /// Returns the finished building, and fails if it is empty.
+    pub fn finish(mut self) -> Result<DerivedBuilding, Error> {
+        for CandidateWall { wall, is_wall, elements } in self.candidates {
+            if is_wall {
+                self.building.walls.push(wall)
+            } else {
+                self.building.solids.extend(elements)
+            }
+        }
+        if self.building.walls.is_empty() && self.building.solids.is_empty() {
+            return Err(Error::new("the rules leave nothing", "end a shape in `wall` or `solid`"));
+        }
+        Ok(self.building)
     }
 }

@@ -1,25 +1,26 @@
-//! Reading expressions.
+//! Parses expressions, by precedence climbing.
 
-use super::cursor::{Kind, Token};
-use super::statements::Parser;
+use super::parser::Parser;
 use super::syntax::{
-    COMPARISON, Expression, FUNCTIONS, Function, OPERATORS, PROPERTIES, Term, Value,
+    COMPARISON_LEVEL, Expression, FUNCTIONS, Function, OPERATORS, PROPERTIES, Term, Value,
 };
-use crate::Error;
+use super::tokens::{Kind, Token};
+use crate::error::Error;
 
-const VALUE: &str = "give a number, a name, or a colour in quotes such as \"#c8b89a\"";
+const VALUE_REMEDY: &str = "give a number, a name, or a colour in quotes such as \"#c8b89a\"";
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expression, Error> {
         self.nested(0)
     }
 
+    /// Parses a [`chain`](Self::chain) that counts towards the limit on nesting.
     fn nested(&mut self, level: usize) -> Result<Expression, Error> {
         self.cursor.enter()?;
         self.chain(level).inspect(|_| self.cursor.leave())
     }
 
-    /// Of the operators from `level` on.
+    /// Parses an expression whose operators have the precedence `level` or a tighter one.
     fn chain(&mut self, level: usize) -> Result<Expression, Error> {
         let Some(operators) = OPERATORS.get(level) else { return self.atom() };
         let (first, mut rest) = (self.chain(level + 1)?, Vec::new());
@@ -30,7 +31,7 @@ impl Parser<'_> {
         let span = self.cursor.since(&first.span);
         match rest.len() {
             0 => Ok(first),
-            2.. if level == COMPARISON => {
+            2.. if level == COMPARISON_LEVEL => {
                 Err(Error::new("comparisons cannot be chained", "write `a < b and b < c`")
                     .at(&span))
             }
@@ -38,25 +39,29 @@ impl Parser<'_> {
         }
     }
 
+    /// Parses a literal, a name, a call, a bracket, or a prefix operator with its operand.
     fn atom(&mut self) -> Result<Expression, Error> {
         let token = self.cursor.peek();
         let is_value = matches!(token.kind, Kind::Number | Kind::Text | Kind::Word);
         if !is_value && !["(", "-"].contains(&token.text) {
-            return Err(self.cursor.expected("a value", VALUE));
+            return Err(self.cursor.expected("a value", VALUE_REMEDY));
         }
         self.cursor.next();
-        let wrong =
-            || Error::new(format!("{} is no number or colour", token.text), VALUE).at(&token.span);
+        let wrong = || {
+            Error::new(format!("{} is no number or colour", token.text), VALUE_REMEDY)
+                .at(&token.span)
+        };
         let term = match (token.kind, token.text) {
             (_, "(") => {
                 let inner = self.expression()?;
                 self.cursor.expect(")", "close the bracket")?;
                 inner.term
             }
-            (_, "-") => Term::Call(Function::Of(|a| -a), vec![self.nested(OPERATORS.len())?]),
-            (_, "not") => {
-                Term::Call(Function::Of(|a| f64::from(a == 0.0)), vec![self.nested(COMPARISON)?])
-            }
+            (_, "-") => Term::Call(Function::Unary(|a| -a), vec![self.nested(OPERATORS.len())?]),
+            (_, "not") => Term::Call(
+                Function::Unary(|a| f64::from(a == 0.0)),
+                vec![self.nested(COMPARISON_LEVEL)?],
+            ),
             (Kind::Number, text) => {
                 let number = text.parse().ok().filter(|number: &f64| number.is_finite());
                 Term::Value(Value::Number(number.ok_or_else(wrong)?))
@@ -71,21 +76,23 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, name: &Token) -> Result<Term, Error> {
-        let Some(&(_, function, counts)) = FUNCTIONS.iter().find(|entry| entry.0 == name.text)
+        let Some(&(_, function, counts)) = FUNCTIONS.iter().find(|(known, ..)| *known == name.text)
         else {
-            let known = FUNCTIONS.map(|entry| entry.0);
+            let known = FUNCTIONS.map(|(known, ..)| known);
             return Err(Error::unknown("function", name.text, known).at(&name.span));
         };
         Ok(Term::Call(function, self.arguments_of(name, counts)?))
     }
 
+    /// Resolves a name to an argument of the rule, a global or a property, in that order.
     fn name(&self, name: &str) -> Result<Term, Error> {
         let argument = self.arguments.get(name).map(|&index| Term::Argument(index));
         let global = self.globals.get(name).map(|&index| Term::Global(index));
-        let property =
-            PROPERTIES.iter().find(|entry| entry.0 == name).map(|entry| Term::Property(entry.1));
+        let property = PROPERTIES.iter().find(|(known, _)| *known == name);
+        let property = property.map(|&(_, property)| Term::Property(property));
         argument.or(global).or(property).ok_or_else(|| {
-            let (properties, dotted) = (PROPERTIES.map(|entry| entry.0), format!("scope.{name}"));
+            let (properties, dotted) =
+                (PROPERTIES.map(|(known, _)| known), format!("scope.{name}"));
             if properties.contains(&dotted.as_str()) {
                 return Error::new(
                     format!("unknown parameter `{name}`"),
@@ -99,7 +106,8 @@ impl Parser<'_> {
         })
     }
 
-    /// What stands in brackets after `name`. Their count must be among `counts`, if any are given.
+    /// Parses the arguments in brackets after `name`, if there are any. Their number must be among
+    /// `counts`, unless that is empty.
     pub fn arguments_of(
         &mut self,
         name: &Token,

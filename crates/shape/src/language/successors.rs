@@ -1,12 +1,15 @@
-//! Reading what stands to the right of `->`.
+//! Parses successors: the operations to the right of `->`.
 
-use super::cursor::{Kind, Token};
-use super::statements::Parser;
-use super::syntax::{Action, Change, Expression, Operation, SELECTORS, SIMPLE, Successor};
-use crate::Error;
+use super::parser::Parser;
+use super::syntax::{
+    Action, Case, Change, Expression, Operation, SELECTORS, SIMPLE_OPERATIONS, Selector, Sizing,
+    Successor,
+};
+use super::tokens::{Kind, Token};
+use crate::error::Error;
 
-/// The operations with an axis or braces, and how each is written.
-const FORMS: [(&str, &str); 6] = [
+/// The operations that have an axis or braces, each with the remedy for writing it wrongly.
+const COMPOUND_OPERATIONS: [(&str, &str); 6] = [
     ("rotate", "write it as `rotate(z, 45)`"),
     ("split", "write it as `split(x) { 1.5: A | ~1: B }`"),
     ("repeat", "write it as `repeat(x, 3) { A }`"),
@@ -16,6 +19,7 @@ const FORMS: [(&str, &str); 6] = [
 ];
 
 impl Parser<'_> {
+    /// Parses one or more operations.
     pub fn successor(&mut self) -> Result<Successor, Error> {
         self.cursor.enter()?;
         let mut operations = Vec::new();
@@ -42,7 +46,9 @@ impl Parser<'_> {
             let inner = self.successor()?;
             self.cursor.expect("]", "close the `[`")?;
             Action::Group(inner)
-        } else if let Some((_, action, counts)) = SIMPLE.into_iter().find(|it| it.0 == token.text) {
+        } else if let Some((_, action, counts)) =
+            SIMPLE_OPERATIONS.into_iter().find(|(name, ..)| *name == token.text)
+        {
             arguments = self.arguments_of(&token, counts)?;
             action
         } else {
@@ -51,26 +57,32 @@ impl Parser<'_> {
         Ok(Operation { span: token.span, action, arguments })
     }
 
+    /// Parses the rest of an operation that has an axis or braces, and appends its expressions to
+    /// `arguments`.
     fn compound(&mut self, word: &Token, arguments: &mut Vec<Expression>) -> Result<Action, Error> {
-        let Some(&(name, form)) = FORMS.iter().find(|entry| entry.0 == word.text) else {
-            let known = SIMPLE.map(|entry| entry.0).into_iter().chain(FORMS.map(|entry| entry.0));
+        let Some(&(name, remedy)) = COMPOUND_OPERATIONS.iter().find(|(name, _)| *name == word.text)
+        else {
+            let known = SIMPLE_OPERATIONS
+                .map(|(name, ..)| name)
+                .into_iter()
+                .chain(COMPOUND_OPERATIONS.map(|(name, _)| name));
             return Err(Error::unknown("operation", word.text, known).at(&word.span));
         };
         let mut axis = 0;
         if !["faces", "choose"].contains(&name) {
-            self.cursor.expect("(", form)?;
+            self.cursor.expect("(", remedy)?;
             let found = ["x", "y", "z"].iter().position(|name| self.cursor.accept(name));
-            axis = found.ok_or_else(|| self.cursor.expected("`x`, `y` or `z`", form))?;
+            axis = found.ok_or_else(|| self.cursor.expected("`x`, `y` or `z`", remedy))?;
             if ["rotate", "repeat"].contains(&name) {
-                self.cursor.expect(",", form)?;
+                self.cursor.expect(",", remedy)?;
                 arguments.push(self.expression()?);
             }
-            self.cursor.expect(")", form)?;
+            self.cursor.expect(")", remedy)?;
         }
         if name == "rotate" {
             return Ok(Action::Change(Change::Rotate(axis)));
         }
-        self.cursor.expect("{", form)?;
+        self.cursor.expect("{", remedy)?;
         let mut value = |parser: &mut Self| parser.expression().map(|value| arguments.push(value));
         let action = match name {
             "repeat" => Action::Repeat(axis, self.successor()?),
@@ -78,38 +90,43 @@ impl Parser<'_> {
             "split" => {
                 let size = |parser: &mut Self| {
                     let is_relative = parser.cursor.accept("~");
-                    value(parser).map(|()| is_relative)
+                    value(parser)
+                        .map(|()| if is_relative { Sizing::Relative } else { Sizing::Absolute })
                 };
-                Action::Split(axis, self.cases(form, size)?)
+                Action::Split(axis, self.cases(remedy, size)?)
             }
-            "choose" => {
-                Action::Choose(self.cases(form, value)?.into_iter().map(|case| case.1).collect())
-            }
-            _ => Action::Faces(self.cases(form, |parser| {
-                let Token { text, span, .. } =
-                    parser.cursor.take(Kind::Word, "a selector", form)?;
-                let found = SELECTORS.iter().find(|entry| entry.0 == text).map(|entry| entry.1);
-                found.ok_or_else(|| {
-                    Error::unknown("selector", text, SELECTORS.map(|it| it.0)).at(&span)
-                })
-            })?),
+            "choose" => Action::Choose(
+                self.cases(remedy, value)?.into_iter().map(|case| case.successor).collect(),
+            ),
+            _ => Action::Faces(self.cases(remedy, |parser| parser.selector(remedy))?),
         };
-        self.cursor.expect("}", form)?;
+        self.cursor.expect("}", remedy)?;
         Ok(action)
     }
 
-    /// `HEAD: successor`, parted by `|`.
+    /// Parses the head of a case of `faces`.
+    fn selector(&mut self, remedy: &str) -> Result<Selector, Error> {
+        let Token { text, span, .. } = self.cursor.take(Kind::Word, "a selector", remedy)?;
+        match SELECTORS.iter().find(|(name, _)| *name == text) {
+            Some(&(_, selector)) => Ok(selector),
+            None => {
+                Err(Error::unknown("selector", text, SELECTORS.map(|(name, _)| name)).at(&span))
+            }
+        }
+    }
+
+    /// Parses cases of the remedy `HEAD: successor`, separated by `|`. `head` parses each head.
     fn cases<T>(
         &mut self,
-        form: &str,
+        remedy: &str,
         mut head: impl FnMut(&mut Self) -> Result<T, Error>,
-    ) -> Result<Vec<(T, Successor)>, Error> {
+    ) -> Result<Vec<Case<T>>, Error> {
         let mut cases = Vec::new();
         self.cursor.accept("|");
         while cases.is_empty() || self.cursor.accept("|") {
             let head = head(self)?;
-            self.cursor.expect(":", form)?;
-            cases.push((head, self.successor()?));
+            self.cursor.expect(":", remedy)?;
+            cases.push(Case { head, successor: self.successor()? });
         }
         Ok(cases)
     }

@@ -1,9 +1,9 @@
-//! A grammar as a tree, and the words of the language.
+//! The syntax tree of a grammar, and the tables of the language's words.
 
-use crate::Terminal;
+use crate::building::Terminal;
 use crate::error::Span;
 
-/// Truth is a number other than 0.
+/// The value of an expression. As a condition, any number but 0 is true.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
     Number(f64),
@@ -11,6 +11,7 @@ pub enum Value {
 }
 
 impl Value {
+    /// Parses a colour that is written as `#rrggbb`.
     pub fn colour(text: &str) -> Option<Self> {
         let is_hex =
             |digits: &&str| digits.len() == 6 && digits.bytes().all(|d| d.is_ascii_hexdigit());
@@ -20,44 +21,75 @@ impl Value {
     }
 }
 
+/// A whole grammar.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub globals: Vec<Global>,
-    /// The count of globals above it, and its width and depth.
-    pub lot: Option<(usize, Vec<Expression>)>,
-    /// Its file, and its left, right, bottom and top.
-    pub picture: Option<(String, Vec<Expression>)>,
-    /// The first is the axiom.
+    pub lot: Option<LotStatement>,
+    pub picture: Option<PictureStatement>,
+    /// The symbols in the order of their first use. The first is the axiom.
     pub symbols: Vec<Symbol>,
 }
 
-/// A `param`, or a `let`, which has no setting.
+/// The line `lot WIDTH, DEPTH`.
+#[derive(Clone, Debug)]
+pub struct LotStatement {
+    /// The number of globals that are declared above the line, and that it may therefore use.
+    pub globals_above: usize,
+    /// The width and the depth.
+    pub sizes: Vec<Expression>,
+}
+
+/// The line `picture "FILE", LEFT, RIGHT, BOTTOM, TOP`.
+#[derive(Clone, Debug)]
+pub struct PictureStatement {
+    pub file: String,
+    /// The left, right, bottom and top of the picture on the lot's front.
+    pub extent: Vec<Expression>,
+}
+
+/// A `param` or a `let`.
 #[derive(Clone, Debug)]
 pub struct Global {
     pub name: String,
+    /// The expression after `=`, which holds unless the setting gives a value.
     pub value: Expression,
+    /// Where a `param` takes its value from. A `let` has none.
     pub setting: Option<Setting>,
 }
 
+/// The source of a parameter's value.
 #[derive(Clone, Debug)]
 pub enum Setting {
-    /// The attribute of the parameter's own name, if there is one.
+    /// The footprint's attribute with the parameter's own name, if there is one.
     Default,
+    /// The footprint's attribute with this name, if there is one.
     Attribute(String),
     Value(Value),
 }
 
+/// A non-terminal symbol and its rules.
 #[derive(Clone, Debug)]
 pub struct Symbol {
     pub name: String,
-    /// Where it first stands, and with how many arguments.
+    /// The place where the symbol is first used.
     pub span: Span,
+    /// The number of arguments that it takes.
     pub arity: usize,
-    pub rules: Vec<(Option<Expression>, Successor)>,
+    pub rules: Vec<Rule>,
 }
 
+/// One production: `Symbol if condition -> successor`.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub condition: Option<Expression>,
+    pub successor: Successor,
+}
+
+/// The operations to the right of `->`, or in one pair of braces, in order.
 pub type Successor = Vec<Operation>;
 
+/// One word of a successor, with its arguments.
 #[derive(Clone, Debug)]
 pub struct Operation {
     pub span: Span,
@@ -65,23 +97,43 @@ pub struct Operation {
     pub arguments: Vec<Expression>,
 }
 
-/// An axis is 0, 1 or 2.
+/// What an operation does. An axis is 0, 1 or 2 for x, y or z.
 #[derive(Clone, Debug)]
 pub enum Action {
     Change(Change),
     End(End),
+    /// Applies a rule for the symbol with this index.
     Symbol(usize),
+    /// Performs the operations in `[ ]` on a copy of the shape.
     Group(Successor),
-    /// For each size among the arguments: whether it is relative, and its successor.
-    Split(usize, Vec<(bool, Successor)>),
+    /// Cuts along an axis. The operation's arguments are the sizes of the cases.
+    Split(usize, Vec<Case<Sizing>>),
+    /// Cuts along an axis into equal parts. The operation's argument is their preferred size.
     Repeat(usize, Successor),
+    /// Cuts along an axis into two halves that mirror each other.
     Mirror(usize, Successor),
-    Faces(Vec<(Selector, Successor)>),
-    /// For each weight among the arguments.
+    Faces(Vec<Case<Selector>>),
+    /// Takes one case at random. The operation's arguments are the weights of the cases.
     Choose(Vec<Successor>),
 }
 
-/// What alters the shape for the operations after it.
+/// One alternative between braces: `head: successor`.
+#[derive(Clone, Debug)]
+pub struct Case<Head> {
+    pub head: Head,
+    pub successor: Successor,
+}
+
+/// How a size in a `split` is meant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sizing {
+    /// The size is in metres.
+    Absolute,
+    /// The size, written after `~`, is a share of what the absolute sizes leave.
+    Relative,
+}
+
+/// An operation that alters the shape for the operations after it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Change {
     Translate,
@@ -98,7 +150,7 @@ pub enum Change {
     Plain,
 }
 
-/// What makes the shape a leaf.
+/// A terminal operation, which makes the shape a leaf of the derivation.
 #[derive(Clone, Copy, Debug)]
 pub enum End {
     Wall,
@@ -108,8 +160,9 @@ pub enum End {
     Nil,
 }
 
-/// The operations without braces or an axis, and the counts of arguments that each takes.
-pub const SIMPLE: [(&str, Action, &[usize]); 19] = [
+/// The operations that have neither braces nor an axis: the name of each, its action, and the
+/// numbers of arguments that it may take.
+pub const SIMPLE_OPERATIONS: [(&str, Action, &[usize]); 19] = [
     ("translate", Action::Change(Change::Translate), &[3]),
     ("scale", Action::Change(Change::Scale), &[3]),
     ("crop", Action::Change(Change::Crop), &[4]),
@@ -131,7 +184,7 @@ pub const SIMPLE: [(&str, Action, &[usize]); 19] = [
     ("nil", Action::End(End::Nil), &[0]),
 ];
 
-/// Where a face looks, in its volume's scope.
+/// The side of its volume's scope to which a face points.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
     Front,
@@ -142,12 +195,17 @@ pub enum Side {
     Bottom,
 }
 
+/// The faces that one case of `faces` takes.
 #[derive(Clone, Copy, Debug)]
 pub enum Selector {
     One(Side),
+    /// The left and the right side.
     Sides,
+    /// The vertical faces.
     Walls,
+    /// The faces that are neither vertical nor horizontal.
     Slopes,
+    /// The upper pitch of a mansard.
     Upper,
     All,
 }
@@ -166,12 +224,14 @@ pub const SELECTORS: [(&str, Selector); 11] = [
     ("all", Selector::All),
 ];
 
+/// An expression and its place in the text.
 #[derive(Clone, Debug)]
 pub struct Expression {
     pub span: Span,
     pub term: Term,
 }
 
+/// A node of an expression. Globals and arguments are named by their index.
 #[derive(Clone, Debug)]
 pub enum Term {
     Value(Value),
@@ -179,17 +239,25 @@ pub enum Term {
     Argument(usize),
     Property(Property),
     Call(Function, Vec<Expression>),
-    /// Taken from the left. It is flat, so a long sum does not nest.
+    /// Operands joined by operators of one precedence, evaluated from the left. The list is flat,
+    /// so that a long sum does not nest.
     Chain(Box<Expression>, Vec<(Operator, Expression)>),
 }
 
+/// A fact about the current shape, which a grammar reads as `scope.NAME`.
 #[derive(Clone, Copy, Debug)]
 pub enum Property {
+    /// The scope's size along an axis.
     Size(usize),
+    /// The distance of the scope's origin from the lot's, along one of the lot's axes.
     Position(usize),
+    /// The shape's index among the parts of the last division.
     Index,
+    /// The number of parts of the last division.
     Count,
+    /// Whether the shape fills its scope.
     Whole,
+    /// Whether the shape comes from a face that points to one of these sides.
     Faces(&'static [Side]),
 }
 
@@ -208,43 +276,46 @@ pub const PROPERTIES: [(&str, Property); 12] = [
     ("scope.side", Property::Faces(&[Side::Left, Side::Right])),
 ];
 
+/// A built-in function.
 #[derive(Clone, Copy, Debug)]
 pub enum Function {
-    Of(fn(f64) -> f64),
-    OfTwo(fn(f64, f64) -> f64),
+    Unary(fn(f64) -> f64),
+    Binary(fn(f64, f64) -> f64),
     If,
     Rand,
     Pick,
     Shade,
 }
 
-/// With the counts of arguments that each takes; none stands for any above 0.
+/// The name of each function, and the numbers of arguments that it may take. An empty list allows
+/// any number but 0.
 pub const FUNCTIONS: [(&str, Function, &[usize]); 14] = [
-    ("abs", Function::Of(f64::abs), &[1]),
-    ("floor", Function::Of(f64::floor), &[1]),
-    ("ceil", Function::Of(f64::ceil), &[1]),
-    ("round", Function::Of(f64::round), &[1]),
-    ("sqrt", Function::Of(f64::sqrt), &[1]),
-    ("sin", Function::Of(|degrees| degrees.to_radians().sin()), &[1]),
-    ("cos", Function::Of(|degrees| degrees.to_radians().cos()), &[1]),
-    ("tan", Function::Of(|degrees| degrees.to_radians().tan()), &[1]),
-    ("min", Function::OfTwo(f64::min), &[2]),
-    ("max", Function::OfTwo(f64::max), &[2]),
+    ("abs", Function::Unary(f64::abs), &[1]),
+    ("floor", Function::Unary(f64::floor), &[1]),
+    ("ceil", Function::Unary(f64::ceil), &[1]),
+    ("round", Function::Unary(f64::round), &[1]),
+    ("sqrt", Function::Unary(f64::sqrt), &[1]),
+    ("sin", Function::Unary(|degrees| degrees.to_radians().sin()), &[1]),
+    ("cos", Function::Unary(|degrees| degrees.to_radians().cos()), &[1]),
+    ("tan", Function::Unary(|degrees| degrees.to_radians().tan()), &[1]),
+    ("min", Function::Binary(f64::min), &[2]),
+    ("max", Function::Binary(f64::max), &[2]),
     ("if", Function::If, &[3]),
     ("rand", Function::Rand, &[2]),
     ("pick", Function::Pick, &[]),
     ("shade", Function::Shade, &[2]),
 ];
 
+/// A binary operator. `or` and `and` evaluate their right operand only if they need it.
 #[derive(Clone, Copy, Debug)]
 pub enum Operator {
     Or,
     And,
     Compare(fn(f64, f64) -> bool),
-    Reckon(fn(f64, f64) -> f64),
+    Arithmetic(fn(f64, f64) -> f64),
 }
 
-/// From the loosest to the tightest.
+/// The binary operators by precedence, from the loosest to the tightest.
 pub const OPERATORS: [&[(&str, Operator)]; 5] = [
     &[("or", Operator::Or)],
     &[("and", Operator::And)],
@@ -256,13 +327,13 @@ pub const OPERATORS: [&[(&str, Operator)]; 5] = [
         ("==", Operator::Compare(|a, b| a == b)),
         ("!=", Operator::Compare(|a, b| a != b)),
     ],
-    &[("+", Operator::Reckon(|a, b| a + b)), ("-", Operator::Reckon(|a, b| a - b))],
+    &[("+", Operator::Arithmetic(|a, b| a + b)), ("-", Operator::Arithmetic(|a, b| a - b))],
     &[
-        ("*", Operator::Reckon(|a, b| a * b)),
-        ("/", Operator::Reckon(|a, b| a / b)),
-        ("%", Operator::Reckon(f64::rem_euclid)),
+        ("*", Operator::Arithmetic(|a, b| a * b)),
+        ("/", Operator::Arithmetic(|a, b| a / b)),
+        ("%", Operator::Arithmetic(f64::rem_euclid)),
     ],
 ];
 
-/// The level of [`OPERATORS`] that `not` applies to.
-pub const COMPARISON: usize = 2;
+/// The index of the comparisons in [`OPERATORS`]. The operand of `not` is parsed at this level.
+pub const COMPARISON_LEVEL: usize = 2;

@@ -1,31 +1,41 @@
-//! When parts of the wavefront next meet.
+//! Finds the next moment at which parts of the wavefront meet.
 
-use super::wavefront::{Corner, Plane};
+use super::corner::{Corner, Slope};
 
-/// An edge goes by the corner that it leaves.
+/// A meeting within the wavefront. An edge has the index of the corner that it leaves.
 #[derive(Clone, Copy)]
 pub enum Event {
+    /// An edge shrinks to a point.
     Collapse { edge: usize },
+    /// A reflex corner runs into an edge.
     Hit { corner: usize, edge: usize },
 }
 
-/// The first event within a rise of `limit`, with the rise up to it.
-pub fn next(corners: &[Corner], planes: &[Plane], touch: f64, limit: f64) -> Option<(f64, Event)> {
+/// An event, and how far the wavefront has to rise until it happens.
+#[derive(Clone, Copy)]
+pub struct NextEvent {
+    pub event: Event,
+    pub rise: f64,
+}
+
+/// Returns the first event within a rise of `limit`. Parts of the wavefront touch when they are
+/// within `touch` of each other.
+pub fn next(corners: &[Corner], slopes: &[Slope], touch: f64, limit: f64) -> Option<NextEvent> {
     let (mut soonest, mut found, mut reflex) = (limit, None, Vec::new());
     for (edge, start) in corners.iter().enumerate() {
-        let (end, inwards) = (&corners[start.next], planes[start.face].inwards);
+        let (end, inwards) = (&corners[start.next], slopes[start.face].inwards);
         let along = -inwards.perp();
         let shrinking = (start.velocity - end.velocity).dot(along);
         let rise = (end.at - start.at).dot(along).max(0.0) / shrinking;
         if shrinking > f64::EPSILON.sqrt() && rise < soonest {
             (soonest, found) = (rise, Some(Event::Collapse { edge }));
         }
-        if inwards.perp_dot(planes[end.face].inwards) <= 0.0 {
+        if inwards.perp_dot(slopes[end.face].inwards) <= 0.0 {
             reflex.push(start.next);
         }
     }
     for (edge, start) in corners.iter().enumerate() {
-        let (end, Plane { inwards, run }) = (&corners[start.next], planes[start.face]);
+        let (end, Slope { inwards, run }) = (&corners[start.next], slopes[start.face]);
         let along = -inwards.perp();
         for &corner in reflex.iter().filter(|&&corner| corner != edge && corner != start.next) {
             let Corner { at, velocity, .. } = corners[corner];
@@ -43,5 +53,5 @@ pub fn next(corners: &[Corner], planes: &[Plane], touch: f64, limit: f64) -> Opt
             }
         }
     }
-    found.map(|event| (soonest, event))
+    found.map(|event| NextEvent { event, rise: soonest })
 }

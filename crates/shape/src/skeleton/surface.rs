@@ -3,62 +3,55 @@
 use std::collections::{BTreeMap, HashSet};
 
 use glam::DVec3;
+use terrane_geometry::internal::EPSILON;
+use terrane_geometry::{Face, edges};
 
-use super::wavefront::Plane;
-use crate::face::{Face, TINY};
-use crate::plan::edges;
+use super::corner::Slope;
+use super::union_find::UnionFind;
 
-/// How far a corner may lie off its face's plane.
-const WARP: f64 = 0.005;
+/// A corner of a sloping or horizontal face may lie this far off the face's plane.
+const MAX_WARP_M: f64 = 0.005;
+/// A corner of a vertical face may lie only this far off its plane, or the gable would overhang.
+const MAX_GABLE_WARP_M: f64 = EPSILON / 100.0;
 
-/// Disjoint sets of indices.
-pub struct Groups(Vec<usize>);
-
-impl Groups {
-    pub fn new(count: usize) -> Self {
-        Self((0..count).collect())
-    }
-
-    pub fn leader(&self, mut member: usize) -> usize {
-        while self.0[member] != member {
-            member = self.0[member];
-        }
-        member
-    }
-
-    /// The leader of higher rank leads both.
-    pub fn join(&mut self, a: usize, b: usize, rank: impl Fn(usize) -> f64) {
-        let [a, b] = [a, b].map(|member| self.leader(member));
-        let (leader, led) = if rank(b) > rank(a) { (b, a) } else { (a, b) };
-        self.0[led] = leader;
-    }
+/// An edge of the roof, with the faces on its left and right as seen from outside.
+#[derive(Clone, Copy)]
+pub struct Arc {
+    pub ends: [usize; 2],
+    pub left: usize,
+    pub right: usize,
 }
 
-/// Directed edges, of which opposite ones cancel.
+/// A multiset of directed edges, in which opposite edges cancel.
 #[derive(Clone, Default)]
-struct Boundary<T>(BTreeMap<[T; 2], usize>);
+struct Boundary<T> {
+    counts: BTreeMap<[T; 2], usize>,
+}
 
 impl<T: Copy + Ord> Boundary<T> {
     fn add(&mut self, [a, b]: [T; 2]) {
         if a != b && !self.take([b, a]) {
-            *self.0.entry([a, b]).or_default() += 1;
+            *self.counts.entry([a, b]).or_default() += 1;
         }
     }
 
+    /// Removes one copy of `edge`, and returns whether there was one.
     fn take(&mut self, edge: [T; 2]) -> bool {
-        let count = self.0.remove(&edge).unwrap_or(0);
-        self.0.extend((count > 1).then(|| (edge, count - 1)));
+        let count = self.counts.remove(&edge).unwrap_or(0);
+        self.counts.extend((count > 1).then(|| (edge, count - 1)));
         count > 0
     }
 }
 
 impl Boundary<usize> {
+    /// Chains the edges into rings of nodes. Returns `None` if a ring does not close.
     fn rings(mut self) -> Option<Vec<Vec<usize>>> {
         let mut rings = Vec::new();
-        while let Some(&[start, _]) = self.0.keys().next() {
+        while let Some(&[start, _]) = self.counts.keys().next() {
             let (mut ring, mut node) = (Vec::new(), start);
             while ring.is_empty() || node != start {
-                let edge = *self.0.range([node, 0]..[node + 1, 0]).next()?.0;
+                let edge =
+                    self.counts.range([node, 0]..[node + 1, 0]).map(|(&edge, _)| edge).next()?;
                 self.take(edge);
                 ring.push(std::mem::replace(&mut node, edge[1]));
             }
@@ -68,17 +61,18 @@ impl Boundary<usize> {
     }
 }
 
+/// The nodes and arcs that the wavefront has traced.
 #[derive(Default)]
 pub struct Surface {
     nodes: Vec<DVec3>,
-    /// Whether a node is on the border between two pitches, or of the top.
+    /// For each node, whether it lies at the top of a pitch. Welding keeps such nodes in place.
     pinned: Vec<bool>,
-    /// The nodes at its ends, and the faces on its left and right.
-    arcs: Vec<([usize; 2], usize, usize)>,
+    arcs: Vec<Arc>,
 }
 
 impl Surface {
-    pub fn node(&mut self, at: DVec3) -> usize {
+    /// Adds a node, and returns its index.
+    pub fn add_node(&mut self, at: DVec3) -> usize {
         self.nodes.push(at);
         self.pinned.push(false);
         self.nodes.len() - 1
@@ -88,27 +82,29 @@ impl Surface {
         self.pinned[node] = true;
     }
 
-    pub fn arc(&mut self, ends: [usize; 2], left: usize, right: usize) {
-        self.arcs.push((ends, left, right));
+    /// Adds an arc between two nodes, with the faces on its left and right.
+    pub fn add_arc(&mut self, ends: [usize; 2], left: usize, right: usize) {
+        self.arcs.push(Arc { ends, left, right });
     }
 
-    /// The face of each plane, then the bottom and the top; each `None` if it has no area. Arcs
-    /// up to the length `weld` become points. `None` if a face is folded or warped.
-    pub fn faces(&self, planes: &[Plane], weld: f64) -> Option<Vec<Option<Face>>> {
-        let mut groups = Groups::new(self.nodes.len());
-        for &([a, b], ..) in &self.arcs {
-            let [from, to] = [a, b].map(|node| self.nodes[groups.leader(node)]);
+    /// Returns the face of each slope, followed by the bottom and the top. An entry is `None` if
+    /// its face has no area. Arcs up to the length `weld` become points. The whole result is
+    /// `None` if any face is folded or warped.
+    pub fn faces(&self, slopes: &[Slope], weld: f64) -> Option<Vec<Option<Face>>> {
+        let mut groups = UnionFind::new(self.nodes.len());
+        for &Arc { ends: [a, b], .. } in &self.arcs {
+            let [from, to] = [a, b].map(|node| self.nodes[groups.find(node)]);
             if from.distance(to) <= weld && (from.z > 0.0) == (to.z > 0.0) {
-                groups.join(a, b, |node| f64::from(self.pinned[node]));
+                groups.union(a, b, |node| f64::from(self.pinned[node]));
             }
         }
-        let mut boundaries = vec![Boundary::default(); planes.len() + 2];
-        for &(ends, left, right) in &self.arcs {
-            let [a, b] = ends.map(|node| groups.leader(node));
+        let mut boundaries = vec![Boundary::default(); slopes.len() + 2];
+        for &Arc { ends, left, right } in &self.arcs {
+            let [a, b] = ends.map(|node| groups.find(node));
             boundaries[left].add([a, b]);
             boundaries[right].add([b, a]);
         }
-        let normals = planes.iter().map(|plane| plane.normal()).chain([DVec3::NEG_Z, DVec3::Z]);
+        let normals = slopes.iter().map(|slope| slope.normal()).chain([DVec3::NEG_Z, DVec3::Z]);
         let mut seen = HashSet::new();
         let face = |(boundary, normal): (Boundary<usize>, DVec3)| {
             let place = |ring: &Vec<usize>| ring.iter().map(|&node| self.nodes[node]).collect();
@@ -116,16 +112,17 @@ impl Surface {
             if face.rings.is_empty() {
                 Some(None)
             } else {
-                is_sound(&face, &mut seen).then_some(Some(face))
+                is_valid(&face, &mut seen).then_some(Some(face))
             }
         };
         boundaries.into_iter().zip(normals).map(face).collect()
     }
 }
 
-/// Whether it is flat, and its triangles, which all face its way, have just its edges around them.
-/// None of their edges may be among those `seen`, as where two gables meet.
-fn is_sound(face: &Face, seen: &mut HashSet<[[u64; 3]; 2]>) -> bool {
+/// Returns whether `face` is flat, and the boundary of its triangles is exactly its own, which
+/// rules out folds. The triangles' directed edges are added to `seen`, and none may be there
+/// already, as one is where two gables meet.
+fn is_valid(face: &Face, seen: &mut HashSet<[[u64; 3]; 2]>) -> bool {
     let key = |ends: [DVec3; 2]| ends.map(|at| at.to_array().map(f64::to_bits));
     let mut rest = Boundary::default();
     face.rings.iter().flat_map(|ring| edges(ring)).for_each(|ends| rest.add(key(ends)));
@@ -135,8 +132,7 @@ fn is_sound(face: &Face, seen: &mut HashSet<[[u64; 3]; 2]>) -> bool {
         }
         rest.add([b, a]);
     }
-    // A warped gable would overhang.
-    let warp = if face.is_upright() { TINY / 100.0 } else { WARP };
-    rest.0.is_empty()
+    let warp = if face.is_upright() { MAX_GABLE_WARP_M } else { MAX_WARP_M };
+    rest.counts.is_empty()
         && face.corners().all(|at| (at - face.rings[0][0]).dot(face.normal).abs() < warp)
 }

@@ -1,94 +1,57 @@
-//! The shrinking polygons, and how they are rebuilt at an event.
+//! The wavefront: the polygons that shrink as the roof rises, and are rebuilt at each event.
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
+use terrane_geometry::Ring;
 
+use super::corner::{Corner, Slope};
 use super::events::{self, Event};
 use super::junctions::{Edge, Junctions};
-use super::surface::Surface;
-use crate::plan::Ring;
+use super::surface::{Arc, Surface};
 
-/// Edges whose directions differ by less are parallel.
-const PARALLEL: f64 = 1e-10;
-/// A wavefront with more events for each of its corners is stuck.
-const EVENTS_PER_CORNER: usize = 8;
+/// A wavefront is taken to be stuck after this many events for each slope.
+const MAX_EVENTS_PER_SLOPE: usize = 8;
 
-/// What an edge sweeps.
-#[derive(Clone, Copy)]
-pub struct Plane {
-    pub inwards: DVec2,
-    pub run: f64,
-}
-
-impl Plane {
-    pub fn normal(self) -> DVec3 {
-        (-self.inwards).extend(self.run).normalize()
-    }
-
-    /// Of the corner between the edges of two planes.
-    fn velocity(self, other: Self) -> DVec2 {
-        // By sum and difference, which stays exact for nearly straight corners.
-        let (sum, difference) = (self.inwards + other.inwards, self.inwards - other.inwards);
-        let ahead = sum * (self.run + other.run) / sum.length_squared();
-        if self.run == other.run {
-            return ahead;
-        }
-        ahead + difference * (self.run - other.run) / difference.length_squared()
-    }
-
-    fn is_overtaken_by(self, other: Self) -> bool {
-        self.run < other.run && self.inwards.distance(other.inwards) < PARALLEL
-    }
-}
-
-/// A corner, with the edge that leaves it.
-#[derive(Clone, Copy)]
-pub struct Corner {
-    pub at: DVec2,
-    pub velocity: DVec2,
-    /// The face that its edge sweeps, and the corner at which that edge ends.
-    pub face: usize,
-    pub next: usize,
-    /// The node at which it started.
-    node: usize,
-}
-
+/// The horizontal section through a roof at the height that it has reached.
 pub struct Wavefront<'a> {
     corners: Vec<Corner>,
-    planes: &'a [Plane],
+    slopes: &'a [Slope],
     height: f64,
+    /// Parts of the wavefront touch when they are this close, in metres.
     touch: f64,
-    /// What it has swept. The bottom is the face after the planes' own.
+    /// The part of the roof below the wavefront. The bottom's index follows those of the slopes.
     pub surface: Surface,
 }
 
 impl<'a> Wavefront<'a> {
-    pub fn new(rings: &[Ring], planes: &'a [Plane], touch: f64) -> Self {
+    /// Starts a wavefront on `rings` at height 0.
+    pub fn new(rings: &[Ring], slopes: &'a [Slope], touch: f64) -> Self {
         let (mut corners, mut surface) = (Vec::new(), Surface::default());
         for ring in rings {
             let first = corners.len();
             for (index, &at) in ring.iter().enumerate() {
-                let (node, next) = (surface.node(at.extend(0.0)), first + (index + 1) % ring.len());
+                let (node, next) =
+                    (surface.add_node(at.extend(0.0)), first + (index + 1) % ring.len());
                 corners.push(Corner { at, velocity: DVec2::ZERO, face: node, next, node });
-                surface.arc([node, next], node, planes.len());
+                surface.add_arc([node, next], node, slopes.len());
             }
         }
-        Self { corners, planes, height: 0.0, touch, surface }
+        Self { corners, slopes, height: 0.0, touch, surface }
     }
 
-    /// Goes up to the height `until`, or as far as anything happens. `None` if rounding has
-    /// tangled it.
-    pub fn rise(&mut self, until: f64) -> Option<()> {
+    /// Advances to the height `until`, or to the last event if the roof closes sooner. Returns
+    /// `None` if rounding has tangled the wavefront.
+    pub fn rise_to(&mut self, until: f64) -> Option<()> {
         self.rebuild(None)?;
-        for _ in 0..=EVENTS_PER_CORNER * self.planes.len() {
-            let left = until - self.height;
-            let next = events::next(&self.corners, self.planes, self.touch, left);
-            let step = next.map_or(left, |(step, _)| step);
+        for _ in 0..=MAX_EVENTS_PER_SLOPE * self.slopes.len() {
+            let remaining = until - self.height;
+            let next = events::next(&self.corners, self.slopes, self.touch, remaining);
+            let step = next.map_or(remaining, |next| next.rise);
             if self.corners.is_empty() || step.is_infinite() {
                 return Some(());
             }
             self.corners.iter_mut().for_each(|corner| corner.at += corner.velocity * step);
             self.height = if next.is_some() { self.height + step } else { until };
-            self.rebuild(next.map(|(_, event)| event))?;
+            self.rebuild(next.map(|next| next.event))?;
             if next.is_none() {
                 return Some(());
             }
@@ -96,61 +59,63 @@ impl<'a> Wavefront<'a> {
         None
     }
 
-    /// Ends every face here, and lets each edge go on as another.
-    pub fn hand_over(&mut self, successor: impl Fn(usize) -> usize) {
+    /// Ends every face at the present height. Each edge goes on to sweep the face that `successor`
+    /// gives for its old one.
+    pub fn switch_faces(&mut self, successor: impl Fn(usize) -> usize) {
         let nodes: Vec<_> = self
             .corners
             .iter()
-            .map(|corner| self.surface.node(corner.at.extend(self.height)))
+            .map(|corner| self.surface.add_node(corner.at.extend(self.height)))
             .collect();
         self.trace(|corner| Some(nodes[corner]));
         for (corner, &node) in self.corners.iter_mut().zip(&nodes) {
-            self.surface.arc([node, nodes[corner.next]], successor(corner.face), corner.face);
+            self.surface.add_arc([node, nodes[corner.next]], successor(corner.face), corner.face);
             self.surface.pin(node);
             (corner.face, corner.node) = (successor(corner.face), node);
         }
     }
 
-    /// Draws the path of each corner that ends at a node.
+    /// Adds the arc that a corner has traced, for each corner to which `end` gives a final node.
     fn trace(&mut self, end: impl Fn(usize) -> Option<usize>) {
         for before in &self.corners {
             let corner = self.corners[before.next];
             if let Some(node) = end(before.next) {
-                self.surface.arc([corner.node, node], before.face, corner.face);
+                self.surface.add_arc([corner.node, node], before.face, corner.face);
             }
         }
     }
 
-    /// Joins what touches, drops what has no area, and starts new corners there.
+    /// Joins the parts that touch, drops those that have no area, and starts new corners where
+    /// anything changed. Returns `None` if the result is tangled.
     fn rebuild(&mut self, event: Option<Event>) -> Option<()> {
         let mut junctions = Junctions::new(&self.corners, event, self.touch);
-        let mut level = junctions.cancel();
-        let next = junctions.pair()?;
-        let Junctions { places, of_corner, mut edges, mut changed } = junctions;
+        let mut level_arcs = junctions.cancel_opposite_edges();
+        let next = junctions.successors()?;
+        let Junctions { positions, of_corner, mut edges, mut changed } = junctions;
         while let Some((slow, fast)) = (0..edges.len())
             .flat_map(|edge| [(edge, next[edge]), (next[edge], edge)])
-            .find(|&(a, b)| self.planes[edges[a].face].is_overtaken_by(self.planes[edges[b].face]))
+            .find(|&(a, b)| self.slopes[edges[a].face].is_overtaken_by(self.slopes[edges[b].face]))
         {
             let Edge { ends, face } = edges[slow];
-            level.push((ends, edges[fast].face, face));
+            level_arcs.push(Arc { ends, left: edges[fast].face, right: face });
             edges[slow].face = edges[fast].face;
         }
-        level.iter().flat_map(|(ends, ..)| ends).for_each(|&junction| changed[junction] = true);
+        level_arcs.iter().flat_map(|arc| arc.ends).for_each(|junction| changed[junction] = true);
 
-        let mut nodes = vec![0; places.len()];
+        let mut nodes = vec![0; positions.len()];
         for (corner, &junction) in self.corners.iter().zip(&of_corner) {
             nodes[junction] = corner.node;
         }
-        for junction in (0..places.len()).filter(|&junction| changed[junction]) {
-            nodes[junction] = self.surface.node(places[junction].extend(self.height));
+        for junction in (0..positions.len()).filter(|&junction| changed[junction]) {
+            nodes[junction] = self.surface.add_node(positions[junction].extend(self.height));
         }
         self.trace(|corner| changed[of_corner[corner]].then(|| nodes[of_corner[corner]]));
-        for (ends, left, right) in level {
-            self.surface.arc(ends.map(|junction| nodes[junction]), left, right);
+        for Arc { ends, left, right } in level_arcs {
+            self.surface.add_arc(ends.map(|junction| nodes[junction]), left, right);
         }
 
         let corner = |(&Edge { ends: [start, _], face }, &next): (&Edge, &usize)| Corner {
-            at: places[start],
+            at: positions[start],
             velocity: DVec2::ZERO,
             face,
             next,
@@ -158,7 +123,7 @@ impl<'a> Wavefront<'a> {
         };
         self.corners = edges.iter().zip(&next).map(corner).collect();
         for (edge, &next) in edges.iter().zip(&next) {
-            let velocity = self.planes[edge.face].velocity(self.planes[edges[next].face]);
+            let velocity = self.slopes[edge.face].corner_velocity(self.slopes[edges[next].face]);
             self.corners[next].velocity = velocity;
         }
         self.corners.iter().all(|corner| corner.velocity.is_finite()).then_some(())

@@ -1,20 +1,20 @@
-//! What each operation makes.
+//! Checks the geometry that each operation makes.
 
 use glam::DVec3;
 use proptest::prelude::*;
+use terrane_geometry::{check_solid as check, volume};
 
-use crate::closed::{check_solid as check, volume};
-use crate::{Body, Building, Footprint, Grammar};
+use crate::{Body, DerivedBuilding, Footprint, FootprintFlaw, Grammar};
 
 fn grammar(rules: &str) -> Grammar {
     Grammar::parse("a.rules", &format!("version 1\nlot 10, 8\n{rules}")).unwrap()
 }
 
-fn derive(rules: &str) -> Building {
+fn derive(rules: &str) -> DerivedBuilding {
     grammar(rules).derive(None, 0).unwrap()
 }
 
-fn meshes(building: &Building) -> Vec<&[[DVec3; 3]]> {
+fn meshes(building: &DerivedBuilding) -> Vec<&[[DVec3; 3]]> {
     let bodies = building.solids.iter().map(|solid| &solid.body);
     bodies
         .filter_map(|body| {
@@ -23,7 +23,8 @@ fn meshes(building: &Building) -> Vec<&[[DVec3; 3]]> {
         .collect()
 }
 
-/// The least x, y and z of each solid, and then the greatest.
+/// Asserts the bounding box of each element that `rules` derive: its least x, y and z, and then its
+/// greatest.
 #[track_caller]
 fn assert_boxes(rules: &str, expected: &[[f64; 6]]) {
     let around = |triangles: &[[DVec3; 3]]| {
@@ -39,6 +40,7 @@ fn footprint(rings: &[&[[f64; 2]]], shift: f64) -> Footprint {
     Footprint::new(&[rings.iter().map(ring).collect()], &[("HEIGHT".into(), 7.0)]).unwrap()
 }
 
+/// An L-shaped outline with a courtyard.
 const COURT: [&[[f64; 2]]; 2] = [
     &[[0.0, 0.0], [20.0, 0.0], [20.0, 10.0], [10.0, 10.0], [10.0, 16.0], [0.0, 16.0]],
     &[[3.0, 3.0], [7.0, 3.0], [7.0, 7.0], [3.0, 7.0]],
@@ -135,6 +137,17 @@ fn a_footprint_is_the_same_however_its_ring_is_written() {
     assert_ne!(held(COURT[0], 0.0), held(COURT[0], 50.0));
 }
 
+#[test]
+fn an_unusable_footprint_has_a_typed_flaw_with_the_text_of_its_error() {
+    let line = [vec![vec![[0.0, 0.0], [1.0, 1.0], [2.0, 2.0]]]];
+    assert_eq!(Footprint::from_polygons(&line).unwrap_err(), FootprintFlaw::NoArea);
+    let wide = [vec![vec![[0.0, 0.0], [1e5, 0.0], [0.0, 2.0]]]];
+    assert_eq!(
+        Footprint::new(&wide, &[]).unwrap_err().to_string(),
+        "it is over 10000 m wide, or a corner is no number"
+    );
+}
+
 proptest! {
     #![proptest_config(super::repeatable())]
 
@@ -144,13 +157,13 @@ proptest! {
         grammar in 0..3_usize,
         height in prop::option::of(0.5..30.0),
     ) {
-        // Its holes are filled, and it lies far from 0.
+        // The footprint's holes are filled, and it is moved far from the origin.
         let polygon = |ring: &Vec<glam::DVec2>| vec![ring.iter().map(|at| (at + 4e6).to_array()).collect()];
         prop_assume!(!rings.is_empty());
         let attributes = Vec::from_iter(height.map(|height| ("height".into(), height)));
         let footprint = Footprint::new(&rings.iter().map(polygon).collect::<Vec<_>>(), &attributes).unwrap();
         let (name, text) = Grammar::built_in().nth(grammar).unwrap();
         let built = Grammar::parse(name, text).unwrap().derive(Some(&footprint), 0);
-        prop_assert_eq!(built.map(|it| it.walls.len() >= 3).map_err(|error| error.to_string()), Ok(true));
+        prop_assert_eq!(built.map(|building| building.walls.len() >= 3).map_err(|error| error.to_string()), Ok(true));
     }
 }

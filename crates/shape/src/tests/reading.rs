@@ -1,4 +1,4 @@
-//! Faulty grammars.
+//! Checks that faulty grammars give helpful errors, and never a panic.
 
 use proptest::prelude::*;
 
@@ -8,7 +8,7 @@ fn run(text: &str) -> Result<(), Error> {
     Grammar::parse("a.rules", text)?.derive(None, 0).map(drop)
 }
 
-/// The rules start on line 3.
+/// Asserts that `rules`, which start on line 3, fail at `line` with `words` in the cause or remedy.
 #[track_caller]
 fn fails(rules: &str, line: usize, words: &str) {
     let error = run(&format!("version 1\nlot 10, 8\n{rules}")).expect_err(rules);
@@ -91,7 +91,7 @@ fn parameters_are_checked_when_they_are_set() {
 proptest! {
     #![proptest_config(super::repeatable())]
 
-    /// Most swaps of numbers still parse, and so reach the geometry.
+    /// Swapping only numbers mostly leaves a grammar that parses, and so tests the geometry too.
     #[test]
     fn a_mangled_grammar_is_derived_or_refused(
         grammar in 0..3_usize,

@@ -1,28 +1,35 @@
-//! Roofs on footprints that are made to be hard.
+//! Checks roofs on footprints that are made to be hard.
 
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 use proptest::collection::vec;
 use proptest::prelude::*;
+use terrane_geometry::{
+    Face, Ring, check_solid as check, distance_to_segment, edges, enclosed, signed_area, volume,
+};
 
-use crate::closed::{check_solid as check, volume};
-use crate::face::Face;
-use crate::plan::{Ring, area, distance_to_edge, edges, enclosed, repair};
+use crate::limits::MAX_CORNERS;
 use crate::skeleton::{Pitch, roof};
+
+/// Returns the rings of each polygon that repairing `rings` gives.
+fn repair(rings: &[Ring]) -> Vec<Vec<Ring>> {
+    let polygons = terrane_geometry::repair(rings, MAX_CORNERS).unwrap();
+    polygons.into_iter().map(|polygon| polygon.rings).collect()
+}
 
 fn rectangle([x, y]: [f64; 2], [width, depth]: [f64; 2]) -> Ring {
     [[x, y], [x + width, y], [x + width, y + depth], [x, y + depth]].map(DVec2::from).to_vec()
 }
 
-/// Each is runs that repeat around the outline, and the height at which it ends.
+/// For each pitch, the runs that repeat around the outline, and the height at which it ends.
 type Pitches<'a> = &'a [(&'a [f64], f64)];
 
 fn triangles(rings: &[Ring], pitches: Pitches) -> Vec<[DVec3; 3]> {
     let count = rings.iter().map(Vec::len).sum();
-    let pitch = |&(runs, until): &(&[f64], f64)| Pitch {
+    let pitch = |&(runs, top): &(&[f64], f64)| Pitch {
         runs: runs.iter().copied().cycle().take(count).collect(),
-        until,
+        top,
     };
     let roof = roof(rings, &pitches.iter().map(pitch).collect::<Vec<_>>()).expect("no roof");
     roof.slopes.iter().flatten().chain(&roof.flats).flat_map(Face::triangles).collect()
@@ -64,7 +71,7 @@ fn a_courtyard_gets_a_ridge_all_round() {
 fn repair_drops_needless_corners_and_parts_what_touches() {
     let ring = |corners: &[[f64; 2]]| corners.iter().map(|&at| DVec2::from(at)).collect::<Ring>();
     let counts = |polygon: &[Ring]| {
-        let parts = repair(&enclosed(polygon)).unwrap();
+        let parts = repair(&enclosed(polygon));
         parts.iter().map(|rings| rings.iter().map(Vec::len).collect()).collect::<Vec<Vec<_>>>()
     };
     let noisy = [
@@ -89,7 +96,8 @@ fn repair_drops_needless_corners_and_parts_what_touches() {
     assert!(matches!(&touching[..], [rings] if rings.len() == 1), "{touching:?}");
 }
 
-/// Cells of a grid: simultaneous events, courtyards, and holes that touch at their corners.
+/// Generates cells of a grid, which give simultaneous events, courtyards, and holes that touch at
+/// their corners.
 fn cells() -> impl Strategy<Value = Vec<Ring>> {
     vec(prop::bool::weighted(0.7), 49).prop_map(|filled| {
         let cell = |at: usize| rectangle([(at % 7 * 3) as f64, (at / 7 * 3) as f64], [3.0, 3.0]);
@@ -97,7 +105,7 @@ fn cells() -> impl Strategy<Value = Vec<Ring>> {
     })
 }
 
-/// Regular polygons, stars and gears, perhaps around a like courtyard.
+/// Generates regular polygons, stars and gears, some with a courtyard of the same shape.
 fn stars() -> impl Strategy<Value = Vec<Ring>> {
     (3..40_usize, vec(4..12_u8, 1..4), any::<bool>()).prop_map(|(count, radii, hollow)| {
         let ring = |scale: f64| {
@@ -111,7 +119,7 @@ fn stars() -> impl Strategy<Value = Vec<Ring>> {
     })
 }
 
-/// Rings that cross themselves and each other, on a coarse grid or off it: slivers and spikes.
+/// Generates rings that cross themselves and each other, which give slivers and spikes.
 fn scribbles() -> impl Strategy<Value = Vec<Ring>> {
     let corner = (0.0..20.0, 0.0..20.0).prop_map(DVec2::from);
     (vec(vec(corner, 3..12), 1..3), any::<bool>()).prop_map(|(mut rings, coarse)| {
@@ -124,7 +132,7 @@ fn scribbles() -> impl Strategy<Value = Vec<Ring>> {
     })
 }
 
-/// Turned, with corners doubled and edges halved, and then shaken.
+/// Generates any of those outlines, rotated, with doubled corners and halved edges, and jittered.
 pub fn footprints() -> impl Strategy<Value = Vec<Ring>> {
     let turn = prop_oneof![Just(0.0), 0.0..TAU];
     let noise = prop::sample::select(&[0.0, 0.0, 1e-9, 1e-6, 1e-4, 1e-3, 5e-3, 0.05][..]);
@@ -139,8 +147,8 @@ pub fn footprints() -> impl Strategy<Value = Vec<Ring>> {
                     edges(ring).flat_map(|[a, b]| [a, a.midpoint(b), b].into_iter().take(copies));
                 corners.map(&mut shake).collect()
             };
-            let outlines = repair(&rings).unwrap().concat();
-            repair(&outlines.iter().map(&mut ring).collect::<Vec<_>>()).unwrap().concat()
+            let outlines = repair(&rings).concat();
+            repair(&outlines.iter().map(&mut ring).collect::<Vec<_>>()).concat()
         },
     )
 }
@@ -158,13 +166,13 @@ proptest! {
         prop_assume!(!rings.is_empty());
         let solid = triangles(&rings, &[(&[1.0], f64::INFINITY)]);
         prop_assert_eq!(check(&solid), Ok(()));
-        let from_above = solid.iter().map(|corners| area(&corners.map(DVec3::truncate)).max(0.0));
-        let covered = from_above.sum::<f64>() - rings.iter().map(|ring| area(ring)).sum::<f64>();
+        let from_above = solid.iter().map(|corners| signed_area(&corners.map(DVec3::truncate)).max(0.0));
+        let covered = from_above.sum::<f64>() - rings.iter().map(|ring| signed_area(ring)).sum::<f64>();
         prop_assert!(covered.abs() < 1e-6);
         // At 45°, no point is higher than it is far from the eaves.
         for at in solid.as_flattened() {
             let mut eaves = rings.iter().flat_map(|ring| edges(ring));
-            prop_assert!(eaves.all(|edge| distance_to_edge(at.truncate(), edge) > at.z - 0.005));
+            prop_assert!(eaves.all(|edge| distance_to_segment(at.truncate(), edge) > at.z - 0.005));
         }
     }
 

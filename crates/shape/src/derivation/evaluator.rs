@@ -1,21 +1,39 @@
-//! The values of expressions.
+//! Evaluates expressions for a shape.
 
-use super::{Derivation, Shape};
-use crate::face::TINY;
+use glam::DVec3;
+use terrane_geometry::internal::EPSILON;
+
+use super::budget::Budget;
+use super::shape::Shape;
+use crate::error::Error;
 use crate::language::syntax::{Expression, Function, Operator, Property, Term, Value};
-use crate::{Error, limits};
+use crate::limits::MAX_REACH_M;
+use crate::scope::Scope;
 
-/// Sizes and positions are rounded to so many steps in a metre, so that 3 is not 2.9999999.
-const RESOLUTION: f64 = 1e6;
+/// A grammar sees sizes and positions rounded to this many steps in a metre, so that 3 is not
+/// 2.9999999.
+const STEPS_PER_M: f64 = 1e6;
 
-impl Derivation<'_> {
-    pub(super) fn value(
-        &mut self,
-        expression: &Expression,
-        shape: &mut Shape,
-    ) -> Result<Value, Error> {
+/// What an expression can refer to besides its shape, and the budget to which it is charged.
+pub struct Evaluator {
+    /// The value of each `param` and `let` that has been bound.
+    pub globals: Vec<Value>,
+    /// The scope of the lot, from which positions are measured.
+    pub lot: Scope,
+    pub budget: Budget,
+}
+
+impl Evaluator {
+    /// Returns an evaluator with no globals and an unspent budget.
+    pub fn new(lot: Scope) -> Self {
+        Self { globals: Vec::new(), lot, budget: Budget::default() }
+    }
+
+    /// Evaluates `expression`, and draws any random numbers from the stream of `shape`. It fails
+    /// if a number is not finite.
+    pub fn value(&mut self, expression: &Expression, shape: &mut Shape) -> Result<Value, Error> {
         let placed = |error: Error| error.at(&expression.span);
-        self.spend(1).map_err(placed)?;
+        self.budget.spend_steps(1).map_err(placed)?;
         let value = match &expression.term {
             Term::Value(value) => *value,
             Term::Global(index) => self.globals[*index],
@@ -35,7 +53,7 @@ impl Derivation<'_> {
                         Operator::Compare(holds) => {
                             f64::from(holds(left, self.number(right, shape)?))
                         }
-                        Operator::Reckon(result) => result(left, self.number(right, shape)?),
+                        Operator::Arithmetic(result) => result(left, self.number(right, shape)?),
                     };
                 }
                 Value::Number(left)
@@ -51,15 +69,17 @@ impl Derivation<'_> {
     }
 
     fn property(&mut self, property: Property, shape: &Shape) -> Result<f64, Error> {
-        let rounded = |length: f64| (length * RESOLUTION).round() / RESOLUTION;
+        let rounded = |length: f64| (length * STEPS_PER_M).round() / STEPS_PER_M;
         Ok(match property {
             Property::Size(axis) => rounded(shape.scope.size[axis]),
             Property::Position(axis) => {
                 rounded((shape.scope.origin - self.lot.origin).dot(self.lot.axes.col(axis)))
             }
-            Property::Index => shape.rank[0] as f64,
-            Property::Count => shape.rank[1] as f64,
-            Property::Whole => self.spend(shape.corners).map(|()| f64::from(shape.is_whole()))?,
+            Property::Index => shape.index as f64,
+            Property::Count => shape.count as f64,
+            Property::Whole => {
+                self.budget.spend_steps(shape.corner_count).map(|()| f64::from(shape.is_whole()))?
+            }
             Property::Faces(sides) => {
                 f64::from(shape.side.is_some_and(|side| sides.contains(&side)))
             }
@@ -73,8 +93,8 @@ impl Derivation<'_> {
         shape: &mut Shape,
     ) -> Result<Value, Error> {
         Ok(match function {
-            Function::Of(result) => Value::Number(result(self.number(&arguments[0], shape)?)),
-            Function::OfTwo(result) => {
+            Function::Unary(result) => Value::Number(result(self.number(&arguments[0], shape)?)),
+            Function::Binary(result) => {
                 let [a, b] = self.numbers(arguments, shape)?;
                 Value::Number(result(a, b))
             }
@@ -97,11 +117,8 @@ impl Derivation<'_> {
         })
     }
 
-    pub(super) fn number(
-        &mut self,
-        expression: &Expression,
-        shape: &mut Shape,
-    ) -> Result<f64, Error> {
+    /// Evaluates an expression that must give a number.
+    pub fn number(&mut self, expression: &Expression, shape: &mut Shape) -> Result<f64, Error> {
         match self.value(expression, shape)? {
             Value::Number(number) => Ok(number),
             Value::Colour(_) => {
@@ -110,11 +127,8 @@ impl Derivation<'_> {
         }
     }
 
-    pub(super) fn colour(
-        &mut self,
-        expression: &Expression,
-        shape: &mut Shape,
-    ) -> Result<[u8; 3], Error> {
+    /// Evaluates an expression that must give a colour.
+    pub fn colour(&mut self, expression: &Expression, shape: &mut Shape) -> Result<[u8; 3], Error> {
         match self.value(expression, shape)? {
             Value::Colour(colour) => Ok(colour),
             Value::Number(_) => {
@@ -124,8 +138,8 @@ impl Derivation<'_> {
         }
     }
 
-    /// Of the first `N` expressions.
-    pub(super) fn numbers<const N: usize>(
+    /// Evaluates the first `N` of `expressions` as numbers.
+    pub fn numbers<const N: usize>(
         &mut self,
         expressions: &[Expression],
         shape: &mut Shape,
@@ -137,8 +151,8 @@ impl Derivation<'_> {
         Ok(numbers)
     }
 
-    /// A number from `low` to `high`.
-    pub(super) fn within(
+    /// Evaluates an expression that must give a number from `low` to `high`.
+    pub fn number_in(
         &mut self,
         expression: &Expression,
         [low, high]: [f64; 2],
@@ -148,17 +162,19 @@ impl Derivation<'_> {
         if (low..=high).contains(&number) {
             return Ok(number);
         }
-        let least = if low == TINY { "above 0 and".into() } else { format!("from {low}") };
+        let least = if low == EPSILON { "above 0 and".into() } else { format!("from {low}") };
         let remedy = format!("give a number {least} up to {high}, or guard it with a condition");
         Err(Error::new(format!("this cannot be {}", number as f32), remedy).at(&expression.span))
     }
 
-    /// A number above 0.
-    pub(super) fn length(
-        &mut self,
-        expression: &Expression,
-        shape: &mut Shape,
-    ) -> Result<f64, Error> {
-        self.within(expression, [TINY, limits::REACH], shape)
+    /// Evaluates an expression that must give a positive length within the limit on sizes.
+    pub fn length(&mut self, expression: &Expression, shape: &mut Shape) -> Result<f64, Error> {
+        self.number_in(expression, [EPSILON, MAX_REACH_M], shape)
+    }
+
+    /// Evaluates three expressions as [`length`](Self::length)s along x, y and z.
+    pub fn lengths(&mut self, arguments: &[Expression], shape: &mut Shape) -> Result<DVec3, Error> {
+        let [x, y, z] = [0, 1, 2].map(|axis| self.length(&arguments[axis], shape));
+        Ok(DVec3::new(x?, y?, z?))
     }
 }

@@ -1,12 +1,15 @@
-//! The tokens of a text, statement by statement.
+//! Splits a grammar's text into tokens, and marks where each statement ends.
 
 use logos::Logos;
 
+use crate::error::Error;
 use crate::error::Span;
-use crate::{Error, limits};
+use crate::limits;
 
+/// The words that start a statement other than a rule.
 pub const KEYWORDS: [&str; 5] = ["version", "param", "let", "lot", "picture"];
 
+/// The kind of a token.
 #[derive(Clone, Copy, Debug, Logos, PartialEq)]
 #[logos(skip r"[ \t\r\n\u{a0}\u{feff}]+")]
 #[logos(skip(r"#[^\n]*", allow_greedy = true))]
@@ -21,7 +24,7 @@ pub enum Kind {
     Text,
     #[regex(r"->|[<>=!]=|[-+*/%<>=~|:,(){}\[\]]")]
     Sign,
-    /// Of a statement.
+    /// The end of a statement, which has no text.
     End,
 }
 
@@ -32,20 +35,21 @@ pub struct Token<'a> {
     pub span: Span,
 }
 
+/// A position in a grammar's tokens.
 pub struct Cursor<'a> {
-    /// The next is the last.
+    /// The tokens that are left, in reverse order.
     tokens: Vec<Token<'a>>,
-    /// The end of the token that was taken last.
+    /// The byte at which the last token that was taken ends.
     taken: usize,
     nesting: usize,
 }
 
 impl<'a> Cursor<'a> {
-    /// A statement starts at each line that begins with a keyword or holds `->`.
+    /// Tokenises `text`. A statement starts at each line that begins with a keyword or holds `->`.
     pub fn new(text: &'a str) -> Result<Self, Error> {
         let mut found = Vec::new();
         for (kind, span) in Kind::lexer(text).spanned() {
-            let Ok(kind) = kind else { return Err(stray(text, span.start)) };
+            let Ok(kind) = kind else { return Err(unexpected_character(text, span.start)) };
             found.push(Token { kind, text: &text[span.clone()], span });
         }
         let end = |last: &Token| Token { kind: Kind::End, text: "", span: last.span.clone() };
@@ -76,37 +80,41 @@ impl<'a> Cursor<'a> {
         token
     }
 
-    /// From `start` to the end of what has been taken.
+    /// Returns the span from `start` to the end of the last token that was taken.
     pub fn since(&self, start: &Span) -> Span {
         start.start..self.taken.max(start.end)
     }
 
-    /// Takes the next token if it is `text`.
+    /// Takes the next token if it is `text`, and returns whether it was.
     pub fn accept(&mut self, text: &str) -> bool {
         (self.peek().text == text).then(|| self.next()).is_some()
     }
 
+    /// Takes the next token, and fails with `remedy` unless it is `text`.
     pub fn expect(&mut self, text: &str, remedy: &str) -> Result<(), Error> {
         if self.accept(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"), remedy)) }
     }
 
+    /// Takes and returns the next token. Unless that is of `kind`, it fails, saying that `what`
+    /// was expected.
     pub fn take(&mut self, kind: Kind, what: &str, remedy: &str) -> Result<Token<'a>, Error> {
         if self.peek().kind == kind { Ok(self.next()) } else { Err(self.expected(what, remedy)) }
     }
 
+    /// Returns the error that `what` was expected in place of the next token.
     pub fn expected(&self, what: &str, remedy: &str) -> Error {
         let Token { kind, text, span } = self.peek();
         let found = if kind == Kind::End { "nothing more".into() } else { format!("`{text}`") };
         Error::new(format!("expected {what}, but found {found}"), remedy).at(&span)
     }
 
-    /// Goes a level deeper, until [`Self::leave`].
+    /// Counts one more level of nesting until [`Self::leave`], and fails past the limit.
     pub fn enter(&mut self) -> Result<(), Error> {
         self.nesting += 1;
-        if self.nesting <= limits::NESTING {
+        if self.nesting <= limits::MAX_NESTING {
             return Ok(());
         }
-        let cause = format!("this is nested deeper than the limit of {}", limits::NESTING);
+        let cause = format!("this is nested deeper than the limit of {}", limits::MAX_NESTING);
         Err(Error::new(cause, "give a part of it a name, with a rule or `let`")
             .at(&self.peek().span))
     }
@@ -116,7 +124,8 @@ impl<'a> Cursor<'a> {
     }
 }
 
-fn stray(text: &str, start: usize) -> Error {
+/// Returns the error for the character at the byte `start`, which starts no token.
+fn unexpected_character(text: &str, start: usize) -> Error {
     let character = text[start..].chars().next().unwrap_or_default();
     let remedy = match character {
         '"' => "close the quotes on the same line",
