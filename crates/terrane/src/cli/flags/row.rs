@@ -52,7 +52,7 @@ pub(super) enum Syntax {
 ///
 /// Its key is `STAGE.OPTION`, where `STAGE` is a stage's name in the command's recipe. The key
 /// `A|B.OPTION` sets the option in both stages, and a stage that the recipe lacks is skipped.
-/// A flag may be repeated if its option is a list of any length. If the key is `STAGE.LIST.FIELD`,
+/// A flag may be repeated if its option is a list of varying length. If the key is `STAGE.LIST.FIELD`,
 /// with a list of tables, then the flag's n-th value goes in the n-th table.
 #[derive(Clone, Copy)]
 pub struct Flag {

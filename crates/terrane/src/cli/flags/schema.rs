@@ -96,10 +96,12 @@ impl KnownStage {
 }
 
 impl StageOption {
-    /// Returns whether the option is a list of any length. A list of a fixed length, such as a
+    /// Returns whether the option is a list of varying length. A list of a fixed length, such as a
     /// width and a height, is one value on the command line.
     pub fn is_list(&self) -> bool {
-        self.schema["type"] == "array" && self.schema.get("maxItems").is_none()
+        let max_items = self.schema.get("maxItems");
+        self.schema["type"] == "array"
+            && max_items.is_none_or(|max| *max != self.schema["minItems"])
     }
 
     /// Returns the schema of one value on the command line.
