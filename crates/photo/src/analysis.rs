@@ -1,53 +1,59 @@
-//! From a photograph to its layout.
+//! The steps from a photograph to its parse.
 
 use glam::{DMat3, DVec2};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_paint::Error;
+use terrane_base::Error;
 
-use crate::canvas::{Canvas, FLOOR, Plane};
+use crate::canvas::{Canvas, FLOOR_PX, shape_of};
 use crate::cues::Cues;
+use crate::filters::Channel;
 use crate::layout::Layout;
-use crate::learn::{self, Subject};
+use crate::learn::{self, ClassifierInput};
 use crate::parse::Parser;
-use crate::rectify::{self, View, rectify};
-use crate::texture::Texture;
+use crate::rectify::{FrontView, View, rectify};
+use crate::texture::FacadeTexture;
 use crate::zones::Zones;
 use crate::{Model, Parse, Photo, pitch};
 
-/// The most pixels of a canvas, and of its side: about 38 floors square, or 128 floors long.
+/// The most pixels of a canvas, which is a square of about 38 floors.
 const MAX_PIXELS: f64 = 6e6;
-const MAX_SIDE: f64 = 8192.0;
+/// The longest side of a canvas, which is 128 floors.
+const MAX_SIDE_PX: f64 = 8192.0;
 
 /// How a photograph is parsed.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Options {
-    /// The picture is the facade's front view already, with the street at its lower edge.
+    /// Take the picture to be the facade's front view already, with the street at its lower edge.
     pub rectified: bool,
-    /// The x and y of four corners of an upright rectangle on the wall, which becomes the facade,
-    /// in pixels from the picture's upper left. By default vanishing points tell.
+    /// The x and y of the four corners of an upright rectangle on the wall, in pixels from the
+    /// picture's upper left. The rectangle becomes the facade. Default: the facade is found from
+    /// vanishing points.
     pub corners: Option<[[f64; 2]; 4]>,
-    /// From the street to the top of the roof as the picture shows it. It sets the scale.
+    /// The height in metres from the street to the top of the roof as the picture shows it. It sets
+    /// the scale.
     #[schemars(range(min = 1, max = 1000))]
     pub height_m: Option<f64>,
-    /// The facade's width. It sets the scale; with `height_m` too, it stretches the facade.
+    /// The facade's width in metres. It sets the scale; if the height is also given, it stretches
+    /// the facade.
     #[schemars(range(min = 1, max = 1000))]
     pub width_m: Option<f64>,
-    /// From one upper floor to the next. It sets the scale if nothing else does.
+    /// The height in metres from one upper floor to the next. It sets the scale if neither the
+    /// height nor the width is given.
     #[schemars(range(min = 1, max = 20))]
     pub floor_height_m: f64,
-    /// About how many floors would fill the rectified picture from top to bottom. By default
-    /// their rhythm tells.
+    /// About how many floors would fill the rectified picture from top to bottom. Default: measured
+    /// from the repetition of the windows.
     #[schemars(range(min = 1, max = 100))]
     pub floors: Option<f64>,
     /// Learn the look of windows and balconies from a first parse, and parse again.
     pub feedback: bool,
-    /// How far the building reaches back.
+    /// How far the building reaches back from its facade, in metres.
     #[schemars(range(min = 2, max = 200))]
     pub depth_m: f64,
-    /// The longest side of the texture. It is never finer than the photograph.
+    /// The longest side of the texture, in pixels. The texture is never finer than the photograph.
     #[schemars(range(min = 64, max = 8192))]
     pub texture_px: u32,
 }
@@ -69,7 +75,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Refuses options that contradict each other.
+    /// Returns an error if the options contradict each other.
     pub fn check(&self) -> Result<(), Error> {
         match self.rectified && self.corners.is_some() {
             true => {
@@ -85,30 +91,29 @@ impl Options {
     }
 }
 
-/// Rows and columns for a frame of this size.
-pub(crate) fn shape(size: DVec2) -> (usize, usize) {
-    let size = size.round().max(DVec2::ONE);
-    (size.y as usize, size.x as usize)
-}
-
 fn no_facade(cause: &str) -> Error {
     let remedy = "give a photograph of a building's front, with its windows and its foot in view";
     Error::input(format!("no facade found: {cause}"), remedy)
 }
 
-/// The frame at the scale of parsing, and the map from there to the photograph's pixels.
-pub(crate) fn canvas(
-    frame: &rectify::Plane,
-    floors: Option<f64>,
-) -> Result<(Canvas, DMat3), Error> {
+/// A canvas, and where it lies in its photograph.
+pub(crate) struct PlacedCanvas {
+    pub canvas: Canvas,
+    /// The homography from the canvas's pixels to those of the upright photograph.
+    pub to_photo: DMat3,
+}
+
+/// Resamples a front view so that one floor is [`FLOOR_PX`] pixels high. `floors` is the number of
+/// floors that would fill its height, which is measured if it is `None`.
+pub(crate) fn make_canvas(front: &FrontView, floors: Option<f64>) -> Result<PlacedCanvas, Error> {
     let floors = floors.unwrap_or_else(|| {
-        let scale = (pitch::PIXELS / frame.size.element_product()).sqrt();
-        let scale = scale.min(pitch::SIDE / frame.size.max_element());
-        pitch::floors(&Canvas::new(&frame.resample(shape(frame.size * scale)))).into()
+        let scale = (pitch::WORKING_PIXELS / front.size.element_product()).sqrt();
+        let scale = scale.min(pitch::MAX_SIDE_PX / front.size.max_element());
+        pitch::count_floors(&Canvas::new(&front.resample(shape_of(front.size * scale)))).into()
     });
-    let size = frame.size / frame.size.y * floors * f64::from(FLOOR);
-    if size.element_product() > MAX_PIXELS || size.max_element() > MAX_SIDE {
-        let across = size.x / f64::from(FLOOR);
+    let size = front.size / front.size.y * floors * f64::from(FLOOR_PX);
+    if size.element_product() > MAX_PIXELS || size.max_element() > MAX_SIDE_PX {
+        let across = size.x / f64::from(FLOOR_PX);
         return Err(Error::input(
             format!(
                 "the facade is too large to parse: {floors:.0} floors high and {across:.0} as wide"
@@ -116,40 +121,53 @@ pub(crate) fn canvas(
             "crop the picture, or set `floors` if that count is wrong",
         ));
     }
-    if !size.is_finite() || size.min_element() < f64::from(FLOOR) / 2.0 {
+    if !size.is_finite() || size.min_element() < f64::from(FLOOR_PX) / 2.0 {
         return Err(no_facade("the picture is too narrow to hold a window"));
     }
-    let (rows, columns) = shape(size);
-    let pixel = frame.size / DVec2::new(columns as f64, rows as f64);
-    Ok((Canvas::new(&frame.resample((rows, columns))), frame.to_photo * DMat3::from_scale(pixel)))
+    let (rows, columns) = shape_of(size);
+    let pixel = front.size / DVec2::new(columns as f64, rows as f64);
+    Ok(PlacedCanvas {
+        canvas: Canvas::new(&front.resample((rows, columns))),
+        to_photo: front.to_photo * DMat3::from_scale(pixel),
+    })
 }
 
-/// The parse that needs no training, and the looks that it learned from.
-fn untrained(
+/// The result of parsing without a model.
+struct UntrainedParse {
+    layout: Layout,
+    /// The appearance channels, which a trained model needs too.
+    appearance: Vec<Channel>,
+}
+
+/// Parses a canvas from the hand-made cues. With `feedback`, it learns the appearance of this
+/// facade's windows and balconies from that layout, and parses again.
+fn parse_untrained(
     canvas: &Canvas,
     parser: &Parser,
     zones: &Zones,
     feedback: bool,
     seed: u32,
-) -> (Layout, Vec<Plane>) {
+) -> UntrainedParse {
     let cues = Cues::new(canvas);
-    let (evidence, looks) = (cues.evidence(canvas, zones), learn::looks(canvas, &cues));
+    let (evidence, appearance) = (cues.evidence(canvas, zones), learn::appearance(canvas, &cues));
     let mut layout = parser.parse(&evidence);
     if feedback {
-        layout = parser.parse(&learn::feed_back(evidence, canvas, &looks, &layout.labels(), seed));
+        layout =
+            parser.parse(&learn::feed_back(evidence, canvas, &appearance, &layout.labels(), seed));
     }
-    (layout, looks)
+    UntrainedParse { layout, appearance }
 }
 
-/// What a trained model starts from.
-pub(crate) fn subject(canvas: &Canvas, parser: &Parser, zones: &Zones) -> Subject {
-    let (layout, looks) = untrained(canvas, parser, zones, true, 0);
-    Subject::new(canvas, looks, &layout.labels())
+/// Prepares what a trained model sees of a canvas, which includes the parse without a model.
+pub(crate) fn classifier_input(canvas: &Canvas, parser: &Parser, zones: &Zones) -> ClassifierInput {
+    let UntrainedParse { layout, appearance } = parse_untrained(canvas, parser, zones, true, 0);
+    ClassifierInput::new(canvas, appearance, &layout.labels())
 }
 
 /// Finds the floors, windows, balconies, doors, shops and roof of the facade in `photo`, with a
-/// trained model or without. The result is the same at any thread count. It fails if the picture
-/// shows no facade, or looks along one; errors do not name the file.
+/// trained `model` or without one. The result is the same at any thread count.
+///
+/// It fails if the picture shows no facade, or looks along the street. Errors do not name the file.
 pub fn parse(
     photo: &Photo,
     options: &Options,
@@ -157,16 +175,16 @@ pub fn parse(
     seed: u32,
 ) -> Result<Parse, Error> {
     options.check()?;
-    let frame = rectify(photo, options.view())?;
-    let check = || if options.view() == View::Auto { Ok(()) } else { frame.check_facade() };
-    let (checked, canvas) = rayon::join(check, || canvas(&frame, options.floors));
-    let (canvas, to_photo) = checked.and(canvas)?;
+    let front = rectify(photo, options.view())?;
+    let check = || if options.view() == View::Auto { Ok(()) } else { front.check_facade() };
+    let (checked, canvas) = rayon::join(check, || make_canvas(&front, options.floors));
+    let PlacedCanvas { canvas, to_photo } = checked.and(canvas)?;
     let (parser, zones) = rayon::join(|| Parser::new(&canvas), || Zones::find(&canvas));
     let layout = match model {
         Some(model) => {
-            parser.parse(&model.classify(subject(&canvas, &parser, &zones), canvas.dim()))
+            parser.parse(&model.classify(classifier_input(&canvas, &parser, &zones), canvas.dim()))
         }
-        None => untrained(&canvas, &parser, &zones, options.feedback, seed).0,
+        None => parse_untrained(&canvas, &parser, &zones, options.feedback, seed).layout,
     };
     if layout.floors.iter().all(|floor| floor.openings.is_empty()) {
         return Err(no_facade("the wall has no window, door or shop"));
@@ -174,19 +192,22 @@ pub fn parse(
     Ok(Parse {
         pixel_m: pixel_metres(&layout, options),
         depth_m: options.depth_m,
-        texture: Texture::new(&frame, &layout, &zones.sky, options.texture_px),
+        texture: FacadeTexture::new(&front, &layout, &zones.sky, options.texture_px),
         grid: photo.grid(),
-        camera: frame.camera,
+        camera: front.camera,
         to_photo,
         layout,
     })
 }
 
-/// The width and the height of the canvas's pixel.
+/// Returns the width and the height of one pixel of the canvas, in metres.
 fn pixel_metres(layout: &Layout, options: &Options) -> DVec2 {
     let (rows, columns) = layout.shape;
     let across = options.width_m.map(|width| width / columns as f64);
     let down = options.height_m.map(|height| height / (rows - layout.roof.rows.start) as f64);
-    let usual = options.floor_height_m / f64::from(FLOOR);
-    DVec2::new(across.or(down).unwrap_or(usual), down.or(across).unwrap_or(usual))
+    let by_floor_height = options.floor_height_m / f64::from(FLOOR_PX);
+    DVec2::new(
+        across.or(down).unwrap_or(by_floor_height),
+        down.or(across).unwrap_or(by_floor_height),
+    )
 }

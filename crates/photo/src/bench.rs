@@ -1,58 +1,65 @@
-//! Both MRFs of a photograph's wall, with their terms tuned and evaluated directly.
+//! A benchmark of the two MRFs of a wall, with their terms taken from tables or summed directly.
 
-use terrane_paint::Error;
+use terrane_base::Error;
 
-use crate::canvas::{Canvas, floors};
+use crate::canvas::{Canvas, floors_to_px};
 use crate::cues::Cues;
+use crate::integral::IntegralImage;
 use crate::layout::Label;
-use crate::mrf::{self, Tables, Terms, pixels};
+use crate::mrf::{self, TermTables, Terms, steps_to_px};
 use crate::parse::Stripes;
 use crate::rectify::{View, rectify};
-use crate::sums::{Rect, Span, Sums};
+use crate::region::{Rect, Span};
 use crate::zones::Zones;
 use crate::{Photo, analysis};
 
-/// A wall's stripes, and its windows' evidence for the singleton potentials.
+/// A column of this width has its contrast in window evidence as its unary energy.
+const UNIT_WIDTH_FLOORS: f32 = 0.2;
+
+/// The inputs of both MRFs: a wall's scanlines, and the window evidence for the unary energies.
 pub struct Mrfs {
     stripes: Stripes,
-    windows: Sums,
+    windows: IntegralImage,
     rows: Span,
     canvas: Canvas,
 }
 
 impl Mrfs {
-    /// Of a rectified photograph.
+    /// Prepares the MRFs of a photograph that is already rectified.
     pub fn new(photo: &Photo) -> Result<Self, Error> {
-        let (canvas, _) = analysis::canvas(&rectify(photo, View::Rectified)?, None)?;
+        let canvas = analysis::make_canvas(&rectify(photo, View::Rectified)?, None)?.canvas;
         let zones = Zones::find(&canvas);
-        let windows = Sums::new(Cues::new(&canvas).evidence(&canvas, &zones).of(Label::Window));
-        let rows = Span::new(zones.roof.end, canvas.dim().0);
+        let windows =
+            IntegralImage::new(Cues::new(&canvas).evidence(&canvas, &zones).of(Label::Window));
+        let rows = Span::new(zones.roof.end, canvas.rows());
         Ok(Self { stripes: Stripes::new(&canvas, rows), windows, rows, canvas })
     }
 
     fn solve(&self, down: &impl Terms, across: &impl Terms) -> [f32; 2] {
-        let x = Span::new(0, self.canvas.dim().1);
+        let x = Span::new(0, self.canvas.light.ncols());
         let boundary = |step| {
-            self.windows.mean(Rect { x, y: pixels(Span::new(step, step + 1), self.rows.start) })
+            self.windows
+                .mean(Rect { x, y: steps_to_px(Span::new(step, step + 1), self.rows.start) })
         };
         let usual = self.windows.mean(Rect { x, y: self.rows });
         let column = |span: Span| {
-            let x = pixels(span, 0);
+            let x = steps_to_px(span, 0);
             (usual - self.windows.mean(Rect { x, y: self.rows })) * x.len() as f32
-                / floors(0.2) as f32
+                / floors_to_px(UNIT_WIDTH_FLOORS) as f32
         };
         [
-            mrf::floors(self.stripes.rows.count(), down, boundary, |_| 0.0).0,
-            mrf::columns(self.stripes.columns.count(), across, column).0,
+            mrf::find_floors(self.stripes.rows.count(), down, boundary, |_| 0.0).energy,
+            mrf::find_columns(self.stripes.columns.count(), across, column).energy,
         ]
     }
 
-    /// The least energies of floors and columns, with the tables built first.
+    /// Builds the tables, and returns the least energies of the floors and of the columns.
     pub fn tuned(&self) -> [f32; 2] {
-        self.solve(&Tables::new(&self.stripes.rows), &Tables::new(&self.stripes.columns))
+        self.solve(&TermTables::new(&self.stripes.rows), &TermTables::new(&self.stripes.columns))
     }
 
-    /// The same by the same solver, with each term summed over its pixels.
+    /// Returns the same energies as [`Self::tuned`] from the same solver, with each term summed
+    /// over its pixels.
     pub fn direct(&self) -> [f32; 2] {
         self.solve(&self.stripes.rows, &self.stripes.columns)
     }

@@ -1,129 +1,178 @@
-//! The rectified picture as planes of numbers, and the filters that only facades need.
+//! The canvas: the rectified picture, scaled so that a floor has a fixed height, as channels of
+//! brightness and hue.
 
 use std::ops::Range;
 
-use glam::Vec3;
+use glam::{DVec2, Vec3};
 use ndarray::{Array2, ArrayView1, Zip};
-use terrane_paint::filter::{bilinear, generate, quantiles};
+use terrane_raster::filter::quantiles;
 
-use crate::sums::{Rect, Span, Sums};
+use crate::filters::{Channel, box_blur, gradients};
 
-/// The pixels from one floor to the next, once the picture is scaled for parsing.
-pub const FLOOR: f32 = 64.0;
-/// Keeps the noise of shadows out of the logarithm.
-const VEIL: f32 = 0.08;
-/// How far a channel of a blank margin may differ from its corner's.
+/// The height of one floor on the canvas.
+pub const FLOOR_PX: f32 = 64.0;
+/// This is added to each colour, from 0 to 1, before its logarithm is taken. It keeps the noise in
+/// shadows from being amplified.
+const LOG_OFFSET: f32 = 0.08;
+/// How far each 8-bit channel of a blank margin may differ from the grey of its corner.
 const MARGIN_NOISE: u8 = 3;
-/// A brighter blank corner is sky.
-const BRIGHTEST_MARGIN: u8 = 160;
-/// Foliage is greener than this, and a smaller share of its edges is straight.
-const LEAF_GREEN: f32 = 0.07;
-const LEAF_STRAIGHT: f32 = 0.72;
+/// A plain corner that is at least this bright, in 8 bits, is sky and not a blank margin.
+const MIN_SKY_GREY: u8 = 160;
+/// Foliage has a mean [`Canvas::green`] above this.
+const MIN_FOLIAGE_GREEN: f32 = 0.07;
+/// In foliage, less than this share of the edge strength belongs to straight lines.
+const MAX_FOLIAGE_STRAIGHT_SHARE: f32 = 0.72;
+/// The radius of the box over which edge strength is summed to find foliage.
+const FOLIAGE_RADIUS_FLOORS: f32 = 0.15;
+/// The radius of the box over which greenness is averaged to find foliage.
+const FOLIAGE_GREEN_RADIUS_PX: usize = 5;
+/// An edge counts as straight if its gradient keeps its sign for this far in both directions.
+pub const STRAIGHT_RADIUS_PX: usize = 5;
+/// A pixel with less alpha lies partly outside the photograph.
+const MIN_VISIBLE_ALPHA: u8 = 250;
+/// The width of the rim in which a blank margin is mixed with the picture.
+const MARGIN_RIM_PX: usize = 2;
+/// A visible pixel has less than this share of blank pixels around it, which means none.
+const MAX_BLANK_SHARE: f32 = 0.01;
+/// The median colour of some rows is taken from every so many columns.
+const MEDIAN_STRIDE_PX: usize = 3;
+/// The quantiles of a whole channel are taken from every so many pixels.
+const QUANTILE_STRIDE_PX: usize = 7;
 
-pub type Plane = Array2<f32>;
-
-/// A number of floors in pixels.
-pub fn floors(count: f32) -> usize {
-    (count * FLOOR).round() as usize
+/// Rounds a width and a height to the rows and columns of an image, which has at least one pixel.
+pub fn shape_of(size: DVec2) -> (usize, usize) {
+    let size = size.round().max(DVec2::ONE);
+    (size.y as usize, size.x as usize)
 }
 
-/// Logarithms, so that differences are the same in sun and shade.
+/// Converts a length in floors to whole pixels of the canvas.
+pub fn floors_to_px(count: f32) -> usize {
+    (count * FLOOR_PX).round() as usize
+}
+
+/// The picture that is parsed. Its channels are made from the logarithms of red, green and blue, so
+/// that a difference between two surfaces is the same in sun and in shade.
 pub struct Canvas {
-    pub light: Plane,
-    /// Blue less red.
-    pub blue: Plane,
-    /// Green less magenta.
-    pub green: Plane,
-    /// False outside the photograph and in blank margins, which are filled from their row.
-    pub seen: Array2<bool>,
-    /// Seen, and not behind foliage.
-    pub clear: Array2<bool>,
+    /// The brightness: the mean of the three logarithms.
+    pub light: Channel,
+    /// The blueness: log blue minus log red.
+    pub blue: Channel,
+    /// The greenness: log green minus the mean of log red and log blue.
+    pub green: Channel,
+    /// Whether each pixel shows the scene. It is false outside the photograph and in blank margins,
+    /// where the channels hold the median of their row.
+    pub visible: Array2<bool>,
+    /// Whether each pixel is visible and not hidden by foliage.
+    pub unoccluded: Array2<bool>,
 }
 
 impl Canvas {
     pub fn new(pixels: &Array2<[u8; 4]>) -> Self {
-        let logs: Vec<_> = (0..=255_u8).map(|v| (f32::from(v) / 255.0 + VEIL).ln()).collect();
-        let seen = seen(pixels);
-        let plane = |weights: [f32; 3]| {
-            let mut plane =
+        let logs: Vec<_> = (0..=255_u8).map(|v| (f32::from(v) / 255.0 + LOG_OFFSET).ln()).collect();
+        let visible = visible_pixels(pixels);
+        let channel = |weights: [f32; 3]| {
+            let mut channel =
                 pixels.map(|pixel| (0..3).map(|c| weights[c] * logs[usize::from(pixel[c])]).sum());
-            let known = |values: ArrayView1<f32>, seen: ArrayView1<bool>| {
-                let values = values.iter().zip(seen).filter(|pair| *pair.1).map(|pair| *pair.0);
+            let visible_median = |values: ArrayView1<f32>, visible: ArrayView1<bool>| {
+                let values = values
+                    .iter()
+                    .zip(visible)
+                    .filter(|&(_, &visible)| visible)
+                    .map(|(&value, _)| value);
                 quantiles(values, [0.5]).map(|[median]| median)
             };
-            for (mut row, seen) in plane.rows_mut().into_iter().zip(seen.rows()) {
-                if seen.iter().any(|seen| !seen) {
-                    let median = known(row.view(), seen).unwrap_or_default();
-                    row.zip_mut_with(&seen, |value, &seen| {
-                        *value = if seen { *value } else { median }
+            for (mut row, visible) in channel.rows_mut().into_iter().zip(visible.rows()) {
+                if visible.iter().any(|visible| !visible) {
+                    let median = visible_median(row.view(), visible).unwrap_or_default();
+                    row.zip_mut_with(&visible, |value, &visible| {
+                        *value = if visible { *value } else { median }
                     });
                 }
             }
-            plane
+            channel
         };
-        let (light, blue) = (plane([1.0 / 3.0; 3]), plane([-1.0, 0.0, 1.0]));
-        let green = plane([-0.5, 1.0, -0.5]);
-        let clear = &seen & &!foliage(&light, &green);
-        Self { light, blue, green, seen, clear }
+        let (light, blue) = (channel([1.0 / 3.0; 3]), channel([-1.0, 0.0, 1.0]));
+        let green = channel([-0.5, 1.0, -0.5]);
+        let unoccluded = &visible & &!foliage(&light, &green);
+        Self { light, blue, green, visible, unoccluded }
     }
 
-    /// Rows and columns.
+    /// Returns the number of rows and columns.
     pub fn dim(&self) -> (usize, usize) {
         self.light.dim()
     }
 
-    /// Light, blue and green.
+    pub fn rows(&self) -> usize {
+        self.light.nrows()
+    }
+
+    /// Returns the brightness, blueness and greenness at a row and column.
     pub fn colour(&self, at: (usize, usize)) -> Vec3 {
         Vec3::new(self.light[at], self.blue[at], self.green[at])
     }
 
-    /// The median [`colour`](Self::colour) of the clear pixels that count in these rows.
+    /// Returns the median [`colour`](Self::colour) of the unoccluded pixels in `rows` that
+    /// `include` accepts, or `None` if there are none.
     pub fn median(
         &self,
         rows: Range<usize>,
-        counts: impl Fn((usize, usize)) -> bool,
+        include: impl Fn((usize, usize)) -> bool,
     ) -> Option<Vec3> {
         let (height, width) = self.dim();
         let places = (rows.start..rows.end.min(height))
-            .flat_map(|y| (0..width).step_by(3).map(move |x| (y, x)));
-        let colours: Vec<_> =
-            places.filter(|&at| self.clear[at] && counts(at)).map(|at| self.colour(at)).collect();
-        let channel =
+            .flat_map(|y| (0..width).step_by(MEDIAN_STRIDE_PX).map(move |x| (y, x)));
+        let colours: Vec<_> = places
+            .filter(|&at| self.unoccluded[at] && include(at))
+            .map(|at| self.colour(at))
+            .collect();
+        let median_of =
             |at: usize| Some(quantiles(colours.iter().map(|colour| colour[at]), [0.5])?[0]);
-        Some(Vec3::new(channel(0)?, channel(1)?, channel(2)?))
+        Some(Vec3::new(median_of(0)?, median_of(1)?, median_of(2)?))
     }
 
-    /// The given quantiles of `plane` where the picture was seen.
-    pub fn quantiles<const N: usize>(&self, plane: &Plane, shares: [f32; N]) -> [f32; N] {
-        let values = plane.iter().zip(&self.seen).step_by(7).filter(|pair| *pair.1);
-        quantiles(values.map(|pair| *pair.0), shares).unwrap_or([0.0; N])
+    /// Returns the quantiles `shares` of a channel over the canvas's visible pixels, or zeros if
+    /// there are none.
+    pub fn quantiles<const N: usize>(&self, channel: &Channel, shares: [f32; N]) -> [f32; N] {
+        let values = channel
+            .iter()
+            .zip(&self.visible)
+            .step_by(QUANTILE_STRIDE_PX)
+            .filter(|&(_, &visible)| visible);
+        quantiles(values.map(|(&value, _)| value), shares).unwrap_or([0.0; N])
     }
 }
 
-/// What is green, and has edges that do not run straight on as those of shutters and awnings do.
-fn foliage(light: &Plane, green: &Plane) -> Array2<bool> {
-    let ([across, down], around) = (gradients(light), [floors(0.15); 2]);
-    let straight = smear(&(smear(&across, [0, 5]).abs() + smear(&down, [5, 0]).abs()), around);
-    let all = smear(&(across.abs() + down.abs()), around);
-    Zip::from(&smear(green, [5, 5]))
-        .and(&straight)
-        .and(&all)
-        .map_collect(|&green, &straight, &all| green > LEAF_GREEN && straight < LEAF_STRAIGHT * all)
+/// Marks the pixels that show foliage. It is green, and unlike green shutters and awnings it has
+/// few straight edges.
+fn foliage(light: &Channel, green: &Channel) -> Array2<bool> {
+    let ([across, down], around) = (gradients(light), [floors_to_px(FOLIAGE_RADIUS_FLOORS); 2]);
+    let straight = box_blur(
+        &(box_blur(&across, [0, STRAIGHT_RADIUS_PX]).abs()
+            + box_blur(&down, [STRAIGHT_RADIUS_PX, 0]).abs()),
+        around,
+    );
+    let all = box_blur(&(across.abs() + down.abs()), around);
+    Zip::from(&box_blur(green, [FOLIAGE_GREEN_RADIUS_PX; 2])).and(&straight).and(&all).map_collect(
+        |&green, &straight, &all| {
+            green > MIN_FOLIAGE_GREEN && straight < MAX_FOLIAGE_STRAIGHT_SHARE * all
+        },
+    )
 }
 
-/// Which pixels show the scene. Programs that rectify pictures leave black or grey wedges at their corners.
-pub fn seen(pixels: &Array2<[u8; 4]>) -> Array2<bool> {
+/// Marks the pixels that show the scene. The rest are transparent, or belong to the black or grey
+/// wedges that rectifying programs leave at a picture's corners.
+pub fn visible_pixels(pixels: &Array2<[u8; 4]>) -> Array2<bool> {
     let (rows, columns) = pixels.dim();
-    let mut blank = pixels.map(|pixel| pixel[3] < 250);
+    let mut blank = pixels.map(|pixel| pixel[3] < MIN_VISIBLE_ALPHA);
     for corner in [(0, 0), (0, columns - 1), (rows - 1, 0), (rows - 1, columns - 1)] {
         let grey = pixels[corner][1];
         let matches =
             |at| pixels[at][..3].iter().all(|value: &u8| value.abs_diff(grey) <= MARGIN_NOISE);
-        let mut open = if grey < BRIGHTEST_MARGIN { vec![corner] } else { Vec::new() };
-        while let Some((y, x)) = open.pop() {
+        let mut pending = if grey < MIN_SKY_GREY { vec![corner] } else { Vec::new() };
+        while let Some((y, x)) = pending.pop() {
             if blank.get((y, x)) == Some(&false) && matches((y, x)) {
                 blank[(y, x)] = true;
-                open.extend([
+                pending.extend([
                     (y + 1, x),
                     (y.wrapping_sub(1), x),
                     (y, x + 1),
@@ -132,61 +181,6 @@ pub fn seen(pixels: &Array2<[u8; 4]>) -> Array2<bool> {
             }
         }
     }
-    // A margin's rim is mixed with the picture.
-    let near = smear(&blank.mapv(f32::from), [2, 2]);
-    near.mapv(|share| share < 0.01)
-}
-
-/// The value `by` pixels right and down from (`x`, `y`). Edges are repeated.
-#[inline]
-pub fn beside(plane: &Plane, x: usize, y: usize, by: [isize; 2]) -> f32 {
-    let (rows, columns) = plane.dim();
-    plane[(
-        y.saturating_add_signed(by[1]).min(rows - 1),
-        x.saturating_add_signed(by[0]).min(columns - 1),
-    )]
-}
-
-/// The central differences across and down.
-pub fn gradients(plane: &Plane) -> [Plane; 2] {
-    [[1, 0], [0, 1]].map(|[dx, dy]| {
-        generate(plane.dim(), |x, y| {
-            (beside(plane, x, y, [dx, dy]) - beside(plane, x, y, [-dx, -dy])) / 2.0
-        })
-    })
-}
-
-/// The mean over `reach` pixels to each side, across and down, as far as the picture goes.
-pub fn smear(plane: &Plane, reach: [usize; 2]) -> Plane {
-    let (sums, (rows, columns)) = (Sums::new(plane), plane.dim());
-    generate(plane.dim(), |x, y| {
-        let span = |at: usize, reach: usize, count: usize| {
-            Span::new(at.saturating_sub(reach), (at + reach + 1).min(count))
-        };
-        sums.mean(Rect { x: span(x, reach[0], columns), y: span(y, reach[1], rows) })
-    })
-}
-
-/// A quantile over `reach` pixels to each side, worked out on a coarser grid.
-pub fn local_quantile(plane: &Plane, reach: [usize; 2], share: f32) -> Plane {
-    let (rows, columns) = plane.dim();
-    let grid = reach.map(|reach| (reach / 3).max(1));
-    let samples = if reach.contains(&0) { 14 } else { 6 };
-    let coarse = generate((rows / grid[1] + 2, columns / grid[0] + 2), |x, y| {
-        let span = |axis: usize, at: usize, count: usize| {
-            // Near an edge the window slides inwards and keeps its size.
-            let end = ((at * grid[axis]).max(reach[axis]) + reach[axis] + 1).min(count);
-            (end.saturating_sub(2 * reach[axis] + 1)..end).step_by((reach[axis] / samples).max(1))
-        };
-        let values = span(1, y, rows).flat_map(|y| span(0, x, columns).map(move |x| plane[(y, x)]));
-        quantiles(values, [share]).map_or(0.0, |[value]| value)
-    });
-    generate(plane.dim(), |x, y| {
-        bilinear(&coarse, x as f32 / grid[0] as f32, y as f32 / grid[1] as f32)
-    })
-}
-
-/// `combine` of the two planes' values at each pixel.
-pub fn zip(a: &Plane, b: &Plane, combine: impl Fn(f32, f32) -> f32) -> Plane {
-    Zip::from(a).and(b).map_collect(|&a, &b| combine(a, b))
+    let near = box_blur(&blank.mapv(f32::from), [MARGIN_RIM_PX; 2]);
+    near.mapv(|share| share < MAX_BLANK_SHARE)
 }

@@ -1,127 +1,204 @@
-//! What sets windows, railings and shops apart from a wall in any photograph, with no training.
-//! Each cue is measured against the photograph's own wall and its own spread of values.
+//! Hand-made cues that set windows, railings and shops apart from a wall in any photograph, with no
+//! training. Each cue is measured against the photograph's own wall and its own spread of values.
 
 mod street;
 
-use terrane_paint::filter::{blur, generate};
+use terrane_raster::filter::{blur, generate};
 
-use crate::canvas::{Canvas, Plane, beside, floors, gradients, local_quantile, smear, zip};
+use crate::canvas::{Canvas, STRAIGHT_RADIUS_PX, floors_to_px};
 use crate::evidence::Evidence;
+use crate::filters::{Channel, box_blur, gradients, local_quantile, value_at_offset, zip};
 use crate::layout::Label;
 use crate::zones::Zones;
 
-/// How much each cue speaks for a thing, in the order of [`Cues::all`], and the sum at which it is
-/// as likely as not.
-struct Look {
+/// A linear detector of one kind of facade element.
+struct Detector {
+    /// The weight of each cue, in the order of [`Cues::all`].
     weights: [f32; 8],
+    /// The weighted sum at which the element is as likely as wall.
     threshold: f32,
-    /// How far what runs along a whole row is discounted, as a balcony or a frieze does.
-    running: f32,
+    /// The share of a response that is subtracted if it continues along the whole row, as that of a
+    /// frieze or a long balcony does.
+    row_discount: f32,
 }
 
-const WINDOW: Look =
-    Look { weights: [1.0, 0.5, 0.75, 0.5, 0.5, -0.5, 0.5, 0.0], threshold: 0.85, running: 0.75 };
-/// A roof is often as blue as glass, so frames and panes must tell.
-const DORMER: Look =
-    Look { weights: [1.0, 0.0, 0.0, -0.3, 1.0, -0.25, 1.0, 0.0], threshold: 1.0, running: 1.0 };
-const RAILING: Look =
-    Look { weights: [0.3, 0.0, 0.0, 0.3, -0.3, -0.2, 0.3, 1.0], threshold: 0.55, running: 0.0 };
-/// The blur of every cue, in pixels.
-const SOFTNESS: f32 = 1.2;
-/// Behind a tree, anything is only this much less likely than wall.
-const HIDDEN: f32 = 0.3;
-/// What is this much darker than the picture's median is no chimney.
-const BLACK: f32 = 0.9;
+const WINDOW: Detector = Detector {
+    weights: [1.0, 0.5, 0.75, 0.5, 0.5, -0.5, 0.5, 0.0],
+    threshold: 0.85,
+    row_discount: 0.75,
+};
+/// A roof is often as blue as glass, so a dormer is told by its frames and glazing bars.
+const DORMER: Detector = Detector {
+    weights: [1.0, 0.0, 0.0, -0.3, 1.0, -0.25, 1.0, 0.0],
+    threshold: 1.0,
+    row_discount: 1.0,
+};
+const RAILING: Detector = Detector {
+    weights: [0.3, 0.0, 0.0, 0.3, -0.3, -0.2, 0.3, 1.0],
+    threshold: 0.55,
+    row_discount: 0.0,
+};
+/// How far to each side a response must continue to count as running along its row.
+const ROW_RADIUS_FLOORS: f32 = 1.5;
+/// The quantile of the responses in that stretch that is taken as the running part.
+const ROW_QUANTILE: f32 = 0.3;
 
-/// Each is 0 at its median and 1 at its upper decile, and is cut off not far beyond.
+/// The standard deviation of the Gaussian blur of every cue.
+const CUE_BLUR_PX: f32 = 1.2;
+/// The quantile of a cue that is scaled to 1.
+const UNIT_QUANTILE: f32 = 0.9;
+/// The highest value of a scaled cue.
+const MAX_CUE: f32 = 1.5;
+/// The least spread that a darkness cue is divided by. Like the next two, it keeps the noise of a
+/// blank picture from being scaled up.
+const MIN_DARKNESS_SPREAD: f32 = 0.05;
+/// The least spread that a hue cue is divided by.
+const MIN_HUE_SPREAD: f32 = 0.03;
+/// The least spread that an edge cue is divided by.
+const MIN_EDGE_SPREAD: f32 = 0.01;
+/// How much more a difference in greenness counts than one in blueness.
+const GREEN_WEIGHT: f32 = 2.0;
+
+/// How far left and right of a pixel the wall's brightness is sampled.
+const WALL_BESIDE_FLOORS: f32 = 1.0;
+/// The quantile of those samples that is taken for wall, which is brighter than windows.
+const WALL_BESIDE_QUANTILE: f32 = 0.65;
+/// How far above and below a pixel the wall's brightness is sampled.
+const WALL_ABOVE_FLOORS: f32 = 0.65;
+/// The quantile of those samples that is taken for wall.
+const WALL_ABOVE_QUANTILE: f32 = 0.7;
+/// The radii along x and y of the box whose median hue is taken for the wall's.
+const WALL_HUE_FLOORS: [f32; 2] = [0.85, 0.55];
+
+/// The evidence for a label that position and the sky mask leave little doubt about.
+const STRONG_EVIDENCE: f32 = 2.0;
+/// Behind foliage, a window, balcony or shop scores this much less than the surface around it.
+const OCCLUSION_PENALTY: f32 = 0.3;
+/// Anything that is this much darker than the picture's median brightness is not a chimney.
+const MAX_CHIMNEY_DARKNESS: f32 = 0.9;
+/// The share of the window evidence that also counts for a balcony, since a railing in front of a
+/// window looks much like that window.
+const WINDOW_SHARE_OF_BALCONY: f32 = 0.5;
+
+/// Eight measurements at each pixel. Each is scaled to be 0 at its median and 1 at its upper
+/// decile, and is clamped not far beyond.
 pub struct Cues {
-    /// Darker than the wall beside it and than the wall above and below.
-    dark: Plane,
-    /// Darker than the wall beside it.
-    shade: Plane,
-    /// Of another hue than the wall around it.
-    tint: Plane,
-    /// Bluer: glass mirrors the sky.
-    blue: Plane,
-    upright: Plane,
-    level: Plane,
-    /// Thin upright lines.
-    bars: Plane,
-    /// Edges that belong to no straight line, as in ironwork.
-    lace: Plane,
+    /// How much darker the pixel is than both the wall beside it and the wall above and below it.
+    dark: Channel,
+    /// How much darker the pixel is than the wall beside it.
+    shade: Channel,
+    /// How far the pixel's hue is from that of the wall around it.
+    tint: Channel,
+    /// How much bluer the pixel is than the wall around it. Glass mirrors the sky.
+    blue: Channel,
+    /// The strength of straight vertical edges.
+    vertical: Channel,
+    /// The strength of straight horizontal edges.
+    horizontal: Channel,
+    /// The strength of thin vertical lines, such as glazing bars.
+    bars: Channel,
+    /// The strength of edges that belong to no straight line, as in ironwork.
+    clutter: Channel,
 }
 
 impl Cues {
     pub fn new(canvas: &Canvas) -> Self {
         let light = &canvas.light;
-        // The least spread keeps the noise of a blank picture from counting.
-        let scaled = |cue: Plane, least: f32| {
-            let cue = blur(&cue, SOFTNESS);
-            let [median, high] = canvas.quantiles(&cue, [0.5, 0.9]);
-            cue.mapv_into(|value| ((value - median) / (high - median).max(least)).clamp(-1.0, 1.5))
+        let scaled = |cue: Channel, min_spread: f32| {
+            let cue = blur(&cue, CUE_BLUR_PX);
+            let [median, high] = canvas.quantiles(&cue, [0.5, UNIT_QUANTILE]);
+            cue.mapv_into(|value| {
+                ((value - median) / (high - median).max(min_spread)).clamp(-1.0, MAX_CUE)
+            })
         };
-        let beside_it = local_quantile(light, [floors(1.0), 0], 0.65);
-        let above_it = local_quantile(light, [0, floors(0.65)], 0.7);
+        let wall_beside =
+            local_quantile(light, [floors_to_px(WALL_BESIDE_FLOORS), 0], WALL_BESIDE_QUANTILE);
+        let wall_above =
+            local_quantile(light, [0, floors_to_px(WALL_ABOVE_FLOORS)], WALL_ABOVE_QUANTILE);
         let [blue, green] = [&canvas.blue, &canvas.green]
-            .map(|hue| hue - &local_quantile(hue, [floors(0.85), floors(0.55)], 0.5));
+            .map(|hue| hue - &local_quantile(hue, WALL_HUE_FLOORS.map(floors_to_px), 0.5));
         let [across, down] = gradients(light);
-        let (upright, level) = (smear(&across, [0, 5]), smear(&down, [5, 0]));
-        let darker = |wall: &Plane| zip(wall, light, |wall, light| (wall - light).max(0.0));
+        let (vertical, horizontal) =
+            (box_blur(&across, [0, STRAIGHT_RADIUS_PX]), box_blur(&down, [STRAIGHT_RADIUS_PX, 0]));
+        let darker = |wall: &Channel| zip(wall, light, |wall, light| (wall - light).max(0.0));
         let bars = generate(light.dim(), |x, y| {
-            (beside(light, x, y, [-1, 0]) + beside(light, x, y, [1, 0]) - 2.0 * light[(y, x)]).abs()
+            (value_at_offset(light, x, y, [-1, 0]) + value_at_offset(light, x, y, [1, 0])
+                - 2.0 * light[(y, x)])
+                .abs()
         });
-        let lace = zip(&(&across - &upright), &(&down - &level), |a, b| a.abs().min(b.abs()));
+        let clutter =
+            zip(&(&across - &vertical), &(&down - &horizontal), |a, b| a.abs().min(b.abs()));
         Self {
-            dark: scaled(darker(&zip(&beside_it, &above_it, f32::min)), 0.05),
-            shade: scaled(darker(&beside_it), 0.05),
-            tint: scaled(zip(&blue, &green, |blue, green| blue.hypot(2.0 * green)), 0.03),
-            blue: scaled(blue, 0.03),
-            upright: scaled(upright.abs(), 0.01),
-            level: scaled(level.abs(), 0.01),
-            bars: scaled(bars, 0.01),
-            lace: scaled(lace, 0.01),
+            dark: scaled(darker(&zip(&wall_beside, &wall_above, f32::min)), MIN_DARKNESS_SPREAD),
+            shade: scaled(darker(&wall_beside), MIN_DARKNESS_SPREAD),
+            tint: scaled(
+                zip(&blue, &green, |blue, green| blue.hypot(GREEN_WEIGHT * green)),
+                MIN_HUE_SPREAD,
+            ),
+            blue: scaled(blue, MIN_HUE_SPREAD),
+            vertical: scaled(vertical.abs(), MIN_EDGE_SPREAD),
+            horizontal: scaled(horizontal.abs(), MIN_EDGE_SPREAD),
+            bars: scaled(bars, MIN_EDGE_SPREAD),
+            clutter: scaled(clutter, MIN_EDGE_SPREAD),
         }
     }
 
-    pub fn all(&self) -> [&Plane; 8] {
-        let Self { dark, shade, tint, blue, upright, level, bars, lace } = self;
-        [dark, shade, tint, blue, upright, level, bars, lace]
+    /// Returns the cues in the order that detectors and trained models rely on.
+    pub fn all(&self) -> [&Channel; 8] {
+        let Self { dark, shade, tint, blue, vertical, horizontal, bars, clutter } = self;
+        [dark, shade, tint, blue, vertical, horizontal, bars, clutter]
     }
 
-    /// From -1 for wall to 1 for the thing.
-    fn like(&self, look: &Look) -> Plane {
-        let mut sum = Plane::zeros(self.dark.dim());
-        self.all().iter().zip(look.weights).for_each(|(cue, weight)| sum.scaled_add(weight, cue));
-        if look.running > 0.0 {
-            let running = smear(&local_quantile(&sum, [floors(1.5), 0], 0.3), [0, 1]);
-            sum.zip_mut_with(&running, |sum, running| *sum -= look.running * running.max(0.0));
+    /// Returns a detector's response at each pixel, from -1 for wall to 1 for its element.
+    fn response(&self, detector: &Detector) -> Channel {
+        let mut sum = Channel::zeros(self.dark.dim());
+        self.all()
+            .iter()
+            .zip(detector.weights)
+            .for_each(|(cue, weight)| sum.scaled_add(weight, cue));
+        if detector.row_discount > 0.0 {
+            let running = box_blur(
+                &local_quantile(&sum, [floors_to_px(ROW_RADIUS_FLOORS), 0], ROW_QUANTILE),
+                [0, 1],
+            );
+            sum.zip_mut_with(&running, |sum, running| {
+                *sum -= detector.row_discount * running.max(0.0)
+            });
         }
-        // More cues make a wider spread.
-        let spread = look.weights.iter().map(|weight| weight * weight).sum::<f32>().sqrt();
-        sum.mapv_into(|sum| ((sum - look.threshold) / spread).clamp(-1.0, 1.0))
+        // A sum of more cues varies more widely, so it is divided by the length of the weights.
+        let spread = detector.weights.iter().map(|weight| weight * weight).sum::<f32>().sqrt();
+        sum.mapv_into(|sum| ((sum - detector.threshold) / spread).clamp(-1.0, 1.0))
     }
 
+    /// Combines the cues with the sky mask and the roof's rows into evidence for every label. Wall
+    /// scores 0 everywhere.
     pub fn evidence(&self, canvas: &Canvas, Zones { sky, roof }: &Zones) -> Evidence {
-        let [windows, dormers, railings] = [WINDOW, DORMER, RAILING].map(|look| self.like(&look));
-        let [shops, doors] = street::shops_and_doors(canvas, self, &windows, roof.end);
-        let [usual] = canvas.quantiles(&canvas.light, [0.5]);
+        let [windows, dormers, railings] =
+            [WINDOW, DORMER, RAILING].map(|detector| self.response(&detector));
+        let cues =
+            street::StreetCues { windows: &windows, bars: &self.bars, clutter: &self.clutter };
+        let [shops, doors] = street::shops_and_doors(canvas, &cues, roof.end);
+        let [median_light] = canvas.quantiles(&canvas.light, [0.5]);
         Evidence::new(canvas, |label, at @ (y, _)| {
             let in_roof = f32::from(roof.range().contains(&y));
             match label {
                 Label::Wall => 0.0,
                 Label::Sky if y < roof.start => 1.0,
-                Label::Sky if y < roof.end => 2.0 * f32::from(sky[at]),
+                Label::Sky if y < roof.end => STRONG_EVIDENCE * f32::from(sky[at]),
                 Label::Roof => 2.0 * in_roof - 1.0,
-                _ if !canvas.seen[at] || sky[at] => -1.0,
-                Label::Window | Label::Balcony | Label::Shop if !canvas.clear[at] => {
-                    in_roof - HIDDEN
+                _ if !canvas.visible[at] || sky[at] => -1.0,
+                Label::Window | Label::Balcony | Label::Shop if !canvas.unoccluded[at] => {
+                    in_roof - OCCLUSION_PENALTY
                 }
-                _ if !canvas.clear[at] => -1.0,
-                Label::Chimney if y < roof.start && canvas.light[at] > usual - BLACK => 2.0,
+                _ if !canvas.unoccluded[at] => -1.0,
+                Label::Chimney
+                    if y < roof.start && canvas.light[at] > median_light - MAX_CHIMNEY_DARKNESS =>
+                {
+                    STRONG_EVIDENCE
+                }
                 Label::Window if in_roof > 0.0 => 1.0 + dormers[at],
                 Label::Window => windows[at],
-                // A railing before a window has much of the window's look.
-                Label::Balcony => railings[at] + windows[at].max(0.0) / 2.0,
+                Label::Balcony => railings[at] + windows[at].max(0.0) * WINDOW_SHARE_OF_BALCONY,
                 Label::Shop => shops[at],
                 Label::Door => doors[at],
                 Label::Sky | Label::Chimney => -1.0,

@@ -1,104 +1,124 @@
-//! The paper's two chain MRFs: one splits a wall into floors, the other finds its columns of
-//! windows. Spans are in steps, and energies in windows: a clear one is worth about -1.
+//! The paper's two chain MRFs: one splits a wall into floors, and the other finds its columns of
+//! windows. Spans here are counted in steps of [`STEP_PX`] pixels. Energies are scaled so that one
+//! clear window is worth about -1.
 
 mod chain;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-pub use chain::{Chain, Spacing};
-pub use terms::{Lines, Tables, Terms};
+pub use chain::{Chain, Solution, Spacing};
+pub use terms::{Scanlines, TermTables, Terms};
 
-use crate::canvas::FLOOR;
-use crate::sums::Span;
+use crate::canvas::FLOOR_PX;
+use crate::region::Span;
 
-/// The pixels from one label to the next: about 10 cm.
-pub const STEP: usize = 2;
-/// The usual heights of floors between others, and the limits for all, in floors.
-const USUAL_HEIGHTS: [f32; 2] = [0.68, 1.45];
-const HEIGHTS: [f32; 2] = [0.3, 1.9];
-/// The cost of each floor by which an inner height is unusual, and by which an outer one is tall.
-const ODD_HEIGHT: f32 = 5.0;
-const TALL: f32 = 2.0;
-/// The paper's α and β for floors.
-const FLOOR_SSD: f32 = 0.15;
-const FLOOR_CHANGE: f32 = 0.5;
-/// The widths of windows, and the least wall between them, in floors.
-const NARROWEST: f32 = 0.19;
-const WIDEST: f32 = 1.0;
-const PIER: f32 = 0.12;
-/// Columns further apart than this many floors say nothing about each other.
-const REACH: f32 = 1.5;
-/// The weights of the SSD, the change of width, and the gap's asymmetry and variance.
-const COLUMN_SSD: f32 = 0.08;
-const COLUMN_CHANGE: f32 = 0.3;
-const GAP: f32 = 0.05;
+/// The spacing of the places at which a span may start or end, which is about 10 cm.
+pub const STEP_PX: usize = 2;
 
-/// A number of floors in steps.
-pub fn steps(floors: f32) -> usize {
-    (floors * FLOOR / STEP as f32).round() as usize
+/// The least and the greatest height that costs nothing for a floor between two others.
+const USUAL_HEIGHTS_FLOORS: [f32; 2] = [0.68, 1.45];
+/// The least and the greatest height of any floor.
+const HEIGHT_LIMITS_FLOORS: [f32; 2] = [0.3, 1.9];
+/// The energy for each floor's height by which an inner floor lies outside the usual heights.
+const UNUSUAL_HEIGHT_COST: f32 = 5.0;
+/// The energy for each floor's height by which the top or the ground floor is too tall.
+const TALL_OUTER_FLOOR_COST: f32 = 2.0;
+/// The weight of the squared difference (SSD) between neighbouring floors: the paper's α.
+const FLOOR_SSD_WEIGHT: f32 = 0.15;
+/// The weight of the difference in height between neighbouring floors: the paper's β.
+const FLOOR_SIZE_WEIGHT: f32 = 0.5;
+/// The share of that weight that applies next to the top or ground floor, which often differ.
+const OUTER_FLOOR_SIZE_SHARE: f32 = 0.3;
+
+/// The width of the narrowest window.
+const MIN_WINDOW_FLOORS: f32 = 0.19;
+/// The width of the widest window.
+const MAX_WINDOW_FLOORS: f32 = 1.0;
+/// The least width of the wall between two windows.
+const MIN_PIER_FLOORS: f32 = 0.12;
+/// Columns with a gap this wide or wider say nothing about each other.
+const UNRELATED_GAP_FLOORS: f32 = 1.5;
+/// The weight of the squared difference between neighbouring columns.
+const COLUMN_SSD_WEIGHT: f32 = 0.08;
+/// The weight of the difference in width between neighbouring columns.
+const COLUMN_SIZE_WEIGHT: f32 = 0.3;
+/// The weight of the asymmetry and of the variance of the gap between two columns.
+const GAP_WEIGHT: f32 = 0.05;
+
+/// Converts a length in floors to whole steps.
+pub fn floors_to_steps(floors: f32) -> usize {
+    (floors * FLOOR_PX / STEP_PX as f32).round() as usize
 }
 
-/// A span of steps from the pixel `origin`, in pixels.
-pub fn pixels(span: Span, origin: usize) -> Span {
-    Span::new(origin + span.start * STEP, origin + span.end * STEP)
+/// Converts a span of steps to pixels, where step 0 lies at the pixel `origin`.
+pub fn steps_to_px(span: Span, origin: usize) -> Span {
+    Span::new(origin + span.start * STEP_PX, origin + span.end * STEP_PX)
 }
 
-fn change(a: Span, b: Span) -> f32 {
-    a.len().abs_diff(b.len()) as f32 * STEP as f32 / FLOOR
+/// Returns the difference in length between two spans of steps, in floors.
+fn size_difference(a: Span, b: Span) -> f32 {
+    a.len().abs_diff(b.len()) as f32 * STEP_PX as f32 / FLOOR_PX
 }
 
-/// Floors from the top down that fill `length` steps: the paper's equations 5 to 7. `boundary`
-/// is the cost of starting one at a step, and `contents` that of what it holds.
-pub fn floors(
+/// Splits `length` steps into floors, from the top down, by the paper's equations 5 to 7.
+/// `boundary` gives the energy of starting a floor at a step, and `contents` that of what a floor
+/// holds.
+pub fn find_floors(
     length: usize,
     terms: &impl Terms,
     boundary: impl Fn(usize) -> f32,
     contents: impl Fn(Span) -> f32,
-) -> (f32, Vec<Span>) {
-    let ([low, high], [lowest, highest]) = (USUAL_HEIGHTS.map(steps), HEIGHTS.map(steps));
+) -> Solution {
+    let ([low, high], [lowest, highest]) =
+        (USUAL_HEIGHTS_FLOORS.map(floors_to_steps), HEIGHT_LIMITS_FLOORS.map(floors_to_steps));
     let is_outer = |floor: Span| floor.start == 0 || floor.end == length;
-    let single = |floor: Span| {
+    let unary = |floor: Span| {
         let excess =
-            floor.len().abs_diff(floor.len().clamp(low, high)) as f32 * STEP as f32 / FLOOR;
-        let odd = excess
+            floor.len().abs_diff(floor.len().clamp(low, high)) as f32 * STEP_PX as f32 / FLOOR_PX;
+        let height_cost = excess
             * if !is_outer(floor) {
-                ODD_HEIGHT
+                UNUSUAL_HEIGHT_COST
             } else if floor.len() > high {
-                TALL
+                TALL_OUTER_FLOOR_COST
             } else {
                 0.0
             };
-        odd + contents(floor) + if floor.start == 0 { 0.0 } else { boundary(floor.start) }
+        height_cost + contents(floor) + if floor.start == 0 { 0.0 } else { boundary(floor.start) }
     };
-    let pair = |a: Span, b: Span| {
-        // An attic or a ground floor is often unlike the rest.
-        let alike = if is_outer(a) || is_outer(b) { 0.3 } else { 1.0 };
-        FLOOR_SSD * terms.ssd(a, b) + FLOOR_CHANGE * alike * change(a, b)
+    let pairwise = |a: Span, b: Span| {
+        let size_share = if is_outer(a) || is_outer(b) { OUTER_FLOOR_SIZE_SHARE } else { 1.0 };
+        FLOOR_SSD_WEIGHT * terms.ssd(a, b) + FLOOR_SIZE_WEIGHT * size_share * size_difference(a, b)
     };
     let sizes = lowest.min(length).max(1)..=highest;
-    Chain { length, sizes, spacing: Spacing::Abutting }.solve(single, pair)
+    Chain { length, sizes, spacing: Spacing::Abutting }.solve(unary, pairwise)
 }
 
-/// The spans of windows side by side, with nothing between them but a gap.
-pub fn windows(length: usize) -> Chain {
-    Chain::loose(length, steps(NARROWEST)..=steps(WIDEST), steps(PIER))
+/// Returns the chain of windows in a row of `length` steps, with no energy between neighbours.
+pub fn window_chain(length: usize) -> Chain {
+    Chain::independent(
+        length,
+        floors_to_steps(MIN_WINDOW_FLOORS)..=floors_to_steps(MAX_WINDOW_FLOORS),
+        floors_to_steps(MIN_PIER_FLOORS),
+    )
 }
 
-/// Columns of windows from the left, with the paper's equation 8 for the gaps between them.
-pub fn columns(
-    length: usize,
-    terms: &impl Terms,
-    contents: impl Fn(Span) -> f32,
-) -> (f32, Vec<Span>) {
-    let pair = |a: Span, b: Span| {
+/// Finds the columns of windows in `length` steps, from the left. `contents` gives the energy of
+/// one column, and the paper's equation 8 that of the gap between two.
+pub fn find_columns(length: usize, terms: &impl Terms, contents: impl Fn(Span) -> f32) -> Solution {
+    let pairwise = |a: Span, b: Span| {
         let gap = Span::new(a.end, b.start);
-        COLUMN_SSD * terms.ssd(a, b)
-            + COLUMN_CHANGE * change(a, b)
-            + GAP * (terms.asymmetry(gap) + terms.variance(gap))
+        COLUMN_SSD_WEIGHT * terms.ssd(a, b)
+            + COLUMN_SIZE_WEIGHT * size_difference(a, b)
+            + GAP_WEIGHT * (terms.asymmetry(gap) + terms.variance(gap))
     };
-    // Unrelated lines differ by twice the variance.
-    let far = 2.0 * COLUMN_SSD + 3.0 * GAP;
-    let spacing = Spacing::Apart { least: steps(PIER), reach: steps(REACH), far };
-    Chain { spacing, ..windows(length) }.solve(contents, pair)
+    // This is the pairwise energy of unrelated content: the SSD and the asymmetry are twice the
+    // variance, which is 1.
+    let far_energy = 2.0 * COLUMN_SSD_WEIGHT + 3.0 * GAP_WEIGHT;
+    let spacing = Spacing::Apart {
+        min_gap: floors_to_steps(MIN_PIER_FLOORS),
+        far_gap: floors_to_steps(UNRELATED_GAP_FLOORS),
+        far_energy,
+    };
+    Chain { spacing, ..window_chain(length) }.solve(contents, pairwise)
 }

@@ -7,14 +7,17 @@ use std::path::Path;
 use exif::{Exif, In, Tag, Value};
 use ndarray::{Array2, Axis};
 use serde::{Deserialize, Serialize};
-use terrane_paint::{Error, picture};
+use terrane_base::Error;
+use terrane_raster::picture;
 
 /// The diagonal of a frame of 35 mm film, in millimetres.
 pub(crate) const FILM_DIAGONAL_MM: f64 = 43.267;
-/// Focal lengths outside this range, in picture diagonals, are taken for damage.
-const BELIEVABLE_FOCAL: std::ops::Range<f64> = 0.15..50.0;
-/// The longest focal length, in diagonals, that is taken from the focal-plane resolution.
-const LONGEST_FROM_RESOLUTION: f64 = 1.7;
+/// The focal lengths that a real lens can have, in picture diagonals. Any other is taken for
+/// damage.
+const PLAUSIBLE_FOCAL_DIAGONALS: std::ops::Range<f64> = 0.15..50.0;
+/// The longest focal length, in picture diagonals, that is believed if it was computed from the
+/// focal-plane resolution.
+const MAX_COMPUTED_FOCAL_DIAGONALS: f64 = 1.7;
 
 /// An upright photograph.
 #[derive(Clone, Serialize, Deserialize)]
@@ -26,10 +29,12 @@ pub struct Photo {
 }
 
 impl Photo {
-    /// A photo of upright RGBA `pixels`. A focal length that no lens has counts as unknown.
+    /// Makes a photograph of upright RGBA `pixels`, indexed `[row, column]`. A focal length that no
+    /// lens has counts as unknown.
     pub fn new(pixels: Array2<[u8; 4]>, focal_pixels: Option<f64>) -> Self {
         let diagonal = diagonal(&pixels);
-        let focal_pixels = focal_pixels.filter(|f| BELIEVABLE_FOCAL.contains(&(f / diagonal)));
+        let focal_pixels =
+            focal_pixels.filter(|f| PLAUSIBLE_FOCAL_DIAGONALS.contains(&(f / diagonal)));
         let pixels = match pixels.is_standard_layout() {
             true => pixels,
             false => pixels.as_standard_layout().into_owned(),
@@ -44,30 +49,32 @@ impl Photo {
         Ok(Self { orientation, ..Self::new(pixels, focal_pixels) })
     }
 
-    /// The upright RGBA pixels.
+    /// Returns the upright RGBA pixels, indexed `[row, column]`.
     pub fn pixels(&self) -> &Array2<[u8; 4]> {
         &self.pixels
     }
 
-    /// The focal length in pixels, if it is known.
+    /// Returns the focal length in pixels, if it is known.
     pub fn focal_pixels(&self) -> Option<f64> {
         self.focal_pixels
     }
 
-    pub(crate) fn grid(&self) -> Grid {
-        Grid { shape: self.pixels.dim(), orientation: self.orientation }
+    pub(crate) fn grid(&self) -> PixelGrid {
+        PixelGrid { shape: self.pixels.dim(), orientation: self.orientation }
     }
 }
 
-/// A photograph's upright rows and columns, and how its file stores them.
+/// The size of a photograph, and how its file stores the pixels.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
-pub(crate) struct Grid {
+pub(crate) struct PixelGrid {
+    /// The rows and columns of the upright photograph.
     pub shape: (usize, usize),
+    /// The EXIF orientation, from 1 to 8.
     pub orientation: u8,
 }
 
-impl Grid {
-    /// Puts an image that lies on the upright pixel grid back on the grid that the file stores.
+impl PixelGrid {
+    /// Turns an image from the upright photograph's orientation to the one that the file stores.
     pub fn stored<T: Clone>(self, mut upright: Array2<T>) -> Array2<T> {
         if matches!(self.orientation, 2 | 3 | 6 | 7) {
             upright.invert_axis(Axis(1));
@@ -84,12 +91,13 @@ impl Grid {
         }
     }
 
-    /// The reverse. Every orientation but the two quarter turns undoes itself.
+    /// Turns an image from the file's orientation upright, which undoes [`Self::stored`].
     pub fn upright<T: Clone>(self, stored: Array2<T>) -> Array2<T> {
-        let orientation = if matches!(self.orientation, 6 | 8) {
-            14 - self.orientation
-        } else {
-            self.orientation
+        // The two quarter turns undo each other, and every other orientation undoes itself.
+        let orientation = match self.orientation {
+            6 => 8,
+            8 => 6,
+            other => other,
         };
         Self { orientation, ..self }.stored(stored)
     }
@@ -99,14 +107,15 @@ fn diagonal(pixels: &Array2<[u8; 4]>) -> f64 {
     (pixels.nrows() as f64).hypot(pixels.ncols() as f64)
 }
 
-/// As much of the file's EXIF as can be read.
+/// Returns as much of a file's EXIF as can be read.
 fn read_exif(path: &Path) -> Option<Exif> {
     let mut file = BufReader::new(File::open(path).ok()?);
     let exif = exif::Reader::new().continue_on_error(true).read_from_container(&mut file);
     exif.or_else(|error| error.distill_partial_result(drop)).ok()
 }
 
-/// The focal length for a picture whose diagonal is now `diagonal` pixels long.
+/// Returns the focal length in pixels that the EXIF implies for a picture whose diagonal is
+/// `diagonal` pixels long. The picture may have been resized since it was taken.
 fn focal_pixels(exif: &Exif, diagonal: f64) -> Option<f64> {
     let number = |tag| {
         let number = match &exif.get_field(tag, In::PRIMARY)?.value {
@@ -126,12 +135,12 @@ fn focal_pixels(exif: &Exif, diagonal: f64) -> Option<f64> {
         Some(_) => return None,
     };
     let focal = number(Tag::FocalLength)? * number(Tag::FocalPlaneXResolution)? / unit_mm;
-    // The resolution is that of the picture as it was taken.
+    // The stated resolution refers to the picture's size when it was taken, so it is rescaled.
     let taken = number(Tag::PixelXDimension).zip(number(Tag::PixelYDimension));
     let focal = focal * taken.map_or(1.0, |(width, height)| diagonal / width.hypot(height));
     // Editors that shrink a picture often rewrite its size and leave the resolution. That looks
     // like a long lens, which is rarer in front of a building than such an editor.
-    (focal < LONGEST_FROM_RESOLUTION * diagonal).then_some(focal)
+    (focal < MAX_COMPUTED_FOCAL_DIAGONALS * diagonal).then_some(focal)
 }
 
 #[cfg(test)]
@@ -140,7 +149,7 @@ mod tests {
     use exif::{Field, Rational};
     use image::codecs::jpeg::JpegEncoder;
     use image::{ExtendedColorType, ImageEncoder};
-    use terrane_compute::random::hash;
+    use terrane_base::random::hash;
 
     use super::*;
 
@@ -157,7 +166,7 @@ mod tests {
         bytes.into_inner()
     }
 
-    /// Noise of 30 × 40 pixels, as it is read from a JPEG file with this EXIF.
+    /// Writes 30 × 40 pixels of noise to a JPEG file with this EXIF, and reads it.
     fn read_back(exif: Vec<u8>) -> Photo {
         let file = tempfile::NamedTempFile::new().unwrap();
         let mut encoder = JpegEncoder::new(file.as_file());

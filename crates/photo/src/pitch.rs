@@ -1,65 +1,103 @@
-//! The distance from floor to floor, by the autocorrelation of upright edges.
+//! Measures the floor pitch, the distance from one floor to the next, by the autocorrelation of
+//! vertical edges.
 
 use ndarray::{Axis, Zip};
-use terrane_paint::filter::blur;
+use terrane_raster::filter::blur;
 
-use crate::canvas::{Canvas, Plane, gradients, smear};
+use crate::canvas::Canvas;
+use crate::filters::{Channel, box_blur, gradients};
 
-/// The pixels of the picture that the pitch is best looked for in.
-pub const PIXELS: f64 = 150_000.0;
-/// And its longest side.
-pub const SIDE: f64 = 1200.0;
-/// Where nothing repeats, one floor with its roof is taken to fill the picture.
-const LONE_FLOOR: f32 = 1.5;
-const SHORTEST: usize = 7;
-/// A peak counts if it stands out this far, and this share as far as the best one. The first that
-/// counts is one floor, and the later ones are several.
-const LEAST_PEAK: f32 = 0.1;
-const SHARE_OF_BEST: f32 = 0.55;
-/// A rhythm that is faster than this share of the columns' is that of panes or bricks, unless its
-/// peak is clear.
-const FASTEST: f32 = 0.65;
-const CLEAR_PEAK: f32 = 0.22;
+/// The number of pixels that a picture should be scaled to for measuring its pitch.
+pub const WORKING_PIXELS: f64 = 150_000.0;
+/// The longest side that such a picture may have.
+pub const MAX_SIDE_PX: f64 = 1200.0;
+/// The height of a picture in which nothing repeats. It is taken to show one floor and a roof.
+const FALLBACK_FLOORS: f32 = 1.5;
+/// How far along an edge its gradient is averaged, in each direction.
+const EDGE_RADIUS_PX: usize = 3;
+/// The standard deviation of the blur of the edge strengths.
+const EDGE_BLUR_PX: f32 = 2.0;
+/// The standard deviation of the further blur that hides glazing bars when bays are measured.
+const BAY_BLUR_PX: f32 = 3.0;
+/// The picture's height over the radius of the local mean that is removed before correlating.
+const DETREND_DIVISOR: usize = 7;
+/// The shortest period that is looked for.
+const MIN_PERIOD_PX: usize = 7;
+/// The least prominence of a peak of the autocorrelation that counts.
+const MIN_PROMINENCE: f32 = 0.1;
+/// A peak must also have this share of the greatest prominence. The first peak that counts is one
+/// floor, and later ones are several.
+const MIN_PROMINENCE_SHARE: f32 = 0.55;
+/// A vertical period under this share of the bay width is that of panes or bricks, unless its peak
+/// has [`CLEAR_PROMINENCE`].
+const MIN_PERIOD_SHARE_OF_BAY: f32 = 0.65;
+/// The prominence at which a peak counts however short its period is.
+const CLEAR_PROMINENCE: f32 = 0.22;
 
-/// How many floors would fill the canvas from top to bottom; at least 1.
-pub fn floors(canvas: &Canvas) -> f32 {
-    let [across, down] = gradients(&canvas.light);
-    let lines = |gradient: &Plane, along| {
-        let lines = blur(&smear(gradient, along).mapv(|g| g.abs().sqrt()), 2.0);
-        let [usual] = canvas.quantiles(&lines, [0.5]);
-        Zip::from(&lines).and(&canvas.seen).map_collect(|&v, &seen| if seen { v } else { usual })
-    };
-    let (upright, level) = (lines(&across, [0, 3]), lines(&down, [3, 0]));
-    let planes = [&upright - &level, upright];
-    // Blurring hides the windows' own bars. Where no floors repeat, a bay stands for one.
-    let bay = period(&planes.each_ref().map(|plane| blur(plane, 3.0).reversed_axes()), 0.0);
-    let pitch = period(&planes, FASTEST * bay.unwrap_or_default()).or(bay);
-    pitch.map_or(LONE_FLOOR, |pitch| canvas.dim().0 as f32 / pitch).max(1.0)
+/// A local maximum of the autocorrelation.
+struct Peak {
+    /// The shift in rows.
+    lag: usize,
+    /// How far the peak rises above the higher of the valleys on its two sides.
+    prominence: f32,
 }
 
-/// The rows after which both planes repeat, if they do.
-fn period(planes: &[Plane; 2], shortest: f32) -> Option<f32> {
-    let rows = planes[0].nrows();
-    let [first, second] = planes.each_ref().map(|plane| {
-        let plane = plane - &smear(&smear(plane, [0, rows / 7]), [0, rows / 7]);
-        let products = plane.dot(&plane.t());
+/// Returns how many floors would fill the canvas from top to bottom, which is at least 1.
+pub fn count_floors(canvas: &Canvas) -> f32 {
+    let [across, down] = gradients(&canvas.light);
+    let lines = |gradient: &Channel, along| {
+        let lines = blur(&box_blur(gradient, along).mapv(|g| g.abs().sqrt()), EDGE_BLUR_PX);
+        let [median] = canvas.quantiles(&lines, [0.5]);
+        Zip::from(&lines)
+            .and(&canvas.visible)
+            .map_collect(|&v, &visible| if visible { v } else { median })
+    };
+    let (vertical, horizontal) =
+        (lines(&across, [0, EDGE_RADIUS_PX]), lines(&down, [EDGE_RADIUS_PX, 0]));
+    let channels = [&vertical - &horizontal, vertical];
+    // A bay is the distance from one column of windows to the next. If no floors repeat, it stands
+    // in for the pitch.
+    let bay =
+        period(&channels.each_ref().map(|channel| blur(channel, BAY_BLUR_PX).reversed_axes()), 0.0);
+    let pitch = period(&channels, MIN_PERIOD_SHARE_OF_BAY * bay.unwrap_or_default()).or(bay);
+    pitch.map_or(FALLBACK_FLOORS, |pitch| canvas.rows() as f32 / pitch).max(1.0)
+}
+
+/// Returns the number of rows after which both channels repeat, or `None` if they do not. A period
+/// under `shortest` needs a clear peak.
+fn period(channels: &[Channel; 2], shortest: f32) -> Option<f32> {
+    let rows = channels[0].nrows();
+    let [first, second] = channels.each_ref().map(|channel| {
+        let channel = channel
+            - &box_blur(
+                &box_blur(channel, [0, rows / DETREND_DIVISOR]),
+                [0, rows / DETREND_DIVISOR],
+            );
+        let products = channel.dot(&channel.t());
         let at = |lag: usize| products.slice_axis(Axis(1), (lag..).into()).diag().sum();
         let whole = at(0).max(1e-9);
         (0..rows).map(|lag| at(lag) / whole).collect::<Vec<_>>()
     });
-    let likeness: Vec<_> = first.iter().zip(second).map(|(a, b)| a.midpoint(b)).collect();
-    let over = |from: usize, to: usize| likeness[from..to.min(rows)].iter().copied();
-    let is_peak = |&lag: &usize| over(lag * 4 / 5, lag * 6 / 5 + 1).all(|v| v <= likeness[lag]);
-    let prominence = |lag: usize| {
+    let correlation: Vec<_> = first.iter().zip(second).map(|(a, b)| a.midpoint(b)).collect();
+    let over = |from: usize, to: usize| correlation[from..to.min(rows)].iter().copied();
+    // A peak is the highest value within a fifth of its lag, and its valleys lie within three
+    // fifths.
+    let is_peak = |&lag: &usize| over(lag * 4 / 5, lag * 6 / 5 + 1).all(|v| v <= correlation[lag]);
+    let peak_at = |lag: usize| {
         let lowest = |from, to| over(from, to).fold(f32::MAX, f32::min);
-        (lag, likeness[lag] - lowest(lag * 2 / 5, lag).max(lowest(lag, lag * 8 / 5)))
+        Peak {
+            lag,
+            prominence: correlation[lag] - lowest(lag * 2 / 5, lag).max(lowest(lag, lag * 8 / 5)),
+        }
     };
-    let peaks: Vec<_> = (SHORTEST..rows * 5 / 8)
+    let peaks: Vec<_> = (MIN_PERIOD_PX..rows * 5 / 8)
         .filter(is_peak)
-        .map(prominence)
-        .filter(|&(lag, peak)| lag as f32 >= shortest || peak >= CLEAR_PEAK)
+        .map(peak_at)
+        .filter(|peak| peak.lag as f32 >= shortest || peak.prominence >= CLEAR_PROMINENCE)
         .collect();
-    let best = peaks.iter().map(|peak| peak.1).fold(0.0, f32::max);
-    let &(lag, _) = peaks.iter().find(|peak| peak.1 >= LEAST_PEAK.max(SHARE_OF_BEST * best))?;
+    let best = peaks.iter().map(|peak| peak.prominence).fold(0.0, f32::max);
+    let &Peak { lag, .. } = peaks
+        .iter()
+        .find(|peak| peak.prominence >= MIN_PROMINENCE.max(MIN_PROMINENCE_SHARE * best))?;
     Some(lag as f32)
 }

@@ -1,12 +1,14 @@
-//! The front view of the facade in a photograph.
+//! Rectifies a photograph: finds the homography that shows its facade from the front.
 //!
-//! The photo's line `segments` give `vanishing` points, which single out one `wall` and fix the
-//! `camera`; the frame is cut to the `extent` of that wall's lines. Lens distortion is not undone.
+//! The photograph's line `segments` give `vanishing` points, which single out one `wall` and fix
+//! the `camera`. The front view is then cropped to the `extent` of that wall's lines. Lens
+//! distortion is not corrected.
 
 mod camera;
 mod corners;
 mod extent;
 mod pyramid;
+mod rectification;
 mod segments;
 #[cfg(test)]
 mod tests;
@@ -16,78 +18,82 @@ mod wall;
 use glam::{DMat3, DVec2};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
-use terrane_paint::Error;
+use terrane_base::Error;
 
 pub use self::camera::{Camera, FocalSource};
 use self::pyramid::Pyramid;
-use self::segments::Lines;
-use self::wall::Wall;
+use self::rectification::Rectification;
+use self::segments::SegmentSet;
+use self::wall::DominantWall;
 use crate::Photo;
 
-/// How the facade lies in the photo.
+/// How the facade is located in the photograph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum View {
-    /// Its vanishing points tell.
+    /// The facade is found from its vanishing points.
     #[default]
     Auto,
-    /// It is the rectangle with these corners: x and y in the upright photo's pixels, in any order.
+    /// The facade is the rectangle with these corners, in any order. Each is an x and a y in the
+    /// upright photograph's pixels.
     Corners([[f64; 2]; 4]),
-    /// The photo is its front view already.
+    /// The photograph is the facade's front view already.
     Rectified,
 }
 
-/// The front view of a facade.
-pub(crate) struct Plane<'a> {
-    /// The frame, in square units about as large as the photo's pixels; x is right and y down.
+/// The front view of a facade, which can be resampled from its photograph at any size.
+pub(crate) struct FrontView<'a> {
+    /// The width and height, in square units that are about as large as the photograph's pixels. x
+    /// runs right and y runs down.
     pub size: DVec2,
-    /// From the frame to the photo's homogeneous pixel coordinates, with pixel centres at +0.5.
+    /// The homography from the front view to the photograph's pixels, whose centres are at +0.5.
     pub to_photo: DMat3,
-    /// How the photo was taken; `None` for one that came rectified.
+    /// How the photograph was taken, or `None` if it came rectified.
     pub camera: Option<Camera>,
     pyramid: Pyramid<'a>,
 }
 
-/// A [`Plane`] without its pixels.
-struct Frame {
-    size: DVec2,
-    to_photo: DMat3,
-    camera: Option<Camera>,
-}
-
-impl Plane<'_> {
-    /// The whole frame as an anti-aliased image of `shape` (rows, columns), transparent outside
-    /// the photo.
+impl FrontView<'_> {
+    /// Returns the whole front view as an anti-aliased image with `shape` rows and columns. It is
+    /// transparent outside the photograph.
     pub fn resample(&self, shape: (usize, usize)) -> Array2<[u8; 4]> {
-        let pixel = self.size / DVec2::new(shape.1 as f64, shape.0 as f64);
+        let (rows, columns) = shape;
+        let pixel = self.size / DVec2::new(columns as f64, rows as f64);
         self.pyramid.warp(self.to_photo * DMat3::from_scale(pixel), shape)
     }
 
-    /// Refuses a frame with too few upright and level lines to be a facade. It is more lenient
-    /// than [`View::Auto`], after which it is not needed.
+    /// Returns an error if the front view has too few vertical and horizontal lines to be a facade.
+    /// [`View::Auto`] makes a stricter check of its own, so this is not needed after it.
     pub fn check_facade(&self) -> Result<(), Error> {
-        wall::check_rectified(&Lines::find(&self.pyramid, self.to_photo, self.size))
+        wall::check_rectified(&SegmentSet::find(&self.pyramid, self.to_photo, self.size))
     }
 }
 
-/// The front view of the facade in `photo`. Errors do not name the file.
-pub(crate) fn rectify(photo: &Photo, view: View) -> Result<Plane<'_>, Error> {
+/// Returns the front view of the facade in `photo`. Errors do not name the file.
+pub(crate) fn rectify(photo: &Photo, view: View) -> Result<FrontView<'_>, Error> {
     if photo.pixels().is_empty() {
         return Err(wall::no_facade());
     }
     let pyramid = Pyramid::new(photo.pixels());
-    let Frame { size, to_photo, camera } = match view {
-        View::Auto => find_frame(&pyramid, photo.focal_pixels())?,
-        View::Corners(corners) => corners::frame(corners, pyramid.size(), photo.focal_pixels())?,
-        View::Rectified => Frame { size: pyramid.size(), to_photo: DMat3::IDENTITY, camera: None },
+    let Rectification { size, to_photo, camera } = match view {
+        View::Auto => rectify_by_lines(&pyramid, photo.focal_pixels())?,
+        View::Corners(corners) => {
+            corners::rectification(corners, pyramid.size(), photo.focal_pixels())?
+        }
+        View::Rectified => {
+            Rectification { size: pyramid.size(), to_photo: DMat3::IDENTITY, camera: None }
+        }
     };
-    Ok(Plane { size, to_photo, camera, pyramid })
+    Ok(FrontView { size, to_photo, camera, pyramid })
 }
 
-fn find_frame(pyramid: &Pyramid, focal: Option<f64>) -> Result<Frame, Error> {
-    let lines = Lines::find(pyramid, DMat3::IDENTITY, pyramid.size());
-    let wall = Wall::find(&lines, focal.map(|focal| focal / lines.pixel))?;
+/// Finds the dominant wall from the photograph's lines. `focal` is the focal length in pixels, if
+/// it is known.
+fn rectify_by_lines(pyramid: &Pyramid, focal: Option<f64>) -> Result<Rectification, Error> {
+    let lines = SegmentSet::find(pyramid, DMat3::IDENTITY, pyramid.size());
+    let wall = DominantWall::find(&lines, focal.map(|focal| focal / lines.pixel))?;
     let to_picture = wall.pose.to_picture(wall.anchor);
-    let [min, max] = extent::extent(&wall, to_picture, lines.size).ok_or_else(wall::no_facade)?;
+    let [min, max] =
+        extent::extent(&wall, to_picture, lines.size).ok_or_else(wall::no_facade)?.min_max();
     let enlarge = DMat3::from_scale(DVec2::splat(lines.pixel));
     let to_photo = enlarge
         * DMat3::from_translation(lines.size / 2.0)
@@ -95,5 +101,5 @@ fn find_frame(pyramid: &Pyramid, focal: Option<f64>) -> Result<Frame, Error> {
         * DMat3::from_translation(min)
         * enlarge.inverse();
     let camera = Some(wall.pose.camera(lines.pixel));
-    Ok(Frame { size: (max - min) * lines.pixel, to_photo, camera })
+    Ok(Rectification { size: (max - min) * lines.pixel, to_photo, camera })
 }

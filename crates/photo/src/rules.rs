@@ -1,24 +1,43 @@
-//! The specific grammar: a parse as rules that derive its building.
+//! Writes a parse as the paper's *specific grammar*: rules that derive this one building.
+
+use std::path::Path;
+
+use terrane_base::Error;
 
 use crate::Parse;
-use crate::canvas::FLOOR;
-use crate::layout::{Floor, Label};
-use crate::sums::Rect;
+use crate::canvas::FLOOR_PX;
+use crate::error::file_error;
+use crate::layout::{Floor, Label, Opening};
+use crate::region::Rect;
 
-/// Depths are not seen. These are for a floor of 3.2 m, and scale with it.
+/// A photograph shows no depths. Those below are typical for a floor of this height, and are scaled
+/// with the building's own.
 const FLOOR_M: f64 = 3.2;
-const RECESS: f64 = 0.2;
-const BALCONY: f64 = 0.7;
-/// That of a railing before one window.
-const GUARD: f64 = 0.12;
-/// The wall around a dormer's window.
-const CHEEK: f64 = 0.15;
-/// The height of a mansard's upper pitch.
-const CAP: f64 = 0.25;
-/// In degrees: a mansard's lower pitch, and a roof without dormers that is taller than a floor.
-const STEEP: f64 = 72.0;
-const PITCHED: f64 = 50.0;
+/// The least size that scaling gives.
+const MIN_SIZE_M: f64 = 0.02;
+/// How far windows and doors are set back into the wall.
+const RECESS_M: f64 = 0.2;
+/// How far a balcony projects from the wall.
+const BALCONY_DEPTH_M: f64 = 0.7;
+/// How far a guard rail, which stands in front of a single window, projects from the wall.
+const GUARD_DEPTH_M: f64 = 0.12;
+/// A railing is a guard rail if its columns and a window's have a greater intersection over union.
+const MIN_GUARD_IOU: f32 = 0.7;
+/// The width of the wall beside and above a dormer's window.
+const DORMER_CHEEK_M: f64 = 0.15;
+/// The height of a mansard's upper, flatter pitch.
+const UPPER_PITCH_HEIGHT_M: f64 = 0.25;
+/// The height of the hipped roof of a building whose roof does not show.
+const HIDDEN_ROOF_HEIGHT_M: f64 = FLOOR_M / 3.0;
+/// The slope of a mansard's lower pitch.
+const MANSARD_SLOPE_DEG: f64 = 72.0;
+/// The slope of a roof that has no dormers and is taller than a floor.
+const PITCHED_SLOPE_DEG: f64 = 50.0;
+/// The greatest share of the building's depth that the front slope covers. It is steeper if need
+/// be.
+const MAX_SLOPE_DEPTH_SHARE: f64 = 0.45;
 
+/// The rules for the elements, which are the same for every building.
 const PARTS: &str = "\
 Window(sill, height) -> wall crop(0, scope.width, sill, sill + height) window(recess)
 Door(sill, height) -> wall crop(0, scope.width, sill, sill + height) door(recess)
@@ -37,7 +56,8 @@ Pane(cheek) -> crop(cheek, scope.width - cheek, cheek / 3, scope.height - cheek)
 Chimney(left, right, back, height) -> translate(left, back, 0) box(right - left, 3 * recess, height)
 ";
 
-/// To whole centimetres, so that sizes add up to the places that they were taken from.
+/// Rounds to whole centimetres. Positions are rounded before sizes are taken from them, so that the
+/// sizes add up exactly.
 fn rounded(metres: f64) -> f64 {
     (metres * 100.0).round() / 100.0 + 0.0
 }
@@ -46,26 +66,38 @@ fn hex([r, g, b]: [u8; 3]) -> String {
     format!("\"#{r:02x}{g:02x}{b:02x}\"")
 }
 
+/// Returns the name by which a grammar in the file `rules` refers to the file `texture`, for
+/// [`Parse::rules`]. It is relative if the texture lies in or under the grammar's folder, and
+/// absolute otherwise. It is an error if the rule language cannot quote the name.
+pub fn texture_name(rules: &Path, texture: &Path) -> Result<String, Error> {
+    let relative = texture.strip_prefix(rules.with_file_name("")).map(Path::to_path_buf);
+    let path = relative.ok().or_else(|| std::path::absolute(texture).ok());
+    let name = path.and_then(|path| path.into_os_string().into_string().ok());
+    name.filter(|name| !name.contains(['"', '\n', '\r'])).ok_or_else(|| {
+        file_error(texture, "rules cannot hold this name", "leave out quotes and line breaks")
+    })
+}
+
 impl Parse {
-    /// Metres from the left end.
+    /// Returns the distance of a column from the facade's left end, in metres.
     fn x(&self, column: usize) -> f64 {
         rounded(column as f64 * self.pixel_m.x)
     }
 
-    /// Metres above the street.
+    /// Returns the height of a row above the street, in metres.
     fn z(&self, row: usize) -> f64 {
-        rounded((self.layout.shape.0 - row) as f64 * self.pixel_m.y)
+        rounded((self.layout.height() - row) as f64 * self.pixel_m.y)
     }
 
-    /// One of the usual depths, for this building.
+    /// Scales a typical size in metres to this building's floor height.
     fn scaled(&self, metres: f64) -> f64 {
-        rounded(metres * f64::from(FLOOR) * self.pixel_m.min_element() / FLOOR_M).max(0.02)
+        rounded(metres * f64::from(FLOOR_PX) * self.pixel_m.min_element() / FLOOR_M).max(MIN_SIZE_M)
     }
 
-    /// The text of a grammar that derives this building and no other. `picture` is the file name
-    /// under which the [texture](Self::texture) lies beside it.
+    /// Returns the text of a grammar that derives this building and no other. `picture` is the name
+    /// of the file that holds the [texture](Self::texture), relative to the grammar's own file.
     pub fn rules(&self, picture: &str) -> String {
-        let (width, eaves) = (self.x(self.layout.shape.1), self.z(self.layout.roof.rows.end));
+        let (width, eaves) = (self.x(self.layout.width()), self.z(self.layout.roof.rows.end));
         let floors = || self.layout.floors.iter().rev().enumerate();
         let heights = floors().map(|(number, floor)| {
             format!("{:.2}: Floor{number}", self.z(floor.rows.start) - self.z(floor.rows.end))
@@ -86,7 +118,7 @@ Facade -> split(z) {{ {heights} }}
 {floors}
 {roof}
 {PARTS}",
-            recess = self.scaled(RECESS),
+            recess = self.scaled(RECESS_M),
             stone = hex(self.texture.wall),
             slate = hex(self.texture.roof),
             depth = rounded(self.depth_m),
@@ -97,10 +129,11 @@ Facade -> split(z) {{ {heights} }}
         )
     }
 
+    /// Returns the rule for one floor. `number` counts from 0 at the street.
     fn floor(&self, number: usize, floor: &Floor) -> String {
         let (mut text, mut at) = (format!("Floor{number} ->\n    split(x) {{\n"), 0.0);
         let above = |row: usize| self.z(row) - self.z(floor.rows.end);
-        for &(label, Rect { x, y }) in &floor.openings {
+        for &Opening { label, rect: Rect { x, y } } in &floor.openings {
             let (pier, width) = (self.x(x.start) - at, self.x(x.end) - self.x(x.start));
             let (sill, height) = (above(y.end), above(y.start) - above(y.end));
             text += &format!(
@@ -110,25 +143,29 @@ Facade -> split(z) {{ {heights} }}
         }
         text += "        ~1: wall\n    }\n";
         for &Rect { x, y } in &floor.balconies {
-            let is_guard = floor
-                .openings
-                .iter()
-                .any(|&(label, window)| label == Label::Window && window.x.overlap(x) > 0.7);
+            let is_guard = floor.openings.iter().any(|&Opening { label, rect: window }| {
+                label == Label::Window && window.x.iou(x) > MIN_GUARD_IOU
+            });
             let (left, right, foot, top) =
                 (self.x(x.start), self.x(x.end), above(y.end), above(y.start));
-            let reach = self.scaled(if is_guard { GUARD } else { BALCONY });
+            let reach = self.scaled(if is_guard { GUARD_DEPTH_M } else { BALCONY_DEPTH_M });
             text += &format!("    Balcony({left}, {right}, {foot:.2}, {top:.2}, {reach})\n");
         }
         text
     }
 
+    /// Returns the rules for the roof, with its dormers and chimneys.
     fn roof(&self) -> String {
         let roof = &self.layout.roof;
-        let (eaves, cap) = (self.z(roof.rows.end), self.scaled(CAP));
+        let (eaves, cap) = (self.z(roof.rows.end), self.scaled(UPPER_PITCH_HEIGHT_M));
         let rise = rounded(self.z(roof.rows.start) - eaves - cap);
         let slope_over = |run: f64| rise.atan2(run).to_degrees().round().max(1.0);
-        let is_tall = roof.dormers.is_empty() && roof.rows.len() as f32 > FLOOR;
-        let slope = slope_over(0.45 * self.depth_m).max(if is_tall { PITCHED } else { STEEP });
+        let is_tall = roof.dormers.is_empty() && roof.rows.len() as f32 > FLOOR_PX;
+        let slope = slope_over(MAX_SLOPE_DEPTH_SHARE * self.depth_m).max(if is_tall {
+            PITCHED_SLOPE_DEG
+        } else {
+            MANSARD_SLOPE_DEG
+        });
         let back = rounded(rise.max(0.0) / slope.to_radians().tan() + cap);
         let chimney = |&Rect { x, y }: &Rect| {
             let height = rounded(self.z(y.start) - eaves);
@@ -136,20 +173,20 @@ Facade -> split(z) {{ {heights} }}
         };
         let chimneys: String = roof.chimneys.iter().map(chimney).collect();
         if rise < cap {
-            let height = self.scaled(FLOOR_M / 3.0);
+            let height = self.scaled(HIDDEN_ROOF_HEIGHT_M);
             return format!(
                 "# No roof shows from the street.\nRoof ->\n{chimneys}    plain colour(slate) hipped(15, {height})\n"
             );
         }
         let dormer = |&Rect { x, y }: &Rect| {
-            let cheek = self.scaled(CHEEK);
+            let cheek = self.scaled(DORMER_CHEEK_M);
             let (left, right) = (self.x(x.start) - cheek, self.x(x.end) + cheek);
             let (foot, top) = (self.z(y.end) - cheek / 3.0, self.z(y.start) + cheek);
             format!("\n    Dormer({left:.2}, {right:.2}, {foot:.2}, {top:.2}, {cheek})")
         };
         let dormers: String = roof.dormers.iter().map(dormer).collect();
         let [left, right] = roof.hips.map(|hip| slope_over(self.x(hip)));
-        let middle = self.x(self.layout.shape.1 / 2);
+        let middle = self.x(self.layout.width() / 2);
         format!(
             "\
 Roof ->

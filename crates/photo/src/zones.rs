@@ -1,60 +1,110 @@
-//! Where sky gives way to roof, and roof to wall: the rows at which the histograms of a
-//! segmentation differ most (the paper's equation 9).
+//! Finds the sky, and the rows at which sky gives way to roof and roof to wall. The picture is
+//! segmented by colour, and those rows are where the histograms of the segments above and below
+//! differ most (the paper's equation 9).
 
 mod emd;
 
 use glam::{Vec3, Vec4};
 use ndarray::Array2;
-use terrane_paint::clusters::Clusters;
-use terrane_paint::filter::{blur, generate};
+use terrane_raster::clusters::Clusters;
+use terrane_raster::filter::{blur, generate};
 
-use crate::canvas::{Canvas, Plane, floors, gradients, smear, zip};
-use crate::mrf::STEP;
-use crate::sums::Span;
-pub use emd::emd;
+use crate::canvas::{Canvas, floors_to_px};
+use crate::filters::{Channel, box_blur, gradients, zip};
+use crate::mrf::STEP_PX;
+use crate::region::Span;
+use emd::emd;
 
+/// The number of clusters that the pixels are segmented into.
 const SEGMENTS: usize = 12;
-/// What colour and roughness weigh against light in the segmentation.
-const COLOUR: f32 = 4.0;
-const ROUGHNESS: f32 = 4.0;
-/// The sky changes by less than this from one pixel to the next.
-const SKY_SLOPE: f32 = 0.03;
-/// The skyline lies among the rows whose share of sky is between these.
-const SKY_SHARES: [f32; 2] = [0.5, 0.25];
-/// The least, the usual and the greatest height of a roof as it is seen, in floors.
-const ROOF_HEIGHTS: [f32; 3] = [0.35, 0.75, 1.6];
-/// What a roof loses for each factor of e from the usual height.
-const UNUSUAL: f32 = 0.4;
-/// Beside the whole roof against the wall: the weight of the change right at the eaves, and that
-/// of the rows under them being unlike the wall further down.
-const AT_EAVES: f32 = 0.5;
-const UNDER_EAVES: f32 = 0.6;
-/// The least difference in colour between a roof and its wall.
-const ROOF_CONTRAST: f32 = 0.25;
+/// How much more hue counts than brightness.
+const HUE_WEIGHT: f32 = 4.0;
+/// How much more the gradient's magnitude counts than brightness in the segmentation.
+const ROUGHNESS_WEIGHT: f32 = 4.0;
+/// The standard deviation of the blur before the segmentation.
+const SEGMENT_BLUR_PX: f32 = 1.5;
+/// Histograms count every so many pixels of a row.
+const COLUMN_STRIDE_PX: usize = 3;
+/// Down to this depth, where the roof is, every row of the picture goes into the clustering.
+const DENSE_TOP_FLOORS: f32 = 4.0;
+/// Below that top, every so many rows go into the clustering.
+const ROW_STRIDE_PX: usize = 4;
 
+/// The sky's brightness changes by less than this from one pixel to the next.
+const MAX_SKY_GRADIENT: f32 = 0.03;
+/// A smooth pixel that is brighter than this, which is nearly white, may be sky whatever its hue.
+const WHITE_SKY_LIGHT: f32 = -0.1;
+/// A darker pixel may be sky only if its blueness is above this.
+const MIN_SKY_BLUE: f32 = -0.03;
+/// How much brightness each unit of blueness makes up for in the sky.
+const SKY_BLUE_WEIGHT: f32 = 2.0;
+/// The most blueness that makes up for brightness.
+const MAX_SKY_BLUE: f32 = 0.4;
+/// How far that sum of brightness and blueness must lie above the picture's median brightness.
+const MIN_SKY_EXCESS: f32 = 0.1;
+/// The radius of the box by which the sky is grown over the edges that bound it.
+const SKY_GROWTH_PX: usize = 2;
+/// The share of that box that must be sky.
+const SKY_GROWTH_SHARE: f32 = 0.15;
+/// The skyline lies among the rows whose share of sky is between these two.
+const SKYLINE_SKY_SHARES: [f32; 2] = [0.5, 0.25];
+/// The height of the bands above and below a row that are compared to find the skyline.
+const SKYLINE_BAND_FLOORS: f32 = 0.2;
+
+/// The least, the typical and the greatest height of a roof as it is seen from the street.
+const ROOF_HEIGHTS_FLOORS: [f32; 3] = [0.35, 0.75, 1.6];
+/// The least height of the wall that is left under the eaves.
+const MIN_WALL_FLOORS: f32 = 0.7;
+/// The share of its score that a roof loses for each factor of e between its height and the typical
+/// one.
+const UNUSUAL_HEIGHT_PENALTY: f32 = 0.4;
+/// The height of the wall that the whole roof's histogram is compared with.
+const WALL_BAND_FLOORS: f32 = 2.0;
+/// The height of the bands just above and below the eaves, which should differ too.
+const EAVES_BAND_FLOORS: f32 = 0.25;
+/// The weight of the difference between those two bands.
+const EAVES_WEIGHT: f32 = 0.5;
+/// The rows under the eaves should be like the wall lower down. These are the depths below the
+/// eaves at which those rows end, and at which that wall ends.
+const UNDER_EAVES_FLOORS: [f32; 2] = [0.4, 2.5];
+/// The weight of the difference between those rows and that wall, which counts against the eaves.
+const UNDER_EAVES_WEIGHT: f32 = 0.6;
+/// The height of the wall whose median colour the roof's must differ from.
+const CONTRAST_BAND_FLOORS: f32 = 1.0;
+/// The least difference in colour between a roof and its wall.
+const MIN_ROOF_CONTRAST: f32 = 0.25;
+
+/// The sky and the roof, as they are found without any evidence for labels.
 pub struct Zones {
-    /// Which pixels are sky.
+    /// Whether each pixel is sky.
     pub sky: Array2<bool>,
-    /// The roof's rows; empty, at the wall's top, if none shows.
+    /// The roof's rows. If no roof shows, the span is empty and lies at the wall's top.
     pub roof: Span,
 }
 
-/// How many pixels of each segment lie above each row.
+/// A segmentation of the canvas, from which the histogram of any band of rows can be read.
 struct Histograms {
+    /// The centre of each segment's cluster.
     centres: Vec<[f32; 4]>,
+    /// For each row, the number of pixels of each segment that lie above it.
     above: Vec<Vec<f64>>,
 }
 
 impl Histograms {
-    fn new(planes: &[Plane; 4], counts: impl Fn((usize, usize)) -> bool) -> Self {
-        let (rows, columns) = planes[0].dim();
+    /// Segments the pixels that `include` accepts, by clustering their values in the four channels.
+    fn new(channels: &[Channel; 4], include: impl Fn((usize, usize)) -> bool) -> Self {
+        let (rows, columns) = channels[0].dim();
         let row = |y: usize| {
-            let places = (y % 3..columns).step_by(3).map(move |x| (y, x));
-            places.filter(|&at| counts(at)).map(|at| planes.each_ref().map(|plane| plane[at]))
+            let places =
+                (y % COLUMN_STRIDE_PX..columns).step_by(COLUMN_STRIDE_PX).map(move |x| (y, x));
+            places
+                .filter(|&at| include(at))
+                .map(|at| channels.each_ref().map(|channel| channel[at]))
         };
-        // The top matters most.
-        let sample: Vec<_> =
-            (0..rows).filter(|&y| y < floors(4.0) || y % 4 == 0).flat_map(row).collect();
+        let sample: Vec<_> = (0..rows)
+            .filter(|&y| y < floors_to_px(DENSE_TOP_FLOORS) || y % ROW_STRIDE_PX == 0)
+            .flat_map(row)
+            .collect();
         let segments = Clusters::fit(&sample, SEGMENTS, 0);
         let mut above = vec![vec![0.0; segments.0.len()]];
         for y in 0..rows {
@@ -65,7 +115,8 @@ impl Histograms {
         Self { centres: segments.0, above }
     }
 
-    /// Between the rows from `top` to `split`, and those from there to `bottom`.
+    /// Returns the earth mover's distance between the histograms of the rows from `top` to `split`
+    /// and of those from `split` to `bottom`. It is 0 if either band has no pixel.
     fn distance(&self, top: usize, split: usize, bottom: usize) -> f32 {
         let shares = |from: usize, to: usize| {
             let [from, to] = [from, to].map(|row| &self.above[row.min(self.above.len() - 1)]);
@@ -81,84 +132,99 @@ impl Histograms {
     }
 }
 
-fn best(rows: Span, score: impl Fn(usize) -> f32) -> Option<usize> {
+/// Returns the row in `rows` that scores highest, trying one row in each step.
+fn best_row(rows: Span, score: impl Fn(usize) -> f32) -> Option<usize> {
     rows.range()
-        .step_by(STEP)
+        .step_by(STEP_PX)
         .map(|row| (row, score(row)))
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|best| best.0)
+        .max_by(|(_, a), (_, b)| a.total_cmp(b))
+        .map(|(row, _)| row)
 }
 
 impl Zones {
     pub fn find(canvas: &Canvas) -> Self {
         let [across, down] = gradients(&canvas.light);
-        let slope = zip(&across, &down, f32::hypot);
-        let sky = sky(canvas, &slope);
-        let planes = [
+        let gradient = zip(&across, &down, f32::hypot);
+        let sky = sky(canvas, &gradient);
+        let channels = [
             (&canvas.light, 1.0),
-            (&canvas.blue, COLOUR),
-            (&canvas.green, COLOUR),
-            (&slope, ROUGHNESS),
+            (&canvas.blue, HUE_WEIGHT),
+            (&canvas.green, HUE_WEIGHT),
+            (&gradient, ROUGHNESS_WEIGHT),
         ];
-        let planes = planes.map(|(plane, weight)| blur(plane, 1.5) * weight);
+        let channels = channels.map(|(channel, weight)| blur(channel, SEGMENT_BLUR_PX) * weight);
         let (all, built) = rayon::join(
-            || Histograms::new(&planes, |at| canvas.clear[at]),
-            || Histograms::new(&planes, |at| canvas.clear[at] && !sky[at]),
+            || Histograms::new(&channels, |at| canvas.unoccluded[at]),
+            || Histograms::new(&channels, |at| canvas.unoccluded[at] && !sky[at]),
         );
         let top = skyline(canvas, &sky, &all);
         let is_roof = |&eaves: &usize| {
-            let [roof, wall] = [top..eaves, eaves..eaves + floors(1.0)]
+            let [roof, wall] = [top..eaves, eaves..eaves + floors_to_px(CONTRAST_BAND_FLOORS)]
                 .map(|rows| canvas.median(rows, |at| !sky[at]));
             let by = roof.zip(wall).map_or(Vec3::ZERO, |(roof, wall)| roof - wall);
-            // A top floor that is merely brighter has the sun on it.
-            Vec3::new(by.x.min(0.0), COLOUR * by.y, 2.0 * COLOUR * by.z).length() > ROOF_CONTRAST
+            // A top floor that is merely brighter has the sun on it, so only darkness and hue
+            // count.
+            Vec3::new(by.x.min(0.0), HUE_WEIGHT * by.y, 2.0 * HUE_WEIGHT * by.z).length()
+                > MIN_ROOF_CONTRAST
         };
-        let eaves = eaves(&built, top, canvas.dim().0).filter(is_roof);
-        Self { roof: Span::new(top, eaves.unwrap_or(top)), sky: &sky & &canvas.seen }
+        let eaves = eaves(&built, top, canvas.rows()).filter(is_roof);
+        Self { roof: Span::new(top, eaves.unwrap_or(top)), sky: &sky & &canvas.visible }
     }
 }
 
+/// Returns the row at which the sky gives way to the building. It lies in the upper three quarters.
 fn skyline(canvas: &Canvas, sky: &Array2<bool>, histograms: &Histograms) -> usize {
     let (rows, columns) = canvas.dim();
-    let [first, last] = SKY_SHARES.map(|share| {
-        let is_open = |&y: &usize| {
-            let clear = (0..columns).filter(|&x| canvas.clear[(y, x)]);
-            let (all, built) = (clear.clone().count(), clear.filter(|&x| !sky[(y, x)]).count());
+    let [first, last] = SKYLINE_SKY_SHARES.map(|share| {
+        let is_mostly_sky = |&y: &usize| {
+            let unoccluded = (0..columns).filter(|&x| canvas.unoccluded[(y, x)]);
+            let (all, built) =
+                (unoccluded.clone().count(), unoccluded.filter(|&x| !sky[(y, x)]).count());
             built as f32 <= (1.0 - share) * all.max(columns / 2) as f32
         };
-        (0..rows * 3 / 4).take_while(is_open).count()
+        (0..rows * 3 / 4).take_while(is_mostly_sky).count()
     });
-    let reach = floors(0.2);
-    let change = |row: usize| histograms.distance(row.saturating_sub(reach), row, row + reach);
-    best(Span::new(first, last + STEP), change).unwrap_or(0)
+    let band = floors_to_px(SKYLINE_BAND_FLOORS);
+    let change = |row: usize| histograms.distance(row.saturating_sub(band), row, row + band);
+    best_row(Span::new(first, last + STEP_PX), change).unwrap_or(0)
 }
 
+/// Returns the likeliest row for the eaves of a roof that starts at the row `top`, or `None` if a
+/// canvas of `rows` rows has no room for one.
 fn eaves(histograms: &Histograms, top: usize, rows: usize) -> Option<usize> {
-    let [lowest, usual, highest] = ROOF_HEIGHTS.map(floors);
-    let last = (top + highest).min(rows.saturating_sub(floors(0.7)));
-    best(Span::new(top + lowest, last), |row| {
-        let distance = histograms.distance(top, row, row + floors(2.0))
-            + AT_EAVES * histograms.distance(row - floors(0.25), row, row + floors(0.25))
-            - UNDER_EAVES * histograms.distance(row, row + floors(0.4), row + floors(2.5));
-        distance * (1.0 - UNUSUAL * ((row - top) as f32 / usual as f32).ln().abs())
+    let [lowest, usual, highest] = ROOF_HEIGHTS_FLOORS.map(floors_to_px);
+    let [under_eaves, lower_wall] = UNDER_EAVES_FLOORS.map(floors_to_px);
+    let last = (top + highest).min(rows.saturating_sub(floors_to_px(MIN_WALL_FLOORS)));
+    best_row(Span::new(top + lowest, last), |row| {
+        let distance = histograms.distance(top, row, row + floors_to_px(WALL_BAND_FLOORS))
+            + EAVES_WEIGHT
+                * histograms.distance(
+                    row - floors_to_px(EAVES_BAND_FLOORS),
+                    row,
+                    row + floors_to_px(EAVES_BAND_FLOORS),
+                )
+            - UNDER_EAVES_WEIGHT * histograms.distance(row, row + under_eaves, row + lower_wall);
+        distance * (1.0 - UNUSUAL_HEIGHT_PENALTY * ((row - top) as f32 / usual as f32).ln().abs())
     })
 }
 
-/// Smooth pixels that are bright or blue, and are reached from the top without climbing. The way
-/// may lead outside the photograph.
-fn sky(canvas: &Canvas, slope: &Plane) -> Array2<bool> {
-    let ([usual], slope) = (canvas.quantiles(&canvas.light, [0.5]), smear(slope, [1, 1]));
-    let mut open = generate(canvas.dim(), |x, y| {
+/// Marks the sky: smooth pixels that are bright or blue, and that can be reached from the top by
+/// moving down and sideways. The path may lead through pixels outside the photograph.
+fn sky(canvas: &Canvas, gradient: &Channel) -> Array2<bool> {
+    let ([usual], gradient) = (canvas.quantiles(&canvas.light, [0.5]), box_blur(gradient, [1, 1]));
+    let mut mask = generate(canvas.dim(), |x, y| {
         let (light, blue) = (canvas.light[(y, x)], canvas.blue[(y, x)]);
-        let skylike = light > -0.1 || (blue > -0.03 && light + 2.0 * blue.min(0.4) > usual + 0.1);
-        !canvas.seen[(y, x)] || (skylike && slope[(y, x)] < SKY_SLOPE)
+        let skylike = light > WHITE_SKY_LIGHT
+            || (blue > MIN_SKY_BLUE
+                && light + SKY_BLUE_WEIGHT * blue.min(MAX_SKY_BLUE) > usual + MIN_SKY_EXCESS);
+        !canvas.visible[(y, x)] || (skylike && gradient[(y, x)] < MAX_SKY_GRADIENT)
     });
-    let mut above = vec![true; open.ncols()];
-    for mut row in open.rows_mut() {
+    let mut above = vec![true; mask.ncols()];
+    for mut row in mask.rows_mut() {
         let row = row.as_slice_mut().expect("rows are contiguous");
         let mut x = 0;
         for run in row.chunk_by_mut(|a, b| a == b) {
-            // A run is sky if enough of it lies under sky: a leak through a faint edge is not.
+            // A run is sky if a third of it lies under sky. A leak through a faint edge does not.
             let under = above[x..][..run.len()].iter().filter(|&&sky| sky).count();
             if 3 * under < run.len() {
                 run.fill(false);
@@ -167,6 +233,6 @@ fn sky(canvas: &Canvas, slope: &Plane) -> Array2<bool> {
         }
         above.copy_from_slice(row);
     }
-    // The pixels along an edge are steep, and half of them are sky.
-    smear(&open.mapv(f32::from), [2, 2]).mapv(|share| share > 0.15)
+    // The pixels along an edge are not smooth, although half of them are sky.
+    box_blur(&mask.mapv(f32::from), [SKY_GROWTH_PX; 2]).mapv(|share| share > SKY_GROWTH_SHARE)
 }

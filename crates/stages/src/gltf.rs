@@ -15,8 +15,8 @@ pub(super) struct Gltf {
     scene: Link<Scene>,
     /// The glTF file to write. Its name ends in `.glb`.
     file: OutputFile,
-    /// The glTF extensions that the file may require: `portable` needs none, `instanced` needs GPU
-    /// instancing, and `web` also needs quantisation and meshopt.
+    /// Which glTF extensions the file may require: none for `portable`; GPU instancing for
+    /// `instanced`; and also quantisation and meshopt for `web`.
     #[serde(default)]
     profile: Profile,
 }

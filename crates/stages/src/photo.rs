@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, InputFile, Stage};
-use terrane_raster::picture::{Format, Pixels};
+
 use terrane_photo::{Counts, Model, Options, Photo, parse};
 
 use crate::adapter::about;
@@ -12,9 +12,9 @@ use crate::artifacts::Parsed;
 /// Finds the floors, windows, balconies, doors, shops and roof of the facade in a photograph.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct ParsePhoto {
-    /// PNG, JPEG, TIFF or WebP.
+    /// The photograph, as PNG, JPEG, TIFF or WebP.
     file: InputFile,
-    /// A classifier from `train_facade`. None is needed.
+    /// A trained classifier, as `terrane train-facade` writes it. Default: built-in cues.
     model: Option<InputFile>,
     #[serde(flatten)]
     options: Options,
@@ -42,7 +42,7 @@ impl Stage for ParsePhoto {
         context.figure("height_m", height);
         context.figure("counts", serde_json::json!(counts));
         context.figure("camera", serde_json::json!(parse.camera()));
-        let jpeg = Format::of("texture.jpg".as_ref())?.encode(Pixels::Rgb(parse.texture()))?;
+        let jpeg = parse.texture_jpeg()?;
         Ok(Parsed { parse, jpeg })
     }
 }

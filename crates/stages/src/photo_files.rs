@@ -1,6 +1,5 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
@@ -9,31 +8,28 @@ use terrane_raster::picture::{Format, Pixels};
 use crate::adapter::check_ending;
 use crate::artifacts::Parsed;
 
-/// Writes a parsed photograph's specific grammar, and pictures of the parse.
+/// Writes a parsed photograph as a grammar that derives its building, with its texture and pictures
+/// of the parse.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct PhotoFiles {
-    /// The parse.
+    /// The parsed photograph.
     photo: Link<Parsed>,
-    /// The rules, from which the stage `derive` builds the same house.
+    /// The grammar to write, from which the stage `derive` builds the same house.
     rules: OutputFile,
-    /// The picture that they project: a name that ends in `.jpg`.
+    /// The texture to write, which the grammar projects onto the house. Its name ends in `.jpg`.
     texture: OutputFile,
-    /// A label for each pixel of the photograph: a name that ends in `.png`.
+    /// A picture to write with the label of each pixel of the photograph. Its name ends in `.png`.
     labels: Option<OutputFile>,
-    /// The rectified photograph beside its labels: `.png`, `.jpg` or `.tif`.
+    /// A picture to write of the rectified photograph beside its labels. Its name ends in `.png`,
+    /// `.jpg` or `.tif`.
     picture: Option<OutputFile>,
 }
 
 impl PhotoFiles {
-    /// The texture's path as the rules give it.
+    /// Returns the name by which the grammar refers to the texture.
     fn texture_name(&self) -> Result<String, BadOption> {
-        let near = self.texture.strip_prefix(self.rules.with_file_name("")).map(Path::to_path_buf);
-        let path = near.ok().or_else(|| std::path::absolute(&*self.texture).ok());
-        let name = path.and_then(|path| path.into_os_string().into_string().ok());
-        name.filter(|name| !name.contains(['"', '\n', '\r'])).ok_or_else(|| {
-            let (name, remedy) = (self.texture.display(), "leave out quotes and line breaks");
-            BadOption::new("texture", miette!(help = remedy, "{name}: rules cannot hold this name"))
-        })
+        terrane_photo::texture_name(&self.rules, &self.texture)
+            .map_err(|error| BadOption::new("texture", error))
     }
 }
 

@@ -21,8 +21,8 @@ pub(super) struct Preview {
     #[serde(default = "default_width")]
     #[schemars(range(min = 64, max = 4096))]
     width: u32,
-    /// Where the camera stands, in degrees clockwise from north. The default is near the south, or
-    /// near the front of the largest facade.
+    /// Where the camera stands, in degrees clockwise from north. Default: near the front of the
+    /// largest facade, or else near the south.
     #[schemars(range(min = -360, max = 360))]
     azimuth: Option<f64>,
     /// The camera's angle above the horizon, in degrees.

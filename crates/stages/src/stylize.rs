@@ -8,7 +8,7 @@ use terrane_engine::{BadOption, Context, InputFile, InputStream, OutputStream, S
 
 use terrane_paint::saliency::CELL;
 use terrane_paint::stylize::{Observer, Options, Painter};
-use terrane_raster::{Error, picture};
+use terrane_raster::picture;
 use terrane_video::{Encoding, Masks, Sink, Source, convert};
 
 use crate::adapter::device;
@@ -23,10 +23,10 @@ pub(super) struct Stylize {
     /// The picture or video to write, or a folder of PNG frames if the name has no ending. `-` or a
     /// pipe gets raw frames.
     file: OutputStream,
-    /// The width and height of the input in pixels, if it is raw frames of three bytes a pixel.
+    /// The width and height of the input in pixels, if it is raw rgb24 frames.
     #[schemars(inner(range(min = 1, max = 16_384)))]
     size: Option<[u32; 2]>,
-    /// The frames a second of an input that is not a video. The default is 25.
+    /// The frames a second of an input that is not a video. Default: 25.
     #[schemars(range(min = 0.01, max = 1000))]
     fps: Option<f64>,
     /// A mask to use in place of saliency: a picture of any size that is white where detail is to
@@ -36,16 +36,6 @@ pub(super) struct Stylize {
     options: Options,
     #[serde(flatten)]
     encoding: Encoding,
-}
-
-/// An adapter for `map_err` that names the file which an error of input is about.
-fn in_file(path: &Path) -> impl Fn(Error) -> Error {
-    move |error| match error {
-        Error::Input { cause, remedy } => {
-            Error::input(format!("{}: {cause}", path.display()), remedy)
-        }
-        other => other,
-    }
 }
 
 impl Stage for Stylize {
@@ -71,7 +61,7 @@ impl Stage for Stylize {
         let device =
             if self.options.sequential { &terrane_compute::Device::Cpu } else { device(context) };
         let mut painter = Painter::new(&picture::read(&self.style)?, device, context.seed())
-            .map_err(in_file(&self.style))?;
+            .map_err(|error| error.in_file(&self.style))?;
         let inputs: Vec<&Path> =
             [&*self.input, &self.style].into_iter().chain(self.importance.as_deref()).collect();
         let mut sink = Sink::create(&self.file, source.timing(), &self.encoding, &inputs)?;
@@ -81,13 +71,13 @@ impl Stage for Stylize {
             source,
             |pixels| {
                 let mask = masks.as_mut().map(|masks| masks.next_mask(pixels.dim())).transpose()?;
-                observer.study(pixels, mask).map_err(in_file(&self.input))
+                observer.study(pixels, mask).map_err(|error| error.in_file(&self.input))
             },
             |study| {
                 cuts.extend(study.is_cut().then_some(frames));
                 frames += 1;
                 status(&format!("frame {frames}"));
-                painter.paint(study).map_err(in_file(&self.style))
+                painter.paint(study).map_err(|error| error.in_file(&self.style))
             },
             &mut sink,
         )?;

@@ -4,23 +4,24 @@ use serde::Deserialize;
 use terrane_engine::{Context, InputFile, OutputFile, Stage};
 use terrane_photo::{Training, train};
 
-/// Trains a pixel classifier on labelled facade photographs. A faulty pair is left out.
+/// Trains a pixel classifier on labelled photographs of facades. A photograph or label picture that
+/// cannot be used is left out.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct TrainFacade {
-    /// A folder with each `NAME.jpg` beside its `NAME_label.png`.
+    /// The folder of photographs, in which each `NAME.jpg` lies beside its `NAME_label.png`.
     folder: InputFile,
-    /// The model, in JSON.
+    /// The model to write, as JSON.
     file: OutputFile,
-    /// All the photographs are front views already.
+    /// Take all photographs to be front views already.
     #[serde(default)]
     rectified: bool,
-    /// How long to train, as a multiple of the usual.
-    #[serde(default = "usual")]
+    /// How long to train, as a multiple of the usual time.
+    #[serde(default = "default_effort")]
     #[schemars(range(min = 0.01, max = 100))]
     effort: f64,
 }
 
-fn usual() -> f64 {
+fn default_effort() -> f64 {
     1.0
 }
 

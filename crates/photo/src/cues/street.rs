@@ -1,69 +1,110 @@
-//! The cues of the ground floor. Shops and doors have no look of their own, but they differ from
-//! the wall of the floor above.
+//! The cues of the ground floor. Shops and doors have no typical look, but they differ from the
+//! wall of the floor above.
 
 use std::ops::Range;
 
 use glam::Vec3;
-use terrane_paint::filter::{generate, smoothstep};
+use terrane_raster::filter::{generate, smoothstep};
 
-use super::Cues;
-use crate::canvas::{Canvas, FLOOR, Plane, beside, floors, smear};
+use crate::canvas::{Canvas, FLOOR_PX, floors_to_px};
+use crate::filters::{Channel, box_blur, value_at_offset};
 
-/// The difference from the wall at which a shop is as likely as not, and what roughness adds.
-const THRESHOLD: f32 = 0.75;
-const ROUGHNESS: f32 = 0.2;
-/// A row that differs less than the first is the same wall in shade, or its plinth.
-const SHADE: [f32; 2] = [0.5, 0.8];
-/// In floors: how high shops are looked for, how high cars and people hide the wall, and how near
-/// a door's piers are.
-const HIGHEST: f32 = 2.0;
-const TRAFFIC: f32 = 0.5;
-const PIERS: f32 = 0.55;
-/// How much wall within a door speaks against it, as that under a window does.
-const WALL_IN_DOOR: f32 = 3.0;
-/// Without piers, a shop is the likelier by this.
-const DOOR_THRESHOLD: f32 = 0.05;
+/// How high above the street shops and doors are looked for.
+const MAX_HEIGHT_FLOORS: f32 = 2.0;
+/// The heights above the street between which the upper wall's colour is sampled.
+const UPPER_WALL_FLOORS: [f32; 2] = [1.2, 2.6];
+/// The least height of that sample, for which it extends downwards on a low building.
+const MIN_UPPER_WALL_FLOORS: f32 = 0.5;
+/// A pixel is sampled as wall if its window response is under this.
+const MAX_WALL_RESPONSE: f32 = -0.3;
+/// A row whose colour is within this distance of the upper wall's is the same wall in shade, or its
+/// plinth, and is compared with its own colour.
+const SAME_WALL_DISTANCE: f32 = 0.5;
+/// A row whose colour is farther than this from the upper wall's is compared with that wall alone.
+const OTHER_WALL_DISTANCE: f32 = 0.8;
+/// How much more a difference in hue counts than one in brightness.
+const HUE_WEIGHT: f32 = 2.0;
+/// How much more a difference in greenness counts than one in blueness.
+const GREEN_WEIGHT: f32 = 2.0;
+/// The colour distance from the wall at which a shop is as likely as wall.
+const SHOP_DISTANCE: f32 = 0.75;
+/// How fast a shop's score rises with that distance.
+const SHOP_SLOPE: f32 = 2.0;
+/// How much clutter and thin lines count for a shop, and clutter against a door.
+const ROUGHNESS_WEIGHT: f32 = 0.2;
+/// The radius of the box over which a door's clutter is averaged.
+const ROUGHNESS_RADIUS_PX: usize = 4;
+/// The height up to which cars and people hide the wall. Scores fade to 0 below it.
+const TRAFFIC_FLOORS: f32 = 0.5;
+/// How far to each side of a door's pixel a pier of wall is looked for.
+const PIER_DISTANCE_FLOORS: f32 = 0.55;
+/// Half the width of the box that is tested for being a pier.
+const PIER_HALF_WIDTH_PX: usize = 2;
+/// Half the height of that box.
+const PIER_HALF_HEIGHT_FLOORS: f32 = 0.3;
+/// How strongly wall counts against a door, so that a window and the wall under it make none.
+const WALL_IN_DOOR_WEIGHT: f32 = 3.0;
+/// How much less a door scores than a shop where piers do not decide between them.
+const DOOR_PENALTY: f32 = 0.05;
 
-/// Between colours of light, blue and green.
-fn distance(by: Vec3) -> f32 {
-    by.x.abs() + 2.0 * by.y.hypot(2.0 * by.z)
+/// The channels that the ground floor is judged by, besides its colour.
+pub struct StreetCues<'a> {
+    /// The window detector's response.
+    pub windows: &'a Channel,
+    /// The strength of thin vertical lines.
+    pub bars: &'a Channel,
+    /// The strength of edges that belong to no straight line.
+    pub clutter: &'a Channel,
 }
 
-/// From -1 for wall to 1, in the rows from `first` down.
-fn unlike_wall(canvas: &Canvas, cues: &Cues, windows: &Plane, eaves: usize, first: usize) -> Plane {
-    let rows = canvas.dim().0;
-    let wall_in = |rows: Range<usize>| canvas.median(rows, |at| windows[at] < -0.3);
-    let top = rows.saturating_sub(floors(2.6)).max(eaves);
-    let bottom = rows.saturating_sub(floors(1.2)).max(top + floors(0.5));
+/// Returns the size of a difference between two [`Canvas::colour`]s.
+fn colour_distance(by: Vec3) -> f32 {
+    by.x.abs() + HUE_WEIGHT * by.y.hypot(GREEN_WEIGHT * by.z)
+}
+
+/// Scores how much each pixel differs from the upper wall, from -1 for wall to 1. Rows above
+/// `first` score -1. `eaves` is the wall's top row.
+fn unlike_wall(canvas: &Canvas, cues: &StreetCues, eaves: usize, first: usize) -> Channel {
+    let rows = canvas.rows();
+    let wall_in =
+        |rows: Range<usize>| canvas.median(rows, |at| cues.windows[at] < MAX_WALL_RESPONSE);
+    let [lowest, highest] = UPPER_WALL_FLOORS.map(floors_to_px);
+    let top = rows.saturating_sub(highest).max(eaves);
+    let bottom = rows.saturating_sub(lowest).max(top + floors_to_px(MIN_UPPER_WALL_FLOORS));
     let upper = wall_in(top..bottom).unwrap_or_default();
     let wall = |y: usize| {
         let shift = wall_in(y.saturating_sub(1)..y + 2).map_or(Vec3::ZERO, |own| own - upper);
-        upper + shift * smoothstep(SHADE[1], SHADE[0], distance(shift))
+        upper + shift * smoothstep(OTHER_WALL_DISTANCE, SAME_WALL_DISTANCE, colour_distance(shift))
     };
     let walls: Vec<_> = (first..rows).map(wall).collect();
     generate(canvas.dim(), |x, y| {
         let (at, Some(row)) = ((y, x), y.checked_sub(first)) else { return -1.0 };
-        let rough = ROUGHNESS * (cues.lace[at] + cues.bars[at]);
-        (2.0 * (distance(canvas.colour(at) - walls[row]) + rough - THRESHOLD)).clamp(-1.0, 1.0)
+        let rough = ROUGHNESS_WEIGHT * (cues.clutter[at] + cues.bars[at]);
+        (SHOP_SLOPE * (colour_distance(canvas.colour(at) - walls[row]) + rough - SHOP_DISTANCE))
+            .clamp(-1.0, 1.0)
     })
 }
 
-/// Their scores against the wall's 0. A door is plainer than a shop, and has a pier close by on
-/// both sides.
-pub fn shops_and_doors(canvas: &Canvas, cues: &Cues, windows: &Plane, eaves: usize) -> [Plane; 2] {
-    let (rows, first) = (canvas.dim().0, canvas.dim().0.saturating_sub(floors(HIGHEST)));
-    let unlike = unlike_wall(canvas, cues, windows, eaves, first);
-    let above_traffic = |y: usize| ((rows - y) as f32 / (TRAFFIC * FLOOR)).min(1.0);
-    let (tall, rough) = (smear(&unlike, [2, floors(0.3)]), smear(&cues.lace, [4, 4]));
+/// Returns the evidence for shops and for doors, where wall scores 0. A door is plainer than a
+/// shop, and has a pier of wall close by on both sides. `eaves` is the wall's top row.
+pub fn shops_and_doors(canvas: &Canvas, cues: &StreetCues, eaves: usize) -> [Channel; 2] {
+    let (rows, first) =
+        (canvas.rows(), canvas.rows().saturating_sub(floors_to_px(MAX_HEIGHT_FLOORS)));
+    let unlike = unlike_wall(canvas, cues, eaves, first);
+    let above_traffic = |y: usize| ((rows - y) as f32 / (TRAFFIC_FLOORS * FLOOR_PX)).min(1.0);
+    let (tall, rough) = (
+        box_blur(&unlike, [PIER_HALF_WIDTH_PX, floors_to_px(PIER_HALF_HEIGHT_FLOORS)]),
+        box_blur(cues.clutter, [ROUGHNESS_RADIUS_PX; 2]),
+    );
     let door = |x: usize, y: usize| {
         let pier = |side: isize| {
-            let offsets = (1..floors(PIERS) as isize).step_by(2);
-            offsets.map(|by| -beside(&tall, x, y, [side * by, 0])).fold(-1.0, f32::max)
+            let offsets = (1..floors_to_px(PIER_DISTANCE_FLOORS) as isize).step_by(2);
+            offsets.map(|by| -value_at_offset(&tall, x, y, [side * by, 0])).fold(-1.0, f32::max)
         };
         let score = match unlike[(y, x)] {
-            wall @ ..=0.0 => WALL_IN_DOOR * wall,
-            other => other * (1.0 + pier(-1).min(pier(1)) - ROUGHNESS * rough[(y, x)]),
-        } - DOOR_THRESHOLD;
+            wall @ ..=0.0 => WALL_IN_DOOR_WEIGHT * wall,
+            other => other * (1.0 + pier(-1).min(pier(1)) - ROUGHNESS_WEIGHT * rough[(y, x)]),
+        } - DOOR_PENALTY;
         score.min(score * above_traffic(y))
     };
     [generate(canvas.dim(), |x, y| unlike[(y, x)] * above_traffic(y)), generate(canvas.dim(), door)]

@@ -1,104 +1,151 @@
-//! What a classifier sees of a pixel: means of planes over boxes around it. They are kept on a
-//! grid of half the canvas's resolution.
+//! The features that a classifier sees of a pixel: means of channels over boxes around it. They are
+//! kept on a grid of *cells*, each of which is 2 × 2 pixels of the canvas.
+//!
+//! Every number here is part of the model format: trained weights only fit these features.
 
 use ndarray::{Array2, Array3, Axis, s};
 use rayon::prelude::*;
-use terrane_paint::filter::{bilinear, generate};
+use terrane_raster::filter::{bilinear, generate};
 
 use super::network::Network;
-use crate::canvas::{Canvas, FLOOR, Plane, beside, smear};
+use crate::canvas::{Canvas, FLOOR_PX};
 use crate::cues::Cues;
+use crate::filters::{Channel, box_blur, value_at_offset};
 use crate::layout::Label;
 
-/// How many planes [`looks`] and [`setting`] give.
-pub const LOOKS: usize = 11;
-pub const SETTING: usize = 8;
+/// The number of channels that [`appearance`] returns.
+pub const APPEARANCE_CHANNELS: usize = 11;
+/// The number of channels that [`setting`] returns.
+pub const SETTING_CHANNELS: usize = 8;
+/// The factor that brings brightness to a spread of about 1.
+const LIGHT_GAIN: f32 = 1.5;
+/// The factor that brings blueness to a spread of about 1.
+const BLUE_GAIN: f32 = 4.0;
+/// The factor that brings greenness to a spread of about 1.
+const GREEN_GAIN: f32 = 10.0;
+/// The distance from the top and from the street over which the fine position features rise.
+const NEAR_END_FLOORS: f32 = 2.0;
+/// The distance from the street over which the coarse position feature rises.
+const NEAR_STREET_FLOORS: f32 = 8.0;
+/// The distance from the left or right border over which the last position feature rises.
+const NEAR_SIDE_FLOORS: f32 = 0.7;
+/// Features are clamped to this size, since training samples keep them in a byte.
+const MAX_FEATURE: f32 = 3.9;
 
-/// A box's reach across and down, and the offsets at which it is taken, in cells.
-pub type Probe = ([usize; 2], &'static [[isize; 2]]);
+/// A box filter, and the places around a cell at which its result is read. Each place is a feature.
+#[derive(Clone, Copy)]
+pub struct Probe {
+    /// The box's radius along x and y, in cells.
+    pub radius: [usize; 2],
+    /// The offsets right and down, in cells.
+    pub offsets: &'static [[isize; 2]],
+}
 
-/// The mean of each two by two pixels.
-pub fn halved(plane: &Plane) -> Plane {
-    generate((plane.nrows().div_ceil(2), plane.ncols().div_ceil(2)), |x, y| {
+/// Converts a channel from pixels to cells, by the mean of each 2 × 2 pixels.
+pub fn to_cells(channel: &Channel) -> Channel {
+    generate((channel.nrows().div_ceil(2), channel.ncols().div_ceil(2)), |x, y| {
         [[0, 0], [1, 0], [0, 1], [1, 1]]
-            .map(|by| beside(plane, 2 * x, 2 * y, by))
+            .map(|by| value_at_offset(channel, 2 * x, 2 * y, by))
             .iter()
             .sum::<f32>()
             / 4.0
     })
 }
 
-/// From cells back to the pixels of a canvas of this shape.
-pub fn doubled(cells: &Plane, shape: (usize, usize)) -> Plane {
+/// Interpolates a channel from cells back to the pixels of a canvas of this `shape`.
+pub fn to_pixels(cells: &Channel, shape: (usize, usize)) -> Channel {
     generate(shape, |x, y| bilinear(cells, (x as f32 - 0.5) / 2.0, (y as f32 - 0.5) / 2.0))
 }
 
-/// Light and hues against the picture's medians, and the cues; in cells.
-pub fn looks(canvas: &Canvas, cues: &Cues) -> Vec<Plane> {
-    let colours = [(&canvas.light, 1.5), (&canvas.blue, 4.0), (&canvas.green, 10.0)];
+/// Returns the channels that describe local appearance, in cells: brightness, blueness and
+/// greenness relative to the picture's medians, and then the cues.
+pub fn appearance(canvas: &Canvas, cues: &Cues) -> Vec<Channel> {
     let colours =
-        colours.map(|(plane, gain)| (halved(plane) - canvas.quantiles(plane, [0.5])[0]) * gain);
-    colours.into_iter().chain(cues.all().map(halved)).collect()
+        [(&canvas.light, LIGHT_GAIN), (&canvas.blue, BLUE_GAIN), (&canvas.green, GREEN_GAIN)];
+    let colours = colours
+        .map(|(channel, gain)| (to_cells(channel) - canvas.quantiles(channel, [0.5])[0]) * gain);
+    colours.into_iter().chain(cues.all().map(to_cells)).collect()
 }
 
-/// Absolute light and hues, and the place in the picture; in cells.
-pub fn setting(canvas: &Canvas) -> Vec<Plane> {
-    let light = halved(&canvas.light) * 1.5 + 1.0;
+/// Returns the channels that describe a cell's setting: its absolute brightness, blueness and
+/// greenness, and five measures of its position in the picture.
+pub fn setting(canvas: &Canvas) -> Vec<Channel> {
+    let light = to_cells(&canvas.light) * LIGHT_GAIN + 1.0;
     let (rows, columns) = light.dim();
-    let near =
-        |cells: usize, floors: f32| (2.0 * cells as f32 / FLOOR / floors).min(1.0) * 4.0 - 2.0;
+    // This rises from -2 at a distance of 0 to 2 at a distance of `floors`, and then stays there.
+    let ramp =
+        |cells: usize, floors: f32| (2.0 * cells as f32 / FLOOR_PX / floors).min(1.0) * 4.0 - 2.0;
     let places: [&(dyn Fn(usize, usize) -> f32 + Sync); 5] = [
-        &|_, y| near(y, 2.0),
-        &|_, y| near(rows - 1 - y, 2.0),
-        &|_, y| near(rows - 1 - y, 8.0),
+        &|_, y| ramp(y, NEAR_END_FLOORS),
+        &|_, y| ramp(rows - 1 - y, NEAR_END_FLOORS),
+        &|_, y| ramp(rows - 1 - y, NEAR_STREET_FLOORS),
         &|_, y| 4.0 * y as f32 / rows as f32 - 2.0,
-        &|x, _| near(x.min(columns - 1 - x), 0.7) - 2.0,
+        &|x, _| ramp(x.min(columns - 1 - x), NEAR_SIDE_FLOORS) - 2.0,
     ];
-    let colours = [light, halved(&canvas.blue) * 4.0, halved(&canvas.green) * 10.0];
+    let colours = [light, to_cells(&canvas.blue) * BLUE_GAIN, to_cells(&canvas.green) * GREEN_GAIN];
     colours.into_iter().chain(places.map(|place| generate((rows, columns), place))).collect()
 }
 
+/// A channel after a probe's box filter, with the probe's offsets.
+struct Filtered {
+    channel: Channel,
+    offsets: &'static [[isize; 2]],
+}
+
+/// The features of every cell of one canvas.
 #[derive(Default)]
-pub struct Features(Vec<(Plane, &'static [[isize; 2]])>);
+pub struct Features {
+    filtered: Vec<Filtered>,
+}
 
 impl Features {
-    /// Adds every probe of every plane.
-    pub fn with(mut self, planes: &[Plane], probes: &[Probe]) -> Self {
-        let all = planes.par_iter().flat_map_iter(|plane| {
-            // Samples hold no more than this.
-            let cut = |plane: Plane| plane.mapv_into(|value| value.clamp(-3.9, 3.9));
-            probes.iter().map(move |&(reach, offsets)| (cut(smear(plane, reach)), offsets))
+    /// Adds the features that each of `probes` takes from each of `channels`.
+    pub fn with(mut self, channels: &[Channel], probes: &[Probe]) -> Self {
+        let all = channels.par_iter().flat_map_iter(|channel| {
+            let clamped = |channel: Channel| {
+                channel.mapv_into(|value| value.clamp(-MAX_FEATURE, MAX_FEATURE))
+            };
+            probes.iter().map(move |&Probe { radius, offsets }| Filtered {
+                channel: clamped(box_blur(channel, radius)),
+                offsets,
+            })
         });
-        self.0.par_extend(all);
+        self.filtered.par_extend(all);
         self
     }
 
-    fn taps(&self) -> impl Iterator<Item = (&Plane, [isize; 2])> {
-        self.0.iter().flat_map(|(plane, offsets)| offsets.iter().map(move |&by| (plane, by)))
+    /// Returns for each feature the channel that it is read from, and the offset at which it is
+    /// read.
+    fn taps(&self) -> impl Iterator<Item = (&Channel, [isize; 2])> {
+        self.filtered
+            .iter()
+            .flat_map(|Filtered { channel, offsets }| offsets.iter().map(move |&by| (channel, by)))
     }
 
-    /// Rows and columns of cells.
+    /// Returns the number of rows and columns of cells.
     pub fn dim(&self) -> (usize, usize) {
-        self.0[0].0.dim()
+        self.filtered[0].channel.dim()
     }
 
-    /// Of one cell, or of the same cell in the picture's mirror image.
+    /// Returns the features of one cell. If `mirrored`, they are those that the cell would have in
+    /// the picture's mirror image.
     pub fn at(&self, (y, x): (usize, usize), mirrored: bool) -> impl Iterator<Item = f32> {
-        self.taps().map(move |(plane, [dx, dy])| {
-            beside(plane, x, y, [if mirrored { -dx } else { dx }, dy])
+        self.taps().map(move |(channel, [dx, dy])| {
+            value_at_offset(channel, x, y, [if mirrored { -dx } else { dx }, dy])
         })
     }
 
-    /// For each label its probability in each cell, as the mean over the networks.
-    pub fn classify(&self, networks: &[Network]) -> Vec<Plane> {
+    /// Returns for each label its probability in each cell, averaged over the `networks`.
+    pub fn classify(&self, networks: &[Network]) -> Vec<Channel> {
         let (rows, columns) = self.dim();
         let mut all = Array3::zeros((Label::ALL.len(), rows, columns));
         let matrix = || Array2::zeros((self.taps().count(), columns));
         all.axis_iter_mut(Axis(1)).into_par_iter().enumerate().for_each_init(
             matrix,
             |matrix, (y, mut out)| {
-                for (mut row, (plane, [dx, dy])) in matrix.rows_mut().into_iter().zip(self.taps()) {
-                    let source = plane.row(y.saturating_add_signed(dy).min(rows - 1));
+                for (mut row, (channel, [dx, dy])) in matrix.rows_mut().into_iter().zip(self.taps())
+                {
+                    let source = channel.row(y.saturating_add_signed(dy).min(rows - 1));
                     let shift = dx.unsigned_abs().min(columns);
                     let (head, tail) = (s![..columns - shift], s![shift..]);
                     row.fill(source[if dx < 0 { 0 } else { columns - 1 }]);
@@ -113,6 +160,6 @@ impl Features {
                 }
             },
         );
-        all.outer_iter().map(|plane| plane.to_owned()).collect()
+        all.outer_iter().map(|channel| channel.to_owned()).collect()
     }
 }

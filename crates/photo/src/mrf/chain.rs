@@ -1,95 +1,132 @@
-//! The exact minimum of a chain MRF whose labels are spans, by min-sum belief propagation.
+//! Finds the exact minimum of a chain MRF whose labels are spans, by min-sum belief propagation.
 //!
-//! The paper fixes the number of nodes, and parks the spare ones at zero size. All nodes have the
-//! same potentials and each starts after the last, so one message for each label serves every
-//! place in the chain, and the chain may have any length.
+//! The paper fixes the number of nodes, and gives the spare ones zero size. Here all nodes have the
+//! same energies and each starts after the one before. One message for each span therefore serves
+//! every place in the chain, and the chain may have any number of nodes.
 
 use std::ops::RangeInclusive;
 
-use crate::sums::Span;
+use crate::region::Span;
 
-/// How one node follows another.
+/// How one span of a chain follows another.
 #[derive(Clone, Copy, Debug)]
 pub enum Spacing {
-    /// They fill the whole length.
+    /// Each span starts where the last one ended, and together they fill the whole length.
     Abutting,
-    /// There may be none. Gaps are at least `least`. Across one of `reach` or more the
-    /// pairwise potential is `far`.
-    Apart { least: usize, reach: usize, far: f32 },
+    /// There are gaps between the spans, and there may be no span at all.
+    Apart {
+        /// The narrowest gap.
+        min_gap: usize,
+        /// Across a gap this wide or wider, the pairwise energy is `far_energy`.
+        far_gap: usize,
+        far_energy: f32,
+    },
 }
 
-/// The labels: all spans of these sizes, which are above zero, from 0 to `length`.
+/// The sequences of spans that an MRF chooses among.
 #[derive(Clone, Debug)]
 pub struct Chain {
+    /// All spans lie between 0 and this.
     pub length: usize,
+    /// The lengths that a span may have, which must be above zero.
     pub sizes: RangeInclusive<usize>,
     pub spacing: Spacing,
 }
 
-/// The least energy of a chain that ends in some label, and the label before that one.
-type Message = (f32, Option<Span>);
+/// A sequence of spans, in order, and its energy.
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    pub energy: f32,
+    pub spans: Vec<Span>,
+}
+
+/// The least energy of some set of partial chains, and a span by which to trace the best of them.
+#[derive(Clone, Copy)]
+struct Message {
+    energy: f32,
+    span: Option<Span>,
+}
+
+impl Message {
+    /// The message of an empty set of chains.
+    const IMPOSSIBLE: Self = Self { energy: f32::INFINITY, span: None };
+    /// The message of the chain that has no span.
+    const EMPTY_CHAIN: Self = Self { energy: 0.0, span: None };
+
+    /// Returns the message with the lower energy, or `self` if they are equal.
+    #[inline]
+    fn min(self, other: Self) -> Self {
+        if other.energy < self.energy { other } else { self }
+    }
+}
 
 impl Chain {
-    /// Spans that only have to keep `gap` apart.
-    pub fn loose(length: usize, sizes: RangeInclusive<usize>, gap: usize) -> Self {
-        Self { length, sizes, spacing: Spacing::Apart { least: gap, reach: 0, far: 0.0 } }
+    /// Makes a chain whose spans only have to keep `min_gap` apart, with no energy between them.
+    pub fn independent(length: usize, sizes: RangeInclusive<usize>, min_gap: usize) -> Self {
+        Self { length, sizes, spacing: Spacing::Apart { min_gap, far_gap: 0, far_energy: 0.0 } }
     }
 
-    /// The least energy, and its spans in order. `pair` must not be negative. The energy is
-    /// infinite if abutting spans cannot fill the length.
+    /// Returns the sequence with the least energy. That is the sum of `unary` over its spans and of
+    /// `pairwise`, which must not be negative, over neighbouring spans. The energy is infinite if
+    /// abutting spans cannot fill the length.
     pub fn solve(
         &self,
-        single: impl Fn(Span) -> f32,
-        pair: impl Fn(Span, Span) -> f32,
-    ) -> (f32, Vec<Span>) {
-        const NONE: Message = (f32::INFINITY, None);
+        unary: impl Fn(Span) -> f32,
+        pairwise: impl Fn(Span, Span) -> f32,
+    ) -> Solution {
         let (smallest, largest) = (*self.sizes.start(), (*self.sizes.end()).min(self.length));
         let count = (largest + 1).saturating_sub(smallest);
         let index = |span: Span| span.end * count + span.len() - smallest;
         let ending_at =
             |end: usize| (smallest..=largest.min(end)).map(move |n| Span::new(end - n, end));
-        let lesser = |a: Message, b: Message| if b.0 < a.0 { b } else { a };
-        let mut messages = vec![NONE; (self.length + 1) * count];
-        // The best chain that ends at each place, and the best that ends there or before.
-        let (mut at, mut by) = (vec![NONE; self.length + 1], vec![NONE; self.length + 1]);
+        // For each span, the best chain that ends in it. Its `span` is the one before.
+        let mut messages = vec![Message::IMPOSSIBLE; (self.length + 1) * count];
+        // For each place, the best chain that ends there, and the best that ends there or earlier.
+        // Their `span` is the chain's last.
+        let mut best_at = vec![Message::IMPOSSIBLE; self.length + 1];
+        let mut best_by = best_at.clone();
         for end in 1..=self.length {
             for span in ending_at(end) {
-                let own = single(span);
+                let own = unary(span);
                 if own == f32::INFINITY {
                     continue;
                 }
                 let (mut best, gaps) = match self.spacing {
-                    Spacing::Abutting => (if span.start == 0 { (0.0, None) } else { NONE }, 0..1),
-                    Spacing::Apart { least, reach, far } => {
-                        let distant = span.start.checked_sub(least.max(reach));
-                        let (energy, last) = distant.map_or(NONE, |end| by[end]);
-                        (lesser((0.0, None), (energy + far, last)), least..reach)
+                    Spacing::Abutting if span.start == 0 => (Message::EMPTY_CHAIN, 0..1),
+                    Spacing::Abutting => (Message::IMPOSSIBLE, 0..1),
+                    Spacing::Apart { min_gap, far_gap, far_energy } => {
+                        let far_end = span.start.checked_sub(min_gap.max(far_gap));
+                        let far = far_end.map_or(Message::IMPOSSIBLE, |end| best_by[end]);
+                        let far = Message { energy: far.energy + far_energy, ..far };
+                        (Message::EMPTY_CHAIN.min(far), min_gap..far_gap)
                     }
                 };
                 for before in gaps.map_while(|gap| span.start.checked_sub(gap)) {
-                    // No pairwise potential can make up for a worse start.
-                    if at[before].0 >= best.0 {
+                    // Pairwise energies are not negative, so none can make up for a worse start.
+                    if best_at[before].energy >= best.energy {
                         continue;
                     }
                     for other in ending_at(before) {
-                        let energy = messages[index(other)].0;
-                        if energy < best.0 {
-                            best = lesser(best, (energy + pair(other, span), Some(other)));
+                        let energy = messages[index(other)].energy;
+                        if energy < best.energy {
+                            let energy = energy + pairwise(other, span);
+                            best = best.min(Message { energy, span: Some(other) });
                         }
                     }
                 }
-                messages[index(span)] = (best.0 + own, best.1);
-                at[end] = lesser(at[end], (best.0 + own, Some(span)));
+                let energy = best.energy + own;
+                messages[index(span)] = Message { energy, span: best.span };
+                best_at[end] = best_at[end].min(Message { energy, span: Some(span) });
             }
-            by[end] = lesser(by[end - 1], at[end]);
+            best_by[end] = best_by[end - 1].min(best_at[end]);
         }
-        let (energy, last) = match self.spacing {
-            Spacing::Abutting => at[self.length],
-            Spacing::Apart { .. } => lesser((0.0, None), by[self.length]),
+        let Message { energy, span: last } = match self.spacing {
+            Spacing::Abutting => best_at[self.length],
+            Spacing::Apart { .. } => Message::EMPTY_CHAIN.min(best_by[self.length]),
         };
         let mut spans: Vec<_> =
-            std::iter::successors(last, |&span| messages[index(span)].1).collect();
+            std::iter::successors(last, |&span| messages[index(span)].span).collect();
         spans.reverse();
-        (energy, spans)
+        Solution { energy, spans }
     }
 }

@@ -1,30 +1,36 @@
-//! The paper's measures between stripes of a picture: its SSD, gap symmetry and variance.
+//! The paper's measures on stripes of a picture: the sum of squared differences (SSD) between two
+//! stripes, and the asymmetry and variance of a gap.
 //!
-//! A *line* is a row for floors and a column for windows. All three measures are sums over pairs
-//! of lines, along a diagonal of the matrix of their distances or across one, so running sums
-//! give each in constant time.
+//! A *scanline* is a row when floors are sought, and a column when windows are. The SSD and the
+//! asymmetry are sums along and across the diagonals of the matrix of distances between scanlines,
+//! so running sums give each in constant time.
 
 use ndarray::{Array2, Axis};
 
-use crate::sums::Span;
+use crate::region::Span;
 
-/// Means for each pixel, in units of the picture's variance.
+/// The least standard deviation that scanlines are divided by, so that a blank wall stays blank.
+const MIN_DEVIATION: f32 = 1e-3;
+
+/// The image terms of the MRFs. Each is a mean over pixels, in units of the picture's variance.
 pub trait Terms {
-    /// Between two stripes, laid start on start, over the shorter one. `a` starts first.
+    /// Returns the mean squared difference between two stripes that are aligned at their starts,
+    /// over the length of the shorter. `a` must not start after `b`.
     fn ssd(&self, a: Span, b: Span) -> f32;
-    /// Between a gap and its mirror image.
+    /// Returns the mean squared difference between a gap and its mirror image.
     fn asymmetry(&self, gap: Span) -> f32;
+    /// Returns the variance of a gap's pixels.
     fn variance(&self, gap: Span) -> f32;
 }
 
-/// Lines, one in each row of the array, with a mean of 0 and a variance of 1 overall. It
-/// evaluates the terms pixel by pixel.
-pub struct Lines(Array2<f32>);
+/// A picture with one scanline in each row, normalised to a mean of 0 and a variance of 1. For
+/// tests and benchmarks, it evaluates the terms pixel by pixel.
+pub struct Scanlines(Array2<f32>);
 
-impl Lines {
+impl Scanlines {
     pub fn new(lines: Array2<f32>) -> Self {
         let centred = &lines - lines.mean().unwrap_or_default();
-        let deviation = centred.pow2().mean().unwrap_or_default().sqrt().max(1e-3);
+        let deviation = centred.pow2().mean().unwrap_or_default().sqrt().max(MIN_DEVIATION);
         Self((centred / deviation).as_standard_layout().into_owned())
     }
 }
@@ -33,12 +39,13 @@ impl Lines {
 mod direct {
     use super::*;
 
-    impl Lines {
+    impl Scanlines {
         #[cfg(feature = "bench")]
         pub fn count(&self) -> usize {
             self.0.nrows()
         }
 
+        /// Returns the mean squared difference of the pixels over these pairs of scanlines.
         fn mean_distance(&self, pairs: impl ExactSizeIterator<Item = (usize, usize)>) -> f32 {
             let pixels = (pairs.len() * self.0.ncols()).max(1);
             let between = |(a, b)| {
@@ -49,7 +56,7 @@ mod direct {
         }
     }
 
-    impl Terms for Lines {
+    impl Terms for Scanlines {
         fn ssd(&self, a: Span, b: Span) -> f32 {
             self.mean_distance(a.range().zip(b.range()))
         }
@@ -66,31 +73,33 @@ mod direct {
     }
 }
 
-/// The same terms from running sums.
-pub struct Tables {
-    /// At `[a, b]`, the sum of the distances at `[a - k, b - k]` for k from 1.
-    along: Array2<f32>,
-    /// At `[a, b]`, the sum of the distances between the lines from `a` up to `b` and their
-    /// mirror images.
-    across: Array2<f32>,
-    /// Of the lines' means and mean squares.
+/// Running sums from which each term is read in constant time. The distance between two scanlines
+/// is the mean squared difference of their pixels.
+pub struct TermTables {
+    /// Entry `[a, b]` is the sum of the distances between scanlines `a - k` and `b - k`, for all k
+    /// from 1.
+    diagonal_sums: Array2<f32>,
+    /// Entry `[a, b]` is the sum of the distances between the scanlines from `a` up to `b` and the
+    /// same scanlines in reverse order.
+    mirror_sums: Array2<f32>,
+    /// Entry `n` holds the sums of the means and of the mean squares of the first `n` scanlines.
     moments: Vec<[f64; 2]>,
 }
 
-impl Tables {
-    pub fn new(Lines(lines): &Lines) -> Self {
+impl TermTables {
+    pub fn new(Scanlines(lines): &Scanlines) -> Self {
         let (count, pixels) = (lines.nrows(), lines.ncols().max(1) as f32);
         let products = lines.dot(&lines.t()) / pixels;
         let distance = |a: usize, b: usize| {
             (products[(a, a)] + products[(b, b)] - 2.0 * products[(a, b)]).max(0.0)
         };
-        let mut along = Array2::zeros((count + 1, count + 1));
-        let mut across = along.clone();
+        let mut diagonal_sums = Array2::zeros((count + 1, count + 1));
+        let mut mirror_sums = diagonal_sums.clone();
         for (a, b) in (0..count).flat_map(|a| (a..count).map(move |b| (a, b))) {
-            along[(a + 1, b + 1)] = along[(a, b)] + distance(a, b);
+            diagonal_sums[(a + 1, b + 1)] = diagonal_sums[(a, b)] + distance(a, b);
         }
         for (a, b) in (0..count).rev().flat_map(|a| (a + 1..count).map(move |b| (a, b))) {
-            across[(a, b + 1)] = across[(a + 1, b)] + 2.0 * distance(a, b);
+            mirror_sums[(a, b + 1)] = mirror_sums[(a + 1, b)] + 2.0 * distance(a, b);
         }
         let mut moments = vec![[0.0; 2]];
         for (at, line) in lines.axis_iter(Axis(0)).enumerate() {
@@ -100,21 +109,22 @@ impl Tables {
                 squares + f64::from(products[(at, at)]),
             ]);
         }
-        Self { along, across, moments }
+        Self { diagonal_sums, mirror_sums, moments }
     }
 }
 
-impl Terms for Tables {
+impl Terms for TermTables {
     #[inline]
     fn ssd(&self, a: Span, b: Span) -> f32 {
         let count = a.len().min(b.len());
-        (self.along[(a.start + count, b.start + count)] - self.along[(a.start, b.start)])
+        (self.diagonal_sums[(a.start + count, b.start + count)]
+            - self.diagonal_sums[(a.start, b.start)])
             / count.max(1) as f32
     }
 
     #[inline]
     fn asymmetry(&self, gap: Span) -> f32 {
-        self.across[(gap.start, gap.end)] / gap.len().max(1) as f32
+        self.mirror_sums[(gap.start, gap.end)] / gap.len().max(1) as f32
     }
 
     #[inline]

@@ -1,166 +1,230 @@
-//! The wall's floors and columns. The paper solves the two MRFs apart; here each then sees the
-//! other's result, so that a column counts only where floors have their windows.
+//! Splits the wall into floors and columns of windows. The paper solves the two MRFs separately.
+//! Here they take turns and each sees the other's result, so that a column counts only where the
+//! floors have their windows.
 
 use ndarray::{Array2, Axis, concatenate, s};
 use rayon::prelude::*;
 
-use super::windows::{Windows, soft};
-use crate::canvas::{Canvas, FLOOR, floors, smear};
-use crate::layout::{Floor, Label};
-use crate::mrf::{self, Lines, STEP, Tables, Terms, pixels};
-use crate::sums::{Rect, Span};
+use super::search::Scored;
+use super::windows::{WindowScorer, discount_missing};
+use crate::canvas::{Canvas, FLOOR_PX, floors_to_px};
+use crate::filters::box_blur;
+use crate::layout::{Floor, Label, Opening};
+use crate::mrf::{self, STEP_PX, Scanlines, TermTables, Terms, steps_to_px};
+use crate::region::{Rect, Span};
 
+/// How many times the floors and then the columns are solved.
 const ROUNDS: usize = 2;
-/// What a column of windows gains beforehand; that makes up for the terms between columns.
-const COLUMN_GAIN: f32 = 0.02;
-/// A column loses by as much as the wall between its windows scores above this.
-const SPANDREL: f32 = -0.3;
-/// The weight of the paper's boundary term.
-const BOUNDARY: f32 = 0.15;
-/// The least wall above a window, in floors.
-const HEAD: f32 = 0.12;
-/// The cost of each floor of wall that lies above shops and doors within their floor.
-const LINTEL: f32 = 4.0;
-/// How much more a window must score among the clutter of the street.
-const GROUND_COST: f32 = 0.1;
+/// How much more blueness counts than brightness when stripes are compared.
+const BLUE_WEIGHT: f32 = 2.0;
+/// The radius of the local mean that is subtracted from the wall, to remove large shadows.
+const SHADOW_RADIUS_FLOORS: f32 = 1.0;
 
-/// The wall's rows and its columns, a line for each step.
+/// The height of the trial windows by which columns are first scored, before any floor is known.
+const TRIAL_HEIGHT_FLOORS: f32 = 0.45;
+/// The vertical spacing of those trial windows.
+const TRIAL_SPACING_FLOORS: f32 = 0.125;
+/// The factor on their mean score, which makes up for the many that miss a window.
+const TRIAL_GAIN: f32 = 3.0;
+/// The bonus of every column, which makes up for the pairwise energy between columns.
+const COLUMN_BONUS: f32 = 0.02;
+/// The window evidence that is expected of a spandrel, the wall between two windows of a column. A
+/// column loses whatever its spandrels score above this.
+const SPANDREL_EVIDENCE: f32 = -0.3;
+
+/// The weight of the paper's boundary term, which favours a horizontal edge between two floors.
+const BOUNDARY_WEIGHT: f32 = 0.15;
+/// How far above and below a boundary its edge is measured.
+const BOUNDARY_RADIUS_PX: usize = 2;
+/// The least height of wall between a window and the floor above it.
+const MIN_ABOVE_WINDOW_FLOORS: f32 = 0.12;
+/// The size of the table of window bands. No floor that the MRF tries may be taller.
+const MAX_FLOOR_HEIGHT_FLOORS: f32 = 2.0;
+/// The height of wall above shops and doors that their floor may have at no cost.
+const FREE_ABOVE_LINTEL_FLOORS: f32 = 0.25;
+/// The energy for each floor's height of further wall above shops and doors.
+const ABOVE_LINTEL_COST: f32 = 4.0;
+/// How much more a window must score on the ground floor, among the clutter of the street.
+const GROUND_WINDOW_COST: f32 = 0.1;
+
+/// A wall as scanlines for each MRF, with one scanline for each step.
 pub struct Stripes {
-    pub rows: Lines,
-    pub columns: Lines,
+    pub rows: Scanlines,
+    pub columns: Scanlines,
 }
 
 impl Stripes {
     pub fn new(canvas: &Canvas, rows: Span) -> Self {
-        let [light, blue] = [(&canvas.light, 1.0), (&canvas.blue, 2.0)].map(|(plane, weight)| {
-            // Shadows fall across whole floors, and are taken out.
-            let plane = (smear(plane, [1, 1]) - smear(plane, [floors(1.0); 2])) * weight;
-            let step = STEP as isize;
-            plane.slice(s![rows.range();step, ..;step]).to_owned()
-        });
+        let [light, blue] =
+            [(&canvas.light, 1.0), (&canvas.blue, BLUE_WEIGHT)].map(|(channel, weight)| {
+                let channel = (box_blur(channel, [1, 1])
+                    - box_blur(channel, [floors_to_px(SHADOW_RADIUS_FLOORS); 2]))
+                    * weight;
+                let step = STEP_PX as isize;
+                channel.slice(s![rows.range();step, ..;step]).to_owned()
+            });
         Self {
-            rows: Lines::new(concatenate![Axis(1), light, blue]),
-            columns: Lines::new(concatenate![Axis(1), light.t(), blue.t()]),
+            rows: Scanlines::new(concatenate![Axis(1), light, blue]),
+            columns: Scanlines::new(concatenate![Axis(1), light.t(), blue.t()]),
         }
     }
 }
 
-/// A wall's rows, and the terms between them and between its columns.
-pub struct Wall {
-    rows: Span,
-    down: Tables,
-    across: Tables,
+/// A wall that has been split into floors and columns.
+pub struct WallGrid {
+    /// The floors from the top down, with their windows.
+    pub floors: Vec<Floor>,
+    /// The pixel columns of each column of windows.
+    pub columns: Vec<Span>,
 }
 
-impl Wall {
+/// The pixel rows of one floor.
+struct FloorRows {
+    rows: Span,
+    /// The rows of the floor's windows, or `None` if it is too low for any.
+    band: Option<Span>,
+}
+
+/// A wall's rows, with the image terms of its two MRFs.
+pub struct WallSplitter {
+    rows: Span,
+    row_terms: TermTables,
+    column_terms: TermTables,
+}
+
+impl WallSplitter {
     pub fn new(canvas: &Canvas, rows: Span) -> Self {
         let stripes = Stripes::new(canvas, rows);
-        let (down, across) =
-            rayon::join(|| Tables::new(&stripes.rows), || Tables::new(&stripes.columns));
-        Self { rows, down, across }
+        let (row_terms, column_terms) =
+            rayon::join(|| TermTables::new(&stripes.rows), || TermTables::new(&stripes.columns));
+        Self { rows, row_terms, column_terms }
     }
 
-    /// The floors with their windows, and the columns. The lowest floor is as high as
-    /// all that stands in the street.
-    pub fn split(&self, windows: &Windows, street: &[(Label, Rect)]) -> (Vec<Floor>, Vec<Span>) {
-        let Self { rows, ref down, ref across } = *self;
-        let lintel = street.iter().map(|(_, rect)| rect.y.start).min().unwrap_or(rows.end);
+    /// Finds the floors with their windows, and the columns. The lowest floor is at least as high
+    /// as the shops and doors in `street`.
+    pub fn split(&self, windows: &WindowScorer, street: &[Opening]) -> WallGrid {
+        let Self { rows, ref row_terms, ref column_terms } = *self;
+        let lintel = street.iter().map(|opening| opening.rect.y.start).min().unwrap_or(rows.end);
 
-        // At first, windows may be at any height.
-        let tops = (rows.start..lintel.max(rows.start + 1)).step_by(floors(0.125));
-        let anywhere: Vec<_> = tops.map(|top| Span::new(top, top + floors(0.45))).collect();
-        let mut columns = columns_for(windows, across, |x| {
-            3.0 * anywhere.iter().map(|&y| windows.score(Rect { x, y }).max(0.0)).sum::<f32>()
-                / anywhere.len() as f32
+        // No floors are known at first, so windows may be at any height.
+        let tops =
+            (rows.start..lintel.max(rows.start + 1)).step_by(floors_to_px(TRIAL_SPACING_FLOORS));
+        let trial_bands: Vec<_> =
+            tops.map(|top| Span::new(top, top + floors_to_px(TRIAL_HEIGHT_FLOORS))).collect();
+        let mut columns = solve_columns(windows, column_terms, |x| {
+            TRIAL_GAIN
+                * trial_bands.iter().map(|&y| windows.score(Rect { x, y }).max(0.0)).sum::<f32>()
+                / trial_bands.len() as f32
         });
         let mut found = Vec::new();
         for _ in 0..ROUNDS {
-            found = floors_for(windows, down, rows, lintel, &columns);
+            found = solve_floors(windows, row_terms, rows, lintel, &columns);
             let bands: Vec<_> = found
                 .iter()
-                .filter_map(|floor| floor.1)
+                .filter_map(|floor| floor.band)
                 .filter(|band| band.start < lintel)
                 .collect();
-            columns = columns_for(windows, across, |x| {
-                // What goes on from one window to the next is a pipe or a pilaster.
+            columns = solve_columns(windows, column_terms, |x| {
+                // Something that continues from one window to the next is a pipe or a pilaster.
                 let between = bands.array_windows().map(|[a, b]| {
-                    windows.density(Rect { x, y: Span::new(a.end, b.start) }) - SPANDREL
+                    windows.mean_gain(Rect { x, y: Span::new(a.end, b.start) }) - SPANDREL_EVIDENCE
                 });
                 let between = between.sum::<f32>().max(0.0);
-                (bands.iter().map(|&y| soft(windows.score(Rect { x, y }))).sum::<f32>() - between)
+                (bands.iter().map(|&y| discount_missing(windows.score(Rect { x, y }))).sum::<f32>()
+                    - between)
                     / bands.len().max(1) as f32
             });
         }
-        let floor = |(floor, band): (Span, Option<Span>)| {
-            let cost = if floor.end == rows.end { GROUND_COST } else { 0.0 };
+        let floor = |FloorRows { rows: floor, band }| {
+            let cost = if floor.end == rows.end { GROUND_WINDOW_COST } else { 0.0 };
             let found =
                 band.into_iter().flat_map(|band| windows.in_floor(floor, band, &columns, cost));
             Floor {
                 rows: floor,
-                openings: found.map(|rect| (Label::Window, rect)).collect(),
+                openings: found.map(|rect| Opening { label: Label::Window, rect }).collect(),
                 balconies: Vec::new(),
             }
         };
-        (found.into_par_iter().map(floor).collect(), columns)
+        WallGrid { floors: found.into_par_iter().map(floor).collect(), columns }
     }
 }
 
-fn columns_for(windows: &Windows, terms: &impl Terms, score: impl Fn(Span) -> f32) -> Vec<Span> {
-    let cost = |span| -COLUMN_GAIN - score(pixels(span, 0));
-    let (_, spans) = mrf::columns(windows.width / STEP, terms, cost);
-    spans.into_iter().map(|span| pixels(span, 0)).collect()
+/// Solves the MRF of the columns, where `score` rates the pixel columns of one. Returns pixel
+/// columns.
+fn solve_columns(
+    windows: &WindowScorer,
+    terms: &impl Terms,
+    score: impl Fn(Span) -> f32,
+) -> Vec<Span> {
+    let cost = |span| -COLUMN_BONUS - score(steps_to_px(span, 0));
+    let spans = mrf::find_columns(windows.width / STEP_PX, terms, cost).spans;
+    spans.into_iter().map(|span| steps_to_px(span, 0)).collect()
 }
 
-/// Each floor's rows, and those of its windows if it has room for any.
-fn floors_for(
-    windows: &Windows,
+/// Solves the MRF of the floors for the wall in `rows`, given its `columns` of windows. No floor
+/// starts below the row `lintel`, which is the top of the shops and doors.
+fn solve_floors(
+    windows: &WindowScorer,
     terms: &impl Terms,
     rows: Span,
     lintel: usize,
     columns: &[Span],
-) -> Vec<(Span, Option<Span>)> {
-    let (length, tallest) = (rows.len() / STEP, mrf::steps(2.0));
-    // The best band within each span, by its start and its length.
-    let mut within = Array2::from_elem((length + 1, tallest + 1), (f32::MIN, None));
-    for band in Windows::bands(rows) {
+) -> Vec<FloorRows> {
+    let (length, tallest) = (rows.len() / STEP_PX, mrf::floors_to_steps(MAX_FLOOR_HEIGHT_FLOORS));
+    // This table holds the best band of windows inside each span of steps, by the span's start and
+    // length.
+    let mut best_band =
+        Array2::from_elem((length + 1, tallest + 1), Scored { value: None, score: f32::MIN });
+    for band in WindowScorer::bands(rows) {
         let score = windows.row_score(band, columns) / columns.len().max(1) as f32;
-        within[((band.start - rows.start) / STEP, band.len() / STEP)] = (score, Some(band));
+        best_band[((band.start - rows.start) / STEP_PX, band.len() / STEP_PX)] =
+            Scored { value: Some(band), score };
     }
     for (size, start) in (1..=tallest).flat_map(|size| (0..length).map(move |start| (size, start)))
     {
-        for inner in [within[(start, size - 1)], within[(start + 1, size - 1)]] {
-            if inner.0 > within[(start, size)].0 {
-                within[(start, size)] = inner;
+        for inner in [best_band[(start, size - 1)], best_band[(start + 1, size - 1)]] {
+            if inner.score > best_band[(start, size)].score {
+                best_band[(start, size)] = inner;
             }
         }
     }
     // Windows keep clear of the floor above.
-    let holds = |floor: Span| {
-        let head = if floor.start == 0 { 0 } else { mrf::steps(HEAD).min(floor.len()) };
-        within[(floor.start + head, floor.len() - head)]
+    let band_of = |floor: Span| {
+        let head = if floor.start == 0 {
+            0
+        } else {
+            mrf::floors_to_steps(MIN_ABOVE_WINDOW_FLOORS).min(floor.len())
+        };
+        best_band[(floor.start + head, floor.len() - head)]
     };
     let boundary = |step: usize| {
-        let (y, x) = (pixels(Span::new(step, step), rows.start), Span::new(0, windows.width));
+        let (y, x) = (steps_to_px(Span::new(step, step), rows.start), Span::new(0, windows.width));
         if y.start > lintel {
             return f32::INFINITY;
         }
-        -BOUNDARY * windows.edges.0[1].mean(Rect { x, y: y.grown(2) })
+        -BOUNDARY_WEIGHT * windows.edges.horizontal.mean(Rect { x, y: y.grown(BOUNDARY_RADIUS_PX) })
     };
     let contents = |floor: Span| {
         // Shops and doors fill their floor to near its top.
-        let above = lintel.saturating_sub(pixels(floor, rows.start).start + floors(0.25));
+        let above = lintel.saturating_sub(
+            steps_to_px(floor, rows.start).start + floors_to_px(FREE_ABOVE_LINTEL_FLOORS),
+        );
         let misfit = if floor.end == length && lintel < rows.end {
-            above as f32 / FLOOR * LINTEL
+            above as f32 / FLOOR_PX * ABOVE_LINTEL_COST
         } else {
             0.0
         };
-        misfit - holds(floor).0.max(0.0)
+        misfit - band_of(floor).score.max(0.0)
     };
-    let (_, found) = mrf::floors(length, terms, boundary, contents);
+    let found = mrf::find_floors(length, terms, boundary, contents).spans;
     let floor = |&span: &Span| {
-        let Span { start, end } = pixels(span, rows.start);
+        let Span { start, end } = steps_to_px(span, rows.start);
         let end = if span.end == length { rows.end } else { end };
-        (Span::new(start, end), holds(span).1)
+        FloorRows { rows: Span::new(start, end), band: band_of(span).value }
     };
-    if found.is_empty() { vec![(rows, None)] } else { found.iter().map(floor).collect() }
+    if found.is_empty() {
+        vec![FloorRows { rows, band: None }]
+    } else {
+        found.iter().map(floor).collect()
+    }
 }

@@ -1,7 +1,8 @@
-//! The camera that a wall's two vanishing points imply.
+//! Recovers the camera from a wall's two vanishing points.
 //!
-//! After Liebowitz and Zisserman, "Metric rectification for perspective images of planes" (1998),
-//! for square pixels and a principal point at the picture's centre. Points are taken from there.
+//! It follows Liebowitz and Zisserman, "Metric rectification for perspective images of planes"
+//! (1998), for square pixels and a principal point at the picture's centre. Points here are
+//! measured from that centre.
 
 use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 use schemars::JsonSchema;
@@ -9,46 +10,49 @@ use serde::{Deserialize, Serialize};
 
 use crate::photo::FILM_DIAGONAL_MM;
 
-/// The lens that is assumed for want of evidence, on 35 mm film.
-const USUAL_FOCAL_MM: f64 = 32.0;
-/// The standard deviation of the logarithm of real focal lengths about that one.
+/// The focal length, on 35 mm film, that is assumed without other evidence.
+const TYPICAL_FOCAL_MM: f64 = 32.0;
+/// The standard deviation of the logarithm of real focal lengths around the assumed one.
 const FOCAL_SPREAD: f64 = 0.4;
-/// The standard deviation, in radians, of a measured right angle.
-const RIGHT_ANGLE_SPREAD: f64 = 0.012;
-/// Focal lengths are tried up to this factor from the usual one, in this many steps each way.
-const FOCAL_RANGE: f64 = 3.0;
+/// The standard deviation of a measured right angle.
+const RIGHT_ANGLE_SPREAD_RAD: f64 = 0.012;
+/// Focal lengths are tried up to this factor above and below the assumed one.
+const MAX_FOCAL_FACTOR: f64 = 3.0;
+/// The number of focal lengths that are tried on each side of the assumed one.
 const FOCAL_STEPS: i32 = 500;
-/// A larger error than this, in radians, comes from a cropped picture or from sloping lines.
-const MAX_SKEW: f64 = 0.04;
+/// A right angle's error counts only up to this. A larger one comes from a cropped picture or from
+/// sloping lines, and says nothing about the lens.
+const MAX_SKEW_RAD: f64 = 0.04;
 
 /// Where a focal length came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum FocalSource {
-    /// It came with the photo, usually in its EXIF.
+    /// The focal length came with the photograph, usually in its EXIF.
     Known,
-    /// It makes the wall's upright and level lines meet at right angles.
+    /// The focal length is the one at which the wall's vertical and horizontal lines meet at right
+    /// angles.
     Estimated,
-    /// The perspective does not tell it, so it is near that of a usual lens.
+    /// The perspective does not determine the focal length, so it is near that of a typical lens.
     Assumed,
 }
 
-/// How the camera stood to the wall.
+/// The orientation of the camera relative to the wall, and its focal length.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Camera {
-    /// How far it was turned to the right from facing the wall.
+    /// How far the camera was turned to the right from facing the wall.
     pub yaw_degrees: f64,
-    /// How far it looked up.
+    /// How far the camera looked up.
     pub pitch_degrees: f64,
-    /// How far it was turned clockwise, as the photographer saw it.
+    /// How far the camera was turned clockwise, as the photographer saw it.
     pub roll_degrees: f64,
     /// The focal length, in the photo's pixels.
     pub focal_pixels: f64,
-    /// Where that came from.
+    /// Where the focal length came from.
     pub focal_source: FocalSource,
 }
 
-/// A focal length in pixels.
+/// A focal length in pixels, and where it came from.
 #[derive(Clone, Copy)]
 pub struct Lens {
     pub focal: f64,
@@ -56,44 +60,55 @@ pub struct Lens {
 }
 
 impl Lens {
-    /// The `known` lens, or else the usual one for a picture of `size`.
+    /// Returns the lens with the `known` focal length, or else a typical lens for a picture of
+    /// `size`.
     pub fn new(known: Option<f64>, size: DVec2) -> Self {
-        let usual = USUAL_FOCAL_MM / FILM_DIAGONAL_MM * size.length();
+        let typical = TYPICAL_FOCAL_MM / FILM_DIAGONAL_MM * size.length();
         let source = if known.is_some() { FocalSource::Known } else { FocalSource::Assumed };
-        Self { focal: known.unwrap_or(usual), source }
+        Self { focal: known.unwrap_or(typical), source }
     }
 
-    /// The unit direction in space of a homogeneous point: x right, y down, z ahead.
+    /// Returns the unit direction in space of a homogeneous point of the picture, with x right, y
+    /// down and z ahead.
     pub fn ray(self, point: DVec3) -> DVec3 {
         point.with_z(point.z * self.focal).normalize_or_zero()
     }
 
-    /// The homogeneous point of a direction in space.
+    /// Returns the homogeneous point of the picture that a direction in space vanishes at.
     pub fn project(self, ray: DVec3) -> DVec3 {
         ray.with_z(ray.z / self.focal)
     }
 
-    /// The likeliest lens, given vanishing points of `level` directions and of the `upright` one.
-    pub fn fitted(self, level: &[DVec3], upright: DVec3) -> Self {
+    /// Returns the most probable lens, given the vanishing points of some `horizontal` directions
+    /// and of the `vertical` one. A known lens is returned as it is.
+    pub fn fitted(self, horizontal: &[DVec3], vertical: DVec3) -> Self {
         if self.source == FocalSource::Known {
             return self;
         }
         let lens = |log: f64| Self { focal: self.focal * log.exp(), ..self };
         let cost = |log: f64| {
-            let skews = level.iter().map(|&point| lens(log).ray(point).dot(lens(log).ray(upright)));
-            skews.map(|skew| (skew.abs().min(MAX_SKEW) / RIGHT_ANGLE_SPREAD).powi(2)).sum::<f64>()
+            let skews =
+                horizontal.iter().map(|&point| lens(log).ray(point).dot(lens(log).ray(vertical)));
+            skews
+                .map(|skew| (skew.abs().min(MAX_SKEW_RAD) / RIGHT_ANGLE_SPREAD_RAD).powi(2))
+                .sum::<f64>()
         };
         let posterior = |log: f64| cost(log) + (log / FOCAL_SPREAD).powi(2);
-        let step = FOCAL_RANGE.ln() / f64::from(FOCAL_STEPS);
+        let step = MAX_FOCAL_FACTOR.ln() / f64::from(FOCAL_STEPS);
         let tried = (-FOCAL_STEPS..=FOCAL_STEPS).map(|i| f64::from(i) * step);
         let best = tried.min_by(|&a, &b| posterior(a).total_cmp(&posterior(b))).unwrap_or(0.0);
-        // The lines tell the focal length if they confine it more narrowly than experience does.
-        let told = cost(best - FOCAL_SPREAD) + cost(best + FOCAL_SPREAD) - 2.0 * cost(best) > 2.0;
-        Self { source: if told { FocalSource::Estimated } else { self.source }, ..lens(best) }
+        // The focal length counts as estimated if the lines confine it more narrowly than the prior
+        // does.
+        let is_determined =
+            cost(best - FOCAL_SPREAD) + cost(best + FOCAL_SPREAD) - 2.0 * cost(best) > 2.0;
+        Self {
+            source: if is_determined { FocalSource::Estimated } else { self.source },
+            ..lens(best)
+        }
     }
 }
 
-/// A wall's axes as the camera sees them.
+/// A lens, and a wall's right and down axes as unit vectors in the camera's space.
 #[derive(Clone, Copy)]
 pub struct Pose {
     pub lens: Lens,
@@ -102,23 +117,26 @@ pub struct Pose {
 }
 
 impl Pose {
-    /// The pose of the wall that has these vanishing points and is seen at `anchor`.
-    pub fn new(lens: Lens, level: DVec3, upright: DVec3, anchor: DVec2) -> Self {
+    /// Returns the pose of the wall that has these two vanishing points and is seen at the point
+    /// `anchor`.
+    pub fn new(lens: Lens, horizontal: DVec3, vertical: DVec3, anchor: DVec2) -> Self {
         let towards = |point: DVec3| point.xy() - anchor * point.z;
-        let down = upright * towards(upright).y.signum();
-        let right = level * towards(level).perp_dot(towards(down)).signum();
+        let down = vertical * towards(vertical).y.signum();
+        let right = horizontal * towards(horizontal).perp_dot(towards(down)).signum();
         Self { lens, right: lens.ray(right), down: lens.ray(down) }
     }
 
-    /// The map from the wall to the picture that takes the origin to `anchor` and keeps areas
-    /// there. Its third coordinate is the depth, as a multiple of the anchor's.
+    /// Returns the homography from the wall to the picture that takes the origin to `anchor` and
+    /// preserves areas there. The third coordinate of a mapped point is its depth, as a multiple of
+    /// the anchor's.
     pub fn to_picture(self, anchor: DVec2) -> DMat3 {
         let [right, down] = [self.right, self.down].map(|axis| self.lens.project(axis));
         let scale = right.cross(down).dot(anchor.extend(1.0)).abs().sqrt().recip();
         DMat3::from_cols(right * scale, down * scale, anchor.extend(1.0))
     }
 
-    /// The figures for a photo in which one of the pose's pixels is `pixel` wide.
+    /// Returns the pose as angles. `pixel` is the size of the pose's pixels in those of the
+    /// photograph.
     pub fn camera(self, pixel: f64) -> Camera {
         let ahead = self.right.cross(self.down).normalize_or_zero();
         Camera {

@@ -1,22 +1,27 @@
-//! The frame that four given corners of a rectangle span.
+//! Rectifies a photograph from four given corners of a rectangle on the wall.
 
 use glam::{DMat3, DVec2, DVec3};
-use terrane_paint::Error;
+use terrane_base::Error;
 
-use super::Frame;
 use super::camera::{Lens, Pose};
+use super::rectification::Rectification;
 
-/// The shortest side, in pixels.
-const MIN_SIDE: f64 = 8.0;
+/// The shortest side that the four corners may span.
+const MIN_SIDE_PX: f64 = 8.0;
 /// The sine of the least angle by which the outline must turn at a corner.
-const MIN_TURN: f64 = 0.05;
-/// A corner may lie outside the photo by this many times the photo's size.
-const MAX_OVERHANG: f64 = 1.0;
+const MIN_TURN_SINE: f64 = 0.05;
+/// How far a corner may lie outside the photograph, as a share of the photograph's size.
+const MAX_OVERHANG_SHARE: f64 = 1.0;
 
-/// The frame of the rectangle whose `corners` are seen in a photo of `size`.
-pub fn frame(corners: [[f64; 2]; 4], size: DVec2, focal: Option<f64>) -> Result<Frame, Error> {
+/// Returns the front view of the rectangle whose `corners` are seen in a photograph of `size`.
+/// `focal` is the focal length in pixels, if it is known.
+pub fn rectification(
+    corners: [[f64; 2]; 4],
+    size: DVec2,
+    focal: Option<f64>,
+) -> Result<Rectification, Error> {
     let [a, b, c, d] = ordered(corners, size)?.map(|corner| corner.extend(1.0));
-    // The depths that make the four a parallelogram in space: a + c = b + d.
+    // These are the depths that make the four corners a parallelogram in space: a + c = b + d.
     let depths = DMat3::from_cols(b, -c, d).inverse() * a;
     let (across, down): (DVec3, DVec3) = (b * depths.x - a, d * depths.z - a);
     let lens = Lens::new(focal, size).fitted(&[across], down);
@@ -24,13 +29,14 @@ pub fn frame(corners: [[f64; 2]; 4], size: DVec2, focal: Option<f64>) -> Result<
     let length = |side: DVec3| side.with_z(side.z * lens.focal).length();
     let sides = DVec2::new(length(across), length(down));
     let area = (c - a).cross(d - b).z / 2.0;
-    let frame = sides * (area / sides.element_product()).sqrt();
-    let to_centred = DMat3::from_cols(across / frame.x, down / frame.y, a);
+    let front_size = sides * (area / sides.element_product()).sqrt();
+    let to_centred = DMat3::from_cols(across / front_size.x, down / front_size.y, a);
     let to_photo = DMat3::from_translation(size / 2.0) * to_centred;
-    Ok(Frame { size: frame, to_photo, camera: Some(pose.camera(1.0)) })
+    Ok(Rectification { size: front_size, to_photo, camera: Some(pose.camera(1.0)) })
 }
 
-/// The corners from the photo's centre, clockwise from the top left.
+/// Returns the corners relative to the photograph's centre, clockwise from the top left. It is an
+/// error if they cannot be a rectangle's.
 fn ordered(corners: [[f64; 2]; 4], size: DVec2) -> Result<[DVec2; 4], Error> {
     let refuse = |cause: &str| {
         let remedy = format!(
@@ -45,17 +51,17 @@ fn ordered(corners: [[f64; 2]; 4], size: DVec2) -> Result<[DVec2; 4], Error> {
         return refuse("a corner is not a pair of finite numbers");
     }
     let middle = corners.iter().sum::<DVec2>() / 4.0;
-    let within = |point: DVec2, reach: f64| point.abs().cmple(size * (0.5 + reach)).all();
-    if !within(middle, 0.0) || !corners.iter().all(|&corner| within(corner, MAX_OVERHANG)) {
+    let within = |point: DVec2, overhang: f64| point.abs().cmple(size * (0.5 + overhang)).all();
+    if !within(middle, 0.0) || !corners.iter().all(|&corner| within(corner, MAX_OVERHANG_SHARE)) {
         return refuse("the corners lie outside the photo");
     }
     corners.sort_by(|&a, &b| (a - middle).to_angle().total_cmp(&(b - middle).to_angle()));
     let sides = [0, 1, 2, 3].map(|i| corners[(i + 1) % 4] - corners[i]);
-    if sides.iter().any(|side| side.length() < MIN_SIDE) {
-        return refuse(&format!("two corners are less than {MIN_SIDE} pixels apart"));
+    if sides.iter().any(|side| side.length() < MIN_SIDE_PX) {
+        return refuse(&format!("two corners are less than {MIN_SIDE_PX} pixels apart"));
     }
     let sides = sides.map(DVec2::normalize);
-    if (0..4).any(|i| sides[i].perp_dot(sides[(i + 1) % 4]) < MIN_TURN) {
+    if (0..4).any(|i| sides[i].perp_dot(sides[(i + 1) % 4]) < MIN_TURN_SINE) {
         return refuse("the corners do not make a convex quadrilateral");
     }
     // The top is the side after which the outline goes down, and before which it came up.

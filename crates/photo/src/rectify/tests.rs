@@ -1,18 +1,19 @@
-//! Rectification of ray-cast streets whose cameras and walls are known.
+//! Tests rectification on ray-cast streets whose cameras and walls are known.
 
 use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 use ndarray::{Array2, s};
-use terrane_compute::random::hash;
-use terrane_paint::filter::generate;
+use terrane_base::random::hash;
+use terrane_raster::filter::generate;
 
 use super::*;
 
 const SHAPE: (usize, usize) = (480, 640);
-const FOCAL: f64 = 560.0;
-const WIDTH: f64 = 15.0;
-const HEIGHT: f64 = 12.0;
+const FOCAL_PX: f64 = 560.0;
+const WIDTH_M: f64 = 15.0;
+const HEIGHT_M: f64 = 12.0;
 
-/// A camera in metres from the middle of the facade's foot: x right, y down, z into the house.
+/// A camera's position and rotation. World coordinates are metres from the middle of the facade's
+/// foot, with x right, y down and z into the house.
 struct Shot {
     eye: DVec3,
     to_world: DMat3,
@@ -30,19 +31,19 @@ impl Shot {
         DVec2::new(SHAPE.1 as f64, SHAPE.0 as f64) / 2.0
     }
 
-    /// The facade's corners in the picture, clockwise from the top left.
+    /// Returns the facade's corners in the picture, clockwise from the top left.
     fn corners(&self) -> [DVec2; 4] {
         [[-0.5, -1.0], [0.5, -1.0], [0.5, 0.0], [-0.5, 0.0]].map(|[x, y]| {
             let ray =
-                self.to_world.transpose() * (DVec3::new(x * WIDTH, y * HEIGHT, 0.0) - self.eye);
-            ray.xy() / ray.z * FOCAL + Self::centre()
+                self.to_world.transpose() * (DVec3::new(x * WIDTH_M, y * HEIGHT_M, 0.0) - self.eye);
+            ray.xy() / ray.z * FOCAL_PX + Self::centre()
         })
     }
 
-    /// A picture of `houses`, each given by its least and greatest corner.
+    /// Renders `houses`, each of which is a box given by its least and greatest corner.
     fn picture(&self, houses: &[[DVec3; 2]]) -> Array2<[u8; 4]> {
         let shade = |point: DVec2| -> f64 {
-            let ray = self.to_world * (point - Self::centre()).extend(FOCAL);
+            let ray = self.to_world * (point - Self::centre()).extend(FOCAL_PX);
             let hits = houses.iter().filter_map(|&[min, max]| {
                 let (a, b) = ((min - self.eye) / ray, (max - self.eye) / ray);
                 let entry = a.min(b).max_element();
@@ -53,7 +54,7 @@ impl Shot {
                 return if ray.y > 0.0 { 90.0 } else { 240.0 };
             };
             let hit = self.eye + ray * distance;
-            let along = if front { hit.x + WIDTH / 2.0 } else { hit.z };
+            let along = if front { hit.x + WIDTH_M / 2.0 } else { hit.z };
             let window =
                 (0.9..2.1).contains(&along.rem_euclid(3.0)) && (0.9..2.5).contains(&(-hit.y % 3.0));
             if window {
@@ -73,8 +74,8 @@ impl Shot {
 
     fn house(&self) -> Array2<[u8; 4]> {
         self.picture(&[[
-            DVec3::new(-WIDTH / 2.0, -HEIGHT, 0.0),
-            DVec3::new(WIDTH / 2.0, 0.0, 12.0),
+            DVec3::new(-WIDTH_M / 2.0, -HEIGHT_M, 0.0),
+            DVec3::new(WIDTH_M / 2.0, 0.0, 12.0),
         ]])
     }
 }
@@ -87,8 +88,9 @@ fn noise(shape: (usize, usize)) -> Array2<[u8; 4]> {
     generate(shape, |x, y| grey(hash(y as u32, x as u32) as u8))
 }
 
-fn in_frame(plane: &Plane, corners: [DVec2; 4]) -> [DVec2; 4] {
-    corners.map(|corner| plane.to_photo.inverse() * corner.extend(1.0)).map(|p| p.xy() / p.z)
+/// Maps points from the photograph to the front view.
+fn in_front_view(front: &FrontView, corners: [DVec2; 4]) -> [DVec2; 4] {
+    corners.map(|corner| front.to_photo.inverse() * corner.extend(1.0)).map(|p| p.xy() / p.z)
 }
 
 fn refusal(photo: &Photo, view: View) -> String {
@@ -101,17 +103,17 @@ fn perspective_views_come_out_upright_in_proportion_and_cropped() {
         [(0.0, 0.0, 0.0), (30.0, 12.0, 3.0), (-45.0, 10.0, -6.0), (12.0, 0.0, 0.0)]
     {
         let shot = Shot::new(yaw, pitch, roll);
-        let photo = Photo::new(shot.house(), Some(FOCAL));
-        let plane = rectify(&photo, View::Auto).unwrap();
-        let camera = plane.camera.unwrap();
+        let photo = Photo::new(shot.house(), Some(FOCAL_PX));
+        let front = rectify(&photo, View::Auto).unwrap();
+        let camera = front.camera.unwrap();
         let found = DVec3::new(camera.yaw_degrees, camera.pitch_degrees, camera.roll_degrees);
         assert!(found.abs_diff_eq(DVec3::new(yaw, pitch, roll), 0.7), "{yaw}: {camera:?}");
 
-        let [a, b, c, d] = in_frame(&plane, shot.corners());
+        let [a, b, c, d] = in_front_view(&front, shot.corners());
         let wall = c - a;
         assert!((a.y - b.y).abs().max((a.x - d.x).abs()) < 0.01 * wall.y, "{yaw}: {a} {b} {d}");
-        assert!((wall.x / wall.y * HEIGHT / WIDTH - 1.0).abs() < 0.02, "{yaw}: {wall}");
-        let (before, after) = (a / wall, (plane.size - c) / wall);
+        assert!((wall.x / wall.y * HEIGHT_M / WIDTH_M - 1.0).abs() < 0.02, "{yaw}: {wall}");
+        let (before, after) = (a / wall, (front.size - c) / wall);
         assert!(before.x.abs().max(after.abs().max_element()) < 0.04, "{yaw}: {before} {after}");
         assert!((0.05..0.3).contains(&before.y), "{yaw}: {before}");
     }
@@ -123,7 +125,7 @@ fn the_focal_length_is_estimated_only_where_the_perspective_tells_it() {
         |shot: Shot| rectify(&Photo::new(shot.house(), None), View::Auto).unwrap().camera.unwrap();
     let oblique = camera(Shot::new(35.0, 14.0, 0.0));
     assert_eq!(oblique.focal_source, FocalSource::Estimated);
-    assert!((oblique.focal_pixels / FOCAL - 1.0).abs() < 0.03, "{oblique:?}");
+    assert!((oblique.focal_pixels / FOCAL_PX - 1.0).abs() < 0.03, "{oblique:?}");
     assert_eq!(camera(Shot::new(0.0, 0.0, 0.0)).focal_source, FocalSource::Assumed);
 }
 
@@ -143,13 +145,14 @@ fn a_rectified_picture_is_kept() {
 fn corners_in_any_order_give_the_true_proportions() {
     let shot = Shot::new(-35.0, 14.0, 4.0);
     let corners = shot.corners();
-    for (order, focal) in [([0, 1, 2, 3], Some(FOCAL)), ([2, 0, 3, 1], None), ([3, 2, 1, 0], None)]
+    for (order, focal) in
+        [([0, 1, 2, 3], Some(FOCAL_PX)), ([2, 0, 3, 1], None), ([3, 2, 1, 0], None)]
     {
         let photo = Photo::new(Array2::from_elem(SHAPE, grey(0)), focal);
-        let plane = rectify(&photo, View::Corners(order.map(|i| corners[i].into()))).unwrap();
-        assert!((plane.size.x / plane.size.y * HEIGHT / WIDTH - 1.0).abs() < 0.01);
-        let [a, b, c, _] = in_frame(&plane, corners);
-        assert!(a.length() + b.distance(plane.size.with_y(0.0)) + c.distance(plane.size) < 1e-6);
+        let front = rectify(&photo, View::Corners(order.map(|i| corners[i].into()))).unwrap();
+        assert!((front.size.x / front.size.y * HEIGHT_M / WIDTH_M - 1.0).abs() < 0.01);
+        let [a, b, c, _] = in_front_view(&front, corners);
+        assert!(a.length() + b.distance(front.size.with_y(0.0)) + c.distance(front.size) < 1e-6);
     }
 }
 
@@ -196,9 +199,9 @@ fn pictures_without_a_facade_are_refused() {
     {
         let photo = Photo::new(pixels, None);
         assert!(refusal(&photo, View::Auto).contains("no facade found"));
-        let plane = rectify(&photo, View::Rectified).unwrap();
-        assert!(plane.check_facade().is_err());
-        assert_eq!(plane.resample((3, 2)).dim(), (3, 2));
+        let front = rectify(&photo, View::Rectified).unwrap();
+        assert!(front.check_facade().is_err());
+        assert_eq!(front.resample((3, 2)).dim(), (3, 2));
     }
     assert!(refusal(&Photo::new(noise((0, 4)), None), View::Rectified).contains("no facade found"));
 }
@@ -207,9 +210,9 @@ fn pictures_without_a_facade_are_refused() {
 fn resampling_averages_fine_detail_and_is_transparent_outside() {
     let photo = Photo::new(generate((300, 301), |x, y| grey(((x + y) % 2 * 200) as u8)), None);
     let corners = [[-100.0, 0.0], [300.0, 0.0], [300.0, 300.0], [-100.0, 300.0]];
-    let plane = rectify(&photo, View::Corners(corners)).unwrap();
+    let front = rectify(&photo, View::Corners(corners)).unwrap();
     for shape in [(37, 40), (7, 120)] {
-        for ((_, x), &[value, _, _, alpha]) in plane.resample(shape).indexed_iter() {
+        for ((_, x), &[value, _, _, alpha]) in front.resample(shape).indexed_iter() {
             assert!(if x < shape.1 / 4 {
                 alpha == 0
             } else {

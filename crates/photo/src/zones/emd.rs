@@ -3,27 +3,35 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-/// Smaller differences in a bin are not moved.
-const CRUMB: f64 = 1e-4;
+/// A bin in which the histograms differ by no more than this is ignored.
+const NEGLIGIBLE_MASS: f64 = 1e-4;
 
-/// The least work that turns the histogram `a` into `b`. Each sums to 1, and `distance` between
-/// bins is a metric.
+/// Returns the least work that turns the histogram `a` into `b`, by linear programming. Each must
+/// sum to 1, and the `distance` between two bins must be a metric.
 pub fn emd(a: &[f64], b: &[f64], distance: impl Fn(usize, usize) -> f64) -> f64 {
-    // With a metric, what both have in a bin stays there.
+    // With a metric, the mass that both histograms have in a bin stays there.
     let excess = |a: &[f64], b: &[f64]| -> Vec<(usize, f64)> {
-        a.iter().zip(b).map(|(a, b)| a - b).enumerate().filter(|bin| bin.1 > CRUMB).collect()
+        a.iter()
+            .zip(b)
+            .map(|(a, b)| a - b)
+            .enumerate()
+            .filter(|&(_, mass)| mass > NEGLIGIBLE_MASS)
+            .collect()
     };
     let (sources, sinks) = (excess(a, b), excess(b, a));
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let mut flow = |from, to| (problem.add_var(distance(from, to), (0.0, 1.0)), 1.0);
-    let flows: Vec<Vec<_>> =
-        sources.iter().map(|from| sinks.iter().map(|to| flow(from.0, to.0)).collect()).collect();
-    let [given, wanted] = [&sources, &sinks].map(|bins| bins.iter().map(|bin| bin.1).sum::<f64>());
+    let flows: Vec<Vec<_>> = sources
+        .iter()
+        .map(|&(from, _)| sinks.iter().map(|&(to, _)| flow(from, to)).collect())
+        .collect();
+    let [given, wanted] =
+        [&sources, &sinks].map(|bins| bins.iter().map(|&(_, mass)| mass).sum::<f64>());
     if given.min(wanted) == 0.0 {
         return 0.0;
     }
     for (row, (_, mass)) in flows.iter().zip(&sources) {
-        problem.add_constraint(row, ComparisonOp::Le, *mass + CRUMB);
+        problem.add_constraint(row, ComparisonOp::Le, *mass + NEGLIGIBLE_MASS);
     }
     for (at, (_, mass)) in sinks.iter().enumerate() {
         let column = flows.iter().map(|row| row[at]);
