@@ -14,7 +14,8 @@ impl Scene {
     }
 
     /// Returns a copy of this scene with the objects of all `others` appended. `convert` takes
-    /// points from the first coordinate system that it is given to the second; either may be unknown.
+    /// points from the first coordinate system that it is given to the second; either may be
+    /// unknown.
     pub fn combined<E>(
         &self,
         others: &[&Self],
@@ -41,7 +42,8 @@ impl Scene {
         let tiles = other.tiles.iter().map(|&(_, position)| position);
         let positions = tiles.chain(other.objects.iter().map(|object| object.position));
         let world = |at: DVec3| (other.origin + at * other.units()).to_array();
-        // The first two points tell where the other scene's origin lands, and which way its east points.
+        // The first two points tell where the other scene's origin lands, and which way its east
+        // points.
         let mut points: Vec<_> =
             [DVec3::ZERO, DVec3::X].into_iter().chain(positions).map(world).collect();
         convert(&mut points)?;

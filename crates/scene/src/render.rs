@@ -76,7 +76,8 @@ pub struct Studio<'a> {
 }
 
 impl<'a> Studio<'a> {
-    /// Lights the objects with these indices, for a viewer at about `azimuth`.
+    /// Lights the objects with these indices, for a viewer who stands at about `azimuth` degrees
+    /// clockwise from north.
     pub fn new(scene: &'a Scene, objects: &[usize], azimuth: f64) -> Self {
         let shadow_side =
             if objects.len() > MAX_FEW_OBJECTS { LARGE_SHADOW_MAP_PX } else { SMALL_SHADOW_MAP_PX };

@@ -92,7 +92,8 @@ fn numbers(json: &Value, binary: &[u8], accessor: &Value) -> Vec<Vec<f32>> {
         .collect()
 }
 
-/// A triangle as a reader of the file sees it, with Z up. The normal and UV are those at its middle.
+/// A triangle as a reader of the file sees it, with Z up. The normal and UV are those at its
+/// middle.
 struct DrawnTriangle {
     middle: Vec3,
     normal: Vec3,

@@ -100,9 +100,10 @@ impl Source {
         })
     }
 
-    /// Opens a clip in the way that the `stylize` command does: as [raw](Self::raw) frames if a `size`
-    /// is given, and [by its content](Self::open) otherwise. `rate` defaults to
-    /// [`Timing::DEFAULT_RATE`]. It warns of input that is not read, and of a rate that has no effect.
+    /// Opens a clip in the way that the `stylize` command does: as [raw](Self::raw) frames if a
+    /// `size` is given, and [by its content](Self::open) otherwise. `rate` defaults to
+    /// [`Timing::DEFAULT_RATE`]. It warns of input that is not read, and of a rate that has no
+    /// effect.
     pub fn open_any(
         path: &Path,
         size: Option<[u32; 2]>,

@@ -144,7 +144,8 @@ struct Slice {
 }
 
 impl Slice {
-    /// Averages the samples of the slice with this index into a picture of `width` × `height` texels.
+    /// Averages the samples of the slice with this index into a picture of `width` × `height`
+    /// texels.
     fn new(
         [colours, normals]: &[Framebuffer; 2],
         [width, height]: [usize; 2],

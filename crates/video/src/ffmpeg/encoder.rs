@@ -30,8 +30,7 @@ const ENCODER_THREADS: &str = "4";
 #[serde(default)]
 #[non_exhaustive]
 pub struct Encoding {
-    /// The name of one of ffmpeg's video encoders. The default is `libx264`, or `libvpx-vp9` for
-    /// WebM.
+    /// The name of one of ffmpeg's video encoders. Default: `libx264`, or `libvpx-vp9` for WebM.
     pub codec: Option<String>,
     /// The encoder's constant rate factor. A lower one gives better quality and a larger file.
     #[schemars(range(min = 0, max = 63))]
