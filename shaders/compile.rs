@@ -8,7 +8,7 @@ use naga::back::spv;
 use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-/// From `shaders/NAME.wgsl` to `NAME.spv` in the build's folder.
+/// Compiles `shaders/NAME.wgsl`, and writes the SPIR-V to `NAME.spv` in the build's output folder.
 pub fn compile(name: &str) -> Result<(), Box<dyn Error>> {
     let path = &format!("shaders/{name}.wgsl");
     println!("cargo::rerun-if-changed={path}");

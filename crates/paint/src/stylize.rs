@@ -1,8 +1,8 @@
 //! Repaints pictures and video with the brushwork of a painting: Kang, Tian and Seo, "Perceptually
 //! inspired real-time artistic style transfer for video stream" (2016).
 //!
-//! An [`Observer`] studies each frame, and a [`Painter`] paints it. The frames depend on the
-//! arguments alone: not on the device, nor on the number of threads.
+//! An [`Observer`] analyses each frame, and a [`Painter`] paints it. The result is the same on
+//! every device and with any number of threads.
 //!
 //! ```
 //! use ndarray::Array2;
@@ -20,39 +20,46 @@
 //! # Ok::<(), terrane_paint::Error>(())
 //! ```
 
-mod brush;
+mod analysis;
+mod descriptors;
 mod options;
 mod painting;
+mod prepared;
 mod render;
 mod strokes;
-mod study;
 #[cfg(test)]
 mod tests;
 mod tones;
-mod traits;
 
 use ndarray::Array2;
+use terrane_base::Error;
+use terrane_base::random::hash;
 use terrane_compute::Device;
 
 use crate::transfer;
-use crate::transfer::cost::tonal::{Tonal, UNIT};
-use crate::transfer::level::{Level, State};
+use crate::transfer::advect::TrackedMapping;
+use crate::transfer::cost::tonal::{TonalCost, VARIANCE_COST};
+use crate::transfer::level::PyramidLevel;
+use crate::transfer::matches::Match;
 use crate::transfer::sweep::{Pass, Sweeper, sequential};
-use crate::transfer::trail::Trail;
-use brush::Brush;
+pub use analysis::{FrameAnalysis, Observer};
 pub use options::Options;
-pub use study::{Observer, Study};
-use terrane_base::Error;
-use terrane_base::random::hash;
+use prepared::PreparedPainting;
 
-/// The side of the patches that a picture starts from, at a brush size of 1.
-const BLOCK: f32 = 28.0;
-/// Beside the texture's variance: the weight of a tone's squared error, the cost of a perfect
-/// match, and the weight of a squared change since the last frame.
-const TONE_WEIGHT: f32 = 0.2 * UNIT as f32;
-const FLOOR: u32 = 8 * UNIT;
-const STEADY: u32 = UNIT / 5;
-/// See [`transfer::Options::cohesion`].
+/// Another name for [`FrameAnalysis`].
+pub type Study = FrameAnalysis;
+
+/// The side of the square patches that a scene's first frame starts from, at a brush size of 1.
+const BLOCK_PX: f32 = 28.0;
+/// The weight of a squared error in tone, if none of that error is corrected afterwards.
+const TONE_WEIGHT: f32 = 0.2 * VARIANCE_COST as f32;
+/// At least this share of an error in tone counts, however much of it is corrected.
+const MIN_TONE_ERROR_SHARE: f32 = 0.3;
+/// The cost of a perfect match.
+const COST_FLOOR: u32 = 8 * VARIANCE_COST;
+/// The weight of a squared change in luma since the previous frame.
+const TEMPORAL_WEIGHT: u32 = VARIANCE_COST / 5;
+/// The [`transfer::Options::cohesion`] of the passes.
 const COHESION: f64 = 0.3;
 
 /// Paints the frames of one clip, in order.
@@ -60,63 +67,72 @@ pub struct Painter<'a> {
     painting: Array2<[u8; 4]>,
     sweeper: Sweeper<'a>,
     seed: u32,
-    /// With the options and the frames' shape that it was made for.
-    brush: Option<(Brush, Options, (usize, usize))>,
-    trail: Trail,
-    /// Passes since the last fresh start.
+    prepared: Option<Preparation>,
+    tracked: TrackedMapping,
+    /// The number of passes since the first frame of the scene.
     passes: u32,
-    /// The last level's past, for its memory.
-    spare: Vec<State>,
+    /// The previous frame's advected matches, which are kept only to reuse their memory.
+    spare: Vec<Match>,
+}
+
+/// A prepared painting, with the options and the frames' rows and columns that it is valid for.
+struct Preparation {
+    painting: PreparedPainting,
+    options: Options,
+    shape: (usize, usize),
 }
 
 impl<'a> Painter<'a> {
-    /// The painting's transparent pixels are not used. It fails if that leaves next to nothing.
+    /// Makes a painter that takes its strokes from `painting`. Transparent pixels are not used, and
+    /// it is an error if too little of the painting is opaque.
     pub fn new(painting: &Array2<[u8; 4]>, device: &'a Device, seed: u32) -> Result<Self, Error> {
         let (painting, sweeper) = (painting::cropped(painting)?, Sweeper::new(device)?);
         Ok(Self {
             painting,
             sweeper,
             seed,
-            brush: None,
-            trail: Trail::default(),
+            prepared: None,
+            tracked: TrackedMapping::default(),
             passes: 0,
             spare: Vec::new(),
         })
     }
 
-    /// The next frame, with its alpha as it was. One that starts a scene is painted exactly as it
-    /// would be on its own.
-    pub fn paint(&mut self, study: Study) -> Result<Array2<[u8; 4]>, Error> {
-        let Study { mut pixels, options, target, keys, mut motion, .. } = study;
+    /// Paints the next frame, and returns it with its alpha unchanged. A frame that starts a scene
+    /// is painted exactly as it would be on its own.
+    pub fn paint(&mut self, analysis: FrameAnalysis) -> Result<Array2<[u8; 4]>, Error> {
+        let FrameAnalysis { mut pixels, options, target, table_keys, mut motion, .. } = analysis;
         let shape = pixels.dim();
-        let (brush, ..) = match &mut self.brush {
-            Some(made) if made.1 == options && made.2 == shape => made,
+        let Preparation { painting: prepared, .. } = match &mut self.prepared {
+            Some(valid) if valid.options == options && valid.shape == shape => valid,
             stale => {
                 motion = None;
-                stale.insert((
-                    Brush::new(&self.painting, shape, &options, self.seed)?,
-                    options.clone(),
-                    shape,
-                ))
+                let painting = PreparedPainting::new(&self.painting, shape, &options, self.seed)?;
+                stale.insert(Preparation { painting, options: options.clone(), shape })
             }
         };
-        let cost = Tonal {
-            exemplar: brush.swatch.clone(),
+        let cost = TonalCost {
+            exemplar: prepared.exemplar.clone(),
             target,
             radius: options.radius as usize,
-            // A wrong tone shows as far as it is not corrected.
-            tone_weight: (TONE_WEIGHT * (1.0 - brush.relight).max(0.3).powi(2)) as u32,
-            floor: FLOOR,
+            // An error in tone shows only as far as it is not corrected.
+            tone_weight: (TONE_WEIGHT * (1.0 - prepared.relight).max(MIN_TONE_ERROR_SHARE).powi(2))
+                as u32,
+            floor: COST_FLOOR,
         };
-        let mut level =
-            Level::new(cost, brush.positions.clone(), brush.buckets(&keys, shape, self.seed), None);
+        let mut level = PyramidLevel::new(
+            cost,
+            prepared.positions.clone(),
+            prepared.buckets(&table_keys, shape, self.seed),
+            None,
+        );
         let count = if let Some(motion) = &motion {
-            level.past = std::mem::take(&mut self.spare);
-            self.trail.carry(&mut level, motion, Some(Tonal::misfit));
+            level.advected = std::mem::take(&mut self.spare);
+            self.tracked.advect(&mut level, motion, Some(TonalCost::mismatch));
             1
         } else {
-            self.trail = Trail::new(
-                level.start_in_blocks((BLOCK * options.zoom(shape)) as usize, self.seed),
+            self.tracked = TrackedMapping::new(
+                level.initial_blocks((BLOCK_PX * options.brush_size(shape)) as usize, self.seed),
             );
             self.passes = 0;
             options.iterations
@@ -127,7 +143,7 @@ impl<'a> Painter<'a> {
         let next = || {
             let mut pass = Pass::new(self.passes, hash(self.seed, self.passes), &search);
             self.passes = self.passes.wrapping_add(1);
-            pass.remember(STEADY);
+            pass.add_temporal_terms(TEMPORAL_WEIGHT);
             if !options.sequential {
                 pass.draw_from_table();
             }
@@ -135,12 +151,12 @@ impl<'a> Painter<'a> {
         };
         let passes: Vec<Pass> = std::iter::repeat_with(next).take(count as usize).collect();
         if options.sequential {
-            passes.iter().for_each(|pass| sequential::run(&level, pass, &mut self.trail.states));
+            passes.iter().for_each(|pass| sequential::run(&level, pass, &mut self.tracked.matches));
         } else {
-            self.sweeper.run(&level, &passes, &mut self.trail.states)?;
+            self.sweeper.run(&level, &passes, &mut self.tracked.matches)?;
         }
-        render::render(&mut pixels, brush, &level.cost, &self.trail);
-        self.spare = level.past;
+        render::render(&mut pixels, prepared, &level.cost, &self.tracked);
+        self.spare = level.advected;
         Ok(pixels)
     }
 }

@@ -8,10 +8,10 @@ use terrane_geo::{CloudOptions, read_cloud};
 use crate::adapter::{check_crs, paths};
 use crate::artifacts::Cloud;
 
-/// Reads point clouds as one, thinned and in metres.
+/// Reads point cloud files as one cloud, thinned and in metres.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct ReadCloud {
-    /// LAS, LAZ, COPC, PLY, or text with a point on each line.
+    /// The files to read: LAS, LAZ, COPC, PLY, or text with a point on each line.
     #[schemars(length(min = 1))]
     files: Vec<InputFile>,
     #[serde(flatten)]

@@ -8,10 +8,10 @@ use terrane_geo::{FootprintOptions, read_footprints};
 use crate::adapter::check_geodata;
 use crate::artifacts::Footprints;
 
-/// Reads the footprints of buildings, in metres. One that is no polygon is left out.
+/// Reads the footprints of buildings, in metres. A feature that is not a polygon is left out.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct ReadFootprints {
-    /// Polygons in any vector format that GDAL reads.
+    /// The file of polygons, in any vector format that GDAL reads.
     file: InputFile,
     #[serde(flatten)]
     options: FootprintOptions,

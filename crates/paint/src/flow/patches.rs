@@ -1,48 +1,58 @@
-//! The inverse search: each patch takes the best of its neighbours' steps, and improves on it by
-//! Gauss-Newton with its own gradients.
+//! The inverse search. Each patch of 8 × 8 pixels takes the best of its own and its neighbours'
+//! steps, and improves that step by Gauss-Newton iteration with its own gradients.
 
 use ndarray::Array2;
 use terrane_raster::internal::by_bands;
 
-use super::Field;
-use super::plane::{Eight, Plane, each, total};
+use super::field::FlowField;
+use super::luma_level::{F32x8, LumaLevel, f32x8, horizontal_sum};
 
-/// Patches are twice this wide, and the first starts this far outside the plane.
-pub const STRIDE: usize = 4;
-/// Rows of patches that hand steps to each other. Bands are searched in parallel.
-const BAND: usize = 16;
-/// Added to the Hessian, so that a blank patch keeps the step that it was given.
+/// The distance between patches in pixels. A patch is twice this wide, and the first starts this
+/// far outside the level.
+pub const PATCH_STRIDE: usize = 4;
+/// The number of rows of patches that pass steps on to each other. Such bands are searched in
+/// parallel.
+const BAND_ROWS: usize = 16;
+/// This is added to the diagonal of the Hessian, so that a blank patch keeps the step that it was
+/// given.
 const DAMPING: f32 = 60.0;
+/// The most Gauss-Newton iterations for one patch.
 const ITERATIONS: usize = 3;
-/// In pixels: a change that ends the iteration, a neighbour's step that is not worth a try, and a
-/// change that is refused.
-const SETTLED: f32 = 0.1;
-const NEAR: f32 = 0.5;
-const ASTRAY: f32 = 4.0;
+/// The iteration ends once the step changes by less than this.
+const CONVERGED_PX: f32 = 0.1;
+/// A neighbour's step is tried only if it differs from the patch's own by more than this.
+const MIN_DIFFERENCE_PX: f32 = 0.5;
+/// A refinement that moves the step this far has diverged, and is discarded.
+const DIVERGED_PX: f32 = 4.0;
 
-/// Where a patch starts.
+/// Returns the first column, or row, of the patch with this index.
 #[inline(always)]
 pub fn origin(index: usize) -> isize {
-    (index as isize - 1) * STRIDE as isize
+    (index as isize - 1) * PATCH_STRIDE as isize
 }
 
+/// A patch of the first frame, to be found in the second.
 struct Patch<'a> {
-    to: &'a Plane,
+    /// The level of the second frame.
+    to: &'a LumaLevel,
+    /// The x and y of the patch's upper left pixel.
     corner: [f32; 2],
-    pixels: [Eight; 8],
+    pixels: [F32x8; 8],
 }
 
 impl Patch<'_> {
+    /// Calls `visit(y, differences)` for each row, with the second frame at this step less the
+    /// patch.
     #[inline(always)]
-    fn differences(&self, [right, down]: [f32; 2], mut visit: impl FnMut(usize, Eight)) {
+    fn differences(&self, [right, down]: [f32; 2], mut visit: impl FnMut(usize, F32x8)) {
         self.to.window(self.corner[0] + right, self.corner[1] + down).rows(
             8,
             #[inline(always)]
-            |y, row| visit(y, each(|i| row[i] - self.pixels[y][i])),
+            |y, row| visit(y, f32x8(|i| row[i] - self.pixels[y][i])),
         );
     }
 
-    /// The sum of the squared differences, less their mean.
+    /// Returns the sum of the squared differences at `step`, after their mean is removed.
     #[inline(always)]
     fn error(&self, step: [f32; 2]) -> f32 {
         let (mut sum, mut squares) = ([0.0; 8], [0.0; 8]);
@@ -50,17 +60,18 @@ impl Patch<'_> {
             step,
             #[inline(always)]
             |_, d| {
-                (sum, squares) = (each(|i| sum[i] + d[i]), each(|i| squares[i] + d[i] * d[i]));
+                (sum, squares) = (f32x8(|i| sum[i] + d[i]), f32x8(|i| squares[i] + d[i] * d[i]));
             },
         );
-        total(squares) - total(sum) * total(sum) / 64.0
+        horizontal_sum(squares) - horizontal_sum(sum) * horizontal_sum(sum) / 64.0
     }
 
-    /// `gradients` have a mean of 0, so a change of brightness moves nothing.
+    /// Returns the step `start` improved by Gauss-Newton iteration. `gradients` are the patch's
+    /// along x and y. Their mean is 0, so a change of brightness moves nothing.
     #[inline(always)]
-    fn refine(&self, start: [f32; 2], gradients: &[[Eight; 8]; 2]) -> [f32; 2] {
-        let product = |a: &[Eight; 8], b: &[Eight; 8]| {
-            total((0..8).fold([0.0; 8], |sum, y| each(|i| sum[i] + a[y][i] * b[y][i])))
+    fn refine(&self, start: [f32; 2], gradients: &[[F32x8; 8]; 2]) -> [f32; 2] {
+        let product = |a: &[F32x8; 8], b: &[F32x8; 8]| {
+            horizontal_sum((0..8).fold([0.0; 8], |sum, y| f32x8(|i| sum[i] + a[y][i] * b[y][i])))
         };
         let [across, down] = gradients;
         let (xx, xy, yy) = (
@@ -76,90 +87,94 @@ impl Patch<'_> {
                 #[inline(always)]
                 |y, d| {
                     (bx, by) = (
-                        each(|i| bx[i] + d[i] * across[y][i]),
-                        each(|i| by[i] + d[i] * down[y][i]),
+                        f32x8(|i| bx[i] + d[i] * across[y][i]),
+                        f32x8(|i| by[i] + d[i] * down[y][i]),
                     );
                 },
             );
-            let (bx, by) = (total(bx), total(by));
+            let (bx, by) = (horizontal_sum(bx), horizontal_sum(by));
             let change = [(yy * bx - xy * by) * scale, (xx * by - xy * bx) * scale];
             step = [step[0] - change[0], step[1] - change[1]];
-            if change[0].abs() + change[1].abs() < SETTLED {
+            if change[0].abs() + change[1].abs() < CONVERGED_PX {
                 break;
             }
         }
-        if apart(step, start) < ASTRAY { step } else { start }
+        if manhattan_distance(step, start) < DIVERGED_PX { step } else { start }
     }
 }
 
 #[inline(always)]
-fn apart(a: [f32; 2], b: [f32; 2]) -> f32 {
+fn manhattan_distance(a: [f32; 2], b: [f32; 2]) -> f32 {
     (a[0] - b[0]).abs() + (a[1] - b[1]).abs()
 }
 
+/// Returns the central differences in the direction (`dx`, `dy`) of the patch whose corner is at
+/// (`x`, `y`), less their mean.
 #[inline(always)]
-fn gradient(plane: &Plane, (x, y): (isize, isize), (dx, dy): (isize, isize)) -> [Eight; 8] {
+fn gradient(level: &LumaLevel, (x, y): (isize, isize), (dx, dy): (isize, isize)) -> [F32x8; 8] {
     let (mut rows, mut sum) = ([[0.0; 8]; 8], [0.0; 8]);
     for (y, row) in (y..).zip(&mut rows) {
-        let (ahead, behind) = (plane.eight(x + dx, y + dy), plane.eight(x - dx, y - dy));
-        *row = each(|i| (ahead[i] - behind[i]) * 0.5);
-        sum = each(|i| sum[i] + row[i]);
+        let (ahead, behind) = (level.load(x + dx, y + dy), level.load(x - dx, y - dy));
+        *row = f32x8(|i| (ahead[i] - behind[i]) * 0.5);
+        sum = f32x8(|i| sum[i] + row[i]);
     }
-    let mean = total(sum) / 64.0;
+    let mean = horizontal_sum(sum) / 64.0;
     for row in &mut rows {
-        *row = each(|i| row[i] - mean);
+        *row = f32x8(|i| row[i] - mean);
     }
     rows
 }
 
-/// Each patch's step, starting from the flow at half the size.
-pub fn search(from: &Plane, to: &Plane, coarser: Option<&Field>) -> Array2<[f32; 2]> {
-    let shape @ (_, columns) = (from.height.div_ceil(STRIDE) + 1, from.width.div_ceil(STRIDE) + 1);
+/// Returns the step of each patch of `from` into `to`, in pixels to the right and down. The search
+/// starts from the flow of the `coarser` level, or from zero.
+pub fn search(from: &LumaLevel, to: &LumaLevel, coarser: Option<&FlowField>) -> Array2<[f32; 2]> {
+    let shape @ (_, columns) =
+        (from.height.div_ceil(PATCH_STRIDE) + 1, from.width.div_ceil(PATCH_STRIDE) + 1);
     by_bands(
         shape,
-        BAND,
+        BAND_ROWS,
         #[inline(always)]
         |top, steps: &mut [[f32; 2]]| {
             if let Some(coarser) = coarser {
                 for (j, steps) in (top..).zip(steps.chunks_exact_mut(columns)) {
-                    let [right, down, _] = coarser.row(j * STRIDE / 2);
+                    let [right, down, _] = coarser.row(j * PATCH_STRIDE / 2);
                     for (i, step) in steps.iter_mut().enumerate() {
-                        let x = (i * STRIDE / 2).min(right.len() - 1);
+                        let x = (i * PATCH_STRIDE / 2).min(right.len() - 1);
                         *step = [2.0 * right[x], 2.0 * down[x]];
                     }
                 }
             }
-            // Down and to the right, then back.
+            // The first scan runs down and to the right, and the second runs back.
             let (rows, count) = (steps.len() / columns, steps.len());
-            for (turn, (j, i)) in (0..2).flat_map(|turn| {
-                (0..rows).flat_map(move |j| (0..columns).map(move |i| (turn, (j, i))))
+            for (scan, (j, i)) in (0..2).flat_map(|scan| {
+                (0..rows).flat_map(move |j| (0..columns).map(move |i| (scan, (j, i))))
             }) {
                 let (j, i, by) =
-                    if turn == 0 { (j, i, -1) } else { (rows - 1 - j, columns - 1 - i, 1) };
-                let (at, corner) = (j * columns + i, (origin(i), origin(top + j)));
+                    if scan == 0 { (j, i, -1) } else { (rows - 1 - j, columns - 1 - i, 1) };
+                let (at, corner @ (left, upper)) = (j * columns + i, (origin(i), origin(top + j)));
                 let beside =
                     i.checked_add_signed(by).filter(|&i| i < columns).map(|i| j * columns + i);
                 let beyond = at.checked_add_signed(by * columns as isize).filter(|&at| at < count);
                 let mut pixels = [[0.0; 8]; 8];
-                for (y, row) in (corner.1..).zip(&mut pixels) {
-                    *row = from.eight(corner.0, y);
+                for (y, row) in (upper..).zip(&mut pixels) {
+                    *row = from.load(left, y);
                 }
-                let patch = Patch { to, corner: [corner.0 as f32, corner.1 as f32], pixels };
-                let (own, mut least) = (steps[at], None);
+                let patch = Patch { to, corner: [left as f32, upper as f32], pixels };
+                let (own, mut least_error) = (steps[at], None);
                 for other in [beside, beyond].into_iter().flatten() {
-                    if apart(steps[other], steps[at]) > NEAR {
-                        let known = least.unwrap_or_else(
+                    if manhattan_distance(steps[other], steps[at]) > MIN_DIFFERENCE_PX {
+                        let known = least_error.unwrap_or_else(
                             #[inline(always)]
                             || patch.error(own),
                         );
                         let error = patch.error(steps[other]);
-                        least = Some(known.min(error));
+                        least_error = Some(known.min(error));
                         if error < known {
                             steps[at] = steps[other];
                         }
                     }
                 }
-                if turn == 0 || steps[at] != own {
+                if scan == 0 || steps[at] != own {
                     let gradients =
                         [gradient(from, corner, (1, 0)), gradient(from, corner, (0, 1))];
                     steps[at] = patch.refine(steps[at], &gradients);

@@ -1,48 +1,57 @@
-//! The tunable numbers of stylising.
+//! The options of stylising.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_base::Error;
+
+/// The number of pixels of a frame on which the default brush size is 1.
+const REFERENCE_PIXELS: f32 = 1280.0 * 720.0;
+/// The limits of the default brush size.
+const MIN_DEFAULT_BRUSH: f32 = 0.6;
+const MAX_DEFAULT_BRUSH: f32 = 3.0;
 
 /// How frames are painted.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Take the painting's colours too, and not its brushwork alone.
+    /// Take the painting's colours as well as its brushwork.
     pub colour: bool,
-    /// The size of the strokes. Default: 1 at 1280 × 720, growing with the square root of the
-    /// picture's width.
+    /// The size of the strokes, as a factor. Default: 1 at 1280 × 720 pixels, growing with the
+    /// square root of the picture's width.
     #[schemars(range(min = 0.25, max = 4))]
     pub brush: Option<f64>,
-    /// The contrast of the strokes.
+    /// The contrast of the strokes, as a factor.
     #[schemars(range(min = 0, max = 3))]
     pub strength: f64,
     /// Turn the strokes to follow the picture's forms.
     pub direction: bool,
-    /// The radius of the kernels. A larger one keeps less of the picture's detail.
+    /// The radius in pixels of the neighbourhood that is compared. A larger radius keeps less of
+    /// the picture's detail.
     #[schemars(range(min = 1, max = 7))]
     pub radius: u32,
-    /// The probability that a pixel tries a new place in the painting. More follows the picture
-    /// more closely, with shorter strokes.
+    /// The probability that a pixel tries a new place in the painting. A higher value follows the
+    /// picture more closely, with shorter strokes.
     #[schemars(range(min = 0, max = 1))]
     pub random: f64,
-    /// Passes over a picture, each turned a quarter from the last. A frame that carries on from
-    /// the one before gets one.
+    /// The number of passes over a still picture or the first frame of a scene. Every other frame
+    /// gets one pass.
     #[schemars(range(min = 1, max = 16))]
     pub iterations: u32,
-    /// How far each stroke's tone is corrected to the picture's.
+    /// The share by which each stroke's brightness is corrected towards the picture's, from 0 to 1.
     #[schemars(range(min = 0, max = 1))]
     pub relight: f64,
-    /// Keep more detail in what catches the eye.
+    /// Keep more detail in the subjects that catch the eye.
     pub saliency: bool,
-    /// Carry the strokes from frame to frame. Otherwise each is painted as a still.
+    /// Move the strokes with the picture from frame to frame. Otherwise each frame is painted as a
+    /// still.
     pub temporal: bool,
-    /// By how much frames are scaled down to find their motion: 1, 2, 4 or 8. Default: 2, and
-    /// 4 from about 4K.
+    /// The factor by which frames are scaled down to find their motion: 1, 2, 4 or 8. Default: 2,
+    /// and 4 from about 4K.
     #[schemars(range(min = 1, max = 8))]
     pub flow_scale: Option<u32>,
-    /// Use Ashikhmin's L-kernel, pixel by pixel on one CPU thread: the slow baseline.
+    /// Use the slow baseline method, Ashikhmin's L-kernel, which paints pixel by pixel on one CPU
+    /// thread.
     pub sequential: bool,
 }
 
@@ -66,6 +75,7 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Checks that each option is in its range.
     pub(super) fn check(&self) -> Result<(), Error> {
         crate::bounds::check_bounds([
             ("brush", self.brush.unwrap_or(1.0), 0.25, 4.0),
@@ -78,15 +88,21 @@ impl Options {
         ])
     }
 
-    /// The brush's size on frames of this shape.
-    pub(super) fn zoom(&self, (rows, columns): (usize, usize)) -> f32 {
-        let fitting = ((rows * columns) as f32 / (1280.0 * 720.0)).sqrt().sqrt().clamp(0.6, 3.0);
+    /// Returns the `brush` option, or its default for frames with these rows and columns.
+    pub(super) fn brush_size(&self, (rows, columns): (usize, usize)) -> f32 {
+        let fitting = ((rows * columns) as f32 / REFERENCE_PIXELS)
+            .sqrt()
+            .sqrt()
+            .clamp(MIN_DEFAULT_BRUSH, MAX_DEFAULT_BRUSH);
         self.brush.map_or(fitting, |brush| brush as f32)
     }
 
-    /// The radii of the boxes in pixels, from the smallest.
-    pub(super) fn boxes(&self, shape: (usize, usize)) -> Vec<usize> {
-        let zoom = self.zoom(shape);
-        (1..=self.radius).map(|radius| (radius as f32 * zoom).round().max(1.0) as usize).collect()
+    /// Returns the radius in pixels of each size of box that tones are averaged over, from the
+    /// smallest.
+    pub(super) fn box_radii(&self, shape: (usize, usize)) -> Vec<usize> {
+        let brush_size = self.brush_size(shape);
+        (1..=self.radius)
+            .map(|radius| (radius as f32 * brush_size).round().max(1.0) as usize)
+            .collect()
     }
 }

@@ -1,89 +1,122 @@
-//! A painting's luma, parted into its strokes and the tones that they lie on.
+//! Splits a painting's luma into a smooth base layer of tones and a detail layer of strokes.
 
 use ndarray::{Array1, Array2, Zip};
 use terrane_raster::filter::{blur, lerp};
 
-use super::Options;
+use super::options::Options;
 
-/// Strokes are what a blur of this many times the radius takes out.
-const STROKES: f32 = 1.15;
-/// Their mean contrast in levels, the reach over which it is evened out, and the most that it is
-/// raised by. A glint is held below the peak.
+/// The sigma of the blur that gives the base layer, as a multiple of the kernel's radius.
+const BASE_SIGMA_FACTOR: f32 = 1.15;
+/// The sigma of the slight blur that takes noise out of the detail layer.
+const DENOISE_SIGMA_PX: f32 = 0.6;
+
+/// The mean contrast that the strokes are normalised to, in 8-bit levels.
 const CONTRAST: f32 = 16.0;
-const REACH: f32 = 8.0;
-const GAIN: f32 = 6.0;
-const PEAK: f32 = 50.0;
-/// A painting whose tones deviate less than this cannot paint a picture's alone.
-const VARIED: f32 = 25.0;
+/// The sigma over which the local contrast is measured, at a brush size of 1.
+const CONTRAST_SIGMA_PX: f32 = 8.0;
+/// The share of the whole painting's contrast that is mixed into the local one.
+const GLOBAL_CONTRAST_SHARE: f32 = 0.15;
+/// A lower bound on the contrast, in levels, against division by zero.
+const MIN_CONTRAST: f32 = 1e-3;
+/// The greatest factor by which the contrast is raised.
+const MAX_GAIN: f32 = 6.0;
+/// Details are softly limited to this many levels, which tames glints.
+const MAX_DETAIL: f32 = 50.0;
 
-pub struct Strokes {
-    ground: Array2<f32>,
-    grain: Array2<f32>,
-    ranks: [f32; 256],
+/// The brightest tone. The value above it marks unusable pixels.
+const MAX_TONE: f32 = 254.0;
+/// How far the painting's tones are moved towards an equalised histogram.
+const EQUALISED_SHARE: f32 = 0.8;
+/// If the standard deviation of a painting's tones is less than this, in levels, they cannot render
+/// a picture alone, and more of the picture's own tone is used.
+const MIN_TONE_SIGMA: f32 = 25.0;
+/// The share of the base layer that stays in the luma whose texture is compared.
+const COMPARED_BASE_SHARE: f32 = 0.6;
+/// Strokes on black have this share of their strength. The share rises by 1 over `DARK_RAMP` levels
+/// of tone, until it is 1.
+const DARK_STRENGTH_SHARE: f32 = 0.5;
+const DARK_RAMP: f32 = 140.0;
+
+/// The two layers of a painting's luma, in 8-bit levels.
+pub struct StrokeLayers {
+    /// The blurred luma, on which the strokes lie.
+    base: Array2<f32>,
+    /// The strokes: the luma less the base layer, with its contrast normalised.
+    detail: Array2<f32>,
+    /// For each tone of the painting, the tone of a frame that it paints.
+    tone_curve: [f32; 256],
+    /// The factor for the contrast of the strokes.
     strength: f32,
-    /// The share of a pixel's tone that is the picture's.
+    /// The share of a painted pixel's tone that comes from the frame, and not from the painting.
     pub relight: f32,
 }
 
-/// For each tone of the painting, the picture's tone that it paints: its rank, so that a dark
-/// painting still has all its strokes for a bright picture.
-fn ranks(tones: impl Iterator<Item = u8>) -> [f32; 256] {
+/// Returns the curve that partly equalises the histogram of `tones`, so that a dark painting still
+/// has all its strokes for a bright picture.
+fn tone_curve(tones: impl Iterator<Item = u8>) -> [f32; 256] {
     let mut counts = [0.0; 256];
     tones.for_each(|tone| counts[usize::from(tone)] += 1.0);
     let (all, mut below) = (counts.iter().sum::<f32>(), 0.0);
     std::array::from_fn(|tone| {
         below += counts[tone];
-        lerp(tone as f32, 254.0 * (below - counts[tone] / 2.0) / all, 0.8).min(254.0)
+        lerp(tone as f32, MAX_TONE * (below - counts[tone] / 2.0) / all, EQUALISED_SHARE)
+            .min(MAX_TONE)
     })
 }
 
-impl Strokes {
-    /// `samples` are rows and columns all over the painting's opaque part.
+impl StrokeLayers {
+    /// Splits the `luma` of a painting. Its statistics are taken at `samples`, which are (row,
+    /// column) pairs spread over its opaque part.
     pub fn new(
         luma: &Array2<u8>,
         samples: &[(usize, usize)],
         options: &Options,
-        zoom: f32,
+        brush_size: f32,
     ) -> Self {
         let light = luma.mapv(f32::from);
-        let ground = blur(&light, STROKES * options.radius as f32 * zoom);
+        let base = blur(&light, BASE_SIGMA_FACTOR * options.radius as f32 * brush_size);
         let sampled = |plane: &Array2<f32>| Array1::from_iter(samples.iter().map(|&at| plane[at]));
-        // The contrast is evened out, within the painting and between paintings. Otherwise its
+        // The contrast is normalised, within the painting and between paintings. Otherwise the
         // blankest parts would match best, and be used most.
-        let mut grain = blur(&light, 0.6) - &ground;
-        let contrast = blur(&grain.abs(), REACH * zoom);
-        let usual = sampled(&contrast).mean().unwrap_or_default();
-        Zip::from(&mut grain).and(&contrast).par_for_each(|grain, &contrast| {
-            *grain *= (CONTRAST / lerp(contrast, usual, 0.15).max(1e-3)).min(GAIN);
-            *grain /= (1.0 + (*grain / PEAK).powi(2)).sqrt();
+        let mut detail = blur(&light, DENOISE_SIGMA_PX) - &base;
+        let contrast = blur(&detail.abs(), CONTRAST_SIGMA_PX * brush_size);
+        let mean_contrast = sampled(&contrast).mean().unwrap_or_default();
+        Zip::from(&mut detail).and(&contrast).par_for_each(|detail, &contrast| {
+            *detail *= (CONTRAST
+                / lerp(contrast, mean_contrast, GLOBAL_CONTRAST_SHARE).max(MIN_CONTRAST))
+            .min(MAX_GAIN);
+            *detail /= (1.0 + (*detail / MAX_DETAIL).powi(2)).sqrt();
         });
-        let tones = sampled(&ground);
+        let tones = sampled(&base);
         Self {
-            ranks: ranks(tones.iter().map(|&tone| tone as u8)),
+            tone_curve: tone_curve(tones.iter().map(|&tone| tone as u8)),
             strength: options.strength as f32,
-            relight: lerp(1.0, options.relight as f32, (tones.std(0.0) / VARIED).min(1.0)),
-            ground,
-            grain,
+            relight: lerp(1.0, options.relight as f32, (tones.std(0.0) / MIN_TONE_SIGMA).min(1.0)),
+            base,
+            detail,
         }
     }
 
-    /// The picture's tone that one of the painting's stands for.
-    pub fn tone(&self, own: f32) -> f32 {
-        let below = own.clamp(0.0, 254.0) as usize;
-        lerp(self.ranks[below], self.ranks[below + 1], own - below as f32)
+    /// Returns the tone of a frame that a tone of the painting stands for.
+    pub fn frame_tone(&self, painting_tone: f32) -> f32 {
+        let below = painting_tone.clamp(0.0, MAX_TONE) as usize;
+        lerp(self.tone_curve[below], self.tone_curve[below + 1], painting_tone - below as f32)
     }
 
-    /// The luma whose texture is compared.
-    pub fn evened(&self) -> Array2<u8> {
-        Zip::from(&self.grain)
-            .and(&self.ground)
-            .par_map_collect(|grain, &ground| (grain + lerp(128.0, ground, 0.6)) as u8)
+    /// Returns the luma whose texture the cost compares: the strokes on a flattened base layer.
+    pub fn texture_luma(&self) -> Array2<u8> {
+        Zip::from(&self.detail).and(&self.base).par_map_collect(|detail, &base| {
+            (detail + lerp(128.0, base, COMPARED_BASE_SHARE)) as u8
+        })
     }
 
-    /// What a pixel adds to the picture's share of the tone.
-    pub fn added(&self, at: (usize, usize)) -> f32 {
-        let tone = self.tone(self.ground[at]);
-        // In the dark, half of a strong stroke would be cut off, and the other half look grey.
-        self.strength * self.grain[at] * (0.5 + tone / 140.0).min(1.0) + (1.0 - self.relight) * tone
+    /// Returns the levels that the pixel at (row, column) adds to the frame's share of the tone:
+    /// its stroke, and the painting's share of the tone.
+    pub fn paint_value(&self, at: (usize, usize)) -> f32 {
+        let tone = self.frame_tone(self.base[at]);
+        // In the dark, the darker half of a strong stroke would be clipped, and the rest would look
+        // grey.
+        self.strength * self.detail[at] * (DARK_STRENGTH_SHARE + tone / DARK_RAMP).min(1.0)
+            + (1.0 - self.relight) * tone
     }
 }

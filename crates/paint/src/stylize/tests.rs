@@ -9,7 +9,7 @@ use crate::transfer::sweep::{cpu, reference};
 
 type Picture = Array2<[u8; 4]>;
 
-/// Noise of several sizes about 0, with a deviation near 1.
+/// Returns noise of several scales, with a mean of 0 and a standard deviation near 1.
 fn noise(shape: (usize, usize), seed: u32) -> Array2<f32> {
     let white =
         generate(shape, |x, y| hash(hash(seed, y as u32), x as u32) as f32 / u32::MAX as f32 - 0.5);
@@ -20,29 +20,30 @@ fn grey(value: f32) -> [u8; 4] {
     [value as u8, value as u8, value as u8, 255]
 }
 
-/// Diagonal blue strokes on the left, and level yellow ones on the right.
+/// Returns a painting with diagonal blue strokes on the left, and level yellow ones on the right.
 fn painting() -> Picture {
     let wobble = noise((200, 240), 1);
     generate(wobble.dim(), |x, y| {
         let along = if x < 120 { 0.7 * (x + y) as f32 } else { y as f32 };
-        let light =
+        let luma =
             125.0 + 35.0 * wobble[(y, x)] + 35.0 * (along / 1.3 + 1.5 * wobble[(y, x)]).sin();
         let tint = if x < 120 { -30.0 } else { 30.0 };
-        [(light + tint) as u8, light as u8, (light - tint) as u8, 255]
+        [(luma + tint) as u8, luma as u8, (luma - tint) as u8, 255]
     })
 }
 
 const SHAPE: (usize, usize) = (100, 140);
 
-/// A scene as a camera sees it whose pixel (x, y) shows `place(x, y)`.
-fn seen(scene: &Array2<f32>, place: impl Fn(f32, f32) -> [f32; 2] + Sync) -> Picture {
+/// Returns a frame whose pixel (x, y) shows the point `place(x, y)` of `scene`.
+fn photograph(scene: &Array2<f32>, place: impl Fn(f32, f32) -> [f32; 2] + Sync) -> Picture {
     generate(SHAPE, |x, y| {
         let [x, y] = place(x as f32, y as f32);
         grey(128.5 + 30.0 * bicubic(scene, x, y))
     })
 }
 
-fn film(frames: &[Picture], options: &Options, device: &Device) -> Vec<Picture> {
+/// Stylises `frames` in order, with the test painting.
+fn paint_clip(frames: &[Picture], options: &Options, device: &Device) -> Vec<Picture> {
     let (mut observer, mut painter) =
         (Observer::new(options).unwrap(), Painter::new(&painting(), device, 3).unwrap());
     frames
@@ -51,25 +52,29 @@ fn film(frames: &[Picture], options: &Options, device: &Device) -> Vec<Picture> 
         .collect()
 }
 
-fn still(picture: &Picture, options: &Options) -> Picture {
-    film(std::slice::from_ref(picture), options, &Device::Cpu).remove(0)
+fn paint_still(picture: &Picture, options: &Options) -> Picture {
+    paint_clip(std::slice::from_ref(picture), options, &Device::Cpu).remove(0)
 }
 
-fn light(picture: &Picture) -> Array2<f32> {
+fn luma(picture: &Picture) -> Array2<f32> {
     tones::luma(picture).mapv(f32::from)
 }
 
-fn fine(picture: &Picture) -> Array2<f32> {
-    light(picture) - blur(&light(picture), 2.0)
+/// Returns the fine detail of a picture's luma.
+fn high_pass(picture: &Picture) -> Array2<f32> {
+    luma(picture) - blur(&luma(picture), 2.0)
 }
 
-fn size(values: Array2<f32>) -> f32 {
+fn mean_abs(values: Array2<f32>) -> f32 {
     values.abs().mean().unwrap()
 }
 
+/// Returns `count` frames of a camera that moves by `[right, down]` pixels a frame.
 fn pan(count: usize, [right, down]: [f32; 2]) -> Vec<Picture> {
     let scene = noise((260, 400), 2);
-    (0..count).map(|n| seen(&scene, |x, y| [x + right * n as f32, y + down * n as f32])).collect()
+    (0..count)
+        .map(|n| photograph(&scene, |x, y| [x + right * n as f32, y + down * n as f32]))
+        .collect()
 }
 
 #[test]
@@ -87,28 +92,29 @@ fn the_tonal_kernels_agree_with_the_reference_in_every_direction() {
             ..Options::default()
         };
         let (brush, mut observer) = (
-            Brush::new(&painting, (67, 71), &options, 1).unwrap(),
+            PreparedPainting::new(&painting, (67, 71), &options, 1).unwrap(),
             Observer::new(&options).unwrap(),
         );
-        let mut trail = Trail::default();
+        let mut tracked = TrackedMapping::default();
         for frame in &frames {
-            let Study { target, keys, motion, .. } = observer.study(frame.clone(), None).unwrap();
-            let cost = Tonal {
-                exemplar: brush.swatch.clone(),
+            let FrameAnalysis { target, table_keys, motion, .. } =
+                observer.study(frame.clone(), None).unwrap();
+            let cost = TonalCost {
+                exemplar: brush.exemplar.clone(),
                 target,
                 radius: radius as usize,
                 tone_weight: 30 * radius,
-                floor: FLOOR,
+                floor: COST_FLOOR,
             };
-            let mut level = Level::new(
+            let mut level = PyramidLevel::new(
                 cost,
                 brush.positions.clone(),
-                brush.buckets(&keys, frame.dim(), 1),
+                brush.buckets(&table_keys, frame.dim(), 1),
                 None,
             );
             match &motion {
-                Some(motion) => trail.carry(&mut level, motion, Some(Tonal::misfit)),
-                None => trail = Trail::new(level.start_in_blocks(9, 1)),
+                Some(motion) => tracked.advect(&mut level, motion, Some(TonalCost::mismatch)),
+                None => tracked = TrackedMapping::new(level.initial_blocks(9, 1)),
             }
             let mut sweeper = Sweeper::new(&vulkan).unwrap();
             for number in 0..4 {
@@ -117,25 +123,25 @@ fn the_tonal_kernels_agree_with_the_reference_in_every_direction() {
                     number,
                     &transfer::Options { random: 0.3, ..Default::default() },
                 );
-                pass.remember(STEADY);
+                pass.add_temporal_terms(TEMPORAL_WEIGHT);
                 if number != 2 {
                     pass.draw_from_table();
                 }
                 let [mut expected, mut simd, mut portable, mut shader] =
-                    [0; 4].map(|_| trail.states.clone());
+                    [0; 4].map(|_| tracked.matches.clone());
                 reference::run(&level, &pass, &mut expected);
                 cpu::run(&level, &pass, &mut simd);
                 cpu::run_with(cpu::Portable, &level, &pass, &mut portable);
                 sweeper.run(&level, &[pass], &mut shader).unwrap();
-                assert!(expected != trail.states, "radius {radius}: pass {number} did nothing");
-                let agreed = [simd, portable, shader].map(|states| states == expected);
+                assert!(expected != tracked.matches, "radius {radius}: pass {number} did nothing");
+                let agreed = [simd, portable, shader].map(|matches| matches == expected);
                 assert_eq!(
                     agreed,
                     [true; 3],
                     "radius {radius}, pass {number}, carried: {}",
                     motion.is_some()
                 );
-                trail.states = expected;
+                tracked.matches = expected;
             }
         }
     }
@@ -145,8 +151,8 @@ fn the_tonal_kernels_agree_with_the_reference_in_every_direction() {
 fn flow_finds_large_and_fractional_steps_and_doubts_what_was_hidden() {
     let (scene, figure) = (noise((260, 400), 2), noise((260, 400), 5));
     let frame = |n: f32| {
-        let mut frame = seen(&scene, |x, y| [x + 40.0 + 11.3 * n, y + 40.0 - 4.6 * n]);
-        let front = seen(&figure, |x, y| [x + 40.0 + 3.5 * n, y + 40.0]);
+        let mut frame = photograph(&scene, |x, y| [x + 40.0 + 11.3 * n, y + 40.0 - 4.6 * n]);
+        let front = photograph(&figure, |x, y| [x + 40.0 + 3.5 * n, y + 40.0]);
         let square = s![30..70, 50 - 3 * n as usize..90 - 3 * n as usize];
         frame
             .slice_mut(square)
@@ -174,18 +180,18 @@ fn strokes_follow_a_slow_pan_and_keep_their_length() {
     let (step, count) = ([0.3, -0.2], 140);
     let scene = noise((260, 400), 2);
     let frames: Vec<_> = (0..count)
-        .map(|n| seen(&scene, |x, y| [x + step[0] * n as f32, y + 60.0 + step[1] * n as f32]))
+        .map(|n| photograph(&scene, |x, y| [x + step[0] * n as f32, y + 60.0 + step[1] * n as f32]))
         .collect();
     // Ten frames make a whole number of pixels.
-    let change = |film: &[Picture], from: usize| {
-        size(
-            &light(&film[from + 10]).slice(s![10..90, 10..120])
-                - &light(&film[from]).slice(s![8..88, 13..123]),
+    let change = |paint_clip: &[Picture], from: usize| {
+        mean_abs(
+            &luma(&paint_clip[from + 10]).slice(s![10..90, 10..120])
+                - &luma(&paint_clip[from]).slice(s![8..88, 13..123]),
         )
     };
-    let steady = film(&frames, &Options::default(), &Device::Cpu);
+    let steady = paint_clip(&frames, &Options::default(), &Device::Cpu);
     let apart =
-        film(&frames[..11], &Options { temporal: false, ..Options::default() }, &Device::Cpu);
+        paint_clip(&frames[..11], &Options { temporal: false, ..Options::default() }, &Device::Cpu);
     for from in [0, 129] {
         assert!(
             change(&steady, from) < 0.35 * change(&apart, 0),
@@ -194,7 +200,8 @@ fn strokes_follow_a_slow_pan_and_keep_their_length() {
             change(&apart, 0)
         );
     }
-    let [first, last] = [0, count - 1].map(|n| size(fine(&steady[n]) - fine(&frames[n])));
+    let [first, last] =
+        [0, count - 1].map(|n| mean_abs(high_pass(&steady[n]) - high_pass(&frames[n])));
     assert!(first > 4.0 && (0.85..1.15).contains(&(last / first)), "{first} and {last}");
 }
 
@@ -205,17 +212,22 @@ fn a_swirling_zoom_neither_stretches_the_patches_nor_grinds_them() {
         (Observer::new(&options).unwrap(), Painter::new(&painting(), &Device::Cpu, 3).unwrap());
     let mut lengths = Vec::new();
     for n in 0..130 {
-        let (zoom, (sin, cos)) = (1.0 + 0.4 * (n as f32 / 9.0).sin(), (n as f32 / 40.0).sin_cos());
-        let frame = seen(&scene, |x, y| {
-            let (x, y) =
-                (zoom * (x - 70.0) + 6.0 * (y / 15.0 + n as f32 / 3.0).sin(), zoom * (y - 50.0));
+        let (brush_size, (sin, cos)) =
+            (1.0 + 0.4 * (n as f32 / 9.0).sin(), (n as f32 / 40.0).sin_cos());
+        let frame = photograph(&scene, |x, y| {
+            let (x, y) = (
+                brush_size * (x - 70.0) + 6.0 * (y / 15.0 + n as f32 / 3.0).sin(),
+                brush_size * (y - 50.0),
+            );
             [200.0 + cos * x - sin * y, 130.0 + sin * x + cos * y]
         });
-        let study = observer.study(frame, None).unwrap();
-        assert!(!study.is_cut());
-        painter.paint(study).unwrap();
-        let states = &painter.trail.states;
-        lengths.push(states.len() as f32 / states.chunk_by(|a, b| a[0] == b[0]).count() as f32);
+        let analysis = observer.study(frame, None).unwrap();
+        assert!(!analysis.is_cut());
+        painter.paint(analysis).unwrap();
+        let matches = &painter.tracked.matches;
+        lengths.push(
+            matches.len() as f32 / matches.chunk_by(|a, b| a.offset == b.offset).count() as f32,
+        );
     }
     assert!((0.6..1.5).contains(&(lengths[129] / lengths[0])), "{lengths:?}");
 }
@@ -225,7 +237,7 @@ fn a_cut_leaves_no_trace_even_between_bars_and_a_flash_is_no_cut() {
     for bars in [0, 28] {
         let mut frames = pan(4, [1.0, 0.0]);
         frames[2].mapv_inplace(|pixel| grey(f32::from(pixel[0]) + 50.0));
-        frames.push(seen(&noise(SHAPE, 9), |x, y| [x, y]));
+        frames.push(photograph(&noise(SHAPE, 9), |x, y| [x, y]));
         for frame in &mut frames {
             frame.slice_mut(s![..bars, ..]).fill(grey(0.0));
             frame.slice_mut(s![SHAPE.0 - bars.., ..]).fill(grey(0.0));
@@ -237,7 +249,9 @@ fn a_cut_leaves_no_trace_even_between_bars_and_a_flash_is_no_cut() {
             .map(|frame| observer.study(frame.clone(), None).unwrap().is_cut())
             .collect();
         assert_eq!(cuts, [false, false, false, false, true], "{bars}");
-        assert!(film(&frames, &options, &Device::Cpu)[4] == still(&frames[4], &options));
+        assert!(
+            paint_clip(&frames, &options, &Device::Cpu)[4] == paint_still(&frames[4], &options)
+        );
     }
 }
 
@@ -245,7 +259,7 @@ fn a_cut_leaves_no_trace_even_between_bars_and_a_flash_is_no_cut() {
 fn a_fade_is_followed_to_black_and_back_in_tone_and_in_colour() {
     let scene = pan(1, [0.0; 2])
         .remove(0)
-        .mapv(|[light, ..]| [light.saturating_add(20), light, light.saturating_sub(20), 255]);
+        .mapv(|[luma, ..]| [luma.saturating_add(20), luma, luma.saturating_sub(20), 255]);
     let shares = (0..50).map(|n| ((n - 10) as f32 / 10.0).abs().min(1.0));
     let frames: Vec<_> = shares
         .map(|share| {
@@ -255,19 +269,19 @@ fn a_fade_is_followed_to_black_and_back_in_tone_and_in_colour() {
         })
         .collect();
     for colour in [false, true] {
-        let painted = film(&frames, &Options { colour, ..Options::default() }, &Device::Cpu);
+        let painted = paint_clip(&frames, &Options { colour, ..Options::default() }, &Device::Cpu);
         assert!(painted[10] == frames[10]);
         let errors = painted
             .iter()
             .zip(&frames)
-            .map(|(painted, frame)| light(painted) - light(frame))
+            .map(|(painted, frame)| luma(painted) - luma(frame))
             .collect::<Vec<_>>();
         assert!(
             errors.iter().all(|error| error.mean().unwrap().abs() < 4.0),
             "{:?}",
             errors.iter().map(Array2::mean).collect::<Vec<_>>()
         );
-        let [first, last] = [0, 49].map(|n| size(blur(&errors[n], 4.0)));
+        let [first, last] = [0, 49].map(|n| mean_abs(blur(&errors[n], 4.0)));
         let [warm, again] = [0, 49]
             .map(|n| painted[n].mapv(|[r, _, b, _]| f32::from(r) - f32::from(b)).mean().unwrap());
         assert!(last < 1.4 * first && again > 0.8 * warm, "{first}, {last}; {warm}, {again}");
@@ -280,7 +294,7 @@ fn what_transparency_hides_does_not_show() {
         let cut_out = generate(SHAPE, |x, _| {
             if x < 70 { grey(120.0) } else { [hidden as u8, hidden as u8, hidden as u8, 0] }
         });
-        still(&cut_out, &Options::default()).slice(s![.., ..70]).to_owned()
+        paint_still(&cut_out, &Options::default()).slice(s![.., ..70]).to_owned()
     });
     assert!(light == dark);
 }
@@ -290,38 +304,41 @@ fn a_subject_is_salient_and_keeps_more_detail_as_does_a_mask() {
     let (ground, is_subject) =
         (noise(SHAPE, 4), |x: usize, y: usize| (x as f32 - 60.0).hypot(y as f32 - 45.0) < 26.0);
     let picture = generate(SHAPE, |x, y| {
-        let light =
+        let luma =
             120.0 + 8.0 * ground[(y, x)] + if (x / 3 + y / 3) % 2 == 0 { 20.0 } else { -20.0 };
         let red = if is_subject(x, y) { 90.0 } else { -20.0 };
-        [(light + red) as u8, (light - red / 2.0) as u8, light as u8, 255]
+        [(luma + red) as u8, (luma - red / 2.0) as u8, luma as u8, 255]
     });
     let map = saliency(&picture);
     assert!(map[(45 / CELL, 60 / CELL)] > 0.9 && map[(50 / CELL, 115 / CELL)] < 0.1);
     assert!(saliency(&Array2::from_elem(SHAPE, grey(90.0))).iter().all(|&share| share == 0.0));
 
     let kept = |painted: &Picture| {
-        let products = fine(painted) * fine(&picture) / fine(&picture).pow2().mean().unwrap();
+        let products =
+            high_pass(painted) * high_pass(&picture) / high_pass(&picture).pow2().mean().unwrap();
         [
             products.slice(s![30..60, 45..75]).mean().unwrap(),
             products.slice(s![30..60, 100..130]).mean().unwrap(),
         ]
     };
-    let [subject, rest] = kept(&still(&picture, &Options::default()));
+    let [subject, rest] = kept(&paint_still(&picture, &Options::default()));
     assert!(subject > 0.35 && rest < 0.15, "{subject} and {rest}");
-    assert!(kept(&still(&picture, &Options { saliency: false, ..Options::default() }))[0] < 0.15);
+    assert!(
+        kept(&paint_still(&picture, &Options { saliency: false, ..Options::default() }))[0] < 0.15
+    );
     let mask = generate((5, 7), |x, _| f32::from(x >= 4));
-    let study =
+    let analysis =
         Observer::new(&Options::default()).unwrap().study(picture.clone(), Some(&mask)).unwrap();
     let [subject, masked] =
-        kept(&Painter::new(&painting(), &Device::Cpu, 3).unwrap().paint(study).unwrap());
+        kept(&Painter::new(&painting(), &Device::Cpu, 3).unwrap().paint(analysis).unwrap());
     assert!(subject < 0.2 && masked > 0.35, "{subject} and {masked}");
 }
 
 #[test]
 fn both_kernels_follow_the_picture_without_any_correction() {
     let picture = pan(1, [0.0; 2]).remove(0);
-    let broad = |picture: &Picture| blur(&light(picture), 4.0);
-    let spread = size(broad(&picture) - 128.0);
+    let broad = |picture: &Picture| blur(&luma(picture), 4.0);
+    let spread = mean_abs(broad(&picture) - 128.0);
     for sequential in [false, true] {
         let options = Options {
             sequential,
@@ -330,7 +347,7 @@ fn both_kernels_follow_the_picture_without_any_correction() {
             random: 0.3,
             ..Options::default()
         };
-        let error = size(broad(&still(&picture, &options)) - broad(&picture));
+        let error = mean_abs(broad(&paint_still(&picture, &options)) - broad(&picture));
         assert!(error < 0.6 * spread, "{sequential}: {error} of {spread}");
     }
 }
@@ -339,13 +356,14 @@ fn both_kernels_follow_the_picture_without_any_correction() {
 fn an_even_hatching_leaves_the_picture_its_tones() {
     let hatching = generate((90, 90), |x, y| grey(if (x + y) % 6 < 3 { 170.0 } else { 230.0 }));
     let picture = generate(SHAPE, |x, _| grey(if x < 70 { 50.0 } else { 200.0 }));
-    let study = Observer::new(&Options::default()).unwrap().study(picture.clone(), None).unwrap();
-    let added = light(&Painter::new(&hatching, &Device::Cpu, 0).unwrap().paint(study).unwrap())
-        - light(&picture);
+    let analysis =
+        Observer::new(&Options::default()).unwrap().study(picture.clone(), None).unwrap();
+    let added = luma(&Painter::new(&hatching, &Device::Cpu, 0).unwrap().paint(analysis).unwrap())
+        - luma(&picture);
     assert!(
-        size(blur(&added, 4.0)) < 5.0 && size(added.clone()) > 6.0,
+        mean_abs(blur(&added, 4.0)) < 5.0 && mean_abs(added.clone()) > 6.0,
         "{}",
-        size(blur(&added, 4.0))
+        mean_abs(blur(&added, 4.0))
     );
 }
 
@@ -354,12 +372,12 @@ fn strokes_turn_to_the_forms_on_request() {
     // The painting has no upright stroke.
     let picture = generate(SHAPE, |x, _| grey(128.0 + 12.0 * (x as f32 / 2.5).sin()));
     let uprightness = |direction: bool| {
-        let added = fine(&still(
+        let added = high_pass(&paint_still(
             &picture,
             &Options { direction, saliency: false, relight: 1.0, ..Options::default() },
         ));
-        size(&added.slice(s![.., 1..]) - &added.slice(s![.., ..-1]))
-            / size(&added.slice(s![1.., ..]) - &added.slice(s![..-1, ..]))
+        mean_abs(&added.slice(s![.., 1..]) - &added.slice(s![.., ..-1]))
+            / mean_abs(&added.slice(s![1.., ..]) - &added.slice(s![..-1, ..]))
     };
     assert!(
         uprightness(true) > 1.5 && uprightness(false) < 1.0,
@@ -376,13 +394,13 @@ fn colour_is_the_picture_s_or_on_request_the_painting_s_nearest() {
             SHAPE,
             |x, y| if x < 70 { [140, 130, 110, y as u8] } else { [115, 125, 145, 255] },
         );
-    let painted = still(&picture, &Options::default());
+    let painted = paint_still(&picture, &Options::default());
     let hue = |[r, g, b, alpha]: [u8; 4]| {
         (i32::from(r) - i32::from(g), i32::from(b) - i32::from(g), alpha)
     };
     assert!(Zip::from(&picture).and(&painted).all(|&before, &after| hue(before) == hue(after)));
 
-    let warmth = still(&picture, &Options { colour: true, ..Options::default() })
+    let warmth = paint_still(&picture, &Options { colour: true, ..Options::default() })
         .mapv(|[r, _, b, _]| f32::from(r) - f32::from(b));
     let [left, right] = [s![.., ..60], s![.., 80..]].map(|part| warmth.slice(part).mean().unwrap());
     assert!(left > 45.0 && right < -45.0, "{left} and {right}");
@@ -416,18 +434,19 @@ fn odd_shapes_are_painted_and_unusable_input_is_refused() {
             }
         }
     }
-    let refusal = |error: Option<Error>| error.unwrap().to_string();
+    let error_text = |error: Option<Error>| error.unwrap().to_string();
     assert!(
-        refusal(Observer::new(&Options { radius: 8, ..Options::default() }).err())
+        error_text(Observer::new(&Options { radius: 8, ..Options::default() }).err())
             .contains("`radius` is 8")
     );
     assert!(
-        refusal(
+        error_text(
             Observer::new(&Options::default()).unwrap().study(Array2::default((0, 4)), None).err()
         )
         .contains("4×0")
     );
     assert!(
-        refusal(Painter::new(&Array2::default((50, 50)), &Device::Cpu, 0).err()).contains("opaque")
+        error_text(Painter::new(&Array2::default((50, 50)), &Device::Cpu, 0).err())
+            .contains("opaque")
     );
 }

@@ -1,13 +1,16 @@
-//! The box kernel: a picture's luma, and its means over boxes whose size changes from place to
-//! place.
+//! A picture's luma, and its tones: the means of the luma over boxes whose size varies from place
+//! to place.
 
 use ndarray::Array2;
 use terrane_raster::colour::integer_luma;
-use terrane_raster::internal::{by_bands, by_rows, lanes, repeat_edges, row};
+use terrane_raster::internal::{by_bands, by_rows, lanes, repeat_edges, round_to_i32, row};
 
-/// Pixels side by side that have one size of box.
+/// The number of adjacent pixels that share one size of box.
 const RUN: usize = 8;
+/// The number of rows that share one integral image.
+const BAND_ROWS: usize = 48;
 
+/// Returns the luma of each pixel of a picture in standard layout.
 pub fn luma(picture: &Array2<[u8; 4]>) -> Array2<u8> {
     by_rows(
         picture.dim(),
@@ -20,23 +23,26 @@ pub fn luma(picture: &Array2<[u8; 4]>) -> Array2<u8> {
     )
 }
 
-/// Three bytes for each pixel: the mean, the number of the nearest of `radii`, and the importance.
-/// That goes from 0 for the largest box to 1 for the smallest; between two, their means are mixed.
+/// Returns a word for each pixel. From the lowest, its bytes are the pixel's tone, the index in
+/// `radii` of the nearest size of box, and its importance from 0 to 255.
+///
+/// `importance(x, y)` chooses the box: 0 takes the largest of the ascending `radii`, and 1 the
+/// smallest. Between two sizes, their means are mixed.
 pub fn tones(
     luma: &Array2<u8>,
     radii: &[usize],
     importance: impl Fn(usize, usize) -> f32 + Sync,
 ) -> Array2<u32> {
-    const BAND: usize = 48;
     let (columns, reach, last) = (luma.ncols(), radii[radii.len() - 1], radii.len() - 1);
     let span = columns.next_multiple_of(RUN) + 2 * reach + 1;
     by_bands(
         luma.dim(),
-        BAND,
+        BAND_ROWS,
         #[inline(always)]
         |top, band: &mut [u32]| {
-            // An integral image of the band and its surroundings.
-            let (mut sums, mut line) = (vec![0u32; span * (BAND + 2 * reach + 1)], vec![0; span]);
+            // `sums` is an integral image of the band and its surroundings.
+            let (mut sums, mut line) =
+                (vec![0u32; span * (BAND_ROWS + 2 * reach + 1)], vec![0; span]);
             for j in 0..band.len() / columns + 2 * reach {
                 line[reach + 1..][..columns]
                     .copy_from_slice(row(luma, (top + j).saturating_sub(reach)));
@@ -82,7 +88,7 @@ pub fn tones(
                     let (upper, mut words) =
                         (nearest << 8 | u32::from((255.0 * importance) as u8) << 16, [0; RUN]);
                     for i in 0..RUN {
-                        words[i] = terrane_raster::internal::round_to_i32(means[i]) as u32 | upper;
+                        words[i] = round_to_i32(means[i]) as u32 | upper;
                     }
                     match out.first_chunk_mut() {
                         Some(all) => *all = words,

@@ -1,36 +1,50 @@
-//! What it costs to paint a pixel from a place in the exemplar. The sweeps take either cost.
+//! The cost of painting a target pixel from a source in the exemplar. The sweeps work with either
+//! of two costs: [`guided`] for texture transfer, and [`tonal`] for stylising.
 
 pub(crate) mod guided;
 pub(crate) mod tonal;
 
-use super::features::Features;
+use super::features::FeatureImage;
+use super::position::Xy;
 
-/// A pixel's x and y.
-pub(crate) type Point = (usize, usize);
-
-/// An exemplar, a target, and a measure between their neighbourhoods.
+/// An exemplar, a target, and a measure of the difference between their neighbourhoods.
 pub(crate) trait Cost: Sync {
-    /// The exemplar's width and height.
-    fn exemplar_size(&self) -> Point;
-    fn target(&self) -> &Features;
+    /// Returns the exemplar's width and height.
+    fn exemplar_size(&self) -> Xy;
+    /// Returns the target's packed features.
+    fn target(&self) -> &FeatureImage;
+    /// Returns the radius of the neighbourhoods that are compared, in pixels.
     fn radius(&self) -> usize;
-    /// The exemplar's colour as it is compared: three bytes of 7 bits.
-    fn colour(&self, source: Point) -> u32;
-    /// The colours from `source` to the right, at least to the exemplar's edge.
-    fn colours(&self, source: Point) -> impl Iterator<Item = u32>;
-    /// Whether `source`, which lies in the exemplar, may paint `pixel`.
-    fn offers(&self, pixel: Point, source: Point) -> bool;
-    /// The measure, written to be read. `kernel` has the steps to the pixels that are painted
-    /// already, and `painted` gives the present colour at any step within the radius.
+    /// Returns the exemplar's colour at `source` as it is compared: up to three bytes of 7 bits.
+    fn colour(&self, source: Xy) -> u32;
+    /// Returns the colours from `source` to the right, at least as far as the exemplar's edge.
+    fn colours(&self, source: Xy) -> impl Iterator<Item = u32>;
+    /// Returns whether `source`, which must lie in the exemplar, may paint the target's `pixel`.
+    fn allows(&self, pixel: Xy, source: Xy) -> bool;
+    /// Returns the difference between the neighbourhoods of `pixel` and `source`. This is the plain
+    /// definition, which the SIMD code and the shader must equal. `kernel` lists the steps to the
+    /// neighbours that this pass has painted, and `painted` gives the current colour at any step
+    /// within the radius.
     fn difference(
         &self,
-        pixel: Point,
-        source: Point,
+        pixel: Xy,
+        source: Xy,
         kernel: &[(isize, isize)],
         painted: impl Fn(isize, isize) -> u32,
     ) -> u32;
-    /// The exemplar as the shader reads it.
+    /// Returns the exemplar's data as the shader reads it.
     fn exemplar_words(&self) -> &[u32];
-    /// The shader's constants from `kernel_weight` to `traits_start`.
-    fn constants(&self) -> [u32; 6];
+    /// Returns the shader's constants that depend on the cost.
+    fn shader_constants(&self) -> ShaderConstants;
+}
+
+/// The fields of the same names in the shader's `Constants`, which describes them.
+#[derive(Default)]
+pub(crate) struct ShaderConstants {
+    pub kernel_weight: u32,
+    pub prior_weight: u32,
+    pub guide_weight: u32,
+    pub label_step: u32,
+    pub tones_start: u32,
+    pub descriptors_start: u32,
 }

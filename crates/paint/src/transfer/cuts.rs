@@ -8,15 +8,18 @@ use terrane_raster::filter::generate;
 pub(super) const NEIGHBOURS: [(isize, isize); 8] =
     [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
 
+// The bits for a cut along a pixel's right side, and along its lower side.
 const RIGHT: u8 = 1;
 const BELOW: u8 = 2;
 
-/// For each pixel, whether a cut runs along its right and its lower side.
+/// Lines between the target's pixels that no patch may cross, such as silhouettes. Each pixel
+/// records whether a cut runs along its right side and along its lower side.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub struct Cuts(Array2<u8>);
 
 impl Cuts {
-    /// Cuts between each pair of side-by-side pixels `[row, column]` that are `apart`.
+    /// Makes cuts for a target of `shape` (rows, columns). A cut runs between each two pixels
+    /// `[row, column]` that share a side and for which `apart` is true.
     pub fn between(
         shape: (usize, usize),
         apart: impl Fn([usize; 2], [usize; 2]) -> bool + Sync,
@@ -28,7 +31,7 @@ impl Cuts {
         }))
     }
 
-    /// Whether a cut runs between two side-by-side pixels `[row, column]`.
+    /// Returns whether a cut runs between two pixels `[row, column]` that share a side.
     pub fn separate(&self, a: [usize; 2], b: [usize; 2]) -> bool {
         self.0[a.min(b)] & if a[0] == b[0] { RIGHT } else { BELOW } != 0
     }
@@ -37,7 +40,8 @@ impl Cuts {
         self.0.dim()
     }
 
-    /// The cuts between every second pixel.
+    /// Returns the cuts at half the size. Two pixels there are separated if any cut lies between
+    /// their upper left pixels here.
     pub(super) fn halved(&self) -> Self {
         let (height, width) = self.shape();
         Self::between((height.div_ceil(2), width.div_ceil(2)), |a, b| {
@@ -46,16 +50,16 @@ impl Cuts {
         })
     }
 
-    /// A bit for each neighbour that lies across a cut. A diagonal neighbour does when either
-    /// way round to it is cut.
-    pub(super) fn severed(&self, x: usize, y: usize) -> u8 {
+    /// Returns a bit for each of the [`NEIGHBOURS`] of the pixel at `x`, `y` that lies across a
+    /// cut. A diagonal neighbour does if either path to it crosses a cut.
+    pub(super) fn across_cut(&self, x: usize, y: usize) -> u8 {
         let at = |dx: isize, dy: isize, side: u8| {
             let pixel = self.0.get([y.wrapping_add_signed(dy), x.wrapping_add_signed(dx)]);
             pixel.is_some_and(|sides| sides & side != 0)
         };
         let (up, down) = (at(0, -1, BELOW), at(0, 0, BELOW));
         let (left, right) = (at(-1, 0, RIGHT), at(0, 0, RIGHT));
-        let severed = [
+        let across_cut = [
             up || left || at(-1, -1, RIGHT | BELOW),
             up,
             up || right || at(0, -1, RIGHT) || at(1, -1, BELOW),
@@ -65,6 +69,6 @@ impl Cuts {
             down,
             down || right || at(1, 0, BELOW) || at(0, 1, RIGHT),
         ];
-        (0..8).map(|i| u8::from(severed[i]) << i).sum()
+        (0..8).map(|i| u8::from(across_cut[i]) << i).sum()
     }
 }

@@ -1,28 +1,33 @@
-//! Colours, labels and guides packed as the kernels read them.
+//! Colours, labels and guides, packed as the kernels read them.
 //!
-//! A pixel is a few 32-bit words of 7-bit values. The first holds the colour and the label;
-//! each further word holds four guide channels. Seven bits let a difference fit a signed byte
-//! and two squares a 16-bit lane.
+//! A pixel is a few 32-bit words of 7-bit values. The first word holds the colour and the label,
+//! and each further word holds four guide channels. Seven bits let a difference fit a signed byte,
+//! and the sum of two squares a 16-bit lane.
 
 use rayon::prelude::*;
 
-use super::{EXCLUDED, Job};
+use super::job::{EXCLUDED, Job};
 
+/// The bits of a pixel's first word that hold its colour. The top byte holds its label.
 pub(crate) const COLOUR_MASK: u32 = 0x00ff_ffff;
-/// Words in a SIMD vector. This many spare words follow the last pixel.
-pub(crate) const VECTOR: usize = 8;
+/// The words in a SIMD vector. This many spare words follow an image's last pixel, so that a whole
+/// vector can be loaded anywhere.
+pub(crate) const VECTOR_WORDS: usize = 8;
 
-/// An image of packed pixels, with its edge repeated `border` times all round.
-pub(crate) struct Features {
+/// An image of packed pixels, with its edge pixels repeated all round.
+pub(crate) struct FeatureImage {
     pub width: usize,
     pub height: usize,
+    /// The number of words in a pixel.
     pub words: usize,
+    /// The width of the repeated edge in pixels, which `width` and `height` do not include.
     pub border: usize,
     pub data: Vec<u32>,
 }
 
-impl Features {
-    /// `fill_row(y, row)` writes the words of one row, without its border.
+impl FeatureImage {
+    /// Builds an image by calling `fill_row(y, row)` in parallel, which writes the words of one row
+    /// without its border.
     pub fn from_rows(
         (height, width): (usize, usize),
         words: usize,
@@ -30,7 +35,7 @@ impl Features {
         fill_row: impl Fn(usize, &mut [u32]) + Sync,
     ) -> Self {
         let stride = (width + 2 * border) * words;
-        let mut data = vec![0; stride * (height + 2 * border) + VECTOR];
+        let mut data = vec![0; stride * (height + 2 * border) + VECTOR_WORDS];
         let rows = data[..stride * (height + 2 * border)].par_chunks_mut(stride);
         rows.enumerate().for_each(|(y, row)| {
             let (first, end) = (border * words, (border + width) * words);
@@ -43,8 +48,9 @@ impl Features {
         Self { width, height, words, border, data }
     }
 
-    /// The exemplar's features and the target's, whose colours are left zero. Each guide is
-    /// scaled so that the heaviest one's weight can be applied to all.
+    /// Packs the job's exemplar and its target, in that order. The target's colours are left zero.
+    /// Each guide is scaled so that one weight, that of the `heaviest` guide, can be applied to
+    /// all.
     pub fn pack(job: &Job, border: usize, heaviest: f32) -> [Self; 2] {
         let words = 1 + job.guides.len().div_ceil(4);
         [true, false].map(|exemplar| {
@@ -53,7 +59,7 @@ impl Features {
                 if exemplar {
                     for (pixel, &[r, g, b]) in row.chunks_exact_mut(words).zip(job.painting.row(y))
                     {
-                        pixel[0] = colour(r, g, b);
+                        pixel[0] = pack_colour(r, g, b);
                     }
                 }
                 if let Some(labels) = &job.labels {
@@ -73,7 +79,8 @@ impl Features {
         })
     }
 
-    /// Half the size: values are averaged, and the label is that of the upper left pixel.
+    /// Returns the image at half the size. Colours and guides are averaged over 2 × 2 pixels, and
+    /// the label is that of the upper left pixel.
     pub fn halved(&self) -> Self {
         let mean = |a: u32, b: u32, round: u32| ((a + b + round) >> 1) & 0x7f7f_7f7f;
         let shape = (self.height.div_ceil(2), self.width.div_ceil(2));
@@ -90,13 +97,13 @@ impl Features {
         })
     }
 
-    /// Words from one row to the next.
+    /// Returns the number of words from one row to the next.
     #[inline(always)]
     pub fn stride(&self) -> usize {
         (self.width + 2 * self.border) * self.words
     }
 
-    /// Where a pixel's words start.
+    /// Returns the index in `data` of the first word of the pixel at `x`, `y`.
     #[inline(always)]
     pub fn index(&self, x: usize, y: usize) -> usize {
         (y + self.border) * self.stride() + (x + self.border) * self.words
@@ -108,9 +115,9 @@ impl Features {
     }
 }
 
-/// The sum of the squared differences of two words' bytes.
+/// Returns the sum of the squared differences between the four bytes of two words.
 #[inline(always)]
-pub(crate) fn squares(a: u32, b: u32) -> u32 {
+pub(crate) fn squared_distance(a: u32, b: u32) -> u32 {
     a.to_le_bytes()
         .into_iter()
         .zip(b.to_le_bytes())
@@ -118,9 +125,10 @@ pub(crate) fn squares(a: u32, b: u32) -> u32 {
         .sum()
 }
 
-/// Luma and two colour differences. The differences are stretched, because the guides already
-/// hold the light in place, while nothing else keeps neighbouring patches to one hue.
-fn colour(r: u8, g: u8, b: u8) -> u32 {
+/// Packs an sRGB colour as 7-bit luma and two colour differences. The differences are stretched,
+/// because the guides already hold the brightness in place, while nothing else keeps neighbouring
+/// patches to one hue.
+fn pack_colour(r: u8, g: u8, b: u8) -> u32 {
     let [r, g, b] = [r, g, b].map(i32::from);
     let luma = (77 * r + 150 * g + 29 * b) >> 8;
     let difference = |channel: i32| (64 + (channel - luma) * 3 / 4).clamp(0, 127) as u8;

@@ -1,29 +1,36 @@
-//! What is to be painted from what.
+//! The inputs of a guided transfer: a painting, guides, labels and cuts.
 
 use ndarray::Array2;
 use terrane_base::Error;
 
-use super::Cuts;
+use super::cuts::Cuts;
 
 /// The label of exemplar pixels that must not be used. All other labels are below it.
 pub const EXCLUDED: u8 = 127;
-/// Positions and offsets are packed into 16 bits an axis.
+/// The longest side in pixels. Positions and offsets are packed into 16 bits an axis.
 const MAX_SIDE: usize = 32_767;
+/// The most guide channels that a job may have.
 const MAX_GUIDES: usize = 16;
+/// A pixel of a painting is used if its alpha is at least this.
+pub(crate) const MIN_OPAQUE_ALPHA: u8 = 128;
+/// The weight of the labels that only exclude transparent pixels.
+const OPAQUE_LABEL_WEIGHT: f32 = 0.1;
 
-/// One channel that says what the exemplar shows and what the target wants.
+/// One guide channel, such as shading. Each part of the target is painted from a part of the
+/// exemplar where the channel looks alike.
 pub struct Guide {
     /// The channel on the exemplar's grid.
     pub exemplar: Array2<u8>,
     /// The channel on the target's grid.
     pub target: Array2<u8>,
-    /// How much its squared differences count, where each colour channel's count 1.
+    /// The weight of the channel's squared differences, where each colour channel has the weight 1.
     pub weight: f32,
 }
 
 impl Guide {
-    /// The channels of a pair of pictures. Those that repeat, as a grey picture's do, become one
-    /// with their weights added; alpha counts only if it varies.
+    /// Splits a pair of RGBA guide pictures into guides of one channel, each with `weight`.
+    /// Identical channels, as in a grey picture, become one guide with their weights added. Alpha
+    /// is left out if both pictures are opaque.
     pub fn channels(
         exemplar: &Array2<[u8; 4]>,
         target: &Array2<[u8; 4]>,
@@ -48,24 +55,26 @@ impl Guide {
     }
 }
 
-/// Categories, such as land cover. A pixel is only ever painted from its own.
+/// A category for each pixel, such as its land cover. A target pixel is only ever painted from an
+/// exemplar pixel with the same label.
 pub struct Labels {
     /// The exemplar's labels, or [`EXCLUDED`].
     pub exemplar: Array2<u8>,
     /// The target's labels; each must occur in the exemplar.
     pub target: Array2<u8>,
-    /// The cost of each differing label around a pixel, from 0 to 1, where the greatest
-    /// difference in one colour channel costs 1.
+    /// The cost of each differing label around a pixel, from 0 to 1, where the greatest difference
+    /// in one colour channel costs 1.
     pub weight: f32,
 }
 
 impl Labels {
-    /// Labels that only keep a painting's transparent pixels out of a target of `shape` (rows,
-    /// columns); `None` if it has none.
+    /// Returns labels that keep a painting's transparent pixels out of a target of `shape` (rows,
+    /// columns), or `None` if the painting has no transparent pixel.
     pub fn opaque(painting: &Array2<[u8; 4]>, shape: (usize, usize)) -> Option<Self> {
-        let exemplar = painting.mapv(|pixel| if pixel[3] < 128 { EXCLUDED } else { 0 });
+        let exemplar =
+            painting.mapv(|pixel| if pixel[3] < MIN_OPAQUE_ALPHA { EXCLUDED } else { 0 });
         let any = exemplar.iter().any(|&label| label == EXCLUDED);
-        any.then(|| Self { exemplar, target: Array2::zeros(shape), weight: 0.1 })
+        any.then(|| Self { exemplar, target: Array2::zeros(shape), weight: OPAQUE_LABEL_WEIGHT })
     }
 }
 
@@ -74,24 +83,27 @@ impl Labels {
 pub struct Job<'a> {
     /// The exemplar's colours.
     pub painting: &'a Array2<[u8; 3]>,
-    /// From 1 to 16 channels. They set the size of the result.
+    /// From 1 to 16 guide channels. The size of their target side is the size of the result.
     pub guides: Vec<Guide>,
-    /// Categories, if any.
+    /// The categories that patches must keep to, if any.
     pub labels: Option<Labels>,
     /// Lines in the target that no patch crosses, if any.
     pub cuts: Option<Cuts>,
 }
 
 impl<'a> Job<'a> {
-    /// A job without labels or cuts.
+    /// Makes a job without labels or cuts.
     pub fn new(painting: &'a Array2<[u8; 3]>, guides: Vec<Guide>) -> Self {
         Self { painting, guides, labels: None, cuts: None }
     }
 
+    /// Returns the rows and columns of the target. The job must have a guide.
     pub(super) fn target_shape(&self) -> (usize, usize) {
         self.guides[0].target.dim()
     }
 
+    /// Checks the number, sizes and weights of the guides, and that the exemplar has every label of
+    /// the target.
     pub(super) fn check(&self) -> Result<(), Error> {
         if !(1..=MAX_GUIDES).contains(&self.guides.len()) {
             return Err(Error::input(
@@ -122,9 +134,9 @@ impl<'a> Job<'a> {
             ));
         }
         let Some(labels) = &self.labels else { return Ok(()) };
-        let mut offered = [false; 256];
-        labels.exemplar.iter().for_each(|&label| offered[label as usize] = label < EXCLUDED);
-        match labels.target.iter().find(|&&label| !offered[label as usize]) {
+        let mut is_available = [false; 256];
+        labels.exemplar.iter().for_each(|&label| is_available[label as usize] = label < EXCLUDED);
+        match labels.target.iter().find(|&&label| !is_available[label as usize]) {
             None => Ok(()),
             Some(label) => Err(Error::input(
                 format!("the painting has no usable pixel with label {label}"),

@@ -1,35 +1,37 @@
-//! The tunable numbers of texture transfer.
+//! The options of texture transfer.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_base::Error;
 
-/// How the exemplar is searched.
+/// How the painting is searched for matching patches.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
-    /// Radius in pixels of the neighbourhood that is compared.
+    /// The radius of the neighbourhood that is compared, in pixels.
     #[schemars(range(min = 1, max = 5))]
     pub radius: u32,
-    /// The most pyramid levels. More levels copy larger shapes from the painting.
+    /// The most pyramid levels to use. More levels copy larger shapes from the painting.
     #[schemars(range(min = 1, max = 12))]
     pub levels: u32,
-    /// Passes at full size, each turned a quarter from the last; the small levels get more.
-    /// The last of several draws no new candidates, and only lets the patches settle.
+    /// The number of passes at full size, each turned a quarter from the last; coarse levels get
+    /// more. If there are several, the last draws no new candidates and only lets the patches
+    /// settle.
     #[schemars(range(min = 1, max = 16))]
     pub passes: u32,
-    /// Candidates drawn from the lookup table for each pixel in each pass.
+    /// The number of candidates that each pixel draws from the lookup table in each pass.
     #[schemars(range(min = 0, max = 4))]
     pub lookups: u32,
-    /// Probability of one more candidate from anywhere in the painting.
+    /// The probability that a pixel tries one more candidate from anywhere in the painting.
     #[schemars(range(min = 0, max = 1))]
     pub random: f64,
-    /// Extra cost, as a share, for each neighbour whose patch a pixel does not continue. Higher
-    /// values keep strokes whole; lower ones follow the guides more closely.
+    /// The share by which a candidate's cost grows for each neighbour whose patch it does not
+    /// continue. Higher values keep strokes whole; lower ones follow the guides more closely.
     #[schemars(range(min = 0, max = 0.5))]
     pub cohesion: f64,
-    /// Weight of the previous pass's colours in the rest of the box, where the T-kernel's weigh 1.
+    /// The weight of the previous pass's colours in the comparison, where the colours of the
+    /// current pass have the weight 1.
     #[schemars(range(min = 0, max = 1))]
     pub prior: f64,
 }
@@ -49,7 +51,8 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The kernels' integer costs and fixed arrays rely on these bounds.
+    /// Checks that each option is in its range. The kernels' integer costs and fixed arrays rely on
+    /// these bounds.
     pub(super) fn check(&self) -> Result<(), Error> {
         crate::bounds::check_bounds([
             ("radius", self.radius.into(), 1.0, 5.0),

@@ -1,38 +1,50 @@
-//! Guided transfer for the frames of a film.
+//! Guided transfer for the frames of a video.
 
 use rayon::prelude::*;
-use terrane_compute::Device;
-
-use super::cost::guided::Guided;
-use super::features::COLOUR_MASK;
-use super::level::pack;
-use super::sweep::{Pass, Sweeper};
-use super::trail::Trail;
-use super::{Job, Mapping, Options, coarse_to_fine};
-use crate::flow::Motion;
 use terrane_base::Error;
 use terrane_base::random::hash;
+use terrane_compute::Device;
 
-/// A colour's change since the last frame weighs as much as so many pixels of the T-kernel.
-const STEADY: u32 = 3;
+use super::advect::TrackedMapping;
+use super::coarse_to_fine::coarse_to_fine;
+use super::cost::guided::GuidedCost;
+use super::features::COLOUR_MASK;
+use super::job::Job;
+use super::mapping::Mapping;
+use super::matches::Match;
+use super::options::Options;
+use super::position::pack;
+use super::sweep::{Pass, Sweeper};
+use crate::flow::Motion;
 
-/// Paints jobs that share a painting and a size, so that the strokes stay on what they depict.
+/// A colour's change since the previous frame weighs as much as this many pixels of the T-kernel.
+const TEMPORAL_WEIGHT: u32 = 3;
+
+/// Solves the jobs of successive frames, which share a painting and a size, so that the strokes
+/// stay on what they depict.
 pub struct Sequence<'a> {
     sweeper: Sweeper<'a>,
     seed: u32,
-    /// With the frame's rows and columns.
-    last: Option<(Trail, (usize, usize))>,
+    previous: Option<PreviousFrame>,
+    /// The number of passes that have run on advected frames, which numbers the next one.
     passes: u32,
 }
 
+struct PreviousFrame {
+    tracked: TrackedMapping,
+    /// The frame's rows and columns.
+    shape: (usize, usize),
+}
+
 impl<'a> Sequence<'a> {
-    /// With no frame yet.
+    /// Starts a sequence that runs on `device` and has no frame yet.
     pub fn new(device: &'a Device, seed: u32) -> Result<Self, Error> {
-        Ok(Self { sweeper: Sweeper::new(device)?, seed, last: None, passes: 0 })
+        Ok(Self { sweeper: Sweeper::new(device)?, seed, previous: None, passes: 0 })
     }
 
-    /// The next frame's mapping. `motion` leads from its pixels to those of the last frame.
-    /// Without one, or if the sizes differ, it is what [`transfer`](super::transfer()) gives.
+    /// Returns the mapping of the next frame. `motion` leads from this frame's pixels to those of
+    /// the previous frame. Without a motion, or if the sizes differ, the result is that of
+    /// [`transfer`](super::transfer()).
     pub fn next(
         &mut self,
         job: &Job,
@@ -41,46 +53,46 @@ impl<'a> Sequence<'a> {
     ) -> Result<Mapping, Error> {
         job.check()?;
         options.check()?;
-        let (shape, seed) = (job.target_shape(), self.seed);
-        let last = self
-            .last
+        let (shape @ (_, columns), seed) = (job.target_shape(), self.seed);
+        let previous = self
+            .previous
             .take()
             .zip(motion)
-            .filter(|((_, own), motion)| *own == shape && motion.fits(shape));
-        let (level, trail) = if let Some(((mut trail, _), motion)) = last {
-            let mut level = Guided::pyramid(job, options, 1, seed).remove(0);
-            trail.carry(&mut level, motion, None);
-            // A pixel whose label has changed must not rest.
-            let mut past = std::mem::take(&mut level.past);
-            past.par_iter_mut().enumerate().for_each(|(index, [offset, colour])| {
-                let position = pack(index % shape.1, index / shape.1);
-                if !level.offers(position, position.wrapping_add(*offset)) {
+            .filter(|(previous, motion)| previous.shape == shape && motion.fits(shape));
+        let (level, tracked) = if let Some((PreviousFrame { mut tracked, .. }, motion)) = previous {
+            let mut level = GuidedCost::pyramid(job, options, 1, seed).remove(0);
+            tracked.advect(&mut level, motion, None);
+            // A pixel whose label has changed loses its confidence, so that it is not frozen.
+            let mut advected = std::mem::take(&mut level.advected);
+            advected.par_iter_mut().enumerate().for_each(|(index, Match { offset, colour })| {
+                let position = pack(index % columns, index / columns);
+                if !level.allows(position, position.wrapping_add(*offset)) {
                     *colour &= COLOUR_MASK;
                 }
             });
-            level.past = past;
-            let pass = |last: bool| {
+            level.advected = advected;
+            let pass = |is_last: bool| {
                 self.passes = self.passes.wrapping_add(1);
                 let mut pass = Pass::new(self.passes, hash(seed, !self.passes), options);
-                pass.remember(STEADY * level.cost.weights.kernel);
-                if last {
-                    pass.settle();
+                pass.add_temporal_terms(TEMPORAL_WEIGHT * level.cost.weights.kernel);
+                if is_last {
+                    pass.stop_drawing();
                 }
                 pass
             };
             let passes: Vec<_> =
                 (0..options.passes).map(|n| n > 0 && n + 1 == options.passes).map(pass).collect();
-            self.sweeper.run(&level, &passes, &mut trail.states)?;
-            level.repair(&mut trail.states, seed);
-            (level, trail)
+            self.sweeper.run(&level, &passes, &mut tracked.matches)?;
+            level.repair(&mut tracked.matches, seed);
+            (level, tracked)
         } else {
-            let (level, states) = coarse_to_fine(job, options, seed, |level, passes, states| {
-                self.sweeper.run(level, passes, states)
+            let (level, matches) = coarse_to_fine(job, options, seed, |level, passes, matches| {
+                self.sweeper.run(level, passes, matches)
             })?;
-            (level, Trail::new(states))
+            (level, TrackedMapping::new(matches))
         };
-        let mapping = Mapping::new(&level, &trail);
-        self.last = Some((trail, shape));
+        let mapping = Mapping::new(&level, &tracked);
+        self.previous = Some(PreviousFrame { tracked, shape });
         Ok(mapping)
     }
 }

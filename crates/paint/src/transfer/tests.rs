@@ -1,17 +1,24 @@
 use std::collections::HashSet;
 
 use ndarray::Array2;
+use terrane_base::random::hash;
 use terrane_compute::Choice;
 use terrane_raster::filter::generate;
 
-use super::trail::Trail;
+use super::advect::TrackedMapping;
+use super::coarse_to_fine::coarse_to_fine;
+use super::cost::guided::GuidedCost;
+use super::level::PyramidLevel;
+use super::matches::Match;
+use super::sweep::Pass;
 use super::*;
 
-/// Waves with noise on top: smooth enough for patches to form, rough enough for few ties.
+/// Returns waves with noise on top, which are smooth enough for patches to form and rough enough
+/// for few ties.
 fn texture(shape: (usize, usize), seed: u32) -> Array2<u8> {
     generate(shape, |x, y| {
         let wave = (x as f32 / 7.0 + seed as f32).sin() * (y as f32 / 5.0).cos();
-        (110.0 + 100.0 * wave) as u8 + (hash(seed, level::pack(x, y)) % 40) as u8
+        (110.0 + 100.0 * wave) as u8 + (hash(seed, position::pack(x, y)) % 40) as u8
     })
 }
 
@@ -20,11 +27,12 @@ fn painting(shape: (usize, usize)) -> Array2<[u8; 3]> {
     generate(shape, |x, y| channels.each_ref().map(|channel| channel[[y, x]]))
 }
 
+/// Returns whether a pixel lies below a skyline in the shape of a roof.
 fn on_ridge([y, x]: [usize; 2]) -> bool {
     y > 20 + x.abs_diff(40) / 2
 }
 
-/// A job with everything: guides of several weights, labels, exclusion and cuts.
+/// Returns a job that uses every feature: guides of several weights, labels, exclusion and cuts.
 fn job(painting: &Array2<[u8; 3]>, target: (usize, usize), channels: u32) -> Job<'_> {
     let guide = |i: u32| Guide {
         exemplar: texture(painting.dim(), i + 1),
@@ -44,17 +52,18 @@ fn job(painting: &Array2<[u8; 3]>, target: (usize, usize), channels: u32) -> Job
     job
 }
 
+/// Solves `job` from coarse to fine, with `run` as the implementation of a pass.
 fn each_pass(
     job: &Job,
     options: &Options,
-    run: impl Fn(&Level<Guided>, &Pass, &mut [State]),
+    run: impl Fn(&PyramidLevel<GuidedCost>, &Pass, &mut [Match]),
 ) -> Mapping {
-    let sweep = |level: &Level<Guided>, passes: &[Pass], states: &mut [State]| {
-        passes.iter().for_each(|pass| run(level, pass, states));
+    let sweep = |level: &PyramidLevel<GuidedCost>, passes: &[Pass], matches: &mut [Match]| {
+        passes.iter().for_each(|pass| run(level, pass, matches));
         Ok(())
     };
-    let (level, states) = coarse_to_fine(job, options, 7, sweep).unwrap();
-    Mapping::new(&level, &Trail::new(states))
+    let (level, matches) = coarse_to_fine(job, options, 7, sweep).unwrap();
+    Mapping::new(&level, &TrackedMapping::new(matches))
 }
 
 #[test]
@@ -81,9 +90,10 @@ fn vulkan_simd_and_the_reference_agree_on_one_and_two_threads() {
         let expected = each_pass(&job, &options, sweep::reference::run);
         for threads in [1, 2] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let portable = |level: &Level<Guided>, pass: &Pass, states: &mut [State]| {
-                sweep::cpu::run_with(sweep::cpu::Portable, level, pass, states);
-            };
+            let portable =
+                |level: &PyramidLevel<GuidedCost>, pass: &Pass, matches: &mut [Match]| {
+                    sweep::cpu::run_with(sweep::cpu::Portable, level, pass, matches);
+                };
             let results = pool.install(|| {
                 [
                     ("SIMD", transfer(&job, &options, &Device::Cpu, 7).unwrap()),
@@ -106,14 +116,14 @@ fn a_target_cut_into_slabs_gives_the_same_mapping() {
     let Ok(Device::Vulkan(gpu)) = Device::open(Choice::Vulkan) else {
         panic!("the tests need a Vulkan device");
     };
-    let mut sweeper = sweep::vulkan::Sweeper::new(&gpu).unwrap();
+    let mut sweeper = sweep::vulkan::VulkanSweeper::new(&gpu).unwrap();
     sweeper.slab_pixels = 70 * 64;
     let (painting, options) = (painting((61, 83)), Options::default());
     let job = job(&painting, (210, 70), 2);
-    let (level, states) =
+    let (level, matches) =
         coarse_to_fine(&job, &options, 7, |l, p, s| Ok(sweeper.run(l, p, s)?)).unwrap();
     assert!(
-        Mapping::new(&level, &Trail::new(states))
+        Mapping::new(&level, &TrackedMapping::new(matches))
             == transfer(&job, &options, &Device::Cpu, 7).unwrap()
     );
 }
@@ -122,7 +132,7 @@ fn a_target_cut_into_slabs_gives_the_same_mapping() {
 fn every_pixel_is_painted_from_its_own_label() {
     let painting = painting((61, 83));
     let mut job = job(&painting, (90, 141), 3);
-    // A label of one pixel, which no coarse level has.
+    // This label has one pixel, so no coarse level has it.
     let labels = job.labels.as_mut().unwrap();
     labels.exemplar[[31, 31]] = 9;
     labels.target.row_mut(40).fill(9);
@@ -217,17 +227,17 @@ fn a_flat_guide_draws_on_the_whole_exemplar_and_the_seed_matters() {
 #[test]
 fn unusable_jobs_are_refused() {
     let painting = painting((30, 30));
-    let refusal = |change: &dyn Fn(&mut Job, &mut Options)| {
+    let error_text = |change: &dyn Fn(&mut Job, &mut Options)| {
         let (mut job, mut options) = (job(&painting, (20, 20), 1), Options::default());
         change(&mut job, &mut options);
         transfer(&job, &options, &Device::Cpu, 1).unwrap_err().to_string()
     };
-    assert!(refusal(&|job, _| job.guides.clear()).contains("0 distinct channels"));
+    assert!(error_text(&|job, _| job.guides.clear()).contains("0 distinct channels"));
     assert!(
-        refusal(&|job, _| job.guides[0].exemplar = Array2::zeros((3, 3))).contains("wrong size")
+        error_text(&|job, _| job.guides[0].exemplar = Array2::zeros((3, 3))).contains("wrong size")
     );
-    assert!(refusal(&|job, _| job.labels.as_mut().unwrap().target.fill(7)).contains("label 7"));
-    assert!(refusal(&|_, options| options.radius = 9).contains("`radius` is 9"));
+    assert!(error_text(&|job, _| job.labels.as_mut().unwrap().target.fill(7)).contains("label 7"));
+    assert!(error_text(&|_, options| options.radius = 9).contains("`radius` is 9"));
 }
 
 #[test]

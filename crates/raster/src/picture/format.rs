@@ -22,6 +22,10 @@ pub struct Format {
 }
 
 impl Format {
+    /// JPEG at the default quality of 95.
+    pub const JPEG: Self =
+        Self { container: ImageFormat::Jpeg, jpeg_quality: DEFAULT_JPEG_QUALITY };
+
     /// Returns the same format with another JPEG quality, from 1 to 100. The default is 95.
     pub fn with_quality(self, quality: u8) -> Self {
         Self { jpeg_quality: quality, ..self }

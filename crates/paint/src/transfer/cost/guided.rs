@@ -1,37 +1,43 @@
-//! Jenny's cost: squared differences of colours, labels and guides over a box.
+//! The cost of Jenny and Jenny (2013): the squared differences of colours, labels and guides,
+//! summed over a square neighbourhood.
 
-use super::super::features::{COLOUR_MASK, Features};
-use super::super::level::Level;
-use super::super::table::Table;
-use super::super::{Cuts, Job, Options};
-use super::{Cost, Point};
+use super::{Cost, ShaderConstants};
+use crate::transfer::cuts::Cuts;
+use crate::transfer::features::{COLOUR_MASK, FeatureImage};
+use crate::transfer::job::Job;
+use crate::transfer::level::PyramidLevel;
+use crate::transfer::options::Options;
+use crate::transfer::position::Xy;
+use crate::transfer::table::CandidateTable;
 
 /// No level is made whose shorter side would fall below this.
-const MIN_SIDE: usize = 20;
-/// The heaviest integer weight; with it the largest neighbourhood's cost still fits 32 bits.
+const MIN_LEVEL_SIDE_PX: usize = 20;
+/// The greatest integer weight. With it, the cost of the largest neighbourhood still fits 32 bits.
 const FULL_WEIGHT: f32 = 64.0;
 
 /// The integer weights of the cost.
 #[derive(Clone, Copy)]
 pub(crate) struct Weights {
-    /// Colours and labels in the T-kernel.
+    /// The weight of colours and labels in the T-kernel.
     pub kernel: u32,
-    /// Colours and labels in the rest of the box.
+    /// The weight of colours and labels in the rest of the neighbourhood.
     pub prior: u32,
+    /// The weight of every guide channel. Lighter guides are scaled down when they are packed.
     pub guide: u32,
     /// The difference that two unequal labels count as.
     pub label_step: u32,
 }
 
-pub(crate) struct Guided {
-    pub exemplar: Features,
-    pub target: Features,
+/// The exemplar and the target at one level. The border of both images is the radius.
+pub(crate) struct GuidedCost {
+    pub exemplar: FeatureImage,
+    pub target: FeatureImage,
     pub weights: Weights,
 }
 
-impl Guided {
-    /// At most `count` levels, finest first.
-    pub fn pyramid(job: &Job, options: &Options, count: u32, seed: u32) -> Vec<Level<Self>> {
+impl GuidedCost {
+    /// Builds at most `count` pyramid levels for a job, the finest first.
+    pub fn pyramid(job: &Job, options: &Options, count: u32, seed: u32) -> Vec<PyramidLevel<Self>> {
         let heaviest = job.guides.iter().map(|guide| guide.weight).fold(1.0, f32::max);
         let colour = (FULL_WEIGHT / heaviest).max(1.0);
         let weights = Weights {
@@ -41,18 +47,19 @@ impl Guided {
             label_step: job.labels.as_ref().map_or(0.0, |l| 127.0 * l.weight.min(1.0).sqrt())
                 as u32,
         };
-        let mut images = Features::pack(job, options.radius as usize, heaviest);
+        let mut images = FeatureImage::pack(job, options.radius as usize, heaviest);
         let mut cuts = job.cuts.clone();
         let mut levels = Vec::new();
         loop {
             let side = images.iter().map(|image| image.width.min(image.height)).min();
-            let more = side >= Some(2 * MIN_SIDE) && levels.len() + 1 < count as usize;
-            let coarser = more.then(|| images.each_ref().map(Features::halved));
+            let has_coarser =
+                side >= Some(2 * MIN_LEVEL_SIDE_PX) && levels.len() + 1 < count as usize;
+            let coarser = has_coarser.then(|| images.each_ref().map(FeatureImage::halved));
             let [exemplar, target] = images;
-            let table = Table::new(&exemplar, job.guides.len(), seed);
+            let table = CandidateTable::new(&exemplar, job.guides.len(), seed);
             let buckets = table.buckets(&target, seed);
             let cost = Self { exemplar, target, weights };
-            levels.push(Level::new(cost, table.positions.into(), buckets, cuts.as_ref()));
+            levels.push(PyramidLevel::new(cost, table.positions.into(), buckets, cuts.as_ref()));
             let Some(coarser) = coarser else { return levels };
             images = coarser;
             cuts = cuts.as_ref().map(Cuts::halved);
@@ -60,14 +67,14 @@ impl Guided {
     }
 }
 
-impl Cost for Guided {
+impl Cost for GuidedCost {
     #[inline(always)]
-    fn exemplar_size(&self) -> Point {
+    fn exemplar_size(&self) -> Xy {
         (self.exemplar.width, self.exemplar.height)
     }
 
     #[inline(always)]
-    fn target(&self) -> &Features {
+    fn target(&self) -> &FeatureImage {
         &self.target
     }
 
@@ -77,12 +84,12 @@ impl Cost for Guided {
     }
 
     #[inline(always)]
-    fn colour(&self, (x, y): Point) -> u32 {
+    fn colour(&self, (x, y): Xy) -> u32 {
         self.exemplar.data[self.exemplar.index(x, y)] & COLOUR_MASK
     }
 
     #[inline(always)]
-    fn colours(&self, (x, y): Point) -> impl Iterator<Item = u32> {
+    fn colours(&self, (x, y): Xy) -> impl Iterator<Item = u32> {
         self.exemplar.data[self.exemplar.index(x, y)..]
             .iter()
             .step_by(self.exemplar.words)
@@ -90,14 +97,14 @@ impl Cost for Guided {
     }
 
     #[inline(always)]
-    fn offers(&self, pixel: Point, source: Point) -> bool {
-        self.exemplar.label(source.0, source.1) == self.target.label(pixel.0, pixel.1)
+    fn allows(&self, (x, y): Xy, (source_x, source_y): Xy) -> bool {
+        self.exemplar.label(source_x, source_y) == self.target.label(x, y)
     }
 
     fn difference(
         &self,
-        pixel: Point,
-        source: Point,
+        pixel: Xy,
+        source: Xy,
         kernel: &[(isize, isize)],
         painted: impl Fn(isize, isize) -> u32,
     ) -> u32 {
@@ -105,7 +112,7 @@ impl Cost for Guided {
         let mut sum = 0;
         for (dx, dy) in (-radius..=radius).flat_map(|dy| (-radius..=radius).map(move |dx| (dx, dy)))
         {
-            let word = |image: &Features, (x, y), word: usize| {
+            let word = |image: &FeatureImage, (x, y), word: usize| {
                 let step = dy * image.stride() as isize + dx * image.words as isize;
                 image.data[image.index(x, y).wrapping_add_signed(step) + word]
             };
@@ -130,8 +137,14 @@ impl Cost for Guided {
         &self.exemplar.data
     }
 
-    fn constants(&self) -> [u32; 6] {
+    fn shader_constants(&self) -> ShaderConstants {
         let Weights { kernel, prior, guide, label_step } = self.weights;
-        [kernel, prior, guide, label_step, 0, 0]
+        ShaderConstants {
+            kernel_weight: kernel,
+            prior_weight: prior,
+            guide_weight: guide,
+            label_step,
+            ..ShaderConstants::default()
+        }
     }
 }
