@@ -117,7 +117,7 @@ pub enum Warning {
         /// The file of class codes.
         path: PathBuf,
     },
-    /// Features have a CRS and the DEM has none, so the DEM was taken to be in that of the features.
+    /// Features have a CRS and the DEM has none, so the DEM was taken to be in the same CRS.
     #[error("{path}: it has a CRS and the ground has none; assuming that they share it")]
     FeaturesShareCrs {
         /// The vector file.

@@ -11,7 +11,8 @@ pub const CELL: usize = 4;
 /// The weights of luma, the two colour differences and alpha in a barrier. Colour says more about
 /// what a thing is than brightness does.
 const CHANNEL_WEIGHTS: [f32; 4] = [1.0, 2.5, 2.5, 1.0];
-/// Subjects are more often near the middle, so a distance at the middle of an edge loses this share.
+/// Subjects are more often near the centre, so a distance at the middle of an edge loses this
+/// share.
 const CENTRE_BIAS_SHARE: f32 = 0.35;
 /// The sigma of the blur of the distances is the picture's mean side divided by this.
 const BLUR_DIVISOR: f32 = 120.0;
@@ -102,7 +103,7 @@ fn barrier_distances(cells: &Array2<[u8; 4]>) -> Array2<f32> {
     for scan in 0..4 {
         let colours = &colours[scan % 2];
         let (count, length) = (colours.nrows(), 4 * colours.ncols());
-        let [low, peak] = bounds
+        let [low, high] = bounds
             .each_mut()
             .map(|plane| plane.as_slice_mut().expect("the layout is standard").as_flattened_mut());
         vectorised(
@@ -112,26 +113,26 @@ fn barrier_distances(cells: &Array2<[u8; 4]>) -> Array2<f32> {
                     (1..count).map(|y| (y - 1, y)).chain((1..count).rev().map(|y| (y, y - 1)))
                 {
                     let lines = [from, to].map(|y| y * length..(y + 1) * length);
-                    let [Ok([low_before, low]), Ok([high_before, peak])] =
-                        [&mut *low, &mut *peak].map(|plane| plane.get_disjoint_mut(lines.clone()))
+                    let [Ok([low_before, low]), Ok([high_before, high])] =
+                        [&mut *low, &mut *high].map(|plane| plane.get_disjoint_mut(lines.clone()))
                     else {
                         unreachable!("the lines differ");
                     };
                     let before =
                         low_before.iter().zip(&*high_before).zip(row(colours, to).as_flattened());
-                    for ((low, peak), ((&least, &most), &colour)) in
-                        low.iter_mut().zip(peak).zip(before)
+                    for ((low, high), ((&least, &most), &colour)) in
+                        low.iter_mut().zip(high).zip(before)
                     {
                         let (least, most) = (least.min(colour), most.max(colour));
-                        let is_better = most - least < *peak - *low;
-                        (*low, *peak) = if is_better { (least, most) } else { (*low, *peak) };
+                        let is_better = most - least < *high - *low;
+                        (*low, *high) = if is_better { (least, most) } else { (*low, *high) };
                     }
                 }
             },
         );
         bounds = bounds.each_ref().map(transposed);
     }
-    ndarray::Zip::from(&bounds[0]).and(&bounds[1]).map_collect(|low, peak| {
-        (0..4).map(|i| CHANNEL_WEIGHTS[i] * f32::from(peak[i] - low[i])).sum()
+    ndarray::Zip::from(&bounds[0]).and(&bounds[1]).map_collect(|low, high| {
+        (0..4).map(|i| CHANNEL_WEIGHTS[i] * f32::from(high[i] - low[i])).sum()
     })
 }

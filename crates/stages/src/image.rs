@@ -6,36 +6,37 @@ use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_paint::picture::{Format, Pixels};
 use terrane_panorama::Drawing;
+use terrane_raster::picture::{Format, Pixels};
 
 use crate::adapter::Resolution;
 use crate::artifacts::{Overlay, Picture};
 
-/// Writes a picture to a file, with lines and names if it has any.
+/// Writes a picture to a file, with an overlay of lines and names if one is given.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Image {
-    /// The picture.
+    /// The picture to write.
     picture: Link<Picture>,
-    /// What is drawn over it.
+    /// The lines, symbols and names to draw over the picture.
     overlay: Option<Link<Overlay>>,
-    /// A name that ends in `.png`, `.jpg` or `.tif`; or in `.svg`, where the overlay stays lines
-    /// and text.
+    /// The file to write. Its name ends in `.png`, `.jpg` or `.tif`, or in `.svg`, which keeps the
+    /// overlay as lines and text.
     file: OutputFile,
     #[serde(flatten)]
     resolution: Resolution,
-    /// The quality of JPEG, also inside an SVG file.
-    #[serde(default = "usual_quality")]
+    /// The quality of JPEG compression from 1 to 100, which also applies to the picture inside an
+    /// SVG file.
+    #[serde(default = "default_quality")]
     #[schemars(range(min = 1, max = 100))]
     quality: u8,
 }
 
-fn usual_quality() -> u8 {
+fn default_quality() -> u8 {
     95
 }
 
 impl Image {
-    /// `None` for SVG.
+    /// Returns the raster format that the file's name asks for, or `None` for SVG.
     fn format(&self) -> Result<Option<Format>, BadOption> {
         if self.file.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {
             return Ok(None);
@@ -46,7 +47,8 @@ impl Image {
     }
 }
 
-/// The overlay that a stage names, or an empty one, for a picture of this width and height.
+/// Returns the overlay that `link` names, or an empty one without a link. Fails, naming `file`, if
+/// the overlay does not have the picture's `size` (width and height).
 pub(super) fn overlay(
     context: &Context,
     link: &Option<Link<Overlay>>,
@@ -59,6 +61,7 @@ pub(super) fn overlay(
     same_size("overlay", overlay.0.size(), size, file).map(|()| overlay)
 }
 
+/// Checks that the input called `what` has the picture's width and height. The error names `file`.
 pub(super) fn same_size(
     what: &str,
     own: [usize; 2],
@@ -90,7 +93,7 @@ impl Stage for Image {
         let overlay =
             overlay(context, &self.overlay, [picture.ncols(), picture.nrows()], &self.file)?;
         let Some(format) = self.format()? else {
-            let jpeg = Format::of("painting.jpg".as_ref())?
+            let jpeg = Format::JPEG
                 .with_quality(self.quality)
                 .encode_for_print(Pixels::Rgb(&picture), dpi)?;
             return context.write(&self.file, overlay.0.svg(&jpeg, dpi.into()).as_bytes());

@@ -55,7 +55,7 @@ struct Square {
     in_memory: Vec<Record>,
 }
 
-/// A point of a [`Spool`].
+/// One point of a [`Spool`]: a laser return with its attributes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Return {

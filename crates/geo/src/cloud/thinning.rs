@@ -8,7 +8,8 @@ use crate::georeference::Georeference;
 
 /// The smallest side of a cube.
 const MIN_SPACING_M: f64 = 1e-6;
-/// The lowest limit on the number of points. Eight cubes meet at the origin, however large they are.
+/// The lowest limit on the number of points. Eight cubes meet at the origin, however large they
+/// are.
 const MIN_LIMIT: usize = 8;
 
 /// Collects a stream of points, one in each cube. The cubes grow whenever too many points are kept.
@@ -37,7 +38,7 @@ impl Thinner {
             self.kept.push(*point);
         }
         while self.kept.len() > self.limit {
-            // On surfaces, this halves the count.
+            // Where the points lie on surfaces, this growth halves their number.
             self.spacing_m *= std::f64::consts::SQRT_2;
             self.occupied.clear();
             self.kept.retain(|point| self.occupied.insert(cube_index(point, self.spacing_m)));

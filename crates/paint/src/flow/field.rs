@@ -6,7 +6,8 @@ use terrane_raster::internal::row;
 /// For each pixel of a level: its step to the right, its step down, and the difference in luma that
 /// remains after that step.
 pub struct FlowField {
-    /// Each row holds all its steps to the right, then all its steps down, then all its differences.
+    /// Each row holds all its steps to the right, then all its steps down, then all its
+    /// differences.
     pub planar: Array2<f32>,
 }
 

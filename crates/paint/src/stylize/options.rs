@@ -24,7 +24,7 @@ pub struct Options {
     /// The contrast of the strokes, as a factor.
     #[schemars(range(min = 0, max = 3))]
     pub strength: f64,
-    /// Turn the strokes to follow the picture's forms.
+    /// Turn the strokes to follow the direction of the lines and edges in the picture.
     pub direction: bool,
     /// The radius in pixels of the neighbourhood that is compared. A larger radius keeps less of
     /// the picture's detail.

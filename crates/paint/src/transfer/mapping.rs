@@ -89,8 +89,8 @@ impl Mapping {
 
     /// Returns the colour that the target pixel `[row, column]` gets from `painting`.
     ///
-    /// At a seam, `blend` (0 to 1) mixes in the colours that the neighbouring patches would have put
-    /// there. The insides of patches are copied exactly, and nothing is mixed across a cut.
+    /// At a seam, `blend` (0 to 1) mixes in the colours that the neighbouring patches would have
+    /// put there. The insides of patches are copied exactly, and nothing is mixed across a cut.
     ///
     /// # Panics
     /// If `painting` is smaller than the exemplar.

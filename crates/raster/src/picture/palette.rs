@@ -38,7 +38,8 @@ fn mark_as_grey(bytes: &mut [u8]) -> Option<()> {
     Some(())
 }
 
-/// Reads a TIFF file with a palette of up to 256 colours. Returns `None` if the file has no palette.
+/// Reads a TIFF file with a palette of up to 256 colours. Returns `None` if the file has no
+/// palette.
 pub fn read(path: &Path, max_bytes: u64) -> TiffResult<Option<RgbImage>> {
     let Ok(mut decoder) = Decoder::new(BufReader::new(File::open(path)?)) else { return Ok(None) };
     if decoder.get_tag_unsigned(Tag::PhotometricInterpretation).ok() != Some(PALETTE) {

@@ -10,7 +10,7 @@ use crate::transfer::options::Options;
 use crate::transfer::position::Xy;
 use crate::transfer::table::CandidateTable;
 
-/// No level is made whose shorter side would fall below this.
+/// No level is made on which a side of the exemplar or the target would be shorter than this.
 const MIN_LEVEL_SIDE_PX: usize = 20;
 /// The greatest integer weight. With it, the cost of the largest neighbourhood still fits 32 bits.
 const FULL_WEIGHT: f32 = 64.0;
