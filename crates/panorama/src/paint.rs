@@ -1,189 +1,109 @@
-//! Paints a view in a style.
+//! Paints a view in a style, by guided texture transfer.
 //!
-//! The view's sketch, in the style's own tones, is matched against the style's underpainting.
-//! The patches that are found bring the brushwork; what their underpainting lacks of the sketch's
-//! light is then added, so that the relief is exact without breaking the strokes.
+//! 1. The view is sketched in the style's own tones, with trees and clouds (`sketch`).
+//! 2. A search matches the sketch against the style's underpainting (`job`). Its result is a
+//!    mapping, which names a source in the exemplar for each pixel.
+//! 3. The mapped patches bring the brushwork (`patches`). The difference between the sketch and
+//!    their underpainting is added to them, so that the relief is exact and the strokes stay whole
+//!    (`finish`).
 
-mod easel;
+mod border;
 mod finish;
-mod found;
+mod grid;
 mod job;
-mod knit;
+mod options;
+mod patches;
+mod prepared;
 mod sources;
 mod stitch;
+mod strip;
+mod target;
 
 use ndarray::{Array2, s};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use terrane_base::Warn;
+use terrane_base::random::hash;
 use terrane_compute::Device;
-use terrane_compute::random::hash;
 use terrane_paint::transfer;
 
-use crate::sketch::SketchPixel;
-use crate::view::{GuideStrip, STRIP_PIXELS};
-use crate::{Error, Style, View};
+use crate::view::STRIP_PIXELS;
+use crate::{Error, Style, View, Warning};
+pub use options::PaintOptions;
+pub(crate) use prepared::PreparedStyle;
 #[cfg(test)]
-pub(crate) use easel::Strip;
-pub(crate) use easel::{PreparedStyle, paint_strip};
+pub(crate) use strip::PaintedStrip;
+pub(crate) use strip::paint_strip;
 
-/// The columns at a brush size of 1 in which two strips are joined.
-const JOIN: f32 = 32.0;
+/// The width of the band in which the seam between two strips may run, at a brush size of 1.
+const SEAM_BAND_PX: f32 = 32.0;
+/// Two strips are blended this far to either side of their seam, at a brush size of 1.
+const SEAM_FEATHER_PX: f32 = 1.5;
+/// A seam keeps this far from a strip's side, beyond half a tree's height, at a brush size of 1.
+const SEAM_CLEARANCE_PX: f32 = 2.0;
 
-/// How a view is painted.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct PaintOptions {
-    /// The size of strokes and trees. Default: 1 at 2400 × 1500, growing with the square root of
-    /// the picture's width.
-    #[schemars(range(min = 0.25, max = 12))]
-    pub brush: Option<f64>,
-    /// The height of trees, relative to the brush; 0 leaves forests flat.
-    #[schemars(range(min = 0, max = 4))]
-    pub trees: f64,
-    /// The size of the farthest trees, as a share of the nearest's.
-    #[schemars(range(min = 0.2, max = 1))]
-    pub far_trees: f64,
-    /// Snow lies above this height in metres. Default: none for a summer style, and in all but
-    /// the deepest valleys for a winter one.
-    #[schemars(range(min = -2000, max = 20_000))]
-    pub snow_line: Option<f64>,
-    /// How far each patch is corrected to the view's own light and colours. Default: 0.9 for a
-    /// built-in style and 0.55 for a painting; 0 leaves the patches as they are, except where
-    /// they stand in for another class, and in a built-in style's sky and water.
-    #[schemars(range(min = 0, max = 1))]
-    pub relight: Option<f64>,
-    /// How much of the sky's colour the farthest land takes on. Default: 0.6 for a built-in style
-    /// and 0.35 for a painting, which has some haze of its own.
-    #[schemars(range(min = 0, max = 1))]
-    pub haze: Option<f64>,
-    /// Weight of the shading guide, where colour weighs 1.
-    #[schemars(range(min = 0, max = 50))]
-    pub shading_weight: f64,
-    /// Weight of land cover.
-    #[schemars(range(min = 0, max = 50))]
-    pub landcover_weight: f64,
-    /// Weight of altitude.
-    #[schemars(range(min = 0, max = 50))]
-    pub altitude_weight: f64,
-    /// Weight of distance.
-    #[schemars(range(min = 0, max = 50))]
-    pub distance_weight: f64,
-    /// Whether strokes interlock where two classes meet that no painting shows side by side.
-    pub knit: bool,
-    /// Weight of a noise guide that keeps even areas from repeating one patch. 0 also turns off
-    /// the varied swatches that a painting is extended with.
-    #[schemars(range(min = 0, max = 50))]
-    pub variety: f64,
-    /// How the painting is searched.
-    pub search: transfer::Options,
-}
-
-impl Default for PaintOptions {
-    fn default() -> Self {
-        let mut search = transfer::Options::default();
-        search.cohesion = 0.35;
-        Self {
-            brush: None,
-            trees: 1.0,
-            far_trees: 1.0,
-            snow_line: None,
-            relight: None,
-            haze: None,
-            shading_weight: 1.8,
-            landcover_weight: 1.5,
-            altitude_weight: 0.05,
-            distance_weight: 0.03,
-            knit: true,
-            variety: 0.25,
-            search,
-        }
-    }
-}
-
-/// A finished picture.
+/// A painted panorama, with two measures of how well the transfer went.
 #[non_exhaustive]
 pub struct Panorama {
-    /// The pixels, in sRGB.
+    /// The picture in sRGB, indexed `[row, column]`.
     pub picture: Array2<[u8; 3]>,
-    /// The share of pixels that lie inside a patch, not on its rim.
+    /// The share of pixels that lie inside a patch, and not on the rim where two patches meet.
     pub coherence: f64,
-    /// Of the land's pixels away from borders, the share that come from their own class in the
-    /// style.
+    /// The share of land pixels that were painted from their own class in the style. Pixels near
+    /// a border between classes are not counted.
     pub own_class: f64,
 }
 
-/// Paints `view` in `style`.
+/// Paints `view` in `style`, and returns the picture.
 ///
-/// A class is painted from the style's region for it; failing that from its unnamed land, or
-/// from the most similar class, with a warning. Shadow is painted from shadow wherever the region
-/// has any. A large picture is painted in strips, and needs little more memory than its pixels.
+/// Each class is painted from the style's region for that class. If the style has none, the class
+/// is painted from the style's unnamed land or from the most similar class, with a warning. Shadow
+/// is painted from shadow wherever the region has any. A large picture is painted in strips, and
+/// needs little more memory than its pixels.
 pub fn paint(
     view: &View,
     style: &Style,
     options: &PaintOptions,
     device: &Device,
     seed: u32,
-    warnings: &mut Vec<String>,
+    warnings: &mut impl Warn<Warning>,
 ) -> Result<Panorama, Error> {
-    paint_in_strips(
-        view,
-        &PreparedStyle::new(view, style, options, None, seed, warnings),
-        device,
-        STRIP_PIXELS,
-    )
+    let prepared = PreparedStyle::new(view, style, options, None, seed, warnings);
+    paint_in_strips(view, &prepared, device, STRIP_PIXELS)
 }
 
+/// Paints `view` in overlapping upright strips of about `strip_pixels` each, and stitches them
+/// into one picture.
 pub(crate) fn paint_in_strips(
     view: &View,
-    easel: &PreparedStyle,
+    prepared: &PreparedStyle,
     device: &Device,
-    pixels: usize,
+    strip_pixels: usize,
 ) -> Result<Panorama, Error> {
-    // At a strip's sides, trees from beyond it are missing.
-    let margin = (0.5 * easel.sketcher.trees.height + 2.0 * easel.brush) as usize + 2;
-    let join = (JOIN * easel.brush) as usize;
-    let strips = view.strip_columns(pixels, 2 * margin + join);
+    let (sketcher, brush) = (&prepared.sketcher, prepared.brush);
+    // A strip lacks the trees that reach into it from outside, so seams keep clear of its sides.
+    let margin = (0.5 * sketcher.trees.height_px + SEAM_CLEARANCE_PX * brush) as usize + 2;
+    let band = (SEAM_BAND_PX * brush) as usize;
+    let strips = view.strip_columns(strip_pixels, 2 * margin + band);
     let mut picture = Array2::from_elem(view.shape, [0; 3]);
-    let (mut coherence, mut own, mut all) = (0.0, 0, 0);
+    let (mut coherence, mut own, mut sampled) = (0.0, 0, 0);
     for columns in &strips {
-        let sheet = view.render_strip(columns.clone());
-        let seed = hash(easel.sketcher.seed, columns.start as u32);
-        let strip = paint_strip(easel, view, &sheet, easel.sketcher.still(view, &sheet), |job| {
-            transfer::transfer(job, &easel.options.search, device, seed)
+        let strip = view.render_strip(columns.clone());
+        let seed = hash(sketcher.seed, columns.start as u32);
+        let painted = paint_strip(prepared, view, &strip, sketcher.still(view, &strip), |job| {
+            transfer::transfer(job, &prepared.options.search, device, seed)
         })?;
         match columns.start {
-            0 => picture.slice_mut(s![.., columns.clone()]).assign(&strip.picture),
+            0 => picture.slice_mut(s![.., columns.clone()]).assign(&painted.picture),
             left => stitch::stitch(
                 &mut picture,
-                &strip.picture,
+                &painted.picture,
                 left,
-                margin..margin + join,
-                1.5 * easel.brush,
+                margin..margin + band,
+                SEAM_FEATHER_PX * brush,
             ),
         }
-        coherence += strip.mapping.coherence() / strips.len() as f64;
-        (own, all) = (own + strip.own_class[0], all + strip.own_class[1]);
+        coherence += painted.mapping.coherence() / strips.len() as f64;
+        own += painted.own_class.own;
+        sampled += painted.own_class.sampled;
     }
-    Ok(Panorama { picture, coherence, own_class: own as f64 / all.max(1) as f64 })
-}
-
-/// A sheet, sketched and ready to be painted.
-struct Canvas<'a> {
-    view: &'a View,
-    sheet: &'a GuideStrip,
-    easel: &'a PreparedStyle<'a>,
-    marks: Array2<SketchPixel>,
-    /// The sketch in the style's tones.
-    wanted: Array2<[u8; 3]>,
-    grid: found::Grid,
-    /// What each cell of the grid is painted from.
-    labels: Array2<u8>,
-}
-
-impl Canvas<'_> {
-    #[inline]
-    fn label(&self, pixel: [usize; 2]) -> u8 {
-        self.easel.label(&self.marks[pixel])
-    }
+    Ok(Panorama { picture, coherence, own_class: own as f64 / sampled.max(1) as f64 })
 }

@@ -1,164 +1,131 @@
-//! Paintings, with what is known about each of their pixels.
+//! Styles: the exemplars that panoramas take their brushwork and colours from.
+//!
+//! A style is derived from paintings and their masks (`painting`), or painted stroke by stroke over
+//! a view (`brushwork`). Either way it holds one exemplar with its guides, and a ramp of tones for
+//! each class.
 
 mod brush;
 mod brushwork;
+mod error;
+mod exemplar;
+mod file;
 mod harmony;
+mod layers;
+mod options;
 pub(crate) mod painting;
-pub(crate) mod panel;
+mod region;
+pub(crate) mod shadow;
 pub(crate) mod skyline;
+mod swatches;
 mod tones;
-mod variants;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use terrane_base::Warn;
 use terrane_paint::transfer::EXCLUDED;
 
-use crate::{Class, Error};
+use crate::{Error, Warning};
+pub use error::StyleError;
+pub(crate) use error::in_file;
+pub(crate) use exemplar::{Exemplar, FormGuides, PaintSample, resized};
+pub use file::StyleFile;
+pub use options::{Season, StyleOptions};
 pub use painting::{Masks, Painting};
-pub(crate) use panel::Exemplar;
+pub(crate) use region::{Region, region_index};
+pub(crate) use swatches::{Demand, with_swatches};
 pub(crate) use tones::{Tones, moments};
-pub(crate) use variants::Need;
 
-/// A label needs this many pixels to paint from.
-const MIN_PIXELS: usize = 150;
-/// Two regions meet if their border is this many pixels long.
-const MIN_BORDER: usize = 40;
-/// All the paintings of a style are scaled down to this many pixels together.
-const MAX_PIXELS: f32 = 6.6e6;
+/// A label is painted from if it has this many pixels, or [`SMALL_STYLE_DIVISOR`] times fewer than
+/// the commonest label.
+const MIN_LABEL_PIXELS: usize = 150;
+const SMALL_STYLE_DIVISOR: usize = 8;
+/// Two regions count as adjacent if their border is at least this long.
+const MIN_BORDER_PX: usize = 40;
+/// The paintings of a style are scaled down to at most this many pixels together.
+const MAX_TOTAL_PIXELS: f32 = 6.6e6;
+/// A style is refused if it has fewer colour samples of land than this.
+const MIN_LAND_SAMPLES: usize = 64;
 
-/// The part of a painting that a pixel belongs to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Region {
-    Of(Class),
-    /// Land that no mask names. It stands in for every class that has no region of its own.
-    Land,
-}
-
-impl Region {
-    pub const COUNT: usize = Class::COUNT + 1;
-
-    pub fn index(self) -> usize {
-        match self {
-            Self::Of(class) => class as usize,
-            Self::Land => Class::COUNT,
-        }
-    }
-
-    /// The label of its lit or its shadowed pixels.
-    pub fn label(self, shadow: bool) -> u8 {
-        2 * self.index() as u8 + u8::from(shadow)
-    }
-
-    /// `None` for [`EXCLUDED`].
-    pub fn of(label: u8) -> Option<Self> {
-        let class = Class::all().get(usize::from(label / 2)).copied();
-        (label != EXCLUDED).then(|| class.map_or(Self::Land, Self::Of))
-    }
-
-    pub fn is_land(self) -> bool {
-        !matches!(self, Self::Of(class) if !class.is_land())
-    }
-}
-
-/// The time of year that a style shows.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Season {
-    /// Snow lies where the land cover has it.
-    #[default]
-    Summer,
-    /// Snow lies on all but the deepest valleys.
-    Winter,
-}
-
-/// How paintings become one style.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct StyleOptions {
-    /// How far the colours of the later paintings are moved to those of the first.
-    #[schemars(range(min = 0, max = 1))]
-    pub harmonise: f64,
-    /// In `winter`, snow lies on all but the deepest valleys.
-    pub season: Season,
-}
-
-impl Default for StyleOptions {
-    fn default() -> Self {
-        Self { harmonise: 0.8, season: Season::Summer }
-    }
-}
-
-/// An exemplar for panoramas.
+/// The brushwork and the colours that a panorama is painted with.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Style {
-    /// All its paintings, side by side.
+    /// All the style's paintings, packed side by side, with their guides.
     #[serde(rename = "panel")]
     pub(crate) exemplar: Exemplar,
     pub(crate) tones: Tones,
-    /// Whether the guides come from a rendering, and not from the paintings' looks.
-    pub(crate) exact: bool,
+    /// Whether the guides were rendered, as for a built-in style, and not estimated from paintings.
+    #[serde(rename = "exact")]
+    pub(crate) has_exact_guides: bool,
     pub(crate) season: Season,
 }
 
 impl Style {
-    /// Derives a style from paintings. Transparent pixels are never used. In a painting without
-    /// them or a mask that names it, the sky is looked for.
+    /// Derives a style from paintings. Transparent pixels are never used. The sky is detected in
+    /// each painting, unless it has been cut away or a mask names it.
+    ///
+    /// Fails if a painting is too small, or if next to none of the land can be used.
     pub fn from_paintings(
         paintings: &[Painting],
         options: &StyleOptions,
-        warnings: &mut Vec<String>,
+        warnings: &mut impl Warn<Warning>,
     ) -> Result<Self, Error> {
-        let room = MAX_PIXELS / paintings.len() as f32;
-        let mut panels: Vec<_> = paintings
+        Self::derive(paintings, options, warnings)
+    }
+
+    fn derive(
+        paintings: &[Painting],
+        options: &StyleOptions,
+        warnings: &mut dyn Warn<Warning>,
+    ) -> Result<Self, Error> {
+        let max_pixels = MAX_TOTAL_PIXELS / paintings.len() as f32;
+        let mut parts: Vec<_> = paintings
             .iter()
-            .map(|painting| painting.panel(room, warnings))
+            .map(|painting| painting.exemplar(max_pixels, warnings))
             .collect::<Result<_, _>>()?;
-        harmony::harmonise(&mut panels, options.harmonise as f32);
-        let first = panels.first().map(Exemplar::samples).unwrap_or_default();
-        let panel = Exemplar::pack(panels);
-        let samples = panel.samples();
-        let land = samples[Class::Water as usize..].concat();
-        if land.len() < 64 {
+        harmony::harmonise(&mut parts, options.harmonise as f32);
+        let first = parts.first().map(Exemplar::samples).unwrap_or_default();
+        let exemplar = Exemplar::pack(parts);
+        let samples = exemplar.samples();
+        let land = exemplar::land_samples(&samples);
+        if land.len() < MIN_LAND_SAMPLES {
             let names: Vec<_> = paintings.iter().map(|painting| painting.name.as_str()).collect();
             return Err(Error::input(
                 format!("{}: next to none of the painting's land can be used", names.join(", ")),
                 "leave more of it opaque and outside the masks for sky and exclusion",
             ));
         }
-        let mut tones = Tones::borrowed(&land, options.season, |class| {
+        let mut tones = Tones::from_samples(&land, options.season, |class| {
             class
                 .with_substitute()
                 .map(|class| &samples[class as usize][..])
                 .find(|own| !own.is_empty())
         });
         harmony::share_shade(&mut tones, &first, &samples, options.harmonise as f32);
-        Ok(Self { exemplar: panel, tones, exact: false, season: options.season })
+        Ok(Self { exemplar, tones, has_exact_guides: false, season: options.season })
     }
 
-    /// For each label, whether there is enough of it to paint from.
-    pub(crate) fn labels(&self) -> [bool; 256] {
+    /// Tells for each label whether the exemplar has enough of it to paint from.
+    pub(crate) fn usable_labels(&self) -> [bool; 256] {
         let mut counts = [0; 256];
-        self.exemplar.guides.iter().for_each(|guides| counts[guides[0] as usize] += 1);
+        self.exemplar.guides.iter().for_each(|guides| counts[guides.label as usize] += 1);
         counts[EXCLUDED as usize] = 0;
-        let enough = counts.iter().max().map_or(1, |most: &usize| (most / 8).clamp(1, MIN_PIXELS));
+        let enough = (counts.iter().max())
+            .map_or(1, |most: &usize| (most / SMALL_STYLE_DIVISOR).clamp(1, MIN_LABEL_PIXELS));
         counts.map(|count| count >= enough)
     }
 
-    /// For each two regions, whether a painting shows how they border on each other.
-    pub(crate) fn meetings(&self) -> [[bool; Region::COUNT]; Region::COUNT] {
+    /// Tells for each pair of regions, by their indices, whether a painting shows their border.
+    pub(crate) fn adjacent_regions(&self) -> [[bool; Region::COUNT]; Region::COUNT] {
         let mut borders = [[0; Region::COUNT]; Region::COUNT];
-        for shape in [(1, 2), (2, 1)] {
-            for pair in self.exemplar.guides.windows(shape) {
-                let [a, b] = [(0, 0), (shape.0 - 1, shape.1 - 1)].map(|at| pair[at][0]);
-                if a / 2 != b / 2 && a.max(b) != EXCLUDED {
-                    let [a, b] = [a, b].map(|label| usize::from(label / 2));
+        for (rows, columns) in [(1, 2), (2, 1)] {
+            for pair in self.exemplar.guides.windows((rows, columns)) {
+                let labels = [(0, 0), (rows - 1, columns - 1)].map(|at| pair[at].label);
+                let [a, b] = labels.map(region_index);
+                if a != b && !labels.contains(&EXCLUDED) {
                     borders[a][b] += 1;
                     borders[b][a] += 1;
                 }
             }
         }
-        std::array::from_fn(|a| std::array::from_fn(|b| a == b || borders[a][b] >= MIN_BORDER))
+        std::array::from_fn(|a| std::array::from_fn(|b| a == b || borders[a][b] >= MIN_BORDER_PX))
     }
 }

@@ -213,6 +213,14 @@ pub enum Warning {
         /// The column and row at which the other points put this one.
         expected: [f64; 2],
     },
+    /// A file in a style folder had been retouched, so it was renamed before the folder was written.
+    #[error("{} had been edited, and is kept as {}", .file.display(), .kept_as.display())]
+    EditedFileKept {
+        /// The path that the file had, and at which the new file is written.
+        file: PathBuf,
+        /// The path that the retouched file has.
+        kept_as: PathBuf,
+    },
 }
 
 /// A class that a style lacks, and the class whose brushwork is used in its place.

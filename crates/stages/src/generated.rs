@@ -6,7 +6,6 @@ use terrane_engine::schema_of;
 use terrane_panorama::Legend;
 
 use crate::flight::PathFile;
-use crate::style::file::StyleFile;
 
 #[test]
 fn generated_files_are_current() {
@@ -16,7 +15,7 @@ fn generated_files_are_current() {
     let files = [
         ("schemas/recipe.schema.json", json(catalog.recipe_schema())),
         ("schemas/legend.schema.json", json(schema_of::<Legend>())),
-        ("schemas/style.schema.json", json(schema_of::<StyleFile>())),
+        ("schemas/style.schema.json", json(schema_of::<terrane_panorama::StyleFile>())),
         ("schemas/path.schema.json", json(schema_of::<PathFile>())),
         ("schemas/plants.schema.json", json(schema_of::<terrane_forest::PlantFile>())),
         ("schemas/facade.schema.json", json(schema_of::<terrane_city::FacadeFile>())),

@@ -9,9 +9,9 @@ use crate::artifacts::{Picture, Style, View};
 /// Paints a view in a style, by texture transfer.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Paint {
-    /// The view.
+    /// The view to paint.
     view: Link<View>,
-    /// The style.
+    /// The style to paint it in.
     style: Link<Style>,
     #[serde(flatten)]
     options: PaintOptions,
@@ -23,14 +23,9 @@ impl Stage for Paint {
 
     fn run(&self, context: &mut Context) -> miette::Result<Picture> {
         let (view, style) = (context.input(&self.view), context.input(&self.style));
-        let panorama = paint(
-            &view.0,
-            &style.0,
-            &self.options,
-            device(context),
-            context.seed(),
-            context.warnings(),
-        )?;
+        let (View(view), Style(style)) = (&*view, &*style);
+        let panorama =
+            paint(view, style, &self.options, device(context), context.seed(), context.warnings())?;
         context.figure("coherence", panorama.coherence);
         context.figure("own_class", panorama.own_class);
         Ok(Picture(panorama.picture))

@@ -1,36 +1,33 @@
-pub(crate) mod file;
-
 use std::path::PathBuf;
 
 use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, NameOrFile, Names, Stage};
-use terrane_paint::picture;
-use terrane_panorama::{self as panorama, Painting, Season};
+use terrane_panorama::{self as panorama, Season, StyleFile};
 
 use crate::artifacts::Style;
-use file::StyleFile;
 
-struct Styles;
+/// The names of the built-in styles.
+struct BuiltIn;
 
-impl Names for Styles {
+impl Names for BuiltIn {
     fn names() -> Vec<&'static str> {
         vec!["summer", "winter"]
     }
 }
 
-/// Prepares paintings for painting from, or paints a built-in one.
+/// Loads the style that a view is painted in, from paintings or by the name of a built-in one.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct LoadStyle {
-    /// A built-in style; or paintings, style folders and style files that end in `.toml`. Several
-    /// are joined, in the colours of the first.
-    #[serde(default = "summer")]
+    /// The name of a built-in style; or paintings, style folders and style files that end in
+    /// `.toml`. Several are joined, in the colours of the first.
+    #[serde(default = "default_style")]
     #[schemars(length(min = 1, max = 32))]
-    style: Vec<NameOrFile<Styles>>,
+    style: Vec<NameOrFile<BuiltIn>>,
 }
 
-fn summer() -> Vec<NameOrFile<Styles>> {
+fn default_style() -> Vec<NameOrFile<BuiltIn>> {
     vec![NameOrFile::default()]
 }
 
@@ -41,43 +38,27 @@ impl Stage for LoadStyle {
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
         let mut named = Vec::new();
         for style in &self.style {
-            let files = match style.file() {
-                Some(path) => StyleFile::read(path)
-                    .map(|file| file.iter().flat_map(StyleFile::files).collect()),
-                None if self.style.len() == 1 => Ok(Vec::new()),
-                None => Err(miette!(
+            if let Some(path) = style.file() {
+                let file = StyleFile::read(path).map_err(|error| BadOption::new("style", error))?;
+                named.extend(file.iter().flat_map(StyleFile::files));
+            } else if self.style.len() > 1 {
+                let error = miette!(
                     help = "give it alone",
                     "the built-in style `{}` cannot be joined with others",
                     style.as_str()
-                )),
-            };
-            named.extend(files.map_err(|error| BadOption::new("style", error))?);
+                );
+                return Err(BadOption::new("style", error));
+            }
         }
         Ok(named)
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Style> {
-        let (mut paintings, mut options) = (Vec::new(), None);
-        for style in &self.style {
-            let Some(path) = style.file() else {
-                let season =
-                    if style.as_str() == "winter" { Season::Winter } else { Season::Summer };
-                return Ok(Style(terrane_samples::built_in_style(season)?));
-            };
-            match StyleFile::read(path)? {
-                None => {
-                    paintings.push(Painting::new(path.display().to_string(), picture::read(path)?))
-                }
-                Some(file) => {
-                    paintings.extend(file.paintings()?);
-                    options.get_or_insert(file.options);
-                }
-            }
+        if let Some(name) = self.style.iter().find(|style| style.file().is_none()) {
+            let season = if name.as_str() == "winter" { Season::Winter } else { Season::Summer };
+            return Ok(Style(terrane_samples::built_in_style(season)?));
         }
-        Ok(Style(panorama::Style::from_paintings(
-            &paintings,
-            &options.unwrap_or_default(),
-            context.warnings(),
-        )?))
+        let paths: Vec<_> = self.style.iter().filter_map(NameOrFile::file).collect();
+        Ok(Style(panorama::Style::load(&paths, context.warnings())?))
     }
 }

@@ -1,68 +1,114 @@
-//! From the patches that were found to the picture: relighting, haze and outlines.
+//! Turns the mapped patches into the picture, by relighting them and adding haze and outlines.
 
 use glam::Vec3;
-use ndarray::Array2;
-use terrane_paint::filter::{generate, lerp, smoothstep};
+use ndarray::{Array2, s};
+use terrane_raster::filter::generate;
 
-use super::found::Found;
-use super::{Canvas, knit};
+use super::border::blend_border;
+use super::patches::Patches;
+use super::target::Target;
 use crate::Class;
 use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
-use crate::style::Region;
+use crate::interval::Interval;
+use crate::style::{PaintSample, Region};
 
-/// A pixel is away from borders if all within this many pixels, at a brush size of 1, are of its
-/// class.
-const INSIDE: f32 = 3.0;
+/// The default of the `relight` option for a built-in style, and for a style from paintings.
+const BUILT_IN_RELIGHT: f32 = 0.9;
+const PAINTING_RELIGHT: f32 = 0.55;
+/// The default of the `haze` option for a built-in style, and for a style from paintings.
+const BUILT_IN_HAZE: f32 = 0.6;
+const PAINTING_HAZE: f32 = 0.35;
+/// The factor on the contrast of brushwork, from patches that keep their colour to patches that
+/// are fully recoloured.
+const BRUSHWORK_CONTRAST: Interval = Interval::new(1.0, 0.75);
 
-pub(super) fn finish(found: &Found) -> Array2<[u8; 3]> {
-    let Canvas { view, sheet, easel, marks, wanted, .. } = found.canvas;
-    let (style, options) = (easel.style, easel.options);
-    let relight =
-        options.relight.map_or(if style.exact { 0.9 } else { 0.55 }, |relight| relight as f32);
-    let haze = options.haze.map_or(if style.exact { 0.6 } else { 0.35 }, |haze| haze as f32);
-    let air = style.tones.at(Class::Sky, 0.6);
-    let relit = |[paint, under]: [Vec3; 2], class: Class, wanted: Vec3| {
-        let foreign = easel.sources[class as usize].foreign;
-        // Hue is corrected less than light: it is most of what a painter's manner is.
-        let pull =
-            Vec3::new(relight, relight * relight, relight * relight).lerp(Vec3::ONE, foreign);
-        under
-            + from_ycbcr(to_ycbcr(wanted - under) * pull)
-            + (paint - under) * lerp(1.0, 0.75, foreign)
+/// Haze has the sky's colour at this share of the way from the zenith to the horizon.
+const HAZE_SKY_TONE: f32 = 0.6;
+/// The factor on haze, from the lowest ground in view to the highest.
+const HAZE_BY_ALTITUDE: Interval = Interval::new(1.25, 0.55);
+/// The haze that mist adds behind a ridge, where that of the farthest ground is about 1.
+const MIST_STRENGTH: f32 = 0.3;
+/// Mist sets in as ground lies this much behind its surroundings, as a share of the view's depth.
+const MIST_DEPTH_SHARE: Interval = Interval::new(0.0, 0.06);
+/// The share of red, green and blue that a silhouette's outline takes away.
+const OUTLINE_DARKENING: Vec3 = Vec3::new(0.2, 0.17, 0.1);
+
+/// A pixel counts as away from borders if its class reaches this far around it, at a brush size
+/// of 1.
+const INTERIOR_RADIUS_PX: f32 = 3.0;
+
+/// Composes the picture of a strip from its patches, and returns it in sRGB.
+pub(super) fn finish(patches: &Patches) -> Array2<[u8; 3]> {
+    let Target { view, strip, prepared, sketch, underpainting, .. } = patches.target;
+    let (style, options) = (prepared.style, prepared.options);
+    let (default_relight, default_haze) = if style.has_exact_guides {
+        (BUILT_IN_RELIGHT, BUILT_IN_HAZE)
+    } else {
+        (PAINTING_RELIGHT, PAINTING_HAZE)
     };
-    generate(marks.dim(), |x, y| {
-        let (mark, at) = (&marks[[y, x]], [y, x]);
-        let pixel = &mark.pixel;
-        let mut colour = relit(found.strokes(at), pixel.class(), from_bytes(wanted[at]));
-        if let Some(knit::Rival { class, strokes, share }) = knit::rival(found, at) {
-            colour =
-                colour.lerp(relit(strokes, class, style.tones.at(class, mark.light[0])), share);
+    let relight = options.relight.map_or(default_relight, |relight| relight as f32);
+    let haze = options.haze.map_or(default_haze, |haze| haze as f32);
+    let haze_colour = style.tones.at(Class::Sky, HAZE_SKY_TONE);
+    let recolouring = |class: Class| prepared.sources.of(class).recolouring;
+    generate(sketch.dim(), |x, y| {
+        let (sketched, at) = (&sketch[[y, x]], [y, x]);
+        let pixel = &sketched.pixel;
+        let tone = from_bytes(underpainting[at]);
+        let mut colour = relit(patches.sample(at), tone, relight, recolouring(pixel.class()));
+        if let Some(overlap) = blend_border(patches, at) {
+            let tone = style.tones.at(overlap.class, sketched.light[0]);
+            let other = relit(overlap.sample, tone, relight, recolouring(overlap.class));
+            colour = colour.lerp(other, overlap.opacity);
         }
         // Mist gathers behind each ridge, where the ground is farther than its surroundings, and
         // haze lies thicker in the valleys.
         let far = view.relative_depth(pixel);
-        let mist = 0.3 * smoothstep(0.0, 0.06, far - view.relative_depth_around(sheet.left + x, y));
-        let haze = haze * (far * far * lerp(1.25, 0.55, view.relative_altitude(pixel)) + mist);
-        let outline = Vec3::ONE - Vec3::new(0.2, 0.17, 0.1) * f32::from(pixel.silhouette) / 255.0;
-        to_bytes(colour.lerp(air, haze.min(1.0) * pixel.land_share()) * outline)
+        let behind = far - view.relative_depth_around(strip.left + x, y);
+        let mist = MIST_STRENGTH * MIST_DEPTH_SHARE.smoothstep(behind);
+        let haze = haze * (far * far * HAZE_BY_ALTITUDE.lerp(view.relative_altitude(pixel)) + mist);
+        let outline = Vec3::ONE - OUTLINE_DARKENING * f32::from(pixel.silhouette) / 255.0;
+        to_bytes(colour.lerp(haze_colour, haze.min(1.0) * pixel.land_share()) * outline)
     })
 }
 
-/// Of a sample of the land's pixels away from borders: those that come from their own class in the
-/// style, and all.
-pub(super) fn own_class(found: &Found) -> [usize; 2] {
-    let Canvas { marks, easel, .. } = found.canvas;
-    let (radius, mut counts) = ((INSIDE * easel.brush).ceil() as usize, [0; 2]);
+/// Moves a sample's underpainting towards `tone`, and lays the sample's brushwork over it.
+/// `relight` is the option of that name, and `recolouring` (0 to 1) raises it towards 1.
+#[inline(always)]
+fn relit(sample: PaintSample, tone: Vec3, relight: f32, recolouring: f32) -> Vec3 {
+    let PaintSample { paint, underpainting } = sample;
+    // Hue is corrected less than lightness, because hue carries most of a painter's manner.
+    let strength =
+        Vec3::new(relight, relight * relight, relight * relight).lerp(Vec3::ONE, recolouring);
+    underpainting
+        + from_ycbcr(to_ycbcr(tone - underpainting) * strength)
+        + (paint - underpainting) * BRUSHWORK_CONTRAST.lerp(recolouring)
+}
+
+/// A count over a regular sample of the land pixels that lie away from borders between classes.
+#[derive(Default)]
+pub(crate) struct OwnClassCount {
+    /// The pixels that were painted from their own class in the style.
+    pub own: usize,
+    /// All pixels of the sample.
+    pub sampled: usize,
+}
+
+/// Counts how much of a strip's land was painted from its own class in the style.
+pub(super) fn count_own_class(patches: &Patches) -> OwnClassCount {
+    let Target { sketch, prepared, .. } = patches.target;
+    let radius = (INTERIOR_RADIUS_PX * prepared.brush).ceil() as usize;
     let lines = |length: usize| (radius..length.saturating_sub(radius)).step_by(2 * radius + 1);
-    for (y, x) in lines(marks.nrows()).flat_map(|y| lines(marks.ncols()).map(move |x| (y, x))) {
-        let class = marks[[y, x]].pixel.class();
-        let around = marks.slice(ndarray::s![y - radius..=y + radius, x - radius..=x + radius]);
-        if class.is_land() && around.iter().all(|mark| mark.pixel.classes == [class; 4]) {
-            let label = easel.panel.label(found.source([y, x], [y, x]));
-            let knitted = knit::rival(found, [y, x]).is_some_and(|rival| rival.share > 0.5);
-            counts[0] += usize::from(Region::of(label) == Some(Region::Of(class)) && !knitted);
-            counts[1] += 1;
+    let mut count = OwnClassCount::default();
+    for (y, x) in lines(sketch.nrows()).flat_map(|y| lines(sketch.ncols()).map(move |x| (y, x))) {
+        let class = sketch[[y, x]].pixel.class();
+        let around = sketch.slice(s![y - radius..=y + radius, x - radius..=x + radius]);
+        if class.is_land() && around.iter().all(|other| other.pixel.classes == [class; 4]) {
+            let label = prepared.exemplar.label(patches.continued_source([y, x], [y, x]));
+            let is_covered = blend_border(patches, [y, x]).is_some_and(|other| other.opacity > 0.5);
+            let is_own = Region::from_label(label) == Some(Region::Of(class));
+            count.own += usize::from(is_own && !is_covered);
+            count.sampled += 1;
         }
     }
-    counts
+    count
 }

@@ -1,33 +1,33 @@
-//! Joins the strips of a large picture. Two strips are painted from the same sketch where they
-//! overlap, and are parted along the line where they differ least, as in Efros and Freeman, "Image
-//! quilting" (2001). That line is then one more border between patches.
+//! Joins the strips of a large picture. Where two strips overlap they are painted from the same
+//! sketch, and they are cut along the seam where they differ least, as in Efros and Freeman, "Image
+//! quilting" (2001). The seam is then only one more border between patches.
 
 use std::ops::Range;
 
 use ndarray::{Array2, s};
-use terrane_paint::filter::{blur, generate, smoothstep};
+use terrane_raster::filter::{blur, generate, smoothstep};
 
 use crate::colour::{from_bytes, to_bytes};
 
-/// Lays `strip` on `picture` from the column `left`. The join lies within the strip's `columns`,
-/// and is softened over `feather` pixels to either side.
+/// Lays `strip` on `picture`, starting at the column `left`. The seam runs within the strip's
+/// columns `band`, and is softened over `feather_px` to either side.
 pub(super) fn stitch(
     picture: &mut Array2<[u8; 3]>,
     strip: &Array2<[u8; 3]>,
     left: usize,
-    columns: Range<usize>,
-    feather: f32,
+    band: Range<usize>,
+    feather_px: f32,
 ) {
     let mut part = picture.slice_mut(s![.., left..left + strip.ncols()]);
-    let differences = generate((strip.nrows(), columns.len()), |x, y| {
-        let at = [y, columns.start + x];
+    let differences = generate((strip.nrows(), band.len()), |x, y| {
+        let at = [y, band.start + x];
         from_bytes(part[at]).distance_squared(from_bytes(strip[at]))
     });
-    for (y, join) in cheapest_line(blur(&differences, feather)).into_iter().enumerate() {
-        let join = (columns.start + join) as f32;
-        let (from, to) = ((join - feather) as usize, (join + feather) as usize + 1);
+    for (y, seam) in cheapest_seam(blur(&differences, feather_px)).into_iter().enumerate() {
+        let seam = (band.start + seam) as f32;
+        let (from, to) = ((seam - feather_px) as usize, (seam + feather_px) as usize + 1);
         for x in from..to {
-            let share = smoothstep(-feather, feather, x as f32 - join);
+            let share = smoothstep(-feather_px, feather_px, x as f32 - seam);
             part[[y, x]] =
                 to_bytes(from_bytes(part[[y, x]]).lerp(from_bytes(strip[[y, x]]), share));
         }
@@ -35,18 +35,19 @@ pub(super) fn stitch(
     }
 }
 
-/// For each row a column, at most one from the last, so that the costs sum to the least.
-fn cheapest_line(costs: Array2<f32>) -> Vec<usize> {
+/// Finds the path from top to bottom with the least sum of `costs`, and returns its column in each
+/// row. The path moves by at most one column from row to row.
+fn cheapest_seam(costs: Array2<f32>) -> Vec<usize> {
     let mut costs = costs.mapv(f64::from);
     let (rows, columns) = costs.dim();
     let around = |x: usize| x.saturating_sub(1)..(x + 2).min(columns);
-    let best = |costs: &Array2<f64>, y: usize, among: Range<usize>| {
+    let cheapest = |costs: &Array2<f64>, y: usize, among: Range<usize>| {
         among.min_by(|&a, &b| costs[[y, a]].total_cmp(&costs[[y, b]])).expect("there are columns")
     };
     for (y, x) in (0..rows - 1).rev().flat_map(|y| (0..columns).map(move |x| (y, x))) {
-        costs[[y, x]] += costs[[y + 1, best(&costs, y + 1, around(x))]];
+        costs[[y, x]] += costs[[y + 1, cheapest(&costs, y + 1, around(x))]];
     }
-    let mut line = vec![best(&costs, 0, 0..columns)];
-    (1..rows).for_each(|y| line.push(best(&costs, y, around(line[y - 1]))));
-    line
+    let mut seam = vec![cheapest(&costs, 0, 0..columns)];
+    (1..rows).for_each(|y| seam.push(cheapest(&costs, y, around(seam[y - 1]))));
+    seam
 }

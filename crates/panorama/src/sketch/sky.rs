@@ -1,146 +1,164 @@
-//! A sky that pales towards the horizon, with banks of fair-weather clouds.
+//! A sky that pales towards the horizon, with a thin veil and banks of fair-weather clouds.
+//!
+//! The sizes of its forms are given in sky units. A sky unit is the height of the sky in the
+//! picture, up to [`MAX_UNIT_SHARE`] of the picture's width.
 
-use terrane_compute::random::Stream;
-use terrane_paint::filter::{lerp, quantiles, smoothstep};
+use terrane_base::random::Stream;
+use terrane_raster::filter::{lerp, quantiles};
 
+use super::cloud::Cloud;
 use crate::View;
+use crate::interval::Interval;
 use crate::noise::Noise;
 
-/// The sky at one pixel.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Air {
-    /// From 0 at the zenith to 1 at the horizon.
-    pub paleness: f32,
-    /// How much of it cloud hides.
-    pub cloud: f32,
-    /// The cloud's light, from 0 to 1.
-    pub light: f32,
-}
+/// The skyline is sampled in this many columns.
+const SKYLINE_SAMPLES: usize = 200;
+/// The horizon is the row that this share of the skyline lies above.
+const HORIZON_QUANTILE: f32 = 0.9;
+/// The horizon lies at least this share of the picture's height below its top.
+const MIN_HORIZON_SHARE: f32 = 0.05;
+/// The largest sky unit, as a share of the picture's width.
+const MAX_UNIT_SHARE: f32 = 0.15;
 
-/// One round heap of a cloud, in pixels.
-struct Puff {
-    x: f32,
-    y: f32,
-    radius: f32,
-}
+/// The paleness of the sky at the horizon, and the power of the row by which it grows.
+const HORIZON_PALENESS: f32 = 0.78;
+const PALENESS_POWER: f32 = 1.15;
+/// The sky pales no further below this multiple of the horizon's row.
+const MAX_PALING_DEPTH: f32 = 1.15;
 
-struct Cloud {
-    puffs: Vec<Puff>,
-    x: f32,
-    half_width: f32,
-    /// The row of its underside, and how far it towers above that.
-    base: f32,
-    height: f32,
+/// The waves of the veil's noise in one sky unit, before it is stretched.
+const VEIL_WAVES_PER_UNIT: f32 = 4.0;
+const VEIL_OCTAVES: i32 = 5;
+/// The veil's streaks are stretched sideways by this factor.
+const VEIL_STRETCH: f32 = 7.0;
+/// The veil is sheared by one wave sideways in so many waves down, and by one wave down in so many
+/// sideways, so that its streaks slant.
+const VEIL_SHEAR_ROWS: f32 = 5.0;
+const VEIL_SHEAR_COLUMNS: f32 = 16.0;
+/// How much the veil's noise changes the sky's paleness.
+const VEIL_PALENESS: f32 = 0.06;
+/// The veil thickens over these values of its noise, until it hides [`VEIL_COVER`] of the sky.
+const VEIL_NOISE: Interval = Interval::new(0.05, 0.85);
+const VEIL_COVER: f32 = 0.38;
+/// The veil's place on the tones of cloud.
+const VEIL_LIGHT: f32 = 0.7;
+
+/// The waves in one sky unit of the noise that frays the clouds.
+const FRAY_WAVES_PER_UNIT: f32 = 14.0;
+const FRAY_OCTAVES: i32 = 4;
+/// The fraying is stretched sideways by this factor.
+const FRAY_STRETCH: f32 = 1.5;
+/// How far the edges of clouds are dragged sideways, as by a brush, in sky units.
+const DRAG_UNITS: f32 = 0.05;
+/// The noise that drags them is stretched sideways, and squeezed upright, by these factors.
+const DRAG_STRETCH: f32 = 9.0;
+const DRAG_SQUEEZE: f32 = 1.6;
+
+/// The random streams of the clouds' layout, of their fraying and of the veil.
+const LAYOUT_STREAM: u32 = 20;
+const FRAY_STREAM: u32 = 21;
+const VEIL_STREAM: u32 = 22;
+
+/// A row of clouds across the sky.
+struct Bank {
+    /// The row of the clouds' undersides, as a share of the horizon's row.
+    level: f32,
+    /// The usual height of a cloud, in sky units.
+    height_units: f32,
+    /// The usual distance from one cloud to the next, in sky units.
+    gap_units: f32,
     opacity: f32,
 }
 
+/// A faint bank lies behind the skyline, with ever fewer and nearer clouds above it.
+const BANKS: [Bank; 3] = [
+    Bank { level: 0.97, height_units: 0.42, gap_units: 1.5, opacity: 0.6 },
+    Bank { level: 0.74, height_units: 0.2, gap_units: 2.4, opacity: 0.7 },
+    Bank { level: 0.56, height_units: 0.36, gap_units: 4.2, opacity: 0.92 },
+];
+/// The random factors on a cloud's height and on the gap after it.
+const HEIGHT_FACTOR: Interval = Interval::new(0.55, 1.3);
+const GAP_FACTOR: Interval = Interval::new(0.4, 1.6);
+/// The random shift of a cloud from its bank's level, as a share of the horizon's row.
+const LEVEL_SHIFT: Interval = Interval::new(-0.08, 0.08);
+/// A cloud is left out if land hides this share of its height, as it would show as stray slivers.
+const MAX_HIDDEN_SHARE: f32 = 0.6;
+
+/// The sky at one pixel.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SkySample {
+    /// The place on the sky's tones, from 0 at the zenith to 1 at the horizon.
+    pub paleness: f32,
+    /// The share of the sky that cloud hides.
+    pub cloud_cover: f32,
+    /// The cloud's place on its tones, from 0 for shadow to 1 for full light.
+    pub cloud_light: f32,
+}
+
+/// The sky of one picture or flight, in pixels of the picture.
 pub(crate) struct Sky {
     /// The row of the lower part of the skyline.
-    horizon: f32,
-    /// The size of the sky's forms, in pixels.
-    unit: f32,
-    /// From far to near.
+    horizon_row: f32,
+    /// The size of a sky unit.
+    unit_px: f32,
+    /// The clouds, from far to near.
     clouds: Vec<Cloud>,
     fray: Noise,
     veil: Noise,
 }
 
 impl Sky {
-    /// For a view that pans, `pans` has the least and the greatest shift in pixels.
+    /// Lays out a sky above the view's skyline. For a view that pans, `pans` holds the least and
+    /// the greatest sideways shift in pixels, and the clouds cover that whole range.
     pub fn new(view: &View, pans: Option<[f32; 2]>, seed: u32) -> Self {
         let (rows, columns) = view.shape;
         let skyline = |x: f32| view.overview.sky_rows(x);
-        let horizon = quantiles((0..200).map(|k| skyline((k * columns) as f32 / 200.0)), [0.9])
+        let skyline_rows =
+            (0..SKYLINE_SAMPLES).map(|k| skyline((k * columns) as f32 / SKYLINE_SAMPLES as f32));
+        let horizon_row = quantiles(skyline_rows, [HORIZON_QUANTILE])
             .map_or(1.0, |[row]| row)
-            .max(0.05 * rows as f32);
-        let unit = horizon.min(0.15 * columns as f32);
-        let mut random = Stream::new(seed, 20);
+            .max(MIN_HORIZON_SHARE * rows as f32);
+        let unit_px = horizon_row.min(MAX_UNIT_SHARE * columns as f32);
+        let mut random = Stream::new(seed, LAYOUT_STREAM);
         let mut clouds = Vec::new();
-        // A faint bank behind the skyline, then ever fewer and nearer clouds above it.
-        for (level, size, gap, opacity) in
-            [(0.97, 0.42, 1.5, 0.6), (0.74, 0.2, 2.4, 0.7), (0.56, 0.36, 4.2, 0.92)]
-        {
-            let [left, right] = pans.unwrap_or_default();
-            let mut x = left + random.between(-0.5, gap / 2.0) * unit;
-            while x < right + columns as f32 + unit {
-                let height = unit * size * random.between(0.55, 1.3);
-                let base = horizon * (level + random.between(-0.08, 0.08));
-                let cloud = Cloud::new(x, base, height, opacity, &mut random);
-                // A cloud that is mostly behind a peak would show as stray slivers.
-                if pans.is_some() || skyline(x) > base - 0.6 * height {
+        let [left, right] = pans.unwrap_or_default();
+        for bank in BANKS {
+            let mut x = left + random.between(-0.5, bank.gap_units / 2.0) * unit_px;
+            while x < right + columns as f32 + unit_px {
+                let height = unit_px * bank.height_units * HEIGHT_FACTOR.draw(&mut random);
+                let base = horizon_row * (bank.level + LEVEL_SHIFT.draw(&mut random));
+                let cloud = Cloud::new(x, base, height, bank.opacity, &mut random);
+                if pans.is_some() || skyline(x) > base - MAX_HIDDEN_SHARE * height {
                     clouds.push(cloud);
                 }
-                x += unit * gap * random.between(0.4, 1.6);
+                x += unit_px * bank.gap_units * GAP_FACTOR.draw(&mut random);
             }
         }
         Self {
-            horizon,
-            unit,
+            horizon_row,
+            unit_px,
             clouds,
-            fray: Noise::new(seed, 21, unit / 14.0, 4),
-            veil: Noise::new(seed, 22, unit / 4.0, 5),
+            fray: Noise::new(seed, FRAY_STREAM, unit_px / FRAY_WAVES_PER_UNIT, FRAY_OCTAVES),
+            veil: Noise::new(seed, VEIL_STREAM, unit_px / VEIL_WAVES_PER_UNIT, VEIL_OCTAVES),
         }
     }
 
-    pub fn at(&self, x: f32, y: f32) -> Air {
-        let veil = self.veil.at(x / 7.0 + y / 5.0, y + x / 16.0);
-        let paleness = 0.78 * (y / self.horizon).min(1.15).powf(1.15) + 0.06 * veil;
-        let mut air = Air { paleness, cloud: 0.38 * smoothstep(0.05, 0.85, veil), light: 0.7 };
-        for cloud in &self.clouds {
-            if (x - cloud.x).abs() > cloud.half_width + 1.5 * cloud.height
-                || (y - cloud.base + cloud.height / 2.0).abs() > 0.75 * cloud.height
-            {
-                continue;
-            }
-            // The brush drags edges sideways.
-            let drag = 0.05 * self.unit * self.fray.at(x / 9.0, 1.6 * y);
-            let (cover, light) = cloud.at(x + drag, y, self.fray.at(x / 1.5, y));
-            air.cloud += cover * (1.0 - air.cloud);
-            air.light = lerp(air.light, light, cover / air.cloud.max(1e-3));
-        }
-        air
-    }
-}
-
-impl Cloud {
-    fn new(x: f32, base: f32, height: f32, opacity: f32, random: &mut Stream) -> Self {
-        let half_width = height * random.between(2.0, 4.2);
-        let summits = [random.between(-0.6, 0.1), random.between(0.0, 0.7)];
-        let puff = |i: usize| {
-            let along = random.between(-0.5, 0.5) * random.between(0.4, 1.0);
-            let tower =
-                height * [1.0, 0.6][i % 2] * (1.0 - 0.75 * smoothstep(0.0, 0.45, along.abs()));
-            let radius = tower * random.between(0.16, 0.36) + 0.06 * height;
-            let x = x + (summits[i % 2] + along).clamp(-1.0, 1.0) * half_width;
-            Puff { x, y: base - (tower - radius) * random.between(0.05, 1.0), radius }
+    /// Returns the sky at column `x` and row `y`.
+    pub fn at(&self, x: f32, y: f32) -> SkySample {
+        let veil = self.veil.at(x / VEIL_STRETCH + y / VEIL_SHEAR_ROWS, y + x / VEIL_SHEAR_COLUMNS);
+        let down = (y / self.horizon_row).min(MAX_PALING_DEPTH);
+        let mut sky = SkySample {
+            paleness: HORIZON_PALENESS * down.powf(PALENESS_POWER) + VEIL_PALENESS * veil,
+            cloud_cover: VEIL_COVER * VEIL_NOISE.smoothstep(veil),
+            cloud_light: VEIL_LIGHT,
         };
-        Self { puffs: (0..48).map(puff).collect(), x, half_width, base, height, opacity }
-    }
-
-    /// How much it hides at a point, and its light there. Tops are crisp, and undersides melt
-    /// into the air.
-    fn at(&self, x: f32, y: f32, fray: f32) -> (f32, f32) {
-        let (mut inside, mut lit, mut total) = (f32::MIN, 0.0, 1e-6);
-        let above_base = (self.base - y) / self.height + 0.08 * fray;
-        let stretch = lerp(2.4, 1.3, smoothstep(0.0, 0.5, above_base));
-        for puff in &self.puffs {
-            let (dx, dy) = ((x - puff.x) / stretch, y - puff.y);
-            if dx.abs().max(dy.abs()) > puff.radius + 0.11 * self.height {
-                continue;
-            }
-            let within = puff.radius - (dx * dx + dy * dy).sqrt() + 0.11 * self.height * fray;
-            inside = inside.max(within);
-            let weight = within.max(0.0).powi(4);
-            lit -= weight * (0.7 * dx + 0.7 * dy) / puff.radius;
-            total += weight;
+        for cloud in self.clouds.iter().filter(|cloud| !cloud.is_far_from(x, y)) {
+            let drag = DRAG_UNITS * self.unit_px * self.fray.at(x / DRAG_STRETCH, DRAG_SQUEEZE * y);
+            let own = cloud.at(x + drag, y, self.fray.at(x / FRAY_STRETCH, y));
+            sky.cloud_cover += own.cover * (1.0 - sky.cloud_cover);
+            sky.cloud_light =
+                lerp(sky.cloud_light, own.light, own.cover / sky.cloud_cover.max(1e-3));
         }
-        let softness = self.height * lerp(0.2, 0.05, smoothstep(0.1, 0.6, above_base));
-        let cover =
-            self.opacity * smoothstep(0.0, softness, inside) * smoothstep(-0.08, 0.16, above_base);
-        (
-            cover,
-            (0.25 + 0.5 * smoothstep(0.0, 0.6, above_base) + 0.42 * lit / total + 0.12 * fray)
-                .clamp(0.0, 1.0),
-        )
+        sky
     }
 }

@@ -1,85 +1,155 @@
-//! Proposes classes for a painting without scribbles. k-means gathers its pixels by colour and
-//! texture, and each cluster is held against what the classes usually look like. Blue shade is like
-//! none of them, and so takes the class of the light beside it.
+//! Proposes classes for a painting that has no scribbles.
+//!
+//! k-means clusters the cells by colour and texture, and fuzzy rules compare each cluster with what
+//! the classes usually look like. Blue shade resembles none of them, so after smoothing it takes
+//! the class of the lit ground beside it.
 
 use ndarray::{Array2, Zip};
 use rayon::prelude::*;
-use terrane_paint::clusters::Clusters;
-use terrane_paint::filter::{generate, smoothstep};
+use terrane_raster::clusters::Clusters;
+use terrane_raster::filter::generate;
 
-use super::Costs;
-use super::looks::{Look, Looks};
+use super::features::{
+    ClassCosts, FeatureMap, Features, LEVELNESS, LEVELNESS_SCALE, STROKE_CONTRAST, UPRIGHT_CONTRAST,
+};
 use crate::Class;
 use crate::colour::from_ycbcr;
+use crate::interval::Interval;
 
 const CLUSTERS: usize = 24;
-/// The classes that looks alone can tell apart.
+/// The classes that colour and texture alone can tell apart.
 const CLASSES: [Class; 5] = [Class::Water, Class::Snow, Class::Rock, Class::Forest, Class::Meadow];
-/// A class with less of the land is taken for a mistake.
-const LEAST_SHARE: f32 = 0.008;
+/// A class with less than this share of the land is taken for a mistake, and dropped.
+const MIN_CLASS_SHARE: f32 = 0.008;
+/// How far the costs of the land's classes are smoothed, and how far those of the sky.
+const LAND_SMOOTHING_CELLS: f32 = 24.0;
+const SKY_SMOOTHING_CELLS: f32 = 8.0;
+/// The sky costs this much outside the detected sky, and as much less than 0 inside it. That
+/// outweighs the land's costs, which run from -1 to 0.
+const SKY_COST: f32 = 20.0;
 
-pub(super) fn propose(looks: &Looks, sky: Option<Array2<bool>>, seed: u32) -> Costs {
-    let land = sky.as_ref().map_or(looks.usable.clone(), |sky| !sky & &looks.usable);
-    let on_land = || land.indexed_iter().filter(|pair| *pair.1).map(|pair| pair.0);
-    let samples: Vec<_> = on_land().map(|at| looks.looks[at]).collect();
+/// The shares of red and of blue in the level that green is compared with.
+const RED_SHARE: f32 = 0.7;
+const BLUE_SHARE: f32 = 0.3;
+/// Greenness and blueness are relative to the luma plus this.
+const LUMA_FLOOR: f32 = 25.0;
+/// A painting whose mean luma is below this is brightened by the ratio, to this power.
+const USUAL_LUMA: f32 = 120.0;
+const BRIGHTENING_POWER: f32 = 0.4;
+
+// Each interval is a fuzzy condition, which is false at its first end and true at its second.
+
+/// Water that mirrors has very level edges and few upright ones.
+const MIRROR_LEVELNESS: Interval = Interval::new(0.2, 0.5);
+const MIRROR_UPRIGHT: Interval = Interval::new(0.3, -0.15);
+/// Calm water has hardly any upright edges, and slightly level ones.
+const CALM_UPRIGHT: Interval = Interval::new(-0.35, -0.85);
+const CALM_LEVELNESS: Interval = Interval::new(0.0, 0.2);
+/// Deep water is a smooth, greenish blue that is lighter than shade.
+const DEEP_BLUENESS: Interval = Interval::new(0.22, 0.36);
+const DEEP_GREENNESS: Interval = Interval::new(0.1, 0.2);
+const DEEP_UPRIGHT: Interval = Interval::new(-0.25, -0.55);
+const DEEP_LUMA: Interval = Interval::new(85.0, 105.0);
+/// No water is white or yellow.
+const WATER_LUMA: Interval = Interval::new(215.0, 195.0);
+const WATER_BLUENESS: Interval = Interval::new(-0.3, -0.15);
+/// Snow is light and not yellow.
+const SNOW_LUMA: Interval = Interval::new(180.0, 215.0);
+const SNOW_BLUENESS: Interval = Interval::new(-0.16, -0.08);
+/// Shade is blue. Unless it is also very dark, its greenness says nothing about plants.
+const SHADE_BLUENESS: Interval = Interval::new(0.08, 0.25);
+const SHADE_LUMA: Interval = Interval::new(55.0, 80.0);
+/// Plants are green, or a yellow that is not reddish.
+const PLANT_GREENNESS: Interval = Interval::new(0.03, 0.11);
+const YELLOW_BLUENESS: Interval = Interval::new(-0.25, -0.45);
+const YELLOW_GREENNESS: Interval = Interval::new(-0.06, 0.02);
+/// Plants are trees if they are dark. A unit of stroke contrast counts as so much less luma.
+const WOODED_LUMA: Interval = Interval::new(120.0, 80.0);
+const LUMA_PER_STROKE_CONTRAST: f32 = 100.0;
+/// Whatever is very dark and has upright edges is dense forest, in any hue.
+const THICKET_LUMA: Interval = Interval::new(70.0, 45.0);
+const THICKET_UPRIGHT: Interval = Interval::new(-0.1, 0.2);
+/// Rock gets this share of the score that no other class claims, and loses the second share of
+/// that in shade.
+const ROCK_SHARE: f32 = 0.8;
+const ROCK_SHADE_LOSS: f32 = 0.6;
+
+/// Returns the costs of the classes that the painting seems to have. `sky` marks its sky, if any.
+pub(super) fn propose(
+    features: &FeatureMap,
+    sky: Option<Array2<bool>>,
+    seed: u32,
+) -> Vec<ClassCosts> {
+    let land = sky.as_ref().map_or(features.usable.clone(), |sky| !sky & &features.usable);
+    let land_cells = || land.indexed_iter().filter_map(|(at, &is_land)| is_land.then_some(at));
+    let samples: Vec<_> = land_cells().map(|at| features.cells[at]).collect();
     let clusters = Clusters::fit(&samples, CLUSTERS, seed);
-    let members = generate(looks.shape(), |x, y| clusters.of(looks.looks[[y, x]]));
-    let usual = std::array::from_fn(|k| {
-        samples.iter().map(|look| look[k]).sum::<f32>() / samples.len() as f32
+    let cluster_of = generate(features.shape(), |x, y| clusters.of(features.cells[[y, x]]));
+    let mean = std::array::from_fn(|k| {
+        samples.iter().map(|sample| sample[k]).sum::<f32>() / samples.len() as f32
     });
-    let votes: Vec<_> = clusters.0.iter().map(|look| votes(looks, look, &usual)).collect();
-    let costs = |(index, class): (usize, Class)| {
-        let mut costs = Zip::from(&members)
+    let Clusters(centres) = &clusters;
+    let scores: Vec<_> = centres.iter().map(|centre| scores(features, centre, &mean)).collect();
+    let class_costs = |(index, class): (usize, Class)| {
+        let mut costs = Zip::from(&cluster_of)
             .and(&land)
-            .map_collect(|&member, &land| -f32::from(land) * votes[member][index]);
-        looks.smooth(&mut costs, 24.0);
-        (class, costs)
+            .map_collect(|&cluster, &land| -f32::from(land) * scores[cluster][index]);
+        features.smooth(&mut costs, LAND_SMOOTHING_CELLS);
+        ClassCosts { class, costs }
     };
-    let mut costs: Costs = CLASSES.into_par_iter().enumerate().map(costs).collect();
-    let mut counts = [0; CLASSES.len()];
-    for at in on_land() {
-        counts[(0..costs.len())
-            .min_by(|&a, &b| costs[a].1[at].total_cmp(&costs[b].1[at]))
-            .unwrap_or(0)] += 1;
+    let mut all: Vec<_> = CLASSES.into_par_iter().enumerate().map(class_costs).collect();
+
+    let mut wins = [0; CLASSES.len()];
+    for at in land_cells() {
+        let cheapest =
+            (0..all.len()).min_by(|&a, &b| all[a].costs[at].total_cmp(&all[b].costs[at]));
+        wins[cheapest.unwrap_or(0)] += 1;
     }
-    let mut counts = counts.into_iter();
-    costs.retain(|_| {
-        counts.next().is_some_and(|count| count as f32 >= LEAST_SHARE * samples.len() as f32)
+    let mut wins = wins.into_iter();
+    all.retain(|_| {
+        wins.next().is_some_and(|count| count as f32 >= MIN_CLASS_SHARE * samples.len() as f32)
     });
-    let Some(sky) = sky else { return costs };
-    // The skyline is rough, and is drawn to the painting's edges.
-    let mut odds = sky.mapv(|sky| if sky { -20.0 } else { 20.0 });
-    looks.smooth(&mut odds, 8.0);
-    costs.push((Class::Sky, odds));
-    costs
+    if let Some(sky) = sky {
+        // The detected skyline is rough. Smoothing draws it to the edges in the painting.
+        let mut costs = sky.mapv(|sky| if sky { -SKY_COST } else { SKY_COST });
+        features.smooth(&mut costs, SKY_SMOOTHING_CELLS);
+        all.push(ClassCosts { class: Class::Sky, costs });
+    }
+    all
 }
 
-/// How much a look is like each of the [`CLASSES`], in a painting whose mean look is `usual`.
-fn votes(looks: &Looks, look: &Look, usual: &Look) -> [f32; CLASSES.len()] {
-    let (colour, step) = (looks.colour(look), smoothstep);
-    let (light, rgb) = (colour.x, from_ycbcr(colour));
-    let [green, blue] =
-        [rgb.y - 0.7 * rgb.x - 0.3 * rgb.z, rgb.z - light].map(|hue| hue / (light + 25.0));
-    let (strokes, upright, level) = (look[3] - usual[3], look[4] - usual[4], look[5] / 2.0);
+/// Scores from 0 to 1 how much a `cluster` resembles each of the [`CLASSES`]. `mean` is the mean of
+/// the features of the painting's land.
+fn scores(features: &FeatureMap, cluster: &Features, mean: &Features) -> [f32; CLASSES.len()] {
+    let colour = features.colour(cluster);
+    let (luma, rgb) = (colour.x, from_ycbcr(colour));
+    let [greenness, blueness] = [rgb.y - RED_SHARE * rgb.x - BLUE_SHARE * rgb.z, rgb.z - luma]
+        .map(|hue| hue / (luma + LUMA_FLOOR));
+    let strokes = cluster[STROKE_CONTRAST] - mean[STROKE_CONTRAST];
+    let upright = cluster[UPRIGHT_CONTRAST] - mean[UPRIGHT_CONTRAST];
+    let levelness = cluster[LEVELNESS] / LEVELNESS_SCALE;
     // Some paintings are dark throughout.
-    let relative = light * (120.0 / looks.colour(usual).x).max(1.0).powf(0.4);
+    let brightened = luma * (USUAL_LUMA / features.colour(mean).x).max(1.0).powf(BRIGHTENING_POWER);
 
     // Water takes any colour that it mirrors, but it lies level and has few upright edges.
-    let mirror = (step(0.2, 0.5, level) * step(0.3, -0.15, upright))
-        .max(step(-0.35, -0.85, upright) * step(0.0, 0.2, level));
-    let deep = step(0.22, 0.36, blue)
-        * step(0.1, 0.2, green)
-        * step(-0.25, -0.55, upright)
-        * step(85.0, 105.0, light);
-    let water = mirror.max(deep) * step(215.0, 195.0, light) * step(-0.3, -0.15, blue);
-    let snow = step(180.0, 215.0, light) * step(-0.16, -0.08, blue) * (1.0 - water);
-    let shade = step(0.08, 0.25, blue);
-    let yellow = step(-0.25, -0.45, blue) * step(-0.06, 0.02, green);
-    let plants = step(0.03, 0.11, green).max(yellow) * (1.0 - shade * step(55.0, 80.0, relative));
-    let wooded = step(120.0, 80.0, relative - 100.0 * strokes);
-    let thicket = step(70.0, 45.0, relative) * step(-0.1, 0.2, upright);
+    let mirror = (MIRROR_LEVELNESS.smoothstep(levelness) * MIRROR_UPRIGHT.smoothstep(upright))
+        .max(CALM_UPRIGHT.smoothstep(upright) * CALM_LEVELNESS.smoothstep(levelness));
+    let deep = DEEP_BLUENESS.smoothstep(blueness)
+        * DEEP_GREENNESS.smoothstep(greenness)
+        * DEEP_UPRIGHT.smoothstep(upright)
+        * DEEP_LUMA.smoothstep(luma);
+    let water =
+        mirror.max(deep) * WATER_LUMA.smoothstep(luma) * WATER_BLUENESS.smoothstep(blueness);
+    let snow = SNOW_LUMA.smoothstep(luma) * SNOW_BLUENESS.smoothstep(blueness) * (1.0 - water);
+    let shade = SHADE_BLUENESS.smoothstep(blueness);
+    let yellow = YELLOW_BLUENESS.smoothstep(blueness) * YELLOW_GREENNESS.smoothstep(greenness);
+    let plants = PLANT_GREENNESS.smoothstep(greenness).max(yellow)
+        * (1.0 - shade * SHADE_LUMA.smoothstep(brightened));
+    let wooded = WOODED_LUMA.smoothstep(brightened - LUMA_PER_STROKE_CONTRAST * strokes);
+    let thicket = THICKET_LUMA.smoothstep(brightened) * THICKET_UPRIGHT.smoothstep(upright);
     let rest = 1.0 - water - snow;
-    let (forest, meadow) =
-        (rest * (plants * wooded).max(thicket), rest * plants * (1.0 - wooded) * (1.0 - thicket));
-    [water, snow, 0.8 * (rest - forest - meadow) * (1.0 - 0.6 * shade), forest, meadow]
+    let forest = rest * (plants * wooded).max(thicket);
+    let meadow = rest * plants * (1.0 - wooded) * (1.0 - thicket);
+    let rock = ROCK_SHARE * (rest - forest - meadow) * (1.0 - ROCK_SHADE_LOSS * shade);
+    [water, snow, rock, forest, meadow]
 }

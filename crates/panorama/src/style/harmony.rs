@@ -1,84 +1,108 @@
-//! Moves the colours of paintings to those of the first, as if one hand had painted them in one
-//! light. It matches means and spreads, after Reinhard et al., "Color transfer between images"
-//! (2001).
+//! Moves the colours of a style's later paintings to those of the first, so that they seem painted
+//! in one light. It matches means and spreads, after Reinhard et al., "Color transfer between
+//! images" (2001).
 
 use glam::Vec3;
 
-use super::tones::moments;
-use super::{Exemplar, Region, Tones};
+use super::exemplar::{Exemplar, land_samples};
+use super::region::Region;
+use super::tones::{Tones, moments};
 use crate::Class;
 use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 
-/// Samples of a region that say what its colours are.
-const ENOUGH: usize = 50;
+/// A region needs this many samples to tell what its colours are.
+const MIN_SAMPLES: usize = 50;
+/// Each class that two paintings share counts with this many samples on either side.
+const SAMPLES_PER_CLASS: usize = 500;
+/// The share of the correction that is applied if two paintings share no named class of land: when
+/// both have unnamed land, and when their subjects differ. A lake may well be bluer than a cliff.
+const UNNAMED_LAND_TRUST: f32 = 0.8;
+const UNLIKE_LAND_TRUST: f32 = 0.4;
+/// The least and the greatest factor on the spread of a channel.
+const MIN_GAIN: f32 = 0.8;
+const MAX_GAIN: f32 = 1.25;
 
-pub(super) fn harmonise(panels: &mut [Exemplar], strength: f32) {
-    let Some((first, others)) = panels.split_first_mut() else { return };
-    let mut known = first.samples();
-    for panel in others {
-        let (gain, shift) = correction(&panel.samples(), &known);
+/// A linear map of YCbCr colours: `colour * gain + shift`.
+struct Correction {
+    gain: Vec3,
+    shift: Vec3,
+}
+
+/// Corrects the colours of all paintings but the first, by `strength` from 0 to 1.
+pub(super) fn harmonise(paintings: &mut [Exemplar], strength: f32) {
+    let Some((first, others)) = paintings.split_first_mut() else { return };
+    let mut reference = first.samples();
+    for other in others {
+        let Correction { gain, shift } = correction(&other.samples(), &reference);
         let (gain, shift) = (Vec3::ONE.lerp(gain, strength), shift * strength);
-        for picture in
-            [&mut panel.painting, &mut panel.underpainting].into_iter().chain(&mut panel.fine)
-        {
+        let pictures = [&mut other.painting, &mut other.underpainting];
+        for picture in pictures.into_iter().chain(&mut other.double_size) {
             picture.par_mapv_inplace(|colour| {
                 to_bytes(from_ycbcr(to_ycbcr(from_bytes(colour)) * gain + shift))
             });
         }
-        // A class that the first lacks is set by the first that has it.
-        for (known, own) in
-            known.iter_mut().zip(panel.samples()).filter(|(known, _)| known.len() < ENOUGH)
-        {
-            *known = own;
+        // The first painting that has a class becomes the reference for that class.
+        for (reference, own) in reference.iter_mut().zip(other.samples()) {
+            if reference.len() < MIN_SAMPLES {
+                *reference = own;
+            }
         }
     }
 }
 
-/// Gives the ground that only later paintings have the shade of the `first`, as under one sky.
+/// Moves the dark tones of the classes that only later paintings have towards the colour of the
+/// first painting's shade, as if all lay under one sky. `first` and `all` are the
+/// [`Exemplar::samples`] of the first painting and of the whole style.
 pub(super) fn share_shade(
     tones: &mut Tones,
     first: &[Vec<Vec3>],
     all: &[Vec<Vec3>],
     strength: f32,
 ) {
-    let mut land = first[Class::Water as usize..].concat();
-    if land.len() < ENOUGH {
+    let mut land = land_samples(first);
+    if land.len() < MIN_SAMPLES {
         return;
     }
+    // The darkest third of the land gives the colour of shade.
     land.sort_by(|a, b| a.x.total_cmp(&b.x));
-    let shade = moments(&land[..land.len() / 3]).0;
+    let shade = moments(&land[..land.len() / 3]).mean;
     let has = |samples: &[Vec<Vec3>], class: Class| {
         class.with_substitute().any(|class| !samples[class as usize].is_empty())
     };
     for class in Class::iter().filter(|&class| class.is_land() && class != Class::Water) {
         if has(all, class) && !has(first, class) {
-            tones.cool(class, shade, strength);
+            tones.tint_shade(class, shade, strength);
         }
     }
 }
 
-/// The gain and the shift of opponent colours that take `own` regions to the `known` ones.
-fn correction(own: &[Vec<Vec3>], known: &[Vec<Vec3>]) -> (Vec3, Vec3) {
-    let shared = |index: &usize| own[*index].len().min(known[*index].len()) >= ENOUGH;
-    let named: Vec<_> = (0..Class::COUNT).filter(shared).collect();
-    let land = |all: &[Vec<Vec3>]| all[Class::Water as usize..].concat();
+/// Returns the correction that takes a painting's `own` samples to the `reference` samples. Both
+/// have one list for each region.
+fn correction(own: &[Vec<Vec3>], reference: &[Vec<Vec3>]) -> Correction {
+    let is_shared = |&index: &usize| own[index].len().min(reference[index].len()) >= MIN_SAMPLES;
+    let shared: Vec<_> = (0..Class::COUNT).filter(is_shared).collect();
     // Like is compared with like where it can be: as many samples of each class on either side.
-    let evenly = |all: &[Vec<Vec3>]| -> Vec<Vec3> {
-        let some = |&index: &usize| (0..500).map(move |k| all[index][k * all[index].len() / 500]);
-        named.iter().flat_map(some).collect()
+    let class_by_class = |all: &[Vec<Vec3>]| -> Vec<Vec3> {
+        let pick = |&index: &usize| {
+            (0..SAMPLES_PER_CLASS)
+                .map(move |k| all[index][k * all[index].len() / SAMPLES_PER_CLASS])
+        };
+        shared.iter().flat_map(pick).collect()
     };
-    // A lake may be bluer than a rock face, so unlike subjects go only a part of the way. Two
-    // skies say little about the land beneath them.
-    let ([from, to], trust) = match named.iter().any(|&index| index >= Class::Water as usize) {
-        true => ([own, known].map(evenly), 1.0),
-        false if land(own).len() < ENOUGH => ([own, known].map(evenly), 1.0),
-        false => ([own, known].map(land), if shared(&Region::Land.index()) { 0.8 } else { 0.4 }),
+    // Two skies say little about the land beneath them, so they decide only where there is no land.
+    let shares_land = shared.iter().any(|&index| index >= Class::Water as usize);
+    let ([from, to], trust) = if shares_land || land_samples(own).len() < MIN_SAMPLES {
+        ([own, reference].map(class_by_class), 1.0)
+    } else if is_shared(&Region::UnnamedLand.index()) {
+        ([own, reference].map(land_samples), UNNAMED_LAND_TRUST)
+    } else {
+        ([own, reference].map(land_samples), UNLIKE_LAND_TRUST)
     };
-    if from.len().min(to.len()) < ENOUGH {
-        return (Vec3::ONE, Vec3::ZERO);
+    if from.len().min(to.len()) < MIN_SAMPLES {
+        return Correction { gain: Vec3::ONE, shift: Vec3::ZERO };
     }
-    let ((from, from_spread), (to, to_spread)) = (moments(&from), moments(&to));
-    let gain =
-        Vec3::ONE.lerp((to_spread / from_spread).clamp(Vec3::splat(0.8), Vec3::splat(1.25)), trust);
-    (gain, from.lerp(to, trust) - from * gain)
+    let (from, to) = (moments(&from), moments(&to));
+    let full_gain = (to.spread / from.spread).clamp(Vec3::splat(MIN_GAIN), Vec3::splat(MAX_GAIN));
+    let gain = Vec3::ONE.lerp(full_gain, trust);
+    Correction { gain, shift: from.mean.lerp(to.mean, trust) - from.mean * gain }
 }

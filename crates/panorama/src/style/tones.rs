@@ -1,14 +1,18 @@
-//! Each class's colours from deep shadow to full light.
+//! The tones of a style: for each class, a ramp of colours from deep shadow to full light.
 
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
+use super::options::Season;
+use crate::Class;
 use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
-use crate::{Class, Season};
+use crate::interval::Interval;
 
+/// The number of colours in a ramp.
 const STOPS: usize = 5;
 
-/// Warm light and blue shade, in the order of [`Class`]. The sky's run from zenith to horizon.
+/// The natural ramps of summer in sRGB, in the order of [`Class`], with warm light and blue shade.
+/// The sky's ramp runs from the zenith to the horizon.
 const SUMMER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[88, 142, 202], [118, 170, 216], [158, 198, 226], [202, 220, 230], [242, 234, 214]],
     [[152, 172, 204], [182, 196, 218], [216, 220, 226], [246, 241, 228], [255, 251, 236]],
@@ -25,7 +29,7 @@ const SUMMER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[64, 72, 100], [98, 106, 124], [144, 150, 116], [186, 182, 128], [228, 216, 168]],
 ];
 
-/// A low sun on snow, dark conifers, bare broadleaves and dry grass.
+/// The natural ramps of winter: a low sun on snow, dark conifers, bare broadleaves and dry grass.
 const WINTER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[52, 104, 180], [82, 140, 204], [134, 180, 224], [194, 214, 232], [248, 232, 216]],
     [[150, 168, 206], [180, 194, 222], [216, 220, 232], [248, 240, 232], [255, 250, 240]],
@@ -42,14 +46,77 @@ const WINTER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[70, 92, 146], [112, 134, 180], [168, 178, 202], [218, 214, 212], [246, 240, 228]],
 ];
 
+/// How far each stop of a ramp moves to a shared colour of shade, from the darkest stop on.
+const SHADE_SHARES: [f32; STOPS] = [0.55, 0.5, 0.35, 0.2, 0.1];
+/// The classes whose natural colours stand for land of no known class.
+const TYPICAL_LAND: [Class; 4] = [Class::Rock, Class::Forest, Class::Meadow, Class::Shrub];
+/// A painting whose land has this mean chroma, in levels, takes colours that it lacks in full.
+const VIVID_CHROMA: f32 = 18.0;
+/// The factor on the chroma of such colours. A nearly grey painting gets only a hint of them.
+const VIVIDNESS: Interval = Interval::new(0.4, 1.0);
+
+/// How much of its natural colour a class keeps in a painting's palette. Both are shares.
+struct Naturalness {
+    /// The share in the colour that is looked for in the painting.
+    sought: f32,
+    /// The share that is mixed into the colour that was found.
+    added: f32,
+}
+
+impl Naturalness {
+    /// Returns the shares for a class that has a region in the painting. A lake must read as one,
+    /// so it takes the bluest of the painting's water and a little more blue. Grass and snow do
+    /// likewise in their colours.
+    fn with_region(class: Class) -> Self {
+        match class {
+            Class::Water => Self { sought: 0.7, added: 0.35 },
+            Class::Snow => Self { sought: 0.0, added: 0.35 },
+            Class::Meadow | Class::Field => Self { sought: 0.5, added: 0.15 },
+            _ => Self { sought: 0.0, added: 0.0 },
+        }
+    }
+
+    /// Returns the shares for a class that has no region. Sky, water, snow and forest must be
+    /// recognisable even if the painting has no such colour.
+    fn without_region(class: Class) -> Self {
+        let added = match class {
+            Class::Sky | Class::Cloud => 0.65,
+            Class::Water => 0.7,
+            Class::Snow => 0.5,
+            Class::Forest | Class::Broadleaf => 0.4,
+            _ => 0.0,
+        };
+        Self { sought: 0.3, added }
+    }
+}
+
+/// From stop to stop, a ramp of land gains at least this share of the luma that the natural ramp
+/// gains, and at least [`MIN_STEP_LUMA`].
+const MIN_STEP_SHARE: f32 = 0.55;
+const MIN_STEP_LUMA: f32 = 14.0;
+/// The highest luma that a stop may have after that.
+const MAX_LUMA: f32 = 250.0;
+/// How many times a pair of neighbouring stops is pushed apart, in all.
+const SPREADING_STEPS: usize = 8 * STOPS;
+/// The weights of Y, Cb and Cr in the search for the nearest colours.
+const CHANNEL_WEIGHTS: Vec3 = Vec3::new(1.0, 1.6, 1.6);
+/// That search averages the nearest one in this many samples.
+const NEAREST_ONE_IN: usize = 60;
+
+/// A ramp of YCbCr colours.
+type Ramp = [Vec3; STOPS];
+
+/// The ramp of each class in sRGB, in the order of [`Class`].
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Tones([[[u8; 3]; STOPS]; Class::COUNT]);
 
 impl Tones {
+    /// Returns the built-in tones of a season.
     pub fn natural(season: Season) -> Self {
         Self(if season == Season::Winter { WINTER } else { SUMMER })
     }
 
+    /// Returns the sRGB colour of `class` at `light`, from 0 for deep shadow to 1 for full light.
     #[inline]
     pub fn at(&self, class: Class, light: f32) -> Vec3 {
         let place = light.clamp(0.0, 1.0) * (STOPS - 1) as f32;
@@ -58,115 +125,112 @@ impl Tones {
         from_bytes(ramp[stop]).lerp(from_bytes(ramp[stop + 1]), place - stop as f32)
     }
 
-    /// Moves the dark tones of a class towards `shade`, an opponent colour.
-    pub fn cool(&mut self, class: Class, shade: Vec3, strength: f32) {
-        for (stop, share) in self.0[class as usize].iter_mut().zip([0.55, 0.5, 0.35, 0.2, 0.1]) {
+    /// Moves the dark tones of `class` towards the YCbCr colour `shade`, by `strength` from 0 to 1.
+    /// No tone gets darker.
+    pub fn tint_shade(&mut self, class: Class, shade: Vec3, strength: f32) {
+        for (stop, share) in self.0[class as usize].iter_mut().zip(SHADE_SHARES) {
             let own = to_ycbcr(from_bytes(*stop));
             *stop =
                 to_bytes(from_ycbcr(own.lerp(shade.with_x(shade.x.max(own.x)), share * strength)));
         }
     }
 
-    /// A painting's own colours for each class: those nearest to the natural ones, once these
-    /// have been shifted to the painting's range.
+    /// Takes each class's tones from a painting's own colours. It shifts the natural tones to the
+    /// painting's range, and picks the painting's colours that are nearest to them.
     ///
-    /// `land` samples all of its land, and `own` a class's region if it has one; all are opponent
-    /// colours.
-    pub fn borrowed<'a>(
+    /// `land` samples all of the painting's land, and `region` gives the samples of a class that
+    /// has a region. All samples are YCbCr colours.
+    pub fn from_samples<'a>(
         land: &[Vec3],
         season: Season,
-        own: impl Fn(Class) -> Option<&'a [Vec3]>,
+        region: impl Fn(Class) -> Option<&'a [Vec3]>,
     ) -> Self {
-        let natural = |class: Class| {
-            Self::natural(season).0[class as usize].map(|stop| to_ycbcr(from_bytes(stop)))
-        };
-        let typical: Vec<Vec3> = [Class::Rock, Class::Forest, Class::Meadow, Class::Shrub]
-            .into_iter()
-            .flat_map(natural)
-            .collect();
-        // A nearly monochrome painting gets only a hint of the colours that it lacks.
+        let typical: Vec<Vec3> =
+            TYPICAL_LAND.into_iter().flat_map(|class| natural_ramp(season, class)).collect();
         let chroma =
             land.iter().map(|colour| colour.y.hypot(colour.z)).sum::<f32>() / land.len() as f32;
-        let vivid = (chroma / 18.0).clamp(0.4, 1.0);
+        let vividness = VIVIDNESS.clamp(chroma / VIVID_CHROMA);
+        let ramp_from_land = |class: Class| {
+            let Naturalness { sought, added } = Naturalness::without_region(class);
+            natural_ramp(season, class).map(|stop| {
+                let wanted = shifted(stop, &typical, land).lerp(stop, sought);
+                let found = mean_of_nearest(land, wanted);
+                // Half of the light that the painting lacks is added, so that relief never
+                // flattens.
+                found
+                    .with_x(found.x.midpoint(wanted.x))
+                    .lerp(stop * Vec3::new(1.0, vividness, vividness), added)
+            })
+        };
         Self(Class::all().map(|class| {
-            let ramp = match own(class) {
-                Some(region) => {
-                    let like = if class.is_land() {
-                        natural(class).to_vec()
-                    } else {
-                        [natural(Class::Sky), natural(Class::Cloud)].concat()
-                    };
-                    // A lake must read as one, so it takes the bluest of the painting's water and
-                    // a little more blue. So do grass and snow, in their colours.
-                    let (plain, added) = match class {
-                        Class::Water => (0.7, 0.35),
-                        Class::Snow => (0.0, 0.35),
-                        Class::Meadow | Class::Field => (0.5, 0.15),
-                        _ => (0.0, 0.0),
-                    };
-                    let found = natural(class).map(|stop| {
-                        nearest(region, shifted(stop, &like, region).lerp(stop, plain))
-                            .lerp(stop, added)
-                    });
-                    if class.is_land() { graded(found, natural(class)) } else { found }
-                }
-                // Water, snow and sky must be known for what they are, even if the painting has
-                // no such colour.
-                None => {
-                    let keep = match class {
-                        Class::Sky | Class::Cloud => 0.65,
-                        Class::Water => 0.7,
-                        Class::Snow => 0.5,
-                        Class::Forest | Class::Broadleaf => 0.4,
-                        _ => 0.0,
-                    };
-                    natural(class).map(|stop| {
-                        let wanted = shifted(stop, &typical, land).lerp(stop, 0.3);
-                        let found = nearest(land, wanted);
-                        // The light that the painting lacks is added, so that relief never
-                        // flattens.
-                        found
-                            .with_x(found.x.midpoint(wanted.x))
-                            .lerp(stop * Vec3::new(1.0, vivid, vivid), keep)
-                    })
-                }
+            let ramp = match region(class) {
+                Some(samples) => ramp_from_region(season, class, samples),
+                None => ramp_from_land(class),
             };
             ramp.map(|stop| to_bytes(from_ycbcr(stop)))
         }))
     }
 }
 
-/// `ramp` with at least a part of each step in light that the `natural` one has, so that relief
-/// shows where a painter used one flat colour.
-fn graded(mut ramp: [Vec3; STOPS], natural: [Vec3; STOPS]) -> [Vec3; STOPS] {
-    for k in (1..STOPS).cycle().take(8 * STOPS) {
-        let lacking =
-            (0.55 * (natural[k].x - natural[k - 1].x)).max(14.0) - (ramp[k].x - ramp[k - 1].x);
-        ramp[k].x = (ramp[k].x + lacking.max(0.0) / 2.0).min(250.0);
-        ramp[k - 1].x -= lacking.max(0.0) / 2.0;
+fn natural_ramp(season: Season, class: Class) -> Ramp {
+    Tones::natural(season).0[class as usize].map(|stop| to_ycbcr(from_bytes(stop)))
+}
+
+/// Picks the ramp of `class` from the `samples` of its own region.
+fn ramp_from_region(season: Season, class: Class, samples: &[Vec3]) -> Ramp {
+    let natural = natural_ramp(season, class);
+    // A painting's sky usually holds its clouds too.
+    let expected = if class.is_land() {
+        natural.to_vec()
+    } else {
+        [Class::Sky, Class::Cloud].map(|class| natural_ramp(season, class)).concat()
+    };
+    let Naturalness { sought, added } = Naturalness::with_region(class);
+    let found = natural.map(|stop| {
+        let wanted = shifted(stop, &expected, samples).lerp(stop, sought);
+        mean_of_nearest(samples, wanted).lerp(stop, added)
+    });
+    if class.is_land() { with_min_steps(found, natural) } else { found }
+}
+
+/// Pushes the stops of `ramp` apart in luma, until each step is a fair part of that in the
+/// `natural` ramp. Relief then shows even where a painter used one flat colour.
+fn with_min_steps(mut ramp: Ramp, natural: Ramp) -> Ramp {
+    for k in (1..STOPS).cycle().take(SPREADING_STEPS) {
+        let least = (MIN_STEP_SHARE * (natural[k].x - natural[k - 1].x)).max(MIN_STEP_LUMA);
+        let lacking = (least - (ramp[k].x - ramp[k - 1].x)).max(0.0);
+        ramp[k].x = (ramp[k].x + lacking / 2.0).min(MAX_LUMA);
+        ramp[k - 1].x -= lacking / 2.0;
     }
     ramp
 }
 
-/// The mean, and a little more than the standard deviation.
-pub(crate) fn moments(colours: &[Vec3]) -> (Vec3, Vec3) {
+/// The statistics of each channel of some colours.
+pub(crate) struct Moments {
+    pub mean: Vec3,
+    /// The standard deviation plus one level, so that it is safe to divide by.
+    pub spread: Vec3,
+}
+
+/// Returns the mean and the spread of `colours`, of which there must be at least one.
+pub(crate) fn moments(colours: &[Vec3]) -> Moments {
     let mean = colours.iter().sum::<Vec3>() / colours.len() as f32;
     let variance = colours.iter().map(|&colour| (colour - mean).powf(2.0)).sum::<Vec3>()
         / colours.len() as f32;
-    (mean, variance.map(f32::sqrt) + 1.0)
+    Moments { mean, spread: variance.map(f32::sqrt) + 1.0 }
 }
 
-/// `colour` moved so that the mean and spread of `from` become those of `to`.
+/// Maps `colour` by the linear map that gives the colours `from` the mean and spread of `to`.
 fn shifted(colour: Vec3, from: &[Vec3], to: &[Vec3]) -> Vec3 {
-    let ((from_mean, from_spread), (to_mean, to_spread)) = (moments(from), moments(to));
-    to_mean + (colour - from_mean) * to_spread / from_spread
+    let (from, to) = (moments(from), moments(to));
+    to.mean + (colour - from.mean) * to.spread / from.spread
 }
 
-/// The mean of the few colours of `among` that are most like `wanted`.
-fn nearest(among: &[Vec3], wanted: Vec3) -> Vec3 {
-    let distance = |colour: &Vec3| ((*colour - wanted) * Vec3::new(1.0, 1.6, 1.6)).length_squared();
-    let mut colours = among.to_vec();
-    let count = among.len() / 60 + 1;
+/// Returns the mean of the few `samples` that are nearest to the colour `wanted`.
+fn mean_of_nearest(samples: &[Vec3], wanted: Vec3) -> Vec3 {
+    let distance = |colour: &Vec3| ((*colour - wanted) * CHANNEL_WEIGHTS).length_squared();
+    let mut colours = samples.to_vec();
+    let count = samples.len() / NEAREST_ONE_IN + 1;
     colours.select_nth_unstable_by(count - 1, |a, b| distance(a).total_cmp(&distance(b)));
     colours[..count].iter().sum::<Vec3>() / count as f32
 }

@@ -1,13 +1,15 @@
+//! Tests of painting, on views whose pixels can be traced to their sources.
+
 use glam::Vec3;
+use terrane_base::random::hash;
 use terrane_compute::Device;
-use terrane_compute::random::hash;
 use terrane_paint::transfer::{Job, transfer};
 
 use super::*;
 use crate::colour::{from_bytes, luma};
-use crate::paint::{PreparedStyle, Strip, paint_strip};
+use crate::paint::{PaintedStrip, PreparedStyle, paint_strip};
 
-/// Hills with a lake in the west, forest in the middle and rock in the east.
+/// Renders hills with a lake in the west, forest in the middle and rock in the east.
 pub fn scene() -> Seen {
     let bands = cover(|x, _| {
         [Class::Water, Class::Forest, Class::Rock][usize::from(x > 45) + usize::from(x > 70)]
@@ -15,24 +17,27 @@ pub fn scene() -> Seen {
     view(&terrain(|x, y| if x > 46.0 { hills(x, y) } else { 900.0 }), &bands, |_| {}).0
 }
 
+/// Returns a built-in kind of style, painted over the [`scene`].
 pub fn brushed() -> Style {
     Style::brushed(&scene(), Season::Summer, 5)
 }
 
-/// Paints from the style as it is and with flat forests, so that pixels can be traced.
-pub fn traced(view: &View, style: &Style, options: PaintOptions) -> Strip {
+/// Paints `view` without scaling, swatches or trees, so that the mapping leads from each pixel to
+/// its source in the style's own exemplar.
+pub fn traced(view: &View, style: &Style, options: PaintOptions) -> PaintedStrip {
     let options = PaintOptions { brush: Some(1.0), trees: 0.0, variety: 0.0, ..options };
-    let (easel, sheet) =
+    let (prepared, strip) =
         (PreparedStyle::new(view, style, &options, None, 0, &mut Vec::new()), view.render_whole());
     let search = |job: &Job| transfer(job, &options.search, &Device::Cpu, 0);
-    paint_strip(&easel, view, &sheet, easel.sketcher.still(view, &sheet), search).unwrap()
+    paint_strip(&prepared, view, &strip, prepared.sketcher.still(view, &strip), search).unwrap()
 }
 
-fn painted(view: &View, style: &Style) -> Strip {
+fn painted(view: &View, style: &Style) -> PaintedStrip {
     traced(view, style, PaintOptions::default())
 }
 
-/// A grainy painting: violet sky down to `skyline`, then ochre and blue stripes.
+/// Makes a grainy painting, with violet sky down to the row `skyline` and ochre and blue stripes
+/// below it.
 pub fn painting(skyline: usize) -> Array2<[u8; 4]> {
     Array2::from_shape_fn((120, 160), |(y, x)| {
         let [r, g, b] = if y < skyline {
@@ -50,10 +55,12 @@ fn style_of(picture: Array2<[u8; 4]>, masks: Masks) -> Result<Style, Error> {
     Style::from_paintings(&[painting], &StyleOptions::default(), &mut Vec::new())
 }
 
+/// Derives a style from one painting and its masks.
 pub fn grainy(painting: &Array2<[u8; 4]>, masks: Masks) -> Style {
     style_of(painting.clone(), masks).unwrap()
 }
 
+/// Lists the pixels of `view` whose samples all have one class, each with its `[row, column]`.
 fn pixels(view: &Seen) -> impl Iterator<Item = ([usize; 2], &view::Pixel)> {
     view.pixels
         .indexed_iter()
@@ -66,7 +73,7 @@ fn each_class_is_painted_from_itself_and_shadow_from_shadow() {
     let (view, style) = (scene(), brushed());
     let (panorama, mut shadows) = (painted(&view, &style), 0);
     for (at, pixel) in pixels(&view).filter(|(_, pixel)| pixel.class().is_land()) {
-        let label = style.exemplar.guides[panorama.mapping.source(at)][0];
+        let label = style.exemplar.guides[panorama.mapping.source(at)].label;
         assert_eq!(label / 2, pixel.class() as u8);
         if pixel.shadow >= 128 {
             assert_eq!(label % 2, 1);
@@ -117,7 +124,7 @@ fn the_sky_of_a_painting_is_found_and_a_map_has_none() {
         assert_eq!(source[0] >= 40, pixel.class().is_land(), "from {source:?}");
     }
     let sky = style::Region::Of(Class::Sky).label(false) as usize;
-    assert!(!grainy(&painting(0), Masks::default()).labels()[sky]);
+    assert!(!grainy(&painting(0), Masks::default()).usable_labels()[sky]);
 }
 
 #[test]

@@ -298,7 +298,7 @@ fn later_paintings_take_on_the_colours_of_the_first() {
     }];
     let water = |harmonise: f64| {
         let samples = joined(&paintings, harmonise).exemplar.samples();
-        colour::from_ycbcr(style::moments(&samples[Region::Of(Class::Water).index()]).0)
+        colour::from_ycbcr(style::moments(&samples[Region::Of(Class::Water).index()]).mean)
     };
     assert!(water(0.0).distance(Vec3::new(90.0, 115.0, 130.0)) < 3.0);
     assert!(water(1.0).distance(Vec3::new(60.0, 100.0, 170.0)) < 20.0, "{}", water(1.0));

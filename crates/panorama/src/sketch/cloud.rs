@@ -1,0 +1,135 @@
+//! One cumulus cloud, as a heap of round puffs around two towers.
+//!
+//! Unless a constant says otherwise, its lengths are shares of the cloud's height.
+
+use terrane_base::random::Stream;
+
+use crate::interval::Interval;
+
+const PUFF_COUNT: usize = 48;
+/// Half the cloud's width.
+const HALF_WIDTH: Interval = Interval::new(2.0, 4.2);
+/// Where each of the two towers stands, from -1 at the cloud's left end to 1 at its right.
+const TOWER_PLACES: [Interval; 2] = [Interval::new(-0.6, 0.1), Interval::new(0.0, 0.7)];
+const TOWER_HEIGHTS: [f32; 2] = [1.0, 0.6];
+/// A puff's distance from its tower, in half widths, is the product of a draw from each of these.
+/// That gathers the puffs near the tower.
+const PUFF_OFFSET: Interval = Interval::new(-0.5, 0.5);
+const PUFF_OFFSET_FACTOR: Interval = Interval::new(0.4, 1.0);
+/// A tower's flanks fall over these distances from it, in half widths, by [`FLANK_DROP`] of its
+/// height.
+const FLANK: Interval = Interval::new(0.0, 0.45);
+const FLANK_DROP: f32 = 0.75;
+/// A puff's radius is this share of the height of the flank where it lies, plus [`MIN_PUFF_RADIUS`].
+const PUFF_RADIUS_SHARE: Interval = Interval::new(0.16, 0.36);
+const MIN_PUFF_RADIUS: f32 = 0.06;
+/// How high a puff lies, as a share of the room under the flank.
+const PUFF_RISE: Interval = Interval::new(0.05, 1.0);
+
+/// No puff reaches farther than this beyond the cloud's ends, or from its middle row.
+const SIDE_MARGIN: f32 = 1.5;
+const UPRIGHT_REACH: f32 = 0.75;
+/// How far the fraying noise moves the puffs' edges, and the underside.
+const EDGE_FRAY: f32 = 0.11;
+const BASE_FRAY: f32 = 0.08;
+/// Puffs are stretched sideways by a factor that falls over these heights above the base.
+const PUFF_STRETCH: Interval = Interval::new(2.4, 1.3);
+const STRETCH_HEIGHTS: Interval = Interval::new(0.0, 0.5);
+/// The width of the soft edge falls over these heights above the base, so that tops are crisp.
+const EDGE_SOFTNESS: Interval = Interval::new(0.2, 0.05);
+const SOFTNESS_HEIGHTS: Interval = Interval::new(0.1, 0.6);
+/// The underside melts into the air over these heights above the base.
+const UNDERSIDE_FADE: Interval = Interval::new(-0.08, 0.16);
+
+/// The light (0 to 1) of the underside, and the light that is gained over [`LIGHT_HEIGHTS`].
+const UNDERSIDE_LIGHT: f32 = 0.25;
+const TOP_LIGHT_GAIN: f32 = 0.5;
+const LIGHT_HEIGHTS: Interval = Interval::new(0.0, 0.6);
+/// Light falls on the puffs from the upper left. This is either component of its direction.
+const LIGHT_DIAGONAL: f32 = 0.7;
+/// How much the shading of the puffs, and the fraying noise, change the light.
+const PUFF_CONTRAST: f32 = 0.42;
+const FRAY_CONTRAST: f32 = 0.12;
+
+/// One round heap of a cloud, in pixels of the picture.
+struct Puff {
+    x: f32,
+    y: f32,
+    radius: f32,
+}
+
+/// A cloud, in pixels of the picture.
+pub(super) struct Cloud {
+    puffs: Vec<Puff>,
+    /// The column of its middle.
+    x: f32,
+    half_width: f32,
+    /// The row of its underside.
+    base: f32,
+    /// How far it towers above its underside.
+    height: f32,
+    opacity: f32,
+}
+
+/// One cloud at one pixel.
+pub(super) struct CloudSample {
+    /// The share of what lies behind that the cloud hides.
+    pub cover: f32,
+    /// The place on the tones of cloud, from 0 to 1.
+    pub light: f32,
+}
+
+impl Cloud {
+    /// Heaps up a random cloud whose underside has its middle at column `x` and row `base`.
+    pub fn new(x: f32, base: f32, height: f32, opacity: f32, random: &mut Stream) -> Self {
+        let half_width = height * HALF_WIDTH.draw(random);
+        let towers = TOWER_PLACES.map(|place| place.draw(random));
+        let puff = |number: usize| {
+            let tower = number % 2;
+            let offset = PUFF_OFFSET.draw(random) * PUFF_OFFSET_FACTOR.draw(random);
+            let flank =
+                height * TOWER_HEIGHTS[tower] * (1.0 - FLANK_DROP * FLANK.smoothstep(offset.abs()));
+            let radius = flank * PUFF_RADIUS_SHARE.draw(random) + MIN_PUFF_RADIUS * height;
+            let x = x + (towers[tower] + offset).clamp(-1.0, 1.0) * half_width;
+            Puff { x, y: base - (flank - radius) * PUFF_RISE.draw(random), radius }
+        };
+        Self { puffs: (0..PUFF_COUNT).map(puff).collect(), x, half_width, base, height, opacity }
+    }
+
+    /// Tells whether the pixel lies so far away that the cloud cannot cover it.
+    #[inline]
+    pub fn is_far_from(&self, x: f32, y: f32) -> bool {
+        (x - self.x).abs() > self.half_width + SIDE_MARGIN * self.height
+            || (y - self.base + self.height / 2.0).abs() > UPRIGHT_REACH * self.height
+    }
+
+    /// Returns the cloud at column `x` and row `y`. `fray` is noise from about -1 to 1, which
+    /// roughens its edges and its light.
+    #[inline]
+    pub fn at(&self, x: f32, y: f32, fray: f32) -> CloudSample {
+        let (mut deepest, mut shading, mut total) = (f32::MIN, 0.0, 1e-6);
+        let above_base = (self.base - y) / self.height + BASE_FRAY * fray;
+        let stretch = PUFF_STRETCH.lerp(STRETCH_HEIGHTS.smoothstep(above_base));
+        for puff in &self.puffs {
+            let (dx, dy) = ((x - puff.x) / stretch, y - puff.y);
+            if dx.abs().max(dy.abs()) > puff.radius + EDGE_FRAY * self.height {
+                continue;
+            }
+            let inside = puff.radius - (dx * dx + dy * dy).sqrt() + EDGE_FRAY * self.height * fray;
+            deepest = deepest.max(inside);
+            // The puff that the pixel lies deepest in decides most of its shading.
+            let weight = inside.max(0.0).powi(4);
+            shading -= weight * (LIGHT_DIAGONAL * dx + LIGHT_DIAGONAL * dy) / puff.radius;
+            total += weight;
+        }
+        let softness = self.height * EDGE_SOFTNESS.lerp(SOFTNESS_HEIGHTS.smoothstep(above_base));
+        let cover = self.opacity
+            * Interval::new(0.0, softness).smoothstep(deepest)
+            * UNDERSIDE_FADE.smoothstep(above_base);
+        let light = UNDERSIDE_LIGHT
+            + TOP_LIGHT_GAIN * LIGHT_HEIGHTS.smoothstep(above_base)
+            + PUFF_CONTRAST * shading / total
+            + FRAY_CONTRAST * fray;
+        CloudSample { cover, light: light.clamp(0.0, 1.0) }
+    }
+}
