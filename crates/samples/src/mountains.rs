@@ -1,129 +1,213 @@
 //! An eroded mountain range with lakes and land cover.
 
-use fastnoise_lite::{FastNoiseLite, FractalType};
+use std::ops::Range;
+
 use ndarray::Array2;
-use terrane_compute::random::hash;
+use terrane_base::random::hash;
 use terrane_geo::{Dem, Grid};
-use terrane_paint::filter::{blur, generate, lerp, resize, smoothstep};
 use terrane_panorama::{Class, Cover, CoverOptions, Terrain};
+use terrane_raster::filter::{blur, generate, lerp, resize, smoothstep};
 
+use crate::codes::{CRS, worldcover};
 use crate::erosion::{Drainage, erode};
+use crate::noise::fractal_noise;
 
-/// The length of a side, and the heights of the lowest and highest ground, in metres.
-const EXTENT: f32 = 20_000.0;
-const FOOT: f32 = 620.0;
-const SUMMIT: f32 = 3300.0;
+/// The length of a side, and the fewest cells along it.
+const SIDE_M: f32 = 20_000.0;
+const MIN_SIDE_CELLS: usize = 32;
+/// The easting and northing of the north-west corner.
+const CORNER_M: [f64; 2] = [640_000.0, 5_190_000.0];
+/// The heights of the lowest and the highest ground.
+const FOOT_M: f32 = 620.0;
+const SUMMIT_M: f32 = 3300.0;
 
-/// A square of mountains that rise from south to north, 20 km across.
+/// The random stream of the massifs, and their waves along a side.
+const MASSIF_STREAM: u32 = 1;
+const MASSIF_WAVES: f32 = 2.2;
+/// How far the massifs shift the front of the range, as a share of the side.
+const MASSIF_SHIFT_SHARE: f32 = 0.22;
+/// The share by which the massifs raise or lower the uplift.
+const MASSIF_UPLIFT_SHARE: f32 = 0.45;
+/// The uplift at the southern edge. It rises to 1 over [`FRONT_SHARE`] of the side.
+const FORELAND_UPLIFT: f32 = 0.1;
+const FRONT_SHARE: f32 = 0.7;
+/// The share of the way to the steady state that one round of erosion goes.
+const EROSION_SHARE: f32 = 0.22;
+/// Erosion starts on a grid with at most this many cells a side.
+const MAX_COARSEST_CELLS: usize = 80;
+
+/// How one level of the grids is roughened and then eroded.
+struct Level {
+    /// The size of the bumps that are added.
+    bump_cells: f32,
+    /// The mean height of the bumps under full uplift, in lengths of a cell.
+    bump_height: f32,
+    rounds: u32,
+}
+
+const COARSEST_LEVEL: Level = Level { bump_cells: 16.0, bump_height: 1.5, rounds: 30 };
+const FINER_LEVEL: Level = Level { bump_cells: 8.0, bump_height: 0.5, rounds: 5 };
+
+/// A valley is filled with gravel as its river's catchment grows over these areas.
+const GRAVEL_CATCHMENT_KM2: Range<f32> = 2.0..20.0;
+/// The sigma of the blur that widens and levels such a valley's floor.
+const FLOOR_SIGMA_M: f32 = 200.0;
+/// The most that the gravel raises the ground.
+const MAX_GRAVEL_M: f32 = 25.0;
+/// A river with a larger catchment than this shows as water in the land cover.
+const RIVER_CATCHMENT_KM2: f32 = 30.0;
+
+/// A part of the map in which the largest river is dammed.
+struct DamSite {
+    /// The rows and the columns, as shares of the side.
+    rows: Range<f32>,
+    columns: Range<f32>,
+    height_m: f32,
+}
+
+const DAM_SITES: [DamSite; 3] = [
+    DamSite { rows: 0.78..0.8, columns: 0.25..0.75, height_m: 95.0 },
+    DamSite { rows: 0.55..0.57, columns: 0.1..0.45, height_m: 80.0 },
+    DamSite { rows: 0.5..0.52, columns: 0.55..0.9, height_m: 80.0 },
+];
+/// A lake's surface lies this share of its dam's height below the dam's top.
+const FREEBOARD_SHARE: f32 = 0.6;
+
+const TREE_LINE_M: f64 = 1600.0;
+const SNOW_LINE_M: f64 = 2020.0;
+/// The random stream of the noise that tells how settled the land is, and its waves along a side.
+const SETTLEMENT_STREAM: u32 = 3;
+const SETTLEMENT_WAVES: f32 = 16.0;
+/// Meadow becomes a village below this height, where that noise is above this value.
+const MAX_VILLAGE_HEIGHT_M: f32 = 1100.0;
+const MIN_VILLAGE_SETTLEMENT: f32 = 0.42;
+/// Meadow becomes fields below this height, where that noise is above this value.
+const MAX_FIELD_HEIGHT_M: f32 = 1000.0;
+const MIN_FIELD_SETTLEMENT: f32 = 0.05;
+/// Forest is cleared for pasture where that noise reaches this value.
+const CLEARING_SETTLEMENT: f32 = 0.25;
+
+/// A square of mountains, 20 km across, that rise from south to north.
 #[non_exhaustive]
 pub struct MountainRange {
-    /// The heights, placed in UTM zone 32N. Lakes are exactly level.
+    /// The heights in metres, placed in UTM zone 32N. Lakes are exactly level.
     pub dem: Dem,
-    /// ESA WorldCover codes on the same grid.
+    /// The land cover on the same grid, in ESA WorldCover's codes.
     pub landcover: Array2<u8>,
 }
 
-/// Fractal noise over the unit square, with about `waves` features a side.
-pub(crate) fn noise(seed: u32, stream: u32, waves: f32, side: usize) -> Array2<f32> {
-    let mut noise = FastNoiseLite::with_seed((hash(seed, stream) >> 2) as i32);
-    noise.set_fractal_type(Some(FractalType::FBm));
-    noise.set_frequency(Some(waves / side as f32));
-    generate((side, side), |x, y| noise.get_noise_2d(x as f32, y as f32))
-}
-
 impl MountainRange {
-    /// Generates `side` × `side` cells; at least 32 are used.
+    /// Generates a range of `side` × `side` cells. A side of less than 32 is raised to 32.
     pub fn generate(side: usize, seed: u32) -> Self {
-        let side = side.max(32);
+        let side = side.max(MIN_SIDE_CELLS);
         let mut heights = eroded(side, seed);
         let top = heights.fold(1.0_f32, |top, &height| top.max(height));
-        heights.mapv_inplace(|height| lerp(FOOT, SUMMIT, height / top));
-        let cell = EXTENT / side as f32;
+        heights.mapv_inplace(|height| lerp(FOOT_M, SUMMIT_M, height / top));
+        let cell_m = SIDE_M / side as f32;
         let drainage = Drainage::new(&heights, seed);
-        let rivers = Array2::from_shape_fn((side, side), |(y, x)| {
-            drainage.areas[y * side + x] * cell * cell / 1e6
+        let catchments_km2 = Array2::from_shape_fn((side, side), |(y, x)| {
+            drainage.catchment_km2(y * side + x, cell_m)
         });
-        // Large rivers have filled their valleys with gravel.
-        let floors = blur(&rivers.mapv(|area| smoothstep(2.0, 20.0, area)), 200.0 / cell);
-        let level = blur(&heights, 200.0 / cell);
-        ndarray::azip!((height in &mut heights, &floor in &floors, &level in &level) {
-            *height = lerp(*height, level.min(*height + 25.0), smoothstep(0.0, 0.5 * cell / 200.0, floor));
-        });
-        let lakes = dam_lakes(&mut heights, &drainage, &rivers);
-
-        let grid = Grid::new([640_000.0, 5_190_000.0], [cell.into(); 2], Some("EPSG:32632"));
-        let dem = Dem::new(heights, grid);
-        let mut options = CoverOptions::default();
-        (options.tree_line, options.snow_line) = (Some(1600.0), Some(2020.0));
-        let natural = Cover::derive(
-            &Terrain::new(dem.clone(), &Default::default(), &mut Vec::new()),
-            &options,
-        );
-        let settled = noise(seed, 3, 16.0, side);
-        let landcover =
-            generate((side, side), |x, y| match (natural.classes[[y, x]], settled[[y, x]]) {
-                _ if lakes[[y, x]] || rivers[[y, x]] > 30.0 => 80,
-                (Class::Meadow, people) if dem.heights[[y, x]] < 1100.0 && people > 0.42 => 50,
-                (Class::Meadow, people) if dem.heights[[y, x]] < 1000.0 && people > 0.05 => 40,
-                (Class::Forest | Class::Broadleaf, people) if people < 0.25 => 10,
-                (Class::Shrub, _) => 20,
-                (Class::Rock, _) => 60,
-                (Class::Snow, _) => 70,
-                _ => 30,
-            });
-        Self { dem, landcover }
+        fill_valleys(&mut heights, &catchments_km2, cell_m);
+        let lakes = dam_lakes(&mut heights, &drainage, &catchments_km2);
+        let dem = Dem::new(heights, Grid::new(CORNER_M, [cell_m.into(); 2], Some(CRS)));
+        let water = lakes | catchments_km2.mapv(|area| area > RIVER_CATCHMENT_KM2);
+        Self { landcover: landcover(&dem, &water, seed), dem }
     }
 }
 
-/// Erodes on ever finer grids, each starting from the last with a little noise.
+/// Returns eroded heights of no set scale. It erodes on ever finer grids, and starts each from the
+/// one before with a little noise.
 fn eroded(side: usize, seed: u32) -> Array2<f32> {
-    let coarsest = side <= 80;
-    let mut heights = if coarsest {
-        Array2::zeros((side, side))
+    let (mut heights, level) = if side <= MAX_COARSEST_CELLS {
+        (Array2::zeros((side, side)), COARSEST_LEVEL)
     } else {
-        resize(&eroded(side / 2, seed), (side, side))
+        (resize(&eroded(side / 2, seed), (side, side)), FINER_LEVEL)
     };
-    let cell = EXTENT / side as f32;
-    let massifs = noise(seed, 1, 2.2, side);
+    let cell_m = SIDE_M / side as f32;
+    let massifs = fractal_noise(seed, MASSIF_STREAM, MASSIF_WAVES, side);
     let uplift = generate((side, side), |x, y| {
-        let north = 1.0 - y as f32 / side as f32 + 0.22 * massifs[[y, x]];
-        lerp(0.1, 1.0, smoothstep(0.0, 0.7, north)) * (1.0 + 0.45 * massifs[[y, x]])
+        let north = 1.0 - y as f32 / side as f32 + MASSIF_SHIFT_SHARE * massifs[[y, x]];
+        lerp(FORELAND_UPLIFT, 1.0, smoothstep(0.0, FRONT_SHARE, north))
+            * (1.0 + MASSIF_UPLIFT_SHARE * massifs[[y, x]])
     });
-    let bumps = noise(seed, side as u32, side as f32 / if coarsest { 16.0 } else { 8.0 }, side);
-    heights += &((bumps + 1.0) * &uplift * cell * if coarsest { 1.5 } else { 0.5 });
-    for round in 0..if coarsest { 30 } else { 5 } {
-        erode(&mut heights, &uplift, cell, 0.22, hash(seed, round));
+    let bumps = fractal_noise(seed, side as u32, side as f32 / level.bump_cells, side);
+    heights += &((bumps + 1.0) * &uplift * cell_m * level.bump_height);
+    for round in 0..level.rounds {
+        erode(&mut heights, &uplift, cell_m, EROSION_SHARE, hash(seed, round));
     }
     heights
 }
 
-/// Dams the rivers in a few places and floods the valleys behind.
-fn dam_lakes(heights: &mut Array2<f32>, drainage: &Drainage, rivers: &Array2<f32>) -> Array2<bool> {
+/// Levels the floors of the valleys that large rivers have filled with gravel.
+fn fill_valleys(heights: &mut Array2<f32>, catchments_km2: &Array2<f32>, cell_m: f32) {
+    let Range { start, end } = GRAVEL_CATCHMENT_KM2;
+    let sigma = FLOOR_SIGMA_M / cell_m;
+    let floors = blur(&catchments_km2.mapv(|area| smoothstep(start, end, area)), sigma);
+    let smooth = blur(heights, sigma);
+    // A river is one cell wide, so its blurred line is the fainter the finer the grid is.
+    let full_floor = 0.5 * cell_m / FLOOR_SIGMA_M;
+    ndarray::azip!((height in heights, &floor in &floors, &smooth in &smooth) {
+        let filled = smooth.min(*height + MAX_GRAVEL_M);
+        *height = lerp(*height, filled, smoothstep(0.0, full_floor, floor));
+    });
+}
+
+/// Dams the rivers at the [`DAM_SITES`], and levels the flooded ground. Returns the lakes' cells.
+fn dam_lakes(
+    heights: &mut Array2<f32>,
+    drainage: &Drainage,
+    catchments_km2: &Array2<f32>,
+) -> Array2<bool> {
     let side = heights.ncols();
-    let place = |cell: usize| [cell / side, cell % side];
+    let at = |cell: usize| [cell / side, cell % side];
+    let is_within = |shares: &Range<f32>, index: usize| {
+        (shares.start * side as f32..shares.end * side as f32 + 1.0).contains(&(index as f32))
+    };
     let mut lakes = Array2::from_elem((side, side), false);
-    // Each lake lies on the largest river in its part of the map: rows, columns, depth in metres.
-    for (rows, columns, depth) in
-        [(0.78..0.8, 0.25..0.75, 95.0), (0.55..0.57, 0.1..0.45, 80.0), (0.5..0.52, 0.55..0.9, 80.0)]
-    {
-        let within = |range: &std::ops::Range<f32>, i: usize| {
-            (range.start * side as f32..range.end * side as f32 + 1.0).contains(&(i as f32))
-        };
-        let sites = (0..heights.len())
-            .filter(|&cell| within(&rows, cell / side) && within(&columns, cell % side));
-        let dam = sites
-            .max_by(|&a, &b| rivers[place(a)].total_cmp(&rivers[place(b)]))
-            .expect("the part has cells");
-        let level = heights[place(dam)] + depth;
-        let mut upstream = vec![false; heights.len()];
+    for DamSite { rows, columns, height_m } in DAM_SITES {
+        let dam = (0..heights.len())
+            .filter(|&cell| is_within(&rows, cell / side) && is_within(&columns, cell % side))
+            .max_by(|&a, &b| catchments_km2[at(a)].total_cmp(&catchments_km2[at(b)]))
+            .expect("the site has cells");
+        let top = heights[at(dam)] + height_m;
+        let mut is_upstream = vec![false; heights.len()];
         for &cell in &drainage.order {
-            upstream[cell] = cell == dam || upstream[drainage.receivers[cell]];
-            if upstream[cell] && heights[place(cell)] < level {
-                (heights[place(cell)], lakes[place(cell)]) = (level - 0.6 * depth, true);
+            is_upstream[cell] = cell == dam || is_upstream[drainage.receivers[cell]];
+            if is_upstream[cell] && heights[at(cell)] < top {
+                heights[at(cell)] = top - FREEBOARD_SHARE * height_m;
+                lakes[at(cell)] = true;
             }
         }
     }
     lakes
+}
+
+/// Derives the natural land cover from the heights, and adds `water`, villages, fields and pasture.
+fn landcover(dem: &Dem, water: &Array2<bool>, seed: u32) -> Array2<u8> {
+    let mut options = CoverOptions::default();
+    options.tree_line = Some(TREE_LINE_M);
+    options.snow_line = Some(SNOW_LINE_M);
+    let terrain = Terrain::new(dem.clone(), &Default::default(), &mut Vec::new());
+    let natural = Cover::derive(&terrain, &options);
+    let settlement = fractal_noise(seed, SETTLEMENT_STREAM, SETTLEMENT_WAVES, water.ncols());
+    generate(water.dim(), |x, y| {
+        let (height, settled) = (dem.heights[[y, x]], settlement[[y, x]]);
+        match natural.classes[[y, x]] {
+            _ if water[[y, x]] => worldcover::WATER,
+            Class::Meadow if height < MAX_VILLAGE_HEIGHT_M && settled > MIN_VILLAGE_SETTLEMENT => {
+                worldcover::BUILT_UP
+            }
+            Class::Meadow if height < MAX_FIELD_HEIGHT_M && settled > MIN_FIELD_SETTLEMENT => {
+                worldcover::CROPS
+            }
+            Class::Forest | Class::Broadleaf if settled < CLEARING_SETTLEMENT => worldcover::TREES,
+            Class::Shrub => worldcover::SHRUBS,
+            Class::Rock => worldcover::BARE,
+            Class::Snow => worldcover::SNOW,
+            _ => worldcover::GRASS,
+        }
+    })
 }
 
 #[cfg(test)]
@@ -134,7 +218,9 @@ mod tests {
     fn a_range_has_relief_level_lakes_and_varied_cover() {
         for seed in [0, 1, 2] {
             let MountainRange { dem, landcover } = MountainRange::generate(128, seed);
-            assert!(dem.heights.iter().all(|height| (FOOT - 60.0..SUMMIT + 30.0).contains(height)));
+            assert!(
+                dem.heights.iter().all(|height| (FOOT_M - 60.0..SUMMIT_M + 30.0).contains(height))
+            );
             assert!(
                 dem.heights.row(10).mean() > dem.heights.row(120).mean().map(|south| south + 500.0)
             );

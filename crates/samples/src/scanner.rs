@@ -1,126 +1,164 @@
-//! A profile scanner on a van. It sees only what nothing hides, and glass returns few points.
+//! Simulates a profile scanner on a van that drives along a street. The scanner sees only what
+//! nothing hides, and glass returns few points.
+
+use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
-use terrane_compute::random::Stream;
+use terrane_base::random::Stream;
 use terrane_geo::Cloud;
 
-use crate::street::{House, Street};
+use crate::crown::Crown;
+use crate::draw::Draw;
+use crate::materials::{self, GLASS_RETURN_SHARE, Recess, STREET_NOISE_M};
+use crate::street::{Cuboid, Street, TerraceHouse};
 
-const HEIGHT: f64 = 2.3;
-/// The profile looks this far forward for each metre sideways.
+/// The scanner's height above the road.
+const HEIGHT_M: f64 = 2.3;
+/// A profile looks this far forward for each metre sideways.
 const YAW: f64 = 0.15;
-/// The degrees below and above the horizon that it sweeps.
-const SWEEP: [f64; 2] = [-60.0, 68.0];
-/// The spacing that is asked for holds at this range.
-const RANGE: f64 = 13.0;
-const NOISE: f32 = 0.012;
-/// The mean free path in a crown.
-const FOLIAGE: f64 = 0.35;
+/// The lowest and the highest elevation of a profile's rays.
+const SWEEP_DEG: [f64; 2] = [-60.0, 68.0];
+/// The points of a profile have the requested spacing at this range.
+const NOMINAL_RANGE_M: f64 = 13.0;
+/// The road returns no points beyond this range.
+const MAX_ROAD_RANGE_M: f64 = 14.0;
+/// The van starts this far before the terrace, and drives this much more than the terrace's length.
+const RUN_UP_M: f64 = 4.0;
+const EXTRA_DRIVE_M: f64 = 6.0;
+/// A profile is tested only against what lies within these distances ahead of it and behind it.
+const LOOK_AHEAD_M: f64 = 4.0;
+const LOOK_BEHIND_M: f64 = 2.0;
+/// The share of the rays at a window that return at all, from its glass or from the room behind.
+const WINDOW_RETURN_SHARE: f32 = 0.4;
+/// The thickness of a wall, which is the depth of its lintels.
+const WALL_THICKNESS_M: f64 = 0.25;
+/// The mean free path of a ray in a tree's crown.
+const FOLIAGE_PATH_M: f64 = 0.35;
+/// Half the width of a tree's square trunk.
+const TRUNK_HALF_WIDTH_M: f64 = 0.15;
+/// The random factor on the colour of a point.
+const BRIGHTNESS: Range<f32> = 0.92..1.08;
 
-/// A distance along a ray, and the colour there.
-type Hit = (f64, [u8; 3]);
+/// The place where a ray meets a surface.
+struct Hit {
+    /// The distance along the ray, in metres.
+    range: f64,
+    colour: [u8; 3],
+}
 
 struct Ray {
-    from: DVec3,
+    origin: DVec3,
+    /// A unit vector.
     direction: DVec3,
 }
 
 impl Ray {
-    fn house(&self, house: &House, random: &mut Stream) -> Option<Hit> {
-        let distance = |depth: f64| (house.y + depth - self.from.y) / self.direction.y;
-        let at = self.from + self.direction * distance(0.0);
-        ((house.span[0]..house.span[1]).contains(&at.x) && at.z < house.top_at(at.x))
-            .then_some(())?;
-        let inside = |[left, right, bottom, top]: [f64; 4]| {
+    /// Intersects the ray with the road, which is the plane z = 0.
+    fn hit_road(&self) -> Option<Hit> {
+        let range = -self.origin.z / self.direction.z;
+        (self.direction.z < 0.0 && range < MAX_ROAD_RANGE_M)
+            .then_some(Hit { range, colour: materials::ASPHALT })
+    }
+
+    /// Intersects the ray with a house's front. At a window, chance decides whether the ray returns
+    /// from the glass, from the room behind, or not at all.
+    fn hit_house(&self, house: &TerraceHouse, random: &mut Stream) -> Option<Hit> {
+        let range_at = |depth: f64| (house.y + depth - self.origin.y) / self.direction.y;
+        let at = self.origin + self.direction * range_at(0.0);
+        ((house.left..house.right).contains(&at.x) && at.z < house.top_at(at.x)).then_some(())?;
+        let is_inside = |[left, right, bottom, top]: [f64; 4]| {
             (left..right).contains(&at.x) && (bottom..top).contains(&at.z)
         };
-        let Some(opening) = house.openings.iter().find(|opening| inside(opening.bounds)) else {
-            return Some((distance(0.0), house.colour));
+        let Some(opening) = house.openings.iter().find(|opening| is_inside(opening.bounds)) else {
+            return Some(Hit { range: range_at(0.0), colour: house.colour });
         };
-        let (depth, colour): (f64, _) = match random.between(0.0, 1.0) {
-            _ if opening.class == "door" => (0.22, [96, 60, 40]),
-            ..0.3 => (0.14, [50, 62, 76]),
-            ..0.4 => (3.0, [120, 112, 100]),
+        let Recess { depth_m, colour } = match random.draw(0.0..1.0) {
+            _ if opening.class == "door" => materials::DOOR,
+            ..GLASS_RETURN_SHARE => materials::GLASS,
+            ..WINDOW_RETURN_SHARE => materials::ROOM,
             _ => return None,
         };
         // A ray that climbs may meet the lintel first.
-        let lintel = (opening.bounds[3] - self.from.z) / self.direction.z;
-        let is_stopped = (distance(0.0)..distance(depth.min(0.25))).contains(&lintel);
-        Some(if is_stopped { (lintel, house.colour) } else { (distance(depth), colour) })
+        let [.., top] = opening.bounds;
+        let to_lintel = (top - self.origin.z) / self.direction.z;
+        Some(if (range_at(0.0)..range_at(depth_m.min(WALL_THICKNESS_M))).contains(&to_lintel) {
+            Hit { range: to_lintel, colour: house.colour }
+        } else {
+            Hit { range: range_at(depth_m), colour }
+        })
     }
 
-    fn block(&self, [low, high]: [DVec3; 2], colour: [u8; 3]) -> Option<Hit> {
-        let (a, b) = ((low - self.from) / self.direction, (high - self.from) / self.direction);
+    /// Intersects the ray with a solid box of one colour.
+    fn hit_cuboid(&self, cuboid: &Cuboid, colour: [u8; 3]) -> Option<Hit> {
+        let [a, b] = [cuboid.min, cuboid.max].map(|corner| (corner - self.origin) / self.direction);
         let (enter, leave) = (a.min(b).max_element(), a.max(b).min_element());
-        (0.0 < enter && enter < leave).then_some((enter, colour))
+        (0.0 < enter && enter < leave).then_some(Hit { range: enter, colour })
     }
 
-    fn crown(&self, (middle, radius): (DVec3, f64), random: &mut Stream) -> Option<Hit> {
-        let along = (middle - self.from).dot(self.direction);
-        let half =
-            (radius * radius - middle.distance_squared(self.from + self.direction * along)).sqrt();
-        let path = -FOLIAGE * f64::from(random.between(1e-6, 1.0)).ln();
-        (path < 2.0 * half).then_some((along - half + path, [70, 110, 50]))
+    /// Sends the ray into a crown, in which it meets a leaf after a random distance or passes through.
+    fn hit_crown(&self, &Crown { centre, radius }: &Crown, random: &mut Stream) -> Option<Hit> {
+        let nearest = (centre - self.origin).dot(self.direction);
+        let miss_squared = centre.distance_squared(self.origin + self.direction * nearest);
+        // This is NaN for a ray that misses the crown, which then fails the test below.
+        let half_chord = (radius * radius - miss_squared).sqrt();
+        let path = -FOLIAGE_PATH_M * random.draw_f64(1e-6..1.0).ln();
+        (path < 2.0 * half_chord)
+            .then_some(Hit { range: nearest - half_chord + path, colour: materials::FOLIAGE })
     }
 }
 
+/// Returns the trunk under a crown, which reaches from the ground to just above the crown's centre.
+fn trunk(crown: &Crown) -> Cuboid {
+    let half = TRUNK_HALF_WIDTH_M;
+    Cuboid { min: crown.centre.with_z(0.0) - DVec3::new(half, half, 0.0), max: crown.centre + half }
+}
+
 impl Street {
-    /// Its points in colour, about `spacing_m` apart on the walls.
+    /// Scans the street from a passing van. Returns coloured points that lie about `spacing_m` apart
+    /// on the walls.
     pub fn scan(&self, spacing_m: f64) -> Cloud {
-        let length = self.houses.last().map_or(0.0, |house| house.span[1]);
+        let length = self.houses.last().map_or(0.0, |house| house.right);
         let profile = |number: u32| {
-            self.profile(
-                f64::from(number) * spacing_m - 4.0,
-                spacing_m / RANGE,
-                Stream::new(self.seed, number + 1),
-            )
+            let x = f64::from(number) * spacing_m - RUN_UP_M;
+            self.profile(x, spacing_m / NOMINAL_RANGE_M, Stream::new(self.seed, number + 1))
         };
-        let (points, colours) =
-            (0..((length + 6.0) / spacing_m) as u32).into_par_iter().flat_map_iter(profile).unzip();
+        let profiles = 0..((length + EXTRA_DRIVE_M) / spacing_m) as u32;
+        let (points, colours) = profiles.into_par_iter().flat_map_iter(profile).unzip();
         let mut cloud = Cloud::new(points);
         cloud.colours = colours;
         cloud
     }
 
-    fn profile(&self, x: f64, step: f64, mut random: Stream) -> Vec<([f64; 3], [u8; 3])> {
-        let is_near = |low: f64, high: f64| low < x + 4.0 && high > x - 2.0;
+    /// Sweeps one profile with the scanner at `x`, and returns each point with its colour.
+    fn profile(&self, x: f64, step_rad: f64, mut random: Stream) -> Vec<([f64; 3], [u8; 3])> {
+        let is_near = |from: f64, to: f64| from < x + LOOK_AHEAD_M && to > x - LOOK_BEHIND_M;
         let houses: Vec<_> =
-            self.houses.iter().filter(|house| is_near(house.span[0], house.span[1])).collect();
-        let cars: Vec<_> = self.cars.iter().filter(|[low, high]| is_near(low.x, high.x)).collect();
-        let trees: Vec<_> = self
-            .trees
-            .iter()
-            .filter(|(at, radius)| is_near(at.x - radius, at.x + radius))
+            self.houses.iter().filter(|house| is_near(house.left, house.right)).collect();
+        let cars: Vec<_> = self.cars.iter().filter(|car| is_near(car.min.x, car.max.x)).collect();
+        let trees: Vec<_> = (self.trees.iter())
+            .filter(|Crown { centre, radius }| is_near(centre.x - radius, centre.x + radius))
             .collect();
-        let [low, high] = SWEEP.map(f64::to_radians);
+        let [lowest, highest] = SWEEP_DEG.map(f64::to_radians);
         let shoot = |number: u32| {
-            let (sin, cos) = (low + f64::from(number) * step).sin_cos();
+            let (sin, cos) = (lowest + f64::from(number) * step_rad).sin_cos();
             let ray = Ray {
-                from: DVec3::new(x, 0.0, HEIGHT),
+                origin: DVec3::new(x, 0.0, HEIGHT_M),
                 direction: DVec3::new(YAW * cos, cos, sin).normalize(),
             };
-            let mut hits = Vec::from_iter(
-                (sin < 0.0)
-                    .then(|| (-HEIGHT / ray.direction.z, [110, 108, 104]))
-                    .filter(|hit| hit.0 < 14.0),
-            );
-            hits.extend(cars.iter().filter_map(|&&car| ray.block(car, [150, 40, 40])));
-            for &&(middle, radius) in &trees {
-                let trunk = [middle.with_z(0.0) - DVec3::new(0.15, 0.15, 0.0), middle + 0.15];
-                hits.extend(
-                    ray.block(trunk, [90, 74, 60])
-                        .into_iter()
-                        .chain(ray.crown((middle, radius), &mut random)),
-                );
+            let mut hits = Vec::from_iter(ray.hit_road());
+            hits.extend(cars.iter().filter_map(|car| ray.hit_cuboid(car, materials::CAR_PAINT)));
+            for crown in &trees {
+                hits.extend(ray.hit_cuboid(&trunk(crown), materials::BARK));
+                hits.extend(ray.hit_crown(crown, &mut random));
             }
-            hits.extend(houses.iter().filter_map(|house| ray.house(house, &mut random)));
-            let (distance, colour) = hits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
-            let point =
-                ray.from + ray.direction * (distance + f64::from(random.between(-NOISE, NOISE)));
-            let shade = random.between(0.92, 1.08);
-            Some((point.to_array(), colour.map(|value| (f32::from(value) * shade) as u8)))
+            hits.extend(houses.iter().filter_map(|house| ray.hit_house(house, &mut random)));
+            let first = hits.into_iter().min_by(|a, b| a.range.total_cmp(&b.range))?;
+            let range = first.range + random.draw_f64(-STREET_NOISE_M..STREET_NOISE_M);
+            let brightness = random.draw(BRIGHTNESS);
+            let colour = first.colour.map(|level| (f32::from(level) * brightness) as u8);
+            Some(((ray.origin + ray.direction * range).to_array(), colour))
         };
-        (0..((high - low) / step) as u32).filter_map(shoot).collect()
+        (0..((highest - lowest) / step_rad) as u32).filter_map(shoot).collect()
     }
 }

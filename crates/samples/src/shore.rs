@@ -2,42 +2,86 @@
 
 use ndarray::Array2;
 use terrane_geo::{Dem, Grid};
-use terrane_paint::filter::{generate, smoothstep};
+use terrane_raster::filter::{generate, smoothstep};
 
-use crate::mountains::noise;
+use crate::codes::{CRS, nlcd};
+use crate::noise::fractal_noise;
 
-/// Its side in metres and in cells, and the lake's height.
-const EXTENT: f64 = 280.0;
-const SIDE: usize = 140;
-const LAKE: f32 = 640.0;
+/// The length of a side, and the cells along it.
+const SIDE_M: f64 = 280.0;
+const SIDE_CELLS: usize = 140;
+/// The easting and northing of the north-west corner.
+const CORNER_M: [f64; 2] = [650_000.0, 5_170_000.0];
+const LAKE_HEIGHT_M: f32 = 640.0;
+
+/// The lake's centre, east and south of the corner, and its radius, as shares of the side.
+const LAKE_EAST_SHARE: f32 = 0.68;
+const LAKE_SOUTH_SHARE: f32 = 0.92;
+const LAKE_RADIUS_SHARE: f32 = 0.27;
+/// The lake is an ellipse whose north-south axis is this share of its east-west axis.
+const LAKE_ASPECT: f32 = 0.75;
+/// How far the noise of the hills shifts the shore, as a share of the side.
+const HILLS_SHARE: f32 = 0.09;
+/// How far the ground would rise over a whole side at its full slope.
+const FULL_RISE_M: f32 = 58.0;
+/// The share of the full slope that the ground has at the shore, and the share that it gains over
+/// [`STEEPENING_SHARE`] of the side inland.
+const SHORE_SLOPE_SHARE: f32 = 0.35;
+const INLAND_SLOPE_SHARE: f32 = 0.65;
+const STEEPENING_SHARE: f32 = 0.5;
+
+/// The random streams of the hills and of the glades, and their waves along a side.
+const HILLS_STREAM: u32 = 20;
+const HILLS_WAVES: f32 = 1.1;
+const GLADES_STREAM: u32 = 21;
+const GLADES_WAVES: f32 = 2.2;
+/// Grass grows where the noise of the glades is below this. The noise counts as higher by
+/// [`GLADE_LOSS_PER_M`] for each metre above the lake, up to [`MAX_BANK_M`], so the bank is open.
+const GLADE_THRESHOLD: f32 = 0.22;
+const GLADE_LOSS_PER_M: f32 = 0.09;
+const MAX_BANK_M: f32 = 6.0;
+/// Broadleaves give way to conifers this far above the lake, give or take the second height.
+const CONIFER_LINE_M: f32 = 12.0;
+const CONIFER_LINE_WANDER_M: f32 = 14.0;
 
 /// A few hundred metres of ground that rises from a lake in the south-east.
 #[non_exhaustive]
 pub struct Shore {
-    /// The heights, placed in UTM zone 32N.
+    /// The heights in metres, placed in UTM zone 32N.
     pub dem: Dem,
-    /// NLCD codes on the same grid: water, grass, and broadleaf and conifer forest.
+    /// The land cover on the same grid, in NLCD's codes for water, grass, and broadleaf and conifer
+    /// forest.
     pub landcover: Array2<u8>,
 }
 
 impl Shore {
-    /// Each seed gives another.
+    /// Generates a shore. Each seed gives a different one.
     pub fn generate(seed: u32) -> Self {
-        let [hills, glades] =
-            [(20, 1.1), (21, 2.2)].map(|(stream, waves)| noise(seed, stream, waves, SIDE));
-        let rise = generate((SIDE, SIDE), |x, y| {
-            let [east, south] = [x, y].map(|at| at as f32 / SIDE as f32);
-            let inland = (0.75 * (east - 0.68)).hypot(south - 0.92) - 0.27 + 0.09 * hills[[y, x]];
-            58.0 * inland.max(0.0) * (0.35 + 0.65 * smoothstep(0.0, 0.5, inland))
+        let shape = (SIDE_CELLS, SIDE_CELLS);
+        let hills = fractal_noise(seed, HILLS_STREAM, HILLS_WAVES, SIDE_CELLS);
+        let glades = fractal_noise(seed, GLADES_STREAM, GLADES_WAVES, SIDE_CELLS);
+        let rises = generate(shape, |x, y| {
+            let [east, south] = [x, y].map(|at| at as f32 / SIDE_CELLS as f32);
+            let from_centre =
+                (LAKE_ASPECT * (east - LAKE_EAST_SHARE)).hypot(south - LAKE_SOUTH_SHARE);
+            let inland = from_centre - LAKE_RADIUS_SHARE + HILLS_SHARE * hills[[y, x]];
+            let slope =
+                SHORE_SLOPE_SHARE + INLAND_SLOPE_SHARE * smoothstep(0.0, STEEPENING_SHARE, inland);
+            FULL_RISE_M * inland.max(0.0) * slope
         });
-        let landcover = generate((SIDE, SIDE), |x, y| match (rise[[y, x]], glades[[y, x]]) {
-            (..=0.0, _) => 11,
-            (rise, glade) if glade + 0.09 * rise.min(6.0) < 0.22 => 71,
-            (rise, glade) if rise < 12.0 + 14.0 * glade => 41,
-            _ => 42,
+        let landcover = generate(shape, |x, y| {
+            let (rise, glade) = (rises[[y, x]], glades[[y, x]]);
+            if rise <= 0.0 {
+                nlcd::WATER
+            } else if glade + GLADE_LOSS_PER_M * rise.min(MAX_BANK_M) < GLADE_THRESHOLD {
+                nlcd::GRASS
+            } else if rise < CONIFER_LINE_M + CONIFER_LINE_WANDER_M * glade {
+                nlcd::DECIDUOUS_FOREST
+            } else {
+                nlcd::EVERGREEN_FOREST
+            }
         });
-        let grid =
-            Grid::new([650_000.0, 5_170_000.0], [EXTENT / SIDE as f64; 2], Some("EPSG:32632"));
-        Self { dem: Dem::new(rise + LAKE, grid), landcover }
+        let grid = Grid::new(CORNER_M, [SIDE_M / SIDE_CELLS as f64; 2], Some(CRS));
+        Self { dem: Dem::new(rises + LAKE_HEIGHT_M, grid), landcover }
     }
 }

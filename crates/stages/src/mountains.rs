@@ -7,15 +7,15 @@ use terrane_samples::MountainRange;
 /// Generates 20 km of eroded mountains with lakes from the seed, as GeoTIFFs.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Mountains {
-    /// Cells on a side.
+    /// The number of cells along a side of the square.
     #[serde(default = "default_side")]
     #[schemars(range(min = 32, max = 4096))]
     side: u32,
-    /// The heights.
+    /// The GeoTIFF to write the heights to.
     dem: OutputFile,
-    /// The land cover, in WorldCover's codes.
+    /// The GeoTIFF to write the land cover to, in WorldCover's codes.
     landcover: Option<OutputFile>,
-    /// Invented summits, villages, trails and lifts, as GeoJSON.
+    /// The GeoJSON file to write invented summits, villages, trails and lifts to.
     landmarks: Option<OutputFile>,
 }
 

@@ -6,9 +6,9 @@ use terrane_geo::geotiff;
 /// Generates a few hundred metres of wooded lake shore from the seed, as GeoTIFFs.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Shore {
-    /// The heights.
+    /// The GeoTIFF to write the heights to.
     dem: OutputFile,
-    /// The land cover, in NLCD's codes.
+    /// The GeoTIFF to write the land cover to, in NLCD's codes.
     landcover: OutputFile,
 }
 

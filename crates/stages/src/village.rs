@@ -2,23 +2,20 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{Context, OutputFile, Stage};
 use terrane_geo::{geotiff, laz};
-use terrane_samples::Town;
-
-/// How far apart the points are from the air, and on the walls.
-const SPACINGS: [f64; 2] = [0.33, 0.08];
+use terrane_samples::{ScannedVillage, Shore, Town};
 
 /// Generates a village on a wooded lake shore from the seed, and scans it.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Village {
-    /// The heights, as GeoTIFF.
+    /// The GeoTIFF to write the heights to.
     dem: OutputFile,
-    /// The land cover, in NLCD's codes.
+    /// The GeoTIFF to write the land cover to, in NLCD's codes.
     landcover: OutputFile,
-    /// The houses' outlines, as GeoJSON.
+    /// The GeoJSON file to write the houses' footprints to.
     footprints: OutputFile,
-    /// Classified points from above, as LAZ.
+    /// The LAZ file to write the classified points from the air to.
     airborne: OutputFile,
-    /// Points on the houses' fronts, as LAZ.
+    /// The LAZ file to write the points on the houses' fronts to.
     fronts: OutputFile,
 }
 
@@ -27,15 +24,13 @@ impl Stage for Village {
     type Output = ();
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
-        let (town, terrane_samples::Shore { dem, landcover, .. }) = Town::village(context.seed());
-        let (rows, columns) = dem.heights.dim();
-        let corners = [[0.0, rows as f64], [columns as f64, 0.0]].map(|cells| dem.point(cells));
-        let (above, fronts) =
-            (town.scan_from_above(corners, SPACINGS[0]), town.scan_fronts(SPACINGS[1]));
+        let ScannedVillage { town, shore, airborne, fronts, .. } =
+            ScannedVillage::generate(context.seed());
+        let Shore { dem, landcover, .. } = shore;
         context.write(&self.dem, &geotiff(&dem.heights, &dem.grid)?)?;
         context.write(&self.landcover, &geotiff(&landcover, &dem.grid)?)?;
         context.write(&self.footprints, format!("{}\n", town.footprints()).as_bytes())?;
-        context.write(&self.airborne, &laz(&above, Some(Town::CRS))?)?;
+        context.write(&self.airborne, &laz(&airborne, Some(Town::CRS))?)?;
         context.write(&self.fronts, &laz(&fronts, Some(Town::CRS))?)
     }
 }

@@ -1,111 +1,161 @@
-//! One house. Its own x runs along its front, and its y from there to the back.
+//! One detached house. Its own frame has the origin at its centre, x along its front, and y from
+//! the front to the back. Lengths are metres.
+
+use std::ops::Range;
 
 use glam::DVec2;
-use terrane_compute::random::Stream;
+use terrane_base::random::Stream;
 
-use crate::street::PLASTERS;
+use crate::draw::Draw;
+use crate::materials::{PLASTERS, ROOF_TILES};
 
+/// The kinds of roof. Those that are listed twice are twice as common.
 const ROOFS: [&str; 7] = ["gabled", "gabled", "hipped", "hipped", "mansard", "shed", "flat"];
-const TILES: [[u8; 3]; 4] = [[168, 88, 62], [140, 76, 60], [92, 94, 104], [182, 112, 78]];
-const STOREY: f64 = 3.0;
+/// The number of a house's columns of windows, and of its floors, before rounding down.
+const COLUMNS: Range<f32> = 4.0..6.0;
+const FLOORS: Range<f32> = 2.0..3.7;
+/// The width of a column with its share of wall, and the height of a floor.
+const BAY_M: Range<f32> = 2.3..2.7;
+const STOREY_M: f64 = 3.0;
+const WINDOW_WIDTH_M: Range<f32> = 1.0..1.3;
+const WINDOW_HEIGHT_M: Range<f32> = 1.4..1.7;
+const SILL_HEIGHT_M: f64 = 0.9;
+/// The blank wall at either end of the front.
+const END_PIER_M: f64 = 0.3;
+/// Half the distance from the front to the back.
+const HALF_DEPTH_M: Range<f32> = 3.8..4.8;
+/// The height of the ground floor above the ground at the middle of the front.
+const PLINTH_M: f64 = 0.2;
+/// The wall between the top floor and the eaves.
+const PARAPET_M: f64 = 0.3;
 
-/// A house as it was generated.
+/// The share of the houses that have a wing.
+const WING_SHARE: f64 = 0.4;
+const WING_WIDTH_M: Range<f32> = 4.0..6.0;
+const WING_DEPTH_M: Range<f32> = 3.0..4.0;
+/// How far the flat roof of a wing lies below the eaves.
+const WING_DROP_M: f64 = 2.0;
+
+/// The rise for each metre of a gabled or hipped roof.
+const ROOF_SLOPE: Range<f32> = 0.6..1.0;
+/// A shed roof has this share of that slope.
+const SHED_SLOPE_SHARE: f64 = 0.35;
+/// The slopes of the lower and the upper part of a mansard roof.
+const MANSARD_LOWER_SLOPE: f64 = 2.2;
+const MANSARD_UPPER_SLOPE: f64 = 0.3;
+/// The upper part, if it went on to the walls, would meet them this far above the eaves.
+const MANSARD_UPPER_START_M: f64 = 2.2;
+
+/// A house as it was generated, against which a reconstruction can be scored.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TrueHouse {
-    /// No other has it.
+    /// A name that no other house of the town has.
     pub name: String,
-    /// `flat`, `shed`, `gabled`, `hipped` or `mansard`.
+    /// The kind of roof: `flat`, `shed`, `gabled`, `hipped` or `mansard`.
     pub roof: &'static str,
-    /// The height of its lowest corner.
+    /// The height of the ground at the house's lowest corner, in metres.
     pub ground: f64,
-    /// The height of its eaves.
+    /// The height of the eaves, in metres on the same datum as `ground`.
     pub eaves: f64,
-    /// The width and the depth of a lower wing at the back, if it has one.
+    /// The width and the depth in metres of a lower wing at the back, if the house has one.
     pub wing: Option<DVec2>,
-    /// On its front: left and right, and the heights of bottom and top. The first is its door.
+    /// The openings in the front, of which the first is the door. Each has its left and right edge
+    /// in metres from the middle of the front, and then the heights of its bottom and top.
     pub openings: Vec<[f64; 4]>,
-    pub(super) middle: DVec2,
-    pub(super) half: DVec2,
-    pub(super) colours: [[u8; 3]; 2],
-    along: DVec2,
-    pitch: f64,
+    /// The easting and northing of the centre of the main body.
+    pub(super) centre: DVec2,
+    /// Half the width and half the depth of the main body.
+    pub(super) half_size: DVec2,
+    pub(super) wall_colour: [u8; 3],
+    pub(super) roof_colour: [u8; 3],
+    /// The unit vector of the house's own x axis.
+    x_axis: DVec2,
+    /// The rise for each metre of a gabled or hipped roof.
+    roof_slope: f64,
 }
 
 impl TrueHouse {
+    /// Generates a random house at `centre`, whose front looks along the unit vector `facing`.
     pub(super) fn generate(
         name: String,
-        middle: DVec2,
+        centre: DVec2,
         facing: DVec2,
-        ground: impl Fn(DVec2) -> f64,
+        ground_height: impl Fn(DVec2) -> f64,
         random: &mut Stream,
     ) -> Self {
-        let mut between = |low: f32, high: f32| f64::from(random.between(low, high));
-        let (columns, floors) = (between(4.0, 6.0) as u32, between(2.0, 3.7) as u32);
-        let (bay, width, height) = (between(2.3, 2.7), between(1.0, 1.3), between(1.4, 1.7));
-        let (half, along) =
-            (DVec2::new(f64::from(columns) * bay / 2.0 + 0.3, between(3.8, 4.8)), facing.perp());
-        let floor = ground(middle + facing * half.y) + 0.2;
-        let door = between(0.0, columns as f32) as u32;
+        let (columns, floors) = (random.draw(COLUMNS) as u32, random.draw(FLOORS) as u32);
+        let bay = random.draw_f64(BAY_M);
+        let (width, height) = (random.draw_f64(WINDOW_WIDTH_M), random.draw_f64(WINDOW_HEIGHT_M));
+        let half_size =
+            DVec2::new(f64::from(columns) * bay / 2.0 + END_PIER_M, random.draw_f64(HALF_DEPTH_M));
+        let floor = ground_height(centre + facing * half_size.y) + PLINTH_M;
+        let door_column = random.draw(0.0..columns as f32) as u32;
         let opening = |index: u32| {
-            let (column, storey) = ((index + door) % columns, f64::from(index / columns));
+            let (column, storey) = ((index + door_column) % columns, f64::from(index / columns));
             let x = (f64::from(column) - f64::from(columns - 1) / 2.0) * bay;
-            let top = floor + storey * STOREY + 0.9 + height;
+            let top = floor + storey * STOREY_M + SILL_HEIGHT_M + height;
             [x - width / 2.0, x + width / 2.0, if index == 0 { floor } else { top - height }, top]
         };
+        let roof = random.pick(&ROOFS);
+        let wing_size = DVec2::new(random.draw_f64(WING_WIDTH_M), random.draw_f64(WING_DEPTH_M));
+        let has_wing = random.draw_f64(0.0..1.0) < WING_SHARE;
         let mut house = Self {
             name,
-            roof: ROOFS[between(0.0, ROOFS.len() as f32) as usize],
+            roof,
             ground: 0.0,
-            eaves: floor + f64::from(floors) * STOREY + 0.3,
-            wing: Some(DVec2::new(between(4.0, 6.0), between(3.0, 4.0)))
-                .filter(|_| between(0.0, 1.0) < 0.4),
+            eaves: floor + f64::from(floors) * STOREY_M + PARAPET_M,
+            wing: has_wing.then_some(wing_size),
             openings: (0..columns * floors).map(opening).collect(),
-            middle,
-            half,
-            colours: [PLASTERS[between(0.0, 5.0) as usize], TILES[between(0.0, 4.0) as usize]],
-            along,
-            pitch: between(0.6, 1.0),
+            centre,
+            half_size,
+            wall_colour: random.pick(&PLASTERS),
+            roof_colour: random.pick(&ROOF_TILES),
+            x_axis: facing.perp(),
+            roof_slope: random.draw_f64(ROOF_SLOPE),
         };
-        house.ground =
-            house.outline().into_iter().map(|at| ground(at.into())).fold(f64::MAX, f64::min);
+        let corner_heights = house.outline().into_iter().map(|at| ground_height(at.into()));
+        house.ground = corner_heights.fold(f64::MAX, f64::min);
         house
     }
 
-    pub(super) fn local(&self, at: DVec2) -> DVec2 {
-        DVec2::new(self.along.dot(at - self.middle), self.along.perp_dot(at - self.middle))
+    /// Converts an easting and northing to the house's own frame.
+    pub(super) fn to_local(&self, at: DVec2) -> DVec2 {
+        DVec2::new(self.x_axis.dot(at - self.centre), self.x_axis.perp_dot(at - self.centre))
     }
 
-    pub(super) fn world(&self, at: DVec2) -> DVec2 {
-        self.middle + self.along.rotate(at)
+    /// Converts a point in the house's own frame to an easting and northing.
+    pub(super) fn to_world(&self, at: DVec2) -> DVec2 {
+        self.centre + self.x_axis.rotate(at)
     }
 
-    /// Anticlockwise from the left end of its front.
+    /// Returns the corners of the footprint, anticlockwise from the left end of the front.
     pub fn outline(&self) -> Vec<[f64; 2]> {
-        let DVec2 { x, y } = self.half;
-        let back = self
-            .wing
-            .map_or(vec![[-x, y]], |it| vec![[it.x - x, y], [it.x - x, y + it.y], [-x, y + it.y]]);
+        let DVec2 { x, y } = self.half_size;
+        let back = self.wing.map_or(vec![[-x, y]], |wing| {
+            vec![[wing.x - x, y], [wing.x - x, y + wing.y], [-x, y + wing.y]]
+        });
         let corners = [[-x, -y], [x, -y], [x, y]].into_iter().chain(back);
-        corners.map(|at| self.world(at.into()).into()).collect()
+        corners.map(|at| self.to_world(at.into()).into()).collect()
     }
 
-    /// The height of its roof over a place, if that is in it.
+    /// Returns the height of the roof at an easting and northing, or `None` outside the footprint.
     pub fn height(&self, at: [f64; 2]) -> Option<f64> {
-        let at = self.local(at.into());
-        let inset = self.half - at.abs();
-        if inset.min_element() < 0.0 {
-            let within = at - self.half * DVec2::new(-1.0, 1.0);
+        let at = self.to_local(at.into());
+        let insets = self.half_size - at.abs();
+        let from_wall = insets.min_element();
+        if from_wall < 0.0 {
+            let in_wing = at - self.half_size * DVec2::new(-1.0, 1.0);
             let wing =
-                self.wing.filter(|&size| (within.cmpge(DVec2::ZERO) & within.cmple(size)).all());
-            return wing.map(|_| self.eaves - 2.0);
+                self.wing.filter(|&size| (in_wing.cmpge(DVec2::ZERO) & in_wing.cmple(size)).all());
+            return wing.map(|_| self.eaves - WING_DROP_M);
         }
-        let least = inset.min_element();
         let rise = match self.roof {
-            "gabled" => self.pitch * inset.y,
-            "hipped" => self.pitch * least,
-            "mansard" => (2.2 * least).min(2.2 + 0.3 * least),
-            "shed" => 0.35 * self.pitch * (at.y + self.half.y),
+            "gabled" => self.roof_slope * insets.y,
+            "hipped" => self.roof_slope * from_wall,
+            "mansard" => (MANSARD_LOWER_SLOPE * from_wall)
+                .min(MANSARD_UPPER_START_M + MANSARD_UPPER_SLOPE * from_wall),
+            "shed" => SHED_SLOPE_SHARE * self.roof_slope * (at.y + self.half_size.y),
             _ => 0.0,
         };
         Some(self.eaves + rise)

@@ -1,102 +1,139 @@
-//! The free space of a crown, as points in the cells of a grid.
+//! The free space in a tree's crown, as attraction points in the cells of a grid.
 
 use fastnoise_lite::FastNoiseLite;
 use glam::{UVec3, Vec3};
-use terrane_compute::random::Stream;
+use terrane_base::random::Stream;
 
 use super::habit::Habit;
 
-/// The points in a ball that one node uses up.
-const DENSITY: f32 = 8.0;
-/// The share of them that a gap keeps, so that limbs can cross it.
-const THINNED: f32 = 0.004;
-/// The cosine of the widest angle at which a bud sees a point.
-const CONE: f32 = 0.55;
+/// The number of points in the ball that one node uses up.
+const POINTS_PER_NODE: f32 = 8.0;
+/// The volume of a ball of radius 1, roughly.
+const BALL_VOLUME: f32 = 4.2;
+/// The points start at this share of the height of the first branch, so that branches can droop.
+const FLOOR_SHARE: f32 = 0.85;
+/// The waves of the noise that makes the crown lumpy, for each radius of the crown.
+const LUMP_WAVES: f32 = 0.7;
+/// The gaps in the crown come from the same noise, made finer by these factors along x, y and z, and
+/// shifted along z so that it is unrelated to the lumps.
+const GAP_FINENESS: Vec3 = Vec3::new(2.2, 2.2, 3.5);
+const GAP_NOISE_SHIFT: f32 = 50.0;
+/// The share of its points that a gap keeps, so that limbs can cross it.
+const GAP_POINT_SHARE: f32 = 0.004;
+/// The cosine of the widest angle from its direction at which a bud perceives a point.
+const PERCEPTION_COSINE: f32 = 0.55;
 
-pub struct Space {
+/// Where a bud is, and the unit vector along which it looks for space.
+#[derive(Clone, Copy)]
+pub(super) struct Viewpoint {
+    pub position: Vec3,
+    pub direction: Vec3,
+}
+
+/// The attraction points that no node has used up yet.
+pub(super) struct FreeSpace {
+    /// The corner of the grid with the least coordinates.
     corner: Vec3,
-    side: f32,
+    cell_m: f32,
+    /// The number of cells along each axis.
     counts: UVec3,
+    /// The points of each cell, with x counting fastest.
     cells: Vec<Vec<Point>>,
 }
 
 #[derive(Clone)]
 struct Point {
-    at: Vec3,
-    /// The nearest bud that has seen it in this step, with the square of its distance.
-    seen: Option<(f32, usize)>,
+    position: Vec3,
+    /// The nearest bud that has perceived the point in this step.
+    claim: Option<Claim>,
 }
 
-impl Space {
+#[derive(Clone, Copy)]
+struct Claim {
+    bud: usize,
+    distance_squared: f32,
+}
+
+impl FreeSpace {
+    /// Scatters points through the crown that `habit` describes, with random lumps and gaps.
     pub fn new(habit: &Habit, random: &mut Stream) -> Self {
-        let reach = habit.radius * (1.0 + habit.lumps);
-        let corner = Vec3::new(-reach, -reach, 0.85 * habit.bole);
-        let (size, side) = (Vec3::new(reach, reach, habit.height) - corner, habit.sight / 2.0);
-        let counts = (size / side).as_uvec3() + 1;
-        let mut space = Self {
-            corner,
-            side,
-            counts,
-            cells: vec![Vec::new(); counts.element_product() as usize],
+        let reach = habit.crown_radius_m * (1.0 + habit.lumpiness);
+        let corner = Vec3::new(-reach, -reach, FLOOR_SHARE * habit.crown_base_m);
+        let size = Vec3::new(reach, reach, habit.height_m) - corner;
+        let cell_m = habit.perception_m / 2.0;
+        let counts = (size / cell_m).as_uvec3() + 1;
+        let cells = vec![Vec::new(); counts.element_product() as usize];
+        let mut space = Self { corner, cell_m, counts, cells };
+        let mut noise = FastNoiseLite::with_seed((random.bits() >> 2) as i32);
+        noise.set_frequency(Some(LUMP_WAVES / habit.crown_radius_m));
+        let lump = |at: Vec3| noise.get_noise_3d(at.x, at.y, at.z);
+        let is_filled = |at: Vec3| {
+            let at = GAP_FINENESS * at;
+            noise.get_noise_3d(at.x, at.y, at.z + GAP_NOISE_SHIFT) > habit.gap_threshold
         };
-        let mut lumps = FastNoiseLite::with_seed((random.bits() >> 2) as i32);
-        lumps.set_frequency(Some(0.7 / habit.radius));
-        for _ in 0..(DENSITY * size.element_product() / (4.2 * habit.occupied.powi(3))) as usize {
+        let node_volume = BALL_VOLUME * habit.occupancy_m.powi(3);
+        for _ in 0..(POINTS_PER_NODE * size.element_product() / node_volume) as usize {
             let share = Vec3::from([(); 3].map(|()| random.between(0.0, 1.0)));
-            let at = corner + size * share;
-            let (out, rim) = (at.truncate().length(), habit.radius * (habit.outline)(share.z));
-            if out < rim * (1.0 + habit.lumps)
-                && out < rim * (1.0 + habit.lumps * lumps.get_noise_3d(at.x, at.y, at.z))
-                && (lumps.get_noise_3d(2.2 * at.x, 2.2 * at.y, 3.5 * at.z + 50.0) > habit.gaps
-                    || random.chance(THINNED))
+            let position = corner + size * share;
+            let from_axis = position.truncate().length();
+            let rim = habit.crown_radius_m * (habit.crown_profile)(share.z);
+            // The first test spares most points outside the crown the cost of the noise.
+            if from_axis < rim * (1.0 + habit.lumpiness)
+                && from_axis < rim * (1.0 + habit.lumpiness * lump(position))
+                && (is_filled(position) || random.chance(GAP_POINT_SHARE))
             {
-                let cell = space.around(at, 0.0).next().expect("it lies in a cell");
-                space.cells[cell].push(Point { at, seen: None });
+                let cell = space.cells_around(position, 0.0).next().expect("it lies in a cell");
+                space.cells[cell].push(Point { position, claim: None });
             }
         }
         space
     }
 
-    fn around(&self, at: Vec3, reach: f32) -> impl Iterator<Item = usize> + use<> {
-        let [low, high] = [-reach, reach]
-            .map(|step| ((at + step - self.corner) / self.side).as_uvec3().min(self.counts - 1));
+    /// Lists the indices of the cells that a cube of `reach_m` to each side of `centre` touches.
+    fn cells_around(&self, centre: Vec3, reach_m: f32) -> impl Iterator<Item = usize> + use<> {
         let counts = self.counts;
+        let [low, high] = [-reach_m, reach_m]
+            .map(|step| ((centre + step - self.corner) / self.cell_m).as_uvec3().min(counts - 1));
         let rows = (low.z..=high.z)
             .flat_map(move |z| (low.y..=high.y).map(move |y| (z * counts.y + y) * counts.x));
         rows.flat_map(move |row| (row + low.x) as usize..=(row + high.x) as usize)
     }
 
-    /// For each bud, by its place and direction, the sum of the ways to the points that it wins.
-    pub fn pulls(&mut self, buds: &[Option<(Vec3, Vec3)>], sight: f32) -> Vec<Vec3> {
-        for (bud, (at, direction)) in
-            buds.iter().enumerate().filter_map(|(bud, eye)| Some((bud, (*eye)?)))
-        {
-            for cell in self.around(at, sight) {
+    /// Gives each point to the nearest of `buds` that perceives it within `perception_m`. Returns
+    /// for each bud the sum of the unit vectors to its points. A bud that is `None` gets no points.
+    pub fn attractions(&mut self, buds: &[Option<Viewpoint>], perception_m: f32) -> Vec<Vec3> {
+        for (bud, viewpoint) in buds.iter().enumerate() {
+            let Some(Viewpoint { position, direction }) = *viewpoint else { continue };
+            for cell in self.cells_around(position, perception_m) {
                 for point in &mut self.cells[cell] {
-                    let (squared, ahead) =
-                        (point.at.distance_squared(at), (point.at - at).dot(direction));
-                    if squared < point.seen.map_or(sight * sight, |seen| seen.0)
-                        && ahead > CONE * squared.sqrt()
+                    let distance_squared = point.position.distance_squared(position);
+                    let ahead = (point.position - position).dot(direction);
+                    let to_beat = (point.claim)
+                        .map_or(perception_m * perception_m, |claim| claim.distance_squared);
+                    if distance_squared < to_beat
+                        && ahead > PERCEPTION_COSINE * distance_squared.sqrt()
                     {
-                        point.seen = Some((squared, bud));
+                        point.claim = Some(Claim { bud, distance_squared });
                     }
                 }
             }
         }
-        let mut pulls = vec![Vec3::ZERO; buds.len()];
+        let mut attractions = vec![Vec3::ZERO; buds.len()];
         for point in self.cells.iter_mut().flatten() {
-            if let Some((bud, (at, _))) =
-                point.seen.take().and_then(|(_, bud)| Some((bud, buds[bud]?)))
+            if let Some(Claim { bud, .. }) = point.claim.take()
+                && let Some(viewpoint) = buds[bud]
             {
-                pulls[bud] += (point.at - at).normalize();
+                attractions[bud] += (point.position - viewpoint.position).normalize();
             }
         }
-        pulls
+        attractions
     }
 
-    pub fn occupy(&mut self, at: Vec3, reach: f32) {
-        self.around(at, reach).for_each(|cell| {
-            self.cells[cell].retain(|point| point.at.distance_squared(at) > reach * reach)
-        });
+    /// Removes the points within `radius_m` of `centre`.
+    pub fn occupy(&mut self, centre: Vec3, radius_m: f32) {
+        for cell in self.cells_around(centre, radius_m) {
+            self.cells[cell]
+                .retain(|point| point.position.distance_squared(centre) > radius_m * radius_m);
+        }
     }
 }
