@@ -135,11 +135,8 @@ fn without_units_and_totals(mut records: &[csv::StringRecord]) -> &[csv::StringR
     }
     let Some((last, rest @ [_, _, ..])) = records.split_last() else { return records };
     let mut cells = last.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
-    let is_named = cells.next().is_some_and(|(_, cell)| {
-        ["total", "totals", "sum"]
-            .iter()
-            .any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word))
-    });
+    let is_named =
+        cells.next().is_some_and(|(_, cell)| is_totals_label(cell.trim_end_matches(':')));
     let adds_up = |(column, cell): (usize, &str)| {
         let sum: f64 = rest.iter().filter_map(|row| number(row.get(column)?)).sum();
         // Each cell may have been rounded, and so may the sum.
@@ -148,6 +145,13 @@ fn without_units_and_totals(mut records: &[csv::StringRecord]) -> &[csv::StringR
         number(cell).is_some_and(|total| (total - sum).abs() <= slack || total == rest.len() as f64)
     };
     if is_named && cells.all(adds_up) { rest } else { records }
+}
+
+/// Tells whether a cell is one of the words that label a row of totals, in any case.
+#[doc(hidden)]
+#[inline]
+pub fn is_totals_label(cell: &str) -> bool {
+    ["total", "totals", "sum"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 /// Parses a number with a decimal point or a decimal comma.

@@ -1,20 +1,28 @@
-//! The steps of clustering one by one, on first-order branches as the paper has them.
+//! The steps of clustering, exposed one by one for the benchmark. They work on first-order
+//! branches, as the paper does.
 
 use rayon::prelude::*;
+use terrane_base::random::hash;
 use terrane_compute::Device;
-use terrane_compute::random::hash;
 
-use crate::compress::distance::{Kernel, Metric, Table, cpu, reference};
+use crate::compress::distance::{Kernel, cpu, reference};
+use crate::compress::metric::Metric;
+use crate::compress::options::Options;
 use crate::compress::signature::Signature;
+use crate::compress::table::DistanceTable;
 use crate::compress::{pieces, ward};
-use crate::sticks::Skeleton;
-use crate::{Error, Options, Plant};
+use crate::error::Error;
+use crate::plant::Plant;
+use crate::skeleton::Skeleton;
 
+/// The signatures of some first-order branches.
 pub struct Branches(Vec<Signature>);
 
-pub struct Distances(Table);
+/// The distances between all pairs of some [`Branches`].
+pub struct Distances(DistanceTable);
 
-/// The kernels that a device does not choose by itself.
+/// The kernels that no device chooses by itself: the plain reference, and the SIMD twin without
+/// special instructions.
 pub enum Plain {
     Reference,
     Portable,
@@ -25,7 +33,8 @@ fn metric(d_max: f64) -> Metric {
 }
 
 impl Branches {
-    /// A fixed random choice of up to `count`.
+    /// Takes up to `count` of the plants' first-order branches. The choice is random, but always
+    /// the same.
     pub fn new(plants: &[Plant], count: usize) -> Self {
         let skeletons: Vec<_> = plants.par_iter().map(Skeleton::new).collect();
         let pieces = skeletons.iter().flat_map(|skeleton| pieces::split(0, skeleton, f64::MAX));
@@ -39,29 +48,32 @@ impl Branches {
         self.0.len()
     }
 
+    /// Computes the distances with the kernel that `device` chooses.
     pub fn distances(&self, device: &Device, d_max: f64) -> Result<Distances, Error> {
         let branches: Vec<_> = self.0.iter().collect();
         Ok(Distances(Kernel::new(device)?.table(&branches, &metric(d_max))?))
     }
 
+    /// Computes the distances with one of the plain kernels.
     pub fn plain_distances(&self, kernel: Plain, d_max: f64) -> Distances {
         let (branches, metric) = (self.0.iter().collect::<Vec<_>>(), metric(d_max));
-        let words = match kernel {
-            Plain::Reference => reference::words(&branches, &metric),
-            Plain::Portable => cpu::words_with(cpu::Portable, &branches, &metric),
+        let entries = match kernel {
+            Plain::Reference => reference::entries(&branches, &metric),
+            Plain::Portable => cpu::entries_with(cpu::Portable, &branches, &metric),
         };
-        Distances(Table { count: branches.len(), far: metric.far(), words })
+        Distances(DistanceTable { count: branches.len(), far_entry: metric.far_entry(), entries })
     }
 }
 
 impl Distances {
-    /// The count of clusters at a `d_max` no greater than the table's.
+    /// Returns the number of clusters at `d_max`, which must be no greater than the table's.
     pub fn clusters(&mut self, d_max: f64) -> usize {
-        self.0.far = metric(d_max).far();
+        self.0.far_entry = metric(d_max).far_entry();
         ward::clusters(&self.0, &vec![0.0; self.0.count]).len()
     }
 
+    /// Returns the table's entries, so that the results of kernels can be compared.
     pub fn words(&self) -> &[u32] {
-        &self.0.words
+        &self.0.entries
     }
 }

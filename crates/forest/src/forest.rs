@@ -1,72 +1,97 @@
-//! Plants as wood of their own and instances of basic branches.
+//! A compressed forest: each plant is some wood of its own, and instances of shared basic branches.
 
 mod modules;
 
 use std::ops::Range;
 
-use glam::{DQuat, DVec2, DVec3};
+use glam::{DQuat, DVec3};
 use rayon::prelude::*;
 use terrane_compute::Device;
 
+use crate::compress::options::Options;
 use crate::compress::pieces::{self, Piece};
-use crate::compress::{Cluster, Options, cluster};
-use crate::sticks::Skeleton;
-use crate::{Error, Plant};
+use crate::compress::{Cluster, ClusterMember, cluster};
+use crate::error::Error;
+use crate::plant::Plant;
+use crate::skeleton::Skeleton;
+use crate::sticks::Areas;
 
-/// Plants, with the instances that stand for their branches.
+/// While a plant has too many pieces, the piece size grows by this factor.
+const PIECE_SIZE_GROWTH: f64 = 1.15;
+/// At this piece size only trunks are split, so a larger one gives no fewer pieces.
+const MAX_PIECE_SIZE: f64 = 2.0;
+/// The least and the greatest factor by which a basic branch's areas are corrected.
+const MIN_AREA_FACTOR: f64 = 0.5;
+const MAX_AREA_FACTOR: f64 = 2.0;
+
+/// Plants whose branches may be drawn as instances of a few basic branches.
 pub struct Forest<'a> {
     pub(crate) plants: Vec<&'a Plant>,
+    /// The skeleton of each plant.
     pub(crate) skeletons: Vec<Skeleton>,
-    pub(crate) basics: Vec<Basic>,
-    /// For each plant, its trunk and then its pieces.
+    pub(crate) basic_branches: Vec<BasicBranch>,
+    /// The parts of each plant: its trunk, and then its pieces in depth-first order. An exact plant
+    /// has one part for all its sticks.
     pub(crate) parts: Vec<Vec<Part>>,
 }
 
-/// A branch that stands for others.
-pub(crate) struct Basic {
+/// The medoid of a cluster of pieces, which is drawn in place of them all.
+pub(crate) struct BasicBranch {
+    /// The index of the plant that the branch comes from.
     pub plant: usize,
+    /// The branch's sticks in that plant's skeleton.
     pub sticks: Range<usize>,
-    /// Factors that give its instances together the bark and leaf areas of what they replace.
-    fullness: [f64; 2],
+    /// The factor on the bark's area that gives the instances together as much bark as the pieces
+    /// that they replace.
+    bark_factor: f64,
+    /// The like factor on the area of the leaves.
+    leaf_factor: f64,
+    /// The scale of the largest instance, and at least 1.
     largest_scale: f64,
 }
 
+/// The trunk of a plant or one of its pieces, with how that is drawn.
 pub(crate) struct Part {
+    /// The part's sticks in the plant's skeleton.
     pub sticks: Range<usize>,
-    /// Where it starts: on the axis of its parent, as that is drawn.
+    /// Where the part starts, relative to the plant's foot. It is on the parent's axis even if the
+    /// parent is drawn as an instance.
     pub base: DVec3,
-    pub stand_in: Option<StandIn>,
+    /// The instance that is drawn in place of the part's own sticks, if there is one.
+    pub instance: Option<BranchInstance>,
 }
 
+/// A basic branch, rotated and scaled about its base to lie on the piece that it replaces.
 #[derive(Clone, Copy)]
-pub(crate) struct StandIn {
+pub(crate) struct BranchInstance {
+    /// The index of the basic branch.
     pub basic: usize,
     pub rotation: DQuat,
     pub scale: f64,
 }
 
-/// How far a forest was compressed.
+/// The numbers that say how far a forest was compressed.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 #[non_exhaustive]
 pub struct Counts {
-    /// The pieces that the plants were cut into, besides their trunks.
+    /// The number of pieces that the plants were cut into, besides their trunks.
     pub branches: usize,
-    /// Those that are drawn as instances.
+    /// The number of pieces that are drawn as instances.
     pub instances: usize,
-    /// The basic branches, and the branches that are like no other.
+    /// The number of basic branches, plus that of the pieces that are like no other.
     pub clusters: usize,
 }
 
 impl<'a> Forest<'a> {
-    /// The plants as they are.
+    /// Makes a forest in which every plant keeps its own branches.
     pub fn exact(plants: impl IntoIterator<Item = &'a Plant>) -> Self {
         let plants: Vec<_> = plants.into_iter().collect();
         let skeletons: Vec<_> = plants.par_iter().map(|plant| Skeleton::new(plant)).collect();
         let parts = skeletons.iter().map(|skeleton| vec![Part::whole(skeleton)]).collect();
-        Self { plants, skeletons, basics: Vec::new(), parts }
+        Self { plants, skeletons, basic_branches: Vec::new(), parts }
     }
 
-    /// Replaces each group of like branches by instances of one of them. Trunks stay as they
+    /// Replaces each group of similar branches by instances of one of them. Trunks stay as they
     /// are, and every instance starts on its parent. The result is the same on any device.
     pub fn compress(
         plants: &'a [Plant],
@@ -74,100 +99,109 @@ impl<'a> Forest<'a> {
         device: &Device,
         seed: u32,
     ) -> Result<Self, Error> {
-        Self::exact(plants).cut(usize::MAX, options, device, seed)
+        Self::exact(plants).into_compressed(usize::MAX, options, device, seed)
     }
 
-    /// Compresses an exact forest. A plant's pieces are made larger until they are at most `most`,
-    /// or until only its trunk is split.
-    pub(crate) fn cut(
-        self,
-        most: usize,
+    /// Compresses an exact forest. A plant's pieces are made larger until there are at most
+    /// `max_pieces`, or until only its trunk is split.
+    pub(crate) fn into_compressed(
+        mut self,
+        max_pieces: usize,
         options: &Options,
         device: &Device,
         seed: u32,
     ) -> Result<Self, Error> {
-        let mut forest = self;
         let split = |(plant, skeleton)| {
             let mut size = options.piece_size;
             loop {
                 let pieces = pieces::split(plant, skeleton, size);
-                if pieces.len() <= most || size >= 2.0 {
+                if pieces.len() <= max_pieces || size >= MAX_PIECE_SIZE {
                     return pieces;
                 }
-                size *= 1.15;
+                size *= PIECE_SIZE_GROWTH;
             }
         };
-        let pieces: Vec<_> = forest.skeletons.par_iter().enumerate().flat_map_iter(split).collect();
-        let mut stand_ins = vec![None; pieces.len()];
+        let pieces: Vec<_> = self.skeletons.par_iter().enumerate().flat_map_iter(split).collect();
+        let mut instances = vec![None; pieces.len()];
         for cluster in cluster(&pieces, options, device, seed)? {
-            let basic = choose(&cluster, &pieces, forest.basics.len(), &mut stand_ins);
-            forest.basics.extend(basic);
+            let basic = instantiate(&cluster, &pieces, self.basic_branches.len(), &mut instances);
+            self.basic_branches.extend(basic);
         }
-        for parts in &mut forest.parts {
+        for parts in &mut self.parts {
             parts[0].sticks = 0..1;
         }
-        for (piece, stand_in) in pieces.iter().zip(stand_ins) {
-            let base = forest.attachment(piece);
-            forest.parts[piece.plant].push(Part { sticks: piece.range.clone(), base, stand_in });
+        for (piece, instance) in pieces.iter().zip(instances) {
+            let base = self.attachment(piece);
+            self.parts[piece.plant].push(Part { sticks: piece.range.clone(), base, instance });
         }
-        Ok(forest)
+        Ok(self)
     }
 
-    /// The place on the piece's parent, as that is drawn, that is nearest to its true base.
+    /// Returns the point on the axis of the piece's parent that is nearest to the piece's true
+    /// base. If the parent is drawn as an instance, the point is on that instance.
     fn attachment(&self, piece: &Piece) -> DVec3 {
         let (parts, wanted) = (&self.parts[piece.plant], piece.frame.base);
         let parent = piece.sticks()[0].parent;
         let part = &parts[parts.partition_point(|part| part.sticks.start < parent)];
-        let (stick, rotation, scale) = match part.stand_in {
+        let (stick, rotation, scale) = match part.instance {
             None => (&piece.skeleton.sticks[parent], DQuat::IDENTITY, 1.0),
-            Some(StandIn { basic, rotation, scale }) => {
-                let Basic { plant, sticks, .. } = &self.basics[basic];
+            Some(BranchInstance { basic, rotation, scale }) => {
+                let BasicBranch { plant, sticks, .. } = &self.basic_branches[basic];
                 (&self.skeletons[*plant].sticks[sticks.start], rotation, scale)
             }
         };
         let local = stick.base() + rotation.inverse() * (wanted - part.base) / scale;
-        part.base + rotation * (stick.nearest(local).0.position - stick.base()) * scale
+        part.base + rotation * (stick.nearest(local).ring.position - stick.base()) * scale
     }
 
-    /// How far it was compressed.
+    /// Counts the forest's pieces, instances and clusters.
     pub fn counts(&self) -> Counts {
         let pieces = self.parts.iter().flat_map(|parts| &parts[1..]);
-        let (branches, instances) =
-            (pieces.clone().count(), pieces.flat_map(|p| p.stand_in).count());
-        Counts { branches, instances, clusters: self.basics.len() + branches - instances }
+        let branches = pieces.clone().count();
+        let instances = pieces.flat_map(|part| part.instance).count();
+        Counts { branches, instances, clusters: self.basic_branches.len() + branches - instances }
     }
 }
 
 impl Part {
+    /// Makes a part of all the sticks of a skeleton.
     fn whole(skeleton: &Skeleton) -> Self {
-        Self { sticks: 0..skeleton.sticks.len(), base: skeleton.sticks[0].base(), stand_in: None }
+        Self { sticks: 0..skeleton.sticks.len(), base: skeleton.sticks[0].base(), instance: None }
     }
 }
 
-/// Makes a cluster's medoid stand in for its members, unless it is alone.
-fn choose(
+/// Makes a cluster's medoid the basic branch with the index `basic`, and sets each member's entry
+/// of `instances`. Returns `None` for a cluster of one piece, which is drawn as it is.
+fn instantiate(
     cluster: &Cluster,
     pieces: &[Piece],
     basic: usize,
-    stand_ins: &mut [Option<StandIn>],
-) -> Option<Basic> {
+    instances: &mut [Option<BranchInstance>],
+) -> Option<BasicBranch> {
     if cluster.members.len() < 2 {
         return None;
     }
-    let medoid = &pieces[cluster.basic];
-    let (mut wanted, mut drawn, mut largest_scale) = (DVec2::ZERO, 0.0, 1.0_f64);
-    for &(member, turn) in &cluster.members {
-        let frame = &pieces[member].frame;
-        let rotation = (frame.rotation * turn * medoid.frame.rotation.inverse()).normalize();
+    let medoid = &pieces[cluster.medoid];
+    let (mut wanted, mut squared_scales, mut largest_scale) = (Areas::default(), 0.0, 1.0_f64);
+    for &ClusterMember { piece, twist } in &cluster.members {
+        let frame = &pieces[piece].frame;
+        let rotation = (frame.rotation * twist * medoid.frame.rotation.inverse()).normalize();
         let scale = frame.scale / medoid.frame.scale;
-        stand_ins[member] = Some(StandIn { basic, rotation, scale });
-        wanted += DVec2::from(pieces[member].areas());
-        drawn += scale * scale;
+        instances[piece] = Some(BranchInstance { basic, rotation, scale });
+        wanted = wanted + pieces[piece].areas();
+        squared_scales += scale * scale;
         largest_scale = largest_scale.max(scale);
     }
-    let areas = medoid.areas();
-    let fullness = [0, 1].map(|at| {
-        if areas[at] > 0.0 { (wanted[at] / drawn / areas[at]).clamp(0.5, 2.0) } else { 1.0 }
-    });
-    Some(Basic { plant: medoid.plant, sticks: medoid.range.clone(), fullness, largest_scale })
+    let factor = |wanted: f64, own: f64| match own > 0.0 {
+        true => (wanted / squared_scales / own).clamp(MIN_AREA_FACTOR, MAX_AREA_FACTOR),
+        false => 1.0,
+    };
+    let own = medoid.areas();
+    Some(BasicBranch {
+        plant: medoid.plant,
+        sticks: medoid.range.clone(),
+        bark_factor: factor(wanted.bark, own.bark),
+        leaf_factor: factor(wanted.leaves, own.leaves),
+        largest_scale,
+    })
 }

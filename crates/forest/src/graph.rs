@@ -1,10 +1,11 @@
-//! Plant graphs as they are written down: Terrane's own file format, and what every reader makes.
+//! Plant graphs before repair. They are Terrane's own file format, and the result of every reader.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Unit, Up};
+use crate::units::{Unit, Up};
 
+/// The version of [`PlantFile`] that is read and written.
 pub(crate) const VERSION: u32 = 1;
 
 /// A file of plant graphs.
@@ -28,19 +29,19 @@ pub struct PlantFile {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Graph {
-    /// Its node's name in a scene. The default comes from the file's name.
+    /// The name of the plant's node in a scene. The default comes from the file's name.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub name: String,
-    /// Its species or other sort, which chooses its bark and leaves.
+    /// The plant's species or other type, which chooses its bark and leaves.
     #[serde(default, rename = "type", skip_serializing_if = "String::is_empty")]
     pub kind: String,
-    /// Added to the positions of its joints and leaves.
+    /// An offset that is added to the positions of the plant's joints and leaves.
     #[serde(default, skip_serializing_if = "is_default")]
     pub position: [f64; 3],
     /// Whether each leaf is drawn twice, the copy turned by a right angle about its length.
     #[serde(default, skip_serializing_if = "is_default")]
     pub crossed_leaves: bool,
-    /// The position of each joint. They are numbered from 0.
+    /// The position of each joint. Joints are numbered from 0.
     pub joints: Vec<[f64; 3]>,
     /// The segments, in any order.
     pub segments: Vec<Segment>,
@@ -50,7 +51,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// Bare wood, without name or type.
+    /// Makes a graph without leaves, name or type.
     pub fn new(joints: Vec<[f64; 3]>, segments: Vec<Segment>) -> Self {
         Self { joints, segments, ..Self::default() }
     }
@@ -61,56 +62,59 @@ impl Graph {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Segment {
-    /// The joint nearer the root.
+    /// The number of the joint that is nearer the root.
     pub from: u32,
-    /// The other joint.
+    /// The number of the joint that is farther from the root.
     pub to: u32,
-    /// At `from`. If absent, it is estimated.
+    /// The radius at `from`. If it is absent, it is estimated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub radius: Option<f64>,
-    /// At `to`, if it differs.
+    /// The radius at `to`, if it differs from `radius`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end_radius: Option<f64>,
-    /// 0 for the trunk, 1 for its branches and so on. If absent, it is derived.
+    /// The branch order: 0 for the trunk, 1 for its branches and so on. If it is absent, it is
+    /// derived.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub level: Option<u32>,
-    /// Not wood: it only says which stick the wood at `to` grows from, as when a branch starts
-    /// between two joints.
+    /// Whether the segment is a link instead of wood. A link only says which stick the wood at `to`
+    /// grows from, as when a branch starts between two joints.
     #[serde(default, skip_serializing_if = "is_default")]
     pub link: bool,
 }
 
 impl Segment {
-    /// Wood between two joints, with its radius at each.
+    /// Makes a segment of wood between two joints, with its radius at each.
     pub fn new(from: u32, to: u32, radii: [Option<f64>; 2], level: Option<u32>) -> Self {
         Self { from, to, radius: radii[0], end_radius: radii[1], level, link: false }
     }
 
-    /// A [`link`](Self::link) between two joints.
+    /// Makes a segment between two joints that is not wood, and only says which grows from which.
     pub fn link(from: u32, to: u32, level: Option<u32>) -> Self {
         Self { link: true, ..Self::new(from, to, [None; 2], level) }
     }
 }
 
-/// A square card. Unturned, it spans x from −size/2 to size/2 and y from 0 to size, and faces +z.
+/// A leaf, drawn as a square card. Before its rotation, the card spans x from −size/2 to size/2 and
+/// y from 0 to size, and faces +z.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Leaf {
-    /// A joint of the stick that bears it.
+    /// The number of a joint on the stick that bears the leaf.
     pub joint: u32,
-    /// The length of its sides.
+    /// The length of the card's sides.
     pub size: f64,
-    /// The middle of its bottom edge. The default is the joint.
+    /// The middle of the card's bottom edge. The default is the joint's position.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<[f64; 3]>,
-    /// A quaternion, as x, y, z, w. By default it slants away from its stick.
+    /// The card's rotation as a quaternion: x, y, z, w. By default the card slants away from its
+    /// stick.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rotation: Option<[f64; 4]>,
 }
 
 impl Leaf {
-    /// A leaf at a joint, slanting away from its stick.
+    /// Makes a leaf that starts at a joint and slants away from its stick.
     pub fn new(joint: u32, size: f64) -> Self {
         Self { joint, size, position: None, rotation: None }
     }

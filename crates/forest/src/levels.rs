@@ -1,66 +1,47 @@
-//! Levels of detail: steps 4 and 5 of the paper's pipeline.
+//! Levels of detail, which are steps 4 and 5 of the paper's pipeline. Whole trees are clustered,
+//! and from afar every tree is drawn as a simplified copy of its cluster's medoid.
 
-mod groups;
+mod clusters;
+mod files;
+mod level;
+mod manifest;
 mod simplify;
 
 use glam::DVec3;
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde_json::json;
-use terrane_scene::{Impostor, Mesh, MeshId, Object, Opacity, Scene};
+use terrane_base::file::write_whole;
+use terrane_scene::{Impostor, Mesh, MeshId, Object, Opacity, Profile, Scene, to_glb};
 
-use crate::stand::scene::{Builder, whole};
-use crate::stand::{Model, Module, Tree};
-use crate::{Looks, Stand};
-use groups::Member;
+use crate::error::Error;
+use crate::looks::Looks;
+use crate::stand::scene::{SceneBuilder, Surface, whole_tree_instance};
+use crate::stand::{Module, Stand, Tree, TreeModel};
+use clusters::{Membership, TreeClusters};
+pub use files::LevelFiles;
+pub use level::Level;
+use simplify::SplitTree;
 
-/// The version of the manifest.
-const VERSION: u32 = 1;
-
-/// How finely trees are drawn.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-#[non_exhaustive]
-pub enum Level {
-    /// Each as it is.
-    Full,
-    /// One of its cluster, with a quarter of its twigs and leaves.
-    Simple,
-    /// The same with a fourteenth.
-    Simpler,
-    /// That one's trunk, with an impostor for its crown.
-    Impostor,
-}
-
-impl Level {
-    /// From the nearest to the farthest.
-    pub const ALL: [Self; 4] = [Self::Full, Self::Simple, Self::Simpler, Self::Impostor];
-
-    /// Its name in the manifest, and the distance from which it is shown, in heights of trees.
-    fn entry(self) -> (&'static str, f64) {
-        [("full", 0.0), ("simple", 5.0), ("simpler", 12.0), ("impostor", 30.0)][self as usize]
-    }
-
-    /// That of a cluster's mesh.
-    fn name_of(self, cluster: usize) -> String {
-        format!("{} {cluster}", self.entry().0)
-    }
-}
+/// The share of a tree's twigs and leaves that [`Level::Simple`] keeps.
+const SIMPLE_SHARE: f64 = 0.25;
+/// The share of a tree's twigs and leaves that [`Level::Simpler`] keeps.
+const SIMPLER_SHARE: f64 = 0.07;
 
 /// How levels of detail are made.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct LevelOptions {
-    /// The most clusters of each type of tree. From afar, all of a cluster look like one of them.
-    /// Default: 8, or one for each variant, up to 32.
+    /// The most clusters of each type of tree. From afar, all trees of a cluster are drawn as one
+    /// of them. Default: 8, or one for each variant, up to 32.
     #[schemars(range(min = 1, max = 500))]
     pub clusters: Option<u32>,
-    /// The texels on an impostor's longer side.
+    /// The length of an impostor's longer side, in texels.
     #[schemars(range(min = 16, max = 512))]
     pub impostor_pixels: u32,
-    /// The cards that it has from each side; a bare tree's has half. Fewer draw faster, and are
-    /// less true from an angle.
+    /// The number of cards that an impostor has from each side; that of a bare tree has half as
+    /// many. Fewer cards draw faster, but look less true from an angle.
     #[schemars(range(min = 1, max = 32))]
     pub impostor_slices: u32,
 }
@@ -71,120 +52,146 @@ impl Default for LevelOptions {
     }
 }
 
-/// A stand whose whole trees are clustered.
+/// A stand whose whole trees are clustered, from which a scene is made for each [`Level`].
 pub struct Levels<'a> {
     stand: &'a Stand,
     looks: &'a Looks,
     options: LevelOptions,
-    /// For each cluster, the model that stands for it.
-    basics: Vec<usize>,
-    /// For each model.
-    members: Vec<Member>,
+    clusters: TreeClusters,
+}
+
+/// A tree at the farthest level.
+struct BakedTree {
+    /// The trunk and the thickest limbs, which stay a mesh.
+    stems: Module,
+    /// The impostor of the rest, unless nothing is left.
+    crown: Option<Impostor>,
 }
 
 impl<'a> Levels<'a> {
-    /// Clusters the trees of each type by their density fields.
+    /// Clusters the stand's trees of each type by their density fields.
     pub fn new(stand: &'a Stand, looks: &'a Looks, options: &LevelOptions) -> Self {
-        let (basics, members) = groups::cluster(stand, options.clusters.map(|most| most as usize));
-        Self { stand, looks, options: options.clone(), basics, members }
+        let clusters = clusters::cluster(stand, options.clusters.map(|count| count as usize));
+        Self { stand, looks, options: options.clone(), clusters }
     }
 
-    /// The count of clusters.
+    /// Returns the number of clusters of all types together.
     pub fn clusters(&self) -> usize {
-        self.basics.len()
+        self.clusters.medoids.len()
     }
 
-    /// All levels have the same origin, tiles and order of trees. Only the full one has the ground.
+    /// Builds the scene of one level. All levels have the same origin, tiles and order of trees.
+    /// Only the full level has the ground.
     pub fn scene(&self, level: Level) -> Scene {
-        let (stand, mut builder) = (self.stand, Builder::new(self.stand, self.looks));
+        let (stand, mut builder) = (self.stand, SceneBuilder::new(self.stand, self.looks));
         let meshes = match level {
             Level::Full => return stand.scene(self.looks),
-            Level::Simple => self.add_simplified(&mut builder, level, 0.25),
-            Level::Simpler => self.add_simplified(&mut builder, level, 0.07),
+            Level::Simple => self.add_simplified(&mut builder, level, SIMPLE_SHARE),
+            Level::Simpler => self.add_simplified(&mut builder, level, SIMPLER_SHARE),
             Level::Impostor => self.add_impostors(&mut builder),
         };
         let tiles = builder.add_tiles();
         for (index, (tree, tile)) in stand.trees.iter().zip(tiles).enumerate() {
-            let Member { cluster, turn, scale } = self.members[tree.model];
-            let stand_in =
-                Tree { heading: tree.heading + turn, scale: tree.scale * scale, ..*tree };
-            builder.add_tree(index, tree, None, vec![whole(meshes[cluster], &stand_in)], tile);
+            let Membership { cluster, heading, scale } = self.clusters.memberships[tree.model];
+            let medoid =
+                Tree { heading: tree.heading + heading, scale: tree.scale * scale, ..*tree };
+            builder.add_tree(
+                index,
+                tree,
+                None,
+                vec![whole_tree_instance(meshes[cluster], &medoid)],
+                tile,
+            );
         }
         builder.scene
     }
 
-    fn basic(&self, cluster: usize) -> &Model {
-        &self.stand.models[self.basics[cluster]]
+    /// Returns the JSON manifest that tells an engine which file to show at what distance from a
+    /// tile. `files` are the names of the levels' files, in the order of [`Level::ALL`].
+    pub fn manifest(&self, files: [&str; 4]) -> String {
+        manifest::manifest(self.stand, files)
     }
 
-    /// A mesh for each cluster, with `share` of its twigs and leaves.
-    fn add_simplified(&self, builder: &mut Builder, level: Level, share: f64) -> Vec<MeshId> {
-        let simple = |cluster| simplify::simplify(self.stand.merged(self.basic(cluster)), share);
-        let modules: Vec<_> = (0..self.clusters()).into_par_iter().map(simple).collect();
+    /// Returns the [`manifest`](Self::manifest) for a set of files.
+    pub fn manifest_of(&self, files: &LevelFiles) -> String {
+        let names = Level::ALL
+            .map(|level| files.level(level).file_name().unwrap_or_default().to_string_lossy());
+        self.manifest(names.each_ref().map(|name| &**name))
+    }
+
+    /// Writes each level as binary glTF, and then the manifest. Every file appears whole or not at
+    /// all.
+    pub fn write(&self, files: &LevelFiles, profile: Profile) -> Result<(), Error> {
+        Level::ALL.into_iter().try_for_each(|level| files.check(level))?;
+        for level in Level::ALL {
+            let glb = to_glb(&self.scene(level), profile).map_err(Error::from_diagnostic)?;
+            write_whole(files.level(level), &glb.bytes).map_err(Error::from_diagnostic)?;
+        }
+        write_whole(files.manifest(), self.manifest_of(files).as_bytes())
+            .map_err(Error::from_diagnostic)
+    }
+
+    fn medoid(&self, cluster: usize) -> &TreeModel {
+        &self.stand.models[self.clusters.medoids[cluster]]
+    }
+
+    /// Adds a mesh for each cluster that keeps `share` of its medoid's twigs and leaves, and
+    /// returns their ids.
+    fn add_simplified(&self, builder: &mut SceneBuilder, level: Level, share: f64) -> Vec<MeshId> {
+        let simplified =
+            |cluster| simplify::simplify(self.stand.merged(self.medoid(cluster)), share);
+        let modules: Vec<_> = (0..self.clusters()).into_par_iter().map(simplified).collect();
         let mesh = |(cluster, Module { sticks, mesher, precision })| {
-            let shape = builder.add_shape(mesher.shape(&sticks));
-            builder.add_mesh(level.name_of(cluster), shape, self.basic(cluster).kind, precision)
+            let geometry = builder.add_geometry(mesher.mesh(&sticks));
+            builder.add_mesh(
+                level.mesh_name(cluster),
+                geometry,
+                self.medoid(cluster).kind,
+                precision,
+            )
         };
         modules.into_iter().enumerate().map(mesh).collect()
     }
 
-    /// A mesh for each cluster.
-    fn add_impostors(&self, builder: &mut Builder) -> Vec<MeshId> {
+    /// Adds a mesh for each cluster that has its medoid's stems and an impostor of the crown, and
+    /// returns their ids.
+    fn add_impostors(&self, builder: &mut SceneBuilder) -> Vec<MeshId> {
         let baked: Vec<_> =
             (0..self.clusters()).into_par_iter().map(|cluster| self.bake(cluster)).collect();
-        let mesh = |(cluster, (frame, impostor)): (usize, (Module, Option<Impostor>))| {
-            let bark = builder.scene.add_geometry(frame.mesher.shape(&frame.sticks).bark);
-            let mut parts = vec![(bark, builder.material(self.basic(cluster).kind, false))];
+        let mesh = |(cluster, BakedTree { stems, crown })| {
+            let bark = builder.scene.add_geometry(stems.mesher.mesh(&stems.sticks).bark);
+            let mut parts =
+                vec![(bark, builder.material(self.medoid(cluster).kind, Surface::Bark))];
             let scene = &mut builder.scene;
-            parts.extend(
-                impostor
-                    .map(|it| (scene.add_geometry(it.geometry), scene.add_material(it.material))),
-            );
-            scene.add_mesh(Mesh::new(Level::Impostor.name_of(cluster), parts, frame.precision))
+            if let Some(crown) = crown {
+                parts
+                    .push((scene.add_geometry(crown.geometry), scene.add_material(crown.material)));
+            }
+            scene.add_mesh(Mesh::new(Level::Impostor.mesh_name(cluster), parts, stems.precision))
         };
         baked.into_iter().enumerate().map(mesh).collect()
     }
 
-    /// A cluster's frame, and an impostor of the rest if there is any.
-    fn bake(&self, cluster: usize) -> (Module, Option<Impostor>) {
-        let (model, mut subject) = (self.basic(cluster), Builder::new(self.stand, self.looks));
+    /// Splits a cluster's medoid into stems and crown, and renders the crown into an impostor.
+    fn bake(&self, cluster: usize) -> BakedTree {
+        let (model, mut builder) =
+            (self.medoid(cluster), SceneBuilder::new(self.stand, self.looks));
         let tree = self.stand.merged(model);
         let is_leafy = simplify::is_leafy(&tree);
-        let [frame, crown] = simplify::part(tree, is_leafy);
-        let shape = subject.add_shape(crown.mesher.shape(&crown.sticks));
-        if shape.iter().all(Option::is_none) {
-            return (frame, None);
+        let SplitTree { stems, crown } = simplify::split_off_stems(tree, is_leafy);
+        let geometry = builder.add_geometry(crown.mesher.mesh(&crown.sticks));
+        if geometry.is_empty() {
+            return BakedTree { stems, crown: None };
         }
-        let mesh = subject.add_mesh(String::new(), shape, model.kind, crown.precision);
-        let name = Level::Impostor.name_of(cluster);
-        subject.scene.add_object(Object::new(name, DVec3::ZERO, Some(mesh), Vec::new()));
+        let mesh = builder.add_mesh(String::new(), geometry, model.kind, crown.precision);
+        let name = Level::Impostor.mesh_name(cluster);
+        builder.scene.add_object(Object::new(name, DVec3::ZERO, Some(mesh), Vec::new()));
         let (pixels, slices) =
             (self.options.impostor_pixels as usize, self.options.impostor_slices as usize);
         let (opacity, slices) = match is_leafy {
             true => (Opacity::Masked, slices),
             false => (Opacity::Blended, slices.div_ceil(2)),
         };
-        (frame, Impostor::bake(&subject.scene, 0, pixels, slices, opacity))
-    }
-
-    /// JSON that tells an engine which of these files to show at what distance from a tile.
-    pub fn manifest(&self, files: [&str; 4]) -> String {
-        let height = self.stand.mean_height();
-        let from = |index: usize| {
-            Level::ALL.get(index).map(|level| (level.entry().1 * height * 10.0).round() / 10.0)
-        };
-        let level = |index: usize| json!({ "name": Level::ALL[index].entry().0, "file": files[index], "from_m": from(index), "to_m": from(index + 1) });
-        let tile = |tile: crate::stand::tiles::Tile| {
-            let [a, b] = tile
-                .bounds
-                .map(|corner| corner - self.stand.origin)
-                .map(|at| DVec3::new(at.x, at.z, -at.y) * 10.0);
-            json!({ "name": tile.name, "trees": tile.trees.len(), "min": a.min(b).floor() / 10.0, "max": a.max(b).ceil() / 10.0 })
-        };
-        let tiles: Vec<_> =
-            self.stand.tile.iter().flat_map(|_| self.stand.tiles()).map(tile).collect();
-        json!({ "version": VERSION, "levels": ([0, 1, 2, 3].map(level)), "tiles": tiles })
-            .to_string()
-            + "\n"
+        BakedTree { stems, crown: Impostor::bake(&builder.scene, 0, pixels, slices, opacity) }
     }
 }

@@ -1,4 +1,4 @@
-//! Sticks as smooth tubes, and leaves as cards.
+//! Meshes sticks as smooth tubes, and leaves as square cards.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -6,58 +6,75 @@ use glam::{DQuat, DVec3, Vec2};
 use serde::{Deserialize, Serialize};
 use terrane_scene::Geometry;
 
-use crate::plant::Card;
+use crate::plant::LeafCard;
 use crate::sticks::{Ring, Stick};
 
-const SIDES: [f64; 2] = [3.0, 12.0];
-/// The bark texture's width in tolerances, on wood that is thick enough; half a metre on a tree
-/// of 20 m. It is twice as long as wide.
-const BARK_WIDTH: f64 = 100.0;
+/// The fewest and the most sides of a tube.
+const MIN_SIDES: f64 = 3.0;
+const MAX_SIDES: f64 = 12.0;
+/// The bark texture's width on wood that is thick enough, in tolerances. That is half a metre on a
+/// tree of 20 m.
+const BARK_WIDTH_TOLERANCES: f64 = 100.0;
+/// The bark texture's length divided by its width.
+const BARK_ASPECT: f64 = 2.0;
+/// The most times that the bark texture repeats around a tube.
+const MAX_BARK_REPEATS: f64 = 8.0;
+/// Along thin wood, the bark texture shrinks to no less than this share of its usual length.
+const MIN_BARK_SCALE: f64 = 0.25;
+/// The share of the bark texture's length that covers the cap at a tube's tip.
+const CAP_TEXTURE_SHARE: f32 = 0.125;
 
-/// The geometry of some sticks.
+/// The triangles of some sticks, with bark and leaves apart because their materials differ.
 #[derive(Default)]
-pub struct Shape {
+pub struct PlantGeometry {
     pub bark: Geometry,
     pub leaves: Geometry,
 }
 
-/// How sticks are meshed.
+/// The settings with which sticks are meshed.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Mesher {
-    /// How far a tube may stray from a circle.
+    /// How far a tube's cross-section may stray from a circle, in metres.
     pub tolerance: f64,
+    /// Whether each leaf is drawn twice, with the copy turned by a right angle about its length.
     pub crossed_leaves: bool,
-    /// A factor on the tolerance that leaves the bark's texture as it is.
+    /// A factor on the tolerance for a coarser mesh. Unlike the tolerance, it does not scale the
+    /// bark's texture.
     pub coarseness: f64,
 }
 
 impl Mesher {
-    /// A stick without rings gives only its leaves.
-    pub fn shape(&self, sticks: &[Stick]) -> Shape {
-        let mut shape = Shape::default();
+    /// Returns the triangles of `sticks`. A stick without rings gives only its leaves.
+    pub fn mesh(&self, sticks: &[Stick]) -> PlantGeometry {
+        let mut geometry = PlantGeometry::default();
         sticks
             .iter()
             .filter(|stick| !stick.rings.is_empty())
-            .for_each(|stick| self.tube(&mut shape.bark, &stick.rings));
+            .for_each(|stick| self.add_tube(&mut geometry.bark, &stick.rings));
         for &card in sticks.iter().flat_map(|stick| &stick.leaves) {
-            quad(&mut shape.leaves, &card);
+            add_card(&mut geometry.leaves, &card);
             if self.crossed_leaves {
                 let rotation = card.rotation * DQuat::from_rotation_y(FRAC_PI_2);
-                quad(&mut shape.leaves, &Card { rotation, ..card });
+                add_card(&mut geometry.leaves, &LeafCard { rotation, ..card });
             }
         }
-        shape
+        geometry
     }
 
-    fn tube(&self, bark: &mut Geometry, rings: &[Ring]) {
+    /// Adds a tube through `rings` to `bark`. The tip is closed by a cone if its opening would
+    /// show.
+    fn add_tube(&self, bark: &mut Geometry, rings: &[Ring]) {
         let widest = rings.iter().map(|ring| ring.radius).fold(0.0, f64::max);
         let sides = (PI * (widest / self.tolerance / self.coarseness / 2.0).sqrt())
             .round()
-            .clamp(SIDES[0], SIDES[1]);
-        // The polygon gets the circle's perimeter, and so on average its width from the side.
-        let swell = PI / sides / (PI / sides).sin();
-        let repeats = (TAU * widest / (BARK_WIDTH * self.tolerance)).round().clamp(1.0, 8.0);
-        let (around, last) = (sides as u32 + 1, rings.len() - 1);
+            .clamp(MIN_SIDES, MAX_SIDES);
+        // The polygon is widened to the circle's perimeter. Seen from the side, it then has the
+        // circle's width on average.
+        let widening = PI / sides / (PI / sides).sin();
+        let repeats = (TAU * widest / (BARK_WIDTH_TOLERANCES * self.tolerance))
+            .round()
+            .clamp(1.0, MAX_BARK_REPEATS);
+        let (ring_vertices, last) = (sides as u32 + 1, rings.len() - 1);
 
         let direction = |from: usize| (rings[from + 1].position - rings[from].position).normalize();
         let (mut tangent, mut v) = (direction(0), 0.0);
@@ -66,21 +83,23 @@ impl Mesher {
         for (index, ring) in rings.iter().enumerate() {
             let (before, after) = (index.saturating_sub(1), index.min(last - 1));
             let bisector = (direction(before) + direction(after)).normalize_or(tangent);
-            // Carried along without twist.
+            // The ring's frame is carried along by parallel transport, so the tube does not twist.
             across = (DQuat::from_rotation_arc(tangent, bisector) * across).normalize();
             tangent = bisector;
             let step = ring.position.distance(rings[before].position);
             let girth = PI * (ring.radius + rings[before].radius) / repeats;
-            v += step / (2.0 * girth.max(BARK_WIDTH * self.tolerance / 4.0));
-            for side in 0..around {
+            v += step
+                / (BARK_ASPECT
+                    * girth.max(BARK_WIDTH_TOLERANCES * self.tolerance * MIN_BARK_SCALE));
+            for side in 0..ring_vertices {
                 let share = f64::from(side) / sides;
                 let (sin, cos) = (TAU * share.fract()).sin_cos();
                 let normal = across * cos + tangent.cross(across) * sin;
-                let position = ring.position + normal * ring.radius * swell;
+                let position = ring.position + normal * ring.radius * widening;
                 let uv = Vec2::new((share * repeats) as f32, v as f32);
                 newest = bark.vertex(position, normal.as_vec3().normalize(), uv);
                 if index > 0 && side > 0 {
-                    let below = newest - around;
+                    let below = newest - ring_vertices;
                     bark.triangle([below - 1, below, newest - 1]);
                     bark.triangle([newest - 1, below, newest]);
                 }
@@ -88,14 +107,16 @@ impl Mesher {
         }
         let Ring { position, radius } = rings[last];
         if radius > self.tolerance * self.coarseness {
-            let uv = Vec2::new(repeats as f32 / 2.0, v as f32 + 0.125);
+            let uv = Vec2::new(repeats as f32 / 2.0, v as f32 + CAP_TEXTURE_SHARE);
             let tip = bark.vertex(position + tangent * radius, tangent.as_vec3(), uv);
-            (newest + 2 - around..=newest).for_each(|rim| bark.triangle([rim - 1, rim, tip]));
+            (newest + 2 - ring_vertices..=newest)
+                .for_each(|rim| bark.triangle([rim - 1, rim, tip]));
         }
     }
 }
 
-fn quad(leaves: &mut Geometry, card: &Card) {
+/// Adds a leaf's two triangles to `leaves`.
+fn add_card(leaves: &mut Geometry, card: &LeafCard) {
     let normal = (card.rotation * DVec3::Z).as_vec3().normalize();
     let [a, b, c, d] = [[0.0, 1.0], [1.0, 1.0], [0.0, 0.0], [1.0, 0.0]].map(|[u, v]| {
         let corner = DVec3::new(f64::from(u) - 0.5, 1.0 - f64::from(v), 0.0) * card.size;

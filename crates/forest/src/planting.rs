@@ -1,202 +1,126 @@
-//! Chooses each tree's place, type and size.
+//! Chooses each tree's position, type and size.
 
+mod attributes;
 mod habitat;
+mod land;
 mod obstacles;
+mod options;
+pub(crate) mod planter;
 mod positions;
 mod scatter;
-mod spacing;
-mod surroundings;
+mod site_index;
+pub(crate) mod surroundings;
 
-use glam::{DVec2, DVec3};
-use ndarray::Array2;
-use terrane_compute::random::{Stream, hash};
-use terrane_geo::{Dem, Feature, Grid};
+use terrane_base::Warn;
 
-use crate::amplify::examples::{Kind, Size};
-use crate::{AmplifyOptions, Error, Ground};
+use crate::error::Error;
+use crate::ground::Ground;
+use crate::library::plant_type::PlantType;
+use crate::warning::Warning;
+use attributes::{UnreadHeights, unread_heights};
 pub use habitat::Habitat;
-use habitat::Habitats;
-use obstacles::Obstacles;
-use positions::check_heights;
-use spacing::Index;
-pub(crate) use surroundings::Surroundings;
+pub use land::{Land, LandFeatures, VectorFile};
+pub use options::AmplifyOptions;
+use planter::Planter;
 
-const MOST: usize = 3_000_000;
-/// With room for this many times as many trees, they do not look like a forest.
-const SPARSE: f64 = 20.0;
+/// The most trees that are planted.
+const MAX_TREES: usize = 3_000_000;
+/// By default, up to this many trees all differ. More are copies of a few variants of each type.
+const MAX_UNIQUE_TREES: usize = 50_000;
+const DEFAULT_VARIANTS: usize = 12;
+/// Scattering stops at this multiple of the ground's estimated capacity.
+const CAPACITY_MARGIN: f64 = 1.1;
+/// If the ground has room for over this many times as many trees, they do not look like a forest.
+const SPARSE_CAPACITY_RATIO: f64 = 20.0;
+/// A type without trees gets a warning only if this many trees were planted for each type.
+const MIN_TREES_PER_TYPE: usize = 50;
+/// Sites are sorted in bands that are this many times as wide as the mean distance between trees.
+const BAND_WIDTH_SPACINGS: f64 = 4.0;
 
-/// Where trees are planted.
-#[derive(Default)]
-#[non_exhaustive]
-pub struct Land<'a> {
-    /// Default: a level square, as large as the trees need.
-    pub ground: Option<Ground>,
-    /// Points on the ground's DEM, for a tree each. A `species` and a `height` are kept to.
-    pub positions: Option<&'a [Feature]>,
-    /// Areas on the ground's DEM that no tree enters, up to their `height` if they have one.
-    pub obstacles: &'a [Feature],
-}
-
-pub(crate) struct Site {
-    pub position: DVec3,
-    pub kind: usize,
-    pub size: Size,
-    /// The whole tree that it is a copy of.
-    pub variant: Option<usize>,
-}
-
-pub(crate) struct Planting<'a> {
-    kinds: &'a [Kind],
-    options: &'a AmplifyOptions,
-    positions: Option<&'a [Feature]>,
-    ground: Ground,
-    /// Whether the ground is made to fit the trees.
-    is_boundless: bool,
-    habitats: Habitats,
-    obstacles: Obstacles,
-    /// How many trees are wanted, and how many the ground holds.
-    pub count: usize,
-    room: usize,
-    pub sites: Vec<Site>,
-    index: Index,
-    /// How many sizes each type has given out.
-    drawn: Vec<usize>,
+/// Plans a tree for each of the land's positions, or else scatters trees over its ground. The sites
+/// of the result are sorted so that near ones follow each other.
+pub(crate) fn plant<'a>(
+    kinds: &'a [PlantType],
+    options: &AmplifyOptions,
+    land: Land,
     seed: u32,
-    random: Stream,
+    warnings: &mut dyn Warn<Warning>,
+) -> Result<Planter<'a>, Error> {
+    let Land { ground, positions, obstacles } = land;
+    let has_ground = ground.is_some();
+    if !has_ground && (options.count.is_none() || positions.is_some() || !obstacles.is_empty()) {
+        return Err(Error::input(
+            "there is no ground to plant on",
+            "give a terrain, or only a count of trees",
+        ));
+    }
+    if let Some(UnreadHeights { count, example }) = unread_heights(positions.unwrap_or_default()) {
+        warnings.warn(Warning::UnreadPositionHeights { count, example });
+    }
+    if let Some(UnreadHeights { count, example }) = unread_heights(obstacles) {
+        warnings.warn(Warning::UnreadObstacleHeights { count, example });
+    }
+    let ground = ground.unwrap_or_else(|| Ground::level_square(1.0));
+    let mut planter = Planter::new(kinds, options, ground, obstacles, seed, warnings)?;
+    if let Some(positions) = positions {
+        set_count(&mut planter, options, positions.len())?;
+        positions::plant_at(&mut planter, positions, warnings);
+    } else {
+        let capacity = scatter::estimate_capacity(&mut planter)?;
+        let count = options.count.map_or((capacity as usize).max(1), |count| count as usize);
+        if !has_ground {
+            // The capacity is that of one square metre.
+            planter.ground = Ground::level_square((count as f64 / capacity).sqrt());
+        } else if capacity > SPARSE_CAPACITY_RATIO * count as f64 {
+            warnings.warn(Warning::SparseForest { capacity });
+        }
+        set_count(&mut planter, options, count)?;
+        let limit = has_ground.then_some((CAPACITY_MARGIN * capacity).ceil() as usize);
+        scatter::scatter(&mut planter, limit);
+    }
+    if planter.sites.is_empty() {
+        let remedy = "give positions that are points outside any obstacle, or a larger ground";
+        return Err(Error::input("not one tree finds a place", remedy));
+    }
+    sort_sites(&mut planter);
+    warn_of_missing_types(&planter, warnings);
+    // Only a tree with a model of its own looks for its neighbours.
+    if planter.variants.is_none() || !planter.obstacles.is_empty() {
+        let widest = planter.sites.iter().map(|site| planter.crown_width(site)).fold(0.0, f64::max);
+        planter.rebuild_index(widest);
+    }
+    Ok(planter)
 }
 
-fn level(side: f64) -> Ground {
-    let grid = Grid::new([-side / 2.0, side / 2.0], [side / 2.0; 2], None);
-    Ground::unseen(&Dem::new(Array2::zeros((2, 2)), grid))
+/// Sets the number of trees that are wanted, and the number of variants that follows from it.
+fn set_count(planter: &mut Planter, options: &AmplifyOptions, count: usize) -> Result<(), Error> {
+    if count > MAX_TREES {
+        return Err(Error::input(
+            format!("that makes {count} trees, and the limit is {MAX_TREES}"),
+            "give a count with `--amplify`, or a part of the terrain with `--bounds`",
+        ));
+    }
+    let default = (count > MAX_UNIQUE_TREES).then_some(DEFAULT_VARIANTS);
+    planter.count = count;
+    planter.variants = options.variants.map(|variants| variants as usize).or(default);
+    Ok(())
 }
 
-impl<'a> Planting<'a> {
-    pub fn new(
-        kinds: &'a [Kind],
-        options: &'a AmplifyOptions,
-        land: Land<'a>,
-        seed: u32,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self, Error> {
-        let is_boundless = land.ground.is_none();
-        if is_boundless
-            && (options.count.is_none() || land.positions.is_some() || !land.obstacles.is_empty())
-        {
-            return Err(Error::input(
-                "there is no ground to plant on",
-                "give a terrain, or only a count of trees",
-            ));
-        }
-        check_heights(land.positions.unwrap_or_default(), "positions", warnings);
-        check_heights(land.obstacles, "obstacles", warnings);
-        let ground = land.ground.unwrap_or_else(|| level(1.0));
-        let mut planting = Self {
-            habitats: Habitats::new(kinds, &options.habitats, &ground, warnings)?,
-            obstacles: Obstacles::new(land.obstacles, &ground, warnings),
-            index: Index::new(ground.extent(), 1.0),
-            random: Stream::new(seed, 5),
-            drawn: vec![0; kinds.len()],
-            positions: land.positions,
-            sites: Vec::new(),
-            count: land.positions.map_or(0, <[_]>::len),
-            room: 0,
-            kinds,
-            options,
-            ground,
-            is_boundless,
-            seed,
-        };
-        if land.positions.is_none() {
-            let room = planting.room()?;
-            planting.count = options.count.map_or((room as usize).max(1), |count| count as usize);
-            planting.room = if is_boundless { usize::MAX } else { (1.1 * room).ceil() as usize };
-            if !is_boundless && room > SPARSE * planting.count as f64 {
-                warnings.push(format!(
-                    "the ground holds about {room:.0} trees, so these stand far apart; for a closed forest, take a part of it with `--bounds`"
-                ));
-            }
-            if is_boundless {
-                planting.ground = level((planting.count as f64 / room).sqrt());
-            }
-        }
-        if planting.count > MOST {
-            let cause = format!("that makes {} trees, and the limit is {MOST}", planting.count);
-            return Err(Error::input(
-                cause,
-                "give a count with `--amplify`, or a part of the terrain with `--bounds`",
-            ));
-        }
-        Ok(planting)
-    }
+/// Sorts the sites in bands from north to south, and from west to east within each band.
+fn sort_sites(planter: &mut Planter) {
+    let area = planter.ground.extent().area();
+    let band = BAND_WIDTH_SPACINGS * (area / planter.sites.len() as f64).sqrt();
+    planter.sites.sort_by_key(|site| ((-site.position.y / band) as u32, site.position.x.to_bits()));
+}
 
-    /// Fills `sites`, with near ones together. With `variants`, each is a copy of one of so many.
-    pub fn plant(
-        &mut self,
-        variants: Option<usize>,
-        warnings: &mut Vec<String>,
-    ) -> Result<(), Error> {
-        match self.positions {
-            Some(positions) => self.place(positions, variants, warnings),
-            None => self.scatter(variants),
-        }
-        if self.sites.is_empty() {
-            let remedy = "give positions that are points outside any obstacle, or a larger ground";
-            return Err(Error::input("not one tree finds a place", remedy));
-        }
-        let ([low, high], mut planted) = (self.ground.extent(), vec![false; self.kinds.len()]);
-        let band = 4.0 * ((high - low).element_product() / self.sites.len() as f64).sqrt();
-        self.sites
-            .sort_by_key(|site| ((-site.position.y / band) as u32, site.position.x.to_bits()));
-        self.sites.iter().for_each(|site| planted[site.kind] = true);
-        for (kind, _) in self
-            .kinds
-            .iter()
-            .zip(planted)
-            .filter(|it| !it.1 && self.sites.len() >= 50 * self.kinds.len())
-        {
-            warnings
-                .push(format!("no tree of the type `{}` finds a place that suits it", kind.name));
-        }
-        if variants.is_none() || !self.obstacles.is_empty() {
-            self.reindex(self.sites.iter().map(|site| self.width(site)).fold(0.0, f64::max));
-        }
-        Ok(())
+/// Warns of each type that has no tree, unless there are so few trees that this may be chance.
+fn warn_of_missing_types(planter: &Planter, warnings: &mut dyn Warn<Warning>) {
+    if planter.sites.len() < MIN_TREES_PER_TYPE * planter.kinds.len() {
+        return;
     }
-
-    /// For searches within `reach`.
-    fn reindex(&mut self, reach: f64) {
-        let [low, high] = self.ground.extent();
-        let roomy = (64.0 * (high - low).element_product() / self.count as f64).sqrt();
-        self.index = Index::new([low, high], roomy.max(4.0 * reach));
-        let mut order: Vec<_> = (0..self.sites.len()).collect();
-        // In order, they would make the trees of the index chains.
-        order.sort_by_key(|&site| hash(0, site as u32));
-        order
-            .into_iter()
-            .for_each(|site| self.index.add(self.sites[site].position.truncate(), site));
-    }
-
-    fn width(&self, site: &Site) -> f64 {
-        self.kinds[site.kind].measure(site.size).width
-    }
-
-    /// A type's next size, and the variant that it is of.
-    fn size(&mut self, kind: usize, variants: Option<usize>) -> (Size, Option<usize>) {
-        let (own, number) = (&self.kinds[kind], self.drawn[kind]);
-        let variant = variants.map(|count| number % count);
-        let mut size = own.size(variant.unwrap_or(number), self.seed);
-        if variant.is_some() {
-            size.scale *= own.vary(&mut Stream::new(hash(self.seed, 6), number as u32));
-        }
-        (size, variant)
-    }
-
-    fn add(&mut self, at: DVec2, kind: usize, (size, variant): (Size, Option<usize>)) {
-        self.drawn[kind] += 1;
-        self.sites.push(Site { position: at.extend(self.ground.height(at)), kind, size, variant });
-    }
-
-    pub fn into_ground(self) -> Ground {
-        self.ground
+    let mut is_planted = vec![false; planter.kinds.len()];
+    planter.sites.iter().for_each(|site| is_planted[site.kind] = true);
+    for (kind, _) in planter.kinds.iter().zip(is_planted).filter(|&(_, is_planted)| !is_planted) {
+        warnings.warn(Warning::TypeNotPlanted { kind: kind.name.clone() });
     }
 }

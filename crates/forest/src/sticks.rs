@@ -1,147 +1,66 @@
-//! A plant as sticks: unbranched runs of wood, each starting on the axis of its parent.
+//! Sticks: the unbranched runs of wood that trunks, limbs and twigs are meshed and compared as.
 
 use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec3};
 use serde::{Deserialize, Serialize};
+use terrane_geometry::{nearest_on_segment, simplify_by};
 
-use crate::Plant;
-use crate::plant::Card;
+use crate::plant::LeafCard;
 
-/// How far a mesh may stray from its plant, over the root of the plant's size: 5 mm on a tree of
-/// 20 m, and 1 mm on a sapling of 1 m.
-const TOLERANCE: f64 = 1.1e-3;
+/// Two rings are merged if they are nearer than the tolerance divided by this.
+const RING_MERGE_DIVISOR: f64 = 100.0;
 
-/// A cross-section.
+/// A circular cross-section of a stick.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Ring {
-    /// From the plant's base.
+    /// The centre, in metres from the base of the plant or the module.
     pub position: DVec3,
     pub radius: f64,
 }
 
+/// An unbranched run of wood that starts on the axis of its parent, with the leaves that it bears.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Stick {
-    /// The trunk is its own parent.
+    /// The index of the stick that this one grows from. The trunk is its own parent.
     pub parent: usize,
-    /// The index past all that it carries.
+    /// The index after the stick's last descendant, in the depth-first order of its skeleton.
     pub end: usize,
-    /// At least two, and each apart from the next.
+    /// The cross-sections from base to tip. There are at least two, and each is apart from the
+    /// next.
     pub rings: Vec<Ring>,
-    pub leaves: Vec<Card>,
+    pub leaves: Vec<LeafCard>,
 }
 
-/// Sticks in depth-first order, so that a branch is a range.
-pub struct Skeleton {
-    pub sticks: Vec<Stick>,
-    pub size: f64,
-    pub tolerance: f64,
+/// The truncated cone between two successive rings of a stick.
+#[derive(Clone, Copy)]
+pub struct Frustum {
+    pub start: Ring,
+    pub end: Ring,
+    pub length: f64,
 }
 
-impl Skeleton {
-    pub fn new(plant: &Plant) -> Self {
-        let (joints, size) = (&plant.joints, plant.size());
-        let next =
-            plant.successors(|child| joints[child].level == joints[joints[child].parent].level);
-        let mut sides = vec![Vec::new(); joints.len()];
-        // A link is as thick as the wood that it leads to.
-        let mut radii: Vec<_> = joints.iter().map(|joint| joint.radii).collect();
-        for (index, joint) in joints.iter().enumerate().skip(1).rev() {
-            sides[joint.parent].extend((next[joint.parent] != Some(index)).then_some(index));
-            if !joints[joint.parent].wood {
-                radii[joint.parent] = [radii[joint.parent][0].max(radii[index][0]); 2];
-            }
-        }
-
-        let mut skeleton = Self { sticks: Vec::new(), size, tolerance: size.sqrt() * TOLERANCE };
-        let (mut owners, mut open) = (vec![0; joints.len()], vec![(0, 0)]);
-        while let Some((first, parent)) = open.pop() {
-            let (index, mut rings) = (skeleton.sticks.len(), Vec::<Ring>::new());
-            for at in std::iter::successors(Some(first), |&at| next[at]) {
-                owners[at] = index;
-                open.extend(sides[at].iter().map(|&side| (side, index)));
-                let ring = |at: usize, radius: f64| Ring {
-                    position: joints[at].position - plant.base(),
-                    radius: radius.max(size * 1e-6),
-                };
-                let (start, end) = (ring(joints[at].parent, radii[at][0]), ring(at, radii[at][1]));
-                match rings.last_mut() {
-                    None if joints[at].wood => rings.push(start),
-                    Some(last) if joints[at].wood => {
-                        last.radius = (last.radius + start.radius) / 2.0
-                    }
-                    // Fitted cylinders overlap or miss each other slightly, and would zigzag.
-                    Some(last) if last.position.distance(end.position) < 2.0 * last.radius => {
-                        last.position = last.position.midpoint(end.position);
-                        continue;
-                    }
-                    _ => {}
-                }
-                rings.push(end);
-            }
-            if index > 0 {
-                attach(&mut rings, &skeleton.sticks[parent]);
-            }
-            let rings = simplify(&rings, skeleton.tolerance);
-            skeleton.sticks.push(Stick { parent, end: index + 1, rings, leaves: Vec::new() });
-        }
-        for index in (1..skeleton.sticks.len()).rev() {
-            let Stick { parent, end, .. } = skeleton.sticks[index];
-            skeleton.sticks[parent].end = skeleton.sticks[parent].end.max(end);
-        }
-        for &(joint, card) in &plant.leaves {
-            let position = card.position - plant.base();
-            skeleton.sticks[owners[joint]].leaves.push(Card { position, ..card });
-        }
-        skeleton
-    }
+/// A place on a stick's axis.
+#[derive(Clone, Copy)]
+pub struct AxisPoint {
+    /// The cross-section at this place.
+    pub ring: Ring,
+    /// The distance along the axis from the stick's base.
+    pub along: f64,
 }
 
-/// Makes a stick start on its parent's axis.
-fn attach(rings: &mut Vec<Ring>, parent: &Stick) {
-    let (first, foot) = (rings[0], parent.nearest(rings[0].position).0);
-    let gap = foot.position.distance(first.position);
-    let reach = rings.get(1).map_or(0.0, |second| second.position.distance(first.position));
-    if gap < 1.5 * foot.radius && gap < reach / 2.0 {
-        rings[0].position = foot.position;
-    } else {
-        rings.insert(0, Ring { position: foot.position, ..first });
-    }
+/// Surface areas of bark and of leaves, in square metres.
+#[derive(Clone, Copy, Default)]
+pub struct Areas {
+    pub bark: f64,
+    pub leaves: f64,
 }
 
-/// Drops the rings that their neighbours imply (Douglas and Peucker).
-pub fn simplify(rings: &[Ring], tolerance: f64) -> Vec<Ring> {
-    let (mut kept, mut last, mut open) = (vec![rings[0]], 0, vec![rings.len() - 1]);
-    while let Some(&end) = open.last() {
-        let error = |at: usize| {
-            let (on, _) = nearest_between(rings[last], rings[end], rings[at].position);
-            on.position.distance(rings[at].position) + (on.radius - rings[at].radius).abs()
-        };
-        let worst = (last + 1..end).map(|at| (error(at), at)).max_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some((_, at)) = worst.filter(|&(error, _)| error > tolerance) {
-            open.push(at);
-            continue;
-        }
-        if rings[end].position.distance(kept[kept.len() - 1].position) > tolerance / 100.0 {
-            kept.push(rings[end]);
-        }
-        (last, _) = (end, open.pop());
-    }
-    if let [only] = kept[..] {
-        kept.push(Ring { position: only.position + DVec3::Z * tolerance, ..only });
-    }
-    kept
-}
-
-/// The nearest point, and how far along the segment it lies, from 0 to 1.
-pub fn nearest_on_segment([a, b]: [DVec3; 2], point: DVec3) -> (DVec3, f64) {
-    let t = ((point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-    (a.lerp(b, t), t)
-}
-
-fn nearest_between(a: Ring, b: Ring, point: DVec3) -> (Ring, f64) {
-    let (_, t) = nearest_on_segment([a.position, b.position], point);
-    (a.lerp(b, t), t)
+/// Points that are spread evenly over some bark and leaves, by area.
+pub struct SurfaceSample {
+    pub points: Vec<DVec3>,
+    /// The area of all the bark and leaves, of which each point stands for an equal share.
+    pub area: f64,
 }
 
 impl Ring {
@@ -151,17 +70,32 @@ impl Ring {
     }
 }
 
+impl Frustum {
+    /// Returns the area of the bark, taken as that of a cylinder of the mean radius.
+    fn area(&self) -> f64 {
+        TAU * self.start.radius.midpoint(self.end.radius) * self.length
+    }
+}
+
+impl std::ops::Add for Areas {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { bark: self.bark + other.bark, leaves: self.leaves + other.leaves }
+    }
+}
+
 impl Stick {
     pub fn base(&self) -> DVec3 {
         self.rings[0].position
     }
 
-    /// Scaled, turned and moved, in that order.
-    pub fn moved(&self, scale: f64, rotation: DQuat, shift: DVec3) -> Self {
-        let place = |at: DVec3| shift + rotation * at * scale;
+    /// Returns a copy that is scaled and rotated about the origin, and then moved by `shift`.
+    pub fn transformed(&self, scale: f64, rotation: DQuat, shift: DVec3) -> Self {
+        let place = |point: DVec3| shift + rotation * point * scale;
         let ring =
             |ring: &Ring| Ring { position: place(ring.position), radius: ring.radius * scale };
-        let card = |card: &Card| Card {
+        let card = |card: &LeafCard| LeafCard {
             position: place(card.position),
             rotation: rotation * card.rotation,
             size: card.size * scale,
@@ -173,96 +107,118 @@ impl Stick {
         }
     }
 
-    /// The place that lies this far along its axis.
-    pub fn at(&self, mut along: f64) -> Ring {
-        for (a, b, length) in self.segments() {
+    /// Returns the cross-section at a distance along the axis, or the nearer end if that is outside
+    /// the stick.
+    pub fn ring_at(&self, mut along: f64) -> Ring {
+        for Frustum { start, end, length } in self.frustums() {
             if along <= length {
-                return a.lerp(b, along.max(0.0) / length);
+                return start.lerp(end, along.max(0.0) / length);
             }
             along -= length;
         }
         self.rings[self.rings.len() - 1]
     }
 
-    /// Each segment's rings and length.
-    pub fn segments(&self) -> impl Iterator<Item = (Ring, Ring, f64)> {
-        self.rings.array_windows().map(|&[a, b]| (a, b, a.position.distance(b.position)))
+    /// Lists the parts between successive rings, from base to tip.
+    pub fn frustums(&self) -> impl Iterator<Item = Frustum> {
+        self.rings.array_windows().map(|&[start, end]| Frustum {
+            start,
+            end,
+            length: start.position.distance(end.position),
+        })
     }
 
     pub fn length(&self) -> f64 {
-        self.segments().map(|(.., length)| length).sum()
+        self.frustums().map(|frustum| frustum.length).sum()
     }
 
-    /// The areas of its bark and of its leaves.
-    pub fn areas(&self) -> [f64; 2] {
-        [
-            self.segments().map(|(a, b, length)| TAU * a.radius.midpoint(b.radius) * length).sum(),
-            self.leaves.iter().map(|card| card.size * card.size).sum(),
-        ]
+    /// Returns the areas of the stick's own bark and leaves, without those of its children.
+    pub fn areas(&self) -> Areas {
+        Areas {
+            bark: self.frustums().map(|frustum| frustum.area()).sum(),
+            leaves: self.leaves.iter().map(LeafCard::area).sum(),
+        }
     }
 
-    /// The nearest place on its axis, and the length up to there.
-    pub fn nearest(&self, point: DVec3) -> (Ring, f64) {
-        let (mut best, mut least, mut passed) = ((self.rings[0], 0.0), f64::INFINITY, 0.0);
-        for (a, b, length) in self.segments() {
-            let (ring, t) = nearest_between(a, b, point);
+    /// Returns the place on the axis that is nearest to `point`.
+    pub fn nearest(&self, point: DVec3) -> AxisPoint {
+        let mut best = AxisPoint { ring: self.rings[0], along: 0.0 };
+        let (mut least, mut passed) = (f64::INFINITY, 0.0);
+        for Frustum { start, end, length } in self.frustums() {
+            let t = nearest_on_segment(point, [start.position, end.position]).fraction;
+            let ring = start.lerp(end, t);
             let distance = ring.position.distance_squared(point);
             if distance < least {
-                (best, least) = ((ring, passed + t * length), distance);
+                (best, least) = (AxisPoint { ring, along: passed + t * length }, distance);
             }
             passed += length;
         }
         best
     }
 
-    /// The middles of `count` parts of equal length.
+    /// Divides the stick into `count` parts of equal length, and lists the cross-section at the
+    /// middle of each.
     pub fn resample(&self, count: usize) -> impl Iterator<Item = Ring> {
         let step = self.length() / count as f64;
-        let (mut segments, mut passed) = (self.segments().peekable(), 0.0);
+        let (mut frustums, mut passed) = (self.frustums().peekable(), 0.0);
         (0..count).map(move |index| {
             let wanted = (index as f64 + 0.5) * step;
-            while let Some((.., length)) =
-                segments.next_if(|&(.., length)| passed + length < wanted)
-            {
-                passed += length;
+            while let Some(before) = frustums.next_if(|next| passed + next.length < wanted) {
+                passed += before.length;
             }
-            let (a, b, length) = segments.peek().expect("the last middle is short of the end");
-            a.lerp(*b, (wanted - passed) / length)
+            let frustum = frustums.peek().expect("the last middle is short of the end");
+            frustum.start.lerp(frustum.end, (wanted - passed) / frustum.length)
         })
     }
 }
 
-/// `count` points on some sticks, each standing for an equal share of their bark and leaves; and
-/// the area of all that.
-pub fn cloud(sticks: &[Stick], count: usize) -> (Vec<DVec3>, f64) {
-    let total: f64 = sticks.iter().flat_map(Stick::areas).sum();
-    let parts = sticks.iter().flat_map(|stick| {
-        let wood = stick.segments().map(|(a, b, length)| {
-            ([a.position, b.position], TAU * a.radius.midpoint(b.radius) * length)
-        });
-        wood.chain(stick.leaves.iter().map(|card| ([card.middle(); 2], card.size * card.size)))
+/// Drops the rings that lie within `tolerance` of the interpolation between their neighbours. This
+/// is the Douglas–Peucker algorithm in 3D, with the error in radius added to that in position. At
+/// least two rings are returned, each apart from the next.
+pub fn simplify_rings(rings: &[Ring], tolerance: f64) -> Vec<Ring> {
+    let mut kept = simplify_by(rings, tolerance, |ring, [a, b]| {
+        let implied =
+            a.lerp(b, nearest_on_segment(ring.position, [a.position, b.position]).fraction);
+        implied.position.distance(ring.position) + (implied.radius - ring.radius).abs()
     });
-    let (step, mut points) = (total / count as f64, Vec::with_capacity(count));
-    let mut due = step / 2.0;
-    for ([from, to], area) in parts {
-        while due < area && points.len() < count {
-            points.push(from.lerp(to, due / area));
-            due += step;
-        }
-        due -= area;
+    kept.dedup_by(|ring, previous| {
+        ring.position.distance(previous.position) <= tolerance / RING_MERGE_DIVISOR
+    });
+    if let [only] = kept[..] {
+        kept.push(Ring { position: only.position + DVec3::Z * tolerance, ..only });
     }
-    (points, total)
+    kept
 }
 
-/// The outermost points of some sticks and their leaves.
+/// Spreads up to `count` points over the axes of `sticks` and the centres of their leaves, so that
+/// each point stands for an equal area.
+pub fn sample_surface(sticks: &[Stick], count: usize) -> SurfaceSample {
+    let total: f64 = sticks.iter().map(Stick::areas).flat_map(|own| [own.bark, own.leaves]).sum();
+    let parts = sticks.iter().flat_map(|stick| {
+        let wood =
+            stick.frustums().map(|part| ([part.start.position, part.end.position], part.area()));
+        wood.chain(stick.leaves.iter().map(|card| ([card.centre(); 2], card.area())))
+    });
+    let (step, mut points) = (total / count as f64, Vec::with_capacity(count));
+    let mut until_next = step / 2.0;
+    for ([from, to], area) in parts {
+        while until_next < area && points.len() < count {
+            points.push(from.lerp(to, until_next / area));
+            until_next += step;
+        }
+        until_next -= area;
+    }
+    SurfaceSample { points, area: total }
+}
+
+/// Returns the outermost of the rings' centres and the leaves' tips in a fixed set of directions.
+/// These points approximate the convex hull of `sticks`.
 pub fn hull(sticks: &[Stick]) -> Vec<DVec3> {
     let rings = sticks.iter().flat_map(|stick| &stick.rings).map(|ring| ring.position);
-    let tips = sticks
-        .iter()
-        .flat_map(|stick| &stick.leaves)
-        .map(|card| 2.0 * card.middle() - card.position);
+    let leaves = sticks.iter().flat_map(|stick| &stick.leaves);
+    let tips = leaves.map(|card| 2.0 * card.centre() - card.position);
     let mut hull = terrane_scene::extremes(&rings.chain(tips).collect::<Vec<_>>());
-    hull.sort_by_key(|at| at.to_array().map(f64::to_bits));
+    hull.sort_by_key(|point| point.to_array().map(f64::to_bits));
     hull.dedup();
     hull
 }

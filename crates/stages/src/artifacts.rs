@@ -4,6 +4,7 @@
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use terrane_engine::Artifact;
+pub(crate) use terrane_forest::ExactSample;
 
 macro_rules! artifacts {
     ($($(#[$doc:meta])* $name:ident($inner:ty) = $kind:literal;)*) => {$(
@@ -61,7 +62,8 @@ pub struct Scene {
     pub whole: terrane_scene::Scene,
     /// If the scene only approximates its input, a few objects in their exact form.
     pub(crate) sample: Option<ExactSample>,
-    /// The azimuth that the scene's front faces, in degrees clockwise from north, if it has a front.
+    /// The azimuth that the scene's front faces, in degrees clockwise from north, if it has a
+    /// front.
     pub front: Option<f64>,
     pub(crate) trees: Option<Trees>,
     /// The scene has ground of its own, so a preview puts none under it.
@@ -79,20 +81,13 @@ impl Artifact for Scene {
     const KIND: &str = "a scene";
 }
 
-/// A few objects of an approximate scene in their exact form, for a preview to compare it with.
-#[derive(Deserialize, Serialize)]
-pub(crate) struct ExactSample {
-    /// The indices of the objects in the approximate scene.
-    pub objects: Vec<usize>,
-    pub exact: terrane_scene::Scene,
-}
-
-/// What a scene of trees was made from, which its levels of detail are made from too.
+/// The stand and the textures that a scene of trees was made from. Its levels of detail and its
+/// preview are made from them too.
 #[derive(Deserialize, Serialize)]
 pub(crate) struct Trees {
     pub stand: terrane_forest::Stand,
     pub looks: terrane_forest::Looks,
-    /// If the trees are synthetic: a row of original trees, and a row of synthetic ones.
+    /// A row of original trees and a row of synthetic ones, if the stand's trees are synthetic.
     pub rows: Option<[terrane_scene::Scene; 2]>,
 }
 

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_forest::{Level, LevelOptions, Levels};
+use terrane_forest::{Level, LevelFiles, LevelOptions, Levels};
 use terrane_scene::Profile;
 
 use crate::artifacts::{Scene, Trees};
@@ -15,19 +15,21 @@ use crate::gltf;
 /// distances to show them at. All the files go in one folder.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct WriteLevels {
-    /// The trees. They can only be switched tile by tile, so they should have `tiles = true`.
+    /// The scene of trees. Levels can only be switched tile by tile, so the stage that makes the
+    /// scene should have `tiles = true`.
     scene: Link<Scene>,
-    /// For the whole trees, and the ground.
+    /// The glTF file for the trees in full detail, and for the ground.
     file: OutputFile,
-    /// For meshes with a quarter of the detail.
+    /// The glTF file for the trees with a quarter of their twigs and leaves.
     simple: OutputFile,
-    /// For meshes with a fourteenth.
+    /// The glTF file for the trees with a fourteenth of their twigs and leaves.
     simpler: OutputFile,
-    /// For the impostors.
+    /// The glTF file for the trees whose crowns are impostors.
     impostor: OutputFile,
-    /// For the manifest, in JSON.
+    /// The JSON file that lists the levels' files, their distances and the tiles.
     manifest: OutputFile,
-    /// As in `gltf`.
+    /// The glTF extensions that the files may require: `portable` needs none, `instanced` needs GPU
+    /// instancing, and `web` also needs quantisation and meshopt.
     #[serde(default)]
     profile: Profile,
     #[serde(flatten)]
@@ -35,13 +37,13 @@ pub(super) struct WriteLevels {
 }
 
 impl WriteLevels {
-    fn files(&self) -> [(&'static str, &OutputFile); 4] {
-        [
-            ("file", &self.file),
-            ("simple", &self.simple),
-            ("simpler", &self.simpler),
-            ("impostor", &self.impostor),
-        ]
+    /// Returns the levels' files, in the order of [`Level::ALL`].
+    fn outputs(&self) -> [&OutputFile; 4] {
+        [&self.file, &self.simple, &self.simpler, &self.impostor]
+    }
+
+    fn files(&self) -> LevelFiles<'_> {
+        LevelFiles::new(self.outputs().map(|file| &**file), &self.manifest)
     }
 }
 
@@ -50,16 +52,10 @@ impl Stage for WriteLevels {
     type Output = ();
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        for (option, file) in self.files() {
+        for (level, file) in Level::ALL.into_iter().zip(self.outputs()) {
+            let option = if level == Level::Full { "file" } else { level.name() };
             gltf::check(option, file)?;
-            if file.parent() != self.manifest.parent() {
-                let error = miette!(
-                    help = "put them in one folder",
-                    "{}: it is not beside its manifest",
-                    file.display()
-                );
-                return Err(BadOption::new(option, error));
-            }
+            self.files().check(level).map_err(|error| BadOption::new(option, error))?;
         }
         Ok(Vec::new())
     }
@@ -73,17 +69,19 @@ impl Stage for WriteLevels {
             ));
         };
         let (levels, mut sizes) = (Levels::new(stand, looks, &self.options), Vec::new());
-        for (level, (name, file)) in Level::ALL.into_iter().zip(self.files()) {
+        for (level, file) in Level::ALL.into_iter().zip(self.outputs()) {
+            // The full level is the input scene, which need not be built again.
             let made = (level != Level::Full).then(|| levels.scene(level));
             let (_, figures) =
                 gltf::write(made.as_ref().unwrap_or(&scene.whole), file, self.profile, context)?;
-            sizes.push(format!("{:.2}", figures[0].1 as f64 / 1e6));
+            let [(_, bytes), ..] = figures;
+            sizes.push(format!("{:.2}", bytes as f64 / 1e6));
             match level {
                 Level::Full => {
                     figures.into_iter().for_each(|(name, value)| context.figure(name, value))
                 }
                 _ => context.figure(
-                    name,
+                    level.name(),
                     Map::from_iter(figures.map(|(name, value)| (name.into(), Value::from(value)))),
                 ),
             }
@@ -94,9 +92,6 @@ impl Stage for WriteLevels {
             levels.clusters(),
             sizes.join(", ")
         ));
-        let names =
-            self.files().map(|(_, file)| file.file_name().unwrap_or_default().to_string_lossy());
-        context
-            .write(&self.manifest, levels.manifest(names.each_ref().map(|name| &**name)).as_bytes())
+        context.write(&self.manifest, levels.manifest_of(&self.files()).as_bytes())
     }
 }

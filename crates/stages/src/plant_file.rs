@@ -4,12 +4,12 @@ use terrane_engine::{Context, Link, OutputFile, Stage};
 
 use crate::artifacts::Plants;
 
-/// Writes plants in Terrane's own format.
+/// Writes plants in Terrane's own JSON format.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct PlantFile {
-    /// The plants.
+    /// The plants to write.
     plants: Link<Plants>,
-    /// The JSON file.
+    /// The JSON file to write.
     file: OutputFile,
 }
 

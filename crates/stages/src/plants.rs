@@ -16,10 +16,10 @@ pub(super) struct ReadPlants {
     files: Vec<InputFile>,
     #[serde(flatten)]
     reading: ReadOptions,
-    /// Stand the plants in a grid, wherever their files put them.
+    /// Stand the plants in a square grid, instead of where their files put them.
     #[serde(default)]
     spread: bool,
-    /// Put leaves on the plants that have none.
+    /// Put leaves on the twigs of the plants that have none.
     #[serde(default)]
     add_leaves: bool,
     #[serde(flatten)]
@@ -45,9 +45,7 @@ impl Stage for ReadPlants {
         if self.add_leaves {
             forest::add_leaves(&mut plants, &self.foliage, context.seed());
         }
-        if let count @ 1.. = forest::stacked(&plants) {
-            context.warn(format!("plants stand where another does ({count}); `spread` parts them"));
-        }
+        forest::warn_if_stacked(&plants, context.warnings());
         context.figure("plants", plants.len());
         context.figure("segments", plants.iter().map(Plant::segments).sum::<usize>());
         context.figure("leaves", plants.iter().map(Plant::leaves).sum::<usize>());

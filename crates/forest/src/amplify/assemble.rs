@@ -1,175 +1,265 @@
-//! Builds one tree, as in the paper's figure 8. A donor gives the trunk and the places on it. Each
-//! place gets the best of a few like branches from any original, sized and turned, and that one's
-//! own places are filled in turn.
+//! Assembles one tree, as in the paper's figure 8. An exemplar gives the trunk and the slots on it.
+//! Each slot gets the best of a few similar branches from any exemplar, scaled and rotated, and
+//! that branch's own slots are filled in turn.
 
 use std::array::from_fn;
 use std::f64::consts::PI;
 
 use glam::{DQuat, DVec2, DVec3, Mat3, Vec3};
-use terrane_compute::random::Stream;
+use terrane_base::random::Stream;
 
-use super::crown::{Cloud, Field, Lanes, POINTS};
-use super::examples::{Branch, Kind, Size, Slot, aim, noise};
-use super::{Library, Measure};
-use crate::planting::Surroundings;
-use crate::stand::{Model, Placed};
+use crate::library::Library;
+use crate::library::branch::{Branch, Slot, orientation};
+use crate::library::crown::{BranchPoints, DensityGrid, POINTS, PointValues};
+use crate::library::plant_type::{PlantType, TreeSize, unit_noise};
+use crate::measure::Measure;
+use crate::planting::surroundings::Surroundings;
+use crate::stand::{ModuleInstance, TreeModel};
 
-/// The branches that are tried at a place, and the trees at a site.
+// The check of a whole tree.
+/// The most trees that are assembled for one site. The first that passes the check is kept, or else
+/// the best.
+const MAX_ATTEMPTS: usize = 8;
+/// The noise on a crown's wanted width, as a share of the exemplars' deviation in width, and its
+/// limit.
+const WIDTH_NOISE_SHARE: f64 = 0.2;
+const MAX_WIDTH_NOISE: f64 = 0.06;
+/// The relative error in width that passes, as a share of the exemplars' deviation in width, and
+/// its limits.
+const WIDTH_TOLERANCE_SHARE: f64 = 0.35;
+const MIN_WIDTH_TOLERANCE: f64 = 0.012;
+const MAX_WIDTH_TOLERANCE: f64 = 0.08;
+/// The relative error in height that passes.
+const HEIGHT_TOLERANCE: f64 = 0.15;
+/// A tree may hang below its foot by this share of its height more than its exemplar does.
+const DEPTH_TOLERANCE_SHARE: f64 = 0.04;
+/// This is added to the misfit of a tree whose trunk touches an obstacle.
+const BLOCKED_TRUNK_MISFIT: f64 = 100.0;
+/// After a failed attempt, the trunk's branches are stretched by the ratio of the wanted width to
+/// the actual one, to this power and within the limits.
+const STRETCH_EXPONENT: f64 = 0.7;
+const MIN_STRETCH: f64 = 0.8;
+const MAX_STRETCH: f64 = 1.25;
+
+// The trunk and its slots.
+/// How far the whole tree may lean about each horizontal axis.
+const MAX_LEAN_RAD: f64 = 0.025;
+/// The noise on the number of the trunk's slots, as a share of the exemplars' deviation in it.
+const SLOT_NOISE_SHARE: f64 = 0.3;
+/// The standard deviation of that noise is at most this share of the slots.
+const MAX_SLOT_NOISE_SHARE: f64 = 0.1;
+/// The number of draws in which a slot that is no fork must be found, to be repeated or removed.
+const SLOT_DRAWS: usize = 4;
+/// A slot may move this share of the way to the one before or after it.
+const MAX_SLOT_SHIFT_SHARE: f64 = 0.45;
+
+// The choice of a branch.
+/// The number of substitutes that are tried for a slot.
 const CANDIDATES: usize = 4;
-const ATTEMPTS: usize = 8;
-/// Radians: how far a fork or a twig may turn about the vertical, and how far any branch or the
-/// whole tree may tilt.
-const SWING: f64 = 0.55;
-const TILT: f64 = 0.09;
-const LEAN: f64 = 0.025;
-/// A branch's scale over its tree's. Beyond these its leaves would give it away.
-const SCALES: [f64; 2] = [0.65, 1.45];
-/// From this depth on, a branch keeps its own children, so that the tree is sure to end.
-const DEEPEST: usize = 12;
-/// Densities that count as thin.
-const THIN: f32 = 0.05;
+/// How far a fork or a twig may turn about the vertical. The trunk's other branches may point
+/// anywhere.
+const MAX_SWING_RAD: f64 = 0.55;
+/// The most that is added at random to each coordinate of a branch's unit direction, which is about
+/// a tilt in radians.
+const MAX_TILT: f64 = 0.09;
+/// The greatest random change to a branch's scale, as a share.
+const MAX_SCALE_JITTER: f64 = 0.08;
+/// The limits of a branch's scale, relative to its tree's. Beyond them, the size of its leaves
+/// would look wrong.
+const MIN_RELATIVE_SCALE: f64 = 0.65;
+const MAX_RELATIVE_SCALE: f64 = 1.45;
+/// From this depth on, branches are not substituted, so that the recursion is sure to end.
+const MAX_SUBSTITUTION_DEPTH: usize = 12;
+/// This density is added to the mean crown's, so that its empty places have a finite cost.
+const DENSITY_FLOOR: f32 = 0.05;
+/// The cost of a point where the mean crown is empty.
+const OUTSIDE_CROWN_COST: f32 = 0.5;
+/// A branch that lies wholly in another tree's crown is shortened by this share.
+const CROWDING_SHRINK_SHARE: f64 = 0.25;
 
+/// One round of candidates for a slot.
+struct Round {
+    /// The factor on how far a candidate may turn about the vertical.
+    swing: f64,
+    /// The factor on a candidate's scale.
+    shrink: f64,
+}
+
+/// These rounds are tried until a candidate touches no obstacle. So near an obstacle a branch turns
+/// away, or else stays short, or else is left out.
+const ROUNDS: [Round; 4] = [
+    Round { swing: 1.0, shrink: 1.0 },
+    Round { swing: 1.5, shrink: 0.8 },
+    Round { swing: 2.0, shrink: 0.6 },
+    Round { swing: 2.0, shrink: 0.4 },
+];
+
+/// Assembles a tree of the type with the index `kind`, whose dimensions are near those of `size`.
+/// Away from obstacles, the tree is then scaled to exactly the wanted height.
 pub fn assemble(
     library: &Library,
     kind: usize,
-    size: Size,
+    size: TreeSize,
     surroundings: &Surroundings,
     mut random: Stream,
-) -> Model {
-    let own = &library.kinds[kind];
-    let mut wanted = own.measure(size);
-    wanted.width *= 1.0 + (0.2 * own.spreads[1]).min(0.06) * noise(&mut random);
-    let tolerance = (0.35 * own.spreads[1]).clamp(0.012, 0.08);
-    let trunk = &own.branches[own.donors[size.donor].trunk];
-    let (mut stretch, mut best) = (1.0, None::<(f64, Model)>);
-    for _ in 0..ATTEMPTS {
-        let area = trunk.area * size.scale * size.scale;
-        let mut growth = Growth {
+) -> TreeModel {
+    let plant_type = &library.kinds[kind];
+    let (mut wanted, width_deviation) = (plant_type.measure(size), plant_type.deviations.width);
+    wanted.width *=
+        1.0 + (WIDTH_NOISE_SHARE * width_deviation).min(MAX_WIDTH_NOISE) * unit_noise(&mut random);
+    let width_tolerance =
+        (WIDTH_TOLERANCE_SHARE * width_deviation).clamp(MIN_WIDTH_TOLERANCE, MAX_WIDTH_TOLERANCE);
+    let trunk = &plant_type.branches[plant_type.exemplars[size.exemplar].trunk];
+    let (mut stretch, mut best) = (1.0, None::<(f64, TreeModel)>);
+    for _ in 0..MAX_ATTEMPTS {
+        let mut builder = TreeBuilder {
             library,
-            kind: own,
+            plant_type,
             surroundings,
             normaliser: wanted.normaliser(),
-            area,
+            area: trunk.area * size.scale * size.scale,
             scale: size.scale,
-            field: Field::new(),
+            density: DensityGrid::new(),
             parts: Vec::new(),
             random: &mut random,
         };
-        let branches = growth.trunk(trunk, stretch);
-        let mut parts = growth.parts;
-        let points = parts
-            .iter()
-            .flat_map(|part| library.forms[part.module].hull.iter().map(|&at| part.place(at)));
-        let sticks = parts.iter().map(|part| library.modules[part.module].sticks.len()).sum();
-        let mut measure = Measure::around(points, branches, sticks);
+        let branches = builder.add_trunk(trunk, stretch);
+        let mut parts = builder.parts;
+        let mut measure = measure_parts(library, &parts, branches);
 
-        // The inspection. A fault of 1 is the most that passes.
+        // Each error is divided by its tolerance, so a misfit of up to 1 passes.
         let resize = wanted.height / measure.height;
         let widen = wanted.width / measure.width / resize;
-        let mut fault =
-            (resize.ln().abs() / 0.15).max((measure.depth - wanted.depth) / (0.04 * wanted.height));
-        if surroundings.is_clear() {
-            fault = fault.max(widen.ln().abs() / tolerance);
-            stretch = (stretch * widen.powf(0.7)).clamp(0.8, 1.25);
-            parts
-                .iter_mut()
-                .for_each(|part| (part.at, part.scale) = (part.at * resize, part.scale * resize));
+        let mut misfit = (resize.ln().abs() / HEIGHT_TOLERANCE)
+            .max((measure.depth - wanted.depth) / (DEPTH_TOLERANCE_SHARE * wanted.height));
+        if surroundings.has_no_walls() {
+            misfit = misfit.max(widen.ln().abs() / width_tolerance);
+            stretch = (stretch * widen.powf(STRETCH_EXPONENT)).clamp(MIN_STRETCH, MAX_STRETCH);
+            for part in &mut parts {
+                part.position *= resize;
+                part.scale *= resize;
+            }
             measure = measure.scaled(resize);
         } else if surroundings.blocks(library, &parts[0]) {
-            fault += 100.0;
+            misfit += BLOCKED_TRUNK_MISFIT;
         }
-        if best.as_ref().is_none_or(|best| fault < best.0) {
+        if best.as_ref().is_none_or(|&(least, _)| misfit < least) {
             best = Some((
-                fault,
-                Model { kind, name: None, own: None, parts, is_merged: false, measure },
+                misfit,
+                TreeModel { kind, name: None, own: None, parts, is_merged: false, measure },
             ));
         }
-        if fault <= 1.0 {
+        if misfit <= 1.0 {
             break;
         }
     }
-    best.expect("there was an attempt").1
+    let (_, model) = best.expect("there was an attempt");
+    model
 }
 
-/// A tree being built.
-struct Growth<'a> {
+/// Measures a tree by the hulls of its parts. `branches` is the number of branches on its trunk.
+fn measure_parts(library: &Library, parts: &[ModuleInstance], branches: usize) -> Measure {
+    let points = parts.iter().flat_map(|part| {
+        library.hulls[part.module].points.iter().map(|&point| part.transform(point))
+    });
+    let sticks = parts.iter().map(|part| library.modules[part.module].sticks.len()).sum();
+    Measure::from_hull(points, branches, sticks)
+}
+
+/// One attempt at a tree.
+struct TreeBuilder<'a> {
     library: &'a Library,
-    kind: &'a Kind,
+    plant_type: &'a PlantType,
     surroundings: &'a Surroundings,
+    /// The factors that normalise a point by the tree's wanted dimensions.
     normaliser: Vec3,
-    /// Of its bark and leaves, once it is whole.
+    /// The area of bark and leaves that the finished tree is expected to have.
     area: f64,
+    /// The tree's scale relative to its exemplar.
     scale: f64,
-    field: Field,
-    parts: Vec<Placed>,
+    /// The density of the terminal branches that were added so far.
+    density: DensityGrid,
+    parts: Vec<ModuleInstance>,
     random: &'a mut Stream,
 }
 
-/// A branch, turned and scaled from how its original has it.
+/// A branch of an exemplar at a place in the new tree.
 #[derive(Clone, Copy)]
-struct Pose<'a> {
+struct PosedBranch<'a> {
     branch: &'a Branch,
-    at: DVec3,
-    turn: DQuat,
+    /// The position of the branch's base, relative to the tree's foot.
+    position: DVec3,
+    /// The rotation and the scale relative to how the exemplar has the branch.
+    rotation: DQuat,
     scale: f64,
 }
 
-impl Pose<'_> {
-    fn placed(&self) -> Placed {
-        let Placed { module, rotation, scale, .. } = self.branch.drawn;
-        Placed {
+impl PosedBranch<'_> {
+    /// Returns the instance that draws the branch.
+    fn instance(&self) -> ModuleInstance {
+        let ModuleInstance { module, rotation, scale, .. } = self.branch.drawn;
+        ModuleInstance {
             module,
-            at: self.at,
-            rotation: (self.turn * rotation).normalize(),
+            position: self.position,
+            rotation: (self.rotation * rotation).normalize(),
             scale: self.scale * scale,
         }
     }
 
+    /// Returns the branch's sample points, relative to the tree's foot.
     #[inline]
-    fn cloud(&self) -> Cloud {
-        self.branch
-            .cloud
-            .moved(Mat3::from_quat(self.turn.as_quat()) * self.scale as f32, self.at.as_vec3())
+    fn points(&self) -> BranchPoints {
+        let matrix = Mat3::from_quat(self.rotation.as_quat()) * self.scale as f32;
+        self.branch.points.transformed(matrix, self.position.as_vec3())
     }
 }
 
-impl<'a> Growth<'a> {
-    fn within(&mut self, limit: f64) -> f64 {
+impl<'a> TreeBuilder<'a> {
+    /// Draws a uniform value from `-limit` to `limit`.
+    fn jitter(&mut self, limit: f64) -> f64 {
         f64::from(self.random.between(-1.0, 1.0)) * limit
     }
 
-    fn pick(&mut self, count: usize) -> usize {
+    /// Draws an index below `count`.
+    fn random_index(&mut self, count: usize) -> usize {
         self.random.bits() as usize % count
     }
 
-    /// Returns the count of branches on it.
-    fn trunk(&mut self, trunk: &'a Branch, stretch: f64) -> usize {
-        let lean = DQuat::from_scaled_axis(DVec3::new(self.within(LEAN), self.within(LEAN), 0.0));
-        let turn = lean * DQuat::from_rotation_z(self.within(PI));
-        let mut slots = self.shifted(&trunk.slots);
-        let noise = (0.3 * self.kind.spreads[2]).min(0.1 * slots.len() as f64) * noise(self.random);
-        for _ in 0..noise.abs().round() as usize {
-            let mut tries = (0..4).map(|_| self.random.bits() as usize % slots.len());
-            match tries.find(|&index| !slots[index].is_fork) {
-                Some(index) if noise > 0.0 => slots.push(slots[index]),
+    /// Adds the trunk and all that grows from it, and returns the number of branches on the trunk.
+    /// Those are scaled by `stretch`.
+    fn add_trunk(&mut self, trunk: &'a Branch, stretch: f64) -> usize {
+        let lean = DQuat::from_scaled_axis(DVec3::new(
+            self.jitter(MAX_LEAN_RAD),
+            self.jitter(MAX_LEAN_RAD),
+            0.0,
+        ));
+        let rotation = lean * DQuat::from_rotation_z(self.jitter(PI));
+        let mut slots = self.shift_slots(&trunk.slots);
+        let deviation = (SLOT_NOISE_SHARE * self.plant_type.deviations.branches)
+            .min(MAX_SLOT_NOISE_SHARE * slots.len() as f64);
+        let extra_slots = deviation * unit_noise(self.random);
+        for _ in 0..extra_slots.abs().round() as usize {
+            let mut draws = (0..SLOT_DRAWS).map(|_| self.random_index(slots.len()));
+            match draws.find(|&index| !slots[index].is_fork) {
+                Some(index) if extra_slots > 0.0 => slots.push(slots[index]),
                 Some(index) => _ = slots.swap_remove(index),
                 None => {}
             }
         }
         // The large branches choose first, and the small ones fill the gaps.
-        slots.sort_by_key(|slot| std::cmp::Reverse(self.kind.branches[slot.branch].area.to_bits()));
-        self.add(
-            Pose { branch: trunk, at: DVec3::ZERO, turn, scale: self.scale },
-            &slots,
-            stretch,
-            0,
-        )
+        slots.sort_by_key(|slot| {
+            std::cmp::Reverse(self.plant_type.branches[slot.branch].area.to_bits())
+        });
+        let posed =
+            PosedBranch { branch: trunk, position: DVec3::ZERO, rotation, scale: self.scale };
+        self.add_branch(posed, &slots, stretch, 0)
     }
 
-    /// Each but a fork moves a part of the way to the one before or behind it.
-    fn shifted(&mut self, slots: &[Slot]) -> Vec<Slot> {
-        let shifted = |(index, slot): (usize, &Slot)| {
-            let share = self.within(0.45) * f64::from(!slot.is_fork);
+    /// Returns the slots with each but a fork moved a random part of the way to the one before or
+    /// after it.
+    fn shift_slots(&mut self, slots: &[Slot]) -> Vec<Slot> {
+        let shift = |(index, slot): (usize, &Slot)| {
+            let share = self.jitter(MAX_SLOT_SHIFT_SHARE) * f64::from(!slot.is_fork);
             let other = if share < 0.0 {
                 index.saturating_sub(1)
             } else {
@@ -177,80 +267,98 @@ impl<'a> Growth<'a> {
             };
             Slot { along: slot.along + share.abs() * (slots[other].along - slot.along), ..*slot }
         };
-        slots.iter().enumerate().map(shifted).collect()
+        slots.iter().enumerate().map(shift).collect()
     }
 
-    /// Adds a branch and fills its slots. Returns how many it could.
-    fn add(&mut self, pose: Pose<'a>, slots: &[Slot], stretch: f64, depth: usize) -> usize {
-        let (placed, mut filled) = (pose.placed(), 0);
-        self.parts.push(placed);
+    /// Adds a branch, and fills its `slots` recursively with branches that are scaled by `stretch`.
+    /// Returns the number of slots that could be filled. `depth` is 0 for the trunk.
+    fn add_branch(
+        &mut self,
+        posed: PosedBranch<'a>,
+        slots: &[Slot],
+        stretch: f64,
+        depth: usize,
+    ) -> usize {
+        let (instance, mut filled) = (posed.instance(), 0);
+        self.parts.push(instance);
         if slots.is_empty() {
-            let mass = pose.branch.area * pose.scale * pose.scale / self.area;
-            self.field.add(&pose.cloud().stretched(self.normaliser), mass as f32);
+            let mass = posed.branch.area * posed.scale * posed.scale / self.area;
+            self.density.add(&posed.points().scaled(self.normaliser), mass as f32);
         }
         for slot in slots {
-            let at =
-                placed.place(self.library.modules[placed.module].sticks[0].at(slot.along).position);
-            let usual = Pose {
-                branch: &self.kind.branches[slot.branch],
-                at,
-                scale: pose.scale * stretch,
-                ..pose
+            let ring = self.library.modules[instance.module].sticks[0].ring_at(slot.along);
+            let original = PosedBranch {
+                branch: &self.plant_type.branches[slot.branch],
+                position: instance.transform(ring.position),
+                rotation: posed.rotation,
+                scale: posed.scale * stretch,
             };
-            let swing = if depth == 0 && !slot.is_fork { PI } else { SWING };
-            // Near an obstacle a branch turns away, or else stays short, or else is shed.
-            let mut tries =
-                [(swing, 1.0), (1.5 * swing, 0.8), (2.0 * swing, 0.6), (2.0 * swing, 0.4)]
-                    .into_iter();
-            if let Some(child) =
-                tries.find_map(|(swing, shrink)| self.choose(usual, swing, shrink, depth))
-            {
-                let slots = self.shifted(&child.branch.slots);
-                self.add(child, &slots, 1.0, depth + 1);
+            let swing = if depth == 0 && !slot.is_fork { PI } else { MAX_SWING_RAD };
+            let choose = |round: &Round| {
+                self.choose_substitute(original, round.swing * swing, round.shrink, depth)
+            };
+            if let Some(child) = ROUNDS.iter().find_map(choose) {
+                let slots = self.shift_slots(&child.branch.slots);
+                self.add_branch(child, &slots, 1.0, depth + 1);
                 filled += 1;
             }
         }
         filled
     }
 
-    /// The best of a few stand-ins for `usual` that touches no obstacle.
-    fn choose(
+    /// Returns the cheapest of a few random substitutes for `original` that touches no obstacle, if
+    /// any. A substitute costs more where this tree is already dense, where the mean crown is thin,
+    /// and inside other crowns. It turns by up to `swing` radians about the vertical, and is scaled
+    /// by `shrink`.
+    fn choose_substitute(
         &mut self,
-        usual: Pose<'a>,
+        original: PosedBranch<'a>,
         swing: f64,
         shrink: f64,
         depth: usize,
-    ) -> Option<Pose<'a>> {
-        let (mut best, usual_direction) =
-            (None::<(f32, Pose)>, usual.turn * usual.branch.direction);
+    ) -> Option<PosedBranch<'a>> {
+        let mut best = None::<(f32, PosedBranch)>;
+        let (direction, substitutes) =
+            (original.rotation * original.branch.direction, &original.branch.substitutes);
         for _ in 0..CANDIDATES {
-            let kin = usual.branch.kin[self.pick(usual.branch.kin.len())];
-            let branch = if depth < DEEPEST { &self.kind.branches[kin] } else { usual.branch };
-            let tilt = DVec3::new(self.within(TILT), self.within(TILT), self.within(TILT));
-            let (sin, cos) = (self.within(swing) as f32).sin_cos();
-            let swung = DVec2::new(cos.into(), sin.into()).rotate(usual_direction.truncate());
-            let turn = aim(swung.extend(usual_direction.z) + tilt) * branch.unaim;
-            let scale = usual.scale * usual.branch.size / branch.size * (1.0 + self.within(0.08));
-            let scale = shrink * scale.clamp(SCALES[0] * self.scale, SCALES[1] * self.scale);
-            let mut pose = Pose { branch, at: usual.at, turn, scale };
+            let substitute = substitutes[self.random_index(substitutes.len())];
+            let branch = if depth < MAX_SUBSTITUTION_DEPTH {
+                &self.plant_type.branches[substitute]
+            } else {
+                original.branch
+            };
+            let tilt =
+                DVec3::new(self.jitter(MAX_TILT), self.jitter(MAX_TILT), self.jitter(MAX_TILT));
+            let (sin, cos) = (self.jitter(swing) as f32).sin_cos();
+            let swung = DVec2::new(cos.into(), sin.into()).rotate(direction.truncate());
+            let rotation =
+                orientation(swung.extend(direction.z) + tilt) * branch.inverse_orientation;
+            let scale = original.scale * original.branch.size / branch.size
+                * (1.0 + self.jitter(MAX_SCALE_JITTER));
+            let scale = shrink
+                * scale.clamp(MIN_RELATIVE_SCALE * self.scale, MAX_RELATIVE_SCALE * self.scale);
+            let mut posed = PosedBranch { branch, position: original.position, rotation, scale };
 
-            let cloud = pose.cloud();
-            let (own, crowding) =
-                (cloud.stretched(self.normaliser), self.surroundings.crowding(&cloud));
-            let (there, typical) =
-                (self.field.density(&own), self.kind.crown.density(&own).map(|it| it + THIN));
-            let costs: Lanes = from_fn(|k| {
-                there[k] / (there[k] + typical[k]) + 0.5 * THIN / typical[k] + crowding[k]
+            let points = posed.points();
+            let (normalised, crowding) =
+                (points.scaled(self.normaliser), self.surroundings.crowding(&points));
+            let present = self.density.density(&normalised);
+            let typical =
+                self.plant_type.crown.density(&normalised).map(|density| density + DENSITY_FLOOR);
+            let costs: PointValues = from_fn(|k| {
+                present[k] / (present[k] + typical[k])
+                    + OUTSIDE_CROWN_COST * DENSITY_FLOOR / typical[k]
+                    + crowding[k]
             });
             let [cost, crowding] =
-                [costs, crowding].map(|all| all.iter().sum::<f32>() / POINTS as f32);
-            pose.scale *= 1.0 - 0.25 * f64::from(crowding.min(1.0));
-            if best.is_none_or(|best| cost < best.0)
-                && !self.surroundings.blocks(self.library, &pose.placed())
+                [costs, crowding].map(|values| values.iter().sum::<f32>() / POINTS as f32);
+            posed.scale *= 1.0 - CROWDING_SHRINK_SHARE * f64::from(crowding.min(1.0));
+            if best.is_none_or(|(least, _)| cost < least)
+                && !self.surroundings.blocks(self.library, &posed.instance())
             {
-                best = Some((cost, pose));
+                best = Some((cost, posed));
             }
         }
-        best.map(|best| best.1)
+        best.map(|(_, posed)| posed)
     }
 }

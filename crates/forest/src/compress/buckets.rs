@@ -1,5 +1,5 @@
-//! Sorts many branches into buckets of roughly like ones, so that the pairs to compare grow
-//! with their count and not with its square.
+//! Sorts many branches into buckets of roughly similar ones. The number of pairs to compare then
+//! grows with the number of branches, and not with its square.
 
 use linfa::DatasetBase;
 use linfa::traits::{Fit, Predict};
@@ -10,53 +10,75 @@ use rand_xoshiro::rand_core::SeedableRng;
 use rayon::prelude::*;
 
 use super::field::{SHELLS, SLICES};
-use super::signature::{JOINTS, Signature};
+use super::metric::JOINTS;
+use super::signature::Signature;
 
-/// The parts that k-means makes at a time, at most.
-const FAN: usize = 4;
-/// The branches that it is fitted to, at most.
-const SAMPLE: usize = 600;
-const LENGTH: usize = SHELLS * SLICES + JOINTS.len() + 2 * JOINTS[0];
+/// The most parts that one run of k-means makes.
+const MAX_PARTS: usize = 4;
+/// The most branches that k-means is fitted to. The others join the nearest centre.
+const MAX_FITTED_BRANCHES: usize = 600;
+/// k-means stops after this many iterations, or when its centres move by less than the tolerance.
+const MAX_ITERATIONS: u64 = 30;
+const CENTRE_TOLERANCE: f32 = 1e-3;
 
-type Descriptor = [f32; LENGTH];
+// These scales make each part of a descriptor count about as much as it does in the distance.
+const PROFILE_FACTOR: f32 = 3.0;
+const THICKNESS_DIVISOR: f32 = 90.0;
+const LEAVES_DIVISOR: f32 = 6.0;
 
-/// What no rotation changes: the field's profile, the shares of weight at each depth, and the
-/// thickness and leaves of the main stick. Each counts about as much as it does in the distance.
+const DESCRIPTOR_LENGTH: usize = SHELLS * SLICES + JOINTS.len() + 2 * JOINTS[0];
+
+type Descriptor = [f32; DESCRIPTOR_LENGTH];
+
+/// Describes a branch by what no rotation changes: its field summed around the axis, the share of
+/// its joints' weight at each depth, and the thickness and leaves of its main stick.
 fn describe(branch: &Signature) -> Descriptor {
-    let ring = |cell: usize| branch.field.iter().map(|sector| f32::from(sector[cell])).sum::<f32>();
-    let profile = (0..SHELLS * SLICES).map(|cell| 3.0 * ring(cell) / branch.mass.max(1) as f32);
+    let around_axis =
+        |cell: usize| branch.field.iter().map(|sector| f32::from(sector[cell])).sum::<f32>();
+    let profile = (0..SHELLS * SLICES)
+        .map(|cell| PROFILE_FACTOR * around_axis(cell) / branch.mass.max(1) as f32);
     let total = branch.weights.iter().sum::<u32>().max(1) as f32;
     let main = branch.joints[..JOINTS[0]].iter();
     let mut values = profile.chain(branch.weights.map(|weight| weight as f32 / total)).chain(
-        main.flat_map(|joint| [f32::from(joint.thickness) / 90.0, f32::from(joint.leafy()) / 6.0]),
+        main.flat_map(|joint| {
+            [
+                f32::from(joint.thickness) / THICKNESS_DIVISOR,
+                f32::from(joint.has_leaves()) / LEAVES_DIVISOR,
+            ]
+        }),
     );
-    std::array::from_fn(|_| values.next().expect("they are as many"))
+    std::array::from_fn(|_| values.next().expect("the parts add up to the descriptor's length"))
 }
 
-/// Buckets of at most `size` members, by k-means on k-means.
+/// Divides `members`, which are indices of `branches`, into buckets of at most `max_size` by
+/// hierarchical k-means.
 pub fn split(
     members: Vec<usize>,
     branches: &[Signature],
-    size: usize,
+    max_size: usize,
     seed: u32,
 ) -> Vec<Vec<usize>> {
-    let described = members.into_par_iter().map(|at| (at, describe(&branches[at]))).collect();
-    divide(described, size.max(2), seed)
+    let described =
+        members.into_par_iter().map(|index| (index, describe(&branches[index]))).collect();
+    divide(described, max_size.max(2), seed)
 }
 
-fn divide(members: Vec<(usize, Descriptor)>, size: usize, seed: u32) -> Vec<Vec<usize>> {
-    if members.len() <= size {
-        return vec![members.into_iter().map(|(at, _)| at).collect()];
+/// Divides described branches by k-means, and then each part that is still larger than `max_size`.
+fn divide(members: Vec<(usize, Descriptor)>, max_size: usize, seed: u32) -> Vec<Vec<usize>> {
+    if members.len() <= max_size {
+        return vec![members.into_iter().map(|(index, _)| index).collect()];
     }
-    let count = members.len().div_ceil(size).min(FAN);
+    let count = members.len().div_ceil(max_size).min(MAX_PARTS);
     let matrix = |step: usize| {
-        Array2::from(members.iter().step_by(step).map(|member| member.1).collect::<Vec<_>>())
+        Array2::from(
+            members.iter().step_by(step).map(|&(_, descriptor)| descriptor).collect::<Vec<_>>(),
+        )
     };
     let model = KMeans::params_with_rng(count, Xoshiro256Plus::seed_from_u64(seed.into()))
         .n_runs(1)
-        .max_n_iterations(30)
-        .tolerance(1e-3)
-        .fit(&DatasetBase::from(matrix(members.len().div_ceil(SAMPLE))));
+        .max_n_iterations(MAX_ITERATIONS)
+        .tolerance(CENTRE_TOLERANCE)
+        .fit(&DatasetBase::from(matrix(members.len().div_ceil(MAX_FITTED_BRANCHES))));
     let mut parts = vec![Vec::new(); count];
     if let Ok(model) = model {
         let labels: Array1<usize> = model.predict(&matrix(1));
@@ -64,8 +86,8 @@ fn divide(members: Vec<(usize, Descriptor)>, size: usize, seed: u32) -> Vec<Vec<
     }
     parts.retain(|part| !part.is_empty());
     if parts.len() < 2 {
-        // They are all alike, so any cut will do.
-        parts = members.chunks(size).map(<[_]>::to_vec).collect();
+        // k-means cannot tell the branches apart, so any division will do.
+        parts = members.chunks(max_size).map(<[_]>::to_vec).collect();
     }
-    parts.into_par_iter().flat_map(|part| divide(part, size, seed)).collect()
+    parts.into_par_iter().flat_map(|part| divide(part, max_size, seed)).collect()
 }

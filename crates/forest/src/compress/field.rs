@@ -1,40 +1,53 @@
-//! The density field of a normalised branch. Its grid is cylindrical, so turning the branch
-//! only shifts the sectors, and one field serves for all rotations.
+//! The density field of a normalised branch. Its grid is cylindrical, so rotating the branch about
+//! its axis only shifts the sectors, and one field serves for all rotations.
 
 use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use super::distance::ROTATIONS;
+use super::frame::Cylindrical;
+use super::metric::ROTATIONS;
 use super::pieces::Piece;
 
+/// The number of cells along the axis.
 pub const SLICES: usize = 8;
+/// The number of cells outward from the axis.
 pub const SHELLS: usize = 4;
-/// In normalised lengths.
+/// The distance between slices, in normalised lengths.
 const SLICE_STEP: f64 = 0.18;
+/// The distance between shells, in normalised lengths.
 const SHELL_STEP: f64 = 0.16;
+/// The greatest distance between samples of a stick, in normalised lengths.
 const SAMPLE_STEP: f64 = 0.08;
-/// Sectors are narrow near the axis, so there they are averaged over this many on each side.
-const SMOOTHING: [usize; SHELLS] = [0, 2, 1, 0];
-/// The code of a cell with the area 1.
-const UNIT: f64 = 500.0;
+/// Sectors are narrow near the axis, so in each shell a cell is averaged over this many sectors on
+/// either side. The innermost shell is averaged over all sectors.
+const SMOOTHING_SECTORS: [usize; SHELLS] = [0, 2, 1, 0];
+/// The value of a cell that holds a normalised area of 1, before it is cut to a byte.
+const VALUE_PER_ROOT_AREA: f64 = 500.0;
+/// The centres of a leaf card's four quarters, in sizes of the card.
+const CARD_QUARTERS: [[f64; 2]; 4] = [[-0.25, 0.25], [0.25, 0.25], [-0.25, 0.75], [0.25, 0.75]];
 
 /// For each sector, shell and slice, the square root of the area of bark and leaves there. The
 /// root lets a byte hold both a bare twig and a tuft of leaves.
-pub type Field = [[u8; SHELLS * SLICES]; ROTATIONS];
+pub type DensityField = [[u8; SHELLS * SLICES]; ROTATIONS];
 
-pub fn field(piece: &Piece) -> Field {
+/// Returns the two cells of `count` on either side of `position`, each with its weight in a linear
+/// interpolation.
+fn linear_weights(position: f64, count: usize) -> [(usize, f64); 2] {
+    // The limit is just short of the last cell, so that the second index stays in range.
+    let position = position.clamp(0.0, count as f64 - 1.000_001);
+    [(position as usize, 1.0 - position.fract()), (position as usize + 1, position.fract())]
+}
+
+/// Computes a piece's field by splatting samples of its bark and leaves into the grid.
+pub fn density_field(piece: &Piece) -> DensityField {
     let frame = &piece.frame;
     let mut areas = [[[0.0; ROTATIONS]; SLICES]; SHELLS];
     let mut splat = |point: DVec3, area: f64| {
-        let [along, out, turns] = frame.cylindrical(point);
-        let shares = |at: f64, cells: usize| {
-            let at = at.clamp(0.0, cells as f64 - 1.000_001);
-            [(at as usize, 1.0 - at.fract()), (at as usize + 1, at.fract())]
-        };
-        for (shell, a) in shares(out / SHELL_STEP, SHELLS) {
-            for (slice, b) in shares(along / SLICE_STEP, SLICES) {
-                for (sector, c) in shares(turns * ROTATIONS as f64, ROTATIONS + 1) {
+        let Cylindrical { axial, radial, turns } = frame.cylindrical(point);
+        for (shell, a) in linear_weights(radial / SHELL_STEP, SHELLS) {
+            for (slice, b) in linear_weights(axial / SLICE_STEP, SLICES) {
+                for (sector, c) in linear_weights(turns * ROTATIONS as f64, ROTATIONS + 1) {
                     areas[shell][slice][sector % ROTATIONS] += area * a * b * c;
                 }
             }
@@ -47,23 +60,23 @@ pub fn field(piece: &Piece) -> Field {
             splat(ring.position, TAU * ring.radius * length / count);
         }
         for card in &stick.leaves {
-            for [x, y] in [[-0.25, 0.25], [0.25, 0.25], [-0.25, 0.75], [0.25, 0.75]] {
+            for [x, y] in CARD_QUARTERS {
                 let quarter = card.position + card.rotation * DVec3::new(x, y, 0.0) * card.size;
-                splat(quarter, card.size * card.size / 4.0);
+                splat(quarter, card.area() / 4.0);
             }
         }
     }
 
     let mut field = [[0; SHELLS * SLICES]; ROTATIONS];
-    for (cell, ring) in areas.as_flattened().iter().enumerate() {
-        let (reach, axial) =
-            (SMOOTHING[cell / SLICES], ring.iter().sum::<f64>() / ROTATIONS as f64);
+    for (cell, sectors) in areas.as_flattened().iter().enumerate() {
+        let reach = SMOOTHING_SECTORS[cell / SLICES];
+        let mean = sectors.iter().sum::<f64>() / ROTATIONS as f64;
         for (sector, cells) in field.iter_mut().enumerate() {
-            let near =
-                (0..=2 * reach).map(|step| ring[(sector + ROTATIONS + step - reach) % ROTATIONS]);
+            let near = (0..=2 * reach)
+                .map(|step| sectors[(sector + ROTATIONS + step - reach) % ROTATIONS]);
             let area =
-                if cell < SLICES { axial } else { near.sum::<f64>() / (2 * reach + 1) as f64 };
-            cells[cell] = (area.sqrt() / frame.scale * UNIT + 0.5) as u8;
+                if cell < SLICES { mean } else { near.sum::<f64>() / (2 * reach + 1) as f64 };
+            cells[cell] = (area.sqrt() / frame.scale * VALUE_PER_ROOT_AREA + 0.5) as u8;
         }
     }
     field

@@ -3,29 +3,35 @@
 use std::ops::Range;
 
 use super::frame::Frame;
-use crate::sticks::{Skeleton, Stick};
+use crate::skeleton::Skeleton;
+use crate::sticks::{Areas, Stick};
 
-/// Leaves hide a branch's form, so a plant counts as larger by this many of its leaves.
-const LEAF_COVER: f64 = 40.0;
+/// Leaves hide a branch's form, so for splitting, a plant counts as larger by this many times the
+/// mean size of its leaves.
+const LEAF_SIZES_ADDED: f64 = 40.0;
 
-/// A whole branch, or a limb: the main stick of a branch that was split.
+/// The unit of instancing. It is either a whole branch, or a limb: the main stick of a branch that
+/// was split.
 pub struct Piece<'a> {
+    /// The index of the plant that the piece belongs to.
     pub plant: usize,
     pub skeleton: &'a Skeleton,
+    /// The piece's sticks in the skeleton.
     pub range: Range<usize>,
     pub frame: Frame,
-    /// Over the reach at which branches of its plant are split.
-    pub size: f64,
+    /// The piece's size, divided by the length above which branches of its plant are split.
+    pub relative_size: f64,
 }
 
-/// Pieces of different sorts never stand for each other.
+/// The properties that two pieces must share before one may replace the other.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
-pub struct Sort {
-    limb: bool,
-    leafy: bool,
-    /// When normalised, the octave of its mean leaf's area, or else of its mean girth. Without
-    /// it a stub scaled up to a twig becomes a club, or bears a giant leaf.
-    gauge: i32,
+pub struct PieceClass {
+    is_limb: bool,
+    has_leaves: bool,
+    /// The whole binary logarithm of the normalised piece's mean leaf area; for a limb or a bare
+    /// piece, that of its mean girth. This keeps a stub from being scaled up to a twig, which would
+    /// be too thick or bear a giant leaf.
+    detail_octave: i32,
 }
 
 impl Piece<'_> {
@@ -33,36 +39,44 @@ impl Piece<'_> {
         &self.skeleton.sticks[self.range.clone()]
     }
 
-    pub fn sort(&self) -> Sort {
-        let (sticks, [bark, foliage]) = (self.sticks(), self.areas());
+    pub fn class(&self) -> PieceClass {
+        let (sticks, areas) = (self.sticks(), self.areas());
         let leaves: usize = sticks.iter().map(|stick| stick.leaves.len()).sum();
-        let limb = sticks[0].end > self.range.end;
-        let gauge = match leaves > 0 && !limb {
-            true => foliage / leaves as f64 / self.frame.scale.powi(2),
-            false => bark / sticks.iter().map(Stick::length).sum::<f64>() / self.frame.scale,
+        let is_limb = sticks[0].end > self.range.end;
+        let detail = match leaves > 0 && !is_limb {
+            true => areas.leaves / leaves as f64 / self.frame.scale.powi(2),
+            false => areas.bark / sticks.iter().map(Stick::length).sum::<f64>() / self.frame.scale,
         };
-        Sort { limb, leafy: leaves > 0, gauge: gauge.log2().floor() as i32 }
+        PieceClass { is_limb, has_leaves: leaves > 0, detail_octave: detail.log2().floor() as i32 }
     }
 
-    /// The areas of its bark and of its leaves.
-    pub fn areas(&self) -> [f64; 2] {
-        self.sticks().iter().map(Stick::areas).fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]])
+    /// Returns the areas of the bark and the leaves of all the piece's sticks.
+    pub fn areas(&self) -> Areas {
+        self.sticks().iter().map(Stick::areas).fold(Areas::default(), |sum, own| sum + own)
     }
 }
 
-/// All but the trunk, parents first.
+/// Cuts all of a skeleton but its trunk into pieces, and returns them with parents before children.
+/// A branch that reaches farther than `piece_size` times the plant's size gives a limb, and its
+/// children are tried in turn.
 pub fn split(plant: usize, skeleton: &Skeleton, piece_size: f64) -> Vec<Piece<'_>> {
     let leaves = || skeleton.sticks.iter().flat_map(|stick| &stick.leaves);
     let leaf_size = leaves().map(|card| card.size).sum::<f64>() / leaves().count().max(1) as f64;
-    let reach = piece_size * (skeleton.size + LEAF_COVER * leaf_size);
+    let max_reach = piece_size * (skeleton.size + LEAF_SIZES_ADDED * leaf_size);
     let (mut pieces, mut first) = (Vec::new(), 1);
     while let Some(stick) = skeleton.sticks.get(first) {
         let mut rings = skeleton.sticks[first..stick.end].iter().flat_map(|stick| &stick.rings);
-        let large = rings.any(|ring| ring.position.distance(stick.base()) > reach);
-        let range = first..if large { first + 1 } else { stick.end };
+        let is_large = rings.any(|ring| ring.position.distance(stick.base()) > max_reach);
+        let range = first..if is_large { first + 1 } else { stick.end };
         let frame = Frame::of(&skeleton.sticks[range.clone()]);
         first = range.end;
-        pieces.push(Piece { plant, skeleton, range, frame, size: frame.scale / reach });
+        pieces.push(Piece {
+            plant,
+            skeleton,
+            range,
+            frame,
+            relative_size: frame.scale / max_reach,
+        });
     }
     pieces
 }

@@ -1,69 +1,91 @@
-//! All that the distance knows of a branch, in integers.
+//! A branch reduced to the integers that the distance is computed from.
 
-use super::distance::Metric;
-use super::field::{Field, field};
+use super::field::{DensityField, density_field};
+use super::frame::Cylindrical;
+use super::metric::{JOINTS, MAX_CHILDREN, Metric, STEPS_PER_LENGTH};
 use super::pieces::Piece;
 use crate::sticks::Stick;
 
-/// The joints that a stick is resampled to, by its depth in the branch.
-pub const JOINTS: [usize; 3] = [6, 3, 2];
-/// Of the sticks that start near a joint, only the largest count.
-pub const CHILDREN: usize = 2;
-/// Steps of a position in a normalised length.
-pub const UNIT: f64 = 100.0;
-/// A side stick of this normalised length has its level's full weight.
-const FULL_LENGTH: f64 = 0.4;
+/// A side stick of at least this normalised length has its depth's full weight. A shorter one has
+/// less, in proportion.
+const FULL_WEIGHT_LENGTH: f64 = 0.4;
+/// This is added to a joint's axial steps, so that a joint behind the base fits a byte. The half
+/// step rounds.
+const AXIAL_BIAS_STEPS: f64 = 64.5;
+/// A joint's distance from the axis is capped at this, so that four times the product of two fits
+/// 16 bits.
+const MAX_RADIAL_STEPS: f64 = 127.0;
+/// The steps of thickness that double the radius.
+const THICKNESS_STEPS_PER_OCTAVE: f64 = 16.0;
+/// The thickness of a normalised radius of 1. The half step rounds.
+const THICKNESS_BIAS_STEPS: f64 = 224.5;
 
-/// `shaders/distance.wgsl` reads this as two words.
+/// A resampled joint of a normalised branch. `shaders/distance.wgsl` reads it as two 32-bit words.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct Joint {
-    pub along: u8,
-    /// At most 127.
-    pub out: u8,
-    /// In 256ths of a turn.
+pub struct PackedJoint {
+    /// The position along the branch's axis, in steps, plus a bias.
+    pub axial: u8,
+    /// The distance from the branch's axis, in steps. It is at most 127.
+    pub radial: u8,
+    /// The angle about the branch's axis, in 256ths of a turn.
     pub angle: u8,
-    /// Sixteen steps double the radius.
+    /// The logarithm of the radius. Sixteen steps double the radius.
     pub thickness: u8,
+    /// How much the joint counts in the structural term.
     pub weight: u16,
-    /// The first joint of its first child. The next child's joints follow that one's.
+    /// The index of the first joint of the first child stick. The next child's joints follow that
+    /// child's.
     pub first_child: u8,
-    /// Twice the count of its children, plus 1 if it has leaves.
-    pub bears: u8,
+    /// Twice the number of child sticks, plus 1 if leaves grow near the joint.
+    pub children_and_leaves: u8,
 }
 
-impl Joint {
+impl PackedJoint {
+    /// Returns the number of child sticks that start near the joint.
     pub fn children(&self) -> usize {
-        usize::from(self.bears >> 1)
+        usize::from(self.children_and_leaves >> 1)
     }
 
-    pub fn leafy(&self) -> bool {
-        self.bears & 1 == 1
+    pub fn has_leaves(&self) -> bool {
+        self.children_and_leaves & 1 == 1
     }
 }
 
+/// The density field and the resampled joints of a normalised branch.
 pub struct Signature {
-    pub field: Field,
-    /// The sum of the field.
+    pub field: DensityField,
+    /// The sum of all cells of the field.
     pub mass: u32,
-    /// The main stick's come first.
-    pub joints: Vec<Joint>,
+    /// The joints of the main stick, followed by those of its children and grandchildren.
+    pub joints: Vec<PackedJoint>,
     /// The sum of the joints' weights at each depth.
     pub weights: [u32; 3],
 }
 
+/// A stick that grows from the one being resampled.
+struct Child {
+    /// The child's index in the skeleton.
+    stick: usize,
+    /// The number of the parent's resampled joint that the child starts near.
+    joint: usize,
+    /// The length of the child and all its descendants.
+    total_length: f64,
+}
+
 impl Signature {
     pub fn new(piece: &Piece, metric: &Metric) -> Self {
-        let field = field(piece);
+        let field = density_field(piece);
         let mass = field.as_flattened().iter().map(|&cell| u32::from(cell)).sum();
-        let joints = vec![Joint::default(); JOINTS[0]];
+        let joints = vec![PackedJoint::default(); JOINTS[0]];
         let mut signature = Self { field, mass, joints, weights: [0; 3] };
-        signature.describe(piece, metric, piece.range.start, 0, 0);
+        signature.add_stick(piece, metric, piece.range.start, 0, 0);
         signature
     }
 
-    /// Fills the joints from `first` on with those of a stick, and appends its children's.
-    fn describe(
+    /// Resamples the skeleton's stick `index` into the joints from `first` on, and appends the
+    /// joints of its largest children. `depth` is 0 for the piece's main stick.
+    fn add_stick(
         &mut self,
         piece: &Piece,
         metric: &Metric,
@@ -73,41 +95,52 @@ impl Signature {
     ) {
         let (sticks, frame, count) = (&piece.skeleton.sticks, &piece.frame, JOINTS[depth]);
         let (stick, length) = (&sticks[index], sticks[index].length());
-        let joint_at =
-            |point| ((stick.nearest(point).1 / length * count as f64) as usize).min(count - 1);
-        let mut leafy = [false; JOINTS[0]];
-        stick.leaves.iter().for_each(|card| leafy[joint_at(card.position)] = true);
+        let joint_near =
+            |point| ((stick.nearest(point).along / length * count as f64) as usize).min(count - 1);
+        let mut has_leaves = [false; JOINTS[0]];
+        stick.leaves.iter().for_each(|card| has_leaves[joint_near(card.position)] = true);
 
         let end = if depth + 1 < JOINTS.len() { stick.end.min(piece.range.end) } else { 0 };
-        let children = std::iter::successors(Some(index + 1), |&at| sticks.get(at).map(|s| s.end));
-        let wood = |at: usize| sticks[at..sticks[at].end].iter().map(Stick::length).sum::<f64>();
-        let mut children: Vec<_> = children
-            .take_while(|&at| at < end)
-            .map(|at| (joint_at(sticks[at].base()), wood(at), at))
+        let next_sibling = |&child: &usize| sticks.get(child).map(|stick| stick.end);
+        let mut children: Vec<_> = std::iter::successors(Some(index + 1), next_sibling)
+            .take_while(|&child| child < end)
+            .map(|child| Child {
+                stick: child,
+                joint: joint_near(sticks[child].base()),
+                total_length: sticks[child..sticks[child].end].iter().map(Stick::length).sum(),
+            })
             .collect();
-        children.sort_by(|a, b| b.1.total_cmp(&a.1));
+        children.sort_by(|a, b| b.total_length.total_cmp(&a.total_length));
 
-        let share = if depth == 0 { 1.0 } else { (length / frame.scale / FULL_LENGTH).min(1.0) };
+        let share =
+            if depth == 0 { 1.0 } else { (length / frame.scale / FULL_WEIGHT_LENGTH).min(1.0) };
         let weight = (metric.level_weights[depth] * share) as u16;
         self.weights[depth] += u32::from(weight) * count as u32;
         for (number, ring) in stick.resample(count).enumerate() {
-            let [along, out, turns] = frame.cylindrical(ring.position);
+            let Cylindrical { axial, radial, turns } = frame.cylindrical(ring.position);
             let here: Vec<_> =
-                children.iter().filter(|child| child.0 == number).take(CHILDREN).collect();
+                children.iter().filter(|child| child.joint == number).take(MAX_CHILDREN).collect();
             let first_child = self.joints.len();
-            self.joints[first + number] = Joint {
-                along: (along * UNIT + 64.5) as u8,
-                out: (out * UNIT + 0.5).min(127.0) as u8,
+            let octaves = (ring.radius / frame.scale).log2();
+            self.joints[first + number] = PackedJoint {
+                axial: (axial * STEPS_PER_LENGTH + AXIAL_BIAS_STEPS) as u8,
+                radial: (radial * STEPS_PER_LENGTH + 0.5).min(MAX_RADIAL_STEPS) as u8,
                 angle: (turns * 256.0 + 0.5) as u32 as u8,
-                thickness: (16.0 * (ring.radius / frame.scale).log2() + 224.5) as u8,
+                thickness: (THICKNESS_STEPS_PER_OCTAVE * octaves + THICKNESS_BIAS_STEPS) as u8,
                 weight,
                 first_child: first_child as u8,
-                bears: 2 * here.len() as u8 + u8::from(leafy[number]),
+                children_and_leaves: 2 * here.len() as u8 + u8::from(has_leaves[number]),
             };
-            let below = JOINTS.get(depth + 1).copied().unwrap_or(0);
-            self.joints.resize(first_child + here.len() * below, Joint::default());
+            let child_joints = JOINTS.get(depth + 1).copied().unwrap_or(0);
+            self.joints.resize(first_child + here.len() * child_joints, PackedJoint::default());
             for (place, child) in here.into_iter().enumerate() {
-                self.describe(piece, metric, child.2, depth + 1, first_child + place * below);
+                self.add_stick(
+                    piece,
+                    metric,
+                    child.stick,
+                    depth + 1,
+                    first_child + place * child_joints,
+                );
             }
         }
     }

@@ -1,35 +1,43 @@
-//! Ward's clustering, never joining two branches that are `d_max` apart.
+//! Ward's hierarchical clustering, constrained so that no cluster holds two branches that are
+//! `d_max` apart.
 
 use kodama::{Method, linkage};
 
-use super::distance::{ONE, ROTATIONS, Table};
+use super::metric::{ONE, ROTATIONS};
+use super::table::DistanceTable;
 
-/// Stands for `d_max` and beyond. Ward's distance between clusters of n branches with one such
-/// pair is at least this over √n, and otherwise at most √n. So all allowed merges come first,
-/// just as if the others had been forbidden.
-const FORBIDDEN: f32 = 1e6;
-const LAST_ALLOWED: f32 = 1e3;
-/// Above this size, a piece's distances grow with it, so that a long limb strays by no more
-/// metres than a twig.
-const LARGE: f64 = 0.8;
+/// This value replaces distances of `d_max` and beyond. Ward's distance between clusters of n
+/// branches with one such pair is at least this over √n, and otherwise at most √n. All allowed
+/// merges therefore come first, just as if the others had been forbidden.
+const FORBIDDEN_DISTANCE: f32 = 1e6;
+/// Merging stops at this distance, which lies between those of the allowed and the forbidden
+/// merges.
+const MAX_MERGE_DISTANCE: f32 = 1e3;
+/// Above this relative size, a piece's distances are scaled up with its size, so that a long limb
+/// strays by no more metres than a twig.
+const LARGE_PIECE_SIZE: f64 = 0.8;
 
-/// Each cluster's members, in rising order. `sizes` are those of the pieces.
-pub fn clusters(table: &Table, sizes: &[f64]) -> Vec<Vec<usize>> {
-    let strictness: Vec<_> = sizes.iter().map(|size| (size / LARGE).max(1.0) as f32).collect();
-    let limit = (table.far / ROTATIONS as u32) as f32;
-    let (mut distances, mut rest) = (Vec::with_capacity(table.words.len()), &table.words[..]);
+/// Clusters the branches of `table`, and returns each cluster's members in rising order. `sizes`
+/// are the relative sizes of the pieces.
+pub fn clusters(table: &DistanceTable, sizes: &[f64]) -> Vec<Vec<usize>> {
+    let strictness: Vec<_> =
+        sizes.iter().map(|size| (size / LARGE_PIECE_SIZE).max(1.0) as f32).collect();
+    let limit = (table.far_entry / ROTATIONS as u32) as f32;
+    let (mut distances, mut rest) = (Vec::with_capacity(table.entries.len()), &table.entries[..]);
     for (row, &a) in strictness.iter().enumerate() {
         let others = &strictness[row + 1..];
-        let words = rest.split_off(..others.len()).expect("a word for each pair");
-        distances.extend(words.iter().zip(others).map(|(&word, &b)| {
-            let distance = (word / ROTATIONS as u32) as f32 * a.max(b);
-            if distance < limit { distance / ONE as f32 } else { FORBIDDEN }
+        let entries = rest.split_off(..others.len()).expect("each pair has an entry");
+        distances.extend(entries.iter().zip(others).map(|(&entry, &b)| {
+            let distance = (entry / ROTATIONS as u32) as f32 * a.max(b);
+            if distance < limit { distance / ONE as f32 } else { FORBIDDEN_DISTANCE }
         }));
     }
     let dendrogram = linkage(&mut distances, table.count, Method::Ward);
     let mut clusters: Vec<_> = (0..table.count).map(|branch| vec![branch]).collect();
-    for step in dendrogram.steps().iter().take_while(|step| step.dissimilarity < LAST_ALLOWED) {
-        let parts = [step.cluster1, step.cluster2].map(|at| std::mem::take(&mut clusters[at]));
+    for step in dendrogram.steps().iter().take_while(|step| step.dissimilarity < MAX_MERGE_DISTANCE)
+    {
+        let parts =
+            [step.cluster1, step.cluster2].map(|index| std::mem::take(&mut clusters[index]));
         clusters.push(parts.concat());
     }
     clusters.retain(|members| !members.is_empty());
@@ -37,9 +45,11 @@ pub fn clusters(table: &Table, sizes: &[f64]) -> Vec<Vec<usize>> {
     clusters
 }
 
-/// The member with the least sum of distances to the others, each counted by its area.
-pub fn medoid(table: &Table, members: &[usize], sizes: &[f64]) -> usize {
+/// Returns the member with the least sum of distances to the others. Each distance is weighted by
+/// the square of the other member's size.
+pub fn medoid(table: &DistanceTable, members: &[usize], sizes: &[f64]) -> usize {
     let misfit = |a: usize, b: usize| f64::from(table.distance(a, b)) * sizes[b].powi(2);
     let sums = members.iter().map(|&a| (members.iter().map(|&b| misfit(a, b)).sum::<f64>(), a));
-    sums.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a cluster has a member").1
+    let (_, medoid) = sums.min_by(|(a, _), (b, _)| a.total_cmp(b)).expect("a cluster has a member");
+    medoid
 }

@@ -1,42 +1,39 @@
-//! A forest as modules, and as a stand of them.
+//! Turns a forest into modules, and into a stand of trees that are made of them.
 
 use glam::{DQuat, DVec3};
 use rayon::prelude::*;
 use terrane_scene::Scene;
 
-use super::{Basic, Forest, Part, StandIn};
+use super::{BasicBranch, BranchInstance, Forest, Part};
+use crate::measure::Measure;
 use crate::mesh::Mesher;
-use crate::stand::{Model, Module, Placed, Stand, Tree};
+use crate::stand::{Module, ModuleInstance, Stand, Tree, TreeModel};
 use crate::sticks::Stick;
 
-/// Quantising keeps this share of a mesh's tolerance.
-const PRECISION: f64 = 0.4;
+/// The step to which a mesh's vertices may be quantised, as a share of its tolerance.
+const PRECISION_SHARE: f64 = 0.4;
 
 impl Forest<'_> {
-    /// The plants where they stand. The origin depends on them alone: it is the middle of their
-    /// feet at the height of the lowest, in whole metres.
+    /// Returns the plants as a stand, each at its own position. The stand's origin depends on the
+    /// plants alone: it is the middle of their feet at the height of the lowest, in whole metres.
     pub fn stand(&self) -> Stand {
         let mut stand = Stand::new(self.origin());
         stand.modules = self.basic_modules();
         for (index, (plant, parts)) in self.plants.iter().zip(&self.parts).enumerate() {
-            let own = parts.iter().filter(|part| part.stand_in.is_none());
-            stand.modules.push(
-                self.module(
-                    index,
-                    own.flat_map(|part| self.sticks(index, part, part.base)).collect(),
-                ),
-            );
-            let placed = |part: &Part| {
-                let StandIn { basic, rotation, scale } = part.stand_in?;
-                Some(Placed { module: basic, at: part.base, rotation, scale })
+            let own_parts = parts.iter().filter(|part| part.instance.is_none());
+            let own_sticks = own_parts.flat_map(|part| self.part_sticks(index, part, part.base));
+            stand.modules.push(self.module(index, own_sticks.collect()));
+            let instance = |part: &Part| {
+                let BranchInstance { basic, rotation, scale } = part.instance?;
+                Some(ModuleInstance { module: basic, position: part.base, rotation, scale })
             };
-            let model = Model {
-                kind: stand.kind(plant.kind()),
+            let model = TreeModel {
+                kind: stand.kind_index(plant.kind()),
                 name: Some(plant.name().into()),
                 own: Some(stand.modules.len() - 1),
-                parts: parts.iter().filter_map(placed).collect(),
+                parts: parts.iter().filter_map(instance).collect(),
                 is_merged: false,
-                measure: crate::Measure::of(&self.skeletons[index]),
+                measure: Measure::of(&self.skeletons[index]),
             };
             stand.models.push(model);
             stand.trees.push(Tree::new(index, plant.base()));
@@ -44,7 +41,8 @@ impl Forest<'_> {
         stand
     }
 
-    /// The plants with these indices as they truly are, around the same origin.
+    /// Returns the plants with the given indices as a stand without instances. It has the same
+    /// origin as [`stand`](Self::stand).
     pub fn exact_stand(&self, plants: &[usize]) -> Stand {
         Stand {
             origin: self.origin(),
@@ -56,43 +54,49 @@ impl Forest<'_> {
         Scene::origin_for(self.plants.iter().map(|plant| plant.base()))
     }
 
-    /// The GPU memory that the geometry of all plants would take without instancing.
+    /// Returns the bytes of GPU memory that the geometry of all plants would take without
+    /// instancing.
     pub fn exact_gpu_bytes(&self) -> usize {
-        let shape = |plant: usize| self.mesher(plant).shape(&self.skeletons[plant].sticks);
-        let shapes = (0..self.plants.len()).into_par_iter().map(shape);
-        shapes.map(|shape| shape.bark.gpu_bytes() + shape.leaves.gpu_bytes()).sum()
+        let mesh = |plant: usize| self.mesher(plant).mesh(&self.skeletons[plant].sticks);
+        let meshes = (0..self.plants.len()).into_par_iter().map(mesh);
+        meshes.map(|geometry| geometry.bark.gpu_bytes() + geometry.leaves.gpu_bytes()).sum()
     }
 
+    /// Returns a module for each basic branch. Its base is at the origin, and its radii and leaves
+    /// are scaled to the areas of its cluster.
     pub(crate) fn basic_modules(&self) -> Vec<Module> {
-        let module = |&Basic { plant, ref sticks, fullness: [bark, leaves], largest_scale }| {
-            let part = Part { sticks: sticks.clone(), base: DVec3::ZERO, stand_in: None };
-            let mut module = self.module(plant, self.sticks(plant, &part, DVec3::ZERO));
+        let module = |basic: &BasicBranch| {
+            let part = Part { sticks: basic.sticks.clone(), base: DVec3::ZERO, instance: None };
+            let mut module =
+                self.module(basic.plant, self.part_sticks(basic.plant, &part, DVec3::ZERO));
             for stick in &mut module.sticks {
-                stick.rings.iter_mut().for_each(|ring| ring.radius *= bark);
-                stick.leaves.iter_mut().for_each(|card| card.size *= f64::sqrt(leaves));
+                stick.rings.iter_mut().for_each(|ring| ring.radius *= basic.bark_factor);
+                stick.leaves.iter_mut().for_each(|card| card.size *= basic.leaf_factor.sqrt());
             }
-            Module { precision: module.precision / f64::sqrt(largest_scale), ..module }
+            Module { precision: module.precision / basic.largest_scale.sqrt(), ..module }
         };
-        self.basics.iter().map(module).collect()
+        self.basic_branches.iter().map(module).collect()
     }
 
-    /// A part's own sticks, moved so that they start at `base`.
-    pub(crate) fn sticks(&self, plant: usize, part: &Part, base: DVec3) -> Vec<Stick> {
+    /// Returns a part's own sticks, moved so that the first starts at `base`.
+    pub(crate) fn part_sticks(&self, plant: usize, part: &Part, base: DVec3) -> Vec<Stick> {
         let sticks = &self.skeletons[plant].sticks[part.sticks.clone()];
-        sticks
-            .iter()
-            .map(|stick| stick.moved(1.0, DQuat::IDENTITY, base - sticks[0].base()))
-            .collect()
+        let moved =
+            |stick: &Stick| stick.transformed(1.0, DQuat::IDENTITY, base - sticks[0].base());
+        sticks.iter().map(moved).collect()
     }
 
+    /// Makes a module of `sticks` that is meshed with the settings of the plant with this index.
     pub(crate) fn module(&self, plant: usize, sticks: Vec<Stick>) -> Module {
         let mesher = self.mesher(plant);
-        Module { sticks, mesher, precision: PRECISION * mesher.tolerance }
+        Module { sticks, mesher, precision: PRECISION_SHARE * mesher.tolerance }
     }
 
     fn mesher(&self, plant: usize) -> Mesher {
-        let (tolerance, crossed_leaves) =
-            (self.skeletons[plant].tolerance, self.plants[plant].crossed_leaves);
-        Mesher { tolerance, crossed_leaves, coarseness: 1.0 }
+        Mesher {
+            tolerance: self.skeletons[plant].tolerance,
+            crossed_leaves: self.plants[plant].crossed_leaves,
+            coarseness: 1.0,
+        }
     }
 }

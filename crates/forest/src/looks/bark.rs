@@ -1,56 +1,108 @@
-//! Bark textures that repeat both ways.
+//! Generates bark textures that repeat both ways.
 
 use glam::{FloatExt, Vec2};
 use ndarray::Array2;
 use serde::Deserialize;
-use terrane_compute::random::hash;
+use terrane_base::random::hash;
 
-const SHAPE: (usize, usize) = (256, 128);
+use super::shade::shaded;
+
+const WIDTH_PX: usize = 128;
+const HEIGHT_PX: usize = 256;
+/// No noise has this many cells down the texture, so two cell numbers combine into one key.
+const KEY_STRIDE: i32 = 512;
+
+/// One layer of value noise.
+#[derive(Clone, Copy)]
+struct Noise {
+    /// The number of cells across and down the texture.
+    cells: [i32; 2],
+    /// The greatest absolute value.
+    amplitude: f32,
+}
+
+/// This noise moves the pattern sideways, in widths of the texture, so that furrows wander.
+const WARP: Noise = Noise { cells: [5, 14], amplitude: 0.02 };
+/// These two are added to the brightness of every pattern.
+const FINE_GRAIN: Noise = Noise { cells: [48, 64], amplitude: 0.07 };
+const BLOTCHES: Noise = Noise { cells: [3, 5], amplitude: 0.06 };
+
+/// Furrows run where the sum of these two is zero.
+const FURROWS: [Noise; 2] =
+    [Noise { cells: [11, 4], amplitude: 1.0 }, Noise { cells: [23, 10], amplitude: 0.4 }];
+/// The brightness at the bottom of a furrow, and what a ridge adds to it.
+const FURROW_BRIGHTNESS: f32 = 0.55;
+const RIDGE_BRIGHTNESS: f32 = 0.55;
+/// A greater value makes furrows narrower.
+const FURROW_SHARPNESS: f32 = 2.5;
+
+/// The faint bands of smooth bark.
+const BANDS: Noise = Noise { cells: [6, 30], amplitude: 0.06 };
+
+/// Papery bark has dark lenticels where the sum of these two exceeds the threshold.
+const LENTICELS: [Noise; 2] =
+    [Noise { cells: [5, 56], amplitude: 1.0 }, Noise { cells: [4, 7], amplitude: 0.5 }];
+const LENTICEL_THRESHOLD: f32 = 0.65;
+/// A greater value gives lenticels harder edges.
+const LENTICEL_SHARPNESS: f32 = 4.0;
+/// The share of the brightness that a lenticel takes away.
+const LENTICEL_DARKNESS: f32 = 0.7;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Pattern {
+    /// Ridges and furrows along the stem, as on an oak.
     Furrowed,
+    /// Faint bands, as on a beech.
     Smooth,
+    /// Dark marks across the stem, as on a birch.
     Papery,
 }
 
+/// The pattern and the sRGB colour of a species' bark.
 #[derive(Deserialize)]
 pub struct Bark {
     pattern: Pattern,
     colour: [u8; 3],
 }
 
-/// Value noise from −1 to 1, with so many cells across and down the texture.
-fn noise(at: Vec2, cells: [i32; 2]) -> f32 {
-    let at = at * Vec2::from(cells.map(|count| count as f32));
-    let (cell, t) = (at.floor().as_ivec2(), at.fract_gl());
-    let t = t * t * (3.0 - 2.0 * t);
-    let value = |dx: i32, dy: i32| {
-        let index = (cell.x + dx).rem_euclid(cells[0]) * 512 + (cell.y + dy).rem_euclid(cells[1]);
-        hash((cells[0] * 512 + cells[1]) as u32, index as u32) as f32 / 2_f32.powi(31) - 1.0
-    };
-    value(0, 0).lerp(value(1, 0), t.x).lerp(value(0, 1).lerp(value(1, 1), t.x), t.y)
+impl Noise {
+    /// Returns the noise at the texture coordinates `uv`. It repeats with the period 1 both ways.
+    fn at(self, uv: Vec2) -> f32 {
+        let Self { cells: [across, down], amplitude } = self;
+        let position = uv * Vec2::new(across as f32, down as f32);
+        let (cell, t) = (position.floor().as_ivec2(), position.fract_gl());
+        let t = t * t * (3.0 - 2.0 * t);
+        let value = |dx: i32, dy: i32| {
+            let index =
+                (cell.x + dx).rem_euclid(across) * KEY_STRIDE + (cell.y + dy).rem_euclid(down);
+            hash((across * KEY_STRIDE + down) as u32, index as u32) as f32 / 2_f32.powi(31) - 1.0
+        };
+        amplitude * value(0, 0).lerp(value(1, 0), t.x).lerp(value(0, 1).lerp(value(1, 1), t.x), t.y)
+    }
 }
 
 impl Bark {
+    /// Draws the texture as opaque RGBA pixels, indexed `[row, column]`.
     pub fn draw(&self) -> Array2<[u8; 4]> {
-        Array2::from_shape_fn(SHAPE, |(row, column)| {
-            let at = Vec2::new(column as f32 / SHAPE.1 as f32, row as f32 / SHAPE.0 as f32);
-            let bent = at + Vec2::new(0.02 * noise(at, [5, 14]), 0.0);
-            let grain = 0.07 * noise(at, [48, 64]) + 0.06 * noise(at, [3, 5]);
+        Array2::from_shape_fn((HEIGHT_PX, WIDTH_PX), |(row, column)| {
+            let uv = Vec2::new(column as f32 / WIDTH_PX as f32, row as f32 / HEIGHT_PX as f32);
+            let warped = uv + Vec2::new(WARP.at(uv), 0.0);
+            let grain = FINE_GRAIN.at(uv) + BLOTCHES.at(uv);
             let brightness = match self.pattern {
                 Pattern::Furrowed => {
-                    let ridge = (noise(bent, [11, 4]) + 0.4 * noise(bent, [23, 10])).abs();
-                    0.55 + 0.55 * (2.5 * ridge).min(1.0).sqrt()
+                    let ridge = (FURROWS[0].at(warped) + FURROWS[1].at(warped)).abs();
+                    FURROW_BRIGHTNESS
+                        + RIDGE_BRIGHTNESS * (FURROW_SHARPNESS * ridge).min(1.0).sqrt()
                 }
-                Pattern::Smooth => 1.0 + 0.06 * noise(bent, [6, 30]),
+                Pattern::Smooth => 1.0 + BANDS.at(warped),
                 Pattern::Papery => {
-                    let marks = noise(at, [5, 56]) + 0.5 * noise(at, [4, 7]);
-                    1.0 - 0.7 * (4.0 * (marks - 0.65)).clamp(0.0, 1.0)
+                    let marks = LENTICELS[0].at(uv) + LENTICELS[1].at(uv);
+                    1.0 - LENTICEL_DARKNESS
+                        * (LENTICEL_SHARPNESS * (marks - LENTICEL_THRESHOLD)).clamp(0.0, 1.0)
                 }
             };
-            super::shaded(self.colour, brightness + grain, u8::MAX)
+            shaded(self.colour, brightness + grain, u8::MAX)
         })
     }
 }

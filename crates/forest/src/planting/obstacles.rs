@@ -1,38 +1,55 @@
-//! Buildings and the like, as upright prisms.
+//! Obstacles such as buildings, which are taken to be upright prisms.
 
 use glam::DVec2;
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
+use terrane_base::Warn;
 use terrane_geo::Feature;
+use terrane_geometry::edges;
 
-use crate::Ground;
+use super::attributes;
+use crate::ground::Ground;
+use crate::warning::Warning;
 
-/// A side of the obstacle with this index.
+/// An edge of an obstacle's outline, with the index of that obstacle.
 type Side = GeomWithData<Line<[f64; 2]>, usize>;
 
+/// What is known of one obstacle besides its outline.
+struct Prism {
+    /// The least x of the outline.
+    west: f64,
+    /// The height of the top, which is infinite if the obstacle states no height.
+    top: f64,
+}
+
+/// The obstacles on a ground, with a spatial index of their outlines.
 pub struct Obstacles {
     sides: RTree<Side>,
-    /// Each one's west end, and the height of its top.
-    prisms: Vec<[f64; 2]>,
-    /// The greatest width of any.
+    prisms: Vec<Prism>,
+    /// The greatest extent of any obstacle from west to east.
     widest: f64,
 }
 
-/// A wall near a tree, around its foot.
+/// An edge of an obstacle near a tree.
 pub struct Wall {
+    /// The ends of the edge, relative to the tree's foot.
     pub ends: [DVec2; 2],
+    /// The index of the obstacle.
     pub obstacle: usize,
+    /// The height of the obstacle's top.
     pub top: f64,
 }
 
 impl Obstacles {
-    pub fn new(features: &[Feature], ground: &Ground, warnings: &mut Vec<String>) -> Self {
+    /// Makes an obstacle of each feature that is an area, and warns of the others. An obstacle's
+    /// height is measured from the highest ground at its corners.
+    pub fn new(features: &[Feature], ground: &Ground, warnings: &mut dyn Warn<Warning>) -> Self {
         let (mut sides, mut prisms, mut widest) = (Vec::new(), Vec::new(), 0.0_f64);
         for feature in features.iter().filter(|feature| feature.is_area) {
             let (mut west, mut east, mut floor) = (f64::MAX, f64::MIN, f64::MIN);
             for ring in &feature.parts {
-                for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-                    let [from, to] = [from, to].map(|corner| ground.place(corner));
+                for edge in edges(ring) {
+                    let [from, to] = edge.map(|corner| ground.position_of(corner));
                     (west, east, floor) =
                         (west.min(from.x), east.max(from.x), floor.max(ground.height(from)));
                     sides.extend(
@@ -41,13 +58,14 @@ impl Obstacles {
                     );
                 }
             }
-            prisms.push([west, floor + super::positions::height(feature).unwrap_or(f64::INFINITY)]);
+            prisms.push(Prism {
+                west,
+                top: floor + attributes::height(feature).unwrap_or(f64::INFINITY),
+            });
             widest = widest.max(east - west);
         }
         if let count @ 1.. = features.len() - prisms.len() {
-            warnings.push(format!(
-                "obstacles that are points or lines are not used ({count}); buffer them into areas"
-            ));
+            warnings.warn(Warning::ObstaclesNotAreas { count });
         }
         Self { sides: RTree::bulk_load(sides), prisms, widest }
     }
@@ -56,18 +74,20 @@ impl Obstacles {
         self.prisms.is_empty()
     }
 
-    /// Whether a place is outside all of them, by at least `clearance`.
-    pub fn is_free(&self, at: DVec2, clearance: f64) -> bool {
+    /// Tells whether a position is outside all obstacles, by at least `clearance` metres.
+    pub fn is_free(&self, position: DVec2, clearance: f64) -> bool {
         if self.is_empty() {
             return true;
         }
-        // A ray to the east leaves the one that it starts in an odd number of times.
-        let ray = AABB::from_corners(at.into(), [at.x + self.widest, at.y]);
+        // A ray to the east crosses an obstacle's outline an odd number of times if it starts
+        // inside. An obstacle that starts east of the position is skipped, since the ray may end
+        // within it.
+        let ray = AABB::from_corners(position.into(), [position.x + self.widest, position.y]);
         let crosses = |side: &&Side| {
             let [from, to] = [side.geom().from, side.geom().to].map(DVec2::from);
-            (from.y > at.y) != (to.y > at.y)
-                && from.x + (to.x - from.x) * (at.y - from.y) / (to.y - from.y) > at.x
-                && self.prisms[side.data][0] <= at.x
+            (from.y > position.y) != (to.y > position.y)
+                && from.x + (to.x - from.x) * (position.y - from.y) / (to.y - from.y) > position.x
+                && self.prisms[side.data].west <= position.x
         };
         let mut crossed: Vec<_> = self
             .sides
@@ -77,15 +97,15 @@ impl Obstacles {
             .collect();
         crossed.sort_unstable();
         crossed.chunk_by(|a, b| a == b).all(|run| run.len() % 2 == 0)
-            && self.near(at, clearance).next().is_none()
+            && self.walls_near(position, clearance).next().is_none()
     }
 
-    /// The walls within `reach`.
-    pub fn near(&self, at: DVec2, reach: f64) -> impl Iterator<Item = Wall> {
-        self.sides.locate_within_distance(at.into(), reach * reach).map(move |side| Wall {
-            ends: [side.geom().from, side.geom().to].map(|end| DVec2::from(end) - at),
+    /// Lists the walls within `reach` metres of a position, with their ends relative to it.
+    pub fn walls_near(&self, position: DVec2, reach: f64) -> impl Iterator<Item = Wall> {
+        self.sides.locate_within_distance(position.into(), reach * reach).map(move |side| Wall {
+            ends: [side.geom().from, side.geom().to].map(|end| DVec2::from(end) - position),
             obstacle: side.data,
-            top: self.prisms[side.data][1],
+            top: self.prisms[side.data].top,
         })
     }
 }

@@ -1,26 +1,38 @@
-//! TreeQSM's three layouts of MATLAB files.
+//! Reads TreeQSM's three layouts of MATLAB files: a struct of cylinders, loose variables, and one
+//! matrix.
 
 mod file;
 
+use std::path::Path;
+
 use glam::DVec3;
 
-use super::Parsed;
-use super::cylinders::{self, Cylinder, WIRING};
-use crate::{Error, Graph};
+use super::cylinders::{self, Cylinder};
+use super::parsed::ParsedFile;
+use crate::error::Error;
+use crate::graph::Graph;
+use crate::repair::Connectivity;
+use crate::warning::Warning;
 use file::Value;
 pub use file::other_version;
 
 /// The names of radius, length, start, axis, parent and order in TreeQSM 2.3 and later.
 const FIELDS: [&str; 6] = ["radius", "length", "start", "axis", "parent", "BranchOrder"];
-/// In TreeQSM 2.0, whose order is the second column of the last.
+/// The same names in TreeQSM 2.0. There the order is the second column of the last variable.
 const VARIABLES: [&str; 6] = ["Rad", "Len", "Sta", "Axe", "CPar", "BoC"];
-/// Fits of one tree have their feet within this many metres.
-const SAME_FOOT: f64 = 1.0;
+/// Two fits are of one tree if their feet are nearer than this, and their names do not differ.
+const MAX_FOOT_DISTANCE_M: f64 = 1.0;
 
-/// A tree's name if it has one, and one fit of it.
-type Fit = (Option<Vec<Vec<f64>>>, Result<Graph, Error>);
+/// One model that TreeQSM fitted to a tree. It is usual to fit several to the same scan.
+struct Fit {
+    /// The characters of the tree's name, if the file has it.
+    name: Option<Vec<Vec<f64>>>,
+    graph: Result<Graph, Error>,
+}
 
-pub fn parse(bytes: &[u8]) -> Result<Parsed, Error> {
+/// Parses the file at `path` into a graph for each tree. Of several fits of one tree, the first is
+/// used.
+pub fn parse(bytes: &[u8], path: &Path) -> Result<ParsedFile, Error> {
     let (file, mut fits) = (file::parse(bytes)?, Vec::new());
     // TreeQSM may save the chosen fit beside the others.
     collect_fits(file.field("OptQSM").unwrap_or(&file), &mut fits);
@@ -30,24 +42,26 @@ pub fn parse(bytes: &[u8]) -> Result<Parsed, Error> {
             "save the struct with the field `cylinder`, or the matrix of cylinders, with -v7",
         ));
     }
-    let foot = |fit: &Fit| fit.1.as_ref().map_or(DVec3::NAN, |graph| graph.joints[0].into());
+    let foot = |fit: &Fit| fit.graph.as_ref().map_or(DVec3::NAN, |graph| graph.joints[0].into());
     let (count, mut trees) = (fits.len(), Vec::<Fit>::new());
     for fit in fits {
         let is_same = |tree: &Fit| {
-            tree.0.as_ref().zip(fit.0.as_ref()).is_none_or(|(a, b)| a == b)
-                && foot(tree).distance(foot(&fit)) < SAME_FOOT
+            tree.name.as_ref().zip(fit.name.as_ref()).is_none_or(|(a, b)| a == b)
+                && foot(tree).distance(foot(&fit)) < MAX_FOOT_DISTANCE_M
         };
         if !trees.iter().any(is_same) {
             trees.push(fit);
         }
     }
-    let mut parsed = Parsed::new(trees.into_iter().map(|(_, graph)| graph).collect(), WIRING);
+    let mut parsed =
+        ParsedFile::new(trees.into_iter().map(|fit| fit.graph).collect(), Connectivity::CYLINDERS);
     if count > parsed.graphs.len() {
-        parsed.warnings.push(format!("it holds {count} fits, and the first of each tree is used"));
+        parsed.warnings.push(Warning::RepeatedFits { file: path.into(), fits: count });
     }
     Ok(parsed)
 }
 
+/// Searches a MATLAB value and all values within it for fits, and adds them to `fits`.
 fn collect_fits(value: &Value, fits: &mut Vec<Fit>) {
     match value {
         Value::List(items) => items.iter().for_each(|item| collect_fits(item, fits)),
@@ -60,18 +74,24 @@ fn collect_fits(value: &Value, fits: &mut Vec<Fit>) {
                 Some(&names) => {
                     let path = ["rundata", "inputs", "name"];
                     let name = path.iter().try_fold(value, |value, name| value.field(name));
-                    fits.push((name.and_then(Value::rows), graph(names, cylinder)));
+                    fits.push(Fit {
+                        name: name.and_then(Value::rows),
+                        graph: graph(names, cylinder),
+                    });
                 }
                 None => fields.iter().for_each(|(_, value)| collect_fits(value, fits)),
             }
         }
         _ => {
             let rows = value.rows().filter(|rows| cylinders::resembles_matrix(rows));
-            fits.extend(rows.map(|rows| (None, Ok(cylinders::matrix_graph(&rows)))));
+            fits.extend(
+                rows.map(|rows| Fit { name: None, graph: Ok(cylinders::matrix_graph(&rows)) }),
+            );
         }
     }
 }
 
+/// Makes a graph from the fields of `cylinder` that have the given names.
 fn graph(names: [&str; 6], cylinder: &Value) -> Result<Graph, Error> {
     let values = |name: &str| Some(cylinder.field(name)?.rows()?.concat());
     let count = values(names[0]).map_or(0, |radii| radii.len());
@@ -90,6 +110,6 @@ fn graph(names: [&str; 6], cylinder: &Value) -> Result<Graph, Error> {
         1 => Some(levels[index]),
         width => Some(levels[index * width + 1]),
     };
-    let cylinder = |(index, row): (usize, &Vec<f64>)| Cylinder::of_matrix(row, level(index));
+    let cylinder = |(index, row): (usize, &Vec<f64>)| Cylinder::from_matrix_row(row, level(index));
     Ok(cylinders::graph(&matrix.iter().enumerate().map(cylinder).collect::<Vec<_>>()))
 }

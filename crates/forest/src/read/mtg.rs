@@ -1,17 +1,36 @@
-//! OpenAlea's multiscale tree graphs. Each line with coordinates is a joint.
+//! Reads OpenAlea's multiscale tree graphs (MTG). Each line with coordinates is a joint.
 
 use std::collections::HashMap;
+use std::ops::Range;
+use std::path::Path;
 
 use glam::DVec3;
 
-use super::{Parsed, ReadOptions, Unit, content, frame};
-use crate::plant::bounds;
-use crate::repair::Wiring;
-use crate::{Error, Graph, Segment};
+use super::content::{self, Line};
+use super::convert;
+use super::options::ReadOptions;
+use super::parsed::ParsedFile;
+use crate::bounds::bounds;
+use crate::error::Error;
+use crate::graph::{Graph, Segment};
+use crate::repair::Connectivity;
+use crate::units::Unit;
+use crate::warning::Warning;
 
-/// A typical height of a trunk over its diameter.
-const SLENDERNESS: f64 = 50.0;
+/// A plant of fewer units than this is taken to be in metres.
+const MAX_SIZE_IN_METRES: f64 = 40.0;
+/// A larger plant of fewer units than this is taken to be in centimetres, and any other in
+/// millimetres.
+const MAX_SIZE_IN_CENTIMETRES: f64 = 1500.0;
+/// If a plant's size divided by its greatest diameter is in this range, both are taken to be in one
+/// unit.
+const PLAUSIBLE_SLENDERNESS: Range<f64> = 12.0..400.0;
+/// Otherwise, the diameters' unit is the power of ten that brings that ratio nearest to this.
+const TYPICAL_SLENDERNESS: f64 = 50.0;
+/// Two units count as the same if they differ by no more than this share.
+const SAME_UNIT_SHARE: f64 = 0.01;
 
+/// Returns the name of the section that a line starts, if it starts one.
 fn section(line: &str) -> Option<String> {
     let (name, _) = line.split_once(':')?;
     let name = name.trim().trim_start_matches('"').to_uppercase();
@@ -19,53 +38,68 @@ fn section(line: &str) -> Option<String> {
 }
 
 pub fn recognise(head: &str) -> bool {
-    content::lines(head).filter_map(|(_, line)| section(line)).any(|name| name == "CLASSES")
+    content::lines(head).filter_map(|line| section(line.text)).any(|name| name == "CLASSES")
 }
 
-/// Where a walk along the codes stands.
+/// The entity that a walk along the topological codes has reached.
 #[derive(Clone, Copy, Default)]
-struct Place {
-    /// `None` at the scene's root.
+struct Cursor {
+    /// The index of the entity's plant, or `None` at the scene's root.
     plant: Option<usize>,
-    /// The last joint on the way.
+    /// The last joint on the way to the entity.
     joint: Option<u32>,
+    /// The entity's scale, from 1 for a whole plant to the finest.
     scale: u32,
+    /// The entity's branch order.
     level: u32,
-    /// The level of the last entity of the finest scale.
+    /// The branch order of the last entity of the finest scale.
     settled_level: u32,
 }
 
-/// The tab positions of the features.
+/// The tab-separated columns that hold the features.
 struct Features {
+    /// The first column of features. Those before it hold topological codes.
     first: usize,
     position: [usize; 3],
-    /// At the bottom and the top, each with its share that is the radius.
-    widths: [Option<(usize, f64)>; 2],
+    /// The columns for the width at an entity's bottom and at its top.
+    widths: [Option<WidthColumn>; 2],
+}
+
+/// A column of diameters or of radii.
+#[derive(Clone, Copy)]
+struct WidthColumn {
+    column: usize,
+    /// The factor that turns a value into a radius.
+    to_radius: f64,
 }
 
 impl Features {
+    /// Finds the columns in the header of the section `MTG:`, or returns `None` if it has no
+    /// coordinates.
     fn of(header: &str) -> Option<Self> {
         let names: Vec<_> =
             header.split('\t').map(|name| name.trim().to_lowercase().replace('_', "")).collect();
         let find =
             |wanted: &[&str]| wanted.iter().find_map(|w| names.iter().position(|name| name == w));
-        let diameter = |wanted: &[&str]| find(wanted).map(|at| (at, 0.5));
+        let diameter =
+            |wanted: &[&str]| find(wanted).map(|column| WidthColumn { column, to_radius: 0.5 });
         let top = diameter(&["topdia", "topdiameter", "diasom", "diameter", "diam", "dia"]);
         Some(Self {
             first: 1 + names[1..].iter().position(|name| !name.is_empty())?,
             position: [find(&["xx", "x"])?, find(&["yy", "y"])?, find(&["zz", "z"])?],
             widths: [
                 diameter(&["botdia", "bottomdia", "bottomdiameter", "basedia", "diabase"]),
-                top.or(find(&["radius"]).map(|at| (at, 1.0))),
+                top.or(find(&["radius"]).map(|column| WidthColumn { column, to_radius: 1.0 })),
             ],
         })
     }
 }
 
-pub fn parse(text: &str, options: &ReadOptions) -> Result<Parsed, Error> {
+/// Parses the text of the file at `path` into a graph for each plant, in metres.
+pub fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<ParsedFile, Error> {
     let mut lines = content::lines(text);
     let (mut scales, mut current) = (HashMap::new(), String::new());
-    for (line, text) in lines.by_ref() {
+    for Line { number: line, text } in lines.by_ref() {
         current = section(text).unwrap_or(current);
         let mut words = text.split_whitespace();
         match (&*current, words.next(), words.next().and_then(|scale| scale.parse::<u32>().ok())) {
@@ -80,7 +114,7 @@ pub fn parse(text: &str, options: &ReadOptions) -> Result<Parsed, Error> {
             _ => {}
         }
     }
-    let (line, header) = lines.next().ok_or_else(|| {
+    let Line { number: line, text: header } = lines.next().ok_or_else(|| {
         Error::input("the section `MTG:` is missing or empty", "check that the file is complete")
     })?;
     let features = Features::of(header).ok_or_else(|| {
@@ -91,8 +125,10 @@ pub fn parse(text: &str, options: &ReadOptions) -> Result<Parsed, Error> {
     })?;
 
     let mut graphs = Vec::new();
-    let mut columns: Vec<Place> = Vec::new();
-    for (line, text) in lines {
+    // A code goes on from the last one in the column to its left, or with `^` from the last in its
+    // own.
+    let mut columns: Vec<Cursor> = Vec::new();
+    for Line { number: line, text } in lines {
         let cells: Vec<_> =
             text.split('\t').map(str::trim).take_while(|c| !c.starts_with('#')).collect();
         let Some(column) = cells.iter().take(features.first).position(|cell| !cell.is_empty())
@@ -101,39 +137,42 @@ pub fn parse(text: &str, options: &ReadOptions) -> Result<Parsed, Error> {
         };
         let (code, start) = match cells[column].strip_prefix('^') {
             Some(code) => (code, columns.get(column).copied()),
-            None if column == 0 => (cells[0], Some(Place::default())),
+            None if column == 0 => (cells[0], Some(Cursor::default())),
             None => (cells[column], columns.get(column - 1).copied()),
         };
         let walked = start.and_then(|start| walk(code, start, &scales, &mut graphs));
-        let mut place = walked.or(start).or(columns.last().copied()).unwrap_or_default();
-        let result = match (walked, place.plant.map(|plant| &mut graphs[plant])) {
-            (Some(_), Some(Ok(graph))) => add_joint(graph, &mut place, &cells, &features, line),
+        let mut cursor = walked.or(start).or(columns.last().copied()).unwrap_or_default();
+        let result = match (walked, cursor.plant.map(|plant| &mut graphs[plant])) {
+            (Some(_), Some(Ok(graph))) => add_joint(graph, &mut cursor, &cells, &features, line),
             (Some(_), _) => Ok(()),
             (None, _) => Err(Error::input(
                 format!("line {line}: the code `{}` cannot be followed", cells[column]),
                 "check its column, and that CLASSES has its symbols",
             )),
         };
-        match (result, place.plant) {
+        match (result, cursor.plant) {
             (Err(error), Some(plant)) if graphs[plant].is_ok() => graphs[plant] = Err(error),
             (Err(error), None) => return Err(error),
             _ => {}
         }
-        columns.resize(columns.len().max(column + 1), place);
-        columns[column] = place;
+        columns.resize(columns.len().max(column + 1), cursor);
+        columns[column] = cursor;
     }
-    let mut parsed = Parsed { units: Some(Unit::M), ..Parsed::new(graphs, Wiring::default()) };
-    choose_units(&mut parsed, options);
+    let mut parsed =
+        ParsedFile { units: Some(Unit::M), ..ParsedFile::new(graphs, Connectivity::default()) };
+    choose_units(&mut parsed, path, options);
     Ok(parsed)
 }
 
-/// Follows a code such as `+B95/E1<<E5`, starting a plant for each entity of the top scale.
+/// Follows a code such as `+B95/E1<<E5` from `cursor`, and adds a graph for each entity of the top
+/// scale. Returns `None` if the code has an unknown symbol or relation. `scales` gives each
+/// symbol's scale.
 fn walk(
     code: &str,
-    mut place: Place,
+    mut cursor: Cursor,
     scales: &HashMap<&str, u32>,
     graphs: &mut Vec<Result<Graph, Error>>,
-) -> Option<Place> {
+) -> Option<Cursor> {
     const RELATIONS: [char; 3] = ['/', '<', '+'];
     let finest = scales.values().copied().max()?;
     let mut rest = code;
@@ -142,89 +181,93 @@ fn walk(
         let entity = rest.trim_start_matches(['/', '<', '+', '.']);
         let (label, next) = entity.split_at(entity.find(RELATIONS).unwrap_or(entity.len()));
         let scale = *scales.get(label.trim_end_matches(|c: char| !c.is_alphabetic()))?;
-        if relation == '/' && scale <= 1 || place.plant.is_none() {
+        if relation == '/' && scale <= 1 || cursor.plant.is_none() {
             graphs.push(Ok(Graph::default()));
-            place = Place { plant: Some(graphs.len() - 1), ..Place::default() };
+            cursor = Cursor { plant: Some(graphs.len() - 1), ..Cursor::default() };
         } else if relation == '+' {
-            place.level = place.settled_level + 1;
-        } else if relation == '<' && scale > place.scale {
-            place.level = place.settled_level;
+            cursor.level = cursor.settled_level + 1;
+        } else if relation == '<' && scale > cursor.scale {
+            cursor.level = cursor.settled_level;
         }
         if scale == finest {
-            place.settled_level = place.level;
+            cursor.settled_level = cursor.level;
         }
-        (place.scale, rest) = (scale, next);
+        (cursor.scale, rest) = (scale, next);
     }
-    Some(place)
+    Some(cursor)
 }
 
+/// Adds the joint of one line, with a segment from the cursor's last joint. A line without
+/// coordinates, or with those of the last joint, adds nothing.
 fn add_joint(
     graph: &mut Graph,
-    place: &mut Place,
+    cursor: &mut Cursor,
     cells: &[&str],
     features: &Features,
     line: usize,
 ) -> Result<(), Error> {
-    let cell = |at: usize| cells.get(at).copied().unwrap_or_default();
-    if features.position.iter().all(|&at| cell(at).is_empty()) {
+    let cell = |column: usize| cells.get(column).copied().unwrap_or_default();
+    if features.position.iter().all(|&column| cell(column).is_empty()) {
         return Ok(());
     }
-    let [x, y, z] = features.position.map(|at| content::number_at(cell(at), line));
+    let [x, y, z] = features.position.map(|column| content::number_at(cell(column), line));
     let position = [x?, y?, z?];
-    if place.joint.is_some_and(|joint| graph.joints[joint as usize] == position) {
+    if cursor.joint.is_some_and(|joint| graph.joints[joint as usize] == position) {
         return Ok(());
     }
     let [bottom, top] = features.widths.map(|width| {
-        let (at, share) = width.filter(|&(at, _)| !cell(at).is_empty())?;
-        Some(content::number_at(cell(at), line).map(|width| width * share))
+        let WidthColumn { column, to_radius } =
+            width.filter(|width| !cell(width.column).is_empty())?;
+        Some(content::number_at(cell(column), line).map(|width| width * to_radius))
     });
     let (radii, to) = ([bottom.transpose()?, top.transpose()?], graph.joints.len() as u32);
     graph.joints.push(position);
-    graph.segments.extend(place.joint.map(|from| Segment::new(from, to, radii, Some(place.level))));
-    place.joint = Some(to);
+    graph
+        .segments
+        .extend(cursor.joint.map(|from| Segment::new(from, to, radii, Some(cursor.level))));
+    cursor.joint = Some(to);
     Ok(())
 }
 
-/// MTG states no units. Its plants are mostly digitised by hand, and so under 15 m tall.
-fn choose_units(parsed: &mut Parsed, options: &ReadOptions) {
+/// Converts the graphs to metres, and warns of each unit that was guessed. MTG states no units. Its
+/// plants are mostly digitised by hand, and so under 15 m tall.
+fn choose_units(parsed: &mut ParsedFile, path: &Path, options: &ReadOptions) {
     let graphs = || parsed.graphs.iter().flatten();
     let size = |graph: &Graph| {
-        let [low, high] = bounds(graph.joints.iter().map(|&at| DVec3::from(at)));
+        let [low, high] = bounds(graph.joints.iter().map(|&joint| DVec3::from(joint)));
         (high - low).max_element()
     };
     let size = graphs().map(size).fold(0.0, f64::max);
     let radii = graphs().flat_map(|graph| &graph.segments).flat_map(|s| [s.radius, s.end_radius]);
     let diameter = 2.0 * radii.flatten().fold(0.0, f64::max);
     let unit = options.units.unwrap_or(match size {
-        ..40.0 => Unit::M,
-        ..1500.0 => Unit::Cm,
+        ..MAX_SIZE_IN_METRES => Unit::M,
+        ..MAX_SIZE_IN_CENTIMETRES => Unit::Cm,
         _ => Unit::Mm,
     });
     let size = size * unit.metres();
     let likely = match size / (diameter * unit.metres()) {
-        12.0..400.0 => unit.metres(),
-        _ => 10_f64.powf((size / SLENDERNESS / diameter).log10().round()),
+        ratio if PLAUSIBLE_SLENDERNESS.contains(&ratio) => unit.metres(),
+        _ => 10_f64.powf((size / TYPICAL_SLENDERNESS / diameter).log10().round()),
     };
     let diameter_unit =
         options.diameter_unit_m.unwrap_or(if likely.is_normal() { likely } else { 1.0 });
     if options.units.is_none() && size > 0.0 {
-        parsed.warnings.push(format!(
-            "it states no units; positions were taken as {}, which gives a plant of {size:.2} m; `units` sets that",
-            unit.symbol()
-        ));
+        parsed.warnings.push(Warning::UnitGuessed { file: path.into(), unit, size_m: size });
     }
     if options.diameter_unit_m.is_none()
         && diameter > 0.0
-        && (diameter_unit / unit.metres() - 1.0).abs() > 0.01
+        && (diameter_unit / unit.metres() - 1.0).abs() > SAME_UNIT_SHARE
     {
-        parsed.warnings.push(format!(
-            "diameters were taken in units of {diameter_unit} m, which gives a trunk of {:.3} m; `diameter_unit_m` sets that",
-            diameter * diameter_unit
-        ));
+        parsed.warnings.push(Warning::DiameterUnitGuessed {
+            file: path.into(),
+            unit_m: diameter_unit,
+            diameter_m: diameter * diameter_unit,
+        });
     }
     parsed
         .graphs
         .iter_mut()
         .flatten()
-        .for_each(|graph| frame::scale(graph, unit.metres(), diameter_unit));
+        .for_each(|graph| convert::scale(graph, unit.metres(), diameter_unit));
 }

@@ -1,12 +1,15 @@
-//! Skeletons as PLY vertices and edges, as AdTree writes them.
+//! Reads skeletons that are stored as PLY vertices and edges, as AdTree writes them.
 
 use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{DefaultElement, Property};
 
-use super::Parsed;
-use crate::repair::Wiring;
-use crate::{Error, Graph, Segment};
+use super::parsed::ParsedFile;
+use crate::error::Error;
+use crate::graph::{Graph, Segment};
+use crate::repair::Connectivity;
 
+/// Tells whether a PLY header declares any edges, as a skeleton's does and a point cloud's does
+/// not.
 pub fn has_edges(head: &[u8]) -> bool {
     let header = String::from_utf8_lossy(head);
     let lines = header.lines().take_while(|line| line.trim() != "end_header");
@@ -15,6 +18,7 @@ pub fn has_edges(head: &[u8]) -> bool {
         .any(|words| matches!(words[..], ["element", "edge", count] if count != "0"))
 }
 
+/// Returns an element's scalar property as a number, whatever its type.
 fn number(element: &DefaultElement, name: &str) -> Option<f64> {
     Some(match *element.get(name)? {
         Property::Double(value) => value,
@@ -24,10 +28,13 @@ fn number(element: &DefaultElement, name: &str) -> Option<f64> {
     })
 }
 
-pub fn parse(mut bytes: &[u8]) -> Result<Parsed, Error> {
+/// Parses a PLY file into one graph. A radius is taken from the vertex, or else from the edge.
+pub fn parse(mut bytes: &[u8]) -> Result<ParsedFile, Error> {
     let parser = Parser::<DefaultElement>::new();
     let header = parser.read_header(&mut ply_rs_bw::parser::Reader::new(bytes));
-    if header.is_ok_and(|it| it.elements.values().any(|element| element.count > bytes.len())) {
+    if header
+        .is_ok_and(|header| header.elements.values().any(|element| element.count > bytes.len()))
+    {
         return Err(Error::input(
             "its header promises more than it holds",
             "check that it is complete",
@@ -48,16 +55,17 @@ pub fn parse(mut bytes: &[u8]) -> Result<Parsed, Error> {
     for (index, edge) in elements("edge").enumerate() {
         let list = ["vertex_indices", "vertex_index"].iter().find_map(|name| edge.get(*name));
         let pair = ["vertex1", "vertex2"].iter().map(|name| number(edge, name));
-        let pair = || pair.map(|at| u32::try_from(at? as i64).ok()).collect();
+        let pair = || pair.map(|vertex| u32::try_from(vertex? as i64).ok()).collect();
         let chain: Vec<u32> = list.map_or_else(pair, Property::to_u32_list).ok_or_else(|| {
             let remedy = "give edges `vertex_indices`, or `vertex1` and `vertex2`, counted from 0";
             Error::input(format!("edge {index} does not name its vertices"), remedy)
         })?;
         for &[from, to] in chain.array_windows() {
-            let radius =
-                |at: u32| radii.get(at as usize).copied().flatten().or(number(edge, "radius"));
+            let radius = |vertex: u32| {
+                radii.get(vertex as usize).copied().flatten().or(number(edge, "radius"))
+            };
             graph.segments.push(Segment::new(from, to, [radius(from), radius(to)], None));
         }
     }
-    Ok(Parsed::new(vec![Ok(graph)], Wiring::SKELETON))
+    Ok(ParsedFile::new(vec![Ok(graph)], Connectivity::SKELETON))
 }

@@ -1,36 +1,65 @@
-//! Tables with a header, as tools and spreadsheets save them.
+//! Parses tables with a header, as tools and spreadsheets save them.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{Unit, content};
-use crate::Error;
+use terrane_base::table::is_totals_label;
 
-/// A space stands for any run of blanks.
+use super::content::{self, Line};
+use crate::error::Error;
+use crate::units::Unit;
+
+/// The delimiters that are tried, in this order. A space stands for any run of blanks.
 const DELIMITERS: [char; 5] = [',', ';', '\t', '|', ' '];
-/// How far down the header may be.
-const TITLE_LINES: usize = 40;
+/// The header is looked for in this many lines.
+const SNIFFED_LINES: usize = 40;
+/// Room is reserved for this many cells in a row.
+const USUAL_COLUMNS: usize = 16;
 
-/// Column names in lower case without punctuation, each with the unit that it states.
-pub struct Header(Vec<(String, Option<Unit>)>);
+/// The names of a table's columns.
+pub struct Header {
+    columns: Vec<ColumnName>,
+}
 
+#[derive(Default)]
+struct ColumnName {
+    /// The name in lower case, without punctuation or unit.
+    name: String,
+    /// The unit that the name states, as in `radius (cm)` or `radius_cm`.
+    unit: Option<Unit>,
+}
+
+/// A header that was found in a text.
+pub struct HeaderLine<'a> {
+    pub line: Line<'a>,
+    pub header: Header,
+    delimiter: char,
+}
+
+/// The lines that have the same value in one column, such as those of one tree.
+pub struct Group<'a> {
+    pub key: String,
+    pub lines: Vec<Line<'a>>,
+}
+
+/// A column that was found by its name.
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
     index: usize,
     name: &'a str,
+    /// The factor that converts the column's numbers to metres. It is 1 if the column states no
+    /// unit.
     metres: f64,
 }
 
-/// Rows stay text until they are asked for, since a forest's table may have millions.
+/// A table whose rows stay text until they are asked for, since a forest's table may have millions.
 pub struct Table<'a> {
     pub header: Header,
     delimiter: char,
     lines: Vec<Line<'a>>,
 }
 
-/// Its number and text.
-pub type Line<'a> = (usize, &'a str);
-
+/// A line of a table, split into cells.
 pub struct Row<'a> {
     line: usize,
     cells: Vec<Cow<'a, str>>,
@@ -41,23 +70,26 @@ impl Header {
     fn new<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
         let column = |cell: &str| {
             let cell = cell.to_lowercase();
-            let suffix =
-                cell.rsplit_once(['_', '.', ' ']).filter(|(_, unit)| Unit::named(unit).is_some());
+            let suffix = cell
+                .rsplit_once(['_', '.', ' '])
+                .filter(|(_, unit)| Unit::from_symbol(unit).is_some());
             let (name, unit) = cell.split_once(['(', '[']).or(suffix).unwrap_or((&cell, ""));
             let name = name.chars().filter(char::is_ascii_alphanumeric).collect();
-            (name, Unit::named(unit.trim().trim_end_matches([')', ']'])))
+            ColumnName { name, unit: Unit::from_symbol(unit.trim().trim_end_matches([')', ']'])) }
         };
-        Self(cells.into_iter().map(column).collect())
+        Self { columns: cells.into_iter().map(column).collect() }
     }
 
-    /// The first of `names` that it has.
+    /// Finds the column with the first of `names` that the header has.
     pub fn column(&self, names: &[&str]) -> Option<Column<'_>> {
-        let index = names.iter().find_map(|name| self.0.iter().position(|c| c.0 == *name))?;
-        let (name, unit) = &self.0[index];
+        let index = names
+            .iter()
+            .find_map(|name| self.columns.iter().position(|column| column.name == *name))?;
+        let ColumnName { name, unit } = &self.columns[index];
         Some(Column { index, name, metres: unit.map_or(1.0, Unit::metres) })
     }
 
-    /// The columns that end in `x`, `y` and `z` after one of `prefixes`.
+    /// Finds the three columns whose names are one of `prefixes` followed by `x`, `y` and `z`.
     pub fn vector(&self, prefixes: &[&str]) -> Option<[Column<'_>; 3]> {
         prefixes.iter().find_map(|prefix| {
             let [x, y, z] = ["x", "y", "z"].map(|axis| self.column(&[&format!("{prefix}{axis}")]));
@@ -65,19 +97,24 @@ impl Header {
         })
     }
 
-    /// The radius, or half the diameter.
+    /// Finds the column of radii, or else one of diameters, whose values are then halved.
     pub fn radius(&self) -> Option<Column<'_>> {
         let diameter = self.column(&["diameter", "diam", "dia"]);
         let half = diameter.map(|column| Column { metres: column.metres / 2.0, ..column });
         self.column(&["radius", "radiuscyl", "rad", "r"]).or(half)
     }
 
-    /// Metres if the positions' columns name a unit, since rows then convert them.
+    /// Returns metres if the columns of positions state any unit, since a row converts its numbers
+    /// to metres.
     pub fn units(&self) -> Option<Unit> {
-        self.0.iter().any(|(name, unit)| name.ends_with('x') && unit.is_some()).then_some(Unit::M)
+        self.columns
+            .iter()
+            .any(|ColumnName { name, unit }| name.ends_with('x') && unit.is_some())
+            .then_some(Unit::M)
     }
 }
 
+/// Splits a line into trimmed cells. Only a line with quotes goes through the slower CSV parser.
 fn cells(line: &str, delimiter: char) -> Vec<Cow<'_, str>> {
     if line.contains('"') {
         let mut builder = csv::ReaderBuilder::new();
@@ -91,100 +128,107 @@ fn cells(line: &str, delimiter: char) -> Vec<Cow<'_, str>> {
     } else if delimiter == ' ' {
         line.split_whitespace().map(Cow::from).collect()
     } else {
-        let mut cells = Vec::with_capacity(16);
+        let mut cells = Vec::with_capacity(USUAL_COLUMNS);
         cells.extend(line.split([delimiter]).map(|cell| Cow::from(cell.trim())));
         cells
     }
 }
 
-fn filled(cells: &[Cow<str>]) -> usize {
+/// Returns the number of cells up to the last one that is not empty.
+fn used_width(cells: &[Cow<str>]) -> usize {
     cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
 
 impl<'a> Table<'a> {
-    /// The header's line, the delimiter and the header.
-    pub fn locate(
-        text: &str,
-        is_header: impl Fn(&Header) -> bool,
-    ) -> Option<(Line<'_>, char, Header)> {
-        (1..).zip(text.lines()).take(TITLE_LINES).find_map(|(number, line)| {
+    /// Finds the first line near the top that `is_header` accepts, with any of the delimiters.
+    pub fn locate(text: &str, is_header: impl Fn(&Header) -> bool) -> Option<HeaderLine<'_>> {
+        (1..).zip(text.lines()).take(SNIFFED_LINES).find_map(|(number, line)| {
             DELIMITERS.into_iter().find_map(|delimiter| {
                 let cells = cells(line.trim_start_matches(['#', '/']), delimiter);
-                let header = Header::new(cells[..filled(&cells)].iter().map(AsRef::as_ref));
-                is_header(&header).then_some(((number, line), delimiter, header))
+                let header = Header::new(cells[..used_width(&cells)].iter().map(AsRef::as_ref));
+                is_header(&header).then_some(HeaderLine {
+                    line: Line { number, text: line },
+                    header,
+                    delimiter,
+                })
             })
         })
     }
 
-    pub fn has(text: &str, is_header: impl Fn(&Header) -> bool) -> bool {
+    pub fn has_header(text: &str, is_header: impl Fn(&Header) -> bool) -> bool {
         Self::locate(text, is_header).is_some()
     }
 
-    /// `None` if no line near the top is such a header. Tables that were joined end to end may
-    /// repeat it.
+    /// Reads the table under the first line that `is_header` accepts, or returns `None` if there is
+    /// no such line near the top. Blank rows, rows of totals and repeats of the header are dropped;
+    /// tables that were joined end to end have such repeats.
     pub fn read(text: &'a str, is_header: impl Fn(&Header) -> bool) -> Option<Self> {
-        let ((start, title), delimiter, mut header) = Self::locate(text, is_header)?;
+        let HeaderLine { line: header_line, mut header, delimiter } =
+            Self::locate(text, is_header)?;
         let is_blank =
             |line: &str| line.chars().all(|c| c == delimiter || c == '"' || c.is_whitespace());
-        let is_row = |&(number, line): &Line| {
+        let is_row = |&Line { number, text: line }: &Line| {
             let first = line
                 .trim_start_matches(['"', ' '])
                 .split([delimiter, '"'])
                 .next()
                 .unwrap_or_default();
-            let is_sum =
-                ["total", "totals", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word));
-            !is_sum
-                && number > start
-                && line.trim_start_matches('\u{feff}') != title
+            !is_totals_label(first)
+                && number > header_line.number
+                && line.trim_start_matches('\u{feff}') != header_line.text
                 && !is_blank(line)
         };
         let lines: Vec<_> = content::lines(text).filter(is_row).collect();
         // R's `write.table` numbers the rows, and gives that column no name.
-        let is_numbered = |(_, line): &Line| {
-            line.starts_with('"') && cells(line, delimiter).len() == header.0.len() + 1
+        let is_numbered = |line: &Line| {
+            line.text.starts_with('"')
+                && cells(line.text, delimiter).len() == header.columns.len() + 1
         };
         if lines.iter().all(is_numbered) {
-            header.0.insert(0, Default::default());
+            header.columns.insert(0, Default::default());
         }
         Some(Self { header, delimiter, lines })
     }
 
-    /// The lines that share each value of `column`, in order of first appearance.
-    pub fn groups(&self, column: Option<Column>) -> Vec<(String, Vec<Line<'a>>)> {
-        let (mut groups, mut places) = (Vec::<(String, Vec<_>)>::new(), HashMap::new());
+    /// Groups the lines by their value in `column`, in order of first appearance. Without a column,
+    /// all lines are one group.
+    pub fn groups(&self, column: Option<Column>) -> Vec<Group<'a>> {
+        let (mut groups, mut places) = (Vec::<Group>::new(), HashMap::new());
         let mut place = 0;
         for &line in &self.lines {
             let row = column.map(|column| (self.row(line), column));
             let key = row.as_ref().map_or("", |(row, column)| row.key(*column));
-            // The key of a broken row cannot be trusted, so it spoils the group before it.
-            let whole = row.as_ref().is_none_or(|(row, _)| row.is_whole());
-            if groups.get(place).is_none_or(|(last, _)| last != key && whole) {
+            // The key of a broken row cannot be trusted, so the row joins the current group, which
+            // then fails.
+            let whole = row.as_ref().is_none_or(|(row, _)| row.fits_header());
+            if groups.get(place).is_none_or(|last| last.key != key && whole) {
                 place = *places.entry(key.to_owned()).or_insert_with(|| {
-                    groups.push((key.into(), Vec::new()));
+                    groups.push(Group { key: key.into(), lines: Vec::new() });
                     groups.len() - 1
                 });
             }
-            groups[place].1.push(line);
+            groups[place].lines.push(line);
         }
         groups
     }
 
+    /// Splits some of the table's lines into cells.
     pub fn rows(&self, lines: &[Line<'a>]) -> Vec<Row<'_>> {
         lines.iter().map(|&line| self.row(line)).collect()
     }
 
-    fn row(&self, (line, text): Line<'a>) -> Row<'_> {
-        Row { line, cells: cells(text, self.delimiter), table: self }
+    fn row(&self, line: Line<'a>) -> Row<'_> {
+        Row { line: line.number, cells: cells(line.text, self.delimiter), table: self }
     }
 }
 
 impl Row<'_> {
-    fn is_whole(&self) -> bool {
-        (filled(&self.cells)..=self.cells.len()).contains(&self.table.header.0.len())
+    /// Tells whether the row has a cell for every column, and only empty cells beyond them.
+    fn fits_header(&self) -> bool {
+        (used_width(&self.cells)..=self.cells.len()).contains(&self.table.header.columns.len())
     }
 
-    /// A cell as a name: empty if missing, and `21` for `21.0`.
+    /// Returns a cell as an identifier. A missing value gives an empty text, and `21.0` gives `21`.
     pub fn key(&self, column: Column) -> &str {
         let cell = self.cells.get(column.index).map_or("", AsRef::as_ref);
         match cell.split_once(['.', ',']) {
@@ -194,21 +238,24 @@ impl Row<'_> {
         }
     }
 
-    /// `None` if the column is absent or the cell empty.
+    /// Parses a cell as [`number`](Self::number) does, but returns `None` if the column is absent
+    /// or the cell is empty.
     pub fn optional(&self, column: Option<Column>) -> Result<Option<f64>, Error> {
         column.filter(|&column| !self.key(column).is_empty()).map(|c| self.number(c)).transpose()
     }
 
+    /// Parses a cell as a number, and converts that to metres if the column states a unit.
     pub fn number(&self, column: Column) -> Result<f64, Error> {
-        if !self.is_whole() {
-            let width = self.table.header.0.len();
+        if !self.fits_header() {
+            let width = self.table.header.columns.len();
             let cause = format!("{} cells under {width} names", self.cells.len());
             return Err(
                 self.error(cause, "check that the line is whole, with points as decimal marks")
             );
         }
         let cell = &self.cells[column.index];
-        // Between commas, a quoted comma may as well mark thousands.
+        // Where commas part the cells, a comma in a quoted number may mark decimals or thousands,
+        // so it is refused.
         let value =
             content::number(cell).filter(|_| !(self.table.delimiter == ',' && cell.contains(',')));
         value.map(|value| value * column.metres).ok_or_else(|| {
@@ -226,8 +273,9 @@ impl Row<'_> {
     }
 }
 
-/// The position of each row by its cell in `column`.
-pub fn index<'a>(rows: &'a [Row], column: Column) -> Result<HashMap<&'a str, usize>, Error> {
+/// Maps each row's identifier in `column` to the row's index. An identifier that occurs twice is an
+/// error.
+pub fn index_rows<'a>(rows: &'a [Row], column: Column) -> Result<HashMap<&'a str, usize>, Error> {
     let mut places = HashMap::with_capacity(rows.len());
     for (place, row) in rows.iter().enumerate() {
         let key = row.key(column);

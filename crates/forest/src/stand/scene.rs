@@ -1,4 +1,4 @@
-//! A stand as a scene.
+//! Builds a scene from a stand.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -6,40 +6,68 @@ use glam::{DQuat, DVec3};
 use rayon::prelude::*;
 use terrane_scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene, TileId};
 
+use super::ground_mesh::add_ground_tiles;
+use super::tiles::tiles;
 use super::{Stand, Tree};
-use crate::Looks;
-use crate::mesh::Shape;
+use crate::looks::Looks;
+use crate::mesh::PlantGeometry;
 
-/// What a mesh is made from.
+/// What a mesh is made from: the module or the whole model with this index.
 #[derive(Clone, Copy, Eq, Hash, Ord, PartialEq, PartialOrd)]
-enum Source {
+enum MeshSource {
     Module(usize),
     Model(usize),
 }
 
+/// The two parts of a plant that have materials of their own.
+#[derive(Clone, Copy, Eq, Hash, PartialEq)]
+pub enum Surface {
+    Bark,
+    Leaves,
+}
+
+/// The ids that a [`PlantGeometry`] has in a scene. A part without triangles has none.
+#[derive(Clone, Copy)]
+pub struct GeometryIds {
+    bark: Option<GeometryId>,
+    leaves: Option<GeometryId>,
+}
+
+impl GeometryIds {
+    pub fn is_empty(self) -> bool {
+        self.bark.is_none() && self.leaves.is_none()
+    }
+
+    fn by_surface(self) -> [(Surface, Option<GeometryId>); 2] {
+        [(Surface::Bark, self.bark), (Surface::Leaves, self.leaves)]
+    }
+}
+
 impl Stand {
-    /// An object for each tree, in their order, and then one for each tile of the ground.
+    /// Returns a scene with an object for each tree, in the trees' order, and then one for each
+    /// tile of the ground.
     pub fn scene(&self, looks: &Looks) -> Scene {
-        let mut builder = Builder::new(self, looks);
+        let mut builder = SceneBuilder::new(self, looks);
         let tiles = builder.add_tiles();
         builder.add_trees(self.trees.iter().copied().enumerate(), &tiles);
-        if let Some(ground) = self.ground.as_ref().filter(|ground| ground.is_shown) {
-            ground.add_tiles(&mut builder.scene, self);
+        if let Some(ground) = self.shown_ground() {
+            add_ground_tiles(&mut builder.scene, ground, self);
         }
         builder.scene
     }
 }
 
-/// A scene being filled.
-pub struct Builder<'a> {
+/// A scene that is being filled with a stand's trees. It adds each material once.
+pub struct SceneBuilder<'a> {
     stand: &'a Stand,
     looks: &'a Looks,
     pub scene: Scene,
-    /// By type of plant, and whether it is for leaves.
-    materials: HashMap<(usize, bool), MaterialId>,
+    /// The materials that were added, by the index of the type of tree and by surface.
+    materials: HashMap<(usize, Surface), MaterialId>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> SceneBuilder<'a> {
+    /// Starts an empty scene with the stand's origin and CRS.
     pub fn new(stand: &'a Stand, looks: &'a Looks) -> Self {
         let mut scene = match &stand.ground {
             Some(ground) => ground.empty_scene(stand.origin),
@@ -49,18 +77,19 @@ impl<'a> Builder<'a> {
         Self { stand, looks, scene, materials: HashMap::new() }
     }
 
-    /// Returns each tree's tile.
+    /// Adds the stand's tiles, if it has any, and returns the tile of each tree.
     pub fn add_tiles(&mut self) -> Vec<Option<TileId>> {
-        let mut owners = vec![None; self.stand.trees.len()];
-        for tile in self.stand.tile.iter().flat_map(|_| self.stand.tiles()) {
+        let mut tile_of_tree = vec![None; self.stand.trees.len()];
+        for tile in tiles(self.stand) {
             let middle = (tile.bounds[0].midpoint(tile.bounds[1]) - self.stand.origin).round();
             let id = self.scene.add_tile(tile.name, middle);
-            tile.trees.iter().for_each(|&tree| owners[tree] = Some(id));
+            tile.trees.iter().for_each(|&tree| tile_of_tree[tree] = Some(id));
         }
-        owners
+        tile_of_tree
     }
 
-    /// Each comes with its index.
+    /// Adds trees in full detail, with the meshes that they need. Each tree comes with its index in
+    /// the stand, which numbers it and picks its entry of `tiles`.
     pub fn add_trees(
         &mut self,
         trees: impl Iterator<Item = (usize, Tree)> + Clone,
@@ -69,57 +98,56 @@ impl<'a> Builder<'a> {
         let (stand, mut sources) = (self.stand, BTreeSet::new());
         for (_, tree) in trees.clone() {
             match &stand.models[tree.model] {
-                model if model.is_merged => sources.extend([Source::Model(tree.model)]),
-                model => sources.extend(model.all_parts().map(|part| Source::Module(part.module))),
+                model if model.is_merged => sources.extend([MeshSource::Model(tree.model)]),
+                model => {
+                    sources.extend(model.all_parts().map(|part| MeshSource::Module(part.module)))
+                }
             }
         }
-        let shape = |source: Source| {
+        let triangulate = |source: MeshSource| {
             let merged;
             let module = match source {
-                Source::Module(module) => &stand.modules[module],
-                Source::Model(model) => {
+                MeshSource::Module(module) => &stand.modules[module],
+                MeshSource::Model(model) => {
                     merged = stand.merged(&stand.models[model]);
                     &merged
                 }
             };
-            (source, module.mesher.shape(&module.sticks), module.precision)
+            (source, module.mesher.mesh(&module.sticks), module.precision)
         };
-        let shapes: Vec<_> = sources.into_par_iter().map(shape).collect();
-        let shapes: BTreeMap<_, _> = shapes
+        let geometries: Vec<_> = sources.into_par_iter().map(triangulate).collect();
+        let geometries: BTreeMap<_, _> = geometries
             .into_iter()
-            .map(|(source, shape, precision)| (source, (self.add_shape(shape), precision)))
+            .map(|(source, geometry, precision)| (source, (self.add_geometry(geometry), precision)))
             .collect();
 
         let mut meshes = HashMap::new();
         for (index, tree) in trees {
             let model = &stand.models[tree.model];
-            let mut mesh = |source: Source| {
-                let (shape, precision) = shapes[&source];
-                // Types that look the same share a mesh.
-                let key = (
-                    source,
-                    [false, true].map(|leaves| {
-                        shape[usize::from(leaves)].map(|_| self.material(model.kind, leaves))
-                    }),
-                );
-                *meshes.entry(key).or_insert_with(|| {
+            let mut mesh = |source: MeshSource| {
+                let (ids, precision) = geometries[&source];
+                // Types with the same materials share a mesh.
+                let materials = ids
+                    .by_surface()
+                    .map(|(surface, id)| id.map(|_| self.material(model.kind, surface)));
+                *meshes.entry((source, materials)).or_insert_with(|| {
                     let name = match (source, &model.name) {
-                        (Source::Module(module), Some(name)) if model.own == Some(module) => {
+                        (MeshSource::Module(module), Some(name)) if model.own == Some(module) => {
                             name.clone()
                         }
-                        (Source::Module(module), _) => format!("branch {module}"),
-                        (Source::Model(number), _) => format!("tree {number}"),
+                        (MeshSource::Module(module), _) => format!("branch {module}"),
+                        (MeshSource::Model(number), _) => format!("tree {number}"),
                     };
-                    self.add_mesh(name, shape, model.kind, precision)
+                    self.add_mesh(name, ids, model.kind, precision)
                 })
             };
-            let own = model.own.map(|module| mesh(Source::Module(module)));
+            let own = model.own.map(|module| mesh(MeshSource::Module(module)));
             let instances = match model.is_merged {
-                true => vec![whole(mesh(Source::Model(tree.model)), &tree)],
+                true => vec![whole_tree_instance(mesh(MeshSource::Model(tree.model)), &tree)],
                 false => (model.parts.iter())
                     .map(|part| Instance {
-                        mesh: mesh(Source::Module(part.module)),
-                        translation: part.at,
+                        mesh: mesh(MeshSource::Module(part.module)),
+                        translation: part.position,
                         rotation: part.rotation,
                         scale: part.scale,
                     })
@@ -129,6 +157,8 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Adds the object for the stand's tree `index`, made of the mesh `own` and of `instances`. It
+    /// is named after its plant, or else after its type and number.
     pub fn add_tree(
         &mut self,
         index: usize,
@@ -147,41 +177,42 @@ impl<'a> Builder<'a> {
         self.scene.add_object(object);
     }
 
-    /// Its bark and its leaves.
-    pub fn add_shape(&mut self, shape: Shape) -> [Option<GeometryId>; 2] {
-        [shape.bark, shape.leaves]
-            .map(|geometry| (!geometry.is_empty()).then(|| self.scene.add_geometry(geometry)))
+    /// Adds the triangles of some bark and leaves, and returns their ids.
+    pub fn add_geometry(&mut self, geometry: PlantGeometry) -> GeometryIds {
+        let [bark, leaves] = [geometry.bark, geometry.leaves]
+            .map(|part| (!part.is_empty()).then(|| self.scene.add_geometry(part)));
+        GeometryIds { bark, leaves }
     }
 
-    /// A shape in the materials of a type.
+    /// Adds a mesh that draws `geometry` in the materials of the type with the index `kind`.
     pub fn add_mesh(
         &mut self,
         name: String,
-        shape: [Option<GeometryId>; 2],
+        geometry: GeometryIds,
         kind: usize,
         precision: f64,
     ) -> MeshId {
-        let part = |(geometry, leaves): (Option<GeometryId>, bool)| {
-            Some((geometry?, self.material(kind, leaves)))
+        let part = |(surface, id): (Surface, Option<GeometryId>)| {
+            Some((id?, self.material(kind, surface)))
         };
-        let parts = shape.into_iter().zip([false, true]).filter_map(part).collect();
+        let parts = geometry.by_surface().into_iter().filter_map(part).collect();
         self.scene.add_mesh(Mesh::new(name, parts, precision))
     }
 
-    pub fn material(&mut self, kind: usize, leaves: bool) -> MaterialId {
+    /// Returns a material of the type with the index `kind`, and adds it to the scene on first use.
+    pub fn material(&mut self, kind: usize, surface: Surface) -> MaterialId {
         let name = &self.stand.kinds[kind];
-        *self.materials.entry((kind, leaves)).or_insert_with(|| {
-            self.scene.add_material(if leaves {
-                self.looks.leaves(name)
-            } else {
-                self.looks.bark(name)
+        *self.materials.entry((kind, surface)).or_insert_with(|| {
+            self.scene.add_material(match surface {
+                Surface::Bark => self.looks.bark_material(name),
+                Surface::Leaves => self.looks.leaf_material(name),
             })
         })
     }
 }
 
-/// A tree as one instance.
-pub fn whole(mesh: MeshId, tree: &Tree) -> Instance {
+/// Returns the instance that draws the mesh of a whole tree with that tree's heading and scale.
+pub fn whole_tree_instance(mesh: MeshId, tree: &Tree) -> Instance {
     Instance {
         mesh,
         translation: DVec3::ZERO,

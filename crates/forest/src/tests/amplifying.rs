@@ -1,15 +1,22 @@
+//! Tests of synthetic trees, and of where they are planted.
+
 use std::collections::BTreeSet;
 
 use glam::{DVec2, Vec3Swizzles};
 use ndarray::{Array1, Array2};
+use terrane_base::Warnings;
 use terrane_compute::Device;
-use terrane_geo::{Dem, Feature, Grid};
+use terrane_geo::{Dem, Feature, FeatureOptions, Grid};
 use terrane_scene::{Object, Profile, Scene, bounds, to_glb};
 
 use super::*;
-use crate::{AmplifyOptions, Forest, Ground, Habitat, Land, Library, Looks, Options, Stand};
+use crate::stand::{ModuleInstance, Tree, TreeModel};
+use crate::{
+    AmplifyOptions, Forest, Ground, Habitat, Land, LandFeatures, Library, Looks, Measure, Options,
+    Stand, TileOptions, VectorFile, Warning,
+};
 
-/// Trees of one type, in several sizes and with more or fewer branches.
+/// Returns `count` trees of one type, in several sizes and with more or fewer branches.
 pub fn grove(kind: &str, count: u32) -> Vec<Plant> {
     let grown = |seed: u32| {
         let (mut graph, scale) = (tree(seed, true), 0.8 + 0.4 * f64::from(seed) / f64::from(count));
@@ -32,15 +39,15 @@ pub fn amplified(plants: &[Plant], options: &AmplifyOptions, land: Land) -> Stan
     library(plants).amplify(options, land, 0, &mut Vec::new()).unwrap()
 }
 
-/// The corners of its triangles, around the scene's origin.
+/// Lists the corners of an object's triangles, relative to the scene's origin.
 fn corners<'a>(scene: &'a Scene, object: &'a Object) -> impl Iterator<Item = DVec3> {
-    scene.draws(object).flat_map(|(geometry, _, at)| {
-        geometry.triangles().flatten().map(move |it| at.transform_point3(it))
+    scene.draws(object).flat_map(|(geometry, _, transform)| {
+        geometry.triangles().flatten().map(move |corner| transform.transform_point3(corner))
     })
 }
 
-/// Cells of 10 m. It rises by 0.4 to the east, with waves from north to south. Its northern quarter
-/// is a lake, and its southern one is `broadleaf`.
+/// Returns a ground with cells of 10 m that rises by 0.4 to the east, with waves from north to
+/// south. Its northern quarter is a lake, and its southern quarter is `broadleaf`.
 fn hillside() -> Ground {
     let heights =
         Array2::from_shape_fn((24, 24), |(y, x)| 500.0 + 4.0 * x as f32 + 3.0 * (y as f32).sin());
@@ -48,8 +55,8 @@ fn hillside() -> Ground {
     Ground::new(&dem, ndarray::array![[0], [1], [1], [2]], &["water", "forest", "broadleaf"])
 }
 
-/// Level, in cells of a metre.
-fn field(side: usize) -> Option<Ground> {
+/// Returns a level square of forest with a side of `side` metres, in cells of a metre.
+fn level_ground(side: usize) -> Option<Ground> {
     Some(Ground::unseen(&Dem::new(
         Array2::zeros((side, side)),
         Grid::new([0.0; 2], [1.0; 2], None),
@@ -73,9 +80,9 @@ fn new_trees_have_the_sizes_of_the_originals_and_all_differ() {
         [Forest::exact(&plants).stand(), amplified(&plants, &counted(300), Land::default())];
     let sizes = stands.each_ref().map(|stand| {
         let scene = stand.scene(&Looks::default());
-        let size = |(object, tree): (&Object, (&str, crate::Measure))| {
+        let size = |(object, (_, measure)): (&Object, (&str, Measure))| {
             let [low, high] = bounds(corners(&scene, object)).unwrap();
-            [high.z, (high - low).xy().element_sum() / 2.0, tree.1.branches as f64]
+            [high.z, (high - low).xy().element_sum() / 2.0, measure.branches as f64]
         };
         scene.objects().iter().zip(stand.trees()).map(size).collect::<Vec<_>>()
     });
@@ -85,9 +92,8 @@ fn new_trees_have_the_sizes_of_the_originals_and_all_differ() {
         assert_near(new.mean().unwrap(), old.mean().unwrap(), 0.1);
         assert_near(new.std(0.0), old.std(0.0), 0.25);
     }
-    let modules = |model: &crate::stand::Model| {
-        model.parts.iter().map(|part| part.module).collect::<Vec<_>>()
-    };
+    let modules =
+        |model: &TreeModel| model.parts.iter().map(|part| part.module).collect::<Vec<_>>();
     assert_eq!(stands[1].models.iter().map(modules).collect::<BTreeSet<_>>().len(), 300);
 }
 
@@ -95,16 +101,16 @@ fn new_trees_have_the_sizes_of_the_originals_and_all_differ() {
 fn no_branch_floats() {
     let stand = amplified(&grove("oak", 5), &counted(40), Land::default());
     for parts in stand.models.iter().map(|model| &model.parts) {
-        assert!(parts.len() > 20 && parts[0].at == DVec3::ZERO);
+        assert!(parts.len() > 20 && parts[0].position == DVec3::ZERO);
         for (index, part) in parts.iter().enumerate().skip(1) {
-            let start = part.place(stand.modules[part.module].sticks[0].base());
-            let carries = |other: &crate::stand::Placed| {
-                let stick = stand.modules[other.module].sticks[0].moved(
+            let start = part.transform(stand.modules[part.module].sticks[0].base());
+            let carries = |other: &ModuleInstance| {
+                let stick = stand.modules[other.module].sticks[0].transformed(
                     other.scale,
                     other.rotation,
-                    other.at,
+                    other.position,
                 );
-                stick.nearest(start).0.position.distance(start) < 1e-6
+                stick.nearest(start).ring.position.distance(start) < 1e-6
             };
             assert!(parts[..index].iter().any(carries));
         }
@@ -135,7 +141,8 @@ fn odd_originals_still_give_trees() {
         [tree(0, false), stick([0.0, 0.0, 5.0]), stick([5.0, 0.0, 0.0]), stick([0.0, 0.0, -5.0])]
     {
         let stand = amplified(&[plant(graph)], &counted(30), Land::default());
-        let heights: BTreeSet<_> = stand.trees().map(|tree| tree.1.height.to_bits()).collect();
+        let heights: BTreeSet<_> =
+            stand.trees().map(|(_, measure)| measure.height.to_bits()).collect();
         assert_eq!(heights.len(), 30);
         let scene = stand.scene(&Looks::default());
         assert!(
@@ -149,14 +156,14 @@ fn a_crown_gives_way_to_its_neighbour() {
     let pair =
         |k: usize| [0.0, 3.0].map(|east| feature(&[[20.0 + east, 10.0 + 25.0 * k as f64]], &[]));
     let positions: Vec<_> = (0..30).flat_map(pair).collect();
-    let land = Land { ground: field(800), positions: Some(&positions), obstacles: &[] };
+    let land = Land { ground: level_ground(800), positions: Some(&positions), obstacles: &[] };
     let stand = amplified(&grove("oak", 8), &AmplifyOptions::default(), land);
-    let outward = |tree: &crate::stand::Tree| {
+    let outward = |tree: &Tree| {
         let leaves: Vec<_> = stand
             .merged(&stand.models[tree.model])
             .sticks
             .into_iter()
-            .flat_map(|it| it.leaves)
+            .flat_map(|stick| stick.leaves)
             .collect();
         leaves.iter().map(|card| card.position.x).sum::<f64>() / leaves.len() as f64
             * (tree.position.x - 21.5).signum()
@@ -179,13 +186,13 @@ fn no_tree_enters_a_building_but_crowns_reach_over_a_low_one_and_grow_in_a_court
         let stand = amplified(
             &grove("oak", 8),
             &options,
-            Land { ground: field(100), positions: None, obstacles: &obstacles },
+            Land { ground: level_ground(100), positions: None, obstacles: &obstacles },
         );
         let scene = stand.scene(&Looks::default());
         let all: Vec<_> = scene
             .objects()
             .iter()
-            .flat_map(|it| corners(&scene, it))
+            .flat_map(|object| corners(&scene, object))
             .map(|at| at + stand.origin)
             .collect();
         let within = |at: &DVec3, middle: f64, half: f64| {
@@ -218,7 +225,11 @@ fn trees_keep_to_their_habitats_and_their_distance_and_stand_on_the_mesh() {
 
     let draws = tiles.iter().flat_map(|tile| scene.draws(tile));
     let triangles: Vec<_> = draws
-        .flat_map(|(it, _, at)| it.triangles().map(move |it| it.map(|it| at.transform_point3(it))))
+        .flat_map(|(geometry, _, transform)| {
+            geometry
+                .triangles()
+                .map(move |corners| corners.map(|corner| transform.transform_point3(corner)))
+        })
         .collect();
     let area: f64 = triangles.iter().map(|&[a, b, c]| (b - a).cross(c - a).z / 2.0).sum();
     assert_near(area, 240.0 * 240.0, 1e-9);
@@ -229,7 +240,7 @@ fn trees_keep_to_their_habitats_and_their_distance_and_stand_on_the_mesh() {
         };
         let [a, b, c] = *triangles.iter().find(holds).unwrap();
         assert!((b - a).cross(c - a).normalize().dot(foot - a).abs() < 1e-6);
-        assert!(corners(&scene, object).any(|it| it.z < foot.z - 0.1), "it is rooted");
+        assert!(corners(&scene, object).any(|corner| corner.z < foot.z - 0.1), "it is rooted");
         assert!(at.y < -60.0, "the lake is bare");
         assert!(object.name.starts_with("oak") || at.z >= 550.0 && at.y > -180.0);
         let others = stand.trees.iter().filter(|other| other.position != at);
@@ -267,16 +278,18 @@ fn positions_keep_their_species_and_height() {
         feature(&[[0.0, 0.0], [9.0, 9.0]], &[]),
     ];
     for variants in [None, Some(2)] {
-        let (land, mut warnings) =
-            (Land { ground: field(80), positions: Some(&positions), obstacles: &[] }, Vec::new());
+        let (land, mut warnings) = (
+            Land { ground: level_ground(80), positions: Some(&positions), obstacles: &[] },
+            Vec::new(),
+        );
         let options = AmplifyOptions { variants, ..Default::default() };
         let stand = library(&[grove("oak", 3), grove("pine", 3)].concat())
             .amplify(&options, land, 0, &mut warnings)
             .unwrap();
-        let trees: Vec<_> = stand.trees().collect();
-        assert_eq!((trees.len(), trees[0].0, trees[1].0), (3, "pine", "oak"));
-        assert_near(trees[0].1.height, 21.5, 1e-6);
-        assert_near(trees[1].1.height, 6.0, 1e-6);
+        let (kinds, measures): (Vec<_>, Vec<_>) = stand.trees().unzip();
+        assert_eq!((kinds.len(), kinds[0], kinds[1]), (3, "pine", "oak"));
+        assert_near(measures[0].height, 21.5, 1e-6);
+        assert_near(measures[1].height, 6.0, 1e-6);
         assert_says(
             &warnings.join("\n"),
             &[
@@ -286,6 +299,40 @@ fn positions_keep_their_species_and_height() {
             ],
         );
     }
+}
+
+#[test]
+fn positions_from_a_file_without_a_terrain_get_level_ground() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("trees.csv");
+    std::fs::write(&path, "x,y,height\n600000,5200000,12\n600030,5200040,8\n").unwrap();
+    let mut options = FeatureOptions::default();
+    options.crs = Some("EPSG:32632".into());
+    let file = VectorFile { path: &path, options: &options };
+    let features = LandFeatures::read(Some(file), &[], None, &mut Vec::new()).unwrap();
+    let stand = amplified(&grove("oak", 2), &AmplifyOptions::default(), features.land(None));
+    assert!(stand.trees.len() == 2 && !stand.has_ground());
+    assert_near(stand.trees[0].position.distance(stand.trees[1].position), 50.0, 0.01);
+}
+
+#[test]
+fn a_ground_that_is_too_small_gives_a_shortfall() {
+    let (plants, options) = (grove("oak", 2), counted(500));
+    let stand = amplified(&plants, &options, Land { ground: level_ground(20), ..Land::default() });
+    let planted = stand.trees.len();
+    assert_eq!(options.shortfall(&stand), Some(Warning::TooFewTrees { planted, wanted: 500 }));
+    assert_eq!(counted(planted as u32).shortfall(&stand), None);
+}
+
+#[test]
+fn tiles_are_made_on_request_and_enlarged_with_a_warning() {
+    let land = Land { ground: level_ground(512), ..Land::default() };
+    let (mut stand, mut warnings) =
+        (amplified(&grove("oak", 2), &counted(5), land), Warnings::default());
+    assert_eq!(stand.apply_tiling(&TileOptions::default(), &mut warnings), None);
+    let tiny = TileOptions { tile_size: Some(1.0), ..TileOptions::default() };
+    assert_eq!(stand.apply_tiling(&tiny, &mut warnings), Some(2.0));
+    assert_eq!(*warnings, [Warning::TilesEnlarged { side_m: 2.0 }]);
 }
 
 #[test]
@@ -308,14 +355,14 @@ fn trees_that_are_far_apart_or_in_one_place_are_warned_of() {
         (AmplifyOptions::default(), Some(&twins[..]), "where another does (1)"),
     ] {
         let (land, mut warnings) =
-            (Land { ground: field(900), positions, obstacles: &[] }, Vec::new());
+            (Land { ground: level_ground(900), positions, obstacles: &[] }, Vec::new());
         library.amplify(&options, land, 0, &mut warnings).unwrap();
         assert_says(&warnings.join("\n"), &[text]);
     }
 }
 
 #[test]
-fn a_planting_that_cannot_be_says_why() {
+fn an_impossible_habitat_is_refused_with_its_cause() {
     let library = library(&grove("oak", 2));
     let oak = || Habitat::new("oak");
     for (habitat, cause) in [

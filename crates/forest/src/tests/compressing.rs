@@ -1,3 +1,5 @@
+//! Tests of the distance between branches, of clustering, and of the meshes of a compressed forest.
+
 use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec3};
@@ -5,17 +7,20 @@ use terrane_compute::{Choice, Device};
 use terrane_scene::{Profile, Scene, to_glb};
 
 use super::{assert_near, plant, tree};
-use crate::compress::distance::{Kernel, Metric, ONE, ROTATIONS, Table, cpu, reference, vulkan};
+use crate::compress::distance::{Kernel, cpu, reference, vulkan};
+use crate::compress::metric::{Metric, ONE, ROTATIONS};
 use crate::compress::signature::Signature;
+use crate::compress::table::DistanceTable;
 use crate::compress::{buckets, pieces, ward};
-use crate::sticks::Skeleton;
+use crate::looks::species::Species;
+use crate::skeleton::Skeleton;
 use crate::{Forest, Graph, Looks, Options, Plant, Segment};
 
 fn grove(count: u32, leafy: bool) -> Vec<Plant> {
     (0..count).map(|seed| plant(tree(seed, leafy))).collect()
 }
 
-/// The signatures of the plants' pieces.
+/// Returns the signatures of the plants' pieces.
 fn signatures(plants: &[Plant], piece_size: f64, options: &Options) -> Vec<Signature> {
     let (skeletons, metric) =
         (plants.iter().map(Skeleton::new).collect::<Vec<_>>(), Metric::new(options));
@@ -23,20 +28,20 @@ fn signatures(plants: &[Plant], piece_size: f64, options: &Options) -> Vec<Signa
     pieces.map(|piece| Signature::new(&piece, &metric)).collect()
 }
 
-fn table(branches: &[Signature], options: &Options) -> Table {
+fn table(branches: &[Signature], options: &Options) -> DistanceTable {
     Kernel::Cpu.table(&branches.iter().collect::<Vec<_>>(), &Metric::new(options)).unwrap()
 }
 
 fn distance(a: &Signature, b: &Signature) -> f64 {
-    let word = reference::word(a, b, &Metric::new(&Options { d_max: 1.0, ..Options::default() }));
-    f64::from(word / ROTATIONS as u32) / f64::from(ONE)
+    let entry = reference::entry(a, b, &Metric::new(&Options { d_max: 1.0, ..Options::default() }));
+    f64::from(entry / ROTATIONS as u32) / f64::from(ONE)
 }
 
 fn compress<'a>(plants: &'a [Plant], options: &Options) -> Forest<'a> {
     Forest::compress(plants, options, &Device::Cpu, 0).unwrap()
 }
 
-/// The middles of all triangles, and the areas of bark and of leaves.
+/// Returns the centres of all triangles of a scene, and the areas of its bark and of its leaves.
 fn surface(scene: &Scene) -> (Vec<DVec3>, [f64; 2]) {
     let (mut middles, mut areas, mut bark) = (Vec::new(), [0.0; 2], None);
     for (geometry, material, at) in scene.objects().iter().flat_map(|object| scene.draws(object)) {
@@ -48,7 +53,7 @@ fn surface(scene: &Scene) -> (Vec<DVec3>, [f64; 2]) {
     (middles, areas)
 }
 
-/// The distance within which 95% of `from` lies from `to`.
+/// Returns the distance within which 95% of the points `from` have a point of `to`.
 fn p95(from: &[DVec3], to: &[DVec3]) -> f64 {
     let nearest =
         |at: &DVec3| to.iter().map(|other| other.distance_squared(*at)).fold(f64::MAX, f64::min);
@@ -57,7 +62,7 @@ fn p95(from: &[DVec3], to: &[DVec3]) -> f64 {
     gaps[gaps.len() * 95 / 100].sqrt()
 }
 
-/// A trunk with a copy of one twisted branch for each rotation and scale.
+/// Returns a trunk that bears a copy of one twisted branch for each rotation and scale.
 fn copies(poses: &[(DQuat, f64)]) -> Plant {
     let shape = tree(3, false);
     let mut graph = Graph::new(
@@ -79,10 +84,10 @@ fn copies(poses: &[(DQuat, f64)]) -> Plant {
 }
 
 #[test]
-fn all_kernels_give_the_references_words() {
+fn all_kernels_give_the_references_table() {
     let Device::Vulkan(gpu) = Device::open(Choice::Vulkan).unwrap() else { unreachable!() };
-    let mut comparer = vulkan::Comparer::new(&gpu).unwrap();
-    comparer.batch_pairs = 700;
+    let mut vulkan_kernel = vulkan::VulkanKernel::new(&gpu).unwrap();
+    vulkan_kernel.batch_pairs = 700;
     let settings = [
         Options::default(),
         Options { d_max: 0.3, delta: 0.05, spatial_weight: 1.0, ..Options::default() },
@@ -101,14 +106,14 @@ fn all_kernels_give_the_references_words() {
         let mut branches = signatures(&plants, 2.0, &options);
         branches.extend(signatures(&plants[..2], 0.1, &options).into_iter().step_by(2));
         let (branches, metric) = (branches.iter().collect::<Vec<_>>(), Metric::new(&options));
-        let expected = reference::words(&branches, &metric);
-        assert!(expected.iter().any(|&word| word < metric.far()) && branches.len() > 40);
+        let expected = reference::entries(&branches, &metric);
+        assert!(expected.iter().any(|&entry| entry < metric.far_entry()) && branches.len() > 40);
         for threads in [1, 3] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            assert!(pool.install(|| cpu::words(&branches, &metric)) == expected);
+            assert!(pool.install(|| cpu::entries(&branches, &metric)) == expected);
         }
-        assert!(cpu::words_with(cpu::Portable, &branches, &metric) == expected);
-        assert!(comparer.words(&branches, &metric).unwrap() == expected);
+        assert!(cpu::entries_with(cpu::Portable, &branches, &metric) == expected);
+        assert!(vulkan_kernel.entries(&branches, &metric).unwrap() == expected);
     }
 }
 
@@ -163,8 +168,8 @@ fn the_best_rotation_is_the_one_that_was_applied() {
     let turn = 3.0 * TAU / ROTATIONS as f64;
     piece.frame.rotation *= DQuat::from_rotation_x(turn);
     let table = table(&[plain, Signature::new(&piece, &metric)], &Options::default());
-    assert_near(table.turn(0, 1), turn, 1e-12);
-    assert_near(table.turn(1, 0), -turn, 1e-12);
+    assert_near(table.twist(0, 1), turn, 1e-12);
+    assert_near(table.twist(1, 0), -turn, 1e-12);
 }
 
 #[test]
@@ -175,7 +180,7 @@ fn clusters_stay_within_d_max_and_could_not_be_merged() {
         let (table, sizes) = (table(&branches, &options), vec![0.5; branches.len()]);
         let clusters = ward::clusters(&table, &sizes);
         let is_near = |a: &[usize], b: &[usize]| {
-            a.iter().all(|&a| b.iter().all(|&b| table.distance(a, b) < Metric::new(&options).limit))
+            a.iter().all(|&a| b.iter().all(|&b| table.distance(a, b) < Metric::new(&options).d_max))
         };
         assert_eq!(clusters.iter().map(Vec::len).sum::<usize>(), branches.len());
         assert!((2..branches.len()).contains(&clusters.len()));
@@ -188,8 +193,15 @@ fn clusters_stay_within_d_max_and_could_not_be_merged() {
 
 #[test]
 fn the_medoid_is_the_member_in_the_middle() {
-    let words = [900, 500, 500].map(|distance| distance * ROTATIONS as u32).into();
-    assert_eq!(ward::medoid(&Table { count: 3, far: u32::MAX, words }, &[0, 1, 2], &[1.0; 3]), 2);
+    let entries = [900, 500, 500].map(|distance| distance * ROTATIONS as u32).into();
+    assert_eq!(
+        ward::medoid(
+            &DistanceTable { count: 3, far_entry: u32::MAX, entries },
+            &[0, 1, 2],
+            &[1.0; 3]
+        ),
+        2
+    );
 }
 
 #[test]
@@ -253,17 +265,17 @@ fn every_part_starts_on_its_parent_as_that_is_drawn() {
             let carrier = parts.iter().find(|part| part.sticks.contains(&parent)).unwrap();
             let mut stick = skeleton.sticks[parent].clone();
             let (mut rotation, mut scale) = (DQuat::IDENTITY, 1.0);
-            if let Some(stand_in) = carrier.stand_in {
-                let basic = &forest.basics[stand_in.basic];
+            if let Some(instance) = carrier.instance {
+                let basic = &forest.basic_branches[instance.basic];
                 stick = forest.skeletons[basic.plant].sticks[basic.sticks.start].clone();
                 (rotation, scale, on_instances) =
-                    (stand_in.rotation, stand_in.scale, on_instances + 1);
+                    (instance.rotation, instance.scale, on_instances + 1);
             }
             let base = stick.base();
             stick.rings.iter_mut().for_each(|ring| {
                 ring.position = carrier.base + rotation * (ring.position - base) * scale
             });
-            assert!(stick.nearest(part.base).0.position.distance(part.base) < 1e-9);
+            assert!(stick.nearest(part.base).ring.position.distance(part.base) < 1e-9);
         }
     }
     assert!(on_instances > 50);
@@ -321,7 +333,7 @@ fn tubes_face_outwards_and_have_the_woods_area() {
 #[test]
 fn every_built_in_sprig_is_a_cut_out() {
     for kind in ["oak", "ash", "birch", "pine", "spruce", "beech", "unheard of"] {
-        let species = crate::looks::species(kind);
+        let species = Species::of(kind);
         let alphas = species.leaves.draw().mapv(|pixel| f64::from(pixel[3]) / 255.0);
         assert!((0.25..0.7).contains(&alphas.mean().unwrap()), "{kind}: {:?}", alphas.mean());
         assert_eq!(alphas.row(0).sum() + alphas.column(0).sum(), 0.0);

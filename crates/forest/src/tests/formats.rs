@@ -1,5 +1,6 @@
-//! One small tree in every format: a trunk of two metres and a radius of 0.1 m in two segments,
-//! and from its middle a level branch of 0.5 m and a radius of 0.02 m.
+//! Tests of the readers. They use one small tree in every format: a trunk of two metres and a
+//! radius of 0.1 m in two segments, and from its middle a level branch of 0.5 m and a radius of
+//! 0.02 m.
 
 use std::f64::consts::PI;
 use std::io::Write;
@@ -10,9 +11,10 @@ use matrw::{MatFile, MatVariable, MatlabType, NumericArray, matvar, save_matfile
 use super::{assert_near, assert_says, plant, read_files, read_one, tree};
 use crate::{ReadOptions, Reading, Unit, Up, to_json};
 
-const WOOD: f64 = PI * (0.01 * 2.0 + 0.0004 * 0.5);
+/// The volume of the test tree.
+const WOOD_M3: f64 = PI * (0.01 * 2.0 + 0.0004 * 0.5);
 
-/// As TreeQSM has it, with one axis that is not of unit length.
+/// The test tree as TreeQSM's matrix, with one axis that is not of unit length.
 const MATRIX: [[f64; 14]; 3] = [
     [0.1, 1., 5., 6., 7., 0., 0., 1., 0., 2., 1., 0., 1., 0.],
     [0.1, 1., 5., 6., 8., 0., 0., 0.4, 1., 0., 1., 0., 2., 0.],
@@ -46,12 +48,13 @@ const NODES: &str = "tree,node,parent,stick,level,x,y,z,radius
 
 const OBJ: &str = "o sapling\nv 5 7 -6\nv 5 8 -6\nv 5 9 -6\nv 5.5 8 -6\nl 2 1\nl 3 2 -1\n";
 
+/// Asserts that a reading holds the test tree and nothing else.
 #[track_caller]
 fn assert_tree(reading: &Reading) {
     let [plant] = &reading.plants[..] else { panic!("{reading:?}") };
     assert!(reading.failures.is_empty(), "{reading:?}");
     assert_eq!(plant.segments(), 3);
-    assert_near(plant.wood_m3(), WOOD, 1e-5);
+    assert_near(plant.wood_m3(), WOOD_M3, 1e-5);
     assert_near(plant.height(), 2.0, 1e-6);
     assert!(plant.base().distance(DVec3::new(5.0, 6.0, 7.0)) < 1e-6, "{}", plant.base());
     let branch: Vec<_> = plant.joints.iter().filter(|j| j.wood && j.level == 1).collect();
@@ -64,6 +67,7 @@ fn gzip(text: &str) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+/// Returns some columns of [`MATRIX`] as a MATLAB array.
 fn columns(range: std::ops::Range<usize>) -> MatVariable {
     let values = range.clone().flat_map(|column| MATRIX.map(|row| row[column] as f32)).collect();
     MatVariable::NumericArray(
@@ -71,6 +75,7 @@ fn columns(range: std::ops::Range<usize>) -> MatVariable {
     )
 }
 
+/// Returns the bytes of a MATLAB file with these variables.
 fn mat(variables: Vec<(&str, MatVariable)>, compress: bool) -> Vec<u8> {
     let (mut file, path) = (MatFile::new(), tempfile::NamedTempFile::new().unwrap());
     variables.into_iter().for_each(|(name, value)| file.insert(name, value));
@@ -78,6 +83,8 @@ fn mat(variables: Vec<(&str, MatVariable)>, compress: bool) -> Vec<u8> {
     std::fs::read(path).unwrap()
 }
 
+/// Returns the test tree as a struct of TreeQSM 2.3, with the given name and the given starts of
+/// its cylinders.
 fn model(name: &str, start: MatVariable) -> MatVariable {
     let [radius, length, axis, order] = [0..1, 1..2, 5..8, 11..12].map(columns);
     matvar!({
@@ -89,6 +96,7 @@ fn model(name: &str, start: MatVariable) -> MatVariable {
     })
 }
 
+/// Returns the test tree as a binary PLY file.
 fn ply() -> Vec<u8> {
     let mut bytes = b"ply\nformat binary_little_endian 1.0\nelement vertex 5\nproperty float x
 property float y\nproperty float z\nproperty float radius\nelement edge 3
@@ -227,17 +235,17 @@ fn skeletons_are_read() {
 }
 
 #[test]
-fn mtg_units_are_guessed_aloud_or_given() {
+fn mtg_units_are_guessed_with_a_warning_or_given() {
     let stout = ReadOptions { diameter_unit_m: Some(1e-3), ..Default::default() };
     assert_tree(&read_files(&[("a.mtg", MTG.as_bytes())], 1, &stout).unwrap());
     let guessed = read_one(MTG.replace("\t200", "\t50").replace("\t40", "\t10")).unwrap();
-    assert_near(guessed.plants[0].wood_m3(), WOOD / 16.0, 1e-9);
+    assert_near(guessed.plants[0].wood_m3(), WOOD_M3 / 16.0, 1e-9);
     assert_says(&guessed.warnings.join("\n"), &["taken as cm", "units of 0.001 m"]);
 
     let options =
         ReadOptions { units: Some(Unit::Mm), diameter_unit_m: Some(1e-4), ..Default::default() };
     let given = read_files(&[("a.mtg", MTG.as_bytes())], 1, &options).unwrap();
-    assert_near(given.plants[0].wood_m3(), WOOD / 1000.0, 1e-9);
+    assert_near(given.plants[0].wood_m3(), WOOD_M3 / 1000.0, 1e-9);
     assert!(given.warnings.is_empty(), "{given:?}");
 
     let twice = read_one(format!("{MTG}{}", &MTG[MTG.find("/P1").unwrap()..])).unwrap();
@@ -259,7 +267,7 @@ fn a_node_table_brings_its_leaves_and_positions() {
         assert!(reading.warnings.is_empty(), "{reading:?}");
         let plant = &reading.plants[0];
         assert_eq!((plant.name(), plant.kind(), plant.leaves()), ("oak 4", "oak", 1));
-        assert!(plant.leaves[0].1.middle().distance(DVec3::new(5.5, 6.0, 8.1)) < 1e-9);
+        assert!(plant.leaves[0].card.centre().distance(DVec3::new(5.5, 6.0, 8.1)) < 1e-9);
     }
     let alone = read_files(&files[1..], 1, &ReadOptions::default()).unwrap_err();
     assert_says(&alone.in_full(), &["wood_oak_leaves.csv.gz", "table of nodes"]);
@@ -295,7 +303,7 @@ fn our_format_keeps_everything() {
     let mut graph = tree(1, true);
     (graph.name, graph.kind, graph.crossed_leaves) = ("old \"one\"".into(), "birch".into(), true);
     plants.push(plant(graph));
-    // The options are for other files.
+    // The file states its units and its up axis, so the options must have no effect.
     let options = ReadOptions { units: Some(Unit::Cm), up: Some(Up::Y), ..Default::default() };
     let again = read_files(&[("a", to_json(&plants).as_bytes())], 1, &options).unwrap();
     assert_eq!(again.plants, plants);
@@ -316,7 +324,7 @@ fn version_1_of_our_format_opens() {
     }]}"#;
     let reading = read_one(text).unwrap();
     assert_tree(&reading);
-    assert_eq!(reading.plants[0].leaves[1].1.middle(), DVec3::new(5.0, 6.5, 9.0));
+    assert_eq!(reading.plants[0].leaves[1].card.centre(), DVec3::new(5.0, 6.5, 9.0));
     assert_says(
         &read_one(text.replace(": 1,", ": 2,")).unwrap_err().to_string(),
         &["version is 2"],

@@ -1,11 +1,16 @@
+//! Tests of the levels of detail.
+
 use ndarray::Array2;
 use terrane_scene::{Camera, Scene, silhouette};
 
 use super::amplifying::{amplified, counted, grove};
 use super::*;
-use crate::{AmplifyOptions, Forest, Land, Level, LevelOptions, Levels, Looks};
+use crate::{
+    AmplifyOptions, Forest, Land, Level, LevelFiles, LevelOptions, Levels, Looks, Measure,
+};
 
-/// From 30 heights, as tall as on a screen of 1080 rows with a lens of 30°.
+/// Renders a tree's silhouette from 30 heights away, as tall as it is on a screen of 1080 rows with
+/// a lens of 30°.
 fn from_afar(scene: &Scene, tree: usize, height: f64, azimuth: f64) -> Array2<f32> {
     let middle = scene.objects()[tree].position + DVec3::Z * height / 2.0;
     silhouette(
@@ -15,10 +20,10 @@ fn from_afar(scene: &Scene, tree: usize, height: f64, azimuth: f64) -> Array2<f3
     )
 }
 
-/// With leaves that fill the crown.
+/// Returns oaks whose leaves are large enough to fill the crown.
 fn leafy(count: u32) -> Vec<Plant> {
     let mut plants = grove("oak", count);
-    plants.iter_mut().flat_map(|plant| &mut plant.leaves).for_each(|(_, card)| card.size *= 8.0);
+    plants.iter_mut().flat_map(|plant| &mut plant.leaves).for_each(|leaf| leaf.card.size *= 8.0);
     plants
 }
 
@@ -50,7 +55,7 @@ fn a_bare_crown_keeps_its_area_from_any_distance_and_materials_have_names_of_the
     let stand = Forest::exact(&plants).stand();
     let levels = Levels::new(&stand, &looks, &LevelOptions::default());
     let scenes = [Level::Full, Level::Impostor].map(|level| levels.scene(level));
-    let height = stand.trees().next().unwrap().1.height;
+    let (_, Measure { height, .. }) = stand.trees().next().unwrap();
     let [near, far] = [(&scenes[0], 1.0), (&scenes[1], 4.0)].map(|(scene, farther)| {
         let (middle, pixel) =
             (scene.objects()[0].position + DVec3::Z * height / 2.0, farther * height / 67.0);
@@ -65,6 +70,26 @@ fn a_bare_crown_keeps_its_area_from_any_distance_and_materials_have_names_of_the
     let bytes = terrane_scene::to_glb(&scenes[1], terrane_scene::Profile::Portable).unwrap().bytes;
     let text = String::from_utf8_lossy(&bytes);
     assert_says(&text, &["BLEND", "\"impostor 0 normals\"", "\"impostor 1 normals\""]);
+}
+
+#[test]
+fn levels_are_written_beside_their_manifest_or_not_at_all() {
+    let (plants, looks) = ([plant(tree(0, true))], Looks::default());
+    let stand = Forest::exact(&plants).stand();
+    let levels = Levels::new(&stand, &looks, &LevelOptions::default());
+    let (folder, profile) = (tempfile::tempdir().unwrap(), terrane_scene::Profile::Instanced);
+    let paths = Level::ALL.map(|level| folder.path().join(format!("{}.glb", level.name())));
+    let paths = paths.each_ref().map(|path| path.as_path());
+
+    let elsewhere = folder.path().join("other/levels.json");
+    let error = levels.write(&LevelFiles::new(paths, &elsewhere), profile).unwrap_err();
+    assert_says(&error.in_full(), &["full.glb: it is not beside its manifest"]);
+    assert!(!paths[0].exists());
+
+    let manifest = folder.path().join("levels.json");
+    levels.write(&LevelFiles::new(paths, &manifest), profile).unwrap();
+    assert!(paths.iter().all(|path| std::fs::read(path).unwrap().starts_with(b"glTF")));
+    assert_says(&std::fs::read_to_string(manifest).unwrap(), &["\"file\":\"simpler.glb\""]);
 }
 
 #[test]

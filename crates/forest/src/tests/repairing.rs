@@ -1,9 +1,13 @@
+//! Tests of the repair of graphs, and of adding leaves and spreading plants.
+
 use glam::DVec3;
+use terrane_base::Warnings;
 
 use super::{assert_near, assert_says, plant, read_files, read_one, tree};
-use crate::sticks::Skeleton;
+use crate::skeleton::Skeleton;
 use crate::{
-    FoliageOptions, Forest, Graph, Looks, ReadOptions, Segment, add_leaves, spread, stacked,
+    Fault, FoliageOptions, Forest, Graph, Looks, ReadOptions, Segment, Warning, add_leaves, spread,
+    stacked, warn_if_stacked,
 };
 
 const HEADER: &str = "ID,parentID,startX,startY,startZ,endX,endY,endZ,radius,branchOrder\n";
@@ -33,7 +37,7 @@ fn each_kind_of_fault_gets_one_warning_for_all_files() {
     assert_near(sticks[0].length(), 5.0, 1e-9);
     for stick in &sticks[1..] {
         assert!(
-            sticks[stick.parent].nearest(stick.base()).0.position.distance(stick.base()) < 1e-9
+            sticks[stick.parent].nearest(stick.base()).ring.position.distance(stick.base()) < 1e-9
         );
     }
 }
@@ -42,6 +46,10 @@ fn each_kind_of_fault_gets_one_warning_for_all_files() {
 fn a_node_without_any_segment_is_not_dropped_in_silence() {
     let reading = read_one("node,parent,x,y,z\n0,-1,0,0,0\n1,0,0,2,0\n2,77,1,2,0\n").unwrap();
     assert_says(&reading.warnings[0], &["no segment reaches", "(1)"]);
+    assert!(matches!(
+        reading.typed_warnings[0],
+        Warning::Repaired { fault: Fault::StrayJoint, count: 1, .. }
+    ));
 }
 
 #[test]
@@ -58,7 +66,7 @@ fn a_broken_trunk_keeps_its_foot() {
 }
 
 #[test]
-fn trees_in_one_object_are_parted_and_loose_twigs_are_not() {
+fn trees_in_one_object_are_separated_and_loose_twigs_are_not() {
     let obj = "v 0 0 0\nv 0 8 0\nv 6 1 0\nv 6 7 0\nv 0.5 6 0\nv 1.5 7 0\nl 1 2\nl 3 4\nl 6 5\n";
     let plants = read_one(obj).unwrap().plants;
     let found: Vec<_> = plants.iter().map(|plant| (plant.base().x, plant.segments())).collect();
@@ -103,14 +111,18 @@ fn leaves_go_on_the_twigs_of_bare_plants_only() {
     add_leaves(&mut plants, &FoliageOptions::default(), 0);
     assert_eq!(plants[1], before);
     assert!(plants[0].leaves() > 200, "{}", plants[0].leaves());
-    assert!(plants[0].leaves.iter().all(|(joint, _)| plants[0].joints[*joint].radii[1] < 0.05));
+    assert!(plants[0].leaves.iter().all(|leaf| plants[0].joints[leaf.joint].radii[1] < 0.05));
 }
 
 #[test]
-fn spreading_parts_plants_that_share_a_spot() {
+fn spreading_separates_plants_that_share_a_spot() {
     let mut plants = vec![plant(tree(1, true)); 5];
     assert_eq!(stacked(&plants), 4);
+    let mut warnings = Warnings::default();
+    warn_if_stacked(&plants, &mut warnings);
     spread(&mut plants);
     assert_eq!(stacked(&plants), 0);
+    warn_if_stacked(&plants, &mut warnings);
+    assert_eq!(*warnings, [Warning::StackedPlants { count: 4 }]);
     assert!(plants[0].bounds()[1].x <= plants[1].bounds()[0].x);
 }

@@ -1,47 +1,38 @@
-//! A user's own bark and leaves.
+//! The option by which the `forest` and `amplify` stages take a user's own bark and leaves.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{Context, InputFile};
-use terrane_forest::{Looks, Plant};
-use terrane_scene::Texture;
+use terrane_forest::{Looks, Plant, TextureFiles};
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Textures {
-    /// The type of plant that they are for. The default is all others.
+    /// The type of plant that the textures are for. Default: all types that have none of their own.
     #[serde(rename = "type")]
     kind: Option<String>,
-    /// A picture that repeats both ways, twice as tall as wide.
+    /// A picture of bark that repeats both ways, twice as tall as wide.
     bark: Option<InputFile>,
-    /// A sprig or leaf that grows from the middle of the bottom edge, on a transparent ground.
+    /// A picture of a sprig or leaf that grows from the middle of the bottom edge, on a transparent
+    /// background.
     leaves: Option<InputFile>,
 }
 
-pub fn looks(
+impl Textures {
+    fn files(&self) -> TextureFiles<'_> {
+        let mut files = TextureFiles::default();
+        files.kind = self.kind.as_deref();
+        files.bark = self.bark.as_deref();
+        files.leaves = self.leaves.as_deref();
+        files
+    }
+}
+
+/// Reads the pictures that the option names, as textures for `plants`.
+pub fn read_looks(
     textures: &[Textures],
     plants: &[Plant],
     context: &mut Context,
 ) -> miette::Result<Looks> {
-    let mut looks = Looks::default();
-    for Textures { kind, bark, leaves } in textures {
-        if let Some(kind) = kind
-            && !plants.iter().any(|plant| plant.kind().to_lowercase() == kind.to_lowercase())
-        {
-            context.warn(format!("no plant is of the type `{kind}`, so its textures are unused"));
-        }
-        if let Some(file) = bark {
-            looks.set_bark(kind.as_deref(), Texture::read(file)?);
-        }
-        if let Some(file) = leaves {
-            let texture = Texture::read(file)?;
-            let doubt = match texture.coverage() {
-                1.0 => Some("nothing is transparent, so leaves are squares"),
-                0.0 => Some("all is transparent, so leaves are invisible"),
-                _ => None,
-            };
-            context.warnings().extend(doubt.map(|doubt| format!("{}: {doubt}", file.display())));
-            looks.set_leaves(kind.as_deref(), texture);
-        }
-    }
-    Ok(looks)
+    let files: Vec<_> = textures.iter().map(Textures::files).collect();
+    Ok(Looks::read(&files, plants, context.warnings())?)
 }

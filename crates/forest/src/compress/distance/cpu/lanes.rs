@@ -2,38 +2,40 @@
 
 use std::array::from_fn;
 
-use super::super::super::field::Field;
-use super::super::ROTATIONS;
+use crate::compress::field::DensityField;
+use crate::compress::metric::ROTATIONS;
 
 pub type Vector = [u16; ROTATIONS];
 
-/// An instruction set.
+/// The vector operations that the distance needs, in one instruction set.
 pub trait Lanes: Copy + Sync {
-    /// Runs `work`, which must be inlined, with the instructions enabled.
+    /// Runs `work` with the instruction set enabled. The closure must be inlined for that to take
+    /// effect.
     fn enable<R>(self, work: impl FnOnce() -> R) -> R;
-    /// Σ|a − b| for each rotation of `b`.
-    fn differences(self, a: &Field, b: &Field) -> [u32; ROTATIONS];
-    /// `value` where `a` is below `b`, and 0 elsewhere.
+    /// Returns the sum of the absolute differences of two fields, for each rotation of `b`.
+    fn differences(self, a: &DensityField, b: &DensityField) -> [u32; ROTATIONS];
+    /// Returns `value` in the lanes where `a` is below `b`, and 0 in the others.
     fn where_below(self, value: Vector, a: Vector, b: Vector) -> Vector;
-    /// Bit 2i is set if lane i of `a` is below that of `b`.
-    fn below(self, a: Vector, b: Vector) -> u32;
+    /// Returns a mask in which bit 2i is set if lane i of `a` is below that of `b`.
+    fn below_mask(self, a: Vector, b: Vector) -> u32;
     fn min(self, a: Vector, b: Vector) -> Vector;
-    /// It saturates.
+    /// Adds with saturation.
     fn add(self, a: Vector, b: Vector) -> Vector;
-    /// It saturates.
+    /// Subtracts with saturation.
     fn subtract(self, a: Vector, b: Vector) -> Vector;
     fn max(self, a: Vector, b: Vector) -> Vector;
-    /// The upper half of the product.
-    fn high(self, a: Vector, b: Vector) -> Vector;
-    /// The lower half of the product.
-    fn low(self, a: Vector, b: Vector) -> Vector;
+    /// Returns the upper 16 bits of each product.
+    fn mul_high(self, a: Vector, b: Vector) -> Vector;
+    /// Returns the lower 16 bits of each product.
+    fn mul_low(self, a: Vector, b: Vector) -> Vector;
 
     #[inline(always)]
-    fn gap(self, a: Vector, b: Vector) -> Vector {
+    fn abs_diff(self, a: Vector, b: Vector) -> Vector {
         self.subtract(self.max(a, b), self.min(a, b))
     }
 }
 
+/// Defines methods of [`Lanes`] that take two vectors and return one.
 macro_rules! lanewise {
     ($($name:ident = |$this:pat_param, $a:ident, $b:ident| $body:expr;)*) => {$(
         #[inline(always)]
@@ -44,7 +46,7 @@ macro_rules! lanewise {
     )*};
 }
 
-/// Loops that the compiler may vectorise for any CPU.
+/// The operations as plain loops, which the compiler may vectorise for any CPU.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
@@ -54,7 +56,7 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn differences(self, a: &Field, b: &Field) -> [u32; ROTATIONS] {
+    fn differences(self, a: &DensityField, b: &DensityField) -> [u32; ROTATIONS] {
         let (a, b) = (a.as_flattened(), b.as_flattened());
         let sum = |a: &[u8], b: &[u8]| {
             a.iter().zip(b).map(|(&a, &b)| u32::from(a.abs_diff(b))).sum::<u32>()
@@ -71,7 +73,7 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn below(self, a: Vector, b: Vector) -> u32 {
+    fn below_mask(self, a: Vector, b: Vector) -> u32 {
         (0..ROTATIONS).map(|i| u32::from(a[i] < b[i]) << (2 * i)).sum()
     }
 
@@ -80,8 +82,8 @@ impl Lanes for Portable {
         add = |_, a, b| from_fn(|i| a[i].saturating_add(b[i]));
         subtract = |_, a, b| from_fn(|i| a[i].saturating_sub(b[i]));
         max = |_, a, b| from_fn(|i| a[i].max(b[i]));
-        high = |_, a, b| from_fn(|i| ((u32::from(a[i]) * u32::from(b[i])) >> 16) as u16);
-        low = |_, a, b| from_fn(|i| a[i].wrapping_mul(b[i]));
+        mul_high = |_, a, b| from_fn(|i| ((u32::from(a[i]) * u32::from(b[i])) >> 16) as u16);
+        mul_low = |_, a, b| from_fn(|i| a[i].wrapping_mul(b[i]));
     }
 }
 
@@ -89,7 +91,7 @@ impl Lanes for Portable {
 mod avx2 {
     use bytemuck::cast;
 
-    use super::{Field, Lanes, ROTATIONS, Vector};
+    use super::{DensityField, Lanes, ROTATIONS, Vector};
 
     impl Lanes for pulp::x86::V3 {
         #[inline(always)]
@@ -98,7 +100,7 @@ mod avx2 {
         }
 
         #[inline(always)]
-        fn differences(self, a: &Field, b: &Field) -> [u32; ROTATIONS] {
+        fn differences(self, a: &DensityField, b: &DensityField) -> [u32; ROTATIONS] {
             let (x, twice) = (self.avx2, [*a, *a]);
             let mut differences = [[0; 4]; ROTATIONS / 4];
             // Four rotations at a time share their loads of `b`, and their last additions.
@@ -125,7 +127,7 @@ mod avx2 {
         }
 
         #[inline(always)]
-        fn below(self, a: Vector, b: Vector) -> u32 {
+        fn below_mask(self, a: Vector, b: Vector) -> u32 {
             let bytes = self.where_below([0x80; ROTATIONS], a, b);
             self.avx2._mm256_movemask_epi8(cast(bytes)) as u32
         }
@@ -135,8 +137,8 @@ mod avx2 {
             add = |x, a, b| cast(x.avx2._mm256_adds_epu16(cast(a), cast(b)));
             subtract = |x, a, b| cast(x.avx2._mm256_subs_epu16(cast(a), cast(b)));
             max = |x, a, b| cast(x.avx2._mm256_max_epu16(cast(a), cast(b)));
-            high = |x, a, b| cast(x.avx2._mm256_mulhi_epu16(cast(a), cast(b)));
-            low = |x, a, b| cast(x.avx2._mm256_mullo_epi16(cast(a), cast(b)));
+            mul_high = |x, a, b| cast(x.avx2._mm256_mulhi_epu16(cast(a), cast(b)));
+            mul_low = |x, a, b| cast(x.avx2._mm256_mullo_epi16(cast(a), cast(b)));
         }
     }
 }
