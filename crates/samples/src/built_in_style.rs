@@ -28,7 +28,8 @@ const PATCHWORK: [[Class; 4]; 4] = {
         [Field, Water, Water, Town],
     ]
 };
-/// The random streams of those two fields, and their waves along a side.
+/// The random streams of the two fields of noise that lay out the patchwork, and their waves along
+/// a side.
 const PATCH_STREAMS: [u32; 2] = [10, 11];
 const PATCH_WAVES: f32 = 2.6;
 /// The values of the noise at which the next row or column starts.

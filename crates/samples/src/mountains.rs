@@ -50,7 +50,7 @@ const FINER_LEVEL: Level = Level { bump_cells: 8.0, bump_height: 0.5, rounds: 5 
 
 /// A valley is filled with gravel as its river's catchment grows over these areas.
 const GRAVEL_CATCHMENT_KM2: Range<f32> = 2.0..20.0;
-/// The sigma of the blur that widens and levels such a valley's floor.
+/// The sigma of the blur that widens and levels the floor of a gravel-filled valley.
 const FLOOR_SIGMA_M: f32 = 200.0;
 /// The most that the gravel raises the ground.
 const MAX_GRAVEL_M: f32 = 25.0;
@@ -78,13 +78,13 @@ const SNOW_LINE_M: f64 = 2020.0;
 /// The random stream of the noise that tells how settled the land is, and its waves along a side.
 const SETTLEMENT_STREAM: u32 = 3;
 const SETTLEMENT_WAVES: f32 = 16.0;
-/// Meadow becomes a village below this height, where that noise is above this value.
+/// Meadow becomes a village below this height, where the noise of settlement is above this value.
 const MAX_VILLAGE_HEIGHT_M: f32 = 1100.0;
 const MIN_VILLAGE_SETTLEMENT: f32 = 0.42;
-/// Meadow becomes fields below this height, where that noise is above this value.
+/// Meadow becomes fields below this height, where the noise of settlement is above this value.
 const MAX_FIELD_HEIGHT_M: f32 = 1000.0;
 const MIN_FIELD_SETTLEMENT: f32 = 0.05;
-/// Forest is cleared for pasture where that noise reaches this value.
+/// Forest is cleared for pasture where the noise of settlement reaches this value.
 const CLEARING_SETTLEMENT: f32 = 0.25;
 
 /// A square of mountains, 20 km across, that rise from south to north.

@@ -96,7 +96,8 @@ impl Ray {
         (0.0 < enter && enter < leave).then_some(Hit { range: enter, colour })
     }
 
-    /// Sends the ray into a crown, in which it meets a leaf after a random distance or passes through.
+    /// Sends the ray into a crown, in which it meets a leaf after a random distance or passes
+    /// through.
     fn hit_crown(&self, &Crown { centre, radius }: &Crown, random: &mut Stream) -> Option<Hit> {
         let nearest = (centre - self.origin).dot(self.direction);
         let miss_squared = centre.distance_squared(self.origin + self.direction * nearest);
@@ -115,8 +116,8 @@ fn trunk(crown: &Crown) -> Cuboid {
 }
 
 impl Street {
-    /// Scans the street from a passing van. Returns coloured points that lie about `spacing_m` apart
-    /// on the walls.
+    /// Scans the street from a passing van. Returns coloured points that lie about `spacing_m`
+    /// apart on the walls.
     pub fn scan(&self, spacing_m: f64) -> Cloud {
         let length = self.houses.last().map_or(0.0, |house| house.right);
         let profile = |number: u32| {

@@ -67,14 +67,14 @@ pub(crate) struct Cuboid {
 
 /// The front of one house of the terrace.
 pub(crate) struct TerraceHouse {
-    /// The x of its two ends.
+    /// The x of the front's two ends.
     pub left: f64,
     pub right: f64,
-    /// The y of its wall.
+    /// The y of the wall.
     pub y: f64,
-    /// The height of its eaves.
+    /// The height of the eaves.
     eaves: f64,
-    /// How far its gable rises above the eaves, or 0 if it has none.
+    /// How far the gable rises above the eaves, or 0 if there is none.
     gable: f64,
     pub colour: [u8; 3],
     pub openings: Vec<TrueOpening>,

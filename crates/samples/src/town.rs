@@ -23,7 +23,7 @@ const PLOT_M: f64 = 25.0;
 /// The mean height of a suburb's ground, and the height of its waves.
 const SUBURB_HEIGHT_M: f64 = 300.0;
 const SUBURB_WAVE_M: f64 = 4.0;
-/// The distances east and north in which those waves advance by one radian.
+/// The distances east and north in which the waves of a suburb's ground advance by one radian.
 const SUBURB_WAVE_SCALE_M: DVec2 = DVec2::new(170.0, 230.0);
 /// This share of the plots have a tree, which stands this far from their south and west sides.
 const TREE_SHARE: f32 = 0.5;

@@ -19,7 +19,7 @@ const LABEL_WEIGHT_DIVISOR: f32 = 150.0;
 
 /// The size of the variety guide's noise over the exemplar, at a brush size of 1.
 const EXEMPLAR_NOISE_PX: f32 = 110.0;
-/// The size of that noise over the target, for a style from paintings.
+/// The size of the variety guide's noise over the target, for a style from paintings.
 const PAINTING_NOISE_PX: f32 = 40.0;
 /// The size of the target's noise for a built-in style, and the factor on its weight. Such a style
 /// has plenty of each tone, and long strokes that a fine noise would break.

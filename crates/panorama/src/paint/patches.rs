@@ -13,7 +13,8 @@ use crate::style::PaintSample;
 const MIN_CELL_WEIGHT: f32 = 1e-3;
 /// The factor on the weight of a cell that has the pixel's region, but differs in shadow.
 const OTHER_LIGHT_WEIGHT: f32 = 0.1;
-/// The factor on the weight of a cell of another region, which so counts only if all cells are such.
+/// The factor on the weight of a cell of another region, which so counts only if all cells are
+/// such.
 const OTHER_REGION_WEIGHT: f32 = 1e-6;
 
 /// A target together with its mapping, which divides it into patches of the exemplar.

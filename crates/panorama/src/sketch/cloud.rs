@@ -7,7 +7,7 @@ use terrane_base::random::Stream;
 use crate::interval::Interval;
 
 const PUFF_COUNT: usize = 48;
-/// Half the cloud's width.
+/// The range of half a cloud's width, in multiples of its height.
 const HALF_WIDTH: Interval = Interval::new(2.0, 4.2);
 /// Where each of the two towers stands, from -1 at the cloud's left end to 1 at its right.
 const TOWER_PLACES: [Interval; 2] = [Interval::new(-0.6, 0.1), Interval::new(0.0, 0.7)];
@@ -20,7 +20,8 @@ const PUFF_OFFSET_FACTOR: Interval = Interval::new(0.4, 1.0);
 /// height.
 const FLANK: Interval = Interval::new(0.0, 0.45);
 const FLANK_DROP: f32 = 0.75;
-/// A puff's radius is this share of the height of the flank where it lies, plus [`MIN_PUFF_RADIUS`].
+/// A puff's radius is this share of the height of the flank where it lies, plus
+/// [`MIN_PUFF_RADIUS`].
 const PUFF_RADIUS_SHARE: Interval = Interval::new(0.16, 0.36);
 const MIN_PUFF_RADIUS: f32 = 0.06;
 /// How high a puff lies, as a share of the room under the flank.
@@ -61,12 +62,12 @@ struct Puff {
 /// A cloud, in pixels of the picture.
 pub(super) struct Cloud {
     puffs: Vec<Puff>,
-    /// The column of its middle.
+    /// The column of the cloud's middle.
     x: f32,
     half_width: f32,
-    /// The row of its underside.
+    /// The row of the cloud's underside.
     base: f32,
-    /// How far it towers above its underside.
+    /// How far the cloud towers above its underside.
     height: f32,
     opacity: f32,
 }

@@ -50,7 +50,8 @@ const FRAY_OCTAVES: i32 = 4;
 const FRAY_STRETCH: f32 = 1.5;
 /// How far the edges of clouds are dragged sideways, as by a brush, in sky units.
 const DRAG_UNITS: f32 = 0.05;
-/// The noise that drags them is stretched sideways, and squeezed upright, by these factors.
+/// The noise that drags the clouds' edges is stretched sideways, and squeezed upright, by these
+/// factors.
 const DRAG_STRETCH: f32 = 9.0;
 const DRAG_SQUEEZE: f32 = 1.6;
 

@@ -14,8 +14,8 @@ use crate::{Class, View};
 
 /// The trees in a square of the picture whose side is a tree's size.
 const DENSITY: f32 = 6.0;
-/// The factor on that density rises over [`FILE_STREAKS`] of the ground's streak value, which
-/// thins the trees in gullies and gathers them into files on the ribs.
+/// The factor on the density of trees rises over [`FILE_STREAKS`] of the ground's streak value,
+/// which thins the trees in gullies and gathers them into files on the ribs.
 const FILE_DENSITY: Interval = Interval::new(0.12, 1.45);
 const FILE_STREAKS: Interval = Interval::new(-0.75, 0.35);
 /// The factor on the density from bare ground to closed snow. Fewer trees let the snow show.
@@ -46,11 +46,11 @@ const CONIFER_TAPER: f32 = 0.85;
 
 /// How the light from the upper left shades a crown. The shading runs from about -1 to 1.
 struct CrownShading {
-    /// The gain with height in the crown.
+    /// The shading that is gained with height in the crown.
     upward: f32,
-    /// The gain towards the left.
+    /// The shading that is gained towards the crown's left side.
     leftward: f32,
-    /// What is taken off everywhere.
+    /// The shading that is taken off the whole crown.
     offset: f32,
 }
 

@@ -46,7 +46,7 @@ const MAX_HAZE: f32 = 0.7;
 struct Thumbnail {
     caption: String,
     pixels: Array2<[u8; 3]>,
-    /// SVG elements that are drawn over it, with the origin at its upper left corner.
+    /// SVG elements that are drawn over the picture, with the origin at its upper left corner.
     annotations: String,
 }
 

@@ -24,7 +24,7 @@ const DIRECTION_SIGMA_CELLS: f32 = 6.0;
 /// A squared gradient is divided by its length plus this, so that faint ripples count nearly as
 /// much as strong edges.
 const GRADIENT_FLOOR: f32 = 0.3;
-/// This is added to the strength of all edges, so that a blank area has no direction.
+/// A floor that is added to the strength of all edges, so that a blank area has no direction.
 const EDGE_FLOOR: f32 = 0.05;
 /// The difference in chroma that counts as 1 is this share of the painting's spread of chroma,
 /// within [`CHROMA_UNIT_LEVELS`]. In a muted painting, small differences of hue say as much.

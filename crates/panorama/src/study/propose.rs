@@ -39,34 +39,36 @@ const BRIGHTENING_POWER: f32 = 0.4;
 
 // Each interval is a fuzzy condition, which is false at its first end and true at its second.
 
-/// Water that mirrors has very level edges and few upright ones.
+/// The conditions for water that mirrors, which has very level edges and few upright ones.
 const MIRROR_LEVELNESS: Interval = Interval::new(0.2, 0.5);
 const MIRROR_UPRIGHT: Interval = Interval::new(0.3, -0.15);
-/// Calm water has hardly any upright edges, and slightly level ones.
+/// The conditions for calm water, which has hardly any upright edges, and slightly level ones.
 const CALM_UPRIGHT: Interval = Interval::new(-0.35, -0.85);
 const CALM_LEVELNESS: Interval = Interval::new(0.0, 0.2);
-/// Deep water is a smooth, greenish blue that is lighter than shade.
+/// The conditions for deep water, which is a smooth, greenish blue that is lighter than shade.
 const DEEP_BLUENESS: Interval = Interval::new(0.22, 0.36);
 const DEEP_GREENNESS: Interval = Interval::new(0.1, 0.2);
 const DEEP_UPRIGHT: Interval = Interval::new(-0.25, -0.55);
 const DEEP_LUMA: Interval = Interval::new(85.0, 105.0);
-/// No water is white or yellow.
+/// The conditions for all water, which is neither white nor yellow.
 const WATER_LUMA: Interval = Interval::new(215.0, 195.0);
 const WATER_BLUENESS: Interval = Interval::new(-0.3, -0.15);
-/// Snow is light and not yellow.
+/// The conditions for snow, which is light and not yellow.
 const SNOW_LUMA: Interval = Interval::new(180.0, 215.0);
 const SNOW_BLUENESS: Interval = Interval::new(-0.16, -0.08);
-/// Shade is blue. Unless it is also very dark, its greenness says nothing about plants.
+/// The conditions for shade, which is blue. Unless it is also very dark, its greenness says nothing
+/// about plants.
 const SHADE_BLUENESS: Interval = Interval::new(0.08, 0.25);
 const SHADE_LUMA: Interval = Interval::new(55.0, 80.0);
-/// Plants are green, or a yellow that is not reddish.
+/// The conditions for plants, which are green, or a yellow that is not reddish.
 const PLANT_GREENNESS: Interval = Interval::new(0.03, 0.11);
 const YELLOW_BLUENESS: Interval = Interval::new(-0.25, -0.45);
 const YELLOW_GREENNESS: Interval = Interval::new(-0.06, 0.02);
-/// Plants are trees if they are dark. A unit of stroke contrast counts as so much less luma.
+/// The condition for plants to be trees, which are dark. A unit of stroke contrast counts as so
+/// much less luma.
 const WOODED_LUMA: Interval = Interval::new(120.0, 80.0);
 const LUMA_PER_STROKE_CONTRAST: f32 = 100.0;
-/// Whatever is very dark and has upright edges is dense forest, in any hue.
+/// The conditions for dense forest of any hue, which is very dark and has upright edges.
 const THICKET_LUMA: Interval = Interval::new(70.0, 45.0);
 const THICKET_UPRIGHT: Interval = Interval::new(-0.1, 0.2);
 /// Rock gets this share of the score that no other class claims, and loses the second share of

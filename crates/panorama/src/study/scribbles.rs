@@ -24,14 +24,15 @@ const MIN_SOLID_PIXELS: usize = 6;
 const CLUSTERS_PER_CLASS: usize = 8;
 /// The sigma of the blur that tells the inside of a detected sky from its edge.
 const SKY_SIGMA_CELLS: f32 = 4.0;
-/// A cell lies well inside the sky above the first blurred value, and well outside below the second.
+/// A cell lies well inside the sky above the first blurred value, and well outside below the
+/// second.
 const INSIDE_SKY_SHARE: f32 = 0.99;
 const OUTSIDE_SKY_SHARE: f32 = 0.01;
 /// A cell of the sky stays sky if its features are farther than this from all scribbles in the sky.
 const MIN_SKY_DISSIMILARITY: f32 = 1.0;
 /// The most that a cell pays for looking more like another class.
 const MAX_EXCESS: f32 = 1.5;
-/// The weight of the logarithm of the geodesic distance against that cost.
+/// The weight of the logarithm of the geodesic distance in a cell's cost for a class.
 const GEODESIC_WEIGHT: f32 = 0.55;
 /// How far the costs are smoothed.
 const SMOOTHING_CELLS: f32 = 14.0;

@@ -1,4 +1,5 @@
-//! Paints a built-in style stroke by stroke over the sketch of a view, so that its guides are exact.
+//! Paints a built-in style stroke by stroke over the sketch of a view, so that its guides are
+//! exact.
 
 use glam::{Vec2, Vec3};
 use ndarray::Array2;
@@ -46,7 +47,7 @@ const PIXELS_PER_HOUSE: f32 = 70.0;
 const HOUSE_LENGTH_PX: Interval = Interval::new(5.0, 8.5);
 /// The width of each of a house's three strokes.
 const HOUSE_STROKE_PX: f32 = 2.6;
-/// The sRGB colours of those strokes.
+/// The sRGB colours of a house's shadow, wall and roof.
 const HOUSE_SHADOW_COLOUR: Vec3 = Vec3::new(70.0, 76.0, 96.0);
 const WALL_COLOUR: Vec3 = Vec3::new(250.0, 242.0, 222.0);
 const ROOF_COLOUR: Vec3 = Vec3::new(192.0, 88.0, 62.0);
@@ -59,9 +60,9 @@ const ROOF_BRIGHTNESS: Interval = Interval::new(0.8, 1.15);
 const SHADED_HOUSE: Vec3 = Vec3::new(0.55, 0.6, 0.78);
 
 impl Style {
-    /// Makes a style by painting `view` with a simulated brush in a season's colours. It has upright
-    /// conifers, rock that is hatched along its fall lines, warm light and blue shade. The view
-    /// should show every class, both lit and in shadow.
+    /// Makes a style by painting `view` with a simulated brush in a season's colours. It has
+    /// upright conifers, rock that is hatched along its fall lines, warm light and blue shade. The
+    /// view should show every class, both lit and in shadow.
     pub fn brushed(view: &View, season: Season, seed: u32) -> Self {
         let sky = Sky::new(view, None, seed);
         let sketcher = Sketcher { sky, snow: None, trees: TreeStyle::USUAL, seed };

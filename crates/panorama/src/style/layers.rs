@@ -30,7 +30,7 @@ pub(super) struct Layer {
     pub coverage: f32,
     /// How much lighter a stroke is than the sketch under it.
     pub light_shift: f32,
-    /// The most by which a stroke's light differs from that at random.
+    /// The most by which a stroke's light varies at random.
     pub light_jitter: f32,
     /// The most by which a stroke's Cb and Cr differ from its tone at random, in levels.
     pub hue_jitter: f32,

@@ -14,7 +14,7 @@ const SUNNINESS: Vec3 = Vec3::new(1.0, -1.5, 0.0);
 /// The least and the greatest share of a region's pixels that may count as shadow.
 const MIN_SHADOW_SHARE: f32 = 0.3;
 const MAX_SHADOW_SHARE: f32 = 0.6;
-/// The number of thresholds that are tried between those shares.
+/// The number of thresholds that are tried, from the least share of shadow to the greatest.
 const THRESHOLDS: usize = 16;
 
 /// Marks the land that lies in shadow. Each region gets a threshold of its own, from its usable

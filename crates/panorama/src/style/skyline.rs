@@ -29,7 +29,7 @@ const BLUR_REACH_PX: usize = 4;
 
 /// How often the skyline and the two models are refined.
 const ROUNDS: usize = 3;
-/// These are added to a bin's share of the pixels, so that a rare bin is weak evidence.
+/// The priors are added to a bin's share of the pixels, so that a rare bin is weak evidence.
 const COLOUR_PRIOR: f32 = 2e-4;
 const ROUGHNESS_PRIOR: f32 = 0.01;
 /// The most evidence that one feature of a cell gives either way, as the logarithm of the odds.

@@ -64,7 +64,7 @@ pub(crate) struct Demand {
 struct Supply {
     /// The column and row of each of the region's lit pixels, and of each pixel in shadow.
     pixels: [Vec<[u16; 2]>; 2],
-    /// The least and the greatest red, green and blue among them.
+    /// The least and the greatest red, green and blue of the region's pixels.
     darkest: Vec3,
     lightest: Vec3,
 }

@@ -52,7 +52,8 @@ const SHADE_SHARES: [f32; STOPS] = [0.55, 0.5, 0.35, 0.2, 0.1];
 const TYPICAL_LAND: [Class; 4] = [Class::Rock, Class::Forest, Class::Meadow, Class::Shrub];
 /// A painting whose land has this mean chroma, in levels, takes colours that it lacks in full.
 const VIVID_CHROMA: f32 = 18.0;
-/// The factor on the chroma of such colours. A nearly grey painting gets only a hint of them.
+/// The factor on the chroma of colours that a painting lacks. A nearly grey painting gets only a
+/// hint of them.
 const VIVIDNESS: Interval = Interval::new(0.4, 1.0);
 
 /// How much of its natural colour a class keeps in a painting's palette. Both are shares.
@@ -94,13 +95,13 @@ impl Naturalness {
 /// gains, and at least [`MIN_STEP_LUMA`].
 const MIN_STEP_SHARE: f32 = 0.55;
 const MIN_STEP_LUMA: f32 = 14.0;
-/// The highest luma that a stop may have after that.
+/// The highest luma that a stop may reach when the stops are pushed apart.
 const MAX_LUMA: f32 = 250.0;
 /// How many times a pair of neighbouring stops is pushed apart, in all.
 const SPREADING_STEPS: usize = 8 * STOPS;
 /// The weights of Y, Cb and Cr in the search for the nearest colours.
 const CHANNEL_WEIGHTS: Vec3 = Vec3::new(1.0, 1.6, 1.6);
-/// That search averages the nearest one in this many samples.
+/// The search for the nearest colours averages the nearest one in this many samples.
 const NEAREST_ONE_IN: usize = 60;
 
 /// A ramp of YCbCr colours.

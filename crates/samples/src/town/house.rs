@@ -38,12 +38,13 @@ const WING_DROP_M: f64 = 2.0;
 
 /// The rise for each metre of a gabled or hipped roof.
 const ROOF_SLOPE: Range<f32> = 0.6..1.0;
-/// A shed roof has this share of that slope.
+/// A shed roof has this share of the slope of a gabled one.
 const SHED_SLOPE_SHARE: f64 = 0.35;
 /// The slopes of the lower and the upper part of a mansard roof.
 const MANSARD_LOWER_SLOPE: f64 = 2.2;
 const MANSARD_UPPER_SLOPE: f64 = 0.3;
-/// The upper part, if it went on to the walls, would meet them this far above the eaves.
+/// The upper part of a mansard roof, if it went on to the walls, would meet them this far above the
+/// eaves.
 const MANSARD_UPPER_START_M: f64 = 2.2;
 
 /// A house as it was generated, against which a reconstruction can be scored.

@@ -33,15 +33,15 @@ struct Bud {
     /// The index of the node that the bud sits on.
     node: usize,
     direction: Vec3,
-    /// The branching order of its axis.
+    /// The branching order of the bud's axis.
     order: u32,
-    /// The number of nodes that its axis has grown.
+    /// The number of nodes that the bud's axis has grown.
     age: u32,
     /// The angle about the axis at which the last side buds were set, in radians.
     phase: f32,
     /// The steps until the bud may sprout.
     dormant_steps: u32,
-    /// The steps in a row in which it was awake and did not grow.
+    /// The steps in a row in which the bud was awake and did not grow.
     starved_steps: u8,
 }
 

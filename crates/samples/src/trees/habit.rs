@@ -31,7 +31,8 @@ pub(super) struct Habit {
     pub height_m: f32,
     /// The crown's greatest radius.
     pub crown_radius_m: f32,
-    /// Gives the share of that radius at each share of the way from the crown's bottom to its top.
+    /// Gives the share of the crown's radius at each share of the way from the crown's bottom to
+    /// its top.
     pub crown_profile: fn(f32) -> f32,
     /// How far the crown's outline bulges and falls in, as a share of its radius.
     pub lumpiness: f32,
@@ -64,12 +65,12 @@ pub(super) struct Habit {
 pub(super) struct AxisRules {
     /// The weight of the direction towards free space.
     pub attraction: f32,
-    /// The factor on the vertical part of that direction, and of the directions of new buds. Less
-    /// than 1 keeps a bough flat.
+    /// The factor on the vertical part of the way to free space, and of the directions of new buds.
+    /// Less than 1 keeps a bough flat.
     pub vertical_factor: f32,
     /// The weight of the upward direction, which is negative for an axis that hangs.
     pub tropism: f32,
-    /// How much that weight grows with each node of the axis.
+    /// How much the weight of the upward direction grows with each node of the axis.
     pub tropism_per_node: f32,
     /// The weight of a random direction.
     pub crookedness: f32,

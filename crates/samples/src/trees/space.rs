@@ -14,8 +14,8 @@ const BALL_VOLUME: f32 = 4.2;
 const FLOOR_SHARE: f32 = 0.85;
 /// The waves of the noise that makes the crown lumpy, for each radius of the crown.
 const LUMP_WAVES: f32 = 0.7;
-/// The gaps in the crown come from the same noise, made finer by these factors along x, y and z, and
-/// shifted along z so that it is unrelated to the lumps.
+/// The gaps in the crown come from the noise of the lumps, made finer by these factors along x, y
+/// and z, and shifted along z so that it is unrelated to the lumps.
 const GAP_FINENESS: Vec3 = Vec3::new(2.2, 2.2, 3.5);
 const GAP_NOISE_SHIFT: f32 = 50.0;
 /// The share of its points that a gap keeps, so that limbs can cross it.
