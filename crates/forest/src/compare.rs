@@ -17,8 +17,9 @@ use crate::stand::Stand;
 const SAMPLE_PLANTS: usize = 3;
 /// The number of trees in each of the [`comparison_rows`].
 const ROW_TREES: usize = 6;
-/// In a row, a tree needs this many of its widths or of its heights, whichever is more.
+/// In a row, a tree needs at least this many of its widths.
 const ROW_GAP_WIDTHS: f64 = 1.15;
+/// In a row, a tree needs at least this many of its heights.
 const ROW_GAP_HEIGHTS: f64 = 0.8;
 
 /// A few plants of a compressed forest in their exact form, for a preview to compare it with.

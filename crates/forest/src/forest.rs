@@ -20,8 +20,9 @@ use crate::sticks::Areas;
 const PIECE_SIZE_GROWTH: f64 = 1.15;
 /// At this piece size only trunks are split, so a larger one gives no fewer pieces.
 const MAX_PIECE_SIZE: f64 = 2.0;
-/// The least and the greatest factor by which a basic branch's areas are corrected.
+/// The least factor by which a basic branch's areas are corrected.
 const MIN_AREA_FACTOR: f64 = 0.5;
+/// The greatest factor by which a basic branch's areas are corrected.
 const MAX_AREA_FACTOR: f64 = 2.0;
 
 /// Plants whose branches may be drawn as instances of a few basic branches.
@@ -44,7 +45,8 @@ pub(crate) struct BasicBranch {
     /// The factor on the bark's area that gives the instances together as much bark as the pieces
     /// that they replace.
     bark_factor: f64,
-    /// The like factor on the area of the leaves.
+    /// The factor on the leaves' area that gives the instances together as much leaf as the pieces
+    /// that they replace.
     leaf_factor: f64,
     /// The scale of the largest instance, and at least 1.
     largest_scale: f64,

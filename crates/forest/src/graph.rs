@@ -20,7 +20,7 @@ pub struct PlantFile {
     pub units: Option<Unit>,
     /// The axis that points up. The default is Z.
     pub up: Option<Up>,
-    /// The plants.
+    /// The graph of each plant.
     pub plants: Vec<Graph>,
 }
 
@@ -45,7 +45,7 @@ pub struct Graph {
     pub joints: Vec<[f64; 3]>,
     /// The segments, in any order.
     pub segments: Vec<Segment>,
-    /// The leaves.
+    /// The plant's leaves, if it has any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub leaves: Vec<Leaf>,
 }

@@ -9,8 +9,9 @@ use terrane_scene::Geometry;
 use crate::plant::LeafCard;
 use crate::sticks::{Ring, Stick};
 
-/// The fewest and the most sides of a tube.
+/// The fewest sides of a tube.
 const MIN_SIDES: f64 = 3.0;
+/// The most sides of a tube.
 const MAX_SIDES: f64 = 12.0;
 /// The bark texture's width on wood that is thick enough, in tolerances. That is half a metre on a
 /// tree of 20 m.

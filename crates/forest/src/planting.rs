@@ -27,6 +27,7 @@ use planter::Planter;
 const MAX_TREES: usize = 3_000_000;
 /// By default, up to this many trees all differ. More are copies of a few variants of each type.
 const MAX_UNIQUE_TREES: usize = 50_000;
+/// The default number of variants of each type, where there are too many trees for all to differ.
 const DEFAULT_VARIANTS: usize = 12;
 /// Scattering stops at this multiple of the ground's estimated capacity.
 const CAPACITY_MARGIN: f64 = 1.1;

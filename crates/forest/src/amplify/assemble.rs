@@ -20,14 +20,17 @@ use crate::stand::{ModuleInstance, TreeModel};
 /// The most trees that are assembled for one site. The first that passes the check is kept, or else
 /// the best.
 const MAX_ATTEMPTS: usize = 8;
-/// The noise on a crown's wanted width, as a share of the exemplars' deviation in width, and its
-/// limit.
+/// The noise on a crown's wanted width, as a share of the exemplars' deviation in width.
 const WIDTH_NOISE_SHARE: f64 = 0.2;
+/// The greatest standard deviation of the noise on a crown's wanted width, as a share of that
+/// width.
 const MAX_WIDTH_NOISE: f64 = 0.06;
-/// The relative error in width that passes, as a share of the exemplars' deviation in width, and
-/// its limits.
+/// The relative error in a crown's width that passes, as a share of the exemplars' deviation in
+/// width.
 const WIDTH_TOLERANCE_SHARE: f64 = 0.35;
+/// A relative error in a crown's width of up to this always passes.
 const MIN_WIDTH_TOLERANCE: f64 = 0.012;
+/// A relative error in a crown's width of more than this never passes.
 const MAX_WIDTH_TOLERANCE: f64 = 0.08;
 /// The relative error in height that passes.
 const HEIGHT_TOLERANCE: f64 = 0.15;
@@ -36,9 +39,11 @@ const DEPTH_TOLERANCE_SHARE: f64 = 0.04;
 /// This is added to the misfit of a tree whose trunk touches an obstacle.
 const BLOCKED_TRUNK_MISFIT: f64 = 100.0;
 /// After a failed attempt, the trunk's branches are stretched by the ratio of the wanted width to
-/// the actual one, to this power and within the limits.
+/// the actual one, to this power.
 const STRETCH_EXPONENT: f64 = 0.7;
+/// The least factor by which the trunk's branches are stretched.
 const MIN_STRETCH: f64 = 0.8;
+/// The greatest factor by which the trunk's branches are stretched.
 const MAX_STRETCH: f64 = 1.25;
 
 // The trunk and its slots.
@@ -46,7 +51,8 @@ const MAX_STRETCH: f64 = 1.25;
 const MAX_LEAN_RAD: f64 = 0.025;
 /// The noise on the number of the trunk's slots, as a share of the exemplars' deviation in it.
 const SLOT_NOISE_SHARE: f64 = 0.3;
-/// The standard deviation of that noise is at most this share of the slots.
+/// The standard deviation of the noise on the number of the trunk's slots is at most this share of
+/// them.
 const MAX_SLOT_NOISE_SHARE: f64 = 0.1;
 /// The number of draws in which a slot that is no fork must be found, to be repeated or removed.
 const SLOT_DRAWS: usize = 4;
@@ -64,9 +70,10 @@ const MAX_SWING_RAD: f64 = 0.55;
 const MAX_TILT: f64 = 0.09;
 /// The greatest random change to a branch's scale, as a share.
 const MAX_SCALE_JITTER: f64 = 0.08;
-/// The limits of a branch's scale, relative to its tree's. Beyond them, the size of its leaves
-/// would look wrong.
+/// The least scale of a branch, relative to its tree's. Below it, the leaves would look too small.
 const MIN_RELATIVE_SCALE: f64 = 0.65;
+/// The greatest scale of a branch, relative to its tree's. Above it, the leaves would look too
+/// large.
 const MAX_RELATIVE_SCALE: f64 = 1.45;
 /// From this depth on, branches are not substituted, so that the recursion is sure to end.
 const MAX_SUBSTITUTION_DEPTH: usize = 12;

@@ -17,8 +17,9 @@ use super::signature::Signature;
 const MAX_PARTS: usize = 4;
 /// The most branches that k-means is fitted to. The others join the nearest centre.
 const MAX_FITTED_BRANCHES: usize = 600;
-/// k-means stops after this many iterations, or when its centres move by less than the tolerance.
+/// The most iterations of k-means.
 const MAX_ITERATIONS: u64 = 30;
+/// k-means stops early when its centres move by less than this.
 const CENTRE_TOLERANCE: f32 = 1e-3;
 
 // These scales make each part of a descriptor count about as much as it does in the distance.

@@ -21,14 +21,17 @@ const FIELD_RADIUS_WIDTHS: f64 = 0.65;
 const SPREAD_SECTORS: [usize; SHELLS] = [8, 3, 2, 1, 1];
 /// The value of a cell that holds all of a tree's area, before it is cut to a byte.
 const VALUE_PER_ROOT_SHARE: f64 = 1500.0;
-/// A module is sampled with this many points for each stick, within the two limits.
+/// A module is sampled with this many points for each of its sticks.
 const POINTS_PER_STICK: usize = 4;
+/// The fewest points that a module is sampled with.
 const MIN_MODULE_POINTS: usize = 24;
+/// The most points that a module is sampled with.
 const MAX_MODULE_POINTS: usize = 1000;
 /// The most trees of a type that are compared with each other. The rest join the nearest cluster.
 const MAX_COMPARED_TREES: usize = 600;
-/// By default a type has a cluster for each of its variants, within these limits.
+/// By default a type has this many clusters, unless it has more variants.
 const MIN_DEFAULT_CLUSTERS: usize = 8;
+/// By default a type has a cluster for each of its variants, up to this many.
 const MAX_DEFAULT_CLUSTERS: usize = 32;
 
 /// For each sector and each cell in it, the square root of the cell's share of a tree's bark and

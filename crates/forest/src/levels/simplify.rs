@@ -13,8 +13,9 @@ use crate::stand::Module;
 use crate::sticks::{Frustum, Stick, simplify_rings};
 
 // Simplified meshes.
-/// A tree keeps at least this many sticks and leaves, if it has them.
+/// A simplified tree keeps at least this many sticks, if it has them.
 const MIN_STICKS: usize = 12;
+/// A simplified tree keeps at least this many leaves, if it has them.
 const MIN_LEAVES: usize = 60;
 /// The mesh's tolerance is multiplied by this, divided by the share of detail that is kept.
 const COARSENESS_FACTOR: f64 = 2.5;
@@ -33,8 +34,9 @@ const BISECTION_STEPS: usize = 16;
 const MAX_BARE_LIMBS: usize = 6;
 /// A limb among the stems is thicker than the trunk's radius divided by this.
 const MIN_LIMB_RADIUS_DIVISOR: f64 = 5.0;
-/// The factors on the mesh's tolerance for the stems of a leafy tree and of a bare one.
+/// The factor on the mesh's tolerance for the stems of a leafy tree.
 const LEAFY_STEM_COARSENESS: f64 = 16.0;
+/// The factor on the mesh's tolerance for the stems of a bare tree.
 const BARE_STEM_COARSENESS: f64 = 8.0;
 /// The factor on the stems' step of quantisation.
 const STEM_PRECISION_FACTOR: f64 = 2.0;

@@ -65,8 +65,9 @@ pub struct Traits {
     pub radius: f64,
     /// The vertical part of the branch's unit direction.
     pub rise: f64,
-    /// The height of the base above the tree's foot, and the height of that tree.
+    /// The height of the branch's base above the tree's foot, in metres.
     pub base_height: f64,
+    /// The height of the tree that the branch is on, in metres.
     pub tree_height: f64,
     pub sticks: usize,
     pub area: f64,

@@ -8,20 +8,23 @@ use glam::{DVec3, Mat3, Vec3};
 
 /// The number of points that a branch is sampled with.
 pub const POINTS: usize = 8;
-/// The normalised radius and height that the fields cover.
+/// The radius that the fields cover, in radii of the crown.
 const FIELD_RADIUS: f32 = 1.4;
+/// The height that the fields cover, in heights of the tree.
 const FIELD_HEIGHT: f32 = 1.05;
-/// The cells of a mean crown outward from the trunk, and upward.
+/// The number of a mean crown's cells outward from the trunk.
 const SHELLS: usize = 8;
+/// The number of a mean crown's cells from the ground up.
 const SLICES: usize = 10;
 /// The cells on each side of a [`DensityGrid`].
 const GRID_SIDE: usize = 12;
 /// A crown's core is the upright cylinder that holds this share of its mass. In a closed forest,
 /// cores do not overlap.
 const CORE_MASS_SHARE: f32 = 0.62;
-/// The limits of a core's normalised radius. Most of a bare tree's bark is on its trunk, which
-/// would make the core too narrow.
+/// The least radius of a core, in radii of the crown. Most of a bare tree's bark is on its trunk,
+/// which would make the core too narrow.
 const MIN_CORE_RADIUS: f64 = 0.45;
+/// The greatest radius of a core, in radii of the crown.
 const MAX_CORE_RADIUS: f64 = 0.9;
 
 /// One value for each of a branch's sample points.

@@ -25,7 +25,7 @@ const CROWN_POINTS: usize = 400;
 const MIN_DEVIATION_FACTOR: f64 = 0.3;
 /// The noise on a tree's size, as a share of the exemplars' standard deviation.
 const SIZE_NOISE_SHARE: f64 = 0.3;
-/// The greatest standard deviation of that noise, as a share of the tree's size.
+/// The greatest standard deviation of the noise on a tree's size, as a share of that size.
 const MAX_SIZE_NOISE: f64 = 0.1;
 /// For a given height, this many of the nearest exemplars below it and as many above it are
 /// candidates.

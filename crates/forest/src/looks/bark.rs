@@ -23,15 +23,17 @@ struct Noise {
 
 /// This noise moves the pattern sideways, in widths of the texture, so that furrows wander.
 const WARP: Noise = Noise { cells: [5, 14], amplitude: 0.02 };
-/// These two are added to the brightness of every pattern.
+/// This fine noise is added to the brightness of every pattern.
 const FINE_GRAIN: Noise = Noise { cells: [48, 64], amplitude: 0.07 };
+/// This coarse noise is added to the brightness of every pattern.
 const BLOTCHES: Noise = Noise { cells: [3, 5], amplitude: 0.06 };
 
-/// Furrows run where the sum of these two is zero.
+/// Furrows run where the sum of these two layers of noise is zero.
 const FURROWS: [Noise; 2] =
     [Noise { cells: [11, 4], amplitude: 1.0 }, Noise { cells: [23, 10], amplitude: 0.4 }];
-/// The brightness at the bottom of a furrow, and what a ridge adds to it.
+/// The brightness at the bottom of a furrow, where 1 is the bark's own colour.
 const FURROW_BRIGHTNESS: f32 = 0.55;
+/// The brightness that the top of a ridge adds to that of a furrow.
 const RIDGE_BRIGHTNESS: f32 = 0.55;
 /// A greater value makes furrows narrower.
 const FURROW_SHARPNESS: f32 = 2.5;
@@ -39,9 +41,10 @@ const FURROW_SHARPNESS: f32 = 2.5;
 /// The faint bands of smooth bark.
 const BANDS: Noise = Noise { cells: [6, 30], amplitude: 0.06 };
 
-/// Papery bark has dark lenticels where the sum of these two exceeds the threshold.
+/// Papery bark has dark lenticels where the sum of these two layers of noise is high.
 const LENTICELS: [Noise; 2] =
     [Noise { cells: [5, 56], amplitude: 1.0 }, Noise { cells: [4, 7], amplitude: 0.5 }];
+/// The sum of the noise above which a lenticel starts.
 const LENTICEL_THRESHOLD: f32 = 0.65;
 /// A greater value gives lenticels harder edges.
 const LENTICEL_SHARPNESS: f32 = 4.0;

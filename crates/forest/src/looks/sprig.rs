@@ -17,8 +17,9 @@ const STROKE_REACH: f32 = 0.6;
 
 // The shoots.
 const STEM_COLOUR: [u8; 3] = [92, 78, 50];
-/// Half a stem's width at its base, and how much of that it loses towards its tip.
+/// Half a stem's width at its base, in sides of the texture.
 const STEM_HALF_WIDTH: f32 = 0.008;
+/// How much less half a stem's width is at its tip, in sides of the texture.
 const STEM_TAPER: f32 = 0.005;
 /// The y that the main shoot's last blade reaches.
 const TOP: f32 = 0.98;
@@ -35,18 +36,23 @@ const SIDE_SHOOT_RISE: f32 = 0.25;
 // The blades.
 /// The share of a shoot, from its tip, that bears blades.
 const LEAFY_SHARE: f32 = 0.8;
+/// The greatest random change to the angle between a blade and its shoot.
 const ANGLE_JITTER_RAD: f32 = 0.2;
 /// A blade has a random share of the full length, from this to 1.
 const MIN_LENGTH_SHARE: f32 = 0.8;
-/// A blade has one of a few brightnesses, which start at the least and rise in equal steps.
+/// The number of different brightnesses that blades have.
 const TONES: u32 = 5;
+/// The brightness of the darkest blades, where 1 is the leaves' own colour.
 const MIN_TONE: f32 = 0.8;
+/// The difference in brightness between one tone and the next.
 const TONE_STEP: f32 = 0.1;
 /// Half the width of a blade's midrib, in lengths of the blade.
 const MIDRIB_HALF_WIDTH: f32 = 0.015;
-/// The factors on a blade's brightness for its two halves and its midrib.
+/// The factor on a blade's brightness in its shaded half.
 const DARK_HALF_BRIGHTNESS: f32 = 0.9;
+/// The factor on a blade's brightness in its lit half.
 const LIGHT_HALF_BRIGHTNESS: f32 = 1.05;
+/// The factor on a blade's brightness along its midrib.
 const MIDRIB_BRIGHTNESS: f32 = 1.25;
 
 #[derive(Clone, Copy, Deserialize, PartialEq)]

@@ -17,7 +17,7 @@ use crate::warning::Warning;
 
 /// A block of the index is large enough to hold about this many trees.
 const TREES_PER_BLOCK: f64 = 64.0;
-/// A block's side is also at least this many times the radius of a search.
+/// The side of a block of the index is at least this many times the radius of a search.
 const MIN_BLOCK_SIDE_REACHES: f64 = 4.0;
 
 /// A tree that is planned but not yet assembled.

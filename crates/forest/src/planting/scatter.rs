@@ -14,9 +14,9 @@ use crate::library::plant_type::TreeSize;
 /// The share of a closed forest's ground that lies under the cores of its crowns. Discs that are
 /// thrown at random jam at 0.55.
 const PACKING_SHARE: f64 = 0.42;
-/// The ground's capacity is estimated from this many darts that hit suitable ground, or from this
-/// many darts in all.
+/// The ground's capacity is estimated from this many darts that hit suitable ground.
 const CAPACITY_HITS: usize = 10_000;
+/// The most darts that are thrown to estimate the ground's capacity, hits or not.
 const MAX_CAPACITY_DARTS: usize = 10_000_000;
 /// The noise on a tree's size, even when it is drawn twice, stays below this scale.
 const MAX_SIZE_SCALE: f64 = 1.56;

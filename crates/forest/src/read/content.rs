@@ -9,8 +9,9 @@ use terrane_base::text;
 
 use crate::error::Error;
 
-/// The most bytes and lines that a file may have, once it is unpacked.
+/// The most bytes that a file may have, once it is unpacked.
 pub const MAX_BYTES: u64 = 2 << 30;
+/// The most lines that a file may have.
 const MAX_LINES: usize = 30_000_000;
 /// A format is recognised from this many bytes at the start of a file.
 const HEAD_BYTES: u64 = 64 << 10;

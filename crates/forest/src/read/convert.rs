@@ -16,9 +16,9 @@ use crate::warning::Warning;
 
 /// The sizes of a plant that pass without a warning.
 const PLAUSIBLE_SIZES_M: Range<f64> = 0.1..130.0;
-/// The least and the greatest ratio of a plant's size to its greatest radius that pass without a
-/// warning.
+/// The least ratio of a plant's size to its greatest radius that passes without a warning.
 const MIN_SIZE_PER_RADIUS: f64 = 3.0;
+/// The greatest ratio of a plant's size to its greatest radius that passes without a warning.
 const MAX_SIZE_PER_RADIUS: f64 = 2000.0;
 /// A plant grows along an axis if the cosine between that and the mean direction of its joints
 /// exceeds this.

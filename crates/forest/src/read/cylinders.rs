@@ -27,6 +27,7 @@ const ORDER_COLUMNS: [usize; 2] = [11, 13];
 // What makes rows of numbers count as TreeQSM's matrix.
 /// A matrix has at least the columns up to the parent's.
 const MIN_COLUMNS: usize = 9;
+/// Rows with more columns than this are not taken for TreeQSM's matrix.
 const MAX_COLUMNS: usize = 24;
 /// How far the length of an axis may be from 1.
 const AXIS_LENGTH_TOLERANCE: f64 = 0.02;
@@ -216,7 +217,7 @@ impl<'a> Columns<'a> {
         };
         let mut graph = graph(&rows.iter().map(cylinder).collect::<Result<Vec<_>, Error>>()?);
         let species =
-            self.header.column(&["treespecies", "species"]).map(|index| rows[0].key(index));
+            self.header.column(&["treespecies", "species"]).map(|column| rows[0].key(column));
         graph.kind = species.filter(|&name| name != "unknownSpecies").unwrap_or_default().into();
         Ok(graph)
     }

@@ -18,7 +18,8 @@ pub use file::other_version;
 
 /// The names of radius, length, start, axis, parent and order in TreeQSM 2.3 and later.
 const FIELDS: [&str; 6] = ["radius", "length", "start", "axis", "parent", "BranchOrder"];
-/// The same names in TreeQSM 2.0. There the order is the second column of the last variable.
+/// The names of radius, length, start, axis, parent and order in TreeQSM 2.0. The order is the
+/// second column of the last.
 const VARIABLES: [&str; 6] = ["Rad", "Len", "Sta", "Axe", "CPar", "BoC"];
 /// Two fits are of one tree if their feet are nearer than this, and their names do not differ.
 const MAX_FOOT_DISTANCE_M: f64 = 1.0;

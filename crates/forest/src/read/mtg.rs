@@ -19,13 +19,14 @@ use crate::warning::Warning;
 
 /// A plant of fewer units than this is taken to be in metres.
 const MAX_SIZE_IN_METRES: f64 = 40.0;
-/// A larger plant of fewer units than this is taken to be in centimetres, and any other in
-/// millimetres.
+/// A plant that is too large for metres is taken to be in centimetres below this many units, and
+/// else in millimetres.
 const MAX_SIZE_IN_CENTIMETRES: f64 = 1500.0;
 /// If a plant's size divided by its greatest diameter is in this range, both are taken to be in one
 /// unit.
 const PLAUSIBLE_SLENDERNESS: Range<f64> = 12.0..400.0;
-/// Otherwise, the diameters' unit is the power of ten that brings that ratio nearest to this.
+/// A typical ratio of a plant's size to its trunk's diameter. Where the ratio is implausible, the
+/// diameters' unit is the power of ten that brings it nearest to this.
 const TYPICAL_SLENDERNESS: f64 = 50.0;
 /// Two units count as the same if they differ by no more than this share.
 const SAME_UNIT_SHARE: f64 = 0.01;

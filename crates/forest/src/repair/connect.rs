@@ -14,9 +14,11 @@ use crate::fault::{Fault, FaultCounts};
 use crate::graph::{Graph, Segment};
 use crate::plant::Joint;
 
-/// A component is tried last as a trunk if it has less than this share of the longest one's length,
-/// and less than this share of the tallest one's height.
+/// A component with less than this share of the longest one's length is tried last as a trunk, if
+/// it is also low.
 const MINOR_LENGTH_SHARE: f64 = 0.01;
+/// A component with less than this share of the tallest one's height is tried last as a trunk, if
+/// it is also short.
 const MINOR_HEIGHT_SHARE: f64 = 0.1;
 /// To be a plant of its own, a component needs more than this share of the tallest one's height.
 const MIN_PLANT_HEIGHT_SHARE: f64 = 0.02;

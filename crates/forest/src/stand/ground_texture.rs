@@ -9,24 +9,29 @@ use terrane_scene::Texture;
 use super::Stand;
 use crate::ground::Ground;
 
-/// The fewest and the most texels on the texture's longer side.
+/// The fewest texels on the texture's longer side.
 const MIN_SIDE_PX: usize = 1024;
+/// The most texels on the texture's longer side.
 const MAX_SIDE_PX: usize = 4096;
 /// A noise's frequency is this divided by the size of its features.
 const FREQUENCY_FACTOR: f32 = 0.6;
 /// How far the borders between classes wander, in cells of land cover.
 const BORDER_WANDER_CELLS: f64 = 0.55;
+/// The octaves of the noise that makes the borders between classes wander.
 const BORDER_OCTAVES: i32 = 2;
-/// The size of the patches of lighter and darker ground, and the share by which they change red,
-/// green and blue.
+/// The size of the patches of lighter and darker ground.
 const PATCH_SIZE_PX: f64 = 60.0;
+/// The share by which the patches change red, green and blue.
 const PATCH_CONTRAST: Vec3 = Vec3::new(0.2, 0.13, 0.08);
+/// The octaves of the noise that makes the patches.
 const PATCH_OCTAVES: i32 = 3;
-/// The size of the fine grain, and the share by which it changes the brightness.
+/// The size of the ground's fine grain.
 const GRAIN_SIZE_PX: f64 = 2.5;
+/// The share by which the grain changes the brightness.
 const GRAIN_CONTRAST: f32 = 0.07;
-/// The sRGB colour of fallen leaves, and its share of the colour under a closed canopy.
+/// The sRGB colour of fallen leaves.
 const LITTER_COLOUR: Vec3 = Vec3::new(66.0, 66.0, 40.0);
+/// The share of fallen leaves in the ground's colour under a closed canopy.
 const LITTER_SHARE: f32 = 0.7;
 /// Water gets only this share of the patches, the grain and the litter.
 const WATER_ROUGHNESS: f32 = 0.15;

@@ -20,7 +20,8 @@ const MAX_DEFAULT_TILES_ACROSS: f64 = 32.0;
 const MIN_SIDE_HEIGHTS: f64 = 6.0;
 /// A default tile that is only culled has about this many instances for each of its draw calls.
 const CULLED_INSTANCES_PER_DRAW: f64 = 200.0;
-/// A tile that switches between levels has fewer, so that few trees are drawn in full detail.
+/// A default tile that switches between levels has about this many instances for each draw call. It
+/// is small, so that few trees are drawn in full detail.
 const SWITCHED_INSTANCES_PER_DRAW: f64 = 12.0;
 
 /// Whether and how a stand is cut into tiles.
