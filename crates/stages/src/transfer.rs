@@ -35,8 +35,7 @@ struct Pair {
     painting: InputFile,
     /// The guide picture of the target. Its size is the size of the result.
     target: InputFile,
-    /// The weight of each of the guide's channels, where each colour channel of the painting has
-    /// the weight 1.
+    /// How much each channel of a guide counts, where each channel of the painting counts 1.
     #[serde(default = "default_weight")]
     #[schemars(range(min = 0, max = 50))]
     weight: f64,
