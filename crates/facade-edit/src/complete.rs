@@ -1,89 +1,104 @@
-//! Searches for what a person has not pinned.
+//! Automatic completion, which searches for the parts that a person has not pinned.
 
 use ndarray::Array2;
 use terrane_base::Problem;
+use terrane_facade::Class;
+use terrane_facade::internal::{
+    DEFAULT_DEPTH_M, Evidence, FacadeInternals, Hold, LocatedPart, Part, Rect, Scope, SearchEffort,
+    SummedEvidence, best_derivation, classify, description_of, opening_rect, raster_shape,
+};
 
-use super::Sketch;
-use terrane_facade::grammar::part::Spot;
-use terrane_facade::grammar::{Hold, Part, Scope, middle, overlap, size};
-use terrane_facade::opening::{USUAL_DEPTH, classify};
-use terrane_facade::record::{Savings, shape};
-use terrane_facade::search::{self, Evidence};
+use crate::sketch::Sketch;
 
-/// The evidence of a scope's copies, summed, from the scope's own corner. The search then needs to
-/// know nothing of what lies above it in the tree.
-fn fold(Savings { bits, pixel_cm }: &Savings, scope: &Scope) -> Evidence {
-    let ([[left, _], [bottom, _]], size) = (scope.rect, size(&scope.rect));
-    let folded = Array2::from_shape_fn(shape(size, *pixel_cm), |(y, x)| {
-        let [x, y] = [(left, x), (bottom, y)]
-            .map(|(low, at)| [low + at as i32 * pixel_cm + pixel_cm / 2; 2]);
-        let pixels =
-            scope.places([x, y]).map(|[[x, _], [y, _]]| [y, x].map(|at| (at / pixel_cm) as usize));
-        pixels.filter_map(|at| bits.get(at)).sum()
-    });
-    let mut evidence = Evidence::new(&folded, *pixel_cm);
-    // Its last pixels may reach past the scope.
-    evidence.size = size;
+/// A part that completion may derive anew.
+struct FreePart {
+    path: Vec<usize>,
+    scope: Scope,
+}
+
+/// Returns the evidence of all copies of a scope added up, and measured from the scope's own corner.
+/// The search then needs to know nothing of the rules above that scope.
+fn fold_copies(Evidence { bits, pixel_cm }: &Evidence, scope: &Scope) -> SummedEvidence {
+    let middle = |start: i32, pixel: usize| start + pixel as i32 * pixel_cm + pixel_cm / 2;
+    let folded =
+        Array2::from_shape_fn(raster_shape(scope.rect.size(), *pixel_cm), |(row, column)| {
+            let (x, y) = (middle(scope.rect.x.start, column), middle(scope.rect.y.start, row));
+            let copies = scope.copies_of(Rect::new([x; 2], [y; 2]));
+            let pixels =
+                copies.map(|at| [at.y.start, at.x.start].map(|at| (at / pixel_cm) as usize));
+            pixels.filter_map(|at| bits.get(at)).sum()
+        });
+    let mut evidence = SummedEvidence::new(&folded, *pixel_cm);
+    // The last pixels may reach past the scope.
+    evidence.size_cm = scope.rect.size();
     evidence
 }
 
 impl Sketch {
-    /// The largest parts under `path` in which nothing is held.
-    fn open_parts(&self, path: &[usize]) -> Vec<(Vec<usize>, Scope)> {
-        let (spots, mut open) = (self.spots(), Vec::<(Vec<usize>, Scope)>::new());
-        for Spot { path: own, scope, .. } in spots.iter().filter(|it| it.path.starts_with(path)) {
-            let holds = |other: &Spot| match other.part.hold {
+    /// Returns the largest parts under `path` that completion may replace without breaking a hold.
+    fn free_parts(&self, path: &[usize]) -> Vec<FreePart> {
+        let (parts, mut free) = (self.parts(), Vec::<FreePart>::new());
+        for LocatedPart { path: own, scope, .. } in
+            parts.iter().filter(|part| part.path.starts_with(path))
+        {
+            let forbids = |other: &LocatedPart| match other.part.hold {
                 Hold::Free => false,
                 Hold::Placed => other.path.starts_with(own) && other.path != *own,
                 Hold::Pinned => other.path.starts_with(own) || own.starts_with(&other.path),
             };
-            if !spots.iter().any(holds) && !open.iter().any(|it| own.starts_with(&it.0)) {
-                open.push((own.clone(), scope.clone()));
+            if !parts.iter().any(forbids) && !free.iter().any(|above| own.starts_with(&above.path))
+            {
+                free.push(FreePart { path: own.clone(), scope: scope.clone() });
             }
         }
-        open
+        free
     }
 
-    /// Lets rjMCMC derive anew each part under `path` that is not held. A part keeps what it has
-    /// unless the search does better. Returns how many parts were searched.
+    /// Returns the class of a new opening, which takes its depth from the old one under its middle.
+    fn class_at(&self, rect: Rect) -> Class {
+        let middle = Rect::from(rect.middle().map(|at| [at, at + 1]));
+        let old = self.facade.openings().iter().find(|old| opening_rect(old).overlaps(middle, 0));
+        classify(rect, old.map_or(DEFAULT_DEPTH_M, |old| old.depth), self.facade.outline())
+    }
+
+    /// Derives anew, by the rjMCMC search, each part under the node at `path` that is not held. A part
+    /// stays as it is unless the search finds a shorter description.
+    ///
+    /// Returns how many parts were searched. Fails if the facade has no evidence.
     pub fn complete(&mut self, path: &[usize], seed: u32) -> Result<usize, Problem> {
-        let open = self.open_parts(&self.find(path)?.0.path);
-        let savings = self.savings.as_ref().ok_or_else(|| {
+        let (located, _) = self.find(path)?;
+        let free = self.free_parts(&located.path);
+        let evidence = self.evidence.as_ref().ok_or_else(|| {
             let remedy = "complete a facade from `terrane facade`, or start one with `--photo`";
             Problem::new("there is no scan or photograph to complete it from", remedy)
         })?;
-        for (path, scope) in &open {
-            let (corner, old) = (scope.rect.map(|span| span[0]), self.tree.at(path).clone());
-            let moved = |rect: terrane_facade::grammar::Rect, sign: i32| {
-                [0, 1].map(|axis| rect[axis].map(|at| at + sign * corner[axis]))
+        for FreePart { path, scope } in &free {
+            let old = self.tree.descendant_mut(path).clone();
+            let corner = [scope.rect.x.start, scope.rect.y.start];
+            let shifted = |rect: Rect, sign: i32| {
+                Rect::from([0, 1].map(|axis| rect[axis].map(|at| at + sign * corner[axis])))
             };
-            let seeds: Vec<_> = old.openings(scope.rect).iter().map(|it| moved(it.0, -1)).collect();
-            // What is there helps the search to start, but may also hold it back.
-            let (evidence, starts) = (fold(savings, scope), [&seeds[..], &[]]);
-            let starts = starts.iter().take(1 + usize::from(!seeds.is_empty()));
+            let hints: Vec<_> =
+                old.openings(scope.rect).iter().map(|opening| shifted(opening.rect, -1)).collect();
+            // The old openings help the search to start, but may also hold it back, so it runs both
+            // with them and without.
+            let (folded, runs) = (fold_copies(evidence, scope), [&hints[..], &[]]);
+            let runs = runs.iter().take(1 + usize::from(!hints.is_empty()));
             let nodes =
-                starts.map(|seeds| search::best(&evidence, seeds, search::Effort::DEFAULT, seed));
-            let class = |rect| {
-                let rect = moved(rect, 1);
-                let under = self
-                    .facade
-                    .openings
-                    .iter()
-                    .find(|it| overlap(&it.rect, &middle(&rect).map(|at| [at, at + 1]), 0));
-                classify(&rect, under.map_or(USUAL_DEPTH, |it| it.depth), &self.facade.outline)
-            };
-            let tree = |node| {
-                let mut part = Part { hold: old.hold, ..Part::of(&node, &class) };
+                runs.map(|hints| best_derivation(&folded, hints, SearchEffort::DEFAULT, seed));
+            let whole_tree = |node| {
+                let part = Part::from_node(&node, &|rect| self.class_at(shifted(rect, 1)));
+                let mut part = Part { hold: old.hold, ..part };
                 part.shift(corner);
-                self.with(path, part).ok()
+                self.with_part(path, part).ok()
             };
             let bits =
-                |tree: &Part| super::Description::of(tree, self.facade.size, Some(savings)).bits();
-            let best = nodes.filter_map(tree).min_by(|a, b| bits(a).total_cmp(&bits(b)));
-            if let Some(tree) = best.filter(|it| bits(it) < bits(&self.tree)) {
+                |tree: &Part| description_of(tree, self.facade.size_cm(), Some(evidence)).bits();
+            let best = nodes.filter_map(whole_tree).min_by(|a, b| bits(a).total_cmp(&bits(b)));
+            if let Some(tree) = best.filter(|tree| bits(tree) < bits(&self.tree)) {
                 self.tree = tree;
             }
         }
-        Ok(open.len())
+        Ok(free.len())
     }
 }

@@ -1,52 +1,59 @@
-//! Moves with the mouse. What is dragged in a copy moves in the part that is modelled, and so in
-//! all its twins.
+//! Edits with the mouse. What is dragged in a copy moves in the part that is modelled, and so in
+//! all its copies.
 
 use serde::{Deserialize, Serialize};
 use terrane_base::Problem;
 
-use super::{Sketch, grids};
-use terrane_facade::grammar::part::Spot;
-use terrane_facade::grammar::{Hold, Part, Rule, check};
+use terrane_facade::internal::{Hold, LocatedPart, Part, Rect, Rule, Terminal, centimetres};
 
-/// Lines that are nearer look like one, and move as one.
-const NEAR: i32 = 15;
+use crate::grids;
+use crate::sketch::Sketch;
+
+/// Lines of a grid that are nearer than this look like one line, and move as one.
+const SAME_LINE_CM: i32 = 15;
 
 /// What can be dragged in a part.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Grip {
-    /// That of a cell.
+    /// The opening in the cell with this index.
     Opening(usize),
-    /// A grid's column, or for the axis 1 its row.
+    /// A line of a grid, as its axis and its index: a column on the axis 0, or a row on the axis 1.
     Line(usize, usize),
-    /// A split, or the axis of a symmetry.
+    /// The line of a split, or the axis of a symmetry.
     Divider,
-    /// The left or right edge of a symmetry's middle.
+    /// The right edge of a symmetry's middle if true, and else the left edge.
     Middle(bool),
-    /// The start of a repeat's copy with this index.
+    /// The left edge of the repeat's copy with this index.
     Copy(u16),
 }
 
-/// A grip in one copy of a part.
+/// One thing that can be dragged, in one copy of a part. A [`View`](crate::View) gives a handle for
+/// each opening and line, and a [`Drag`] passes it back.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct Handle {
-    pub(super) path: Vec<usize>,
-    pub(super) grip: Grip,
-    pub(super) is_mirrored: bool,
+    /// The path of the part.
+    pub(crate) path: Vec<usize>,
+    pub(crate) grip: Grip,
+    /// Whether the copy is a mirror image, in which a move to the right is one to the left.
+    pub(crate) is_mirrored: bool,
 }
 
+/// A move of one [`Handle`], which is read from the editor page's JSON.
 #[derive(Deserialize)]
 pub struct Drag {
     handle: Handle,
-    /// Metres to the right and up.
+    /// The metres to the right and up.
     by: [f64; 2],
-    /// Of an opening: whether its left, right, bottom and top move.
+    /// Whether an opening's left, right, bottom and top edge each move. With all four it keeps its
+    /// size.
     edges: [bool; 4],
-    /// An opening leaves its row and its column behind.
+    /// Whether an opening moves without the rest of its row and its column.
     alone: bool,
 }
 
-/// The line that is dragged goes so far. A regular grid is stretched from its other end.
+/// Moves the line with this index by so many centimetres. The lines of a regular grid are stretched
+/// from its far end, so that they stay evenly spaced. Returns `None` if there is no such line.
 fn move_line(lines: &mut [i32], index: usize, by: i32, is_regular: bool) -> Option<()> {
     let (fixed, count) = (if index == 0 { lines.len() - 1 } else { 0 }, lines.len());
     let steps = |at: usize| at as i32 - fixed as i32;
@@ -56,7 +63,7 @@ fn move_line(lines: &mut [i32], index: usize, by: i32, is_regular: bool) -> Opti
             let own = lines[index];
             lines
                 .iter_mut()
-                .filter(|line| (**line - own).abs() < NEAR)
+                .filter(|line| (**line - own).abs() < SAME_LINE_CM)
                 .for_each(|line| *line += by);
         }
     }
@@ -64,29 +71,39 @@ fn move_line(lines: &mut [i32], index: usize, by: i32, is_regular: bool) -> Opti
 }
 
 impl Drag {
-    fn opening(&self, spot: &Spot, cell: usize, by: [i32; 2]) -> Option<Part> {
+    /// Returns the unchecked part after the opening in `cell` is moved or resized by so many
+    /// centimetres. Unless it moves alone, its lines move with it, and all openings of its terminal
+    /// are resized.
+    fn move_opening(&self, located: &LocatedPart, cell: usize, by: [i32; 2]) -> Option<Part> {
         let (mut part, grid) =
-            (spot.part.clone(), spot.part.grid().filter(|it| cell < it.cells.len())?);
+            (located.part.clone(), located.part.grid().filter(|grid| cell < grid.cells.len())?);
         let mut edges = self.edges;
         edges[..2].rotate_left(usize::from(self.handle.is_mirrored));
         let steps =
             [0, 1].map(|axis| [0, 1].map(|end| i32::from(edges[2 * axis + end]) * by[axis]));
-        let (old @ (class, size), rect) = (part.terminal(cell)?, grid.opening(cell)?);
+        let (old @ Terminal { class, size }, rect) = (part.terminal(cell)?, grid.opening(cell)?);
         if self.alone {
             let rect = [0, 1].map(|axis| [0, 1].map(|end| rect[axis][end] + steps[axis][end]));
-            return grids::moved_alone(spot, cell, rect).ok();
+            return grids::move_one_opening(located.part, &located.scope, cell, Rect::from(rect))
+                .ok();
         }
-        let fresh = [0, 1].map(|axis| size[axis] + steps[axis][1] - steps[axis][0]);
-        let shift = [steps[0][0] + fresh[0] / 2 - size[0] / 2, steps[1][1]];
-        grids::replace(&mut part, |it| it == old, (class, fresh));
+        let new_size = [0, 1].map(|axis| size[axis] + steps[axis][1] - steps[axis][0]);
+        let shift = [steps[0][0] + new_size[0] / 2 - size[0] / 2, steps[1][1]];
+        grids::replace_terminals(
+            &mut part,
+            |other| other == old,
+            Terminal { class, size: new_size },
+        );
         let Rule::Grid(moved) = &mut part.rule else { return None };
         for (axis, shift) in shift.into_iter().enumerate() {
             for (index, line) in moved.lines[axis].iter_mut().enumerate() {
-                let has_it =
-                    || grid.line(axis, index).any(|it| spot.part.terminal(it) == Some(old));
-                let is_near = (*line - grid.lines[axis][grid.place(cell)[axis]]).abs() < NEAR;
-                let is_own = is_near || (fresh != size && has_it());
-                // Two lines are always evenly spaced, so they are free.
+                let has_terminal = || {
+                    grid.line(axis, index).any(|other| located.part.terminal(other) == Some(old))
+                };
+                let is_near =
+                    (*line - grid.lines[axis][grid.position(cell)[axis]]).abs() < SAME_LINE_CM;
+                let is_own = is_near || (new_size != size && has_terminal());
+                // All lines of a regular grid move together, but two lines are always evenly spaced.
                 let is_rigid = part.kind.regular && grid.lines[axis].len() > 2;
                 *line += i32::from(is_own || is_rigid) * shift;
             }
@@ -94,12 +111,13 @@ impl Drag {
         Some(part)
     }
 
-    /// The part after a move by so many centimetres, which is yet to be checked.
-    fn moved(&self, spot: &Spot, by: [i32; 2]) -> Option<Part> {
-        let (mut part, is_regular) = (spot.part.clone(), spot.part.kind.regular);
+    /// Returns the unchecked part after a move by so many centimetres, or `None` if the part has no
+    /// such grip.
+    fn move_part(&self, located: &LocatedPart, by: [i32; 2]) -> Option<Part> {
+        let (mut part, is_regular) = (located.part.clone(), located.part.kind.regular);
         match (self.handle.grip, &mut part.rule) {
             (Grip::Opening(cell), _) => {
-                return Some(Part { hold: Hold::Pinned, ..self.opening(spot, cell, by)? });
+                return Some(Part { hold: Hold::Pinned, ..self.move_opening(located, cell, by)? });
             }
             (Grip::Line(axis @ ..2, index), Rule::Grid(grid)) => {
                 move_line(&mut grid.lines[axis], index, by[axis], is_regular)?;
@@ -123,22 +141,24 @@ impl Drag {
 }
 
 impl Sketch {
-    /// It goes as far as the grammar lets it: first across, and then up or down.
+    /// Applies a drag. If the whole move would leave the language, it goes as far as it can: first
+    /// across, and then up or down.
     pub fn drag(&mut self, drag: &Drag) -> Result<(), Problem> {
-        let (spot, _) = self.find(&drag.handle.path)?;
+        let (located, _) = self.find(&drag.handle.path)?;
         let sign = if drag.handle.is_mirrored { -1 } else { 1 };
-        let wanted = [sign * check::centimetres(drag.by[0])?, check::centimetres(drag.by[1])?];
-        let tree = |by: [i32; 2]| self.with(&spot.path, drag.moved(&spot, by)?).ok();
+        let wanted = [sign * centimetres(drag.by[0])?, centimetres(drag.by[1])?];
+        let tree = |by: [i32; 2]| self.with_part(&located.path, drag.move_part(&located, by)?).ok();
         let mut reached = if tree(wanted).is_some() { wanted } else { [0; 2] };
+        // On each axis, bisection finds how far the drag can go.
         for axis in 0..2 {
-            let mut barred = wanted[axis] + wanted[axis].signum();
-            while (barred - reached[axis]).abs() > 1 {
+            let mut blocked = wanted[axis] + wanted[axis].signum();
+            while (blocked - reached[axis]).abs() > 1 {
                 let mut next = reached;
-                next[axis] = reached[axis] + (barred - reached[axis]) / 2;
+                next[axis] = reached[axis] + (blocked - reached[axis]) / 2;
                 if tree(next).is_some() {
                     reached = next;
                 } else {
-                    barred = next[axis];
+                    blocked = next[axis];
                 }
             }
         }

@@ -1,37 +1,44 @@
-//! The semi-automatic modeller of Ripperda's section 5: a person applies rules and drags, and the
-//! search completes the rest. It is for Terrane's commands, and may change in any release.
+//! One facade while it is edited.
 
 use terrane_base::Problem;
+use terrane_facade::internal::text::{self, DerivationText};
+use terrane_facade::internal::{
+    ClassedRect, Evidence, FacadeInternals, Limits, LocatedPart, Part, Scope, check,
+    description_of, evidence_of, greatest_complexity, metres, opening_rect, rounded, tree_of,
+};
+use terrane_facade::{Description, Facade};
 
-use terrane_facade::Facade;
-use terrane_facade::description::Description;
-use terrane_facade::grammar::part::Spot;
-use terrane_facade::grammar::{Part, Rect, Scope, check, metres, middle};
-use terrane_facade::record::Savings;
-use terrane_facade::text::{self, Text};
+/// The decimals that the relative complexity is given with.
+const COMPLEXITY_DECIMALS: i32 = 4;
 
-/// One facade while it is edited. An edit that fails changes nothing.
+/// One facade's derivation while it is edited. An edit that fails changes nothing.
+///
+/// A *node* of the derivation is a part, a part's grid, or a terminal of a grid. A node's *path* holds
+/// the index of each child on the way from the root, from 0.
 pub struct Sketch {
-    /// In its file, from 1.
+    /// The facade's number in its file, from 1.
     pub(crate) number: usize,
+    /// The facade as it was before the edits.
     pub(crate) facade: Facade,
-    pub(crate) savings: Option<Savings>,
+    pub(crate) evidence: Option<Evidence>,
+    /// The edited derivation, which is always in the language.
     pub(crate) tree: Part,
 }
 
-/// What a node is, within its part.
+/// Which node of a part a path leads to.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Level {
+pub enum NodeKind {
     Part,
     Grid,
+    /// The terminal with this index in [`Part::terminals`].
     Terminal(usize),
 }
 
-/// A node's facade, and the index of each child on the way to it. `2.1.3` is the third child of
-/// the first child of the second facade.
+/// Parses a node's address to its facade's number and its path. The address `2.1.3` is the third
+/// child of the first child of the second facade, and gives `(2, [0, 2])`.
 pub fn address(node: &str) -> Result<(usize, Vec<usize>), Problem> {
-    let numbers = node.trim().split('.').map(|it| it.parse::<usize>().ok()?.checked_sub(1));
-    match numbers.collect::<Option<Vec<_>>>().as_deref() {
+    let indices = node.trim().split('.').map(|word| word.parse::<usize>().ok()?.checked_sub(1));
+    match indices.collect::<Option<Vec<_>>>().as_deref() {
         Some([facade, path @ ..]) => Ok((facade + 1, path.to_vec())),
         _ => Err(Problem::new(
             format!("`{node}` is no node"),
@@ -42,99 +49,109 @@ pub fn address(node: &str) -> Result<(usize, Vec<usize>), Problem> {
 
 impl Sketch {
     pub(crate) fn new(number: usize, facade: Facade) -> Result<Self, Problem> {
-        Ok(Self { number, savings: facade.savings()?, tree: facade.part(), facade })
+        Ok(Self { number, evidence: evidence_of(&facade)?, tree: tree_of(&facade), facade })
     }
 
-    pub(crate) fn whole(&self) -> Scope {
-        Scope::whole(self.facade.size)
+    fn whole(&self) -> Scope {
+        Scope::whole(self.facade.size_cm())
     }
 
-    pub(crate) fn spots(&self) -> Vec<Spot<'_>> {
-        self.tree.spots(self.whole())
+    /// Returns every part of the derivation, each parent before its children.
+    pub(crate) fn parts(&self) -> Vec<LocatedPart<'_>> {
+        self.tree.walk(self.whole())
     }
 
-    pub(crate) fn name(&self, path: &[usize]) -> String {
+    /// Returns every opening of the derivation, with all copies.
+    pub(crate) fn all_openings(&self) -> Vec<ClassedRect> {
+        self.tree.openings(self.whole().rect)
+    }
+
+    /// Returns the address of the node at `path`, as [`address`] reads it.
+    pub(crate) fn address_of(&self, path: &[usize]) -> String {
         path.iter().fold(self.number.to_string(), |name, index| format!("{name}.{}", index + 1))
     }
 
-    /// The part that a node is, or belongs to.
-    pub(crate) fn find(&self, path: &[usize]) -> Result<(Spot<'_>, Level), Problem> {
-        let spot = self.spots().into_iter().rfind(|spot| path.starts_with(&spot.path));
-        let spot = spot.expect("the root starts every path");
-        let level = match path[spot.path.len()..] {
-            [] => Level::Part,
-            [0] if spot.part.grid().is_some() => Level::Grid,
-            [0, index] if index < spot.part.terminals().len() => Level::Terminal(index),
+    /// Returns the part that the node at `path` is or belongs to, and which node of it that is.
+    pub(crate) fn find(&self, path: &[usize]) -> Result<(LocatedPart<'_>, NodeKind), Problem> {
+        let located = self.parts().into_iter().rfind(|located| path.starts_with(&located.path));
+        let located = located.expect("the root starts every path");
+        let kind = match path[located.path.len()..] {
+            [] => NodeKind::Part,
+            [0] if located.part.grid().is_some() => NodeKind::Grid,
+            [0, index] if index < located.part.terminals().len() => NodeKind::Terminal(index),
             _ => {
-                let cause = format!("there is no node {}", self.name(path));
+                let cause = format!("there is no node {}", self.address_of(path));
                 return Err(Problem::new(cause, "`terrane derivation show` lists them"));
             }
         };
-        Ok((spot, level))
+        Ok((located, kind))
     }
 
-    /// The tree with another part at `path`, if that is in the language.
-    pub(crate) fn with(&self, path: &[usize], mut part: Part) -> Result<Part, Problem> {
-        part.kind = part.kind.and(part.plainest());
+    /// Returns a copy of the tree with `part` at `path`, where it takes over the old part's note. Fails
+    /// if that tree is not in the language, or has more openings above the wall's top.
+    pub(crate) fn with_part(&self, path: &[usize], mut part: Part) -> Result<Part, Problem> {
+        part.kind = part.kind.and(part.strictest_kind());
         let mut tree = self.tree.clone();
-        part.note = std::mem::take(&mut tree.at(path).note);
-        *tree.at(path) = part;
+        part.note = std::mem::take(&mut tree.descendant_mut(path).note);
+        *tree.descendant_mut(path) = part;
         check::tree(&tree, &self.whole())?;
-        let in_the_sky = |tree: &Part| {
-            tree.openings(self.whole().rect)
-                .iter()
-                .filter(|it| self.headroom(it.0, 0) <= 0.0)
-                .count()
+        let is_above_wall = |ClassedRect { rect, .. }: &ClassedRect| {
+            self.headroom(rect.x.middle(), rect.y.start) <= 0.0
         };
-        if in_the_sky(&tree) > in_the_sky(&self.tree) {
+        let count_above = |tree: &Part| {
+            tree.openings(self.whole().rect).into_iter().filter(is_above_wall).count()
+        };
+        if count_above(&tree) > count_above(&self.tree) {
             return Err(Problem::new("an opening would lie above the wall's top", "put it lower"));
         }
         Ok(tree)
     }
 
-    /// How far the wall's top is above the middle of a rectangle's bottom, or for the end 1 its top.
-    pub(crate) fn headroom(&self, rect: Rect, end: usize) -> f64 {
-        self.facade.top_at(metres(middle(&rect)[0])) - metres(rect[1][end])
+    /// Returns the metres by which the wall's top lies above a point in centimetres.
+    pub(crate) fn headroom(&self, x: i32, y: i32) -> f64 {
+        self.facade.top_at(metres(x)) - metres(y)
     }
 
-    /// How many of the facade's openings its first derivation has no place for.
+    /// Returns how many of the facade's openings were left out when it was opened, because the grammar
+    /// has no place for them.
     pub fn lost(&self) -> usize {
-        self.facade.openings.len() - self.facade.part().openings(self.whole().rect).len()
+        self.facade.openings().len() - tree_of(&self.facade).openings(self.whole().rect).len()
     }
 
-    /// Its derivation.
+    /// Returns the derivation as text.
     pub fn text(&self) -> String {
-        text::write(&self.tree, self.facade.size, &[])
+        text::write(&self.tree, self.facade.size_cm(), &[])
     }
 
-    /// It changes whenever the derivation does.
+    /// Returns a short hash of the derivation, by which a caller can tell that it has changed.
     pub fn stamp(&self) -> String {
-        text::stamp(&self.tree, self.facade.size)
+        text::stamp(&self.tree, self.facade.size_cm())
     }
 
-    /// Takes the derivation of one facade of this size.
+    /// Replaces the derivation with the one in `source`, which must hold one facade of the same size.
     pub fn set_text(&mut self, source: &str) -> Result<(), Problem> {
-        let mut text = Text::parse("the text", source)?;
-        text.usual =
-            self.facade.openings.iter().map(|it| terrane_facade::grammar::size(&it.rect)).collect();
-        let Ok([written]) = <[_; 1]>::try_from(text.facades()?) else {
+        let mut text = DerivationText::parse("the text", source)?;
+        text.known_sizes =
+            self.facade.openings().iter().map(|opening| opening_rect(opening).size()).collect();
+        let Ok([parsed]) = <[_; 1]>::try_from(text.facades()?) else {
             return Err(Problem::new("the text must have one Facade", "undo that change"));
         };
-        text.check_size(&written, self.facade.size)?;
-        self.tree = written.tree;
+        text.check_size(&parsed, self.facade.size_cm())?;
+        self.tree = parsed.tree;
         Ok(())
     }
 
-    /// The symbols under a node, each after its address, and each part with its region.
+    /// Returns the text of the node at `path` and of all nodes under it. Each line starts with its
+    /// node's address, and that of a part ends with the part's region.
     pub fn listing(&self, path: &[usize]) -> Result<String, Problem> {
         self.find(path)?;
-        let (lines, spots) = (text::lines(&self.tree, self.facade.size), self.spots());
-        let width = lines.iter().map(|line| self.name(&line.path).len()).max().unwrap_or(0);
+        let (lines, parts) = (text::symbol_lines(&self.tree, self.facade.size_cm()), self.parts());
+        let width = lines.iter().map(|line| self.address_of(&line.path).len()).max().unwrap_or(0);
         let mut listing = String::new();
         for line in lines.iter().filter(|line| line.path.starts_with(path)) {
-            let spot = spots.iter().find(|spot| spot.path == line.path && !spot.path.is_empty());
-            let region = spot.map(|spot| format!("  # {}", check::describe(spot.scope.rect)));
-            let mut first = Some((self.name(&line.path), region.unwrap_or_default()));
+            let part = parts.iter().find(|part| part.path == line.path && !part.path.is_empty());
+            let region = part.map(|part| format!("  # {}", check::describe(part.scope.rect)));
+            let mut first = Some((self.address_of(&line.path), region.unwrap_or_default()));
             for row in line.write(&[]).lines() {
                 let (name, region) = first.take().unwrap_or_default();
                 listing += &format!("{name:width$}  {row}{region}\n");
@@ -143,17 +160,20 @@ impl Sketch {
         Ok(listing)
     }
 
+    /// Returns the number of openings that the derivation has, with all copies.
     pub fn openings(&self) -> usize {
-        self.tree.openings(self.whole().rect).len()
+        self.all_openings().len()
     }
 
+    /// Returns the derivation's description length, against the facade's evidence if it has any.
     pub fn description(&self) -> Description {
-        Description::of(&self.tree, self.facade.size, self.savings.as_ref())
+        description_of(&self.tree, self.facade.size_cm(), self.evidence.as_ref())
     }
 
-    /// Its complexity over that of the most complex model, as in the paper's figure 5.
+    /// Returns the derivation's complexity divided by that of the most complex one for a facade of this
+    /// size, as in the paper's figure 5.
     pub fn relative_complexity(&self) -> f64 {
-        let most = terrane_facade::grammar::most_bits(self.facade.size, &Default::default());
-        terrane_facade::description::rounded(self.tree.node().complexity() / most, 4)
+        let most = greatest_complexity(self.facade.size_cm(), &Limits::default());
+        rounded(self.tree.to_node().complexity() / most, COMPLEXITY_DECIMALS)
     }
 }

@@ -1,9 +1,11 @@
+//! Edits of one house, as the editor page makes them.
+
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use terrane_base::Warnings;
+use terrane_facade::{Detail, Reconstruction};
 
-use crate::{Document, Sketch};
-use terrane_facade::grammar::enclose::enclose;
-use terrane_facade::grammar::{Class, Scope};
+use crate::{Document, Sketch, Warning, save_facades};
 
 const HOUSE: &str = "\
 Facade (size 20.00 x 10.00)
@@ -32,16 +34,16 @@ fn house() -> Sketch {
     Document::open(&folder.path().join("a.txt"), None).unwrap().sketch(1).unwrap()
 }
 
-/// The page's openings or lines.
+/// Returns the list that the view has under the key `kind`: its nodes, openings or lines.
 fn shown(sketch: &Sketch, kind: &str) -> Vec<Value> {
     json!(sketch.view(&[]))[kind].as_array().unwrap().clone()
 }
 
-/// The left and right of each opening with this top.
+/// Returns the left and right of each opening with this top, from the left.
 fn row(sketch: &Sketch, top: f64) -> Vec<[f64; 2]> {
-    let all = shown(sketch, "openings").into_iter().filter(|it| it["bounds"][3] == top);
+    let all = shown(sketch, "openings").into_iter().filter(|shape| shape["bounds"][3] == top);
     let mut all: Vec<_> =
-        all.map(|it| [0, 1].map(|end| it["bounds"][end].as_f64().unwrap())).collect();
+        all.map(|shape| [0, 1].map(|end| shape["bounds"][end].as_f64().unwrap())).collect();
     all.sort_by(|a, b| a[0].total_cmp(&b[0]));
     all
 }
@@ -51,19 +53,20 @@ fn drag(sketch: &mut Sketch, shape: &Value, by: [f64; 2], edges: [bool; 4], alon
     sketch.drag(&serde_json::from_value(drag).unwrap()).unwrap();
 }
 
-/// The house after a drag of what has this left and top.
+/// Returns the house after the opening or line with this left and top is dragged to the right.
 fn dragged(kind: &str, [left, top]: [f64; 2], by: f64, edges: [bool; 4], alone: bool) -> Sketch {
     let mut sketch = house();
     let shape = shown(&sketch, kind)
         .into_iter()
-        .find(|it| it["bounds"][0] == left && it["bounds"][3] == top);
+        .find(|shape| shape["bounds"][0] == left && shape["bounds"][3] == top);
     drag(&mut sketch, &shape.unwrap(), [by, 0.0], edges, alone);
     sketch
 }
 
 #[test]
-fn a_drag_in_any_copy_moves_all_twins_and_stops_at_what_is_in_the_way() {
-    let lefts = |sketch: &Sketch, top| row(sketch, top).iter().map(|it| it[0]).collect::<Vec<_>>();
+fn a_drag_in_any_copy_moves_all_copies_and_stops_at_what_is_in_the_way() {
+    let lefts =
+        |sketch: &Sketch, top| row(sketch, top).iter().map(|[left, _]| *left).collect::<Vec<_>>();
     let before = [0.5, 2.1, 4.5, 6.1, 8.7, 12.9, 14.5, 16.9, 18.5];
     let after = [0.3, 2.1, 4.3, 6.1, 8.7, 12.9, 14.7, 16.9, 18.7];
     assert_eq!(lefts(&house(), 6.0), before);
@@ -96,8 +99,8 @@ proptest! {
             let shapes = [shown(&sketch, "openings"), shown(&sketch, "lines")].concat();
             match sketch.offers(&path).unwrap().get(kind) {
                 Some(offer) => {
-                    let given = offer.parameters.iter().zip(edges).filter(|it| it.1 && edges[3]);
-                    let values: Vec<_> = given.map(|it| (it.0.name.into(), (by[0] * 2.0_f64).round().to_string())).collect();
+                    let given = offer.parameters.iter().zip(edges).filter(|&(_, is_given)| is_given && edges[3]);
+                    let values: Vec<_> = given.map(|(parameter, _)| (parameter.name.into(), (by[0] * 2.0_f64).round().to_string())).collect();
                     let is_done = sketch.apply(&path, offer.name, &values).is_ok();
                     prop_assert!((is_done && offer.refusal.is_none()) || sketch.text() == before);
                 }
@@ -107,21 +110,6 @@ proptest! {
             let text = sketch.text();
             prop_assert!(sketch.set_text(&text).is_ok() && sketch.text() == text, "{}", text);
         }
-    }
-
-    #[test]
-    fn openings_in_storeys_get_a_derivation_that_has_exactly_them(
-        places in prop::collection::btree_map((0..10, 0..5), (0..60, 0..60, 41..140, 50..140), 1..50),
-    ) {
-        let opening = |((column, row), (x, y, width, height)): ((i32, i32), _)| {
-            let [x, y]: [i32; 2] = [column * 200 + x, row * 200 + y];
-            ([[x, x + width], [y, y + height]], Class::ALL[width as usize % 2])
-        };
-        let (mut all, whole): (Vec<_>, _) = (places.into_iter().map(opening).collect(), Scope::whole([2000, 1000]));
-        let mut derived = enclose(&all, &whole).unwrap().openings(whole.rect);
-        all.sort_unstable();
-        derived.sort_unstable();
-        prop_assert_eq!(derived, all);
     }
 }
 
@@ -139,4 +127,20 @@ fn columns_that_look_like_one_move_as_one_and_become_one_in_a_new_grid() {
         "{}",
         sketch.text()
     );
+}
+
+#[test]
+fn a_correction_of_no_wall_and_walls_without_their_building_are_warned_of() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, mut warnings) = (folder.path().join("a.facade.json"), Warnings::default());
+    Document::create(&file, "6x4", None, 0).unwrap();
+    Document::open(&file, None).unwrap().mesh(Detail::Full, &mut warnings).unwrap();
+    assert!(warnings.is_empty());
+
+    let far_wall = house().facade.stretched([[0.0, 50.0].into(), [20.0, 50.0].into()], [0.0, 10.0]);
+    let found = Reconstruction::new(vec![far_wall.listed_under("house")], Default::default());
+    save_facades(&found, &file, None, &mut warnings).unwrap();
+    let meshed = Document::open(&file, None).unwrap().mesh(Detail::Full, &mut warnings).unwrap();
+    assert_eq!((meshed.facades.len(), meshed.scene.objects().len()), (2, 2));
+    assert_eq!(*warnings, [Warning::UnmatchedCorrection { file, number: 2 }, Warning::OnlyWalls]);
 }

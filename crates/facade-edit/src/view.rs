@@ -1,45 +1,58 @@
-//! All that a page needs to draw a derivation, so that it need know nothing of the grammar.
+//! What the editor page needs to draw a derivation, so that it need know nothing of the grammar.
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::drag::{Grip, Handle};
-use super::{Description, Offer, Sketch};
-use terrane_facade::grammar::part::Spot;
-use terrane_facade::grammar::{Class, Hold, Rect, Rule, metres};
-use terrane_facade::text;
+use terrane_facade::internal::text::{self, SymbolLine};
+use terrane_facade::internal::{
+    CellOpening, EmbeddedPicture, FacadeInternals, Hold, LocatedPart, Rect, Rule, bounds_m,
+};
+use terrane_facade::{Class, Description};
 
-/// Left, right, bottom and top, in metres.
+use crate::drag::{Grip, Handle};
+use crate::rules::Offer;
+use crate::sketch::Sketch;
+
+/// A selected path is cut to this length, which is more than any derivation's depth.
+const MAX_PATH_LENGTH: usize = 64;
+
+/// A left, right, bottom and top, in metres from the facade's lower left corner.
 type Bounds = [f64; 4];
 
+/// A derivation as the editor page draws it: its text, nodes, openings, draggable lines and
+/// description length, and the rules at the selected node. It is meant to be serialised as JSON.
 #[derive(Serialize)]
 pub struct View {
     text: String,
-    nodes: Vec<Node>,
-    openings: Vec<Opening>,
-    lines: Vec<Line>,
+    nodes: Vec<NodeView>,
+    openings: Vec<OpeningView>,
+    lines: Vec<LineView>,
     description: Description,
     bits: f64,
-    /// The node that was asked for, or the nearest above it that is still there.
+    /// The path of the node that was asked for, or of the nearest one above it that exists.
     selected: Vec<usize>,
     rules: Vec<Offer>,
 }
 
+/// A part, a grid or a terminal in the page's tree.
 #[derive(Serialize)]
-struct Node {
+struct NodeView {
     path: Vec<usize>,
     symbol: String,
+    /// The symbol's parameters as text.
     facts: String,
     hold: Hold,
-    /// Of a part: each of its copies.
+    /// The bounds of each copy of a part. Grids and terminals have none.
     places: Vec<Bounds>,
 }
 
+/// One copy of an opening.
 #[derive(Serialize)]
-struct Opening {
-    /// Of its terminal.
+struct OpeningView {
+    /// The path of the opening's terminal.
     path: Vec<usize>,
-    /// As the rule `cell` counts them.
+    /// The opening's column from the left and its row from the top, each from 1, as the rule `cell`
+    /// counts them.
     column: usize,
     row: usize,
     class: Class,
@@ -47,103 +60,127 @@ struct Opening {
     handle: Handle,
 }
 
+/// One copy of a line that can be dragged.
 #[derive(Serialize)]
-struct Line {
-    /// It has no width, or no height.
+struct LineView {
+    /// The line's bounds, which have no width or no height.
     bounds: Bounds,
     handle: Handle,
     is_of_grid: bool,
 }
 
-fn bounds([[left, right], [bottom, top]]: Rect) -> Bounds {
-    [left, right, bottom, top].map(metres)
+/// A line that can be dragged, which runs across its whole part.
+struct GripLine {
+    /// The axis that the line moves on, and its coordinate on that axis.
+    axis: usize,
+    at: i32,
+    grip: Grip,
 }
 
-/// Where each copy of something lies, and its handle.
-fn copies(spot: &Spot, rect: Rect, grip: Grip) -> impl Iterator<Item = (Bounds, Handle)> {
-    spot.scope.places(rect).zip(&spot.scope.copies).map(move |(place, [_, sign])| {
-        (bounds(place), Handle { path: spot.path.clone(), grip, is_mirrored: *sign < 0 })
+/// Returns the bounds and the handle of something at `rect`, in each copy of its part.
+fn copies(located: &LocatedPart, rect: Rect, grip: Grip) -> impl Iterator<Item = (Bounds, Handle)> {
+    located.scope.copies.iter().map(move |copy| {
+        let handle = Handle { path: located.path.clone(), grip, is_mirrored: copy.sign < 0 };
+        (bounds_m(copy.apply(rect)), handle)
     })
 }
 
-/// Each with its axis and its place on that.
-fn grips(rule: &Rule) -> Vec<(usize, i32, Grip)> {
+/// Returns the lines by which a rule's parameters can be dragged.
+fn grip_lines(rule: &Rule) -> Vec<GripLine> {
+    let upright = |at: i32, grip: Grip| GripLine { axis: 0, at, grip };
     match *rule {
         Rule::Wall => Vec::new(),
         Rule::Grid(ref grid) => {
             let lines = |axis: usize| {
-                grid.lines[axis]
-                    .iter()
-                    .enumerate()
-                    .map(move |(index, &at)| (axis, at, Grip::Line(axis, index)))
+                let lines = grid.lines[axis].iter().enumerate();
+                lines.map(move |(index, &at)| GripLine { axis, at, grip: Grip::Line(axis, index) })
             };
             lines(0).chain(lines(1)).collect()
         }
-        Rule::Split { axis, at } => vec![(axis, at, Grip::Divider)],
-        Rule::Repeat { start, pitch, count } => {
-            (0..count).map(|index| (0, start + index * pitch, Grip::Copy(index as u16))).collect()
-        }
+        Rule::Split { axis, at } => vec![GripLine { axis, at, grip: Grip::Divider }],
+        Rule::Repeat { start, pitch, count } => (0..count)
+            .map(|index| upright(start + index * pitch, Grip::Copy(index as u16)))
+            .collect(),
         Rule::Mirror { axis, half } => {
-            let edges =
-                [(0, axis - half, Grip::Middle(false)), (0, axis + half, Grip::Middle(true))];
-            edges.into_iter().filter(|_| half > 0).chain([(0, axis, Grip::Divider)]).collect()
+            let edges = [
+                upright(axis - half, Grip::Middle(false)),
+                upright(axis + half, Grip::Middle(true)),
+            ];
+            edges.into_iter().filter(|_| half > 0).chain([upright(axis, Grip::Divider)]).collect()
         }
     }
 }
 
+/// Returns the lines of a part's own rule, in all its copies.
+fn lines_of(located: &LocatedPart) -> Vec<LineView> {
+    let (is_of_grid, mut lines) = (located.part.grid().is_some(), Vec::new());
+    for GripLine { axis, at, grip } in grip_lines(&located.part.rule) {
+        let mut rect = located.scope.rect;
+        rect[axis] = [at; 2].into();
+        lines.extend(copies(located, rect, grip).map(|(bounds, handle)| LineView {
+            bounds,
+            handle,
+            is_of_grid,
+        }));
+    }
+    lines
+}
+
+/// Returns the openings of a part's own grid, in all its copies.
+fn openings_of(located: &LocatedPart) -> Vec<OpeningView> {
+    let (part, mut openings) = (located.part, Vec::new());
+    let (Some(grid), terminals) = (part.grid(), part.terminals()) else { return openings };
+    for CellOpening { cell, rect } in part.own_openings() {
+        let terminal = terminals.iter().position(|&other| Some(other) == part.terminal(cell));
+        let ([column, row], [_, rows]) = (grid.position(cell), grid.shape());
+        openings.extend(copies(located, rect, Grip::Opening(cell)).map(|(bounds, handle)| {
+            OpeningView {
+                path: [&located.path[..], &[0, terminal.unwrap_or(0)]].concat(),
+                column: column + 1,
+                row: rows - row,
+                class: part.classes[cell],
+                bounds,
+                handle,
+            }
+        }));
+    }
+    openings
+}
+
 impl Sketch {
-    /// What no edit changes: its size, its outline and its pictures.
+    /// Returns, as JSON for the editor page, what no edit changes: the facade's `size`, its `outline`
+    /// and its `pictures`.
     pub fn backdrop(&self) -> Value {
-        let picture = |(name, it): (_, &terrane_facade::record::Picture)| json!({ "name": name, "extent": it.extent, "uri": it.uri });
-        let pictures: Vec<_> = self.facade.record.pictures().map(picture).collect();
-        json!({ "size": self.facade.size(), "outline": self.facade.outline.polygon(), "pictures": pictures })
+        let picture = |(name, EmbeddedPicture { extent, uri }): (_, &_)| json!({ "name": name, "extent": extent, "uri": uri });
+        let pictures: Vec<_> = self.facade.record().pictures().map(picture).collect();
+        let outline = self.facade.outline().polygon();
+        json!({ "size": self.facade.size(), "outline": outline, "pictures": pictures })
     }
 
-    /// With the rules at the node `selected`.
+    /// Returns what the editor page draws of the derivation, with the rules at the node `selected`. If
+    /// there is no such node, the nearest one above it is selected.
     pub fn view(&self, selected: &[usize]) -> View {
-        let (spots, mut openings, mut lines) = (self.spots(), Vec::new(), Vec::new());
-        for spot @ Spot { part, scope, .. } in &spots {
-            for (axis, at, grip) in grips(&part.rule) {
-                let (mut rect, is_of_grid) = (scope.rect, part.grid().is_some());
-                rect[axis] = [at; 2];
-                lines.extend(copies(spot, rect, grip).map(|(bounds, handle)| Line {
-                    bounds,
-                    handle,
-                    is_of_grid,
-                }));
-            }
-            let (Some(grid), terminals) = (part.grid(), part.terminals()) else { continue };
-            for (cell, rect) in part.own_openings() {
-                let index = terminals.iter().position(|&it| Some(it) == part.terminal(cell));
-                let [column, row] = grid.place(cell);
-                openings.extend(copies(spot, rect, Grip::Opening(cell)).map(|(bounds, handle)| {
-                    Opening {
-                        path: [&spot.path[..], &[0, index.unwrap_or(0)]].concat(),
-                        column: column + 1,
-                        row: grid.shape()[1] - row,
-                        class: part.classes[cell],
-                        bounds,
-                        handle,
-                    }
-                }));
-            }
-        }
-        let node = |text::Line { path, symbol, facts, hold, .. }| {
-            let spot = spots.iter().filter(|spot| spot.path == path);
-            let places = spot.flat_map(|it| it.scope.places(it.scope.rect)).map(bounds).collect();
-            Node { path, symbol, facts: facts.join("; "), hold, places }
+        let parts = self.parts();
+        let node = |SymbolLine { path, symbol, parameters, hold, .. }| {
+            let scopes = parts.iter().filter(|part| part.path == path).map(|part| &part.scope);
+            let places =
+                scopes.flat_map(|scope| scope.copies_of(scope.rect)).map(bounds_m).collect();
+            NodeView { path, symbol, facts: parameters.join("; "), hold, places }
         };
-        let mut above = (0..=selected.len().min(64)).rev().map(|length| &selected[..length]);
-        let (selected, rules) = above
+        let lengths = (0..=selected.len().min(MAX_PATH_LENGTH)).rev();
+        let (selected, rules) = lengths
+            .map(|length| &selected[..length])
             .find_map(|path| Some((path.to_vec(), self.offers(path).ok()?)))
             .unwrap_or_default();
-        let (nodes, description) = (text::lines(&self.tree, self.facade.size), self.description());
-        let nodes = nodes.into_iter().map(node).collect();
+        let description = self.description();
         View {
             text: self.text(),
-            nodes,
-            openings,
-            lines,
+            nodes: text::symbol_lines(&self.tree, self.facade.size_cm())
+                .into_iter()
+                .map(node)
+                .collect(),
+            openings: parts.iter().flat_map(openings_of).collect(),
+            lines: parts.iter().flat_map(lines_of).collect(),
             bits: description.bits(),
             description,
             selected,

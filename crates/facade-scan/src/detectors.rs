@@ -1,65 +1,68 @@
-//! The paper's two detectors that know no structure. Both look for holes among the points on the
-//! wall, so recessed glass is a hole to them too.
+//! The paper's two baseline detectors, which find openings one by one and no structure. Both look
+//! for holes among the points on the wall's surface, so recessed glass is a hole to them too.
 
 use glam::Vec2;
 use ndarray::Array2;
 use rustc_hash::FxHashSet;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
-use super::nearest::{components, dilate};
+use terrane_facade::internal::{Limits, Rect};
+use terrane_raster::regions;
+
+use crate::distance::dilate;
 use crate::labels::Label;
-use crate::wall_raster::Survey;
-use terrane_facade::grammar::{Limits, Rect, size};
+use crate::raster::WallRaster;
 
-/// The raster is closed by a disc of this many point spacings in radius.
-const CLOSING: f32 = 1.9;
-/// A window's triangles have sides that add up to this many point spacings.
-const PERIMETER: f32 = 7.0;
-/// Denser points are thinned to this spacing first.
-const FINEST: f32 = 0.12;
+/// The raster is closed by a disc whose radius is this many point spacings.
+const CLOSING_SPACINGS: f32 = 1.9;
+/// A triangle lies in a hole if its perimeter is more than this many point spacings.
+const PERIMETER_SPACINGS: f32 = 7.0;
+/// Points that are closer together are treated as having this spacing.
+const MIN_SPACING_M: f32 = 0.12;
 
-/// The box of some points, if it has the size of an opening.
-fn bounds(points: impl Iterator<Item = Vec2> + Clone, limits: &Limits) -> Option<Rect> {
+/// Returns the bounding box in centimetres of points in metres, if it has the size of an opening.
+fn opening_box(points: impl Iterator<Item = Vec2> + Clone, limits: &Limits) -> Option<Rect> {
     let [low, high] = [Vec2::min, Vec2::max]
         .map(|pick| points.clone().reduce(pick).map(|at| (at * 100.0).round().as_ivec2()));
-    let rect = [[low?.x, high?.x], [low?.y, high?.y]];
-    limits.allows(size(&rect)).then_some(rect)
+    let rect = Rect::new([low?.x, high?.x], [low?.y, high?.y]);
+    limits.allows(rect.size()).then_some(rect)
 }
 
-/// The boxes of what stays empty when the raster of the points is closed.
-pub fn raster(survey: &Survey, limits: &Limits) -> Vec<Rect> {
-    let pixel = survey.pixel() as f32;
-    let mut filled = survey.labels.mapv(|label| label == Label::Outside);
-    for at in survey.points.iter().map(|at| (at / pixel).as_uvec2()) {
+/// Marks the pixels that hold a point, closes that mask morphologically, and returns the box of
+/// each hole that is left.
+pub fn raster_holes(wall: &WallRaster, limits: &Limits) -> Vec<Rect> {
+    let pixel = wall.pixel_m() as f32;
+    let mut filled = wall.labels.mapv(|label| label == Label::Outside);
+    for at in wall.points.iter().map(|at| (at / pixel).as_uvec2()) {
         filled.get_mut([at.y as usize, at.x as usize]).into_iter().for_each(|on| *on = true);
     }
-    let radius = CLOSING * survey.spacing.max(FINEST) / pixel;
+    let radius = CLOSING_SPACINGS * wall.spacing_m.max(MIN_SPACING_M) / pixel;
     let empty: Array2<bool> = dilate(&dilate(&filled, radius).mapv(|on| !on), radius);
     let corners =
         |&[y, x]: &[usize; 2]| [0.0, 1.0].map(|end| (Vec2::new(x as f32, y as f32) + end) * pixel);
-    components(empty)
+    regions::components(&empty)
         .iter()
-        .filter_map(|hole| bounds(hole.iter().flat_map(corners), limits))
+        .filter_map(|hole| opening_box(hole.iter().flat_map(corners), limits))
         .collect()
 }
 
-/// The boxes of connected large triangles of the points' Delaunay triangulation.
-pub fn delaunay(survey: &Survey, limits: &Limits) -> Vec<Rect> {
+/// Triangulates the wall's points, and returns the box of each connected patch of large triangles.
+pub fn delaunay_holes(wall: &WallRaster, limits: &Limits) -> Vec<Rect> {
     let mut taken = FxHashSet::default();
-    let points = survey.points.iter().filter(|at| taken.insert((**at / FINEST).as_ivec2()));
+    let points = wall.points.iter().filter(|at| taken.insert((**at / MIN_SPACING_M).as_ivec2()));
     let points = points.map(|at| Point2::new(f64::from(at.x), f64::from(at.y))).collect();
     let Ok(mesh) = DelaunayTriangulation::<Point2<f64>>::bulk_load(points) else {
         return Vec::new();
     };
-    let longest = PERIMETER * survey.spacing.max(FINEST);
+    let min_perimeter = PERIMETER_SPACINGS * wall.spacing_m.max(MIN_SPACING_M);
     let corners = |face| {
         mesh.face(face).positions().map(|at: Point2<f64>| Vec2::new(at.x as f32, at.y as f32))
     };
     let is_large = |face| {
         let [a, b, c] = corners(face);
         let middle = (a + b + c).as_dvec2() / 3.0;
-        a.distance(b) + b.distance(c) + c.distance(a) > longest
-            && middle.y < survey.outline.top_at(middle.x)
+        a.distance(b) + b.distance(c) + c.distance(a) > min_perimeter
+            && middle.y < wall.outline.top_at(middle.x)
     };
     let (mut seen, mut found) = (vec![false; mesh.num_all_faces()], Vec::new());
     for start in mesh.fixed_inner_faces() {
@@ -75,7 +78,7 @@ pub fn delaunay(survey: &Survey, limits: &Limits) -> Vec<Rect> {
                 );
             }
         }
-        found.extend(bounds(points.into_iter(), limits));
+        found.extend(opening_box(points.into_iter(), limits));
     }
     found
 }

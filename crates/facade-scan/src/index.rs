@@ -3,33 +3,36 @@
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 
-use super::walls::Wall;
+use crate::planes::WallPlane;
 
-const CELL: f64 = 2.0;
+/// The side of a cell.
+const CELL_M: f64 = 2.0;
+/// The distance from the middle of a cell to its corners, in sides, rounded up.
+const HALF_DIAGONAL: f64 = 0.71;
 
-/// Points by their square of the plan.
-pub struct Index(FxHashMap<IVec2, Vec<u32>>);
+/// The indices of points, by the square cell of the plan that they lie in.
+pub struct PlanIndex(FxHashMap<IVec2, Vec<u32>>);
 
-impl Index {
+impl PlanIndex {
     pub fn new(points: impl Iterator<Item = [f64; 3]>) -> Self {
         let mut cells = FxHashMap::<_, Vec<_>>::default();
         for (index, [x, y, _]) in (0..).zip(points) {
-            cells.entry((DVec2::new(x, y) / CELL).floor().as_ivec2()).or_default().push(index);
+            cells.entry((DVec2::new(x, y) / CELL_M).floor().as_ivec2()).or_default().push(index);
         }
         Self(cells)
     }
 
-    /// All within `reach` of the wall in plan, and some more.
-    pub fn near(&self, wall: &Wall, reach: f64) -> impl Iterator<Item = usize> {
-        let (ends, reach) =
-            ([wall.start, wall.start + wall.along * wall.length], reach + 0.71 * CELL);
+    /// Returns the indices of all points within `reach` metres of a wall in plan, and of some that
+    /// are a little farther.
+    pub fn near(&self, plane: &WallPlane, reach: f64) -> impl Iterator<Item = usize> {
+        let (ends, reach) = (plane.ends(), reach + HALF_DIAGONAL * CELL_M);
         let [low, high] = [ends[0].min(ends[1]) - reach, ends[0].max(ends[1]) + reach]
-            .map(|at| (at / CELL).floor().as_ivec2());
+            .map(|at| (at / CELL_M).floor().as_ivec2());
         let cells =
             (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| IVec2::new(x, y)));
         let is_near = move |cell: &IVec2| {
-            let at = wall.local((cell.as_dvec2() + 0.5) * CELL);
-            at.y.abs() < reach && (-reach..wall.length + reach).contains(&at.x)
+            let at = plane.project((cell.as_dvec2() + 0.5) * CELL_M);
+            at.y.abs() < reach && (-reach..plane.length + reach).contains(&at.x)
         };
         cells
             .filter(is_near)

@@ -1,50 +1,98 @@
-//! What each pixel of a wall shows. A hole alone does not make a window: it may as well be a
-//! shadow, so holes are told apart by their shape and by what stands before them.
+//! What each pixel of a wall shows. A hole alone does not make a window, since it may be a shadow
+//! in the scan. Holes are therefore told apart by their shape and by what stands in front of them.
 
-use ndarray::{Array2, Axis, Zip};
-pub use terrane_facade::evidence::Label;
+use ndarray::{Array2, Axis, Zip, s};
+use terrane_raster::regions;
 
-use super::nearest::{components, dilate};
+use crate::distance::dilate;
 
-/// An empty run that is longer than this, across or up, is no window.
-const LONGEST_RUNS: [f32; 2] = [3.4, 3.8];
-/// A hole is a shadow if this share of it has something in front.
-const SHADED: f32 = 0.45;
-/// Scattered points leave holes up to so many of their spacings wide by chance.
-const CHANCE: f32 = 3.0;
+/// An empty run of pixels that is longer than this, across or up, is no window.
+const MAX_EMPTY_RUNS_M: [f32; 2] = [3.4, 3.8];
+/// The least radius that a point just in front of the wall screens.
+const SCREEN_RADIUS_M: f32 = 0.12;
+/// The radius that a surfel far in front of the wall hides.
+const OCCLUDER_RADIUS_M: f32 = 0.4;
+/// The radius that counts as open around a point far behind the wall.
+const INTERIOR_RADIUS_M: f32 = 0.3;
+/// A hole is glazed if more than this share of its rim is recessed.
+const GLAZED_RIM_SHARE: f32 = 0.3;
+/// A hole is glazed if more than this share of it shows the room behind.
+const GLAZED_INTERIOR_SHARE: f32 = 0.3;
+/// A hole is a shadow if more than this share of it has something in front.
+const SHADOW_HIDDEN_SHARE: f32 = 0.45;
+/// A hole is a shadow if more than this share of its rim was not observed.
+const SHADOW_RIM_SHARE: f32 = 0.2;
+/// Scattered points leave holes up to this many of their spacings wide by chance.
+const CHANCE_HOLE_SPACINGS: f32 = 3.0;
 
-/// Where there are points, besides those on or just behind the wall.
-pub struct Layers {
+/// What the scan shows in one pixel of a wall raster.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Label {
+    /// Points on the wall's surface.
+    Wall,
+    /// Points just off the surface: a sill or a plinth, but also a frame or a flush grille.
+    Trim,
+    /// Points a little behind the surface: glass, blinds or a door.
+    Recess,
+    /// No point, although the scanner had a clear view.
+    SeeThrough,
+    /// Points a little in front of the surface and none on it: a grille, a sign or a balcony.
+    Screened,
+    /// No point, because the wall was hidden or missed.
+    Unobserved,
+    /// Above the wall's top, or below the ground.
+    Outside,
+}
+
+impl Label {
+    /// Returns whether the scanner's beam reached the wall's plane in this pixel.
+    pub fn is_observed(self) -> bool {
+        matches!(self, Self::Wall | Self::Trim | Self::Recess | Self::SeeThrough)
+    }
+}
+
+/// The pixels of a wall raster that hold points other than those on or just behind the wall.
+pub struct OffWallPoints {
     pub close_in_front: Array2<bool>,
     pub far_in_front: Array2<bool>,
     pub far_behind: Array2<bool>,
 }
 
-/// Frames and grilles up to twice `radius` wide belong to the glass between them.
-pub fn close_recesses(labels: &mut Array2<Label>, radius: f32) {
-    let wide = dilate(&labels.mapv(|label| label == Label::Recess), radius);
-    Zip::from(labels).and(&dilate(&wide.mapv(|on| !on), radius)).for_each(|label, &outside| {
+impl OffWallPoints {
+    /// Returns the masks within a window that has this first pixel and shape.
+    pub fn cropped(&self, [row, column]: [usize; 2], (rows, columns): (usize, usize)) -> Self {
+        let crop = |mask: &Array2<bool>| {
+            mask.slice(s![row..row + rows, column..column + columns]).to_owned()
+        };
+        Self {
+            close_in_front: crop(&self.close_in_front),
+            far_in_front: crop(&self.far_in_front),
+            far_behind: crop(&self.far_behind),
+        }
+    }
+}
+
+/// Closes the recesses morphologically, so that frames and grilles up to twice `radius_px` wide
+/// join the glass between them. Holes stay holes.
+pub fn close_recesses(labels: &mut Array2<Label>, radius_px: f32) {
+    let wide = dilate(&labels.mapv(|label| label == Label::Recess), radius_px);
+    Zip::from(labels).and(&dilate(&wide.mapv(|on| !on), radius_px)).for_each(|label, &outside| {
         if !outside && *label != Label::SeeThrough {
             *label = Label::Recess;
         }
     });
 }
 
-/// Sorts the pixels that are `SeeThrough` so far. `spacing` is that of the points, in pixels.
-pub fn sort_holes(labels: &mut Array2<Label>, layers: &Layers, pixel: f32, spacing: f32) {
-    let empty = labels.mapv(|label| label == Label::SeeThrough);
-    for (axis, longest) in [Axis(1), Axis(0)].into_iter().zip(LONGEST_RUNS) {
-        for (mut labels, empty) in labels.lanes_mut(axis).into_iter().zip(empty.lanes(axis)) {
-            let mut start = 0;
-            for run in empty.to_vec().chunk_by(|a, b| a == b) {
-                if run[0] && run.len() as f32 * pixel > longest {
-                    labels.slice_mut(ndarray::s![start..start + run.len()]).fill(Label::Unobserved);
-                }
-                start += run.len();
-            }
-        }
-    }
-    let screened = dilate(&layers.close_in_front, spacing.max(0.12 / pixel));
+/// Decides for each pixel that is labelled `SeeThrough` whether it stays so, or is `Screened` or
+/// `Unobserved`. `spacing_px` is the distance between the wall's points.
+pub fn classify_holes(
+    labels: &mut Array2<Label>,
+    off_wall: &OffWallPoints,
+    pixel_m: f32,
+    spacing_px: f32,
+) {
+    mark_long_runs(labels, pixel_m);
+    let screened = dilate(&off_wall.close_in_front, spacing_px.max(SCREEN_RADIUS_M / pixel_m));
     Zip::from(&mut *labels).and(&screened).for_each(|label, &screened| {
         *label = match *label {
             Label::SeeThrough | Label::Unobserved if screened => Label::Screened,
@@ -52,29 +100,51 @@ pub fn sort_holes(labels: &mut Array2<Label>, layers: &Layers, pixel: f32, spaci
             other => other,
         };
     });
-    let hidden = dilate(&layers.far_in_front, 0.4 / pixel);
-    let behind = dilate(&layers.far_behind, 0.3 / pixel);
+    let hidden = dilate(&off_wall.far_in_front, OCCLUDER_RADIUS_M / pixel_m);
+    let interior = dilate(&off_wall.far_behind, INTERIOR_RADIUS_M / pixel_m);
     let before = labels.clone();
-    for hole in components(labels.mapv(|label| label == Label::SeeThrough)) {
-        let share = |test: &dyn Fn([usize; 2]) -> bool| {
-            hole.iter().filter(|&&at| test(at)).count() as f32 / hole.len() as f32
+    regions::for_each(&before.mapv(|label| label == Label::SeeThrough), |hole| {
+        let share = |mask: &Array2<bool>| {
+            hole.iter().filter(|&&at| mask[at]).count() as f32 / hole.len() as f32
         };
-        // What lies around it: a window has wall or glass all round, and a shadow runs on.
-        let mut rim = [0.0_f32; 7];
-        for &[y, x] in &hole {
-            let around = [[y.wrapping_sub(1), x], [y + 1, x], [y, x.wrapping_sub(1)], [y, x + 1]];
-            around
-                .iter()
-                .for_each(|&at| rim[*before.get(at).unwrap_or(&Label::Outside) as usize] += 1.0);
-        }
-        let [wall, trim, recess, _, screened, unobserved, outside] = rim;
-        let all = wall + trim + recess + screened + unobserved + outside;
-        let is_glazed = recess > 0.3 * all || unobserved == 0.0 && share(&|at| behind[at]) > 0.3;
-        let is_shadow =
-            share(&|at| hidden[at]) > SHADED || screened + unobserved + outside / 2.0 > 0.2 * all;
-        let is_chance = (hole.len() as f32) < (CHANCE * spacing).powi(2);
+        // A window has wall or glass all round it, whereas a shadow runs on into the unobserved.
+        let [wall, trim, recess, _, screened, unobserved, outside] = rim_counts(hole, &before);
+        let rim = wall + trim + recess + screened + unobserved + outside;
+        let is_glazed = recess > GLAZED_RIM_SHARE * rim
+            || unobserved == 0.0 && share(&interior) > GLAZED_INTERIOR_SHARE;
+        let is_shadow = share(&hidden) > SHADOW_HIDDEN_SHARE
+            || screened + unobserved + outside / 2.0 > SHADOW_RIM_SHARE * rim;
+        let is_chance = (hole.len() as f32) < (CHANCE_HOLE_SPACINGS * spacing_px).powi(2);
         if (is_shadow || is_chance) && !is_glazed {
             hole.iter().for_each(|&at| labels[at] = Label::Unobserved);
         }
+    });
+}
+
+/// Labels as `Unobserved` each run of `SeeThrough` pixels that is too long for a window.
+fn mark_long_runs(labels: &mut Array2<Label>, pixel_m: f32) {
+    let empty = labels.mapv(|label| label == Label::SeeThrough);
+    for (axis, longest) in [Axis(1), Axis(0)].into_iter().zip(MAX_EMPTY_RUNS_M) {
+        for (mut labels, empty) in labels.lanes_mut(axis).into_iter().zip(empty.lanes(axis)) {
+            let mut start = 0;
+            for run in empty.to_vec().chunk_by(|a, b| a == b) {
+                if run[0] && run.len() as f32 * pixel_m > longest {
+                    labels.slice_mut(s![start..start + run.len()]).fill(Label::Unobserved);
+                }
+                start += run.len();
+            }
+        }
     }
+}
+
+/// Counts the labels of the four neighbours of each pixel of `hole`, in the order of [`Label`]'s
+/// variants. A neighbour beyond the raster counts as `Outside`.
+fn rim_counts(hole: &[[usize; 2]], labels: &Array2<Label>) -> [f32; 7] {
+    let mut counts = [0.0; 7];
+    for &[y, x] in hole {
+        for at in [[y.wrapping_sub(1), x], [y + 1, x], [y, x.wrapping_sub(1)], [y, x + 1]] {
+            counts[*labels.get(at).unwrap_or(&Label::Outside) as usize] += 1.0;
+        }
+    }
+    counts
 }

@@ -1,126 +1,158 @@
-//! The points before and behind a wall, with their depths from its true surface.
+//! The strip of points in front of and behind a wall, with their depths from its true surface.
+//!
+//! A fitted plane is only near the surface. The strip's depths are therefore corrected for the
+//! wall's turn and lean, for its bends, and for a storey that is set back.
 
 use glam::{DVec2, DVec3, Vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 use terrane_geo::Cloud;
-use terrane_paint::filter::quantiles;
+use terrane_raster::filter::quantiles;
 
-use super::index::Index;
-use super::walls::Wall;
+use crate::index::PlanIndex;
+use crate::planes::WallPlane;
 
-/// How far from the wall points are taken.
-pub const DEPTH: f32 = 1.2;
-/// How far above and below it.
-const HEADROOM: f64 = 4.0;
-/// So many evenly spread points in one plane are no accident.
-const SURE: usize = 250;
-const BIN: f32 = 0.01;
-const COLUMN: f32 = 0.5;
+/// How far in front of and behind the plane points are taken.
+const REACH_M: f32 = 1.2;
+/// How far above and below the plane points are taken.
+const HEADROOM_M: f64 = 4.0;
+/// The width of a bin in a histogram of depths.
+const BIN_M: f32 = 0.01;
+/// The bins on each side that a histogram is smoothed over before its peaks are sought.
+const PEAK_BLUR_BINS: usize = 2;
+/// The width of the columns and rows in which the surface is followed.
+const BAND_M: f32 = 0.5;
 
+/// A strip with this many thinned samples on its surface is a wall.
+const SURE_SAMPLES: usize = 250;
+/// A strip with this many is a wall if they are at least two thirds of the samples at its height.
+const MIN_SAMPLES: usize = 50;
+/// Samples this near the wall's foot, where the ground is, are not counted for that test.
+const GROUND_CLEARANCE_M: f32 = 0.3;
+
+/// One point of a strip.
 #[derive(Clone, Copy)]
 pub struct Sample {
-    /// Along the wall and up, from the strip's corner.
+    /// The metres along the wall and up, from the strip's corner.
     pub at: Vec2,
-    /// Towards the right of `along`, which is outside once the strip faces out.
+    /// The metres from the surface to the right of `along`, which is outside once the strip faces out.
     pub depth: f32,
+    /// The point's index in the cloud.
     pub point: u32,
 }
 
+/// The points around one wall, in that wall's frame.
 pub struct Strip {
+    /// The origin of the frame, in the cloud's metres. It lies on the surface, below the wall's foot.
     pub corner: DVec3,
+    /// The unit vector along the wall, in plan.
     pub along: DVec2,
+    /// The strip's length and height in metres.
     pub size: Vec2,
     pub samples: Vec<Sample>,
-    /// One in each small cube, so that they stand for like areas.
-    pub even: Vec<Sample>,
-    /// Points this near the surface are on it.
-    pub tolerance: f32,
+    /// One sample from each small voxel, so that all stand for similar areas.
+    pub thinned: Vec<Sample>,
+    /// Samples this near the surface lie on it.
+    pub tolerance_m: f32,
 }
 
 fn median(values: impl IntoIterator<Item = f32>) -> Option<f32> {
     quantiles(values, [0.5]).map(|[median]| median)
 }
 
-/// Counts by depth, each smoothed over `blur` bins either way.
+/// Counts depths in bins, and smooths the counts with a triangle of `blur` bins each way.
 fn histogram(depths: impl Iterator<Item = f32>, blur: usize) -> Vec<f32> {
-    let mut counts = vec![0.0; (2.0 * DEPTH / BIN) as usize + 1];
-    for depth in depths.filter(|depth| depth.abs() < DEPTH) {
-        counts[((depth + DEPTH) / BIN + 0.5) as usize] += 1.0;
+    let mut counts = vec![0.0; (2.0 * REACH_M / BIN_M) as usize + 1];
+    for depth in depths.filter(|depth| depth.abs() < REACH_M) {
+        counts[((depth + REACH_M) / BIN_M + 0.5) as usize] += 1.0;
     }
     let weight = |at: usize, other: usize| (blur + 1 - at.abs_diff(other)) as f32;
-    let near = |at: usize| {
+    let smoothed = |at: usize| {
         (at.saturating_sub(blur)..counts.len().min(at + blur + 1))
             .map(|other| counts[other] * weight(at, other))
             .sum()
     };
-    (0..counts.len()).map(near).collect()
+    (0..counts.len()).map(smoothed).collect()
 }
 
-/// Of each small cube, the sample nearest its middle as seen from the front. In a sorted file the
-/// first would be the outermost or the deepest, and the wall would seem rough.
-fn evened(samples: &[Sample]) -> Vec<Sample> {
-    const SIDE: f32 = 0.15;
-    let apart =
-        |sample: &Sample| (((sample.at / SIDE).fract() - 0.5).length_squared(), sample.depth);
-    let mut cubes = FxHashMap::default();
+/// Returns the depth at the middle of a histogram's bin.
+fn bin_depth(bin: usize) -> f32 {
+    bin as f32 * BIN_M - REACH_M
+}
+
+/// Returns, from each voxel, the sample nearest its middle as seen from the front. Taking the first
+/// would favour the outermost or the deepest in a sorted file, and the wall would seem rough.
+fn thin(samples: &[Sample]) -> Vec<Sample> {
+    /// The width and height of a voxel. It is twice as deep.
+    const SIDE_M: f32 = 0.15;
+    let off_centre =
+        |sample: &Sample| (((sample.at / SIDE_M).fract() - 0.5).length_squared(), sample.depth);
+    let mut voxels = FxHashMap::default();
     for sample in samples {
-        let cube = (sample.at.extend(sample.depth / 2.0) / SIDE).floor().as_ivec3().to_array();
-        let kept = cubes.entry(cube).or_insert(*sample);
-        if apart(sample) < apart(kept) {
+        let voxel = (sample.at.extend(sample.depth / 2.0) / SIDE_M).floor().as_ivec3().to_array();
+        let kept = voxels.entry(voxel).or_insert(*sample);
+        if off_centre(sample) < off_centre(kept) {
             *kept = *sample;
         }
     }
-    let mut cubes: Vec<_> = cubes.into_iter().collect();
-    cubes.sort_unstable_by_key(|it| it.0);
-    cubes.into_iter().map(|it| it.1).collect()
+    let mut voxels: Vec<_> = voxels.into_iter().collect();
+    voxels.sort_unstable_by_key(|&(voxel, _)| voxel);
+    voxels.into_iter().map(|(_, sample)| sample).collect()
 }
 
 impl Strip {
-    /// `None` if too few points lie on the wall.
-    pub fn new(wall: &Wall, cloud: &Cloud, index: &Index) -> Option<Self> {
-        let corner = (wall.start - wall.along * wall.margins[0]).extend(wall.heights[0] - HEADROOM);
-        let size = DVec2::new(
-            wall.length + wall.margins[0] + wall.margins[1],
-            wall.heights[1] - wall.heights[0] + 2.0 * HEADROOM,
-        )
-        .as_vec2();
+    /// Gathers the points around a plane, and finds the wall's surface among them. `index` must
+    /// hold the points of `cloud`. Returns `None` if too few points lie on the surface.
+    pub fn new(plane: &WallPlane, cloud: &Cloud, index: &PlanIndex) -> Option<Self> {
+        let ([foot, top], [before, after]) = (plane.heights, plane.margins);
+        let corner = (plane.start - plane.along * before).extend(foot - HEADROOM_M);
+        let size =
+            DVec2::new(plane.length + before + after, top - foot + 2.0 * HEADROOM_M).as_vec2();
         let sample = |point: usize| {
             let [x, y, z] = cloud.points[point];
-            let local = wall.local(DVec2::new(x, y));
+            let local = plane.project(DVec2::new(x, y));
             let (at, depth) =
-                (DVec2::new(local.x + wall.margins[0], z - corner.z).as_vec2(), local.y as f32);
-            (at.cmpge(Vec2::ZERO) & at.cmplt(size))
-                .all()
-                .then_some(Sample { at, depth, point: point as u32 })
-                .filter(|_| depth.abs() < DEPTH)
+                (DVec2::new(local.x + before, z - corner.z).as_vec2(), local.y as f32);
+            let is_inside = (at.cmpge(Vec2::ZERO) & at.cmplt(size)).all() && depth.abs() < REACH_M;
+            is_inside.then_some(Sample { at, depth, point: point as u32 })
         };
-        let samples: Vec<_> = index.near(wall, DEPTH.into()).filter_map(sample).collect();
-        let even = evened(&samples);
-        let mut strip = Self { corner, along: wall.along, size, samples, even, tolerance: 0.0 };
-        strip.level();
+        let samples: Vec<_> = index.near(plane, REACH_M.into()).filter_map(sample).collect();
+        let thinned = thin(&samples);
+        let mut strip =
+            Self { corner, along: plane.along, size, samples, thinned, tolerance_m: 0.0 };
+        strip.remove_tilt();
         strip.find_surface()?;
         strip.follow_bends(0, |_| true);
         strip.follow_bends(1, |_| true);
-        strip.add_set_back();
-        // One sweep of a scanner through a crown is a small upright sheet too, among others.
-        let heights = HEADROOM as f32 + 0.3..size.y - HEADROOM as f32;
-        let around: Vec<_> =
-            strip.even.iter().filter(|sample| heights.contains(&sample.at.y)).collect();
-        let on = around.iter().filter(|sample| sample.depth.abs() < strip.tolerance).count();
-        (on >= SURE || on >= SURE / 5 && 3 * on >= 2 * around.len()).then_some(strip)
+        strip.flatten_set_back();
+        strip.is_wall().then_some(strip)
     }
 
-    /// Turns it to be seen from the other side.
+    /// Returns whether enough samples lie on the surface. One sweep of a scanner through a tree's
+    /// crown is a small upright sheet too, but it has other sheets beside it.
+    fn is_wall(&self) -> bool {
+        let heights = HEADROOM_M as f32 + GROUND_CLEARANCE_M..self.size.y - HEADROOM_M as f32;
+        let around: Vec<_> =
+            self.thinned.iter().filter(|sample| heights.contains(&sample.at.y)).collect();
+        let on = around.iter().filter(|sample| self.is_on_surface(sample)).count();
+        on >= SURE_SAMPLES || on >= MIN_SAMPLES && 3 * on >= 2 * around.len()
+    }
+
+    /// Returns whether a sample lies within the tolerance of the surface.
+    pub fn is_on_surface(&self, sample: &Sample) -> bool {
+        sample.depth.abs() < self.tolerance_m
+    }
+
+    /// Turns the strip's frame round, so that the wall is seen from its other side.
     pub fn flip(&mut self) {
         (self.corner, self.along) =
             (self.corner + (self.along * f64::from(self.size.x)).extend(0.0), -self.along);
-        for sample in self.samples.iter_mut().chain(&mut self.even) {
+        for sample in self.samples.iter_mut().chain(&mut self.thinned) {
             (sample.at.x, sample.depth) = (self.size.x - sample.at.x, -sample.depth);
         }
     }
 
-    /// A point's place along it and up, and its depth.
-    pub fn local(&self, point: DVec3) -> (Vec2, f32) {
+    /// Returns a point's place along the strip and up, and its depth, as a [`Sample`] has them.
+    pub fn project(&self, point: DVec3) -> (Vec2, f32) {
         let offset = point - self.corner;
         (
             DVec2::new(offset.truncate().dot(self.along), offset.z).as_vec2(),
@@ -128,96 +160,134 @@ impl Strip {
         )
     }
 
+    /// Measures all depths from a new surface, which is given as its depth at each place.
     fn subtract(&mut self, surface: impl Fn(Vec2) -> f32) {
         self.samples
             .iter_mut()
-            .chain(&mut self.even)
+            .chain(&mut self.thinned)
             .for_each(|sample| sample.depth -= surface(sample.at));
     }
 
-    /// Takes out the turn and the lean that make the layers of wall and glass sharpest.
-    fn level(&mut self) {
-        let some: Vec<_> = self.even.iter().step_by(self.even.len() / 2000 + 1).collect();
-        let place = |at: Vec2| at / self.size * 2.0 - 1.0;
+    /// Removes the turn and the lean whose removal makes the histogram of depths sharpest. They are
+    /// sought on a 5 × 5 grid, from coarse to fine.
+    fn remove_tilt(&mut self) {
+        /// About this many samples are used, at most.
+        const MAX_SAMPLES: usize = 2000;
+        /// Each round's step, as the metres of depth at the strip's edge, and its blur in bins.
+        const ROUNDS: [(f32, usize); 4] = [(0.1, 4), (0.04, 2), (0.015, 1), (0.006, 1)];
+        /// The share of its sharpness that a tilt loses for each metre, which breaks ties.
+        const PENALTY_PER_M: f32 = 0.01;
+        let size = self.size;
+        let some: Vec<_> =
+            self.thinned.iter().step_by(self.thinned.len() / MAX_SAMPLES + 1).collect();
+        let from_middle = |at: Vec2| at / size * 2.0 - 1.0;
         let mut best = Vec2::ZERO;
-        for (step, blur) in [(0.1, 4), (0.04, 2), (0.015, 1), (0.006, 1)] {
-            let sharpness = |slopes: Vec2| {
-                let counts = histogram(
-                    some.iter().map(|sample| sample.depth - slopes.dot(place(sample.at))),
-                    blur,
-                );
-                counts.iter().map(|count| count * count).sum::<f32>()
-                    * (1.0 - 0.01 * slopes.length())
+        for (step, blur) in ROUNDS {
+            let sharpness = |tilt: Vec2| {
+                let depths =
+                    some.iter().map(|sample| sample.depth - tilt.dot(from_middle(sample.at)));
+                histogram(depths, blur).iter().map(|count| count * count).sum::<f32>()
+                    * (1.0 - PENALTY_PER_M * tilt.length())
             };
             let tries =
                 (0..25).map(|i| best + Vec2::new((i % 5 - 2) as f32, (i / 5 - 2) as f32) * step);
             best = tries
-                .map(|slopes| (sharpness(slopes), slopes))
-                .max_by(|a, b| a.0.total_cmp(&b.0))
-                .map_or(best, |(_, slopes)| slopes);
+                .map(|tilt| (sharpness(tilt), tilt))
+                .max_by(|(a, _), (b, _)| a.total_cmp(b))
+                .map_or(best, |(_, tilt)| tilt);
         }
-        let (size, right) = (self.size, -self.along.perp());
-        self.subtract(|at| best.dot(at / size * 2.0 - 1.0));
+        let right = -self.along.perp();
+        self.subtract(|at| best.dot(from_middle(at)));
         self.corner -= (right * f64::from(best.x)).extend(0.0);
         self.along = (self.along + right * f64::from(2.0 * best.x / size.x)).normalize();
     }
 
-    /// Of the layers, the wall is the one that is both large and spread over rows and columns.
+    /// Picks the wall among the peaks of the histogram of depths, moves the frame onto it, and sets
+    /// the tolerance. The wall is the layer that is both large and spread over rows and columns.
     fn find_surface(&mut self) -> Option<()> {
-        let counts = histogram(self.even.iter().map(|sample| sample.depth), 2);
+        /// A peak must reach this share of the highest.
+        const MIN_PEAK_SHARE: f32 = 0.3;
+        /// Samples this near a peak belong to its layer.
+        const LAYER_REACH_M: f32 = 0.03;
+        /// The width of the rows and columns whose number measures a layer's spread.
+        const LINE_M: f32 = 0.3;
+        /// The surface is the median of the samples this near the chosen peak.
+        const MEDIAN_REACH_M: f32 = 0.025;
+        let counts = histogram(self.thinned.iter().map(|sample| sample.depth), PEAK_BLUR_BINS);
         let highest = counts.iter().copied().fold(0.0, f32::max);
         let peaks = (1..counts.len() - 1).filter(|&at| {
-            counts[at] > 0.3 * highest && counts[at] >= counts[at - 1].max(counts[at + 1])
+            counts[at] > MIN_PEAK_SHARE * highest
+                && counts[at] >= counts[at - 1].max(counts[at + 1])
         });
-        let merit = |depth: f32| {
-            let layer =
-                || self.even.iter().filter(move |sample| (sample.depth - depth).abs() < 0.03);
+        let score = |depth: f32| {
+            let layer = || {
+                self.thinned
+                    .iter()
+                    .filter(move |sample| (sample.depth - depth).abs() < LAYER_REACH_M)
+            };
             let lines = |axis: usize| {
-                layer().map(|sample| (sample.at[axis] / 0.3) as u32).collect::<FxHashSet<_>>().len()
+                let indices = layer().map(|sample| (sample.at[axis] / LINE_M) as u32);
+                indices.collect::<FxHashSet<_>>().len()
             };
             layer().count() * lines(0) * lines(1)
         };
-        let peak = peaks.map(|at| at as f32 * BIN - DEPTH).max_by_key(|&depth| merit(depth))?;
-        let surface = peak + median(self.depths_near(peak, 0.025))?;
-        self.tolerance = self.noise(surface)?;
+        let peak = peaks.map(bin_depth).max_by_key(|&depth| score(depth))?;
+        let surface = peak + median(self.offsets_from(peak, MEDIAN_REACH_M))?;
+        self.tolerance_m = self.tolerance_of(surface)?;
         self.subtract(|_| surface);
         self.corner -= (self.along.perp() * f64::from(surface)).extend(0.0);
         Some(())
     }
 
-    /// The depths, less `surface`, that are within `reach` of it.
-    fn depths_near(&self, surface: f32, reach: f32) -> impl Iterator<Item = f32> {
-        self.even
+    /// Returns the thinned samples' offsets from the depth `surface`, for those within `reach_m`.
+    fn offsets_from(&self, surface: f32, reach_m: f32) -> impl Iterator<Item = f32> {
+        self.thinned
             .iter()
             .map(move |sample| sample.depth - surface)
-            .filter(move |depth| depth.abs() < reach)
+            .filter(move |depth| depth.abs() < reach_m)
     }
 
-    /// How far the points of a surface stray from it.
-    fn noise(&self, surface: f32) -> Option<f32> {
-        // Glass or trim may crowd one side, so the other tells the noise.
-        let [a, b] = [1.0, -1.0].map(|side| {
-            median(
-                self.depths_near(surface, 0.12)
-                    .map(|depth| depth * side)
-                    .filter(|&depth| depth >= 0.0),
-            )
+    /// Returns how far noise takes points from the surface at this depth, or `None` if one side of
+    /// the surface has no points.
+    fn tolerance_of(&self, surface: f32) -> Option<f32> {
+        /// Samples this near the surface show its noise.
+        const NOISE_REACH_M: f32 = 0.12;
+        /// The median absolute deviation of a normal distribution, in standard deviations.
+        const MAD_SIGMAS: f32 = 0.6745;
+        /// The tolerance is this many standard deviations, within the two limits.
+        const SIGMAS: f32 = 3.0;
+        const MIN_M: f32 = 0.025;
+        const MAX_M: f32 = 0.15;
+        // Glass or trim may crowd one side, so the side with the smaller spread counts.
+        let [front, back] = [1.0, -1.0].map(|side| {
+            let offsets = self.offsets_from(surface, NOISE_REACH_M).map(|depth| depth * side);
+            median(offsets.filter(|&depth| depth >= 0.0))
         });
-        Some((3.0 * (a?.min(b?) / 0.6745).max(self.roughness(surface))).clamp(0.025, 0.15))
+        let sigma = (front?.min(back?) / MAD_SIGMAS).max(self.roughness(surface));
+        Some((SIGMAS * sigma).clamp(MIN_M, MAX_M))
     }
 
-    /// The standard deviation within the smoother squares. It shows when the layer that was taken
-    /// for the surface is only one of several passes of the scanner.
+    /// Returns the standard deviation of depth within the smoother squares of the wall. It is large
+    /// when the layer at `surface` is only one of several passes of the scanner.
     fn roughness(&self, surface: f32) -> f32 {
-        // The samples that a square has if two thirds of its cubes are filled.
-        const SPARSE: usize = 24;
+        /// Samples this near the surface are used.
+        const NEAR_M: f32 = 0.25;
+        const SQUARE_M: f32 = 0.9;
+        /// A square with fewer samples is ignored.
+        const MIN_IN_SQUARE: usize = 5;
+        /// The samples that a square has if two thirds of its voxels are filled.
+        const SPARSE_SAMPLES: usize = 24;
+        /// One in this many of a square's further samples is trimmed at each end, as a stray.
+        const STRAY_ONE_IN: usize = 5;
+        /// One in this many squares is smoother than the one that is taken.
+        const SMOOTHER_ONE_IN: usize = 6;
         let mut squares = FxHashMap::<_, Vec<f32>>::default();
-        for sample in self.even.iter().filter(|sample| (sample.depth - surface).abs() < 0.25) {
-            squares.entry((sample.at / 0.9).as_ivec2()).or_default().push(sample.depth);
+        for sample in self.thinned.iter().filter(|sample| (sample.depth - surface).abs() < NEAR_M) {
+            squares.entry((sample.at / SQUARE_M).as_ivec2()).or_default().push(sample.depth);
         }
         let deviation = |mut depths: Vec<f32>| {
             // A dense scan has a few strays in every square. In a sparse one, each may be a pass.
-            let strays = depths.len().saturating_sub(SPARSE) / 5;
+            let strays = depths.len().saturating_sub(SPARSE_SAMPLES) / STRAY_ONE_IN;
             depths.sort_unstable_by(f32::total_cmp);
             let depths = &depths[strays..depths.len() - strays];
             let mean = depths.iter().sum::<f32>() / depths.len() as f32;
@@ -225,73 +295,87 @@ impl Strip {
                 / (depths.len() - 1) as f32)
                 .sqrt()
         };
-        let mut all: Vec<_> =
-            squares.into_values().filter(|depths| depths.len() >= 5).map(deviation).collect();
-        all.sort_unstable_by(f32::total_cmp);
-        all.get(all.len() / 6).copied().unwrap_or(0.0)
+        let filled = squares.into_values().filter(|depths| depths.len() >= MIN_IN_SQUARE);
+        let mut deviations: Vec<_> = filled.map(deviation).collect();
+        deviations.sort_unstable_by(f32::total_cmp);
+        deviations.get(deviations.len() / SMOOTHER_ONE_IN).copied().unwrap_or(0.0)
     }
 
-    /// Follows a part of the surface from column to column, or for the axis 1 from row to row,
-    /// outwards from where there is most of it.
-    fn follow_bends(&mut self, axis: usize, is_part: impl Fn(Vec2) -> bool) {
-        let mut bands = vec![Vec::new(); (self.size[axis] / COLUMN) as usize + 2];
-        self.even
-            .iter()
-            .filter(|sample| is_part(sample.at))
-            .for_each(|sample| bands[(sample.at[axis] / COLUMN + 0.5) as usize].push(sample.depth));
-        let near = |band: usize, last: f32| {
-            bands[band]
-                .iter()
-                .copied()
-                .filter(|depth| (depth - last).abs() < 0.8 * self.tolerance)
-                .collect::<Vec<_>>()
+    /// Flattens the surface where `is_included` holds, by following it from column to column
+    /// (`axis` 0) or from row to row (`axis` 1). It starts at the band with most samples on the
+    /// surface, and works outwards.
+    fn follow_bends(&mut self, axis: usize, is_included: impl Fn(Vec2) -> bool) {
+        /// Samples within this many tolerances of the last band's surface continue it.
+        const STEP_TOLERANCES: f32 = 0.8;
+        /// A band moves the surface if this many of its samples continue it, and at least one in
+        /// `SUPPORT_ONE_IN`.
+        const MIN_SUPPORT: usize = 4;
+        const SUPPORT_ONE_IN: usize = 4;
+        let mut bands = vec![Vec::new(); (self.size[axis] / BAND_M) as usize + 2];
+        for sample in self.thinned.iter().filter(|sample| is_included(sample.at)) {
+            bands[(sample.at[axis] / BAND_M + 0.5) as usize].push(sample.depth);
+        }
+        let continuing = |band: usize, last: f32| {
+            let is_near = |depth: &f32| (depth - last).abs() < STEP_TOLERANCES * self.tolerance_m;
+            bands[band].iter().copied().filter(is_near).collect::<Vec<_>>()
         };
-        let start = (0..bands.len()).max_by_key(|&band| near(band, 0.0).len()).unwrap_or(0);
+        let start = (0..bands.len()).max_by_key(|&band| continuing(band, 0.0).len()).unwrap_or(0);
         let mut offsets = vec![0.0; bands.len()];
         for run in [(start..bands.len()).collect::<Vec<_>>(), (0..=start).rev().collect()] {
             let mut last = 0.0;
             for band in run {
-                let depths = near(band, last);
-                if depths.len() >= 4.max(bands[band].len() / 4) {
+                let depths = continuing(band, last);
+                if depths.len() >= MIN_SUPPORT.max(bands[band].len() / SUPPORT_ONE_IN) {
                     last = last.midpoint(median(depths).unwrap_or(last));
                 }
                 offsets[band] = last;
             }
         }
         self.subtract(|at| {
-            let (band, share) = ((at[axis] / COLUMN) as usize, (at[axis] / COLUMN).fract());
-            f32::from(is_part(at)) * (offsets[band] * (1.0 - share) + offsets[band + 1] * share)
+            let (band, share) = ((at[axis] / BAND_M) as usize, (at[axis] / BAND_M).fract());
+            f32::from(is_included(at)) * (offsets[band] * (1.0 - share) + offsets[band + 1] * share)
         });
     }
 
-    /// A storey or dormers above the wall, in a plane of their own, are wall too.
-    fn add_set_back(&mut self) {
-        let mut tops = vec![0.0_f32; (self.size.x / COLUMN) as usize + 1];
-        let column = |at: Vec2| (at.x / COLUMN) as usize;
-        for sample in self.even.iter().filter(|sample| sample.depth.abs() < self.tolerance) {
+    /// Brings a storey or dormers that stand above the wall, in a plane of their own, onto the surface.
+    fn flatten_set_back(&mut self) {
+        /// The wall's top is the median over this many columns on each side, so that a stray point
+        /// does not raise it and a tall window does not lower it.
+        const MEDIAN_COLUMNS: usize = 2;
+        /// A sample is above the wall if it is this much higher than the top.
+        const CLEARANCE_M: f32 = 0.05;
+        /// The layer is compared with those this many tolerances in front of it and behind it.
+        const CONTRAST_TOLERANCES: f32 = 3.0;
+        /// The layer must hold more than one in this many of the samples above the wall.
+        const ABOVE_ONE_IN: usize = 4;
+        /// The layer must hold more than one in this many of all samples.
+        const ALL_ONE_IN: usize = 60;
+        let mut tops = vec![0.0_f32; (self.size.x / BAND_M) as usize + 1];
+        let column = |at: Vec2| (at.x / BAND_M) as usize;
+        for sample in self.thinned.iter().filter(|sample| self.is_on_surface(sample)) {
             tops[column(sample.at)] = tops[column(sample.at)].max(sample.at.y);
         }
-        // A stray point must not raise a column, and a tall window not lower it.
-        let near = |at: usize| tops[at.saturating_sub(2)..tops.len().min(at + 3)].to_vec();
-        let tops: Vec<_> = (0..tops.len()).map(|at| median(near(at)).unwrap_or(0.0)).collect();
-        let is_above = |at: Vec2| at.y > tops[column(at)] + 0.05 && tops[column(at)] > 0.0;
-        let depths: Vec<_> = self
-            .even
-            .iter()
-            .filter(|sample| is_above(sample.at))
-            .map(|sample| sample.depth)
-            .collect();
-        let counts = histogram(depths.iter().copied(), 2);
+        let tops_around = |at: usize| {
+            tops[at.saturating_sub(MEDIAN_COLUMNS)..tops.len().min(at + MEDIAN_COLUMNS + 1)]
+                .to_vec()
+        };
+        let tops: Vec<_> =
+            (0..tops.len()).map(|at| median(tops_around(at)).unwrap_or(0.0)).collect();
+        let is_above = |at: Vec2| at.y > tops[column(at)] + CLEARANCE_M && tops[column(at)] > 0.0;
+        let above = self.thinned.iter().filter(|sample| is_above(sample.at));
+        let depths: Vec<_> = above.map(|sample| sample.depth).collect();
+        let counts = histogram(depths.iter().copied(), PEAK_BLUR_BINS);
         let peak = (0..counts.len())
             .max_by(|&a, &b| counts[a].total_cmp(&counts[b]))
-            .map_or(0.0, |at| at as f32 * BIN - DEPTH);
-        let near =
-            |of: f32| depths.iter().filter(|&depth| (depth - of).abs() < self.tolerance).count();
-        let [before, on, behind] =
-            [3.0, 0.0, -3.0].map(|steps| near(peak + steps * self.tolerance));
-        // A roof is spread evenly over all depths.
-        let stands_out = 4 * on > depths.len() && on > before + behind;
-        if stands_out && 60 * on > self.even.len() && peak.abs() > self.tolerance {
+            .map_or(0.0, bin_depth);
+        let count_at = |layer: f32| {
+            depths.iter().filter(|&depth| (depth - layer).abs() < self.tolerance_m).count()
+        };
+        let [in_front, on, behind] = [CONTRAST_TOLERANCES, 0.0, -CONTRAST_TOLERANCES]
+            .map(|steps| count_at(peak + steps * self.tolerance_m));
+        // A pitched roof is spread evenly over all depths, so none of its layers stands out.
+        let stands_out = ABOVE_ONE_IN * on > depths.len() && on > in_front + behind;
+        if stands_out && ALL_ONE_IN * on > self.thinned.len() && peak.abs() > self.tolerance_m {
             self.subtract(|at| if is_above(at) { peak } else { 0.0 });
             self.follow_bends(0, is_above);
         }

@@ -1,4 +1,6 @@
-//! From a shape grammar to buildings.
+//! Builds buildings with facades from a shape grammar.
+
+mod wall;
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -6,10 +8,11 @@ use terrane_geo::Footprints;
 use terrane_scene::Texture;
 use terrane_shape::{Error, Footprint, Grammar};
 
-use crate::building::Building;
-use crate::{Facade, Reconstruction};
+use crate::building::BuildingBody;
+use crate::reconstruction::Reconstruction;
+use crate::warning::Warning;
 
-/// What [`derive()`] gives.
+/// The result of [`derive()`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Derived {
@@ -17,23 +20,45 @@ pub struct Derived {
     pub model: Reconstruction,
     /// The names of the footprints whose outlines had to be repaired.
     pub repaired: Vec<String>,
-    /// The footprints that were left out: each one's name, and why.
+    /// The name of each footprint that was left out, with the reason.
     pub skipped: Vec<(String, Error)>,
 }
 
-/// Derives a grammar on each footprint, or else on its own lot. `picture` is the one that the
-/// grammar names. A building depends on `seed` and its own footprint alone. It fails if no
-/// building at all results.
+impl Derived {
+    /// Returns a warning for each repaired footprint, and then for each that was left out.
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let repaired =
+            self.repaired.iter().map(|name| Warning::OutlineRepaired { footprint: name.clone() });
+        repaired.chain(self.skipped.iter().map(|(name, error)| Warning::FootprintLeftOut {
+            footprint: name.clone(),
+            cause: error.to_string(),
+            remedy: error.remedy().into(),
+        }))
+    }
+}
+
+/// What a grammar derived on one lot.
+struct Lot {
+    building: terrane_shape::DerivedBuilding,
+    /// The point in world coordinates that the building is measured from.
+    origin: DVec3,
+    was_repaired: bool,
+}
+
+fn derive_on(grammar: &Grammar, given: &terrane_geo::Footprint, seed: u32) -> Result<Lot, Error> {
+    let footprint = Footprint::new(&given.polygons, &given.attributes)?;
+    Ok(Lot {
+        building: grammar.derive(Some(&footprint), seed)?,
+        origin: footprint.origin().extend(given.ground),
+        was_repaired: footprint.was_repaired(),
+    })
+}
+
+/// Derives a grammar on each of the `footprints`, or without any on the grammar's own lot.
 ///
-/// ```
-/// use terrane_facade::{Detail, derive};
-/// use terrane_shape::Grammar;
-///
-/// let rules = "version 1\nlot 8, 6\nHut -> extrude(3) faces { walls: wall | top: hipped(40) }";
-/// let hut = derive(&Grammar::parse("hut.rules", rules)?, None, None, 0)?.model;
-/// assert_eq!((hut.facades.len(), hut.scene(Detail::Full).objects().len()), (4, 1));
-/// # Ok::<(), terrane_shape::Error>(())
-/// ```
+/// `picture` must be the one that the grammar names, if it names one. Each building depends only on
+/// `seed` and its own footprint. A footprint on which the grammar fails is left out, and the call
+/// fails if no building at all results. The [crate's example](crate) builds a hut.
 pub fn derive(
     grammar: &Grammar,
     picture: Option<Texture>,
@@ -47,48 +72,49 @@ pub fn derive(
         ));
     }
     grammar.check_attributes(footprints.map_or(&[], |all| &all.attributes))?;
-    let on = |footprint: &terrane_geo::Footprint| {
-        let sound = Footprint::new(&footprint.polygons, &footprint.attributes)?;
-        let origin = sound.origin().extend(footprint.ground);
-        Ok((grammar.derive(Some(&sound), seed)?, origin, sound.was_repaired()))
-    };
-    let results: Vec<_> = match footprints {
-        Some(all) => all.footprints.par_iter().map(|it| (it.name.clone(), on(it))).collect(),
-        None => vec![("building".into(), Ok((grammar.derive(None, seed)?, DVec3::ZERO, false)))],
+    let lots: Vec<_> = match footprints {
+        Some(all) => {
+            let all = all.footprints.par_iter();
+            all.map(|given| (given.name.clone(), derive_on(grammar, given, seed))).collect()
+        }
+        None => {
+            let building = grammar.derive(None, seed)?;
+            vec![(
+                "building".into(),
+                Ok(Lot { building, origin: DVec3::ZERO, was_repaired: false }),
+            )]
+        }
     };
     let (mut facades, mut buildings) = (Vec::new(), Vec::new());
     let (mut repaired, mut skipped) = (Vec::new(), Vec::new());
-    for (name, result) in results {
-        match result {
-            Ok((built, origin, was_repaired)) => {
-                let facade = |wall| Facade::built(wall, (buildings.len(), &name), origin);
-                facades.extend(built.walls.into_iter().map(facade));
+    for (name, lot) in lots {
+        match lot {
+            Ok(Lot { building, origin, was_repaired }) => {
+                let facade = |wall| wall::to_facade(wall, buildings.len(), &name, origin);
+                facades.extend(building.walls.into_iter().map(facade));
                 repaired.extend(was_repaired.then(|| name.clone()));
-                buildings.push(Building {
-                    name,
-                    origin,
-                    solids: built.solids,
-                    projection: built.projection,
-                });
+                let (solids, projection) = (building.solids, building.projection);
+                buildings.push(BuildingBody { name, origin, solids, projection });
             }
             Err(error) => skipped.push((name, error)),
         }
     }
     if buildings.is_empty() {
-        let none = || Error::new("there is no footprint", "give at least one");
-        let first = |(name, error): &(String, Error)| {
-            Error::new(
+        return Err(match skipped.first() {
+            Some((name, error)) => Error::new(
                 format!("no footprint gives a building; the first is {name}: {error}"),
                 error.remedy(),
-            )
-        };
-        return Err(skipped.first().map_or_else(none, first));
+            ),
+            None => Error::new("there is no footprint", "give at least one"),
+        });
     }
-    // A town's file would hold the picture once for each house.
-    if let ([Building { projection: Some(projection), origin, .. }], Some(picture)) =
+    // Only a lone building records the picture. A town's file would hold it once for each house.
+    if let ([BuildingBody { projection: Some(projection), origin, .. }], Some(picture)) =
         (&buildings[..], &picture)
     {
-        facades.iter_mut().for_each(|it| it.keep_picture(picture.bytes(), *projection, *origin));
+        for facade in &mut facades {
+            wall::record_picture(facade, picture.bytes(), *projection, *origin);
+        }
     }
     let georeference = footprints.map(|all| all.georeference.clone()).unwrap_or_default();
     let model = Reconstruction { facades, georeference, buildings, photo: picture };

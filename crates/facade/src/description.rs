@@ -1,45 +1,52 @@
-//! The description length of a derivation.
+//! The description length of a derivation, which the search minimises.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::grammar::{Limits, Part, Scope, most_bits};
-use crate::record::Savings;
-use crate::search::Evidence;
+use crate::evidence::Evidence;
+use crate::grammar::{Limits, Part, Scope, greatest_complexity};
+use crate::length::rounded;
+use crate::search::SummedEvidence;
 
-/// How well a derivation does. The fewer its bits in all, the better.
+/// The decimals that bits and scores are given with.
+const BITS_DECIMALS: i32 = 1;
+const SCORE_DECIMALS: i32 = 4;
+
+/// The description length of a derivation. The fewer bits its two terms add up to, the better.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
 pub struct Description {
-    /// The bits of the derivation's symbols and parameters.
+    /// The bits that it takes to write down the derivation's symbols and parameters.
     pub complexity_bits: f64,
-    /// The bits of the evidence, given the derivation; null without evidence.
+    /// The bits that it takes to describe the evidence, given the derivation. It is absent for a
+    /// facade without evidence.
     pub misfit_bits: Option<f64>,
-    /// 1, less their sum over the greatest possible.
+    /// One minus the ratio of the description length to the greatest possible one, so that 1 is best.
+    /// It is absent for a facade without evidence.
     pub score: Option<f64>,
 }
 
-pub fn rounded(value: f64, decimals: i32) -> f64 {
-    (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals) + 0.0
+impl Description {
+    /// Returns the whole description length: the complexity plus any misfit.
+    pub fn bits(&self) -> f64 {
+        rounded(self.complexity_bits + self.misfit_bits.unwrap_or(0.0), BITS_DECIMALS)
+    }
 }
 
-impl Description {
-    pub fn of(tree: &Part, size: [i32; 2], savings: Option<&Savings>) -> Self {
-        let complexity = tree.node().complexity();
-        let measure = |Savings { bits, pixel_cm }: &Savings| {
-            let sum = |of: fn(f32) -> f32| bits.iter().map(|&it| f64::from(of(it))).sum::<f64>();
-            let evidence = Evidence::new(bits, *pixel_cm);
-            let openings = tree.openings(Scope::whole(size).rect);
-            let saved: f64 = openings.iter().map(|it| evidence.within(it.0)).sum();
-            let misfit = sum(|value| value.max(0.0)) - saved;
-            let most = sum(f32::abs) + most_bits(size, &Limits::default());
-            (rounded(misfit, 1), rounded(1.0 - (complexity + misfit) / most, 4))
-        };
-        let (misfit_bits, score) = savings.map(measure).unzip();
-        Self { complexity_bits: rounded(complexity, 1), misfit_bits, score }
-    }
-
-    /// The whole description length.
-    pub fn bits(&self) -> f64 {
-        rounded(self.complexity_bits + self.misfit_bits.unwrap_or(0.0), 1)
-    }
+/// Returns the description length of a checked derivation of a facade of this size.
+pub fn description_of(tree: &Part, size_cm: [i32; 2], evidence: Option<&Evidence>) -> Description {
+    let complexity = tree.to_node().complexity();
+    let measure = |Evidence { bits, pixel_cm }: &Evidence| {
+        let sum = |of: fn(f32) -> f32| bits.iter().map(|&value| f64::from(of(value))).sum::<f64>();
+        let summed = SummedEvidence::new(bits, *pixel_cm);
+        let openings = tree.openings(Scope::whole(size_cm).rect);
+        let saved: f64 = openings.iter().map(|opening| summed.saved_by(opening.rect)).sum();
+        let misfit = sum(|value| value.max(0.0)) - saved;
+        let most = sum(f32::abs) + greatest_complexity(size_cm, &Limits::default());
+        (
+            rounded(misfit, BITS_DECIMALS),
+            rounded(1.0 - (complexity + misfit) / most, SCORE_DECIMALS),
+        )
+    };
+    let (misfit_bits, score) = evidence.map(measure).unzip();
+    Description { complexity_bits: rounded(complexity, BITS_DECIMALS), misfit_bits, score }
 }

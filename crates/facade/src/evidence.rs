@@ -1,97 +1,117 @@
-//! The bits that the tones of a wall's pixels save as openings.
+//! The evidence: what each pixel of a facade says for or against an opening, in bits.
 
-use ndarray::{Array2, Zip, s};
+use image::{GrayImage, ImageFormat};
+use ndarray::{Array2, s};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use terrane_paint::clusters::Clusters;
+use terrane_base::Problem;
 
-use crate::grammar::Rect;
-use crate::record::Savings;
+use crate::data_uri::{damaged, decode, encode};
+use crate::length::Rect;
 
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub enum Label {
-    Wall,
-    /// Points just off the wall: a sill or a plinth, but also a frame or a flush grille.
-    Trim,
-    /// Points a little behind the wall: glass, blinds, a door.
-    Recess,
-    /// No point, where one could have been.
-    SeeThrough,
-    /// Points a little before the wall and none on it: a grille, a sign, a balcony.
-    Screened,
-    /// Hidden or missed.
-    Unobserved,
-    /// Above the top, or below the ground.
-    Outside,
-}
-
-/// A square metre counts as between so many points. Dense points do not err independently, and
-/// among sparse ones a hole is already proof.
-pub const POINTS: [f32; 2] = [12.0, 20.0];
-/// The price of a point in the wrong cluster: log₂ of the count of labels.
+/// A square metre of a sparse scan counts as this many points, because a hole among sparse points
+/// is already proof of an opening.
+pub const MIN_POINTS_PER_M2: f32 = 12.0;
+/// A square metre of a dense scan counts as only this many points, because dense points do not err
+/// independently.
+pub const MAX_POINTS_PER_M2: f32 = 20.0;
+/// The price of a point in the wrong cluster, which is log₂ of a wall raster's seven labels.
 pub const POINT_BITS: f32 = 2.807;
-/// That of a square metre of a dense scan.
-pub const PLAIN_BITS: f32 = POINTS[1] * POINT_BITS;
-const TONES: usize = 4;
-/// With less of its area recessed or see-through, a wall's openings must be flush with it.
-const FLUSH: f32 = 0.03;
+/// The price of a wrong square metre of a dense scan.
+pub const DENSE_BITS_PER_M2: f32 = MAX_POINTS_PER_M2 * POINT_BITS;
+/// A pixel counts as seen if it is worth more than this share of a sure pixel of a dense scan.
+const MIN_SEEN_PIXEL_SHARE: f32 = 0.03;
+/// Evidence that is made from openings has about this many pixels along its longer side, at most,
+/// and no smaller pixels than [`MIN_SYNTHETIC_PIXEL_CM`].
+const MAX_SYNTHETIC_SIDE_PX: i32 = 1000;
+const MIN_SYNTHETIC_PIXEL_CM: i32 = 4;
+/// Packed evidence with a larger pixel, or with this many bits in a pixel, is damaged.
+const MAX_PIXEL_CM: i32 = 1000;
+const MAX_PIXEL_BITS: f32 = 1e6;
 
-/// The same for a wall of which there is only a picture, with the lowest row first.
-pub fn savings_of_tones(tones: &Array2<[f32; 3]>, pixel_cm: i32, seed: u32) -> Savings {
-    let mut shares = Array2::from_elem(tones.dim(), -1.0);
-    add_tones(&mut shares, tones, &tones.mapv(|_| Label::Wall), seed);
-    Savings { bits: shares * (PLAIN_BITS * (pixel_cm as f32 / 100.0).powi(2)), pixel_cm }
+/// A raster over a facade that says, for each pixel, whether it is better described as an opening or
+/// as wall.
+pub struct Evidence {
+    /// The bits that each pixel saves as part of an opening rather than wall, with the lowest row
+    /// first. They are negative where the pixel looks like wall.
+    pub bits: Array2<f32>,
+    /// The side of a pixel.
+    pub pixel_cm: i32,
 }
 
-/// The share of a rectangle whose pixels say more than unobserved ones do.
-pub fn share_seen(Savings { bits, pixel_cm }: &Savings, rect: Rect) -> f64 {
-    let least = 0.03 * PLAIN_BITS * (*pixel_cm as f32 / 100.0).powi(2);
-    let [[left, right], [bottom, top]] = rect.map(|span| span.map(|at| (at / pixel_cm) as usize));
-    let inside = bits.slice(s![bottom..top, left..right]);
-    inside.iter().filter(|value| value.abs() > least).count() as f64 / inside.len() as f64
+/// Evidence as a grey picture with a table of bits for its greys.
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+pub struct PackedEvidence {
+    /// The side of a pixel, in centimetres.
+    pixel_cm: i32,
+    /// For each grey, the bits that a pixel saves as an opening rather than wall.
+    bits: Vec<f32>,
+    /// The `data:` URI of a grey picture whose lower left corner is the facade's.
+    uri: String,
 }
 
-/// Where depth shows openings, each cluster of tones votes as the depths under it do. Where it
-/// shows none, the clusters that are far darker than the main one are the openings.
-pub fn add_tones(
-    shares: &mut Array2<f32>,
-    tones: &Array2<[f32; 3]>,
-    labels: &Array2<Label>,
-    seed: u32,
-) {
-    let is_known = |tone: &[f32; 3], label: &Label| !tone[0].is_nan() && *label != Label::Outside;
-    let known: Vec<_> = tones
-        .iter()
-        .zip(labels)
-        .filter(|(tone, label)| is_known(tone, label))
-        .map(|(tone, _)| *tone)
-        .collect();
-    let clusters = Clusters::fit(&known, TONES, seed);
-    let image = Zip::from(tones)
-        .and(labels)
-        .map_collect(|tone, label| is_known(tone, label).then(|| clusters.of(*tone)));
-    let (mut counts, mut totals) = ([[1.0_f32; TONES]; 2], [TONES as f32; 2]);
-    for (cluster, label) in image
-        .iter()
-        .zip(labels)
-        .filter(|(_, label)| matches!(label, Label::Wall | Label::Recess | Label::SeeThrough))
-    {
-        let side = usize::from(*label != Label::Wall);
-        totals[side] += 1.0;
-        cluster.iter().for_each(|&cluster| counts[side][cluster] += 1.0);
+/// Returns the rows and columns of the pixels that cover a facade of this size.
+pub fn raster_shape(size_cm: [i32; 2], pixel_cm: i32) -> (usize, usize) {
+    let [columns, rows] = size_cm.map(|side| (side as usize).div_ceil(pixel_cm as usize));
+    (rows, columns)
+}
+
+/// Returns the area of a pixel with this side, in square metres.
+pub fn pixel_area_m2(pixel_cm: i32) -> f32 {
+    (pixel_cm as f32 / 100.0).powi(2)
+}
+
+impl Evidence {
+    /// Returns the evidence that a clean, dense scan of a facade with these openings would give.
+    pub fn from_openings(size_cm: [i32; 2], openings: impl Iterator<Item = Rect>) -> Self {
+        let pixel_cm =
+            (size_cm[0].max(size_cm[1]) / MAX_SYNTHETIC_SIDE_PX).max(MIN_SYNTHETIC_PIXEL_CM);
+        let price = DENSE_BITS_PER_M2 * pixel_area_m2(pixel_cm);
+        let mut bits = Array2::from_elem(raster_shape(size_cm, pixel_cm), -price);
+        for rect in openings {
+            let pixels = |axis: usize| {
+                let nearest = |at: i32| (at.clamp(0, size_cm[axis]) + pixel_cm / 2) / pixel_cm;
+                rect[axis].map(|at| nearest(at) as usize).range()
+            };
+            bits.slice_mut(s![pixels(1), pixels(0)]).fill(price);
+        }
+        Self { bits, pixel_cm }
     }
-    let is_flush = totals[1] < FLUSH * totals[0];
-    let brightness = |cluster: usize| terrane_paint::filter::luma(clusters.0[cluster]);
-    let main =
-        (0..clusters.0.len()).max_by(|&a, &b| counts[0][a].total_cmp(&counts[0][b])).unwrap_or(0);
-    let [wall, opening] =
-        counts.map(|counts| counts.map(|count| count / counts.iter().sum::<f32>()));
-    let vote = |cluster: usize| match is_flush {
-        true if brightness(cluster) < (0.55 * brightness(main)).min(brightness(main) - 0.15) => 1.6,
-        true => 0.0,
-        false => 0.15 * (opening[cluster] / wall[cluster]).log2().clamp(-2.0, 2.0),
-    };
-    let votes: Vec<_> = (0..clusters.0.len()).map(vote).collect();
-    Zip::from(shares)
-        .and(&image)
-        .for_each(|share, cluster| *share += cluster.map_or(0.0, |cluster| votes[cluster]));
+
+    /// Returns the share of a rectangle's pixels that say more than unobserved pixels do.
+    pub fn seen_share(&self, rect: Rect) -> f64 {
+        let least = MIN_SEEN_PIXEL_SHARE * DENSE_BITS_PER_M2 * pixel_area_m2(self.pixel_cm);
+        let pixels = rect.map(|at| (at / self.pixel_cm) as usize);
+        let inside = self.bits.slice(s![pixels.y.range(), pixels.x.range()]);
+        inside.iter().filter(|value| value.abs() > least).count() as f64 / inside.len() as f64
+    }
+
+    /// Packs the evidence for a facade file. Nothing is lost, since labels and tones give only a few
+    /// dozen distinct values.
+    pub fn pack(&self) -> PackedEvidence {
+        let (mut bits, (rows, columns)) = (Vec::<f32>::new(), self.bits.dim());
+        let image = GrayImage::from_fn(columns as u32, rows as u32, |x, y| {
+            let value = self.bits[[rows - 1 - y as usize, x as usize]];
+            let grey = bits.iter().position(|&known| known == value).unwrap_or(bits.len());
+            bits.extend((grey == bits.len()).then_some(value));
+            [grey as u8].into()
+        });
+        PackedEvidence { pixel_cm: self.pixel_cm, bits, uri: encode(image, ImageFormat::Png) }
+    }
+}
+
+impl PackedEvidence {
+    /// Unpacks the evidence. Fails if it is damaged, or does not cover a facade of this size.
+    pub fn unpack(&self, size_cm: [i32; 2]) -> Result<Evidence, Problem> {
+        let (image, pixel_cm) = (decode(&self.uri)?.into_luma8(), self.pixel_cm);
+        let shape = (image.height() as usize, image.width() as usize);
+        if !(1..=MAX_PIXEL_CM).contains(&pixel_cm) || shape != raster_shape(size_cm, pixel_cm) {
+            return Err(damaged());
+        }
+        let bits = image.rows().rev().flatten().map(|grey| {
+            self.bits.get(usize::from(grey[0])).copied().filter(|bits| bits.abs() < MAX_PIXEL_BITS)
+        });
+        let bits = bits.collect::<Option<_>>().ok_or_else(damaged)?;
+        Ok(Evidence { bits: Array2::from_shape_vec(shape, bits).map_err(|_| damaged())?, pixel_cm })
+    }
 }

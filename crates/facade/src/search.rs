@@ -1,6 +1,8 @@
-//! Reversible-jump Markov chain Monte Carlo over derivation trees. At the temperature T a chain
-//! samples trees in proportion to 2^(−L/T), where L is the description length. All parameters
-//! are whole numbers, so jumps need no Jacobian.
+//! Reversible-jump Markov chain Monte Carlo (rjMCMC) over derivation trees.
+//!
+//! At the temperature T a chain samples trees in proportion to 2^(−L/T), where L is the description
+//! length. All parameters are whole numbers, so jumps need no Jacobian. *Detections* are likely
+//! openings; they steer the proposals, but do not change the distribution that is sampled.
 
 mod candidates;
 mod distributions;
@@ -11,192 +13,242 @@ mod summed;
 use rayon::prelude::*;
 use terrane_base::random::Stream;
 
-use crate::grammar::{Limits, Node, Rect, Rule, Scope};
-use distributions::{below, nudge};
-use proposal::Proposer;
-pub use summed::Evidence;
+use crate::grammar::{Limits, Node, Rule, Scope};
+use crate::length::Rect;
+use distributions::{index_below, symmetric_step};
+use proposal::{Proposal, Proposer};
+pub use summed::SummedEvidence;
 
-/// Jumping away from a finely tuned subtree is improbable to reverse, and is accepted only when
-/// it is this cold. So chains start at the posterior itself, and end far below.
-const TEMPERATURES: [f64; 2] = [1.0, 0.01];
+/// Chains start at the posterior itself, and cool far below it. A jump away from a finely tuned
+/// subtree is improbable to reverse, and is accepted only when it is that cold.
+const START_TEMPERATURE: f64 = 1.0;
+const END_TEMPERATURE: f64 = 0.01;
+/// A chain runs as if there were this many more detections, so that a blank wall gets some steps too.
+const EXTRA_DETECTIONS: usize = 4;
+/// A tree is a chain's new best only if it saves more than this, which is above rounding noise.
+const MIN_GAIN_BITS: f64 = 1e-6;
 
-/// How deep a start is split, and at how many places a split is tried.
+/// How many levels deep a greedy start is split, and at about how many places each split is tried.
 const GREEDY_DEPTH: usize = 3;
 const GREEDY_SPLITS: usize = 16;
 
-pub struct Search<'a> {
-    pub evidence: &'a Evidence,
-    pub limits: &'a Limits,
-    proposer: Proposer<'a>,
-}
-
-pub struct Chain<'a> {
-    search: &'a Search<'a>,
-    random: Stream,
-    pub tree: Node,
-    /// Less that of a blank wall's data.
-    pub bits: f64,
-}
+/// A move is chosen by a number below 100. Numbers below the first limit derive a subtree anew, those
+/// below the second graft a split, and those below the third prune one. The rest change parameters.
+/// Grafting and pruning reverse each other, and must be equally likely.
+const REDERIVE_BELOW: usize = 8;
+const GRAFT_BELOW: usize = 12;
+const PRUNE_BELOW: usize = 16;
 
 /// How long the search runs.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct SearchEffort {
+    /// The number of independent chains.
     pub chains: u32,
-    pub steps: u32,
+    /// The steps that each chain takes for each detection.
+    pub steps_per_detection: u32,
 }
 
-impl Effort {
-    pub const DEFAULT: Self = Self { chains: 4, steps: 400 };
+impl SearchEffort {
+    /// The effort that is used unless a person asks for another.
+    pub const DEFAULT: Self = Self { chains: 4, steps_per_detection: 400 };
 }
 
-/// The best derivation that is found. `seeds` are rectangles where openings may be.
-pub fn best(evidence: &Evidence, seeds: &[Rect], effort: Effort, seed: u32) -> Node {
+/// The evidence, limits and proposal distribution that all chains of one facade share.
+pub struct Search<'a> {
+    evidence: &'a SummedEvidence,
+    limits: &'a Limits,
+    proposer: Proposer<'a>,
+}
+
+/// A tree with its description length.
+#[derive(Clone)]
+pub struct ScoredTree {
+    pub tree: Node,
+    /// The tree's description length, less the misfit of a blank wall.
+    pub bits: f64,
+}
+
+/// One Markov chain.
+pub struct Chain<'a> {
+    search: &'a Search<'a>,
+    random: Stream,
+    pub state: ScoredTree,
+}
+
+/// Searches for the derivation with the least description length, within the default [`Limits`].
+/// `hints` are rectangles where openings may be. The result depends on `seed`, and not on the number
+/// of threads.
+pub fn best_derivation(
+    evidence: &SummedEvidence,
+    hints: &[Rect],
+    effort: SearchEffort,
+    seed: u32,
+) -> Node {
     let limits = Limits::default();
-    let detections = evidence.detections(seeds, &limits);
-    let steps = effort.steps as usize * (detections.len() + 4);
+    let detections = evidence.detections(hints, &limits);
+    let steps = effort.steps_per_detection as usize * (detections.len() + EXTRA_DETECTIONS);
     Search::new(evidence, detections, &limits).anneal(effort.chains, steps, seed)
 }
 
+/// Returns the first of the trees with the fewest bits.
+fn shortest(trees: impl Iterator<Item = ScoredTree>) -> Option<ScoredTree> {
+    trees.min_by(|a, b| a.bits.total_cmp(&b.bits))
+}
+
 impl<'a> Search<'a> {
-    /// `detections` steer the proposals, and do not change what is sampled.
-    pub fn new(evidence: &'a Evidence, detections: Vec<Rect>, limits: &'a Limits) -> Self {
+    pub fn new(evidence: &'a SummedEvidence, detections: Vec<Rect>, limits: &'a Limits) -> Self {
         Self { evidence, limits, proposer: Proposer::new(evidence, detections, limits) }
     }
 
-    /// The bits of a subtree, less those that its openings save. `None` outside the language.
+    /// Returns the complexity of a subtree in `scope`, less the bits that its openings save. Returns
+    /// `None` if the subtree is not in the language.
     pub fn bits(&self, node: &Node, scope: &Scope) -> Option<f64> {
         let mut saved = 0.0;
         node.visit(scope, self.limits, &mut |rect, scope| {
-            saved += scope.places(rect).map(|place| self.evidence.within(place)).sum::<f64>();
+            saved += scope.copies_of(rect).map(|copy| self.evidence.saved_by(copy)).sum::<f64>();
         })?;
         Some(node.complexity() - saved)
     }
 
-    /// The best tree that any chain meets while it cools.
+    fn scored(&self, tree: Node, scope: &Scope) -> Option<ScoredTree> {
+        Some(ScoredTree { bits: self.bits(&tree, scope)?, tree })
+    }
+
+    /// Cools so many chains in parallel for so many steps, and returns the best tree that any meets.
     pub fn anneal(&self, chains: u32, steps: usize, seed: u32) -> Node {
-        let whole = Scope::whole(self.evidence.size);
-        let starts =
-            [self.greedy(&whole, GREEDY_DEPTH).1, self.greedy(&whole, 0).1, Node::leaf(Rule::Wall)];
+        let whole = Scope::whole(self.evidence.size_cm);
+        let (split, grid) = (self.greedy(&whole, GREEDY_DEPTH).tree, self.greedy(&whole, 0).tree);
+        let starts = [&split, &grid, &split, &Node::leaf(Rule::Wall)];
         let run = |number: u32| {
-            let start = starts[[0, 1, 0, 2][number as usize % 4]].clone();
+            let start = starts[number as usize % starts.len()].clone();
             let mut chain = self.chain(start, Stream::new(seed, number));
-            let mut best = (chain.bits, chain.tree.clone());
-            let [hot, cold] = TEMPERATURES;
+            let mut best = chain.state.clone();
             for step in 0..steps {
-                chain.step(hot * (cold / hot).powf(step as f64 / steps as f64));
-                if chain.bits < best.0 - 1e-6 {
-                    best = (chain.bits, chain.tree.clone());
+                let progress = step as f64 / steps as f64;
+                chain
+                    .step(START_TEMPERATURE * (END_TEMPERATURE / START_TEMPERATURE).powf(progress));
+                if chain.state.bits < best.bits - MIN_GAIN_BITS {
+                    best = chain.state.clone();
                 }
             }
             best
         };
         let results: Vec<_> = (0..chains.max(1)).into_par_iter().map(run).collect();
-        results.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a chain").1
+        shortest(results.into_iter()).expect("there is a chain").tree
     }
 
-    /// `tree` must be in the language.
+    /// Starts a chain at `tree`, which must be in the language.
     pub fn chain(&self, tree: Node, random: Stream) -> Chain<'_> {
-        let bits =
-            self.bits(&tree, &Scope::whole(self.evidence.size)).expect("it is in the language");
-        Chain { search: self, random, bits, tree }
+        let state = self.scored(tree, &Scope::whole(self.evidence.size_cm));
+        Chain { search: self, random, state: state.expect("the tree is in the language") }
     }
 
-    /// A tree for chains to start from, with its bits: the best candidate grid, or a split that
-    /// does better. On each axis, only the split whose halves make the best grids is followed.
-    fn greedy(&self, scope: &Scope, depth: usize) -> (f64, Node) {
-        let least = |a: &(f64, Node), b: &(f64, Node)| a.0.total_cmp(&b.0);
+    /// Returns a tree for chains to start from: the best candidate grid, or a split up to `depth`
+    /// levels deep that does better. On each axis, only the split whose halves make the best grids is
+    /// followed further.
+    fn greedy(&self, scope: &Scope, depth: usize) -> ScoredTree {
         let split = |rule: Rule, depth: usize| {
-            let half = |child| Some(self.greedy(&rule.scope(scope, child, self.limits)?, depth).1);
-            let node = Node { children: vec![half(0)?, half(1)?], rule };
-            Some((self.bits(&node, scope)?, node))
+            let half = |child| {
+                Some(self.greedy(&rule.child_scope(scope, child, self.limits)?, depth).tree)
+            };
+            self.scored(Node { children: vec![half(0)?, half(1)?], rule }, scope)
         };
         let splits = (0..2).filter(|_| depth > 0).filter_map(|axis| {
-            let hints = self.proposer.splits(scope, axis).hints;
+            let hints = self.proposer.split_positions(scope, axis).hints;
             let some = hints.iter().step_by(hints.len() / GREEDY_SPLITS + 1);
-            let best = some.filter_map(|&at| split(Rule::Split { axis, at }, 0)).min_by(least)?;
-            split(best.1.rule, depth - 1)
+            let best = shortest(some.filter_map(|&at| split(Rule::Split { axis, at }, 0)))?;
+            split(best.tree.rule, depth - 1)
         });
         let grids = self.proposer.candidates(scope);
-        let leaves =
-            [Rule::Wall].into_iter().chain(grids.iter().cloned().map(Rule::Grid)).map(Node::leaf);
-        let leaves = leaves.filter_map(|node| Some((self.bits(&node, scope)?, node)));
-        leaves.chain(splits).min_by(least).expect("a wall always fits")
+        let rules = [Rule::Wall].into_iter().chain(grids.iter().cloned().map(Rule::Grid));
+        let leaves = rules.filter_map(|rule| self.scored(Node::leaf(rule), scope));
+        shortest(leaves.chain(splits)).expect("a wall always fits")
     }
 
-    /// A subtree to put in the place of `node`, and log₂ of the probability of proposing the way
-    /// back over that of the way there. A move and its reverse are chosen equally often.
-    fn propose(&self, node: &Node, scope: &Scope, random: &mut Stream) -> Option<(Node, f64)> {
+    /// Draws a subtree to put in the place of `node`. Returns `None` if the move that was drawn does
+    /// not apply to it.
+    fn propose(&self, node: &Node, scope: &Scope, random: &mut Stream) -> Option<Proposal<Node>> {
         let proposer = &self.proposer;
-        match (below(random, 100), &node.rule) {
-            (0..8, _) => {
-                let fresh = proposer.draw(scope, random)?;
-                let ratio =
-                    proposer.log_probability(node, scope) - proposer.log_probability(&fresh, scope);
-                Some((fresh, ratio))
+        match (index_below(random, 100), &node.rule) {
+            (0..REDERIVE_BELOW, _) => {
+                let state = proposer.draw(scope, random)?;
+                let log_ratio =
+                    proposer.log_probability(node, scope) - proposer.log_probability(&state, scope);
+                Some(Proposal { state, log_ratio })
             }
-            // Grafting splits a scope, keeps the node on one side, and derives the other.
-            (8..12, _) => {
-                let (axis, kept) = (below(random, 2), below(random, 2));
-                let rule = Rule::Split { axis, at: proposer.splits(scope, axis).draw(random) };
-                let mut children =
-                    vec![proposer.draw(&rule.scope(scope, 1 - kept, self.limits)?, random)?];
+            // Grafting splits the scope, keeps the node on one side, and derives the other side.
+            (REDERIVE_BELOW..GRAFT_BELOW, _) => {
+                let (axis, kept) = (index_below(random, 2), index_below(random, 2));
+                let at = proposer.split_positions(scope, axis).draw(random);
+                let rule = Rule::Split { axis, at };
+                let other = rule.child_scope(scope, 1 - kept, self.limits)?;
+                let mut children = vec![proposer.draw(&other, random)?];
                 children.insert(kept, node.clone());
-                let split = Node { rule, children };
-                let ratio = -self.log_graft(&split, kept, scope)?;
-                Some((split, ratio))
+                let state = Node { rule, children };
+                Some(Proposal { log_ratio: -self.log_graft(&state, kept, scope)?, state })
             }
-            (12..16, Rule::Split { .. }) => {
-                let kept = below(random, 2);
-                Some((node.children[kept].clone(), self.log_graft(node, kept, scope)?))
+            // Pruning replaces a split with one of its children.
+            (GRAFT_BELOW..PRUNE_BELOW, Rule::Split { .. }) => {
+                let kept = index_below(random, 2);
+                let log_ratio = self.log_graft(node, kept, scope)?;
+                Some(Proposal { state: node.children[kept].clone(), log_ratio })
             }
-            (12..16, _) | (_, Rule::Wall) => None,
+            (GRAFT_BELOW..PRUNE_BELOW, _) | (_, Rule::Wall) => None,
             (_, Rule::Grid(grid)) => {
-                let (grid, ratio) = grid_moves::propose(grid, scope, proposer, random)?;
-                Some((Node::leaf(Rule::Grid(grid)), ratio))
+                let Proposal { state, log_ratio } =
+                    grid_moves::propose(grid, scope, proposer, random)?;
+                Some(Proposal { state: Node::leaf(Rule::Grid(state)), log_ratio })
             }
             (_, rule) => {
-                let (mut rule, step, first) = (rule.clone(), nudge(random), random.chance(0.5));
+                let (mut rule, step, first) =
+                    (rule.clone(), symmetric_step(random), random.chance(0.5));
                 match &mut rule {
                     Rule::Split { at, .. } => *at += step,
                     Rule::Repeat { start, pitch, .. } => *if first { start } else { pitch } += step,
                     Rule::Mirror { axis, half } => *if first { axis } else { half } += step,
                     Rule::Wall | Rule::Grid(_) => {}
                 }
-                (rule.arity() == node.children.len())
-                    .then(|| (Node { rule, children: node.children.clone() }, 0.0))
+                (rule.arity() == node.children.len()).then(|| Proposal {
+                    state: Node { rule, children: node.children.clone() },
+                    log_ratio: 0.0,
+                })
             }
         }
     }
 
-    /// log₂ of the probability of grafting `split` onto one of its children, over that of pruning
-    /// it back.
+    /// Returns log₂ of the probability of grafting `split` onto its child `kept`, over that of pruning
+    /// it back to that child.
     fn log_graft(&self, split: &Node, kept: usize, scope: &Scope) -> Option<f64> {
         let Rule::Split { axis, at } = split.rule else { return None };
-        let other = split.rule.scope(scope, 1 - kept, self.limits)?;
+        let other = split.rule.child_scope(scope, 1 - kept, self.limits)?;
         let derived = self.proposer.log_probability(&split.children[1 - kept], &other);
-        Some(self.proposer.splits(scope, axis).log_probability(at) + derived - 1.0)
+        // Grafting also chooses one of two axes, which costs one bit.
+        Some(self.proposer.split_positions(scope, axis).log_probability(at) + derived - 1.0)
     }
 }
 
 impl Chain<'_> {
-    /// Proposes a change at one node, and accepts it by the Metropolis-Hastings rule.
+    /// Proposes a change at a random node, and accepts or rejects it by the Metropolis-Hastings rule.
+    /// Returns `None`, and changes nothing, if the proposal does not apply or leaves the language.
     pub fn step(&mut self, temperature: f64) -> Option<()> {
-        let Self { search, random, tree, bits } = self;
+        let Self { search, random, state: ScoredTree { tree, bits } } = self;
         let count = tree.count();
         let (mut node, mut scope, mut index) =
-            (tree, Scope::whole(search.evidence.size), below(random, count));
+            (tree, Scope::whole(search.evidence.size_cm), index_below(random, count));
         while index > 0 {
             let first = node.children[0].count();
             let child = usize::from(index > first);
             index -= 1 + child * first;
-            scope = node.rule.scope(&scope, child, search.limits)?;
+            scope = node.rule.child_scope(&scope, child, search.limits)?;
             node = &mut node.children[child];
         }
-        let (fresh, ratio) = search.propose(node, &scope, random)?;
-        let change = search.bits(&fresh, &scope)? - search.bits(node, &scope)?;
-        let choice = (count as f64 / (count + fresh.count() - node.count()) as f64).log2();
-        if f64::from(random.between(0.0, 1.0)) < (ratio + choice - change / temperature).exp2() {
-            (*node, *bits) = (fresh, *bits + change);
+        let Proposal { state: proposed, log_ratio } = search.propose(node, &scope, random)?;
+        let change = search.bits(&proposed, &scope)? - search.bits(node, &scope)?;
+        // The way back must pick this node from a tree of another size.
+        let log_choice = (count as f64 / (count + proposed.count() - node.count()) as f64).log2();
+        let acceptance = (log_ratio + log_choice - change / temperature).exp2();
+        if f64::from(random.between(0.0, 1.0)) < acceptance {
+            (*node, *bits) = (proposed, *bits + change);
         }
         Some(())
     }

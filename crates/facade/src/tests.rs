@@ -1,3 +1,5 @@
+//! Tests of the whole crate, and the grids that they share.
+
 mod building;
 mod deriving;
 mod sampling;
@@ -5,7 +7,7 @@ mod writing;
 
 use crate::grammar::{Cell, Grid, Node, Rule};
 
-/// A grid of openings of one size.
+/// Returns a grid with an opening of one size in every cell.
 fn grid(columns: &[i32], rows: &[i32], size: [i32; 2]) -> Grid {
     Grid {
         lines: [columns.into(), rows.into()],

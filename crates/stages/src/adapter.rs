@@ -41,11 +41,6 @@ pub(crate) fn recalled<T: DeserializeOwned>(context: &Context) -> T {
     serde_json::from_slice(context.recalled()).expect("the stage wrote them")
 }
 
-/// Returns the direction that a facade faces, in degrees clockwise from north.
-pub(crate) fn azimuth(facade: &terrane_city::Facade) -> f64 {
-    facade.normal().x.atan2(facade.normal().y).to_degrees()
-}
-
 /// Returns the default frame rate, in frames a second.
 pub(crate) fn usual_rate() -> f64 {
     25.0

@@ -36,7 +36,7 @@ artifacts! {
     /// The outlines of buildings on the ground.
     Footprints(terrane_geo::Footprints) = "footprints";
     /// Facades from a scan, a photograph or a grammar.
-    Facades(terrane_city::Reconstruction) = "facades";
+    Facades(terrane_facade::Reconstruction) = "facades";
     /// Closed, georeferenced buildings.
     Buildings(terrane_district::District) = "buildings";
 }

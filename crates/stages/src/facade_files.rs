@@ -1,26 +1,28 @@
+//! The stage that writes facade files, and keeps the corrections in them.
+
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_city::Corrections;
-use terrane_city::modeller::write_files;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_paint::picture::{Format, Pixels};
+use terrane_facade::Corrections;
+use terrane_facade_edit::save_facades;
+use terrane_raster::picture::{Format, Pixels};
 
 use crate::adapter::{recalled, to_recall};
 use crate::artifacts::Facades;
 
-/// Writes facades with their derivations, and gives them on. Those that a person has corrected in
-/// these files are kept, and take the place of what was found.
+/// Writes facades with their derivations, and passes them on. A facade that a person has corrected
+/// in these files is kept, and replaces the one that was found.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct FacadeFiles {
-    /// The facades.
+    /// The facades to write.
     facades: Link<Facades>,
-    /// The facade file, in JSON.
+    /// The facade file to write, in JSON.
     file: OutputFile,
-    /// The derivations as text, ready to edit.
+    /// A text file for the derivations, which a person can edit to correct them.
     tree: Option<OutputFile>,
-    /// The derivations over the depth images: `.png`, `.jpg` or `.tif`.
+    /// A picture of the derivations over the scan's depth images: `.png`, `.jpg` or `.tif`.
     picture: Option<OutputFile>,
 }
 
@@ -43,17 +45,12 @@ impl Stage for FacadeFiles {
         if found.facades.is_empty() {
             return Ok(Facades(model));
         }
-        for number in write_files(found, &self.file, self.tree.as_deref())? {
-            context.warn(format!(
-                "{}: facade {number} is a correction that fits no wall; it is kept, but is not in the model",
-                self.file.display()
-            ));
-        }
+        save_facades(found, &self.file, self.tree.as_deref(), context.warnings())?;
         for file in [&self.file].into_iter().chain(&self.tree) {
             context.wrote(file.to_path_buf());
         }
         model.correct(recalled(context))?;
-        let count = model.facades.iter().filter(|it| it.is_corrected()).count();
+        let count = model.counts().corrected;
         context.figure("corrected", count);
         if count > 0 {
             context.summarise(format!("corrections kept: {count}"));

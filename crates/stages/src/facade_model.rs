@@ -1,22 +1,26 @@
+//! The stage that meshes a facade file or a text of derivations.
+
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_city::Detail;
-use terrane_city::modeller::Document;
-use terrane_engine::{BadOption, Context, InputFile, Stage};
+use terrane_base::toml::InputFile;
+use terrane_engine::{BadOption, Context, Stage};
+use terrane_facade::{Counts, Detail, Facade};
+use terrane_facade_edit::{Document, MeshedFacades};
 
-use crate::adapter::azimuth;
 use crate::artifacts::Scene;
 
 /// Meshes the facades of a facade file or of a text of derivations, each as a wall by itself.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct FacadeModel {
-    /// A facade file, which ends in `.json`, or a text.
+    /// A facade file, which ends in `.json`, or a text of derivations.
     file: InputFile,
-    /// The facade file on whose walls a text stands. Default: the one that it names.
+    /// The facade file whose walls the derivations of a text stand on. Default: the one that the
+    /// text names.
     on: Option<InputFile>,
-    /// As in `facade_mesh`.
+    /// How far down its derivation a facade is modelled: blank walls, the rows of grids as bands,
+    /// flat panels, or real openings. Default: `full`.
     #[serde(default)]
     detail: Detail,
 }
@@ -30,15 +34,13 @@ impl Stage for FacadeModel {
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Scene> {
-        let (scene, facades) =
-            Document::open(&self.file, self.on.as_deref())?.scene(self.detail)?;
-        if facades.iter().any(|facade| facade.building().is_some()) {
-            context.warn("these are only walls: for whole buildings, run the command that made the facade file again");
-        }
-        let openings: usize = facades.iter().map(|facade| facade.openings().len()).sum();
-        context.summarise(format!("{} facades with {openings} openings", facades.len()));
-        context.figure("facades", facades.len());
-        context.figure("openings", openings);
-        Ok(Scene::new(scene, facades.first().map(azimuth)))
+        let document = Document::open(&self.file, self.on.as_deref())?;
+        let MeshedFacades { scene, facades, .. } =
+            document.mesh(self.detail, context.warnings())?;
+        let counts = Counts::of(&facades);
+        context.summarise(format!("{} facades with {} openings", counts.facades, counts.openings));
+        context.figure("facades", counts.facades);
+        context.figure("openings", counts.openings);
+        Ok(Scene::new(scene, facades.first().map(Facade::azimuth)))
     }
 }

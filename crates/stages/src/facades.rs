@@ -1,11 +1,13 @@
+//! The stage that finds facades in a scan.
+
 use std::path::PathBuf;
 
-use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_city::{Options, Orthophoto, reconstruct};
-use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
-use terrane_paint::picture;
+use terrane_base::toml::InputFile;
+use terrane_engine::{BadOption, Context, Link, Stage};
+use terrane_facade::Counts;
+use terrane_facade_scan::{Options, Orthophoto, reconstruct};
 
 use crate::adapter::about;
 use crate::artifacts::{Cloud, Facades};
@@ -17,25 +19,26 @@ pub(super) struct FindFacades {
     cloud: Link<Cloud>,
     #[serde(flatten)]
     options: Options,
-    /// Pictures of facades, square on, in place of the points' colour or intensity.
+    /// Square-on pictures of facades, which are used in place of the points' colour or intensity.
     #[serde(default)]
     orthophotos: Vec<Photo>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 struct Photo {
-    /// The picture, as seen from outside.
+    /// The picture of the facade, as seen from outside.
     file: InputFile,
-    /// The facade's number. They are numbered by area, from the largest.
-    #[serde(default = "first")]
+    /// The number of the facade that the picture shows. Facades are numbered by area, from the
+    /// largest.
+    #[serde(default = "first_facade")]
     #[schemars(range(min = 1))]
     facade: u32,
-    /// Its left, right, bottom and top, in metres from the facade's lower left corner. By
-    /// default it spans just the facade.
+    /// The picture's left, right, bottom and top, in metres from the facade's lower left corner.
+    /// Default: the picture spans exactly the facade.
     extent: Option<[f64; 4]>,
 }
 
-fn first() -> u32 {
+fn first_facade() -> u32 {
     1
 }
 
@@ -44,44 +47,26 @@ impl Stage for FindFacades {
     type Output = Facades;
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        match self
-            .orthophotos
-            .iter()
-            .flat_map(|photo| photo.extent)
-            .find(|e| e[0] >= e[1] || e[2] >= e[3])
-        {
-            Some(extent) => {
-                let error = miette!(
-                    help = "give left, right, bottom and top",
-                    "the extent {extent:?} is empty"
-                );
-                Err(BadOption::new("orthophotos", error))
-            }
-            None => Ok(Vec::new()),
+        for extent in self.orthophotos.iter().filter_map(|photo| photo.extent) {
+            Orthophoto::check_extent(extent)
+                .map_err(|error| BadOption::new("orthophotos", error))?;
         }
+        Ok(Vec::new())
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<Facades> {
-        let Cloud { source: name, points: cloud } = &*context.input(&self.cloud);
-        let read = |photo: &Photo| {
-            Ok(Orthophoto::new(
-                photo.facade as usize - 1,
-                picture::read(&photo.file)?,
-                photo.extent,
-            ))
-        };
-        let photos = self.orthophotos.iter().map(read).collect::<miette::Result<Vec<_>>>()?;
-        let found = reconstruct(cloud, &photos, &self.options, context.seed())
-            .map_err(about(name.as_ref()))?;
-        let openings = || found.facades.iter().flat_map(|facade| facade.openings());
-        let (facades, inferred) =
-            (found.facades.len(), openings().filter(|opening| opening.inferred).count());
+        let Cloud { source, points } = &*context.input(&self.cloud);
+        let read =
+            |photo: &Photo| Orthophoto::read(photo.facade as usize - 1, &photo.file, photo.extent);
+        let photos = self.orthophotos.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let found = reconstruct(points, &photos, &self.options, context.seed())
+            .map_err(about(source.as_ref()))?;
+        let Counts { facades, openings, inferred, .. } = found.counts();
         context.summarise(format!(
-            "{facades} facades with {} openings, {inferred} of them inferred",
-            openings().count()
+            "{facades} facades with {openings} openings, {inferred} of them inferred"
         ));
         context.figure("facades", facades);
-        context.figure("openings", openings().count());
+        context.figure("openings", openings);
         context.figure("inferred", inferred);
         Ok(Facades(found))
     }

@@ -18,7 +18,7 @@ fn generated_files_are_current() {
         ("schemas/style.schema.json", json(schema_of::<terrane_panorama::StyleFile>())),
         ("schemas/path.schema.json", json(schema_of::<PathFile>())),
         ("schemas/plants.schema.json", json(schema_of::<terrane_forest::PlantFile>())),
-        ("schemas/facade.schema.json", json(schema_of::<terrane_city::FacadeFile>())),
+        ("schemas/facade.schema.json", json(schema_of::<terrane_facade::FacadeFile>())),
         ("schemas/model.schema.json", json(schema_of::<terrane_photo::ModelFile>())),
         ("docs/stages.md", format!("{heading}{}", catalog.reference())),
     ];

@@ -1,3 +1,5 @@
+//! The stage that builds the house in a parsed photograph.
+
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{Context, Link, Stage};
@@ -6,10 +8,10 @@ use terrane_shape::Grammar;
 
 use crate::artifacts::{Facades, Parsed};
 
-/// Builds the house of a parsed photograph, by deriving its specific grammar.
+/// Builds the house in a parsed photograph, by deriving the shape grammar that was fitted to it.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct PhotoBuilding {
-    /// The parse.
+    /// The parsed photograph.
     photo: Link<Parsed>,
 }
 
@@ -21,6 +23,6 @@ impl Stage for PhotoBuilding {
         let Parsed { parse, jpeg } = &*context.input(&self.photo);
         let grammar = Grammar::parse("the photograph's rules", &parse.rules("texture.jpg"))?;
         let texture = Texture::from_bytes(jpeg.clone())?;
-        Ok(Facades(terrane_city::derive(&grammar, Some(texture), None, context.seed())?.model))
+        Ok(Facades(terrane_facade::derive(&grammar, Some(texture), None, context.seed())?.model))
     }
 }

@@ -5,52 +5,67 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_base::Problem;
 
-use crate::description::{Description, rounded};
-use crate::facade::Derivation;
-use crate::grammar::{Class, Scope, Symbol, check, metres};
+use crate::description::Description;
+use crate::facade::{Derivation, Facade, FacadeInternals};
+use crate::grammar::{Class, ClassedRect, Scope, Symbol, check};
+use crate::length::{centimetres, metres, rect_from_bounds, rounded};
+use crate::merged_edit::MergedEdit;
+use crate::opening::Opening;
 use crate::outline::Outline;
 use crate::record::Record;
-use crate::stored::Taken;
-use crate::{Facade, Opening};
+use crate::rederive::{evidence_of, rederive};
+
+/// The decimals that are written of a point in metres, of an outline, and of a unit normal.
+pub const METRE_DECIMALS: i32 = 4;
+const OUTLINE_DECIMALS: i32 = 2;
+const NORMAL_DECIMALS: i32 = 6;
+/// An entry is malformed if its `size` and its outline differ by more than this in width.
+const MAX_WIDTH_MISMATCH_M: f64 = 0.5;
+/// An entry is malformed if an opening is deeper, or its origin is farther from zero.
+const MAX_DEPTH_M: f64 = 100.0;
+const MAX_COORDINATE_M: f64 = 1e9;
 
 #[derive(Debug, Deserialize, JsonSchema, Serialize)]
 pub struct Entry {
-    /// The name of its building, if it has one.
+    /// The name of the facade's building, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     building: Option<String>,
-    /// A person made its derivation, so no run replaces it.
+    /// Whether a person made the derivation. No later run replaces such a facade.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     corrected: bool,
-    /// The last edit of the text file that this file has taken in.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    taken: Option<Taken>,
-    /// Its lower left and lower right corners, seen from outside.
+    /// The last edit of the text file that was merged into this facade.
+    #[serde(rename = "taken", default, skip_serializing_if = "Option::is_none")]
+    merged_edit: Option<MergedEdit>,
+    /// The facade's lower left and lower right corners, seen from outside.
     pub base: [[f64; 3]; 2],
-    /// The first of those in metres, if the scan's coordinates are others.
+    /// The lower left corner in metres, if the scan's own coordinates differ from those.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     origin: Option<[f64; 3]>,
     /// The level unit vector that points outside.
     normal: [f64; 3],
-    /// The width and the height of its derivation; by default those of its outline.
+    /// The width and the height of the derivation. By default they are those of the outline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     size: Option<[f64; 2]>,
-    /// Anticlockwise, in metres to the right and up from the lower left corner.
+    /// The corners of the wall, anticlockwise, in metres to the right and up from the lower left
+    /// corner.
     outline: Vec<[f64; 2]>,
-    /// The line of the ground in the same metres, from the left, unless it is the outline's bottom.
+    /// The line of the ground from left to right, in the same metres as the outline. By default it
+    /// is the outline's bottom.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     ground: Vec<[f64; 2]>,
-    /// The sRGB colour of its wall, if that is known.
+    /// The sRGB colour of the wall, if that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     colour: Option<[u8; 3]>,
-    /// Its windows and doors.
+    /// The facade's windows and doors.
     openings: Vec<OpeningEntry>,
-    /// Absent if a baseline found the openings.
+    /// The derivation tree. It is absent if a baseline detector found the openings.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     derivation: Option<Symbol>,
-    /// Present if the derivation is in the facade grammar.
+    /// The derivation's description length. It is present if the derivation is in the facade
+    /// grammar.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     description: Option<Description>,
-    /// What the scan or the photograph showed.
+    /// What the scan or the photograph showed of the facade.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     record: Option<Record>,
 }
@@ -58,13 +73,13 @@ pub struct Entry {
 #[derive(Debug, Deserialize, JsonSchema, Serialize)]
 struct OpeningEntry {
     class: Class,
-    /// On the wall's plane, anticlockwise from the lower left.
+    /// The opening's corners on the wall's plane, anticlockwise from the lower left.
     corners: [[f64; 3]; 4],
-    /// Its left, right, bottom and top on the facade.
+    /// The opening's left, right, bottom and top, in metres from the facade's lower left corner.
     bounds: [f64; 4],
-    /// How far it lies behind the wall.
+    /// How far the opening's glass or door leaf lies behind the wall, in metres.
     depth: f64,
-    /// The scan hardly shows it: the facade's structure put it there.
+    /// Whether the scan hardly shows the opening, so that it rests on the facade's structure.
     inferred: bool,
 }
 
@@ -72,8 +87,9 @@ fn malformed(key: &str) -> Problem {
     Problem::new(format!("its `{key}` is malformed"), "undo that change, or restore the file")
 }
 
-/// The top of an outline, from the left.
-fn top(polygon: &[[f64; 2]]) -> Option<Vec<[f64; 2]>> {
+/// Returns the top of an outline's polygon from left to right, or `None` if the polygon does not
+/// have the form that [`Outline::polygon`] gives.
+fn top_of(polygon: &[[f64; 2]]) -> Option<Vec<[f64; 2]>> {
     let [[0.0, 0.0], [width, 0.0], rest @ ..] = polygon else { return None };
     let mut top: Vec<_> = rest.iter().rev().copied().collect();
     if top.first()?[0] > 0.0 {
@@ -82,18 +98,24 @@ fn top(polygon: &[[f64; 2]]) -> Option<Vec<[f64; 2]>> {
     if top[top.len() - 1][0] < *width {
         top.push([*width, 0.0]);
     }
-    let is_sound = top[0][0] == 0.0 && top[top.len() - 1][0] == *width && *width > 0.0;
-    (is_sound && top.is_sorted_by_key(|at| at[0]) && top.iter().all(|at| at[1] >= 0.0))
+    let is_valid = top[0][0] == 0.0 && top[top.len() - 1][0] == *width && *width > 0.0;
+    (is_valid && top.is_sorted_by_key(|at| at[0]) && top.iter().all(|at| at[1] >= 0.0))
         .then_some(top)
 }
 
 impl Entry {
-    /// `points` are the ends of its base and the corners of its openings, in the scan's
-    /// coordinates, whose first two have so many decimals.
-    pub fn new(facade: &Facade, points: &[[f64; 3]], across: i32) -> Self {
-        let own = |&[x, y, z]: &[f64; 3]| [rounded(x, across), rounded(y, across), rounded(z, 4)];
-        let points: Vec<_> = points.iter().map(own).collect();
-        let line = |line: &[[f64; 2]]| line.iter().map(|at| at.map(|it| rounded(it, 2))).collect();
+    /// Makes the entry of a facade. `points` are the two ends of its base and then the corners of
+    /// its openings, in the scan's own coordinates. Their x and y are rounded to so many
+    /// `decimals`.
+    pub fn new(facade: &Facade, points: &[[f64; 3]], decimals: i32) -> Self {
+        let round = |&[x, y, z]: &[f64; 3]| {
+            [rounded(x, decimals), rounded(y, decimals), rounded(z, METRE_DECIMALS)]
+        };
+        let points: Vec<_> = points.iter().map(round).collect();
+        let (opening_corners, _) = points[2..].as_chunks();
+        let line = |line: &[[f64; 2]]| {
+            line.iter().map(|at| at.map(|length| rounded(length, OUTLINE_DECIMALS))).collect()
+        };
         let opening = |(opening, &corners): (&Opening, _)| OpeningEntry {
             class: opening.class,
             corners,
@@ -101,95 +123,120 @@ impl Entry {
             depth: opening.depth,
             inferred: opening.inferred,
         };
-        let (origin, ground) =
-            (facade.origin.to_array().map(|it| rounded(it, 4)), &facade.outline.ground);
+        let (origin, ground) = (
+            facade.origin.to_array().map(|value| rounded(value, METRE_DECIMALS)),
+            &facade.outline.ground,
+        );
         Self {
             building: facade.building.clone(),
             corrected: facade.corrected,
-            taken: facade.taken.clone(),
+            merged_edit: facade.merged_edit.clone(),
             base: [points[0], points[1]],
             origin: Some(origin).filter(|&origin| origin != points[0]),
-            normal: facade.normal().to_array().map(|value| rounded(value, 6)),
+            normal: facade.normal().to_array().map(|value| rounded(value, NORMAL_DECIMALS)),
             size: Some(facade.size()),
             outline: line(&facade.outline.polygon()),
             ground: if ground.iter().all(|at| at[1] == 0.0) { Vec::new() } else { line(ground) },
             colour: facade.colour,
-            openings: facade.openings.iter().zip(points[2..].as_chunks().0).map(opening).collect(),
+            openings: facade.openings.iter().zip(opening_corners).map(opening).collect(),
             derivation: facade.symbols(),
-            description: facade.derivation.as_ref().map(|it| it.description),
-            record: Some(facade.record.clone()).filter(|it| *it != Record::default()),
+            description: facade.derivation.as_ref().map(|derivation| derivation.description),
+            record: Some(facade.record.clone()).filter(|record| *record != Record::default()),
         }
     }
 
-    /// Whether [`facade`](Self::facade) could find a person's work in it.
+    /// Returns whether the entry's derivation is in the facade grammar, so that a person may have
+    /// edited it.
     pub fn may_be_edited(&self) -> bool {
         self.corrected || self.description.is_some()
     }
 
-    pub fn sizes(&self) -> impl Iterator<Item = [i32; 2]> {
-        let size = |low: f64, high: f64| ((high - low) * 100.0).round() as i32;
-        self.openings
-            .iter()
-            .map(move |&OpeningEntry { bounds: [a, b, c, d], .. }| [size(a, b), size(c, d)])
+    /// Returns the width and height of each opening in centimetres, without checking the entry.
+    pub fn opening_sizes(&self) -> impl Iterator<Item = [i32; 2]> {
+        let length = |low: f64, high: f64| ((high - low) * 100.0).round() as i32;
+        let bounds = self.openings.iter().map(|opening| opening.bounds);
+        bounds.map(move |[left, right, bottom, top]| [length(left, right), length(bottom, top)])
     }
 
-    /// It has no derivation if that is a shape grammar's.
-    pub fn facade(&self) -> Result<Facade, Problem> {
-        let lengths = self.outline.iter().chain(&self.ground).flatten();
-        lengths.copied().try_for_each(|length| check::centimetres(length).map(drop))?;
-        let top = top(&self.outline).ok_or_else(|| malformed("outline"))?;
-        let width = top[top.len() - 1][0];
-        let ground = match &self.ground[..] {
-            [] | [_] => vec![[0.0; 2], [width, 0.0]],
-            ground => ground.to_vec(),
-        };
+    /// Checks the entry, and returns its facade. A shape grammar's derivation is not read back, so
+    /// such a facade has none.
+    pub fn to_facade(&self) -> Result<Facade, Problem> {
+        let outline = self.to_outline()?;
         let symbol = self.derivation.as_ref().filter(|_| self.may_be_edited());
-        let size = match (self.size, symbol) {
-            (Some([width, height]), _) => [check::centimetres(width)?, check::centimetres(height)?],
-            (None, Some(symbol)) => symbol.rect()?.map(|span| span[1]),
-            (None, None) => {
-                let height = top.iter().map(|at| at[1]).fold(0.0, f64::max);
-                [check::centimetres(width)?.max(1), check::centimetres(height)?.max(1)]
-            }
-        };
-        if size.iter().any(|&side| side <= 0) || (metres(size[0]) - width).abs() > 0.5 {
-            return Err(malformed("size"));
-        }
-        let opening = |it: &OpeningEntry| {
-            let [left, right, bottom, top] = it.bounds.map(check::centimetres);
-            let rect = [[left?, right?], [bottom?, top?]];
-            let is_sound = rect.iter().all(|span| span[0] <= span[1]) && it.depth.abs() <= 100.0;
-            let opening = Opening { class: it.class, depth: it.depth, inferred: it.inferred, rect };
-            is_sound.then_some(opening).ok_or_else(|| malformed("openings"))
-        };
+        let size_cm = self.size_cm(symbol, &outline)?;
         let origin = self.origin.unwrap_or(self.base[0]);
-        origin.iter().all(|it| it.abs() < 1e9).then_some(()).ok_or_else(|| malformed("base"))?;
-        let along = DVec2::from_slice(&self.normal).perp().try_normalize();
+        if !origin.iter().all(|coordinate| coordinate.abs() < MAX_COORDINATE_M) {
+            return Err(malformed("base"));
+        }
+        let openings =
+            self.openings.iter().map(OpeningEntry::to_opening).collect::<Result<_, _>>()?;
+        let along = DVec2::from_slice(&self.normal)
+            .perp()
+            .try_normalize()
+            .ok_or_else(|| malformed("normal"))?;
         let mut facade = Facade {
             colour: self.colour,
-            openings: self.openings.iter().map(opening).collect::<Result<_, _>>()?,
+            openings,
             building: self.building.clone(),
             corrected: self.corrected,
-            taken: self.taken.clone(),
+            merged_edit: self.merged_edit.clone(),
             record: self.record.clone().unwrap_or_default(),
-            ..Facade::blank(
-                origin.into(),
-                along.ok_or_else(|| malformed("normal"))?,
-                size,
-                Outline { top, ground },
-            )
+            ..Facade::blank(origin.into(), along, size_cm, outline)
         };
-        let Some(symbol) = symbol else { return Ok(facade) };
-        let tree = symbol.part(&Scope::whole(size))?;
-        check::tree(&tree, &Scope::whole(size))?;
-        let mut derived = tree.openings(Scope::whole(size).rect);
-        let mut listed: Vec<_> = facade.openings.iter().map(|it| (it.rect, it.class)).collect();
+        if let Some(symbol) = symbol {
+            self.attach_derivation(symbol, &mut facade)?;
+        }
+        Ok(facade)
+    }
+
+    fn to_outline(&self) -> Result<Outline, Problem> {
+        let lengths = self.outline.iter().chain(&self.ground).flatten();
+        lengths.copied().try_for_each(|length| centimetres(length).map(drop))?;
+        let top = top_of(&self.outline).ok_or_else(|| malformed("outline"))?;
+        let ground = match &self.ground[..] {
+            [] | [_] => vec![[0.0; 2], [top[top.len() - 1][0], 0.0]],
+            ground => ground.to_vec(),
+        };
+        Ok(Outline { top, ground })
+    }
+
+    /// Returns the entry's `size`, or else that of its derivation's root, or else that of its outline.
+    fn size_cm(&self, root: Option<&Symbol>, outline: &Outline) -> Result<[i32; 2], Problem> {
+        let size = match (self.size, root) {
+            (Some([width, height]), _) => [centimetres(width)?, centimetres(height)?],
+            (None, Some(root)) => root.rect()?.spans().map(|span| span.end),
+            (None, None) => {
+                let height = outline.top.iter().map(|&[_, y]| y).fold(0.0, f64::max);
+                [centimetres(outline.width())?.max(1), centimetres(height)?.max(1)]
+            }
+        };
+        if size.iter().any(|&side| side <= 0)
+            || (metres(size[0]) - outline.width()).abs() > MAX_WIDTH_MISMATCH_M
+        {
+            return Err(malformed("size"));
+        }
+        Ok(size)
+    }
+
+    /// Checks the derivation under `root`, and gives it to `facade`. It must have exactly the listed
+    /// openings, unless the entry is corrected and has no description; then it replaces them.
+    fn attach_derivation(&self, root: &Symbol, facade: &mut Facade) -> Result<(), Problem> {
+        let whole = Scope::whole(facade.size_cm);
+        let tree = root.to_part(&whole)?;
+        check::tree(&tree, &whole)?;
+        let mut derived = tree.openings(whole.rect);
+        let mut listed: Vec<_> = facade
+            .openings
+            .iter()
+            .map(|&Opening { rect, class, .. }| ClassedRect { rect, class })
+            .collect();
         derived.sort_unstable();
         listed.sort_unstable();
         match self.description.filter(|_| derived == listed) {
             Some(description) => facade.derivation = Some(Derivation { tree, description }),
             None if self.corrected && self.description.is_none() => {
-                facade.rederive(tree, facade.savings()?.as_ref());
+                let evidence = evidence_of(facade)?;
+                rederive(facade, tree, evidence.as_ref());
             }
             None => {
                 return Err(Problem::new(
@@ -198,6 +245,17 @@ impl Entry {
                 ));
             }
         }
-        Ok(facade)
+        Ok(())
+    }
+}
+
+impl OpeningEntry {
+    fn to_opening(&self) -> Result<Opening, Problem> {
+        let (&Self { class, depth, inferred, .. }, rect) = (self, rect_from_bounds(self.bounds)?);
+        let is_valid =
+            rect.x.start <= rect.x.end && rect.y.start <= rect.y.end && depth.abs() <= MAX_DEPTH_M;
+        is_valid
+            .then_some(Opening { class, depth, inferred, rect })
+            .ok_or_else(|| malformed("openings"))
     }
 }

@@ -1,218 +1,314 @@
-//! A derivation with what the search does not know: classes, kinds of grids, pins and notes.
+//! A derivation tree with what the search does not know: classes, kinds of grids, holds and notes.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Class, Grid, Limits, Node, Rect, Rule, Scope};
+use super::class::Class;
+use super::grid::{Cell, Grid};
+use super::limits::Limits;
+use super::rule::{Node, Rule, Scope};
+use crate::length::Rect;
 
-/// A part on the ground that is lower is a `FacadeRow`.
-pub const HIGHEST_ROW: i32 = 650;
-pub const PART_NAMES: [&str; 6] = [
-    "Facade",
-    "FacadeRow",
-    "PartFacade",
-    "RepeatedFacade",
-    "SymmetricFacadeSide",
-    "SymmetricFacadeMiddle",
-];
+/// A part on the ground whose top is lower than this is a `FacadeRow`.
+pub const MAX_ROW_TOP_CM: i32 = 650;
+const FACADE: &str = "Facade";
+const ROW: &str = "FacadeRow";
+const PART: &str = "PartFacade";
+const REPEATED: &str = "RepeatedFacade";
+const SIDE: &str = "SymmetricFacadeSide";
+const MIDDLE: &str = "SymmetricFacadeMiddle";
+/// The paper's symbols for parts.
+pub const PART_NAMES: [&str; 6] = [FACADE, ROW, PART, REPEATED, SIDE, MIDDLE];
+/// The paper's symbol for a grid of one cell.
 pub const ELEMENT: &str = "FacadeElement";
-/// The words for cells without an opening of their own.
-pub const BLANKS: [(&str, Cell); 3] =
-    [(".", Cell::Missing), ("<", Cell::FromLeft), ("^", Cell::FromAbove)];
 
-/// What automatic completion must leave of a part.
+/// How much of a part automatic completion must keep.
 #[derive(
     Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
 )]
 #[serde(rename_all = "lowercase")]
 pub enum Hold {
-    /// Nothing.
+    /// Completion may replace the part.
     #[default]
     Free,
-    /// Its region.
+    /// Completion keeps the part's region, and may derive its content anew.
     Placed,
-    /// Its region, and all that it derives to.
+    /// Completion keeps the part's region, and all that it derives to.
     Pinned,
 }
 
-/// What a grid promises.
+/// Which of the paper's four grids a grid is declared to be.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
-pub struct Kind {
+pub struct GridKind {
+    /// The columns are evenly spaced, and so are the rows.
     pub regular: bool,
+    /// All windows have one size.
     pub identical: bool,
 }
 
-impl Kind {
-    pub const ALL: [(&str, Self); 4] = [
-        ("Grid", Self { regular: false, identical: false }),
-        ("RegularGrid", Self { regular: true, identical: false }),
-        ("IdenticalGrid", Self { regular: false, identical: true }),
-        ("RegularIdenticalGrid", Self { regular: true, identical: true }),
-    ];
+impl GridKind {
+    /// The paper's `Grid`.
+    pub const ANY: Self = Self { regular: false, identical: false };
+    /// The paper's `RegularGrid`.
+    pub const REGULAR: Self = Self { regular: true, identical: false };
+    /// The paper's `IdenticalGrid`.
+    pub const IDENTICAL: Self = Self { regular: false, identical: true };
+    /// The paper's `RegularIdenticalGrid`.
+    pub const REGULAR_IDENTICAL: Self = Self { regular: true, identical: true };
+    /// All four kinds.
+    pub const ALL: [Self; 4] = [Self::ANY, Self::REGULAR, Self::IDENTICAL, Self::REGULAR_IDENTICAL];
 
+    /// Returns the paper's symbol for the kind.
+    pub fn name(self) -> &'static str {
+        match (self.regular, self.identical) {
+            (false, false) => "Grid",
+            (true, false) => "RegularGrid",
+            (false, true) => "IdenticalGrid",
+            (true, true) => "RegularIdenticalGrid",
+        }
+    }
+
+    /// Returns the kind whose symbol passes `is_symbol`. A `FacadeElement` is regular and identical.
+    pub fn find(is_symbol: impl Fn(&str) -> bool) -> Option<Self> {
+        let named = Self::ALL.into_iter().find(|kind| is_symbol(kind.name()));
+        named.or(is_symbol(ELEMENT).then_some(Self::REGULAR_IDENTICAL))
+    }
+
+    /// Returns the kind that has only the properties that both kinds have.
     pub fn and(self, other: Self) -> Self {
         Self { regular: self.regular & other.regular, identical: self.identical & other.identical }
     }
 }
 
-/// A class, with a width and a height.
-pub type Terminal = (Class, [i32; 2]);
+/// A terminal symbol with its parameters, which many cells of a grid may share.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Terminal {
+    /// The class of the opening.
+    pub class: Class,
+    /// The opening's width and height in centimetres.
+    pub size: [i32; 2],
+}
 
+/// What one cell of a grid holds.
+#[derive(Clone, Copy)]
+pub struct ClassedCell {
+    /// The cell's opening, or the lack of one.
+    pub cell: Cell,
+    /// The class of the opening. It means nothing for a cell without one.
+    pub class: Class,
+}
+
+impl ClassedCell {
+    /// Wraps a cell that has no opening of its own.
+    pub fn blank(cell: Cell) -> Self {
+        Self { cell, class: Class::Window }
+    }
+}
+
+impl From<Terminal> for ClassedCell {
+    fn from(Terminal { class, size }: Terminal) -> Self {
+        Self { cell: Cell::Opening(size), class }
+    }
+}
+
+/// An opening as a derivation places it on the facade.
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub struct ClassedRect {
+    /// The opening's place.
+    pub rect: Rect,
+    /// The opening's class.
+    pub class: Class,
+}
+
+/// The opening of one cell of a grid.
+#[derive(Clone, Copy)]
+pub struct CellOpening {
+    /// The cell's index in [`Grid::cells`].
+    pub cell: usize,
+    /// The opening's place, with the cells that it spans.
+    pub rect: Rect,
+}
+
+/// A part of a facade, with the whole derivation tree under it.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub struct Part {
+    /// The rule that is applied to the part.
     pub rule: Rule,
+    /// As many children as the rule's [`arity`](Rule::arity).
     pub children: Vec<Part>,
-    /// One for each cell of its grid.
+    /// A class for each cell, if the rule is a grid.
     pub classes: Vec<Class>,
-    pub kind: Kind,
+    /// The declared kind, if the rule is a grid.
+    pub kind: GridKind,
+    /// How much of the part automatic completion must keep.
     pub hold: Hold,
-    /// A person's comments.
+    /// A person's comments on the part.
     pub note: String,
 }
 
-/// A part in its tree.
-pub struct Spot<'a> {
+/// A part together with its place in the tree and on the facade.
+pub struct LocatedPart<'a> {
     /// The index of each child on the way from the root.
     pub path: Vec<usize>,
+    /// The part's symbol, such as `FacadeRow`.
     pub name: &'static str,
+    /// The part itself.
     pub part: &'a Part,
+    /// The part's region and its copies.
     pub scope: Scope,
 }
 
-impl Rule {
-    /// The symbol of the child that has the region `rect`.
-    pub fn name(&self, child: usize, rect: Rect) -> &'static str {
-        PART_NAMES[match (self, child) {
-            (Self::Split { axis: 1, .. }, 0) if rect[1][0] == 0 && rect[1][1] < HIGHEST_ROW => 1,
-            (Self::Repeat { .. }, _) => 3,
-            (Self::Mirror { .. }, _) => 4 + child,
-            _ => 2,
-        }]
+/// Returns the symbol of the child of `rule` that has this index and region.
+fn child_name(rule: &Rule, child: usize, rect: Rect) -> &'static str {
+    match (rule, child) {
+        (Rule::Split { axis: 1, .. }, 0) if rect.y.start == 0 && rect.y.end < MAX_ROW_TOP_CM => ROW,
+        (Rule::Repeat { .. }, _) => REPEATED,
+        (Rule::Mirror { .. }, 0) => SIDE,
+        (Rule::Mirror { .. }, _) => MIDDLE,
+        _ => PART,
     }
 }
 
 impl Part {
+    /// Makes a free part that has no classes and no note.
     pub fn new(rule: Rule, children: Vec<Self>) -> Self {
         let (kind, hold, classes, note) = Default::default();
         Self { rule, children, classes, kind, hold, note }
     }
 
+    /// Makes a part that is blank wall.
     pub fn wall() -> Self {
         Self::new(Rule::Wall, Vec::new())
     }
 
-    /// A grid of the plainest kind that suits it.
-    pub fn of_grid(grid: Grid, classes: Vec<Class>) -> Self {
+    /// Makes a part that holds a grid with a class for each cell, of the strictest kind that fits it.
+    pub fn from_grid(grid: Grid, classes: Vec<Class>) -> Self {
         let part = Self { classes, ..Self::new(Rule::Grid(grid), Vec::new()) };
-        Self { kind: part.plainest(), ..part }
+        Self { kind: part.strictest_kind(), ..part }
     }
 
-    /// `node` must be in the language. `class` tells what an opening is.
-    pub fn of(node: &Node, class: &dyn Fn(Rect) -> Class) -> Self {
+    /// Turns a tree of rules, which must be in the language, into parts. `class` returns the class
+    /// of the opening at a place.
+    pub fn from_node(node: &Node, class: &dyn Fn(Rect) -> Class) -> Self {
         let Rule::Grid(grid) = &node.rule else {
-            let children = node.children.iter().map(|child| Self::of(child, class));
+            let children = node.children.iter().map(|child| Self::from_node(child, class));
             return Self::new(node.rule.clone(), children.collect());
         };
-        let classes = (0..grid.cells.len()).map(|cell| grid.opening(cell).map(class));
-        Self::of_grid(grid.clone(), classes.map(|it| it.unwrap_or(Class::Window)).collect())
+        let classes =
+            (0..grid.cells.len()).map(|cell| grid.opening(cell).map_or(Class::Window, class));
+        Self::from_grid(grid.clone(), classes.collect())
     }
 
-    pub fn node(&self) -> Node {
-        Node { rule: self.rule.clone(), children: self.children.iter().map(Self::node).collect() }
+    /// Returns the tree of rules alone.
+    pub fn to_node(&self) -> Node {
+        Node {
+            rule: self.rule.clone(),
+            children: self.children.iter().map(Self::to_node).collect(),
+        }
     }
 
+    /// Returns the part's grid, if its rule is one.
     pub fn grid(&self) -> Option<&Grid> {
         if let Rule::Grid(grid) = &self.rule { Some(grid) } else { None }
     }
 
+    /// Returns the terminal in a cell of the part's grid, if the cell has an opening of its own.
     pub fn terminal(&self, cell: usize) -> Option<Terminal> {
         let Cell::Opening(size) = self.grid()?.cells[cell] else { return None };
-        Some((self.classes[cell], size))
+        Some(Terminal { class: self.classes[cell], size })
     }
 
-    /// Those of its grid, as they first appear from the top left.
+    /// Returns the distinct terminals of the part's grid, in reading order from the top left.
     pub fn terminals(&self) -> Vec<Terminal> {
-        let mut all = Vec::new();
+        let mut distinct = Vec::new();
         for terminal in self.rows().flatten().filter_map(|cell| self.terminal(cell)) {
-            all.extend((!all.contains(&terminal)).then_some(terminal));
+            if !distinct.contains(&terminal) {
+                distinct.push(terminal);
+            }
         }
-        all
+        distinct
     }
 
-    /// The cells of its grid's rows, from the top.
+    /// Returns the indices of the cells in each row of the part's grid, from the top row down.
     fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = usize>> {
         let rows = |grid| (0..Grid::shape(grid)[1]).rev().map(move |row| grid.line(1, row));
         self.grid().into_iter().flat_map(rows)
     }
 
-    /// For each row from the top, a word for each cell.
-    pub fn words(&self) -> Vec<String> {
-        let (terminals, cells) = (self.terminals(), self.grid().map(|grid| &grid.cells));
+    /// Returns the text of each row of the part's grid, from the top. A row has a word for each
+    /// cell: the index of its terminal in [`terminals`](Self::terminals), or the word for a blank.
+    pub fn row_texts(&self) -> Vec<String> {
+        let terminals = self.terminals();
         let word = |cell: usize| {
-            let number = terminals.iter().position(|&it| Some(it) == self.terminal(cell));
-            let blank = BLANKS.iter().find(|it| cells.is_some_and(|cells| cells[cell] == it.1));
-            blank.map_or(number.unwrap_or(0).to_string(), |it| it.0.into())
+            let index = terminals.iter().position(|&other| Some(other) == self.terminal(cell));
+            let blank = self.grid().and_then(|grid| grid.cells[cell].blank_word());
+            blank.map_or(index.unwrap_or(0).to_string(), Into::into)
         };
         self.rows().map(|row| row.map(word).collect::<Vec<_>>().join(" ")).collect()
     }
 
-    /// As in the paper, a door does not make a grid's windows differ.
-    pub fn plainest(&self) -> Kind {
+    /// Returns the strictest kind that the part's grid keeps to. As in the paper, a grid with
+    /// windows of one size and a door is still identical.
+    pub fn strictest_kind(&self) -> GridKind {
         let terminals = self.terminals();
-        let windows = terminals.iter().filter(|(class, _)| *class == Class::Window).count();
-        Kind {
+        let windows = terminals.iter().filter(|terminal| terminal.class == Class::Window).count();
+        GridKind {
             regular: self.grid().is_some_and(|grid| grid.is_regular(0) && grid.is_regular(1)),
             identical: windows <= 1 && terminals.len() <= 2,
         }
     }
 
+    /// Returns the symbol of the part's grid.
     pub fn grid_name(&self) -> &'static str {
-        let named = Kind::ALL.iter().find(|it| it.1 == self.kind && self.classes.len() > 1);
-        named.map_or(ELEMENT, |it| it.0)
+        if self.classes.len() > 1 { self.kind.name() } else { ELEMENT }
     }
 
-    /// It and all under it, parents first. It must have been checked.
-    pub fn spots(&self, scope: Scope) -> Vec<Spot<'_>> {
-        let root = Spot { path: Vec::new(), name: PART_NAMES[0], part: self, scope };
-        let (mut open, mut all) = (vec![root], Vec::new());
-        while let Some(spot) = open.pop() {
-            for (index, part) in spot.part.children.iter().enumerate().rev() {
-                let rule = &spot.part.rule;
-                let scope =
-                    rule.scope(&spot.scope, index, &Limits::WIDEST).expect("it was checked");
-                let (path, name) =
-                    ([&spot.path[..], &[index]].concat(), rule.name(index, scope.rect));
-                open.push(Spot { path, name, part, scope });
+    /// Returns this part in `scope` and all the parts under it, each parent before its children.
+    /// Panics unless the tree has passed [`check::tree`](super::check::tree).
+    pub fn walk(&self, scope: Scope) -> Vec<LocatedPart<'_>> {
+        let root = LocatedPart { path: Vec::new(), name: FACADE, part: self, scope };
+        let (mut pending, mut all) = (vec![root], Vec::new());
+        while let Some(parent) = pending.pop() {
+            let rule = &parent.part.rule;
+            for (index, part) in parent.part.children.iter().enumerate().rev() {
+                let scope = rule.child_scope(&parent.scope, index, &Limits::EDITING);
+                let scope = scope.expect("the tree was checked");
+                let path = [&parent.path[..], &[index]].concat();
+                let name = child_name(rule, index, scope.rect);
+                pending.push(LocatedPart { path, name, part, scope });
             }
-            all.push(spot);
+            all.push(parent);
         }
         all
     }
 
-    /// The openings of its own grid with their cells, column by column.
-    pub fn own_openings(&self) -> impl Iterator<Item = (usize, Rect)> {
+    /// Returns the openings of the part's own grid, column by column, without their copies.
+    pub fn own_openings(&self) -> impl Iterator<Item = CellOpening> {
         self.grid().into_iter().flat_map(|grid| {
             let cells = (0..grid.shape()[0]).flat_map(|column| grid.line(0, column));
-            cells.filter_map(|cell| Some((cell, grid.opening(cell)?)))
+            cells.filter_map(|cell| Some(CellOpening { cell, rect: grid.opening(cell)? }))
         })
     }
 
-    /// All openings within `region`, with the copies that it makes itself.
-    pub fn openings(&self, region: Rect) -> Vec<(Rect, Class)> {
+    /// Returns all openings that the part derives to when it stands in `region`. They include the
+    /// copies that its own rules make, but not those made by rules above it.
+    pub fn openings(&self, region: Rect) -> Vec<ClassedRect> {
         let mut all = Vec::new();
-        for Spot { part, scope, .. } in self.spots(Scope::alone(region)) {
-            for (cell, rect) in part.own_openings() {
-                all.extend(scope.places(rect).map(|place| (place, part.classes[cell])));
+        for LocatedPart { part, scope, .. } in self.walk(Scope::alone(region)) {
+            for CellOpening { cell, rect } in part.own_openings() {
+                let class = part.classes[cell];
+                all.extend(scope.copies_of(rect).map(|rect| ClassedRect { rect, class }));
             }
         }
         all
     }
 
-    pub fn at(&mut self, path: &[usize]) -> &mut Self {
+    /// Returns the part that is reached by taking the child with each index of `path` in turn.
+    pub fn descendant_mut(&mut self, path: &[usize]) -> &mut Self {
         path.iter().fold(self, |part, &index| &mut part.children[index])
     }
 
-    /// Moves all that it derives to.
+    /// Moves all that the part derives to, by so many centimetres to the right and up.
     pub fn shift(&mut self, by: [i32; 2]) {
         match &mut self.rule {
             Rule::Wall => {}

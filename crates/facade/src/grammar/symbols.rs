@@ -1,4 +1,4 @@
-//! A derivation in the paper's symbols and in metres, as facade files have it.
+//! A derivation in the paper's symbols and in metres, as a facade file holds it.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -6,8 +6,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_base::Problem;
 
-use super::part::{ELEMENT, Kind, PART_NAMES, Spot};
-use super::{Class, Hold, Part, Rect, Rule, Scope, check, metres};
+use super::check;
+use super::class::class_named;
+use super::part::{GridKind, Hold, LocatedPart, PART_NAMES, Part, Terminal};
+use super::rule::{Rule, Scope};
+use crate::length::{Rect, bounds_m, centimetres, metres, rect_from_bounds};
+
+/// A greater `count` is read as this. It is still too many copies, and cannot overflow.
+const MAX_READ_COUNT: u32 = 1000;
 
 /// A node of a derivation tree. Lengths are metres from the facade's lower left corner, seen from
 /// outside.
@@ -17,78 +23,81 @@ pub struct Symbol {
     /// `SymmetricFacadeMiddle`, `Grid`, `RegularGrid`, `IdenticalGrid`, `RegularIdenticalGrid`,
     /// `FacadeElement`, `Window`, `Door`, `Shop` or `Doorway`; or a symbol of a shape grammar.
     pub symbol: String,
-    /// Of a part: its left, right, bottom and top.
+    /// A part's left, right, bottom and top.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub region: Option<[f64; 4]>,
-    /// Of a repeated part: how often it stands.
+    /// The number of times that a repeated part stands.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub count: Option<u32>,
-    /// Of a repeated part: the distance from one to the next.
+    /// The distance from one copy of a repeated part to the next.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pitch: Option<f64>,
-    /// Of a symmetric side: where it is mirrored.
+    /// The x at which a symmetric side is mirrored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub axis: Option<f64>,
-    /// Of a grid or element: the middle of each column.
+    /// The middle of each column of a grid or element, from the left.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub columns: Vec<f64>,
-    /// Of a grid or element: the top of each row, from the highest down.
+    /// The top of each row of a grid or element, from the highest down.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rows: Vec<f64>,
-    /// Of a grid: for each row, a word for each cell. That is the number of a child, from 0, or
-    /// `.` for none, or `<` or `^` where the opening on the left or above spans the cell.
+    /// A text for each row of a grid, with a word for each cell. The word is the index of a child,
+    /// from 0; or `.` for no opening; or `<` or `^` where the opening on the left or above spans
+    /// the cell.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cells: Vec<String>,
-    /// Of a terminal: its width and height.
+    /// A terminal's width and height.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub size: Option<[f64; 2]>,
-    /// Of a part: what automatic completion leaves of it.
+    /// How much of a part automatic completion must keep.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hold: Option<Hold>,
-    /// Of a part: a person's comments.
+    /// A person's comments on a part.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub note: String,
-    /// What it is derived to. A part without any is blank wall.
+    /// The symbols that this one derives to. A part without any is blank wall.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub children: Vec<Symbol>,
 }
 
 impl Symbol {
+    /// Makes a symbol without parameters or children.
     pub fn named(symbol: &str) -> Self {
         Self { symbol: symbol.into(), ..Self::default() }
     }
 
-    pub fn of(tree: &Part, size: [i32; 2]) -> Self {
-        Self::next(&mut tree.spots(Scope::whole(size)).into_iter())
+    /// Converts a checked derivation of a facade of this size in centimetres.
+    pub fn from_part(tree: &Part, size: [i32; 2]) -> Self {
+        Self::from_walk(&mut tree.walk(Scope::whole(size)).into_iter())
     }
 
-    /// Takes a part and all under it.
-    fn next<'a>(spots: &mut impl Iterator<Item = Spot<'a>>) -> Self {
-        let Spot { name, part, scope, .. } = spots.next().expect("each child has a spot");
-        let mut children: Vec<_> = part.children.iter().map(|_| Self::next(spots)).collect();
+    /// Converts the next part of a [`Part::walk`] and all the parts under it.
+    fn from_walk<'a>(walk: &mut impl Iterator<Item = LocatedPart<'a>>) -> Self {
+        let LocatedPart { name, part, scope, .. } = walk.next().expect("the walk has each child");
+        let mut children: Vec<_> = part.children.iter().map(|_| Self::from_walk(walk)).collect();
         match &part.rule {
             &Rule::Repeat { pitch, count, .. } => {
                 (children[0].count, children[0].pitch) = (Some(count as u32), Some(metres(pitch)));
             }
             &Rule::Mirror { axis, .. } => children[0].axis = Some(metres(axis)),
             Rule::Grid(grid) => {
-                let terminal = |(class, size): (Class, [i32; 2])| Self {
+                let terminal = |Terminal { class, size }| Self {
                     size: Some(size.map(metres)),
                     ..Self::named(&format!("{class:?}"))
                 };
                 children.push(Self {
                     columns: grid.lines[0].iter().map(|&x| metres(x)).collect(),
                     rows: grid.lines[1].iter().rev().map(|&y| metres(y)).collect(),
-                    cells: if grid.cells.len() == 1 { Vec::new() } else { part.words() },
+                    cells: if grid.cells.len() == 1 { Vec::new() } else { part.row_texts() },
                     children: part.terminals().into_iter().map(terminal).collect(),
                     ..Self::named(part.grid_name())
                 });
             }
             Rule::Wall | Rule::Split { .. } => {}
         }
-        let [[left, right], [bottom, top]] = scope.rect;
+
         Self {
-            region: Some([left, right, bottom, top].map(metres)),
+            region: Some(bounds_m(scope.rect)),
             hold: Some(part.hold).filter(|&hold| hold != Hold::Free),
             note: part.note.clone(),
             children,
@@ -103,40 +112,39 @@ impl Symbol {
         )
     }
 
+    /// Returns the symbol's region in centimetres. Fails if it has none.
     pub fn rect(&self) -> Result<Rect, Problem> {
-        let [left, right, bottom, top] =
-            self.region.ok_or_else(|| self.malformed())?.map(check::centimetres);
-        Ok([[left?, right?], [bottom?, top?]])
+        rect_from_bounds(self.region.ok_or_else(|| self.malformed())?)
     }
 
-    /// The way back from [`of`](Self::of). It is yet to be checked as a whole.
-    pub fn part(&self, scope: &Scope) -> Result<Part, Problem> {
-        let length =
-            |value: Option<f64>| check::centimetres(value.ok_or_else(|| self.malformed())?);
-        let (rect, names) = (self.rect()?, self.children.iter().map(|it| it.symbol.as_str()));
+    /// Converts a part's symbol in `scope` back to a derivation, which still needs [`check::tree`].
+    pub fn to_part(&self, scope: &Scope) -> Result<Part, Problem> {
+        let length = |value: Option<f64>| centimetres(value.ok_or_else(|| self.malformed())?);
+        let (rect, names) = (self.rect()?, self.children.iter().map(|child| child.symbol.as_str()));
         let is_part = |name: &str| PART_NAMES.contains(&name);
         let rule = match (&self.children[..], &names.collect::<Vec<_>>()[..]) {
             ([first], ["RepeatedFacade"]) => Rule::Repeat {
-                start: first.rect()?[0][0],
+                start: first.rect()?.x.start,
                 pitch: length(first.pitch)?,
-                count: first.count.unwrap_or(0).min(1000) as i32,
+                count: first.count.unwrap_or(0).min(MAX_READ_COUNT) as i32,
             },
             ([side, ..], ["SymmetricFacadeSide", ..]) => {
                 let axis = length(side.axis)?;
-                Rule::Mirror { axis, half: axis - side.rect()?[0][1] }
+                Rule::Mirror { axis, half: axis - side.rect()?.x.end }
             }
             ([first, _], _) => {
-                let axis = usize::from(first.rect()?[0] == rect[0]);
-                Rule::Split { axis, at: first.rect()?[axis][1] }
+                let axis = usize::from(first.rect()?.x == rect.x);
+                Rule::Split { axis, at: first.rect()?[axis].end }
             }
             _ => Rule::Wall,
         };
         let part = match &self.children[..] {
             _ if rect != scope.rect || !is_part(&self.symbol) => return Err(self.malformed()),
-            [grid] if rule == Rule::Wall => grid.grid()?,
+            [grid] if rule == Rule::Wall => grid.to_grid()?,
             children if children.len() == rule.arity() => {
-                let child =
-                    |index: usize| children[index].part(&check::inner(&rule, scope, index)?);
+                let child = |index: usize| {
+                    children[index].to_part(&check::child_scope(&rule, scope, index)?)
+                };
                 let children = (0..children.len()).map(child).collect::<Result<_, _>>()?;
                 Part::new(rule, children)
             }
@@ -145,23 +153,22 @@ impl Symbol {
         Ok(Part { hold: self.hold.unwrap_or_default(), note: self.note.clone(), ..part })
     }
 
-    fn grid(&self) -> Result<Part, Problem> {
-        let kinds = Kind::ALL.into_iter().chain([(ELEMENT, Kind::ALL[3].1)]);
-        let kind =
-            kinds.into_iter().find(|it| it.0 == self.symbol).ok_or_else(|| self.malformed())?;
-        let terminal = |it: &Self| {
-            let (class, size) =
-                Class::named(&it.symbol).zip(it.size).ok_or_else(|| it.malformed())?;
-            check::terminal((class, [check::centimetres(size[0])?, check::centimetres(size[1])?]))
+    /// Converts a grid's symbol to the part that holds the grid.
+    fn to_grid(&self) -> Result<Part, Problem> {
+        let kind = GridKind::find(|name| name == self.symbol).ok_or_else(|| self.malformed())?;
+        let terminal = |child: &Self| {
+            let (class, [width, height]) =
+                class_named(&child.symbol).zip(child.size).ok_or_else(|| child.malformed())?;
+            check::terminal(Terminal { class, size: [centimetres(width)?, centimetres(height)?] })
         };
         let terminals: Vec<_> = self.children.iter().map(terminal).collect::<Result<_, _>>()?;
         let lines =
-            |all: &[f64]| all.iter().map(|&at| check::centimetres(at)).collect::<Result<_, _>>();
+            |lines: &[f64]| lines.iter().map(|&at| centimetres(at)).collect::<Result<_, _>>();
         let words =
             self.cells.iter().map(String::as_str).chain(self.cells.is_empty().then_some("0"));
-        let rows = words.map(|words| check::row(words, self.columns.len(), &terminals));
-        check::assemble(
-            kind.1,
+        let rows = words.map(|words| check::parse_row(words, self.columns.len(), &terminals));
+        check::assemble_grid(
+            kind,
             [lines(&self.columns)?, lines(&self.rows)?],
             rows.collect::<Result<_, _>>()?,
         )
@@ -175,7 +182,7 @@ impl Symbol {
     }
 }
 
-/// The symbols of a shape grammar, which have only regions.
+/// Lists the tree with only each symbol's region, which is all that a shape grammar's symbols have.
 impl Display for Symbol {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         self.write(out, 0)

@@ -1,27 +1,32 @@
-//! Small distributions that can both be drawn from and asked for a probability.
+//! Small distributions for proposals. Each can be drawn from, and can give the probability of a
+//! value, which the Metropolis-Hastings ratio needs.
 
 use terrane_base::random::Stream;
 
 use crate::grammar::{Cell, Limits};
 
-/// How often a hint is taken, if there is one.
-const HINTED: f64 = 0.85;
+/// The share of draws that take a hint, if there is any.
+const HINTED_SHARE: f64 = 0.85;
+/// A step is at most one of these, each equally often.
+const STEP_REACHES: [usize; 3] = [2, 8, 32];
 
-pub fn below(random: &mut Stream, count: usize) -> usize {
+/// Draws a number below `count`, uniformly. It is 0 if `count` is.
+pub fn index_below(random: &mut Stream, count: usize) -> usize {
     ((u64::from(random.bits()) * count as u64) >> 32) as usize
 }
 
-pub fn unit(random: &mut Stream) -> f64 {
+/// Draws a number from 0 up to 1, uniformly.
+pub fn uniform(random: &mut Stream) -> f64 {
     f64::from(random.bits()) / 2_f64.powi(32)
 }
 
-/// A step that is as likely as its opposite, and more often small than large.
-pub fn nudge(random: &mut Stream) -> i32 {
-    let reach = 2 << (2 * below(random, 3));
-    (1 + below(random, reach) as i32) * [1, -1][below(random, 2)]
+/// Draws a step other than zero. It is as likely as its opposite, and more often small than large.
+pub fn symmetric_step(random: &mut Stream) -> i32 {
+    let reach = STEP_REACHES[index_below(random, STEP_REACHES.len())];
+    (1 + index_below(random, reach) as i32) * [1, -1][index_below(random, 2)]
 }
 
-/// log₂(2^a + 2^b)
+/// Returns log₂(2^a + 2^b), which adds two probabilities that are given as logarithms.
 pub fn log_sum(a: f64, b: f64) -> f64 {
     if a.min(b) == f64::NEG_INFINITY {
         a.max(b)
@@ -30,16 +35,16 @@ pub fn log_sum(a: f64, b: f64) -> f64 {
     }
 }
 
-/// One of the hints, or else any number of the range.
-pub struct Hinted {
-    /// Both ends belong to it.
+/// A distribution of whole numbers: most often one of the hints, and else any number of the range.
+pub struct HintedRange {
+    /// The first and the last number of the range.
     pub range: [i32; 2],
     pub hints: Vec<i32>,
 }
 
-impl Hinted {
-    fn hinted(&self) -> f64 {
-        if self.hints.is_empty() { 0.0 } else { HINTED }
+impl HintedRange {
+    fn hinted_share(&self) -> f64 {
+        if self.hints.is_empty() { 0.0 } else { HINTED_SHARE }
     }
 
     fn width(&self) -> usize {
@@ -47,67 +52,75 @@ impl Hinted {
     }
 
     pub fn draw(&self, random: &mut Stream) -> i32 {
-        match unit(random) < self.hinted() {
-            true => self.hints[below(random, self.hints.len())],
-            false => self.range[0] + below(random, self.width()) as i32,
+        match uniform(random) < self.hinted_share() {
+            true => self.hints[index_below(random, self.hints.len())],
+            false => self.range[0] + index_below(random, self.width()) as i32,
         }
     }
 
+    /// Returns log₂ of the probability that [`draw`](Self::draw) gives `value`.
     pub fn log_probability(&self, value: i32) -> f64 {
         let share = self.hints.iter().filter(|&&hint| hint == value).count() as f64
             / self.hints.len().max(1) as f64;
         let in_range = (0..self.width() as i32).contains(&(value - self.range[0]));
-        (self.hinted() * share + (1.0 - self.hinted()) * f64::from(in_range) / self.width() as f64)
+        (self.hinted_share() * share
+            + (1.0 - self.hinted_share()) * f64::from(in_range) / self.width() as f64)
             .log2()
     }
 }
 
-/// A cell: most often an opening of one of the known sizes.
-pub struct Cells<'a> {
-    pub known: Vec<[i32; 2]>,
+/// A distribution of cells: most often an opening of one of the known sizes, and else one of any
+/// size within the limits, or a blank.
+pub struct CellDistribution<'a> {
+    pub known_sizes: Vec<[i32; 2]>,
     pub limits: &'a Limits,
 }
 
-impl Cells<'_> {
-    const BLANKS: [(Cell, f64); 3] =
+impl CellDistribution<'_> {
+    /// The share of draws that give each blank. With `OPENING_SHARE` they add up to 1.
+    const BLANK_SHARES: [(Cell, f64); 3] =
         [(Cell::Missing, 0.2), (Cell::FromLeft, 0.06), (Cell::FromAbove, 0.04)];
-    const OPENING: f64 = 0.7;
+    const OPENING_SHARE: f64 = 0.7;
 
-    fn hinted(&self) -> f64 {
-        if self.known.is_empty() { 0.0 } else { HINTED }
+    fn hinted_share(&self) -> f64 {
+        if self.known_sizes.is_empty() { 0.0 } else { HINTED_SHARE }
     }
 
-    fn sides(&self) -> [Hinted; 2] {
-        self.limits.sizes.map(|range| Hinted { range, hints: Vec::new() })
+    /// Returns the distributions of the width and the height of an opening of any size.
+    fn sides(&self) -> [HintedRange; 2] {
+        self.limits.side_ranges_cm.map(|range| HintedRange { range, hints: Vec::new() })
     }
 
     pub fn draw(&self, random: &mut Stream) -> Cell {
-        let mut rest = unit(random);
-        for (cell, share) in Self::BLANKS {
+        let mut rest = uniform(random);
+        for (cell, share) in Self::BLANK_SHARES {
             rest -= share;
             if rest < 0.0 {
                 return cell;
             }
         }
-        Cell::Opening(match unit(random) < self.hinted() {
-            true => self.known[below(random, self.known.len())],
+        Cell::Opening(match uniform(random) < self.hinted_share() {
+            true => self.known_sizes[index_below(random, self.known_sizes.len())],
             false => self.sides().map(|side| side.draw(random)),
         })
     }
 
+    /// Returns log₂ of the probability that [`draw`](Self::draw) gives `cell`.
     pub fn log_probability(&self, cell: Cell) -> f64 {
         let Cell::Opening(size) = cell else {
-            return Self::BLANKS
+            return Self::BLANK_SHARES
                 .iter()
-                .filter(|blank| blank.0 == cell)
-                .map(|blank| blank.1)
+                .filter(|(blank, _)| *blank == cell)
+                .map(|(_, share)| share)
                 .sum::<f64>()
                 .log2();
         };
-        let share = self.known.iter().filter(|&&known| known == size).count() as f64
-            / self.known.len().max(1) as f64;
+        let share = self.known_sizes.iter().filter(|&&other| other == size).count() as f64
+            / self.known_sizes.len().max(1) as f64;
         let any: f64 =
             self.sides().iter().zip(size).map(|(side, value)| side.log_probability(value)).sum();
-        (Self::OPENING * (self.hinted() * share + (1.0 - self.hinted()) * any.exp2())).log2()
+        (Self::OPENING_SHARE
+            * (self.hinted_share() * share + (1.0 - self.hinted_share()) * any.exp2()))
+        .log2()
     }
 }

@@ -1,75 +1,119 @@
-//! Small changes to a grid. Each returns log₂ of its proposal ratio, which is 0 where it is
-//! undone by itself with the opposite step.
+//! Proposes small changes to a grid. A move that its opposite step undoes has a proposal ratio of 1.
 
 use terrane_base::random::Stream;
 
-use super::distributions::{Cells, Hinted, below, log_sum, nudge, unit};
-use super::proposal::Proposer;
-use crate::grammar::{Cell, Grid, Scope, distinct_sizes, middle, size};
+use super::distributions::{
+    CellDistribution, HintedRange, index_below, log_sum, symmetric_step, uniform,
+};
+use super::proposal::{Proposal, Proposer};
+use crate::grammar::{Cell, Grid, GridLine, Scope, distinct_sizes};
+use crate::length::Rect;
 
-/// How often a new line has the cells of its neighbour.
-const COPIED: f64 = 0.6;
+/// The share of new lines that copy the cells of their neighbour.
+const COPIED_SHARE: f64 = 0.6;
+/// A detection suggests a size for a cell if its middle is within this distance of the cell's column,
+/// and within [`CELL_REACH_DOWN_CM`] below the top of its row.
+const CELL_REACH_ACROSS_CM: i32 = 60;
+const CELL_REACH_DOWN_CM: i32 = 250;
 
+#[derive(Clone, Copy)]
+enum Move {
+    ShiftLine,
+    /// Shifts all lines of an axis, which keeps a grid regular.
+    ShiftAll,
+    /// Changes the spacing of all lines of an axis by a centimetre, which keeps a grid regular.
+    Stretch,
+    Resize,
+    RedrawCell,
+    InsertLine,
+    RemoveLine,
+}
+
+/// Draws a move. Inserting and removing a line reverse each other, and must be equally likely.
+fn draw_move(random: &mut Stream) -> Move {
+    match index_below(random, 20) {
+        0..5 => Move::ShiftLine,
+        5 => Move::ShiftAll,
+        6 => Move::Stretch,
+        7..12 => Move::Resize,
+        12..16 => Move::RedrawCell,
+        16..18 => Move::InsertLine,
+        _ => Move::RemoveLine,
+    }
+}
+
+/// Draws a changed copy of `grid`, which may not be in the language. Returns `None` if the move that
+/// was drawn does not apply.
 pub fn propose(
     grid: &Grid,
     scope: &Scope,
     proposer: &Proposer,
     random: &mut Stream,
-) -> Option<(Grid, f64)> {
-    let (mut grid, axis, step) = (grid.clone(), below(random, 2), nudge(random));
-    let (count, cell) = (grid.lines[axis].len(), below(random, grid.cells.len()));
-    let (index, mut ratio) = (grid.place(cell)[axis], 0.0);
-    match below(random, 20) {
-        0..5 => grid.lines[axis][index] += step,
-        // These two keep a grid regular.
-        5 => grid.lines[axis].iter_mut().for_each(|line| *line += step),
-        6 => (0..count)
+) -> Option<Proposal<Grid>> {
+    let (mut grid, axis, step) = (grid.clone(), index_below(random, 2), symmetric_step(random));
+    let (count, cell) = (grid.lines[axis].len(), index_below(random, grid.cells.len()));
+    let (index, mut log_ratio) = (grid.position(cell)[axis], 0.0);
+    match draw_move(random) {
+        Move::ShiftLine => grid.lines[axis][index] += step,
+        Move::ShiftAll => grid.lines[axis].iter_mut().for_each(|line| *line += step),
+        Move::Stretch => (0..count)
             .for_each(|at| grid.lines[axis][at] += (at as i32 - index as i32) * step.signum()),
-        7..12 => resize(&mut grid, cell, axis, step, below(random, 3) as i32 - 1)?,
-        12..16 => {
-            let others = grid
-                .cells
-                .iter()
-                .enumerate()
-                .filter(|&(at, _)| at != cell)
-                .map(|(_, &other)| other);
-            let [[x, _], [y, _]] = grid.rect(cell, [0, 0]);
-            let mut odds = Cells { known: distinct_sizes(others), limits: proposer.limits };
-            odds.known.extend(
-                proposer
-                    .detections([[x - 60, x + 60], [y - 250, y]])
-                    .map(|found| [size(found)[0], y - found[1][0]]),
-            );
-            let fresh = odds.draw(random);
-            ratio = odds.log_probability(grid.cells[cell]) - odds.log_probability(fresh);
-            grid.cells[cell] = fresh;
+        Move::Resize => resize(&mut grid, cell, axis, step, index_below(random, 3) as i32 - 1)?,
+        Move::RedrawCell => {
+            let distribution = cell_distribution(&grid, cell, proposer);
+            let drawn = distribution.draw(random);
+            log_ratio = distribution.log_probability(grid.cells[cell])
+                - distribution.log_probability(drawn);
+            grid.cells[cell] = drawn;
         }
-        16..18 => {
-            let at = positions(scope, proposer, axis).draw(random);
+        Move::InsertLine => {
+            let at = line_positions(scope, proposer, axis).draw(random);
             let index = grid.lines[axis].partition_point(|&line| line < at);
-            let odds = Cells { known: grid.sizes(), limits: proposer.limits };
-            let copied = unit(random) < COPIED;
-            let cells: Vec<_> = neighbour(&grid, axis, index)
-                .map(|cell| if copied { cell } else { odds.draw(random) })
-                .collect();
-            ratio = -log_birth(&grid, axis, (at, &cells), scope, proposer);
-            grid.insert_line(axis, index, at, &cells);
+            let distribution =
+                CellDistribution { known_sizes: grid.sizes(), limits: proposer.limits };
+            let is_copied = uniform(random) < COPIED_SHARE;
+            let cells = neighbour_cells(&grid, axis, index)
+                .map(|cell| if is_copied { cell } else { distribution.draw(random) });
+            let line = GridLine { at, cells: cells.collect() };
+            log_ratio = -log_birth(&grid, axis, &line, scope, proposer);
+            grid.insert_line(axis, index, &line);
         }
-        _ if count > 1 => {
-            let (at, cells) = grid.remove_line(axis, index);
-            ratio = log_birth(&grid, axis, (at, &cells), scope, proposer);
+        Move::RemoveLine if count > 1 => {
+            let line = grid.remove_line(axis, index);
+            log_ratio = log_birth(&grid, axis, &line, scope, proposer);
         }
-        _ => return None,
+        Move::RemoveLine => return None,
     }
-    Some((grid, ratio))
+    Some(Proposal { state: grid, log_ratio })
 }
 
-/// Changes one side of all openings of a cell's size. Their lines follow in the direction
-/// `follow`, so that one edge stays.
+/// Returns the distribution that one cell is redrawn from. It favours the sizes of the other cells,
+/// and those of the detections near the cell.
+fn cell_distribution<'a>(
+    grid: &Grid,
+    cell: usize,
+    proposer: &Proposer<'a>,
+) -> CellDistribution<'a> {
+    let others = grid.cells.iter().enumerate().filter(|&(at, _)| at != cell);
+    let mut known_sizes = distinct_sizes(others.map(|(_, &other)| other));
+    let [column, row] = grid.position(cell);
+    let (x, top) = (grid.lines[0][column], grid.lines[1][row]);
+    let near = Rect::new(
+        [x - CELL_REACH_ACROSS_CM, x + CELL_REACH_ACROSS_CM],
+        [top - CELL_REACH_DOWN_CM, top],
+    );
+    known_sizes
+        .extend(proposer.detections_in(near).map(|found| [found.x.len(), top - found.y.start]));
+    CellDistribution { known_sizes, limits: proposer.limits }
+}
+
+/// Adds `step` to the width (`axis` 0) or height (`axis` 1) of all openings that have the size of the
+/// one in `cell`. Unless `follow` is 0, their lines move too, so that one of their edges stays.
+/// Returns `None` if the cell has no opening, or other openings have the new size.
 fn resize(grid: &mut Grid, cell: usize, axis: usize, step: i32, follow: i32) -> Option<()> {
     let old @ Cell::Opening(mut size) = grid.cells[cell] else { return None };
     size[axis] += step;
-    // Two sizes that became one could not be parted again by this move.
+    // Two sizes that became one could not be separated again by this move.
     (!grid.cells.contains(&Cell::Opening(size))).then_some(())?;
     for index in 0..grid.lines[axis].len() {
         if grid.line(axis, index).any(|cell| grid.cells[cell] == old) {
@@ -80,29 +124,26 @@ fn resize(grid: &mut Grid, cell: usize, axis: usize, step: i32, follow: i32) -> 
     Some(())
 }
 
-fn positions(scope: &Scope, proposer: &Proposer, axis: usize) -> Hinted {
-    let hints = proposer.detections(scope.rect).map(|rect| [middle(rect)[0], rect[1][1]][axis]);
-    Hinted { range: scope.rect[axis], hints: hints.collect() }
+/// Returns the distribution of a new line's position, which favours the detections' middles or tops.
+fn line_positions(scope: &Scope, proposer: &Proposer, axis: usize) -> HintedRange {
+    let hints = proposer.detections_in(scope.rect).map(|rect| [rect.x.middle(), rect.y.end][axis]);
+    HintedRange { range: scope.rect[axis].to_array(), hints: hints.collect() }
 }
 
-/// The cells of the line before a new one at `index`, or else of the first.
-fn neighbour(grid: &Grid, axis: usize, index: usize) -> impl Iterator<Item = Cell> {
+/// Returns the cells of the line before a new one at `index`, or those of the first line if there is
+/// none before it.
+fn neighbour_cells(grid: &Grid, axis: usize, index: usize) -> impl Iterator<Item = Cell> {
     grid.line(axis, index.saturating_sub(1)).map(|cell| grid.cells[cell])
 }
 
-/// log₂ of the probability that `grid` gets this line, over that of its losing it again.
-fn log_birth(
-    grid: &Grid,
-    axis: usize,
-    (at, cells): (i32, &[Cell]),
-    scope: &Scope,
-    proposer: &Proposer,
-) -> f64 {
-    let index = grid.lines[axis].partition_point(|&line| line < at);
-    let odds = Cells { known: grid.sizes(), limits: proposer.limits };
-    let drawn: f64 = cells.iter().map(|&cell| odds.log_probability(cell)).sum();
-    let copied = f64::from(neighbour(grid, axis, index).eq(cells.iter().copied()));
-    positions(scope, proposer, axis).log_probability(at)
-        + log_sum((COPIED * copied).log2(), (1.0 - COPIED).log2() + drawn)
+/// Returns log₂ of the probability that `line` is inserted into `grid`, over that of its being
+/// removed again.
+fn log_birth(grid: &Grid, axis: usize, line: &GridLine, scope: &Scope, proposer: &Proposer) -> f64 {
+    let index = grid.lines[axis].partition_point(|&other| other < line.at);
+    let distribution = CellDistribution { known_sizes: grid.sizes(), limits: proposer.limits };
+    let drawn: f64 = line.cells.iter().map(|&cell| distribution.log_probability(cell)).sum();
+    let copied = f64::from(neighbour_cells(grid, axis, index).eq(line.cells.iter().copied()));
+    line_positions(scope, proposer, axis).log_probability(line.at)
+        + log_sum((COPIED_SHARE * copied).log2(), (1.0 - COPIED_SHARE).log2() + drawn)
         + (grid.lines[axis].len() as f64 + 1.0).log2()
 }

@@ -1,11 +1,11 @@
-//! Meshes of derived buildings.
+//! Buildings from shape grammars, and their meshes.
 
 use glam::DVec3;
 use ndarray::Array2;
 use terrane_scene::{Scene, Studio, Texture};
 use terrane_shape::Grammar;
 
-use crate::{Class, Detail, Reconstruction, derive};
+use crate::{Class, Detail, Reconstruction, RuleFile, RuleFileError, Warning, derive};
 
 const PHOTO: &str = r##"version 1
 lot 8, 10
@@ -28,7 +28,7 @@ Dormer(x, z) ->
 Chimney(x, z) -> crop(x - scope.x, scope.width, z - scope.z, scope.height) box(0.8, 0.6, 1.6)
 "##;
 
-/// The picture is red in its upper left quarter, and else blue.
+/// Derives the rules with a picture that is red in its upper left quarter, and blue elsewhere.
 fn build(rules: &str) -> Reconstruction {
     let pixel =
         |(row, column)| if row < 32 && column < 32 { [220, 0, 0, 255] } else { [0, 0, 220, 255] };
@@ -40,12 +40,14 @@ fn triangles(scene: &Scene) -> Vec<[DVec3; 3]> {
     let draws = scene.draws(&scene.objects()[0]);
     draws
         .flat_map(|(geometry, _, at)| {
-            geometry.triangles().map(move |it| it.map(|p| at.transform_point3(p)))
+            geometry
+                .triangles()
+                .map(move |corners| corners.map(|corner| at.transform_point3(corner)))
         })
         .collect()
 }
 
-/// The shares of red, green and blue among the vivid pixels, as seen from an azimuth.
+/// Returns the shares of red, green and blue among the vivid pixels of a view from this azimuth.
 fn hues(scene: &Scene, azimuth: f64) -> [f64; 3] {
     let studio = Studio::new(scene, &[0], azimuth);
     let picture = studio.render(&studio.camera(azimuth, 0.0, [120, 120]));
@@ -63,7 +65,9 @@ fn a_photo_grammar_puts_its_openings_where_it_says() {
     let found: Vec<_> = model
         .facades
         .iter()
-        .flat_map(|facade| facade.openings().iter().map(|it| (it.class, facade.corners(it)[0])))
+        .flat_map(|facade| {
+            facade.openings().iter().map(|opening| (opening.class, facade.corners(opening)[0]))
+        })
         .collect();
     let dormer = 0.5 / 70_f64.to_radians().tan() - 0.15;
     let expected = [
@@ -130,7 +134,8 @@ fn more_detail_has_more_triangles_and_like_openings_are_shared() {
 fn openings_side_by_side_do_not_overlap_after_rounding() {
     let model =
         build("version 1\nlot 10, 8\nA -> extrude(3) faces { front: repeat(x, 1.67) { window } }");
-    let bounds: Vec<_> = model.facades[0].openings().iter().map(|it| it.bounds()).collect();
+    let bounds: Vec<_> =
+        model.facades[0].openings().iter().map(|opening| opening.bounds()).collect();
     assert!(bounds.len() == 6 && bounds.is_sorted_by(|a, b| a[1] <= b[0]), "{bounds:?}");
 }
 
@@ -147,4 +152,47 @@ fn a_facade_of_a_few_millimetres_can_be_drawn() {
     assert!(
         model.facades.len() == 4 && model.picture().iter().any(|&pixel| pixel == [225, 30, 30])
     );
+}
+
+#[test]
+fn a_hut_is_counted_and_its_walls_face_the_four_ways() {
+    let model = build("version 1\nlot 10, 8\nA -> extrude(3) faces { front: door | walls: wall }");
+    let counts = model.counts();
+    assert_eq!((model.building_count(), counts.facades, counts.openings), (1, 4, 1));
+    assert_eq!((counts.inferred, counts.corrected), (0, 0));
+    let mut azimuths: Vec<_> = model
+        .facades
+        .iter()
+        .map(|facade| (facade.azimuth().round() as i32).rem_euclid(360))
+        .collect();
+    assert_eq!(azimuths[0], 180);
+    azimuths.sort_unstable();
+    assert_eq!(azimuths, [0, 90, 180, 270]);
+}
+
+#[test]
+fn a_rule_file_finds_its_picture_beside_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let (rules, picture) = (folder.path().join("a.rules"), folder.path().join("house.png"));
+    std::fs::write(&rules, PHOTO).unwrap();
+    let mut file = RuleFile::load(rules.to_str().unwrap()).unwrap();
+    assert!(matches!(file.find_picture(), Err(RuleFileError::Input(_))));
+    assert_eq!(file.set("floors").unwrap_err().to_string(), "the parameter `floors` has no value");
+    assert!(matches!(file.set("floors=2"), Err(RuleFileError::Grammar(_))));
+
+    std::fs::write(&picture, Texture::from_pixels(&Array2::from_elem((8, 8), [255; 4])).bytes())
+        .unwrap();
+    assert_eq!(file.find_picture().unwrap(), Some(picture));
+    assert_eq!(file.derive(None, 0).unwrap().model.counts().openings, 5);
+}
+
+#[test]
+fn repaired_and_skipped_footprints_become_warnings() {
+    let (name, _) = Grammar::built_in().next().unwrap();
+    let mut derived = RuleFile::load(name).unwrap().derive(None, 0).unwrap();
+    derived.repaired.push("barn".into());
+    derived.skipped.push(("shed".into(), crate::GrammarError::new("it is empty", "draw it again")));
+    let warnings: Vec<_> = derived.warnings().collect();
+    assert_eq!(warnings[0], Warning::OutlineRepaired { footprint: "barn".into() });
+    assert_eq!(warnings[1].to_string(), "shed is left out: it is empty; draw it again");
 }

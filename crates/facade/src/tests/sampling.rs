@@ -1,5 +1,5 @@
-//! The sampler against exact enumeration, in languages that are small enough to list. A proposal
-//! ratio that is off by a factor of two moves the total variation to about 0.15.
+//! Compares the sampler with exact enumeration, in languages that are small enough to list. A
+//! proposal ratio that is off by a factor of two moves the total variation to about 0.15.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -9,9 +9,10 @@ use rayon::prelude::*;
 use terrane_base::random::Stream;
 
 use crate::grammar::{Cell, Class, Grid, Limits, Node, Part, Rule, Scope};
-use crate::search::{Evidence, Search};
+use crate::length::Rect;
+use crate::search::{Search, SummedEvidence};
 
-/// All ways to pick one of `options` so many times.
+/// Returns every sequence of `count` items from `options`, with repetition.
 fn tuples<T: Clone>(options: &[T], count: usize) -> Vec<Vec<T>> {
     let extend = |all: Vec<Vec<T>>, _| {
         all.iter()
@@ -23,14 +24,14 @@ fn tuples<T: Clone>(options: &[T], count: usize) -> Vec<Vec<T>> {
     (0..count).fold(vec![Vec::new()], extend)
 }
 
-/// Every tree of the language.
+/// Returns every tree of the language in a scope.
 fn trees(scope: &Scope, limits: &Limits) -> Vec<Node> {
     let lines = [0, 1].map(|axis| {
-        let positions: Vec<_> = (scope.rect[axis][0]..=scope.rect[axis][1]).collect();
-        let all = (1..=limits.lines[axis]).flat_map(|count| tuples(&positions, count));
+        let positions: Vec<_> = (scope.rect[axis].start..=scope.rect[axis].end).collect();
+        let all = (1..=limits.max_lines[axis]).flat_map(|count| tuples(&positions, count));
         all.filter(|lines| lines.is_sorted_by(|a, b| a < b)).collect::<Vec<_>>()
     });
-    let [widths, heights] = limits.sizes.map(|[min, max]| min..=max);
+    let [widths, heights] = limits.side_ranges_cm.map(|[min, max]| min..=max);
     let sizes =
         widths.flat_map(|width| heights.clone().map(move |height| Cell::Opening([width, height])));
     let cells: Vec<_> = sizes.chain([Cell::Missing, Cell::FromLeft, Cell::FromAbove]).collect();
@@ -42,16 +43,16 @@ fn trees(scope: &Scope, limits: &Limits) -> Vec<Node> {
         all.extend(tuples(&cells, columns.len() * rows.len()).into_iter().map(grid));
     }
     for [a, b] in
-        tuples(&(0..=scope.rect[0][1]).collect::<Vec<_>>(), 2).iter().map(|pair| [pair[0], pair[1]])
+        tuples(&(0..=scope.rect.x.end).collect::<Vec<_>>(), 2).iter().map(|pair| [pair[0], pair[1]])
     {
         let repeats =
-            (2..=limits.copies as i32).map(|count| Rule::Repeat { start: a, pitch: b, count });
+            (2..=limits.max_copies as i32).map(|count| Rule::Repeat { start: a, pitch: b, count });
         let split = (b < 2).then_some(Rule::Split { axis: b as usize, at: a });
         for rule in repeats.chain(split).chain([Rule::Mirror { axis: a, half: b }]) {
             let mut families = vec![Vec::new()];
             for child in 0..rule.arity() {
                 let options = rule
-                    .scope(scope, child, limits)
+                    .child_scope(scope, child, limits)
                     .map_or(Vec::new(), |scope| trees(&scope, limits));
                 families = families
                     .iter()
@@ -67,16 +68,19 @@ fn trees(scope: &Scope, limits: &Limits) -> Vec<Node> {
     all
 }
 
-/// The total variation between what chains sample and the truth, over the values of `feature`.
-fn variation<K: Eq + Hash + Send>(
+/// Returns the total variation distance between the distribution of `feature` in the chains'
+/// samples and its exact distribution.
+fn total_variation<K: Eq + Hash + Send>(
     limits: &Limits,
     temperature: f64,
     samples: usize,
     feature: impl Fn(&Node) -> K + Sync,
 ) -> f64 {
-    let evidence = Evidence::new(&array![[30.0, -20.0, 25.0, 5.0], [10.0, -15.0, 35.0, -25.0]], 1);
-    let search = Search::new(&evidence, vec![[[0, 1], [0, 1]], [[2, 3], [1, 2]]], limits);
-    let whole = Scope::whole(evidence.size);
+    let evidence =
+        SummedEvidence::new(&array![[30.0, -20.0, 25.0, 5.0], [10.0, -15.0, 35.0, -25.0]], 1);
+    let search =
+        Search::new(&evidence, vec![Rect::new([0, 1], [0, 1]), Rect::new([2, 3], [1, 2])], limits);
+    let whole = Scope::whole(evidence.size_cm);
     let trees = trees(&whole, limits);
     let weight = |tree: &Node| (-search.bits(tree, &whole).unwrap() / temperature).exp2();
     let total: f64 = trees.iter().map(weight).sum();
@@ -93,10 +97,10 @@ fn variation<K: Eq + Hash + Send>(
         let mut chain = search.chain(Node::leaf(Rule::Wall), Stream::new(seed, 0));
         let thinned = (0..samples).map(|_| {
             (0..20).for_each(|_| chain.step(temperature).unwrap_or_default());
-            feature(&chain.tree)
+            feature(&chain.state.tree)
         });
         let samples: Vec<_> = thinned.collect();
-        assert!((chain.bits - search.bits(&chain.tree, &whole).unwrap()).abs() < 1e-6);
+        assert!((chain.state.bits - search.bits(&chain.state.tree, &whole).unwrap()).abs() < 1e-6);
         samples
     };
     let samples: Vec<_> = (0..2).into_par_iter().flat_map(sample).collect();
@@ -109,12 +113,12 @@ fn variation<K: Eq + Hash + Send>(
 #[test]
 fn grids_are_sampled_as_often_as_they_are_probable() {
     let limits = Limits {
-        slenderest: 5,
-        sizes: [[1, 2], [1, 1]],
-        margin: 0,
-        depth: 0,
-        lines: [2, 2],
-        copies: 1,
+        max_aspect_ratio: 5,
+        side_ranges_cm: [[1, 2], [1, 1]],
+        margin_cm: 0,
+        max_depth: 0,
+        max_lines: [2, 2],
+        max_copies: 1,
     };
     let summary = |tree: &Node| match &tree.rule {
         Rule::Grid(grid) => Some((
@@ -125,27 +129,27 @@ fn grids_are_sampled_as_often_as_they_are_probable() {
         )),
         _ => None,
     };
-    let distance = variation(&limits, 25.0, 100_000, summary);
+    let distance = total_variation(&limits, 25.0, 100_000, summary);
     assert!(distance < 0.025, "{distance}");
 }
 
 #[test]
 fn trees_are_sampled_as_often_as_they_are_probable() {
     let limits = Limits {
-        slenderest: 5,
-        sizes: [[1, 1], [1, 1]],
-        margin: 0,
-        depth: 2,
-        lines: [1, 1],
-        copies: 2,
+        max_aspect_ratio: 5,
+        side_ranges_cm: [[1, 1], [1, 1]],
+        margin_cm: 0,
+        max_depth: 2,
+        max_lines: [1, 1],
+        max_copies: 2,
     };
     let summary = |tree: &Node| {
         (
             std::mem::discriminant(&tree.rule),
             tree.count(),
-            Part::of(tree, &|_| Class::Window).openings([[0, 4], [0, 2]]).len(),
+            Part::from_node(tree, &|_| Class::Window).openings(Rect::new([0, 4], [0, 2])).len(),
         )
     };
-    let distance = variation(&limits, 11.0, 400_000, summary);
+    let distance = total_variation(&limits, 11.0, 400_000, summary);
     assert!(distance < 0.025, "{distance}");
 }

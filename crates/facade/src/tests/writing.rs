@@ -1,9 +1,12 @@
+//! Derivations as text and as symbols.
+
 use proptest::prelude::*;
 
-use crate::grammar::{Part, Scope, Symbol};
-use crate::text::{Text, write};
+use crate::grammar::{Class, ClassedRect, Part, Scope, Symbol, enclose};
+use crate::length::Rect;
+use crate::text::{DerivationText, write};
 
-pub const HOUSE: &str = "\
+const HOUSE: &str = "\
 Facade (size 20.00 x 10.00)
   # The shops were rebuilt.
   FacadeRow (top 3.50; pinned)
@@ -25,8 +28,8 @@ Facade (size 20.00 x 10.00)
 ";
 
 fn read(source: &str) -> Result<Part, String> {
-    let all = Text::parse("a.txt", source).and_then(|text| text.facades());
-    all.map_err(|it| it.to_string())?.pop().map(|it| it.tree).ok_or("none".into())
+    let all = DerivationText::parse("a.txt", source).and_then(|text| text.facades());
+    all.map_err(|problem| problem.to_string())?.pop().map(|facade| facade.tree).ok_or("none".into())
 }
 
 #[test]
@@ -34,9 +37,9 @@ fn a_derivation_comes_back_from_its_text_and_from_its_json() {
     let (tree, size) = (read(HOUSE).unwrap(), [2000, 1000]);
     assert_eq!(write(&tree, size, &[]), HOUSE);
     assert_eq!(tree.openings(Scope::whole(size).rect).len(), 21);
-    let json = serde_json::to_string(&Symbol::of(&tree, size)).unwrap();
+    let json = serde_json::to_string(&Symbol::from_part(&tree, size)).unwrap();
     assert_eq!(
-        serde_json::from_str::<Symbol>(&json).unwrap().part(&Scope::whole(size)).unwrap(),
+        serde_json::from_str::<Symbol>(&json).unwrap().to_part(&Scope::whole(size)).unwrap(),
         tree
     );
 }
@@ -72,12 +75,12 @@ fn people_may_write_it_their_own_way() {
         assert_eq!(read(&other), read(HOUSE), "{other}");
     }
     let elements = "Facade (9 x 4)\n FacadeElement (column 2; top 3)\n  Window (1 x 2)\n FacadeElement (column 5; top 2.2)\n  Door (1 x 2.2)";
-    assert_eq!(read(elements).unwrap().openings([[0, 900], [0, 400]]).len(), 2);
+    assert_eq!(read(elements).unwrap().openings(Rect::new([0, 900], [0, 400])).len(), 2);
 }
 
 #[test]
-fn what_the_grammar_forbids_is_told_at_its_line() {
-    for (old, fresh, line, cause) in [
+fn what_the_grammar_forbids_is_reported_at_its_line() {
+    for (old, new, line, cause) in [
         ("top 3.50", "top 7", 3, "a FacadeRow stands on the ground"),
         ("top 3.50", "tpo 3.5", 3, "takes no `tpo`"),
         ("top 3.50", "top 3.5; right 2", 3, "takes its place"),
@@ -108,10 +111,10 @@ fn what_the_grammar_forbids_is_told_at_its_line() {
         ("| 0 <", "| . 0\n        | 0 0", 14, "3 rows of cells"),
         ("Facade (size", "version 2\nFacade (size", 1, "reads version 1"),
     ] {
-        let error = read(&HOUSE.replacen(old, fresh, 1)).unwrap_err();
+        let error = read(&HOUSE.replacen(old, new, 1)).unwrap_err();
         assert!(
             error.starts_with(&format!("a.txt:{line}: ")) && error.contains(cause),
-            "{fresh}: {error}"
+            "{new}: {error}"
         );
     }
 }
@@ -124,12 +127,31 @@ proptest! {
         edits in prop::collection::vec((0..HOUSE.len(), 0..4_usize, "[-0-9 .;|<^()#x\né]{0,3}"), 1..3),
     ) {
         let mut letters: Vec<_> = HOUSE.chars().collect();
-        for (at, gone, fresh) in edits {
-            letters.splice(at.min(letters.len())..(at + gone).min(letters.len()), fresh.chars());
+        for (at, removed, new) in edits {
+            letters.splice(at.min(letters.len())..(at + removed).min(letters.len()), new.chars());
         }
         let source: String = letters.into_iter().collect();
-        for it in Text::parse("a.txt", &source).and_then(|text| text.facades()).unwrap_or_default() {
-            prop_assert_eq!(read(&write(&it.tree, it.size, &[])).unwrap().node(), it.tree.node());
+        for facade in DerivationText::parse("a.txt", &source).and_then(|text| text.facades()).unwrap_or_default() {
+            prop_assert_eq!(read(&write(&facade.tree, facade.size_cm, &[])).unwrap().to_node(), facade.tree.to_node());
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn openings_in_storeys_get_a_derivation_that_has_exactly_them(
+        places in prop::collection::btree_map((0..10, 0..5), (0..60, 0..60, 41..140, 50..140), 1..50),
+    ) {
+        let opening = |((column, row), (x, y, width, height)): ((i32, i32), _)| {
+            let [x, y]: [i32; 2] = [column * 200 + x, row * 200 + y];
+            ClassedRect { rect: Rect::new([x, x + width], [y, y + height]), class: Class::ALL[width as usize % 2] }
+        };
+        let (mut all, whole): (Vec<_>, _) = (places.into_iter().map(opening).collect(), Scope::whole([2000, 1000]));
+        let mut derived = enclose(&all, &whole).unwrap().openings(whole.rect);
+        all.sort_unstable();
+        derived.sort_unstable();
+        prop_assert_eq!(derived, all);
     }
 }

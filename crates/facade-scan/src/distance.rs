@@ -1,34 +1,49 @@
-//! Distances on a raster, and its connected parts.
+//! Distance transforms and dilation of masks.
 
 use ndarray::{Array2, s};
 
-/// For each pixel, the squared distance to the nearest marked one, and that one's row and column.
+/// The marked pixel that is nearest to some pixel.
+#[derive(Clone, Copy)]
+pub struct NearestMark {
+    /// The squared distance in pixels, which is infinite if no pixel is marked.
+    pub squared_distance: f32,
+    /// The marked pixel's row and column.
+    pub cell: [u16; 2],
+}
+
+/// Returns the nearest marked pixel for each pixel of an image of this shape, whose sides must fit
+/// in a `u16`.
+///
 /// Two sweeps pass candidates on (Danielsson), which is right to within a fraction of a pixel.
-pub fn nearest(
+pub fn nearest_marks(
     shape: (usize, usize),
     is_marked: impl Fn(usize, usize) -> bool,
-) -> Array2<(f32, [u16; 2])> {
+) -> Array2<NearestMark> {
     let (rows, columns) = shape;
-    let start = |(y, x)| (if is_marked(y, x) { 0.0 } else { f32::INFINITY }, [y as u16, x as u16]);
+    let start = |(y, x)| NearestMark {
+        squared_distance: if is_marked(y, x) { 0.0 } else { f32::INFINITY },
+        cell: [y as u16, x as u16],
+    };
     let mut image = Array2::from_shape_fn(shape, start);
-    let pixels = image.as_slice_mut().expect("it was just made");
+    let pixels = image.as_slice_mut().expect("a new array is contiguous");
     let mut sweep = |y: usize, forward: bool, other: Option<usize>| {
         for step in 0..columns {
             let x = if forward { step } else { columns - 1 - step };
             let mut best = pixels[y * columns + x];
-            if best.0 == 0.0 {
+            if best.squared_distance == 0.0 {
                 continue;
             }
             let beside = (step > 0).then(|| y * columns + if forward { x - 1 } else { x + 1 });
-            for (distance, from) in [beside, other.map(|row| row * columns + x)]
-                .into_iter()
-                .flatten()
-                .map(|at| pixels[at])
+            for NearestMark { squared_distance: known, cell } in
+                [beside, other.map(|row| row * columns + x)]
+                    .into_iter()
+                    .flatten()
+                    .map(|at| pixels[at])
             {
-                let squared = (f32::from(from[0]) - y as f32).powi(2)
-                    + (f32::from(from[1]) - x as f32).powi(2);
-                if distance.is_finite() && squared < best.0 {
-                    best = (squared, from);
+                let squared = (f32::from(cell[0]) - y as f32).powi(2)
+                    + (f32::from(cell[1]) - x as f32).powi(2);
+                if known.is_finite() && squared < best.squared_distance {
+                    best = NearestMark { squared_distance: squared, cell };
                 }
             }
             pixels[y * columns + x] = best;
@@ -45,9 +60,9 @@ pub fn nearest(
     image
 }
 
-/// The pixels within `radius` of a marked one.
+/// Returns the mask of the pixels within `radius` pixels of a marked one.
 pub fn dilate(marks: &Array2<bool>, radius: f32) -> Array2<bool> {
-    // How far the nearest mark in each pixel's own row is.
+    // A pixel's gap is its distance from the nearest mark in its own row.
     let mut gaps = marks.mapv(|is_marked| if is_marked { 0 } else { u16::MAX });
     for mut row in gaps.rows_mut() {
         let pass_on = |last: u16, gap: &mut u16| {
@@ -67,26 +82,6 @@ pub fn dilate(marks: &Array2<bool>, radius: f32) -> Array2<bool> {
         }
     }
     near
-}
-
-/// The rows and columns of each connected set of marked pixels.
-pub fn components(mut marks: Array2<bool>) -> Vec<Vec<[usize; 2]>> {
-    let mut components = Vec::new();
-    for (y, x) in ndarray::indices(marks.dim()) {
-        if !std::mem::take(&mut marks[[y, x]]) {
-            continue;
-        }
-        let (mut members, mut done) = (vec![[y, x]], 0);
-        while let Some(&[y, x]) = members.get(done) {
-            done += 1;
-            let around = [[y.wrapping_sub(1), x], [y + 1, x], [y, x.wrapping_sub(1)], [y, x + 1]];
-            members.extend(
-                around.into_iter().filter(|&at| marks.get_mut(at).is_some_and(std::mem::take)),
-            );
-        }
-        components.push(members);
-    }
-    components
 }
 
 #[test]

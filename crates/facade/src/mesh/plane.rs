@@ -1,15 +1,19 @@
-//! Flat pieces of geometry on an upright plane. Polygons run anticlockwise, seen from outside,
-//! and depths are inwards.
+//! Flat pieces of geometry on an upright plane. Polygons run anticlockwise, seen from outside, and
+//! depths are measured into the wall.
 
 use glam::{DQuat, DVec2, DVec3};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+use terrane_geometry::{edges, ring_contains};
 use terrane_scene::Geometry;
-use terrane_shape::geometry::{contains, edges};
 
-/// The turn of a plane that at first faces south.
-pub struct Sheet(pub DQuat);
+/// An upright plane through the origin.
+pub struct UprightPlane {
+    /// The turn about the vertical, from facing south.
+    pub rotation: DQuat,
+}
 
-/// The triangles of a polygon less its holes, which may overlap. None crosses the edge of a patch.
+/// Triangulates a polygon less its `holes`, which may overlap. No triangle crosses the edge of one
+/// of the `patches`.
 pub fn triangulate(
     outline: &[DVec2],
     holes: &[Vec<DVec2>],
@@ -27,18 +31,20 @@ pub fn triangulate(
         mesh.inner_faces().map(|face| face.positions().map(|at| DVec2::new(at.x, at.y)));
     let is_wall = |[a, b, c]: &[DVec2; 3]| {
         let middle = (a + b + c) / 3.0;
-        contains(outline, middle) && !holes.iter().any(|hole| contains(hole, middle))
+        ring_contains(outline, middle) && !holes.iter().any(|hole| ring_contains(hole, middle))
     };
     triangles.filter(is_wall).collect()
 }
 
-impl Sheet {
+impl UprightPlane {
+    /// Returns the point in space that lies `depth` behind the place `at` on the plane.
     pub fn point(&self, at: DVec2, depth: f64) -> DVec3 {
-        self.0 * DVec3::new(at.x, depth, at.y)
+        self.rotation * DVec3::new(at.x, depth, at.y)
     }
 
-    /// A flat convex face. Its texture repeats every metre.
-    fn face(&self, geometry: &mut Geometry, corners: &[(DVec2, f64)]) {
+    /// Adds a flat, convex face whose corners are each a place and a depth. Its texture repeats
+    /// every metre.
+    fn add_face(&self, geometry: &mut Geometry, corners: &[(DVec2, f64)]) {
         let points: Vec<_> = corners.iter().map(|&(at, depth)| self.point(at, depth)).collect();
         let Some(normal) = (points[1] - points[0]).cross(points[2] - points[0]).try_normalize()
         else {
@@ -55,8 +61,8 @@ impl Sheet {
         indices[1..].array_windows().for_each(|&[b, c]| geometry.triangle([indices[0], b, c]));
     }
 
-    /// A polygon less its holes, facing out.
-    pub fn panel(
+    /// Adds a polygon less its holes at a depth, facing out.
+    pub fn add_panel(
         &self,
         geometry: &mut Geometry,
         outline: &[DVec2],
@@ -65,27 +71,29 @@ impl Sheet {
     ) {
         triangulate(outline, holes, &[])
             .iter()
-            .for_each(|corners| self.face(geometry, &corners.map(|at| (at, depth))));
+            .for_each(|corners| self.add_face(geometry, &corners.map(|at| (at, depth))));
     }
 
-    /// The sides of a polygon between two depths. They face inwards if the first is the lesser.
-    pub fn sides(&self, geometry: &mut Geometry, polygon: &[DVec2], [near, far]: [f64; 2]) {
-        edges(polygon)
-            .for_each(|[a, b]| self.face(geometry, &[(a, near), (b, near), (b, far), (a, far)]));
+    /// Adds the sides of a polygon that is extruded between two depths. They face the polygon's
+    /// inside if the first depth is the smaller, and else its outside.
+    pub fn add_sides(&self, geometry: &mut Geometry, polygon: &[DVec2], [near, far]: [f64; 2]) {
+        edges(polygon).for_each(|[a, b]| {
+            self.add_face(geometry, &[(a, near), (b, near), (b, far), (a, far)])
+        });
     }
 
-    /// A wall with holes in its front, and a blank back.
-    pub fn slab(
+    /// Adds a wall of some thickness that has holes in its front, and a blank back.
+    pub fn add_slab(
         &self,
         geometry: &mut Geometry,
         outline: &[DVec2],
         holes: &[Vec<DVec2>],
         thickness: f64,
     ) {
-        self.panel(geometry, outline, holes, 0.0);
-        self.sides(geometry, outline, [thickness, 0.0]);
+        self.add_panel(geometry, outline, holes, 0.0);
+        self.add_sides(geometry, outline, [thickness, 0.0]);
         triangulate(outline, &[], &[])
             .iter()
-            .for_each(|&[a, b, c]| self.face(geometry, &[c, b, a].map(|at| (at, thickness))));
+            .for_each(|&[a, b, c]| self.add_face(geometry, &[c, b, a].map(|at| (at, thickness))));
     }
 }
