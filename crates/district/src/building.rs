@@ -1,223 +1,168 @@
-//! What is known of each building.
+//! One building: its status, its figures and its solids.
 
 use glam::{DVec2, DVec3};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use terrane_city::{Facade, Reconstruction};
-use terrane_geo::{Attribute, Dem, Feature, Georeference};
+use terrane_facade::Facade;
+use terrane_geo::Attribute;
 
-use crate::solid::{Solid, Surface, metres};
-use crate::{Error, GroundSource, RoofKind};
+use crate::ground::GroundSource;
+use crate::millimetres::metres;
+use crate::options::Lod;
+use crate::reason::Reason;
+use crate::roof::RoofKind;
+use crate::shell::{Shell, Surface};
 
-/// A level of detail.
-#[derive(
-    Clone, Copy, Debug, Deserialize, Eq, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
-)]
-#[serde(try_from = "u8", into = "u8")]
-#[schemars(with = "u8", extend("minimum" = 1, "maximum" = 3))]
-pub enum Lod {
-    /// A prism, as high as 70% of the roof is.
-    Block = 1,
-    /// With the shape of the roof.
-    Roof,
-    /// With windows and doors.
-    Openings,
-}
-
-impl TryFrom<u8> for Lod {
-    type Error = &'static str;
-
-    fn try_from(level: u8) -> Result<Self, Self::Error> {
-        let all = [Self::Block, Self::Roof, Self::Openings];
-        all.into_iter().find(|&lod| lod as u8 == level).ok_or("a level of detail is 1, 2 or 3")
-    }
-}
-
-impl From<Lod> for u8 {
-    fn from(lod: Lod) -> Self {
-        lod as u8
-    }
-}
-
-/// What became of a footprint.
+/// The outcome of modelling one footprint.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// Its heights and its roof were measured.
+    /// The building's heights and its roof were measured.
     Built,
-    /// It has a solid, but its outline, its ground or its roof had to be guessed.
+    /// The building has a solid, but its outline, its ground or its roof had to be guessed.
     Guessed,
-    /// There is no point in it.
+    /// The scan has no point in the footprint.
     Unscanned,
-    /// It is unusable.
+    /// The footprint is unusable.
     Failed,
 }
 
-/// One footprint, and what stands on it.
+/// One footprint, and the model that stands on it.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Building {
-    /// No other in its district has it.
+    /// The building's name, which is unique in its district.
     pub name: String,
-    /// Those of its footprint.
+    /// The names and values of the footprint's attributes.
     pub attributes: Vec<(String, Attribute)>,
-    /// What became of it.
+    /// The outcome of modelling the footprint.
     pub status: Status,
-    /// Why, and what was repaired.
+    /// The reasons for the status and the remarks on the building, as text.
+    /// [`typed_reasons`](Self::typed_reasons) has them as values.
     pub reasons: Vec<String>,
-    /// If it was built or guessed.
+    /// The solids and their figures, if the building was built or guessed.
     pub model: Option<Model>,
-    /// Its footprint's place in their file.
-    pub(crate) rank: usize,
+    /// The footprint's index in its file, or 0 for an outline that was found in the points.
+    #[serde(rename = "rank")]
+    pub(crate) footprint_index: usize,
+    #[serde(default)]
+    typed_reasons: Vec<Reason>,
 }
 
-/// A building's solids and figures. Heights are on the scan's own datum.
+/// A building's solids and figures. Heights are in metres on the scan's own vertical datum.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Model {
-    /// Where its walls start.
+    /// The height at which the walls start.
     pub ground_m: f64,
-    /// What that comes from.
+    /// The source of the ground height.
     pub ground_source: GroundSource,
-    /// The lowest of its roof's largest part.
+    /// The lowest height of the roof's largest part.
     pub eaves_m: f64,
-    /// The highest of that.
+    /// The greatest height of the roof's largest part.
     pub ridge_m: f64,
-    /// The shape of that.
+    /// The shape of the roof's largest part.
     pub roof: RoofKind,
-    /// The parts of its roof that steps divide, from 6 m².
+    /// The number of parts, each of at least 6 m², into which steps in height divide the roof.
     pub roof_parts: usize,
-    /// In plan.
+    /// The area of the footprint.
     pub area_m2: f64,
-    /// Without openings.
+    /// The volume of the solids, before openings are cut into them.
     pub volume_m3: f64,
-    /// Those in its footprint that are classed as building; if there are none, the highest.
+    /// The number of points in the footprint that are classed as building. If there are none, it
+    /// counts the highest point of each grid cell.
     pub points: usize,
-    /// Their RMS distance from its surface without openings.
+    /// The root mean square distance of the counted points from the solids, before openings are
+    /// cut into them.
     pub rms_m: Option<f64>,
-    /// The walls that a scan or a photograph shows.
+    /// The number of walls that a scan or a photograph shows.
     pub walls_seen: usize,
-    /// What its solids are measured from, in whole metres.
+    /// The position, in whole metres, from which the shells are measured.
     pub(crate) origin: DVec2,
-    /// For each level from the first, a solid on each polygon of its footprint.
-    pub(crate) levels: Vec<Vec<Solid>>,
-    /// What gave its walls their openings.
+    /// For each level of detail from LoD1, one shell on each polygon of the footprint.
+    pub(crate) levels: Vec<Vec<Shell>>,
+    /// The facades from which the walls have their openings.
     pub(crate) facades: Vec<Facade>,
+    /// The measured sRGB colour of the walls.
     pub(crate) wall_colour: Option<[u8; 3]>,
+    /// The measured sRGB colour of the roof.
     pub(crate) roof_colour: Option<[u8; 3]>,
 }
 
-/// Buildings in one coordinate system.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[non_exhaustive]
-pub struct District {
-    /// One for each footprint in their order, and then for each feature that is none.
-    pub buildings: Vec<Building>,
-    /// From their metres to the scan's own coordinates.
-    pub georeference: Georeference,
+impl Building {
+    /// Returns a building that has no model yet, and the status [`Status::Built`].
+    pub(crate) fn new(
+        name: String,
+        attributes: Vec<(String, Attribute)>,
+        footprint_index: usize,
+    ) -> Self {
+        let (reasons, typed_reasons) = Default::default();
+        let status = Status::Built;
+        Self { name, attributes, status, reasons, model: None, footprint_index, typed_reasons }
+    }
+
+    /// Returns the reasons for the status and the remarks on the building, as values that a
+    /// program can match on.
+    pub fn typed_reasons(&self) -> &[Reason] {
+        &self.typed_reasons
+    }
+
+    /// Adds a remark, which does not change the status.
+    pub(crate) fn add_remark(&mut self, reason: Reason) {
+        self.reasons.push(reason.to_string());
+        self.typed_reasons.push(reason);
+    }
+
+    /// Sets the status, and adds its reason unless another polygon of the footprint has already
+    /// given the same one.
+    pub(crate) fn set_status(&mut self, status: Status, reason: Reason) {
+        self.status = status;
+        if !self.typed_reasons.contains(&reason) {
+            self.add_remark(reason);
+        }
+    }
 }
 
 impl Model {
-    /// Its highest level. Without openings that is the second.
+    /// Returns the model's highest level of detail. For a building without openings, that is at
+    /// most LoD2.
     pub fn lod(&self) -> Lod {
-        Lod::try_from(self.levels.len() as u8).expect("it has one to three")
+        Lod::try_from(self.levels.len() as u8).expect("a model has one to three levels")
     }
 
-    pub(crate) fn solids(&self, most: Lod) -> &[Solid] {
+    /// Returns the shells at the level `most`, or at the model's highest level if that is lower.
+    pub(crate) fn shells(&self, most: Lod) -> &[Shell] {
         &self.levels[most.min(self.lod()) as usize - 1]
     }
 
-    /// Its windows and doors: all of them, and those that are inferred.
+    /// Returns the number of windows and doors, and then the number of those that were inferred.
     pub fn openings(&self) -> [usize; 2] {
-        let faces = self.solids(Lod::Openings).iter().flat_map(|solid| &solid.faces);
-        faces.fold([0; 2], |[all, guessed], face| match face.surface {
-            Surface::Opening { inferred, .. } => [all + 1, guessed + usize::from(inferred)],
-            _ => [all, guessed],
+        let faces = self.shells(Lod::Openings).iter().flat_map(|shell| &shell.faces);
+        faces.fold([0; 2], |[all, unseen], face| match face.surface {
+            Surface::Opening { inferred, .. } => [all + 1, unseen + usize::from(inferred)],
+            _ => [all, unseen],
         })
     }
 
-    /// Each of its solids as triangles in the district's metres, at this level or its highest.
+    /// Returns the triangles of each solid, in the district's metres. They are of the level
+    /// `most`, or of the model's highest level if that is lower.
     pub fn triangles(&self, most: Lod) -> Vec<Vec<[DVec3; 3]>> {
         let placed = |corners: [DVec3; 3]| corners.map(|at| at + self.origin.extend(0.0));
-        let all = |solid: &Solid| solid.triangles().into_iter().map(placed).collect();
-        self.solids(most).iter().map(all).collect()
+        let all = |shell: &Shell| shell.to_solid().triangles().into_iter().map(placed).collect();
+        self.shells(most).iter().map(all).collect()
     }
 
-    /// The box around all its levels, from its origin.
+    /// Returns the least and the greatest corner of the box around all levels, measured from the
+    /// model's origin. Openings are recesses, so LoD3 adds nothing to it.
     pub(crate) fn bounds(&self) -> [DVec3; 2] {
-        let corners = self.levels.iter().take(2).flatten().flat_map(Solid::corners);
+        let corners = self.levels.iter().take(2).flatten().flat_map(Shell::corners);
         terrane_scene::bounds(corners.map(metres)).unwrap_or_default()
     }
 
-    /// Its middle in whole metres at the height of its ground, from its origin.
-    pub(crate) fn foot(&self) -> DVec3 {
+    /// Returns the centre of the model's base, measured from its origin and rounded to whole
+    /// metres in plan.
+    pub(crate) fn base_centre(&self) -> DVec3 {
         let [low, high] = self.bounds();
         low.midpoint(high).round().with_z(low.z)
-    }
-}
-
-impl District {
-    /// Without a building.
-    pub fn empty() -> Self {
-        Self { buildings: Vec::new(), georeference: Georeference::default() }
-    }
-
-    /// Those that have a model.
-    pub fn models(&self) -> impl Iterator<Item = (&Building, &Model)> {
-        self.buildings.iter().filter_map(|building| Some((building, building.model.as_ref()?)))
-    }
-
-    /// The walls that were seen or corrected, for a facade file. One that several buildings share
-    /// comes once.
-    pub fn facades(&self) -> Reconstruction {
-        let mut corrections = Vec::new();
-        let all = self
-            .models()
-            .flat_map(|(building, model)| model.facades.iter().map(move |it| (building, it)));
-        let listed = all.filter_map(|(building, facade)| {
-            (!corrections.contains(&facade)).then_some(())?;
-            corrections.extend(facade.is_corrected().then_some(facade));
-            Some(facade.listed_under(&building.name))
-        });
-        Reconstruction::new(listed.collect(), self.georeference.clone())
-    }
-
-    /// Whether a correction has given any wall its openings.
-    pub fn has_taken(&self, correction: &Facade) -> bool {
-        self.models().any(|(_, model)| model.facades.contains(correction))
-    }
-
-    /// Where the openings that were seen mostly face, in degrees clockwise from north.
-    pub fn front(&self) -> Option<f64> {
-        let solids = self.models().flat_map(|(_, model)| model.solids(Lod::Openings));
-        let seen = solids
-            .flat_map(|solid| &solid.faces)
-            .filter(|face| matches!(face.surface, Surface::Opening { inferred: false, .. }));
-        let outside = seen.map(|face| face.in_metres().normal).sum::<DVec3>().try_normalize()?;
-        Some(outside.x.atan2(outside.y).to_degrees())
-    }
-
-    /// The outline of each model as an area on a DEM, with its `height`.
-    pub fn obstacles(&self, dem: &Dem) -> Result<Vec<Feature>, Error> {
-        let outline = |(_, model): (_, &Model)| {
-            let faces = model.levels[0].iter().flat_map(|solid| &solid.faces);
-            let rings =
-                faces.filter(|face| face.surface == Surface::Ground).flat_map(|it| &it.rings);
-            let place = |&at: &_| (metres(at).truncate() + model.origin).to_array();
-            let [low, high] = model.bounds();
-            Feature {
-                attributes: vec![("height".into(), (high.z - low.z).to_string())],
-                parts: rings.map(|ring| ring.iter().map(place).collect()).collect(),
-                is_area: true,
-                ..Feature::default()
-            }
-        };
-        let mut areas: Vec<_> = self.models().map(outline).collect();
-        let corners: Vec<_> = areas.iter().flat_map(|area| area.parts.concat()).collect();
-        let cells = dem.cells_of(&corners, self.georeference.metric_crs())?;
-        let corners = areas.iter_mut().flat_map(|area| &mut area.parts).flatten();
-        corners.zip(cells).for_each(|(corner, cell)| *corner = cell);
-        Ok(areas)
     }
 }

@@ -1,177 +1,205 @@
-//! The openings in the walls of one lot: from scans, from photographs, or inferred.
+//! Gathers the openings in the walls of one lot, from scans, photographs and corrections, and
+//! infers those of the other walls.
 
 mod carve;
+mod opening;
 mod pattern;
-mod runs;
+mod wall_line;
 
 use glam::DVec2;
-use terrane_city::parts::known_walls;
-use terrane_city::{Class, Facade};
-use terrane_geo::{Cloud, Return};
+use terrane_facade::{Class, Facade};
+use terrane_facade_scan::internal::known_walls;
+use terrane_geo::{Cloud, Return, Spool};
+use terrane_geometry::{Polygon, Span};
 
-use crate::lot::Lot;
-use crate::modelling::Job;
-use crate::solid::Solid;
-use crate::{Error, Lod, WallPhoto};
-use pattern::Pattern;
-use runs::Run;
+use crate::error::Error;
+use crate::ground::Site;
+use crate::options::Lod;
+use crate::reason::Reason;
+use crate::shell::Shell;
+use crate::sources::WallPhoto;
+use opening::WallOpening;
+use pattern::WindowPattern;
+use wall_line::{WallLine, wall_lines};
 
-/// How far around a building points are taken, to tell what hid its walls.
-const MARGIN: f64 = 8.0;
-/// A correction that stands on less of a wall is its neighbour's.
-const LEAST_CORRECTED: f64 = 1.5;
-/// A photograph is noted as ill-fitting if it is stretched by more, across against up.
-const STRETCH: f64 = 1.5;
+/// The points up to this far around a building are read, to tell what hid its walls.
+const OCCLUDER_MARGIN_M: f64 = 8.0;
+/// A correction that stands on less than this length of a wall belongs to a neighbour.
+const MIN_CORRECTED_LENGTH_M: f64 = 1.5;
+/// A photograph can be of a wall if the cosine between their directions is above this, about 45°.
+const PHOTO_MIN_COSINE: f64 = 0.7;
+/// A photograph gets a remark if it is stretched more than this many times as much on one axis as
+/// on the other.
+const MAX_PHOTO_STRETCH: f64 = 1.5;
 
-/// An opening on a run.
-#[derive(Clone, Copy)]
-struct Cut {
-    /// From the run's start, and the heights of its sill and its head.
-    span: [f64; 2],
-    heights: [f64; 2],
-    class: Class,
-    depth: f64,
-    inferred: bool,
-}
-
-/// What is known of one run.
+/// One straight wall, with all that is known of its openings.
 struct Wall {
-    run: Run,
+    line: WallLine,
     facades: Vec<Facade>,
-    cuts: Vec<Cut>,
+    openings: Vec<WallOpening>,
 }
 
+/// The walls of one lot.
 pub struct Walls<'a> {
-    lot: &'a Lot,
+    lot: &'a Polygon,
+    /// The map position from which the lot is measured.
     origin: DVec2,
     walls: Vec<Wall>,
 }
 
 impl Wall {
-    /// Adds a facade and its openings. The run is measured from `origin`.
-    fn show(&mut self, facade: Facade, origin: DVec2) {
-        self.cuts.extend(facade.openings().iter().map(|opening| {
+    /// Returns the wall's ends in map coordinates, given that it is measured from `origin`.
+    fn ends_on_map(&self, origin: DVec2) -> [DVec2; 2] {
+        self.line.ends.map(|end| end + origin)
+    }
+
+    /// Adds a facade and its openings. The wall is measured from `origin`.
+    fn add_facade(&mut self, facade: Facade, origin: DVec2) {
+        self.openings.extend(facade.openings().iter().map(|opening| {
             let [low, _, high, _] = facade.corners(opening);
-            let span = [low, high].map(|at| self.run.local(at.truncate() - origin).x);
-            let (class, depth, inferred) = (opening.class, opening.depth, opening.inferred);
-            Cut { span, heights: [low.z, high.z], class, depth, inferred }
+            WallOpening {
+                span: [low, high].map(|at| self.line.offset_along(at.truncate() - origin)).into(),
+                heights: [low.z, high.z].into(),
+                class: opening.class,
+                depth: opening.depth,
+                inferred: opening.inferred,
+            }
         }));
         self.facades.push(facade);
     }
 
-    /// A correction has the last word on all that it covers.
+    /// Replaces all that `correction` covers by its own openings, if it stands on this wall.
     fn correct(&mut self, correction: &Facade, origin: DVec2) {
-        if correction.length_on(self.run.ends.map(|end| end + origin)) < LEAST_CORRECTED {
+        if correction.length_on(self.ends_on_map(origin)) < MIN_CORRECTED_LENGTH_M {
             return;
         }
-        let [low, high] = [[0.0; 2], correction.size()].map(|at| correction.point(at));
-        let [left, right] = [low, high].map(|at| self.run.local(at.truncate() - origin).x);
-        self.cuts.retain(|Cut { span, heights, .. }| {
-            span[1] <= left || right <= span[0] || heights[1] <= low.z || high.z <= heights[0]
-        });
+        let corners = [[0.0; 2], correction.size()].map(|at| correction.point(at));
+        let span = Span::from(corners.map(|at| self.line.offset_along(at.truncate() - origin)));
+        let heights = Span::from(corners.map(|at| at.z));
+        self.openings
+            .retain(|old| !(old.span.overlaps(span, 0.0) && old.heights.overlaps(heights, 0.0)));
         self.facades.retain(|found| !correction.stands_for(found));
-        self.show(correction.clone(), origin);
+        self.add_facade(correction.clone(), origin);
+    }
+
+    fn window_count(&self) -> usize {
+        self.openings.iter().filter(|opening| opening.class == Class::Window).count()
     }
 }
 
-/// Attributes that few of the points have are left out.
-fn cloud(points: &[Return]) -> Cloud {
-    let mut cloud = Cloud::new(points.iter().map(|it| it.position).collect());
+/// Makes a cloud of `points`. It has intensities or colours only if most of the points have them.
+fn to_cloud(points: &[Return]) -> Cloud {
+    let mut cloud = Cloud::new(points.iter().map(|point| point.position).collect());
     let most = |has: fn(&&Return) -> bool| 2 * points.iter().filter(has).count() > points.len();
-    if most(|it| it.intensity != 0.0) {
-        cloud.intensities = points.iter().map(|it| it.intensity).collect();
+    if most(|point| point.intensity != 0.0) {
+        cloud.intensities = points.iter().map(|point| point.intensity).collect();
     }
-    if most(|it| it.colour != [0; 3]) {
-        cloud.colours = points.iter().map(|it| it.colour).collect();
+    if most(|point| point.colour != [0; 3]) {
+        cloud.colours = points.iter().map(|point| point.colour).collect();
     }
     cloud
 }
 
 impl<'a> Walls<'a> {
-    /// Whether any wall was scanned from the side.
-    pub fn is_any_scanned(lot: &Lot, origin: DVec2, near: &[Return]) -> bool {
-        runs::of(lot).iter().any(|run| run.scanned_top(origin, near).is_some())
+    /// Returns the walls of `lot`, which is measured from `origin`, without any openings.
+    pub fn new(lot: &'a Polygon, origin: DVec2) -> Self {
+        let blank = |line| Wall { line, facades: Vec::new(), openings: Vec::new() };
+        Self { lot, origin, walls: wall_lines(lot).into_iter().map(blank).collect() }
     }
 
-    /// Finds the facades on the walls that were scanned from the side.
-    pub fn survey(lot: &'a Lot, job: &Job, near: &[Return], ground: f64) -> Result<Self, Error> {
-        let origin = job.site.origin;
-        let blank = |run| Wall { run, facades: vec![], cuts: vec![] };
-        let mut walls: Vec<_> = runs::of(lot).into_iter().map(blank).collect();
-        let scanned = walls.iter_mut().filter_map(|wall| {
-            let heights = [ground, wall.run.scanned_top(origin, near)?];
-            Some(((wall.run.ends.map(|end| end + origin), heights), wall))
+    /// Returns whether the `near` points show any wall from the side.
+    pub fn is_any_scanned(&self, near: &[Return]) -> bool {
+        self.walls.iter().any(|wall| wall.line.scanned_top(self.origin, near).is_some())
+    }
+
+    /// Reconstructs the facades of the walls that the `near` points show from the side, using all
+    /// `points` around `site`. The walls start at the height `ground`. Their openings are looked
+    /// for only at LoD3.
+    pub fn detect_facades(
+        &mut self,
+        site: &Site,
+        points: &Spool,
+        near: &[Return],
+        ground: f64,
+        lod: Lod,
+        seed: u32,
+    ) -> Result<(), Error> {
+        let origin = self.origin;
+        let scanned = self.walls.iter_mut().filter_map(|wall| {
+            let heights = [ground, wall.line.scanned_top(origin, near)?];
+            Some(((wall.ends_on_map(origin), heights), wall))
         });
-        let (lines, scanned): (Vec<_>, Vec<_>) = scanned.unzip();
-        if !lines.is_empty() {
-            let points = job.points.within(job.site.window(MARGIN), 0.0)?;
-            let (openings, options) = (job.options.lod == Lod::Openings, Default::default());
-            let found = known_walls(&cloud(&points), &lines, openings, &options, job.seed);
+        let (extents, scanned): (Vec<_>, Vec<_>) = scanned.unzip();
+        if !extents.is_empty() {
+            let cloud = to_cloud(&site.read_points(points, OCCLUDER_MARGIN_M, 0.0)?);
+            let found =
+                known_walls(&cloud, &extents, lod == Lod::Openings, &Default::default(), seed);
             for (wall, facades) in scanned.into_iter().zip(found) {
-                facades.into_iter().for_each(|facade| wall.show(facade, origin));
+                facades.into_iter().for_each(|facade| wall.add_facade(facade, origin));
             }
         }
-        Ok(Self { lot, origin, walls })
+        Ok(())
     }
 
+    /// Returns the facades of all walls.
     pub fn facades(&self) -> Vec<&Facade> {
         self.walls.iter().flat_map(|wall| &wall.facades).collect()
     }
 
-    pub fn seen(&self) -> usize {
+    /// Returns the number of walls that have a facade.
+    pub fn seen_count(&self) -> usize {
         self.walls.iter().filter(|wall| !wall.facades.is_empty()).count()
     }
 
-    /// That of the longest wall which has one.
+    /// Returns the sRGB colour of the longest wall that has one.
     pub fn colour(&self) -> Option<[u8; 3]> {
-        let own =
-            |wall: &Wall| Some((wall.run.length(), wall.facades.iter().find_map(Facade::colour)?));
-        Some(self.walls.iter().filter_map(own).max_by(|a, b| a.0.total_cmp(&b.0))?.1)
+        let colour = |wall: &Wall| wall.facades.iter().find_map(Facade::colour);
+        let coloured = self.walls.iter().filter(|wall| colour(wall).is_some());
+        coloured.max_by(|a, b| a.line.length().total_cmp(&b.line.length())).and_then(colour)
     }
 
+    /// Applies each of `corrections`, in order, to the walls on which it stands.
     pub fn correct(&mut self, corrections: &[Facade]) {
         for wall in &mut self.walls {
             corrections.iter().for_each(|correction| wall.correct(correction, self.origin));
         }
     }
 
-    /// Returns what is doubtful about it.
-    pub fn add_photo(&mut self, photo: &WallPhoto, solid: &Solid) -> Result<Option<String>, Error> {
+    /// Stretches a photographed facade over its wall of `shell`, in place of what that wall had.
+    /// Returns a remark if the proportions differ much, and fails if no wall faces that way.
+    pub fn add_photo(&mut self, photo: &WallPhoto, shell: &Shell) -> Result<Option<Reason>, Error> {
         let facing = DVec2::from(photo.azimuth.to_radians().sin_cos());
-        let width = |wall: &Wall| (wall.run.ends[1] - wall.run.ends[0]).dot(facing.perp());
-        let walls = self.walls.iter_mut().filter(|wall| width(wall) > 0.7 * wall.run.length());
-        let Some(wall) = walls.max_by(|a, b| width(a).total_cmp(&width(b))) else {
+        let seen_width = |wall: &Wall| (wall.line.ends[1] - wall.line.ends[0]).dot(facing.perp());
+        let walls = self.walls.iter_mut();
+        let walls = walls.filter(|wall| seen_width(wall) > PHOTO_MIN_COSINE * wall.line.length());
+        let Some(wall) = walls.max_by(|a, b| seen_width(a).total_cmp(&seen_width(b))) else {
             return Err(Error::new(
                 format!("{} has no wall that faces {}°", photo.building, photo.azimuth),
                 "give the direction in which the photographed wall faces",
             ));
         };
-        let [ground, eaves] = carve::heights(solid, &wall.run);
+        let (ground, eaves) = (shell.ground(), wall.line.eaves(shell));
         let scale =
-            DVec2::new(wall.run.length(), eaves - ground) / DVec2::from(photo.facade.size());
-        let facade =
-            photo.facade.stretched(wall.run.ends.map(|end| end + self.origin), [ground, eaves]);
-        (wall.cuts, wall.facades) = Default::default();
-        wall.show(facade, self.origin);
-        let stretch = scale.max_element() / scale.min_element();
-        Ok((stretch > STRETCH)
-            .then(|| format!("a photograph was stretched {stretch:.1} times to fit its wall")))
+            DVec2::new(wall.line.length(), eaves - ground) / DVec2::from(photo.facade.size());
+        let facade = photo.facade.stretched(wall.ends_on_map(self.origin), [ground, eaves]);
+        (wall.openings, wall.facades) = Default::default();
+        wall.add_facade(facade, self.origin);
+        let ratio = scale.max_element() / scale.min_element();
+        Ok((ratio > MAX_PHOTO_STRETCH).then_some(Reason::PhotoStretched { ratio }))
     }
 
-    /// The solid with all the openings that fit in it. `near` shows where neighbours stand.
-    pub fn carve(&self, solid: &Solid, infer: bool, near: &[Return]) -> Solid {
-        let count =
-            |wall: &&Wall| wall.cuts.iter().filter(|cut| cut.class == Class::Window).count();
-        let pattern = self.walls.iter().max_by_key(count).filter(|_| infer);
-        let pattern =
-            pattern.and_then(|wall| Pattern::of(&wall.cuts, carve::heights(solid, &wall.run)[0]));
-        let cuts = |wall: &Wall| match &pattern {
+    /// Returns `shell` with all the openings that fit in it. With `infer`, the walls that were not
+    /// seen repeat the pattern of the wall with the most windows, except where the `near` points
+    /// show a neighbour.
+    pub fn carve(&self, shell: &Shell, infer: bool, near: &[Return]) -> Shell {
+        let exemplar = self.walls.iter().max_by_key(|wall| wall.window_count()).filter(|_| infer);
+        let pattern = exemplar.and_then(|wall| WindowPattern::of(&wall.openings, shell.ground()));
+        let openings = |wall: &Wall| match &pattern {
             Some(pattern) if wall.facades.is_empty() => {
-                pattern.repeat(&wall.run, solid, self.origin, near)
+                pattern.repeat(&wall.line, shell, self.origin, near)
             }
-            _ => wall.cuts.clone(),
+            _ => wall.openings.clone(),
         };
-        let all: Vec<_> = self.walls.iter().map(|wall| (&wall.run, cuts(wall))).collect();
-        carve::carve(solid, self.lot, &all)
+        carve::carve(shell, self.lot, self.walls.iter().map(|wall| (&wall.line, openings(wall))))
     }
 }

@@ -1,5 +1,9 @@
-//! Closed, georeferenced buildings from laser scans and footprints, at three levels of detail,
-//! and their files: CityJSON, glTF and 3D Tiles.
+//! Models closed, georeferenced buildings from laser scans and footprints, at three levels of
+//! detail, and writes them as CityJSON, glTF and 3D Tiles.
+//!
+//! [`assemble`](fn@assemble) is the way in. For each footprint, given or found, it measures the
+//! ground, fits a roof to the points, and cuts the windows and doors that a scan or a photograph
+//! shows. Each polygon of a footprint is called a lot, and carries one solid.
 //!
 //! ```
 //! use terrane_district::{Options, RoofKind, Sources, assemble};
@@ -23,57 +27,44 @@
 
 mod assemble;
 mod building;
-mod distance;
+mod district;
+mod error;
 mod facades;
+mod footprint;
 mod ground;
-mod lot;
+mod line_detection;
+mod millimetres;
 mod modelling;
+mod names;
+mod options;
 mod outlines;
 mod partition;
-mod planes;
+mod plane_detection;
+mod quantile;
+mod reason;
 mod roof;
-mod solid;
-mod strokes;
-mod terrain;
+mod scan_tile;
+mod shell;
+mod sources;
+mod summary;
+mod surface_grid;
 #[cfg(test)]
 mod tests;
-mod tops;
+mod warning;
 mod write;
 
-pub use assemble::{Options, Sources, WallPhoto, assemble};
-pub use building::{Building, District, Lod, Model, Status};
-pub use distance::rms_distance;
+pub use assemble::assemble;
+pub use building::{Building, Model, Status};
+pub use district::District;
+pub use error::Error;
 pub use ground::GroundSource;
+pub use options::{Lod, Options};
+pub use reason::Reason;
 pub use roof::RoofKind;
-pub use write::Tileset;
-
-/// Why a district could not be modelled or written.
-#[derive(Debug, thiserror::Error, miette::Diagnostic)]
-#[error("{cause}")]
-pub struct Error {
-    cause: String,
-    #[help]
-    remedy: String,
-}
-
-impl Error {
-    fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { cause: cause.into(), remedy: remedy.into() }
-    }
-
-    fn of(error: impl miette::Diagnostic) -> Self {
-        Self::new(error.to_string(), error.help().map(|help| help.to_string()).unwrap_or_default())
-    }
-}
-
-impl From<terrane_geo::Error> for Error {
-    fn from(error: terrane_geo::Error) -> Self {
-        Self::of(error)
-    }
-}
-
-/// The value below which a share of `values` lies.
-fn quantile(values: impl IntoIterator<Item = f64>, share: f32) -> Option<f64> {
-    let values = values.into_iter().map(|value| value as f32);
-    terrane_paint::filter::quantiles(values, [share]).map(|[value]| value.into())
-}
+pub use scan_tile::ScanTile;
+pub use sources::{Sources, WallPhoto};
+pub use summary::Summary;
+pub use terrane_geometry::rms_distance;
+pub use terrane_shape::FootprintFlaw;
+pub use warning::Warning;
+pub use write::{TileFolder, Tileset};

@@ -1,12 +1,13 @@
-//! Scans of heights that are given as functions, around a corner far from 0.
+//! Helpers that simulate scans of known heights, around a position far from the map's origin.
 
 mod footprints;
 mod parts;
+mod reports;
 mod roofs;
 mod walls;
 
 use glam::{DVec2, DVec3};
-use terrane_compute::random::Stream;
+use terrane_base::random::Stream;
 use terrane_geo::{Cloud, CloudOptions, Footprint, Footprints, Spool, laz};
 
 use crate::*;
@@ -14,8 +15,9 @@ use crate::*;
 const CORNER: DVec2 = DVec2::new(512_345.0, 5_412_345.0);
 const GROUND: f64 = 250.0;
 
-/// A classified scan of 40 × 40 m about the corner. `roof` is above the ground, where there is one.
-fn fly(spacing: f64, roof: impl Fn(DVec2) -> Option<f64>) -> Cloud {
+/// Returns a classified scan of 40 × 40 m around [`CORNER`]. `roof` gives the height above the
+/// ground at each position that has a roof.
+fn airborne_scan(spacing: f64, roof: impl Fn(DVec2) -> Option<f64>) -> Cloud {
     let (mut cloud, mut random) = (Cloud::default(), Stream::new(1, 0));
     let count = (40.0 / spacing) as u32;
     for index in 0..count * count {
@@ -51,7 +53,7 @@ fn rectangle([west, south]: [f64; 2], [east, north]: [f64; 2]) -> Vec<[f64; 2]> 
     vec![[west, south], [east, south], [east, north], [west, north]]
 }
 
-/// Each has one polygon of these rings.
+/// Returns a footprint named `house` for each list of rings, which are measured from [`CORNER`].
 fn footprints(all: &[Vec<Vec<[f64; 2]>>]) -> Footprints {
     let mut footprints = Footprints::default();
     for rings in all {
@@ -66,7 +68,7 @@ fn footprints(all: &[Vec<Vec<[f64; 2]>>]) -> Footprints {
     footprints
 }
 
-/// Every solid of every level is checked on the way.
+/// Assembles a district, and asserts that every solid of every level is valid.
 fn district(points: &Spool, sources: &Sources, options: &Options) -> District {
     let district = assemble(points, sources, options, 0).unwrap();
     for (_, model) in district.models() {
@@ -74,8 +76,8 @@ fn district(points: &Spool, sources: &Sources, options: &Options) -> District {
             [Lod::Block, Lod::Roof, Lod::Openings].into_iter().flat_map(|lod| model.triangles(lod))
         {
             let near: Vec<_> =
-                solid.iter().map(|it| it.map(|at| at - CORNER.extend(GROUND))).collect();
-            assert_eq!(terrane_shape::check_solid(&near), Ok(()));
+                solid.iter().map(|corners| corners.map(|at| at - CORNER.extend(GROUND))).collect();
+            assert_eq!(terrane_geometry::check_solid(&near), Ok(()));
         }
     }
     district
@@ -86,17 +88,18 @@ fn build(clouds: &[&Cloud], footprints: Option<&Footprints>) -> Vec<Building> {
         .buildings
 }
 
-/// The one building on one polygon.
+/// Returns the building and the model on the one polygon with these rings.
 fn house(cloud: &Cloud, rings: &[Vec<[f64; 2]>]) -> (Building, Model) {
     let building = build(&[cloud], Some(&footprints(&[rings.to_vec()]))).remove(0);
     (building.clone(), building.model.unwrap())
 }
 
-/// 8 m high, on 12 × 8 m.
+/// Returns the height of a flat roof of 12 × 8 m, which is 8 m high.
 fn block(at: DVec2) -> Option<f64> {
     (at.x.abs() < 6.0 && at.y.abs() < 4.0).then_some(8.0)
 }
 
+/// Returns the outline of [`block`].
 fn plot() -> Vec<[f64; 2]> {
     rectangle([-6.0, -4.0], [6.0, 4.0])
 }
@@ -106,6 +109,7 @@ fn assert_near(found: f64, wanted: f64, tolerance: f64) {
     assert!((found - wanted).abs() <= tolerance, "{found} is not {wanted}");
 }
 
+/// Returns the corners of a model's triangles, measured from the ground at [`CORNER`].
 fn corners(model: &Model, lod: Lod) -> impl Iterator<Item = DVec3> {
     model.triangles(lod).concat().into_iter().flatten().map(|at| at - CORNER.extend(GROUND))
 }

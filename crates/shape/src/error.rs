@@ -45,7 +45,7 @@ impl Error {
             |word: &str| word.chars().take(MAX_COMPARED_CHARS).collect::<String>().to_lowercase();
         let given = start(word);
         let scored = known.iter().map(|other| (strsim::jaro_winkler(&given, &start(other)), other));
-        let remedy = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        let remedy = match scored.max_by(|(a, _), (b, _)| a.total_cmp(b)) {
             Some((MIN_SIMILARITY.., nearest)) => format!("did you mean `{nearest}`?"),
             Some(_) => {
                 format!("choose from `{}`", known[..known.len().min(MAX_LISTED_WORDS)].join("`, `"))

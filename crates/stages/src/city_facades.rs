@@ -4,10 +4,11 @@ use terrane_engine::{Context, Link, Stage};
 
 use crate::artifacts::{Buildings, Facades};
 
-/// Gives the walls of buildings that were scanned, photographed or corrected, for `facade_files`.
+/// Extracts the facades of the walls that were scanned, photographed or corrected, so that
+/// `facade_files` can write them.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct CityFacades {
-    /// The buildings.
+    /// The buildings whose facades are extracted.
     buildings: Link<Buildings>,
 }
 
@@ -16,8 +17,8 @@ impl Stage for CityFacades {
     type Output = Facades;
 
     fn run(&self, context: &mut Context) -> miette::Result<Facades> {
-        let all = context.input(&self.buildings).0.facades();
-        context.figure("facades", all.facades.len());
-        Ok(Facades(all))
+        let reconstruction = context.input(&self.buildings).0.facades();
+        context.figure("facades", reconstruction.facades.len());
+        Ok(Facades(reconstruction))
     }
 }

@@ -5,12 +5,12 @@ use terrane_engine::{Context, Link, Stage};
 
 use crate::artifacts::{Buildings, Scene};
 
-/// Meshes buildings: a closed object for each, with its name and attributes.
+/// Meshes buildings as a scene, with a closed object for each that has its name and attributes.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct CityMesh {
-    /// The buildings.
+    /// The buildings to mesh.
     buildings: Link<Buildings>,
-    /// The level of detail. Default: each building's highest.
+    /// The level of detail, from 1 to 3. Default: each building's highest.
     lod: Option<Lod>,
 }
 

@@ -4,12 +4,13 @@ use terrane_engine::{Context, Link, OutputFile, Stage};
 
 use crate::artifacts::Buildings;
 
-/// Writes a row for each footprint: its status, the reason, its heights, its roof and its fit.
+/// Writes a table with a row for each footprint: its status and the reason for that, its heights,
+/// its roof and its fit.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct CityTable {
-    /// The buildings.
+    /// The buildings to list.
     buildings: Link<Buildings>,
-    /// For the table, in CSV.
+    /// The CSV file to write.
     file: OutputFile,
 }
 

@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_district::Lod;
+use terrane_base::Warn;
+use terrane_district::{Lod, Warning};
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
 
 use crate::adapter::check_ending;
@@ -11,11 +12,11 @@ use crate::artifacts::Buildings;
 /// Writes buildings as CityJSON 2.0, with semantic surfaces, windows and doors.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct CityJson {
-    /// The buildings.
+    /// The buildings to write.
     buildings: Link<Buildings>,
-    /// A name that ends in `.json`, usually `.city.json`.
+    /// The file to write, whose name ends in `.json`, and usually in `.city.json`.
     file: OutputFile,
-    /// The one level of detail to write. Default: all.
+    /// The only level of detail to write, from 1 to 3. Default: all levels are written.
     lod: Option<Lod>,
 }
 
@@ -31,10 +32,7 @@ impl Stage for CityJson {
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let district = &context.input(&self.buildings).0;
         if !district.has_epsg_code() {
-            let file = self.file.display();
-            context.warn(format!(
-                "{file} is in metres and names no CRS, for want of an EPSG code; the scan's `crs` can give one"
-            ));
+            context.warnings().warn(Warning::NoEpsgCode { file: self.file.to_path_buf() });
         }
         let bytes = district.to_cityjson(self.lod);
         context.figure("bytes", bytes.len());

@@ -8,7 +8,7 @@ use crate::artifacts::Buildings;
 /// Gathers the buildings of all items of a batch into one city.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct MergeCities {
-    /// Usually a `city` with a `tile`.
+    /// The stage that gives each item's buildings, usually a `city` with a `tile`.
     parts: Each<Buildings>,
 }
 

@@ -1,129 +1,142 @@
-//! Cuts openings into a solid, as recesses that leave it closed.
+//! Cuts openings into a shell, as recesses that leave it closed.
 
 use glam::{DVec2, IVec3};
-use terrane_shape::geometry::{distance_to_edge, edges};
+use terrane_geometry::{Polygon, Span, distance_to_segment, edges};
 
-use super::Cut;
-use super::runs::Run;
-use crate::lot::Lot;
-use crate::solid::{Face, Solid, Surface, metres, millimetres};
+use super::opening::WallOpening;
+use super::wall_line::{Side, WallLine};
+use crate::millimetres::millimetres;
+use crate::shell::{Shell, ShellFace, Surface};
 
-/// The least wall beside an opening at a corner, over it, and under it or between two.
-const JAMB: f64 = 0.08;
-const LINTEL: f64 = 0.1;
-const THRESHOLD: f64 = 0.02;
-/// An opening is left out if less of its width or height fits.
-const LEAST_SHARE: f64 = 0.5;
-/// The depth of a recess where a deeper one would cut the solid, and the greatest.
-const DEPTHS: [f64; 2] = [0.03, 0.6];
+/// The least width of wall between an opening and the end of its face.
+const MIN_JAMB_M: f64 = 0.08;
+/// The least height of wall over an opening.
+const MIN_LINTEL_M: f64 = 0.1;
+/// The least height of wall under an opening. Openings that touch are also shrunk by this much.
+const MIN_STRIP_M: f64 = 0.02;
+/// An opening is left out unless more than this share of its width and of its height fits.
+const MIN_FITTING_SHARE: f64 = 0.5;
+/// An opening is left out unless what fits is wider and higher than this.
+const MIN_SIZE_M: f64 = 0.1;
+/// The least depth of a recess, which is also used where a deeper one would cut the shell.
+const MIN_DEPTH_M: f64 = 0.03;
+/// The greatest depth of a recess.
+const MAX_DEPTH_M: f64 = 0.6;
+/// A recess takes at most this share of the way to any other wall. It is under a half, so that two
+/// recesses cannot meet.
+const MAX_DEPTH_SHARE: f64 = 0.45;
 
-/// The lowest that the top of a run's walls gets between two places along it.
-pub fn top_over(solid: &Solid, run: &Run, [left, right]: [f64; 2]) -> f64 {
-    let tops =
-        run.sides.iter().flat_map(|(side, _)| solid.faces[*side].rings[0][2..].array_windows());
-    let lowest = tops.filter_map(|ends| {
-        let [to, from] =
-            ends.map(|at| DVec2::new(run.local(metres(at).truncate()).x, metres(at).z));
-        let height = |x: f64| from.y + (to.y - from.y) * (x - from.x) / (to.x - from.x);
-        let (left, right) = (left.max(from.x), right.min(to.x));
-        (left < right).then(|| height(left).min(height(right)))
-    });
-    lowest.reduce(f64::min).unwrap_or(f64::MIN)
-}
-
-/// The foot of a run's walls, and their eaves: the lowest of their top, but for a low end.
-pub fn heights(solid: &Solid, run: &Run) -> [f64; 2] {
-    let tenth =
-        |at: u32| top_over(solid, run, [at, at + 1].map(|it| f64::from(it) * run.length() / 10.0));
-    let ground = metres(solid.faces[0].rings[0][0]).z;
-    [ground, crate::quantile((0..10).map(tenth), 0.15).unwrap_or(ground)]
-}
-
-/// An opening that fits in one side.
+/// An opening that fits in one wall face.
 struct Recess {
-    side: usize,
+    /// The index of the wall face.
+    wall: usize,
+    /// The positions in plan of the opening's left and right sides.
     ends: [DVec2; 2],
-    cut: Cut,
+    opening: WallOpening,
 }
 
 impl Recess {
-    /// In the side that has most of it, trimmed to that.
-    fn new(solid: &Solid, lot: &Lot, run: &Run, cut: &Cut) -> Option<Self> {
-        let within = |&(side, ends): &(usize, [DVec2; 2])| {
-            let [from, to] = ends.map(|at| run.local(at).x);
-            let span = [cut.span[0].max(from + JAMB), cut.span[1].min(to - JAMB)];
-            (side, span, span.map(|x| ends[0].lerp(ends[1], (x - from) / (to - from))))
+    /// Places `opening` in the face of `line` that holds most of it, and trims it to that face.
+    /// Returns `None` if too little of it fits.
+    fn new(shell: &Shell, lot: &Polygon, line: &WallLine, opening: &WallOpening) -> Option<Self> {
+        let offsets = |side: &Side| side.ends.map(|at| line.offset_along(at));
+        let part_on = |side: &Side| {
+            let [from, to] = offsets(side);
+            let Span { start, end } = opening.span;
+            Span { start: start.max(from + MIN_JAMB_M), end: end.min(to - MIN_JAMB_M) }
         };
-        let size = |[low, high]: [f64; 2]| high - low;
-        let (side, span, ends) =
-            run.sides.iter().map(within).max_by(|a, b| size(a.1).total_cmp(&size(b.1)))?;
-        let heights = [
-            cut.heights[0].max(heights(solid, run)[0] + THRESHOLD),
-            cut.heights[1]
-                .min(top_over(solid, run, [span[0] - JAMB / 2.0, span[1] + JAMB / 2.0]) - LINTEL),
-        ];
-        let fits = |own, whole| size(own) > (LEAST_SHARE * size(whole)).max(0.1);
-        (fits(span, cut.span) && fits(heights, cut.heights)).then_some(())?;
-        // Two recesses cannot meet if each takes under half of the way to any other side.
-        let others = lot.sides().enumerate().filter(|other| other.0 != side);
-        let gaps = others.flat_map(|(_, other)| {
-            let to_other = ends.map(|at| distance_to_edge(at, other));
-            to_other.into_iter().chain([distance_to_edge(other[0], ends)])
+        let side =
+            line.sides.iter().max_by(|a, b| part_on(a).len().total_cmp(&part_on(b).len()))?;
+        let (span, [from, to]) = (part_on(side), offsets(side));
+        let ends =
+            span.to_array().map(|x| side.ends[0].lerp(side.ends[1], (x - from) / (to - from)));
+        let top = line.lowest_top(shell, span.grown(MIN_JAMB_M / 2.0));
+        let heights = Span {
+            start: opening.heights.start.max(shell.ground() + MIN_STRIP_M),
+            end: opening.heights.end.min(top - MIN_LINTEL_M),
+        };
+        let fits = |part: Span<f64>, whole: Span<f64>| {
+            part.len() > (MIN_FITTING_SHARE * whole.len()).max(MIN_SIZE_M)
+        };
+        (fits(span, opening.span) && fits(heights, opening.heights)).then_some(())?;
+
+        let other_edges = lot.edges().enumerate().filter(|&(index, _)| index != side.index);
+        let gaps = other_edges.flat_map(|(_, other)| {
+            let to_other = ends.map(|at| distance_to_segment(at, other));
+            to_other.into_iter().chain([distance_to_segment(other[0], ends)])
         });
-        let depth = cut.depth.clamp(DEPTHS[0], DEPTHS[1]).min(0.45 * gaps.fold(f64::MAX, f64::min));
-        Some(Self { side, ends, cut: Cut { span, heights, depth, ..*cut } })
+        let room = MAX_DEPTH_SHARE * gaps.fold(f64::MAX, f64::min);
+        let depth = opening.depth.clamp(MIN_DEPTH_M, MAX_DEPTH_M).min(room);
+        Some(Self {
+            wall: side.index,
+            ends,
+            opening: WallOpening { span, heights, depth, ..*opening },
+        })
     }
 
+    /// Returns whether two recesses on one wall line overlap or nearly touch.
     fn touches(&self, other: &Self) -> bool {
-        let meet = |a: [f64; 2], b: [f64; 2]| {
-            a[0] < b[1] + THRESHOLD / 2.0 && b[0] < a[1] + THRESHOLD / 2.0
-        };
-        meet(self.cut.span, other.cut.span) && meet(self.cut.heights, other.cut.heights)
+        self.opening.span.overlaps(other.opening.span, MIN_STRIP_M / 2.0)
+            && self.opening.heights.overlaps(other.opening.heights, MIN_STRIP_M / 2.0)
     }
 
-    fn cut_into(&self, solid: &mut Solid, deepest: f64) {
-        let Self { side: wall, ends, cut: Cut { heights, class, depth, inferred, .. } } = *self;
+    /// Adds a hole to the wall face, and closes it with four reveals and a back face that is at
+    /// most `max_depth` metres deep.
+    fn cut_into(&self, shell: &mut Shell, max_depth: f64) {
+        let Self { wall, ends, opening: WallOpening { heights, class, depth, inferred, .. } } =
+            *self;
         let corner = |at: DVec2, z: f64| IVec3::from(at.extend(z).to_array().map(millimetres));
         let front = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, z)| corner(ends[x], heights[z]));
-        let inwards = corner((ends[1] - ends[0]).normalize().perp() * depth.min(deepest), 0.0);
-        solid.faces[wall].rings.push(front.into_iter().rev().collect());
-        solid.faces.extend(edges(&front).map(|[a, b]| Face {
+        let inwards = corner((ends[1] - ends[0]).normalize().perp() * depth.min(max_depth), 0.0);
+        shell.faces[wall].rings.push(front.into_iter().rev().collect());
+        shell.faces.extend(edges(&front).map(|[a, b]| ShellFace {
             surface: Surface::Reveal { wall },
             rings: vec![vec![a, b, b + inwards, a + inwards]],
         }));
         let rings = vec![front.map(|at| at + inwards).to_vec()];
-        solid.faces.push(Face { surface: Surface::Opening { wall, class, inferred }, rings });
+        shell.faces.push(ShellFace { surface: Surface::Opening { wall, class, inferred }, rings });
     }
 }
 
-/// A sound solid with those of the openings that fit.
-pub fn carve(solid: &Solid, lot: &Lot, walls: &[(&Run, Vec<Cut>)]) -> Solid {
-    let recesses = |(run, cuts): &(&Run, Vec<Cut>)| {
-        let mut kept: Vec<Recess> = Vec::new();
-        for cut in cuts {
-            // Openings that only touch are parted.
-            let shrunk = |[low, high]: [f64; 2]| [low + THRESHOLD, high - THRESHOLD];
-            let tries =
-                [*cut, Cut { span: shrunk(cut.span), heights: shrunk(cut.heights), ..*cut }];
-            let mut tries = tries.iter().filter_map(|cut| Recess::new(solid, lot, run, cut));
-            kept.extend(tries.find(|new| !kept.iter().any(|old| old.touches(new))));
-        }
-        kept
+/// Returns a recess for each of the `openings` on `line` that fits and touches no earlier one.
+fn recesses(
+    shell: &Shell,
+    lot: &Polygon,
+    line: &WallLine,
+    openings: &[WallOpening],
+) -> Vec<Recess> {
+    let mut kept: Vec<Recess> = Vec::new();
+    for &opening in openings {
+        // An opening that only just touches another is tried again a little smaller.
+        let [span, heights] = [opening.span, opening.heights].map(|span| span.grown(-MIN_STRIP_M));
+        let sizes = [opening, WallOpening { span, heights, ..opening }];
+        let mut fitting = sizes.iter().filter_map(|opening| Recess::new(shell, lot, line, opening));
+        kept.extend(fitting.find(|new| !kept.iter().any(|old| old.touches(new))));
+    }
+    kept
+}
+
+/// Returns `shell`, which stands on `lot`, with those openings of each wall line that fit. The
+/// result is a valid solid.
+pub fn carve<'a>(
+    shell: &Shell,
+    lot: &Polygon,
+    walls: impl Iterator<Item = (&'a WallLine, Vec<WallOpening>)>,
+) -> Shell {
+    let walls = walls.map(|(line, openings)| recesses(shell, lot, line, &openings));
+    let walls: Vec<_> = walls.filter(|recesses| !recesses.is_empty()).collect();
+    let try_cutting = |shell: &Shell, walls: &[Vec<Recess>], max_depth: f64| {
+        let mut shell = shell.clone();
+        walls.iter().flatten().for_each(|recess| recess.cut_into(&mut shell, max_depth));
+        Some(shell).filter(|shell| walls.is_empty() || shell.is_valid())
     };
-    let walls: Vec<_> = walls.iter().map(recesses).filter(|all| !all.is_empty()).collect();
-    let with = |solid: &Solid, walls: &[Vec<Recess>], deepest: f64| {
-        let mut solid = solid.clone();
-        walls.iter().flatten().for_each(|recess| recess.cut_into(&mut solid, deepest));
-        Some(solid).filter(|solid| walls.is_empty() || solid.is_sound())
-    };
-    // A recess can still meet a roof that falls away behind its wall.
-    with(solid, &walls, DEPTHS[1]).unwrap_or_else(|| {
-        walls.chunks(1).fold(solid.clone(), |solid, wall| {
-            DEPTHS
-                .into_iter()
-                .rev()
-                .find_map(|deepest| with(&solid, wall, deepest))
-                .unwrap_or(solid)
+    // A recess can still meet a roof that falls away behind its wall. The walls are then cut one at
+    // a time, and a wall that fails gets shallow recesses, or none.
+    try_cutting(shell, &walls, MAX_DEPTH_M).unwrap_or_else(|| {
+        walls.chunks(1).fold(shell.clone(), |shell, wall| {
+            try_cutting(&shell, wall, MAX_DEPTH_M)
+                .or_else(|| try_cutting(&shell, wall, MIN_DEPTH_M))
+                .unwrap_or(shell)
         })
     })
 }

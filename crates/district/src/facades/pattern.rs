@@ -1,73 +1,104 @@
-//! The rows and columns of a facade's windows, to repeat on walls that were not seen.
+//! Learns the rows and columns of one wall's windows, to repeat them on walls that were not seen.
+
+use std::ops::Range;
 
 use glam::DVec2;
-use terrane_city::Class;
+use terrane_facade::Class;
 use terrane_geo::Return;
+use terrane_geometry::Span;
 
-use super::runs::Run;
-use super::{Cut, carve};
-use crate::quantile;
-use crate::solid::Solid;
+use super::opening::WallOpening;
+use super::wall_line::WallLine;
+use crate::quantile::median;
+use crate::shell::Shell;
 
-/// Windows whose heads differ by less are in one row.
-const ROW: f64 = 0.4;
-/// The least wall between windows, beside them at a corner, and under and over them.
-const PIER: f64 = 0.5;
-const SILL: f64 = 0.3;
-/// Points so far outside a wall are a neighbour's, and not its own eaves.
-const NEIGHBOUR: std::ops::Range<f64> = 0.8..2.5;
+/// Windows whose heads differ in height by less than this are in one row.
+const ROW_TOLERANCE_M: f64 = 0.4;
+/// A row is repeated only if the fullest row has less than this many times its windows. A shorter
+/// row lights a stair or an attic.
+const MAX_ROW_RATIO: usize = 3;
+/// Where no row has two windows, columns are this many window widths apart.
+const DEFAULT_PITCH_WIDTHS: f64 = 2.5;
+/// The least width of wall between two windows, and between a window and a corner.
+const MIN_PIER_M: f64 = 0.5;
+/// The least height of wall under and over a window.
+const MIN_SPANDREL_M: f64 = 0.3;
+/// Points that are this far in front of a wall belong to a neighbour, and not to its own eaves.
+const NEIGHBOUR_RANGE_M: Range<f64> = 0.8..2.5;
+/// A neighbour covers a window if this many of its points are in front of it and above its sill.
+const MIN_NEIGHBOUR_POINTS: usize = 4;
 
-pub struct Pattern {
-    /// One window of each, about 0.
-    rows: Vec<Cut>,
+/// A regular grid of windows.
+pub struct WindowPattern {
+    /// The typical window of each row, centred on the offset 0.
+    rows: Vec<WallOpening>,
+    /// The distance between the centres of neighbouring columns, in metres.
     pitch: f64,
 }
 
-impl Pattern {
-    /// `None` without a window.
-    pub fn of(cuts: &[Cut], ground: f64) -> Option<Self> {
-        let mut windows: Vec<_> = cuts.iter().filter(|cut| cut.class == Class::Window).collect();
-        windows.sort_by(|a, b| a.heights[1].total_cmp(&b.heights[1]));
-        let rows: Vec<_> = windows.chunk_by(|a, b| b.heights[1] - a.heights[1] < ROW).collect();
+/// Returns an inferred window with the median size and heights of `row`, centred on the offset 0.
+fn typical_window(row: &[&WallOpening]) -> Option<WallOpening> {
+    let median_of = |of: fn(&WallOpening) -> f64| median(row.iter().map(|window| of(window)));
+    let half_width = median_of(|window| window.span.len())? / 2.0;
+    let sill = median_of(|window| window.heights.start)?;
+    let head = median_of(|window| window.heights.end)?;
+    let (span, heights) = ([-half_width, half_width].into(), [sill, head].into());
+    Some(WallOpening { span, heights, inferred: true, ..*row[0] })
+}
+
+impl WindowPattern {
+    /// Learns the pattern of the windows among `openings`, on a wall that starts at the height
+    /// `ground`. Returns `None` if there is no window.
+    pub fn of(openings: &[WallOpening], ground: f64) -> Option<Self> {
+        let mut windows: Vec<_> =
+            openings.iter().filter(|opening| opening.class == Class::Window).collect();
+        windows.sort_by(|a, b| a.heights.end.total_cmp(&b.heights.end));
+        let rows: Vec<_> =
+            windows.chunk_by(|a, b| b.heights.end - a.heights.end < ROW_TOLERANCE_M).collect();
         let fullest = rows.iter().max_by_key(|row| row.len())?;
-        let mut middles: Vec<_> =
-            fullest.iter().map(|it| it.span[0].midpoint(it.span[1])).collect();
-        middles.sort_by(f64::total_cmp);
-        let usual = |row: &&[&Cut]| {
-            let median = |of: fn(&Cut) -> f64| quantile(row.iter().map(|it| of(it)), 0.5);
-            let half = median(|it| it.span[1] - it.span[0])? / 2.0;
-            let heights = [median(|it| it.heights[0])?, median(|it| it.heights[1])?];
-            Some(Cut { span: [-half, half], heights, inferred: true, ..*row[0] })
-        };
-        // A short row lights a stair or an attic.
-        let mut rows: Vec<_> =
-            rows.iter().filter(|row| 3 * row.len() > fullest.len()).filter_map(usual).collect();
-        // Shops and doors are not repeated, so their storey gets the windows of the next.
+        let mut centres: Vec<_> = fullest.iter().map(|window| window.span.middle()).collect();
+        centres.sort_by(f64::total_cmp);
+        let full_rows = rows.iter().filter(|row| MAX_ROW_RATIO * row.len() > fullest.len());
+        let mut rows: Vec<_> = full_rows.filter_map(|row| typical_window(row)).collect();
+        // Shops and doors are not repeated, so their storey gets the windows of the one above.
         if let [first, second, ..] = rows[..] {
-            let heights = first.heights.map(|z| z - (second.heights[1] - first.heights[1]));
-            let fits = heights[0] > ground + SILL && heights[1] + SILL < first.heights[0];
-            rows.extend(fits.then_some(Cut { heights, ..first }));
+            let storey = second.heights.end - first.heights.end;
+            let heights = first.heights.map(|z| z - storey);
+            let fits = heights.start > ground + MIN_SPANDREL_M
+                && heights.end + MIN_SPANDREL_M < first.heights.start;
+            rows.extend(fits.then_some(WallOpening { heights, ..first }));
         }
-        let widest = rows.iter().map(|row| 2.0 * row.span[1]).fold(0.0, f64::max);
-        let pitch =
-            quantile(middles.array_windows().map(|[a, b]| b - a), 0.5).unwrap_or(2.5 * widest);
-        Some(Self { rows, pitch: pitch.max(widest + PIER) })
+        let widest = rows.iter().map(|row| 2.0 * row.span.end).fold(0.0, f64::max);
+        let pitch = median(centres.array_windows().map(|[a, b]| b - a));
+        let pitch = pitch.unwrap_or(DEFAULT_PITCH_WIDTHS * widest).max(widest + MIN_PIER_M);
+        Some(Self { rows, pitch })
     }
 
-    /// As many columns as fit, less the windows that the roof or a neighbour would cover.
-    pub fn repeat(&self, run: &Run, solid: &Solid, origin: DVec2, near: &[Return]) -> Vec<Cut> {
-        let half = self.rows.iter().map(|row| row.span[1]).fold(0.0, f64::max);
-        let count = ((run.length() - 2.0 * (half + PIER)) / self.pitch + 1.0).floor();
-        let outside: Vec<_> = run.beside(origin, near, NEIGHBOUR).collect();
-        let is_free = |cut: &Cut| {
-            let before =
-                |it: &&(f64, f64)| (cut.span[0] - PIER..cut.span[1] + PIER).contains(&it.0);
-            outside.iter().filter(before).filter(|it| it.1 > cut.heights[0]).count() < 4
-                && carve::top_over(solid, run, cut.span) > cut.heights[1] + SILL
+    /// Returns as many columns of windows as fit on `line`, centred on it. It leaves out those that
+    /// the roof of `shell` would cut, or that a neighbour among the `near` points would cover. The
+    /// wall is measured from `origin`.
+    pub fn repeat(
+        &self,
+        line: &WallLine,
+        shell: &Shell,
+        origin: DVec2,
+        near: &[Return],
+    ) -> Vec<WallOpening> {
+        let half_width = self.rows.iter().map(|row| row.span.end).fold(0.0, f64::max);
+        let count = ((line.length() - 2.0 * (half_width + MIN_PIER_M)) / self.pitch + 1.0).floor();
+        let neighbours: Vec<_> = line.project_points(origin, near, NEIGHBOUR_RANGE_M).collect();
+        let is_free = |&WallOpening { span, heights, .. }: &WallOpening| {
+            let covers = |at: &&DVec2| {
+                span.grown(MIN_PIER_M).range().contains(&at.x) && at.y > heights.start
+            };
+            neighbours.iter().filter(covers).count() < MIN_NEIGHBOUR_POINTS
+                && line.lowest_top(shell, span) > heights.end + MIN_SPANDREL_M
         };
         let column = |index: u32| {
-            let middle = run.length() / 2.0 + (f64::from(index) - (count - 1.0) / 2.0) * self.pitch;
-            self.rows.iter().map(move |row| Cut { span: row.span.map(|x| x + middle), ..*row })
+            let centre =
+                line.length() / 2.0 + (f64::from(index) - (count - 1.0) / 2.0) * self.pitch;
+            let moved = move |span: Span<f64>| span.map(|x| x + centre);
+            self.rows.iter().map(move |row| WallOpening { span: moved(row.span), ..*row })
         };
         (0..count as u32).flat_map(column).filter(is_free).collect()
     }

@@ -1,148 +1,218 @@
-//! A polygon with straight sides around a patch of cells.
+//! Fits polygons with straight sides around a patch of cells.
+//!
+//! Lines are detected along the patch's border. They cut a rectangle around the patch into
+//! triangles, and a graph cut labels each triangle as inside or outside.
 
 use glam::{DVec2, I64Vec2};
 use ndarray::Array2;
-use terrane_shape::geometry::area;
+use terrane_geometry::{Polygon, Rect, signed_area};
+use terrane_raster::regions;
 
-use super::Patch;
-use super::map::{CELL, Cover};
-use crate::lot::Lot;
-use crate::partition::{Partition, Seam, expand};
-use crate::strokes::{self, Stroke};
+use super::cover::{CELL_M, Cover};
+use super::mask::{Patch, RoofMask};
+use crate::line_detection::{LineSegment, detect_lines, merge_collinear};
+use crate::partition::{InnerEdge, Partition, Region, label_triangles};
 
-/// Cells around the patch.
-const RIM: i64 = 4;
-/// A hole is a courtyard if it is this large, and ground was seen in this share of it.
-const COURTYARD: (f64, f64) = (9.0, 0.2);
-/// How far sides are drawn past their cells, and within how much they are one.
-const EXTRA: f64 = 3.0;
-const ASIDE: f64 = 0.4;
-/// In square metres for a metre of outline that is on a line, and for one that is not.
-const OUTLINE: [f64; 2] = [0.28, 0.8];
-/// The cells between corners of triangles that no line makes.
-const PEGS: usize = 6;
-const MOST_LINES: usize = 800;
+/// The working raster has this margin around the patch.
+const MARGIN_CELLS: i64 = 4;
+/// A hole in a patch can be a courtyard if it has at least this area.
+const MIN_COURTYARD_AREA_M2: f64 = 9.0;
+/// A hole is a courtyard only if ground was seen in at least this share of it.
+const MIN_COURTYARD_GROUND_SHARE: f64 = 0.2;
 
-fn beside([row, column]: [usize; 2]) -> [[usize; 2]; 4] {
-    [
-        [row + 1, column],
-        [row, column + 1],
-        [row.wrapping_sub(1), column],
-        [row, column.wrapping_sub(1)],
-    ]
-}
+/// A scanned wall belongs to a patch if more than this many border points lie within a cell of it.
+const MIN_WALL_BORDER_POINTS: usize = 4;
+/// The border points within this distance of a scanned wall give no other line.
+const WALL_CLAIM_CELLS: f64 = 1.5;
+/// Detected lines merge if they are within this distance of each other.
+const LINE_MERGE_M: f64 = 0.4;
+/// Scanned walls merge if they are within this distance of each other.
+const WALL_MERGE_M: f64 = LINE_MERGE_M / 3.0;
+/// A line is drawn this far past its points, and merges across a gap of this length.
+const LINE_EXTENSION_M: f64 = 3.0;
+/// A patch keeps at most this many lines.
+const MAX_LINES: usize = 800;
 
-/// Fills the holes that are no courtyards: dark or glass roofs return no points.
-fn fill_holes(inside: &mut Array2<bool>, is_ground: impl Fn([usize; 2]) -> bool) {
-    let mut is_done = inside.clone();
-    for start in ndarray::indices(inside.dim()).into_iter().map(<[usize; 2]>::from) {
-        let (mut hole, mut open) = (Vec::new(), vec![start]);
-        while let Some(cell) = open.pop() {
-            if is_done.get_mut(cell).is_some_and(|done| !std::mem::replace(done, true)) {
-                hole.push(cell);
-                open.extend(beside(cell));
-            }
-        }
-        let (size, ground) = (hole.len() as f64, hole.iter().filter(|&&it| is_ground(it)).count());
-        let is_courtyard = size * CELL * CELL >= COURTYARD.0 && ground as f64 >= COURTYARD.1 * size;
-        if start != [0; 2] && !is_courtyard {
-            hole.into_iter().for_each(|cell| inside[cell] = true);
-        }
-    }
-}
+/// The main direction is first looked for at steps of this angle.
+const COARSE_STEP_DEG: f64 = 1.5;
+/// That search takes this many steps each way, which covers a right angle.
+const COARSE_STEPS: i32 = 30;
+/// The best direction is then refined at steps of this angle.
+const FINE_STEP_DEG: f64 = 0.15;
+/// The refinement takes this many steps each way.
+const FINE_STEPS: i32 = 8;
 
-/// The direction along and across which the points line up best.
-fn main_direction(points: &[DVec2], size: f64) -> DVec2 {
-    let bins = (4.0 * size / CELL) as usize + 2;
-    let sharpness = |degrees: f64| {
-        let (way, mut counts) = (DVec2::from_angle(degrees.to_radians()), vec![[0.0_f64; 2]; bins]);
-        for (axis, offset) in
-            points.iter().flat_map(|at| [way.dot(*at), way.perp_dot(*at)].into_iter().enumerate())
-        {
-            // Shared between two bins, so that the grid's own axes gain nothing.
-            let place = (offset + 2.0 * size) / CELL;
-            counts[place as usize][axis] += 1.0 - place.fract();
-            counts[place as usize + 1][axis] += place.fract();
-        }
-        let pairs = counts.array_windows().flat_map(|[a, b]| [a[0] + b[0], a[1] + b[1]]);
-        pairs.map(|count| count * count).sum::<f64>()
-    };
-    let best = |middle: f64, step: f64, count: i32| {
-        let tries = (-count..=count).map(|index| middle + f64::from(index) * step);
-        tries
-            .map(|it| (sharpness(it), it))
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(middle, |it| it.1)
-    };
-    DVec2::from_angle(best(best(0.0, 1.5, 30), 0.15, 8).to_radians())
-}
+/// Steiner points are this far apart. They let the outline follow the cells where no line was
+/// found.
+const STEINER_SPACING_CELLS: usize = 6;
+/// Steiner points are this far from the centres of their cells along each axis, so that those
+/// centres seldom lie on an edge of a triangle.
+const STEINER_OFFSET_CELLS: f64 = 0.4;
+/// A metre of outline on a line costs as much as this many square metres of wrongly labelled cells.
+const ON_LINE_COST: f64 = 0.28;
+/// A metre of outline on no line costs as much as this many square metres.
+const OFF_LINE_COST: f64 = 0.8;
 
-/// In the world, as a footprint has them; `None` if none has the least area.
-pub fn around(
-    patch: &Patch,
-    cover: impl Fn(I64Vec2) -> Cover,
-    least_area: f64,
-) -> Option<Vec<Vec<Vec<[f64; 2]>>>> {
-    let low = patch.cells.iter().copied().reduce(I64Vec2::min)? - RIM;
-    let counts = patch.cells.iter().copied().reduce(I64Vec2::max)? + RIM + 1 - low;
-    let (origin, size) = (low.as_dvec2() * CELL, counts.as_dvec2() * CELL);
+/// The label of the triangles that are outside the building.
+const OPEN: usize = 0;
+/// The label of the triangles that are inside the building.
+const BUILT: usize = 1;
+
+/// Returns the polygons around `patch` that have at least `min_area` square metres, or `None` if
+/// there are none. They are in map coordinates, each as an outer ring followed by its holes.
+pub fn trace(patch: &Patch, mask: &RoofMask, min_area: f64) -> Option<Vec<Vec<Vec<[f64; 2]>>>> {
+    let low = patch.cells.iter().copied().reduce(I64Vec2::min)? - MARGIN_CELLS;
+    let counts = patch.cells.iter().copied().reduce(I64Vec2::max)? + MARGIN_CELLS + 1 - low;
+    let (origin, size) = (low.as_dvec2() * CELL_M, counts.as_dvec2() * CELL_M);
     let mut inside = Array2::from_elem((counts.y as usize, counts.x as usize), false);
-    patch
-        .cells
-        .iter()
-        .map(|cell| cell - low)
-        .for_each(|at| inside[[at.y as usize, at.x as usize]] = true);
+    for at in patch.cells.iter().map(|cell| cell - low) {
+        inside[[at.y as usize, at.x as usize]] = true;
+    }
     fill_holes(&mut inside, |[y, x]| {
-        cover(low + I64Vec2::new(x as i64, y as i64)) == Cover::Ground
+        mask.cover(low + I64Vec2::new(x as i64, y as i64)) == Cover::Ground
     });
 
-    let middle = |[row, column]: [usize; 2]| (DVec2::new(column as f64, row as f64) + 0.5) * CELL;
-    let mut border = Vec::new();
-    for (cell, _) in inside.indexed_iter().filter(|(_, inside)| **inside) {
-        let outer = beside(cell.into()).into_iter().filter(|&other| !inside[other]);
-        border.extend(outer.map(|other| middle(cell.into()).midpoint(middle(other))));
-    }
-    let local =
-        |wall: &Stroke| Stroke { through: wall.through - origin, weight: wall.span[1], ..*wall };
-    let is_own = |wall: &Stroke| border.iter().filter(|&&at| wall.is_near(at, CELL)).count() > 4;
-    let walls =
-        strokes::merged(patch.walls.iter().map(local).filter(is_own).collect(), ASIDE / 3.0, EXTRA);
-    let along =
-        walls.first().map_or_else(|| main_direction(&border, size.max_element()), |it| it.along);
-    border.retain(|&at| !walls.iter().any(|wall| wall.is_near(at, 1.5 * CELL)));
-    let rest =
-        strokes::merged(strokes::through(&border, &[along, along.perp()], CELL), ASIDE, EXTRA);
-    let lines: Vec<_> =
-        walls.iter().chain(&rest).take(MOST_LINES).map(|it| it.ends(EXTRA)).collect();
+    // A scanned wall is weighted by its length.
+    let local = |wall: &LineSegment| LineSegment {
+        through: wall.through - origin,
+        weight: wall.span.end,
+        ..*wall
+    };
+    let lines = outline_lines(border_points(&inside), patch.walls.iter().map(local), size);
+    let frame = Polygon::from(Rect::from_corners(DVec2::ZERO, size));
+    let partition = Partition::new(&frame, &lines, &steiner_points(&inside))?;
+    let mut subdivision = partition.dissolve(&label_built(&partition, &frame, &inside));
+    subdivision
+        .make_manifold(|_, labels| labels.iter().map(|&label| i32::from(label == BUILT)).collect());
 
-    let frame = Lot { rings: vec![vec![DVec2::ZERO, size.with_y(0.0), size, size.with_x(0.0)]] };
-    // Where lines are missing, the outline can then still follow the cells.
-    let is_peg = |cell: &[usize; 2]| cell.iter().all(|at| at % PEGS == RIM as usize / 2);
+    let is_building = |Region { label, rings }: &Region| {
+        *label == BUILT && signed_area(&subdivision.positions(&rings[0])) >= min_area
+    };
+    let on_map = |ring: &Vec<usize>| {
+        ring.iter().map(|&point| (subdivision.points[point] + origin).to_array()).collect()
+    };
+    let buildings = subdivision.regions()?.into_iter().filter(is_building);
+    let polygons: Vec<_> =
+        buildings.map(|region| region.rings.iter().map(on_map).collect()).collect();
+    Some(polygons).filter(|polygons| !polygons.is_empty())
+}
+
+/// Returns the centre of a cell, in metres from the working raster's corner.
+fn centre([row, column]: [usize; 2]) -> DVec2 {
+    (DVec2::new(column as f64, row as f64) + 0.5) * CELL_M
+}
+
+/// Fills the holes in `inside` that are not courtyards. Dark and glass roofs return no points, and
+/// so leave such holes.
+fn fill_holes(inside: &mut Array2<bool>, is_ground: impl Fn([usize; 2]) -> bool) {
+    regions::for_each(&inside.mapv(|is_inside| !is_inside), |hole| {
+        if hole[0] == [0, 0] {
+            // This region is the margin around the patch.
+            return;
+        }
+        let size = hole.len() as f64;
+        let ground = hole.iter().filter(|&&cell| is_ground(cell)).count() as f64;
+        let is_courtyard = size * CELL_M * CELL_M >= MIN_COURTYARD_AREA_M2
+            && ground >= MIN_COURTYARD_GROUND_SHARE * size;
+        if !is_courtyard {
+            hole.iter().for_each(|&cell| inside[cell] = true);
+        }
+    });
+}
+
+/// Returns the midpoint of each side between a cell that is `inside` and one that is not. No inside
+/// cell may lie at the raster's edge.
+fn border_points(inside: &Array2<bool>) -> Vec<DVec2> {
+    let mut border = Vec::new();
+    for ((row, column), _) in inside.indexed_iter().filter(|(_, inside)| **inside) {
+        let neighbours =
+            [[row + 1, column], [row, column + 1], [row - 1, column], [row, column - 1]];
+        let outer = neighbours.into_iter().filter(|&other| !inside[other]);
+        border.extend(outer.map(|other| centre([row, column]).midpoint(centre(other))));
+    }
+    border
+}
+
+/// Returns the ends of the lines that the outline may follow: first the scanned `walls` that run
+/// along the `border`, and then the lines that are detected in the rest of it. `size` is that of
+/// the working raster.
+fn outline_lines(
+    mut border: Vec<DVec2>,
+    walls: impl Iterator<Item = LineSegment>,
+    size: DVec2,
+) -> Vec<[DVec2; 2]> {
+    let is_on_border = |wall: &LineSegment| {
+        border.iter().filter(|&&at| wall.is_near(at, CELL_M)).count() > MIN_WALL_BORDER_POINTS
+    };
+    let walls =
+        merge_collinear(walls.filter(is_on_border).collect(), WALL_MERGE_M, LINE_EXTENSION_M);
+    let along = walls
+        .first()
+        .map_or_else(|| main_direction(&border, size.max_element()), |wall| wall.along);
+    border.retain(|&at| !walls.iter().any(|wall| wall.is_near(at, WALL_CLAIM_CELLS * CELL_M)));
+    let detected = detect_lines(&border, &[along, along.perp()], CELL_M);
+    let detected = merge_collinear(detected, LINE_MERGE_M, LINE_EXTENSION_M);
+    walls.iter().chain(&detected).take(MAX_LINES).map(|line| line.ends(LINE_EXTENSION_M)).collect()
+}
+
+/// Returns the direction along and across which `points` line up best. They lie in a square from
+/// the origin that is `size` metres wide.
+fn main_direction(points: &[DVec2], size: f64) -> DVec2 {
+    let best = |middle: f64, step: f64, count: i32| {
+        let angles = (-count..=count).map(|index| middle + f64::from(index) * step);
+        let scored = angles.map(|degrees| (alignment(points, size, degrees), degrees));
+        scored.max_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(middle, |(_, degrees)| degrees)
+    };
+    let coarse = best(0.0, COARSE_STEP_DEG, COARSE_STEPS);
+    DVec2::from_angle(best(coarse, FINE_STEP_DEG, FINE_STEPS).to_radians())
+}
+
+/// Scores how well `points` line up along and across the direction at `degrees`. It projects them
+/// into a histogram on each of the two axes, and sums the squared counts of adjacent bins.
+fn alignment(points: &[DVec2], size: f64, degrees: f64) -> f64 {
+    // The histograms reach twice the square's width each way, which holds it at any angle.
+    let bins = (4.0 * size / CELL_M) as usize + 2;
+    let (direction, mut counts) =
+        (DVec2::from_angle(degrees.to_radians()), vec![[0.0_f64; 2]; bins]);
+    for &at in points {
+        for (axis, offset) in [direction.dot(at), direction.perp_dot(at)].into_iter().enumerate() {
+            // A point is shared between two bins, so that the raster's own axes gain nothing.
+            let bin = (offset + 2.0 * size) / CELL_M;
+            counts[bin as usize][axis] += 1.0 - bin.fract();
+            counts[bin as usize + 1][axis] += bin.fract();
+        }
+    }
+    let pairs = counts.array_windows().flat_map(|[a, b]| [a[0] + b[0], a[1] + b[1]]);
+    pairs.map(|count| count * count).sum()
+}
+
+/// Returns a coarse grid of points over the working raster.
+fn steiner_points(inside: &Array2<bool>) -> Vec<DVec2> {
+    let is_chosen = |cell: &[usize; 2]| {
+        cell.iter().all(|at| at % STEINER_SPACING_CELLS == MARGIN_CELLS as usize / 2)
+    };
     let cells = ndarray::indices(inside.dim()).into_iter().map(<[usize; 2]>::from);
-    let pegs: Vec<_> = cells.filter(is_peg).map(|cell| middle(cell) + 0.4 * CELL).collect();
-    let partition = Partition::new(&frame, &lines, &pegs)?;
+    cells.filter(is_chosen).map(|cell| centre(cell) + STEINER_OFFSET_CELLS * CELL_M).collect()
+}
+
+/// Labels each triangle as [`BUILT`] or [`OPEN`], trading agreement with `inside` against the
+/// length of the outline. A triangle that touches the `frame` is always open.
+fn label_built(partition: &Partition, frame: &Polygon, inside: &Array2<bool>) -> Vec<usize> {
     let mut costs = Array2::zeros((2, partition.triangles.len()));
     for (cell, &is_inside) in inside.indexed_iter() {
-        if let Some(triangle) = partition.locate(middle(cell.into())) {
-            costs[[usize::from(!is_inside), triangle]] += (CELL * CELL) as f32;
+        if let Some(triangle) = partition.locate(centre(cell.into())) {
+            let wrong_label = if is_inside { OPEN } else { BUILT };
+            costs[[wrong_label, triangle]] += (CELL_M * CELL_M) as f32;
         }
     }
-    let is_on_frame = |&point: &usize| frame.distance(partition.points[point]) < CELL;
+    let is_on_frame = |&point: &usize| frame.distance_to_boundary(partition.points[point]) < CELL_M;
     for (triangle, corners) in partition.triangles.iter().enumerate() {
         if corners.iter().any(is_on_frame) {
-            costs[[1, triangle]] = f32::INFINITY;
+            costs[[BUILT, triangle]] = f32::INFINITY;
         }
     }
-    let parting = |seam: &Seam, _| OUTLINE[usize::from(!seam.is_drawn)] * partition.length(seam);
-    let mut mosaic = partition.mosaic(&frame, &expand(&costs, &partition.seams, parting));
-    mosaic.untangle(|_, labels| labels.iter().map(|&label| i32::from(label == 1)).collect());
-
-    let places = |ring: &Vec<usize>| ring.iter().map(|&it| mosaic.points[it]).collect::<Vec<_>>();
-    let placed = |ring: Vec<DVec2>| ring.into_iter().map(|at| (at + origin).to_array()).collect();
-    let regions = mosaic.regions()?.into_iter();
-    let built =
-        regions.filter(|(label, rings)| *label == 1 && area(&places(&rings[0])) >= least_area);
-    let polygons: Vec<_> =
-        built.map(|(_, rings)| rings.iter().map(places).map(placed).collect()).collect();
-    Some(polygons).filter(|polygons| !polygons.is_empty())
+    let border_cost = |edge: &InnerEdge, _| {
+        (if edge.is_on_line { ON_LINE_COST } else { OFF_LINE_COST }) * partition.length(edge)
+    };
+    label_triangles(&costs, &partition.inner_edges, border_cost)
 }

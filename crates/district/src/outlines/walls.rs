@@ -1,108 +1,171 @@
-//! What walls that were scanned from the side say of an outline.
+//! Corrects the raster of roofs by the walls that a street scan shows.
 
 use glam::DVec2;
 use ndarray::Array2;
 use rustc_hash::FxHashMap;
-use terrane_city::parts::blank_walls;
+use terrane_facade::Facade;
+use terrane_facade_scan::internal::blank_walls;
 use terrane_geo::{Cloud, Kind, Return};
 
-use super::map::{CELL, Cover, cell};
-use crate::strokes::Stroke;
+use super::cover::{CELL_M, Cover, cell_at};
+use crate::line_detection::LineSegment;
 
-/// Walls are looked for if so many columns of cells have so many cubes with so many points.
-const COLUMNS: usize = 6;
-const CUBES: usize = 4;
-const POINTS: u32 = 4;
-/// Eaves, balconies and canopies stand out up to this far, and pass a corner by this much.
-const OVERHANG: f64 = 2.2;
-const PAST: f64 = 1.0;
-/// A wall has its roof if most of this much behind it has.
-const BEHIND: f64 = 4.0;
+/// A voxel, which is as wide as a cell, is filled if it has this many points.
+const MIN_VOXEL_POINTS: u32 = 4;
+/// A column of voxels may be on a wall if this many of them are filled.
+const MIN_COLUMN_VOXELS: usize = 4;
+/// Walls are looked for only in a block that has this many such columns.
+const MIN_WALL_COLUMNS: usize = 6;
+/// Eaves, balconies and canopies stand out from a wall by up to this distance.
+const MAX_OVERHANG_M: f64 = 2.2;
+/// They reach past the ends of the wall by up to this distance.
+const MAX_SIDE_OVERHANG_M: f64 = 1.0;
+/// The strip of this depth behind a wall shows whether the wall is a building's, and has a roof.
+const STRIP_DEPTH_M: f64 = 4.0;
+/// A wall is a fence, a hoarding or a hedge if more than this share of its strip is open ground.
+const MAX_GROUND_SHARE: f64 = 0.7;
+/// A wall has its roof only if more than this share of its strip is roof.
+const MIN_ROOF_SHARE: f64 = 0.5;
+/// It also needs less than this share of the assumed depth to be unknown, since a street scan may
+/// show half a roof with nothing at all behind it.
+const MAX_UNKNOWN_SHARE: f64 = 0.3;
+/// Behind a wall that has its roof, this depth is filled to join the two.
+const JOIN_DEPTH_M: f64 = 1.0;
+/// Another wall can be the building's back if the cosine between their directions is below this.
+const BACK_WALL_COSINE: f64 = -0.9;
+/// A back wall is less than this many times the assumed depth away.
+const MAX_BACK_WALL_DEPTHS: f64 = 3.0;
 
-fn has_walls(points: &[Return]) -> bool {
-    let mut counts = FxHashMap::<_, u32>::default();
-    for point in points.iter().filter(|it| matches!(it.kind, Kind::Building | Kind::Unknown)) {
-        *counts.entry(point.position.map(|at| (at / CELL).floor() as i32)).or_default() += 1;
-    }
-    let mut full: Vec<_> = counts.into_iter().filter(|it| it.1 >= POINTS).map(|it| it.0).collect();
-    full.sort_unstable();
-    full.chunk_by(|a, b| a[..2] == b[..2]).filter(|column| column.len() >= CUBES).count() >= COLUMNS
+/// A scanned wall in a raster.
+struct RasterWall<'a> {
+    /// The wall's base. Its span starts at 0, and it has the inside on its left.
+    base: &'a LineSegment,
+    /// The map position of the raster's south-western corner.
+    corner: DVec2,
 }
 
-/// From `from` to `to`, closely enough to meet every cell.
-fn steps(from: f64, to: f64) -> impl Iterator<Item = f64> + Clone {
-    (0..((to - from) / CELL * 2.0) as u32)
-        .map(move |step| from + (f64::from(step) + 0.5) * CELL / 2.0)
-}
-
-/// Takes the roof back to each wall, and assumes a building behind one that has no roof. `covers`
-/// starts at `corner`. Returns the walls, with the inside on their left.
-pub fn draw(
+/// Finds the walls that `points` show from the side, and returns their bases, with the inside on
+/// their left. `covers` starts at the map position `corner`.
+///
+/// Where there is a wall, the outline in `covers` moves from the roof's edge to that wall. Behind a
+/// wall without a roof, a building of `assumed_depth` metres is added.
+pub fn apply(
     points: &[Return],
     corner: DVec2,
     covers: &mut Array2<Cover>,
-    depth: f64,
+    assumed_depth: f64,
     seed: u32,
-) -> Vec<Stroke> {
-    if !has_walls(points) {
+) -> Vec<LineSegment> {
+    if !may_have_walls(points) {
         return Vec::new();
     }
-    let cloud = Cloud::new(points.iter().map(|it| it.position).collect());
-    let base = |facade: terrane_city::Facade| {
-        Stroke::between([0.0, facade.size()[0]].map(|x| facade.point([x, 0.0]).truncate()))
+    let cloud = Cloud::new(points.iter().map(|point| point.position).collect());
+    let base = |facade: Facade| {
+        LineSegment::between([0.0, facade.size()[0]].map(|x| facade.point([x, 0.0]).truncate()))
     };
-    let walls: Vec<_> =
+    let bases: Vec<_> =
         blank_walls(&cloud, &Default::default(), seed).into_iter().map(base).collect();
     let seen = covers.clone();
-    let place = |wall: &Stroke, x: f64, back: f64| {
-        cell(wall.through - corner + wall.along.rotate(DVec2::new(x, back)))
-    };
-    let is_roof = |cell: [usize; 2]| seen.get(cell) == Some(&Cover::Roof);
-    for wall in &walls {
-        for x in steps(-PAST, wall.span[1] + PAST) {
-            let before = steps(CELL / 2.0, OVERHANG + CELL).map(|out| place(wall, x, -out));
-            // A roof that goes on is a lower wing's.
-            if before.clone().last().is_some_and(|cell| !is_roof(cell)) {
-                before.filter(|&cell| is_roof(cell)).for_each(|cell| covers[cell] = Cover::Unknown);
+    let walls = || bases.iter().map(|base| RasterWall { base, corner });
+    walls().for_each(|wall| wall.remove_overhang(&seen, covers));
+    walls().for_each(|wall| wall.fill_behind(&bases, assumed_depth, &seen, covers));
+    bases
+}
+
+/// Returns whether `points` have enough dense vertical columns to be worth a search for walls.
+fn may_have_walls(points: &[Return]) -> bool {
+    let mut counts = FxHashMap::<_, u32>::default();
+    for point in points.iter().filter(|point| matches!(point.kind, Kind::Building | Kind::Unknown))
+    {
+        *counts.entry(point.position.map(|at| (at / CELL_M).floor() as i32)).or_default() += 1;
+    }
+    let filled = counts.into_iter().filter(|&(_, count)| count >= MIN_VOXEL_POINTS);
+    let mut voxels: Vec<_> = filled.map(|(voxel, _)| voxel).collect();
+    voxels.sort_unstable();
+    let columns = voxels.chunk_by(|a, b| a[..2] == b[..2]);
+    columns.filter(|column| column.len() >= MIN_COLUMN_VOXELS).count() >= MIN_WALL_COLUMNS
+}
+
+/// Returns distances from `from` to `to` at steps of half a cell, so that they meet every cell.
+fn steps(from: f64, to: f64) -> impl Iterator<Item = f64> + Clone {
+    (0..((to - from) / CELL_M * 2.0) as u32)
+        .map(move |step| from + (f64::from(step) + 0.5) * CELL_M / 2.0)
+}
+
+impl RasterWall<'_> {
+    fn length(&self) -> f64 {
+        self.base.span.end
+    }
+
+    /// Returns the cell that lies `x` metres along the wall and `depth` metres behind it.
+    fn cell(&self, x: f64, depth: f64) -> [usize; 2] {
+        cell_at(self.base.through - self.corner + self.base.along.rotate(DVec2::new(x, depth)))
+    }
+
+    /// Returns the cells up to `depth` metres behind the wall. Most come several times.
+    fn cells_behind(&self, depth: f64) -> impl Iterator<Item = [usize; 2]> {
+        let column = move |x| steps(CELL_M / 4.0, depth).map(move |depth| self.cell(x, depth));
+        steps(0.0, self.length()).flat_map(column)
+    }
+
+    /// Clears the cells in front of the wall that are roof in `seen`.
+    fn remove_overhang(&self, seen: &Array2<Cover>, covers: &mut Array2<Cover>) {
+        let is_roof = |cell: [usize; 2]| seen.get(cell) == Some(&Cover::Roof);
+        for x in steps(-MAX_SIDE_OVERHANG_M, self.length() + MAX_SIDE_OVERHANG_M) {
+            let in_front =
+                steps(CELL_M / 2.0, MAX_OVERHANG_M + CELL_M).map(|out| self.cell(x, -out));
+            // A roof that goes on beyond any overhang is that of a lower wing, and stays.
+            if in_front.clone().last().is_some_and(|cell| !is_roof(cell)) {
+                in_front
+                    .filter(|&cell| is_roof(cell))
+                    .for_each(|cell| covers[cell] = Cover::Unknown);
             }
         }
     }
-    for wall in &walls {
-        let behind = |depth: f64| {
-            let column = move |x| steps(CELL / 4.0, depth).map(move |back| place(wall, x, back));
-            steps(0.0, wall.span[1]).flat_map(column)
-        };
-        // From the street, half a roof may show, with nothing at all behind it.
+
+    /// Returns the distance to the nearest of `others` that can be the back of the same building.
+    fn back_wall_depth(&self, others: &[LineSegment]) -> Option<f64> {
+        let opposite =
+            others.iter().filter(|other| other.along.dot(self.base.along) < BACK_WALL_COSINE);
+        let depths = opposite.filter_map(|other| {
+            let span = self.base.project(other);
+            let depth = self.base.along.perp_dot(other.through - self.base.through);
+            let overlaps =
+                span.start < self.length() - MAX_SIDE_OVERHANG_M && span.end > MAX_SIDE_OVERHANG_M;
+            (overlaps && depth > MAX_OVERHANG_M).then_some(depth)
+        });
+        depths.reduce(f64::min)
+    }
+
+    /// Marks the cells behind the wall as built: up to its roof if that was `seen`, or else up to a
+    /// back wall among `others`, or else to `assumed_depth`.
+    fn fill_behind(
+        &self,
+        others: &[LineSegment],
+        assumed_depth: f64,
+        seen: &Array2<Cover>,
+        covers: &mut Array2<Cover>,
+    ) {
         let share = |depth: f64, cover: Cover| {
-            behind(depth).filter(|&cell| seen.get(cell) == Some(&cover)).count() as f64
-                / behind(depth).count() as f64
+            self.cells_behind(depth).filter(|&cell| seen.get(cell) == Some(&cover)).count() as f64
+                / self.cells_behind(depth).count() as f64
         };
-        // A fence, a hoarding or a hedge has open ground behind it.
-        if share(BEHIND, Cover::Ground) > 0.7 {
-            continue;
+        if share(STRIP_DEPTH_M, Cover::Ground) > MAX_GROUND_SHARE {
+            return;
         }
-        let has_roof = share(BEHIND, Cover::Roof) > 0.5 && share(depth, Cover::Unknown) < 0.3;
-        // The far side of the building bounds it, where that was seen.
-        let backs =
-            walls.iter().filter(|other| other.along.dot(wall.along) < -0.9).filter_map(|other| {
-                let Stroke { span, .. } =
-                    Stroke::spanning(wall.through, wall.along, &other.ends(0.0));
-                let back = wall.along.perp_dot(other.through - wall.through);
-                (span[0] < wall.span[1] - PAST && span[1] > PAST && back > OVERHANG).then_some(back)
-            });
-        let back = backs.reduce(f64::min).filter(|&back| back < 3.0 * depth);
-        let (depth, cover) = match back {
-            _ if has_roof => (PAST, Cover::Roof),
-            Some(back) => (back - CELL / 2.0, Cover::Roof),
-            None => (depth, Cover::Assumed),
+        let has_roof = share(STRIP_DEPTH_M, Cover::Roof) > MIN_ROOF_SHARE
+            && share(assumed_depth, Cover::Unknown) < MAX_UNKNOWN_SHARE;
+        let (depth, filling) = match self.back_wall_depth(others) {
+            _ if has_roof => (JOIN_DEPTH_M, Cover::Roof),
+            Some(back) if back < MAX_BACK_WALL_DEPTHS * assumed_depth => {
+                (back - CELL_M / 2.0, Cover::Roof)
+            }
+            _ => (assumed_depth, Cover::Assumed),
         };
-        for cell in behind(depth) {
-            covers
-                .get_mut(cell)
-                .into_iter()
-                .filter(|it| **it != Cover::Roof)
-                .for_each(|it| *it = cover);
+        for cell in self.cells_behind(depth) {
+            if let Some(cover) = covers.get_mut(cell).filter(|cover| **cover != Cover::Roof) {
+                *cover = filling;
+            }
         }
     }
-    walls
 }

@@ -1,14 +1,18 @@
+//! Checks given and found outlines, and the ground under them.
+
 use ndarray::Array2;
 use terrane_geo::{Dem, Grid};
 
 use super::*;
 
+/// Returns the height of a square ring of pitched roof around a courtyard.
 fn court(at: DVec2) -> Option<f64> {
     (5.0..12.0)
         .contains(&at.abs().max_element())
         .then(|| 12.0 - (at.abs().max_element() - 8.5).abs())
 }
 
+/// Removes the points for whose position and class `is_gone` holds.
 fn without(mut cloud: Cloud, is_gone: impl Fn(DVec2, u8) -> bool) -> Cloud {
     let kept = cloud.points.iter().copied().zip(cloud.classes.iter().copied());
     (cloud.points, cloud.classes) =
@@ -18,7 +22,7 @@ fn without(mut cloud: Cloud, is_gone: impl Fn(DVec2, u8) -> bool) -> Cloud {
 
 #[test]
 fn a_courtyard_stays_open_whether_its_outline_is_given_or_found() {
-    let cloud = fly(0.3, court);
+    let cloud = airborne_scan(0.3, court);
     let given =
         footprints(&[vec![rectangle([-12.0; 2], [12.0; 2]), rectangle([-5.0; 2], [5.0; 2])]]);
     let raw = unclassified(cloud.clone());
@@ -28,13 +32,13 @@ fn a_courtyard_stays_open_whether_its_outline_is_given_or_found() {
         let [building] = &build(&[cloud], footprints)[..] else { panic!() };
         let model = building.model.as_ref().unwrap();
         assert_near(model.area_m2, 476.0, tolerance);
-        assert_eq!((model.roof, model.solids(Lod::Block)[0].faces.len()), (RoofKind::Hipped, 10));
+        assert_eq!((model.roof, model.shells(Lod::Block)[0].faces.len()), (RoofKind::Hipped, 10));
     }
 }
 
 #[test]
 fn bad_footprints_are_repaired_or_named_and_change_no_other() {
-    let points = fly(0.3, block);
+    let points = airborne_scan(0.3, block);
     let all = footprints(&[
         vec![vec![[-6.0, -4.0], [6.0, 4.0], [6.0, -4.0], [-6.0, 4.0]]],
         vec![vec![
@@ -73,15 +77,17 @@ fn bad_footprints_are_repaired_or_named_and_change_no_other() {
     ];
     for (building, (status, reason, area)) in found.iter().zip(wanted) {
         assert!(building.status == status && building.reasons[0].contains(reason), "{building:?}");
-        assert_near(building.model.as_ref().map_or(0.0, |it| it.area_m2), area, 0.05);
+        assert_near(building.model.as_ref().map_or(0.0, |model| model.area_m2), area, 0.05);
     }
+    assert_eq!(found[0].typed_reasons(), [Reason::OutlineRepaired]);
+    assert_eq!(found[3].typed_reasons(), [Reason::UnusableFootprint(FootprintFlaw::NoArea)]);
     assert_eq!((&*found[0].name, &*found[7].name), ("house", "house (8)"));
     assert_eq!(found[7].model, Some(house(&points, &[plot()]).1));
 }
 
 #[test]
 fn buildings_do_not_depend_on_tiles_their_order_or_their_overlap() {
-    let whole = fly(0.3, court);
+    let whole = airborne_scan(0.3, court);
     let mut west = without(whole.clone(), |at, _| at.x > 3.0);
     let east = without(whole.clone(), |at, _| at.x < -1.0);
     west.points.reverse();
@@ -93,7 +99,7 @@ fn buildings_do_not_depend_on_tiles_their_order_or_their_overlap() {
 
 #[test]
 fn the_ground_comes_from_the_best_that_there_is() {
-    let (whole, mut given) = (fly(0.3, block), footprints(&[vec![plot()]]));
+    let (whole, mut given) = (airborne_scan(0.3, block), footprints(&[vec![plot()]]));
     let far = without(whole.clone(), |at, class| class == 2 && at.length() < 18.0);
     let roof = without(whole.clone(), |_, class| class == 2);
     let ground = |cloud: &Cloud, footprints: &Footprints, dem: Option<&Dem>| {
@@ -136,7 +142,8 @@ fn the_ground_comes_from_the_best_that_there_is() {
         (GroundSource::Dem, -2.6, "the DEM lies over a metre below its ground points".into())
     );
     for level in [-200.0, 3.0] {
-        assert_eq!(ground(&whole, &given, Some(&slope(level, 0.0))).0, Points);
+        let (source, ..) = ground(&whole, &given, Some(&slope(level, 0.0)));
+        assert_eq!(source, Points);
     }
     for cloud in [&roof, &unclassified(roof.clone())] {
         assert_eq!(
@@ -151,13 +158,13 @@ fn the_ground_comes_from_the_best_that_there_is() {
 #[test]
 fn a_turned_house_on_a_hillside_is_found_square_and_the_hill_is_none() {
     let turn = DVec2::from_angle(-0.5);
-    let cloud = unclassified(fly(0.3, |at| {
+    let cloud = unclassified(airborne_scan(0.3, |at| {
         block(turn.rotate(at)).or(Some(0.25 * at.x - 0.004 * at.y * at.y))
     }));
     let [building] = &build(&[&cloud], None)[..] else { panic!() };
     let model = building.model.as_ref().unwrap();
     assert_eq!(
-        (&*building.name, model.solids(Lod::Block)[0].faces.len()),
+        (&*building.name, model.shells(Lod::Block)[0].faces.len()),
         ("building 512345 5412345", 6)
     );
     for at in corners(model, Lod::Block) {
@@ -167,7 +174,7 @@ fn a_turned_house_on_a_hillside_is_found_square_and_the_hill_is_none() {
 
 #[test]
 fn no_building_at_all_is_an_error_that_says_why() {
-    let points = spool(&[&fly(0.3, |_| None)]);
+    let points = spool(&[&airborne_scan(0.3, |_| None)]);
     let cause = |footprints: Option<&Footprints>| {
         let sources = Sources { footprints, ..Sources::default() };
         assemble(&points, &sources, &Options::default(), 0).unwrap_err().to_string()

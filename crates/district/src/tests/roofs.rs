@@ -1,11 +1,15 @@
+//! Checks the roofs that are fitted to simulated scans.
+
 use proptest::prelude::*;
 
 use super::*;
-use crate::solid::Surface;
+use crate::shell::Surface;
 
-/// Over eaves at 6 m, by how far a place is inside the long walls and the short ones.
+/// Gives a roof's height over its eaves, from a position and its distances inside the walls along x
+/// and y.
 type Shape = fn(DVec2, DVec2) -> f64;
 
+/// Each kind of roof, with its number of faces, its rise from eaves to ridge, and its shape.
 const KINDS: [(RoofKind, usize, f64, Shape); 5] = [
     (RoofKind::Flat, 1, 0.0, |_, _| 0.0),
     (RoofKind::Shed, 1, 2.4, |at, _| 0.3 * (at.y + 4.0)),
@@ -15,16 +19,16 @@ const KINDS: [(RoofKind, usize, f64, Shape); 5] = [
 ];
 
 fn roof_faces(model: &Model) -> usize {
-    model.solids(Lod::Roof)[0].faces.iter().filter(|face| face.surface == Surface::Roof).count()
+    model.shells(Lod::Roof)[0].faces.iter().filter(|face| face.surface == Surface::Roof).count()
 }
 
 #[test]
 fn five_kinds_of_roof_get_their_name_their_faces_and_their_heights_at_any_heading() {
     for ((kind, faces, rise, shape), angle) in
-        KINDS.into_iter().flat_map(|it| [(it, 0.0), (it, 2.2)])
+        KINDS.into_iter().flat_map(|roof| [(roof, 0.0), (roof, 2.2)])
     {
         let turn = DVec2::from_angle(angle);
-        let cloud = fly(0.3, |at| {
+        let cloud = airborne_scan(0.3, |at| {
             let at = DVec2::from_angle(-angle).rotate(at);
             block(at).map(|_| 6.0 + shape(at, DVec2::new(6.0, 4.0) - at.abs()))
         });
@@ -43,7 +47,8 @@ fn five_kinds_of_roof_get_their_name_their_faces_and_their_heights_at_any_headin
 
 #[test]
 fn steps_part_a_roof_even_where_high_and_low_take_turns_around_a_point() {
-    let cloud = fly(0.3, |at| block(at).map(|top| if at.x * at.y > 0.0 { top } else { 4.0 }));
+    let cloud =
+        airborne_scan(0.3, |at| block(at).map(|top| if at.x * at.y > 0.0 { top } else { 4.0 }));
     let (building, model) = house(&cloud, &[plot()]);
     assert_eq!((building.status, model.roof), (Status::Built, RoofKind::Flat));
     assert!(model.roof_parts >= 2 && roof_faces(&model) >= 3);
@@ -53,7 +58,7 @@ fn steps_part_a_roof_even_where_high_and_low_take_turns_around_a_point() {
 
 #[test]
 fn a_block_is_as_high_as_seven_tenths_of_the_roof() {
-    let cloud = fly(0.3, |at| block(at).map(|_| 10.0 - at.y.abs()));
+    let cloud = airborne_scan(0.3, |at| block(at).map(|_| 10.0 - at.y.abs()));
     let top = corners(&house(&cloud, &[plot()]).1, Lod::Block).map(|at| at.z).fold(0.0, f64::max);
     assert_near(top, 6.0 + 0.7 * 4.0, 0.15);
 }
@@ -61,11 +66,9 @@ fn a_block_is_as_high_as_seven_tenths_of_the_roof() {
 #[test]
 fn a_crown_over_an_unclassified_roof_is_no_part_of_it() {
     let crown = |at: DVec2| 9.0 + 4.0 * (at.x * 913.7 + at.y * 377.1).rem_euclid(1.0);
-    let cloud =
-        fly(
-            0.3,
-            |at| if at.distance(DVec2::new(5.0, 3.0)) < 3.0 { Some(crown(at)) } else { block(at) },
-        );
+    let cloud = airborne_scan(0.3, |at| {
+        if at.distance(DVec2::new(5.0, 3.0)) < 3.0 { Some(crown(at)) } else { block(at) }
+    });
     let model = house(&unclassified(cloud), &[plot()]).1;
     assert_eq!((roof_faces(&model), model.ground_source), (1, GroundSource::Lowest));
     assert_near(model.ridge_m - model.ground_m, 8.0, 0.1);
@@ -73,7 +76,7 @@ fn a_crown_over_an_unclassified_roof_is_no_part_of_it() {
 
 #[test]
 fn a_few_points_give_a_level_roof_and_say_so() {
-    let (building, model) = house(&fly(4.5, block), &[plot()]);
+    let (building, model) = house(&airborne_scan(4.5, block), &[plot()]);
     assert_eq!((building.status, model.roof), (Status::Guessed, RoofKind::Flat));
     assert!(building.reasons[0].contains("no plane"));
     assert_near(model.ridge_m, GROUND + 8.0, 0.05);
@@ -96,11 +99,11 @@ proptest! {
             DVec2::from_angle(std::f64::consts::TAU * index as f64 / radii.len() as f64) * radius
         };
         let ring: Vec<_> = radii.iter().enumerate().map(corner).collect();
-        let cloud = fly(0.33, |at| {
+        let cloud = airborne_scan(0.33, |at| {
             let offset = |plane: &[f64; 5]| at - DVec2::new(plane[0], plane[1]);
             let nearest = planes.iter().min_by(|a, b| offset(a).length().total_cmp(&offset(b).length()))?;
             let height = nearest[2] + offset(nearest).dot(DVec2::new(nearest[3], nearest[4]));
-            terrane_shape::geometry::contains(&ring, at).then_some(height.max(2.0))
+            terrane_geometry::ring_contains(&ring, at).then_some(height.max(2.0))
         });
         let (building, model) = house(&cloud, &[ring.iter().map(|at| at.to_array()).collect()]);
         prop_assert_eq!(building.status, Status::Built, "{:?}", building.reasons);

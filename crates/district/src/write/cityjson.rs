@@ -1,25 +1,43 @@
-//! CityJSON 2.0.
+//! Writes buildings as CityJSON 2.0.
 
-use glam::{DVec3, I64Vec3};
+use glam::{DVec3, I64Vec3, IVec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
-use terrane_city::Class;
+use terrane_facade::Class;
 
-use crate::solid::{Solid, Surface};
-use crate::{District, Lod, Model};
+use super::attributes::attributes;
+use crate::building::Model;
+use crate::district::District;
+use crate::millimetres::MILLIMETRES_PER_M;
+use crate::options::Lod;
+use crate::shell::{Shell, Surface};
 
-/// In millimetres from `origin`, each once.
+/// The size of one step of the file's integer coordinates.
+const SCALE_M: f64 = 1e-3;
+
+/// The file's list of vertices, in which each position comes once.
 struct Vertices {
+    /// The position, in the district's metres, from which the vertices are measured.
     origin: DVec3,
+    /// The vertices, in millimetres.
     all: Vec<I64Vec3>,
+    /// The index in `all` of each vertex.
     indices: FxHashMap<I64Vec3, usize>,
 }
 
-/// The semantic objects of a solid, and each face's index among them. A wall and its reveals are
-/// one, and its openings are its children.
-fn semantics(solid: &Solid) -> Value {
+/// The CRS in which a file is written.
+struct ReferenceSystem {
+    /// The OGC address of the CRS.
+    address: String,
+    /// The length in metres of its unit on each axis.
+    units_m: DVec3,
+}
+
+/// Returns the `semantics` of a shell: its semantic surfaces, and each face's index among them. A
+/// wall and its reveals are one surface, and its openings are that surface's children.
+fn semantics(shell: &Shell) -> Value {
     let (mut surfaces, mut values) = (Vec::<Value>::new(), Vec::new());
-    for face in &solid.faces {
+    for face in &shell.faces {
         let own = surfaces.len();
         values.push(if let Surface::Reveal { wall } = face.surface { values[wall] } else { own });
         surfaces.push(match face.surface {
@@ -43,29 +61,34 @@ fn semantics(solid: &Solid) -> Value {
 }
 
 impl Vertices {
-    /// The geometries of one of a model's solids, from the highest level.
-    fn geometries(&mut self, model: &Model, part: usize, only: Option<Lod>) -> Value {
-        let shift = ((model.origin.extend(0.0) - self.origin) * 1e3).round().as_i64vec3();
+    /// Returns the index of a vertex, and adds the vertex if it is new.
+    fn index(&mut self, at: I64Vec3) -> usize {
+        *self.indices.entry(at).or_insert_with(|| {
+            self.all.push(at);
+            self.all.len() - 1
+        })
+    }
+
+    /// Returns the geometries of the solid on one `lot` of `model`, from the highest level of
+    /// detail down, and adds their vertices. With `only`, there is just that level, or the model's
+    /// highest if that is lower.
+    fn geometries(&mut self, model: &Model, lot: usize, only: Option<Lod>) -> Value {
+        let shift = (model.origin.extend(0.0) - self.origin) * MILLIMETRES_PER_M;
+        let shift = shift.round().as_i64vec3();
         let only = only.map(|lod| lod.min(model.lod()) as usize - 1);
-        let levels = (0..model.levels.len()).rev().filter(|&it| only.is_none_or(|only| it == only));
+        let levels =
+            (0..model.levels.len()).rev().filter(|&level| only.is_none_or(|only| level == only));
         let geometry = |level: usize| {
-            let solid = &model.levels[level][part];
-            let mut index = |at: &glam::IVec3| {
-                let at = at.as_i64vec3() + shift;
-                *self.indices.entry(at).or_insert_with(|| {
-                    self.all.push(at);
-                    self.all.len() - 1
-                })
+            let shell = &model.levels[level][lot];
+            let mut ring = |ring: &Vec<IVec3>| {
+                ring.iter().map(|at| self.index(at.as_i64vec3() + shift)).collect::<Value>()
             };
-            let mut ring = |ring: &Vec<_>| ring.iter().map(&mut index).collect::<Value>();
-            let shell: Value = solid
-                .faces
-                .iter()
-                .map(|face| face.rings.iter().map(&mut ring).collect::<Value>())
-                .collect();
+            let faces = shell.faces.iter();
+            let faces: Value =
+                faces.map(|face| face.rings.iter().map(&mut ring).collect::<Value>()).collect();
             let mut geometry = json!({ "type": "Solid", "lod": (level + 1).to_string() });
             (geometry["boundaries"], geometry["semantics"]) =
-                (vec![shell].into(), semantics(solid));
+                (vec![faces].into(), semantics(shell));
             geometry
         };
         levels.map(geometry).collect()
@@ -73,56 +96,65 @@ impl Vertices {
 }
 
 impl District {
-    /// The address of the CRS that CityJSON is written in, and the metres in its units. It has
-    /// to have an EPSG code.
-    fn reference_system(&self) -> Option<(String, [f64; 3])> {
+    /// Returns the scan's own CRS if it has linear units and an EPSG code, or else the district's
+    /// metric CRS if that has a code.
+    fn reference_system(&self) -> Option<ReferenceSystem> {
         let own = self.georeference.own_crs().zip(self.georeference.units_m());
         let metric = self.georeference.metric_crs().map(|crs| (crs, [1.0; 3]));
-        own.into_iter().chain(metric).find_map(|(crs, units)| {
+        own.into_iter().chain(metric).find_map(|(crs, units_m)| {
             let code = crs.strip_prefix("EPSG:")?;
-            Some((format!("https://www.opengis.net/def/crs/EPSG/0/{code}"), units))
+            let address = format!("https://www.opengis.net/def/crs/EPSG/0/{code}");
+            Some(ReferenceSystem { address, units_m: units_m.into() })
         })
     }
 
-    /// Whether [`to_cityjson`](Self::to_cityjson) can name its CRS.
+    /// Returns whether [`to_cityjson`](Self::to_cityjson) can name its CRS, which needs an EPSG
+    /// code.
     pub fn has_epsg_code(&self) -> bool {
         self.reference_system().is_some()
     }
 
-    /// A `Building` for each model, with a `BuildingPart` for each polygon if its footprint has
-    /// several. It has all its levels, or `only` one or its highest below that. It is in the
-    /// scan's own CRS and units, unless those were projected to UTM.
+    /// Returns a CityJSON file with a `Building` for each model. A footprint of several polygons
+    /// has a `BuildingPart` for each.
+    ///
+    /// A building has all its levels of detail, or with `only` just that level, or its highest if
+    /// that is lower. The file is in the scan's own CRS and units, unless the scan was projected to
+    /// UTM.
     pub fn to_cityjson(&self, only: Option<Lod>) -> Vec<u8> {
-        let corners =
-            self.models().flat_map(|(_, it)| it.bounds().map(|at| at + it.origin.extend(0.0)));
+        let corners = self
+            .models()
+            .flat_map(|(_, model)| model.bounds().map(|at| at + model.origin.extend(0.0)));
         let [low, high] = terrane_scene::bounds(corners).unwrap_or_default();
         let system = self.reference_system();
-        let units = system.as_ref().map_or(DVec3::ONE, |it| it.1.into());
+        let units = system.as_ref().map_or(DVec3::ONE, |system| system.units_m);
         let mut vertices =
             Vertices { origin: low.floor(), all: Vec::new(), indices: FxHashMap::default() };
-        let extent = [low, high].map(|at| ((at * 1e3).round() / 1e3 / units).to_array());
+        let extent = [low, high]
+            .map(|at| ((at * MILLIMETRES_PER_M).round() / MILLIMETRES_PER_M / units).to_array());
         let mut metadata = json!({ "geographicalExtent": extent.as_flattened() });
-        system.into_iter().for_each(|(address, _)| metadata["referenceSystem"] = address.into());
-        let transform = json!({ "scale": 1e-3 / units, "translate": vertices.origin / units });
+        system.into_iter().for_each(|system| metadata["referenceSystem"] = system.address.into());
+        let transform = json!({ "scale": SCALE_M / units, "translate": vertices.origin / units });
 
+        // Objects are appended as text, so that a city never has to be held as one JSON tree.
         let mut text = format!(
             r#"{{"type":"CityJSON","version":"2.0","transform":{transform},"metadata":{metadata},"CityObjects":{{"#
         );
-        let mut ids: FxHashSet<_> = self.buildings.iter().map(|it| it.name.clone()).collect();
+        let mut ids: FxHashSet<_> =
+            self.buildings.iter().map(|building| building.name.clone()).collect();
         let mut add = |id: &str, object: Value| {
             let comma = if text.ends_with('{') { "" } else { "," };
             text += &format!("{comma}\n{}:{object}", json!(id));
         };
         for (building, model) in self.models() {
-            let mut object = json!({ "type": "Building", "attributes": building.described() });
+            let mut object = json!({ "type": "Building", "attributes": attributes(building) });
             let (count, mut children) = (model.levels[0].len(), Vec::new());
-            for part in 0..count {
-                let geometry = vertices.geometries(model, part, only);
+            for lot in 0..count {
+                let geometry = vertices.geometries(model, lot, only);
                 if count == 1 {
                     object["geometry"] = geometry;
                     continue;
                 }
-                let mut id = format!("{}-{}", building.name, part + 1);
+                let mut id = format!("{}-{}", building.name, lot + 1);
                 while !ids.insert(id.clone()) {
                     id.push('_');
                 }
@@ -136,7 +168,8 @@ impl District {
             add(&building.name, object);
         }
         let mut bytes = (text + "\n},\n\"vertices\":").into_bytes();
-        serde_json::to_writer(&mut bytes, &vertices.all).expect("they are numbers, in memory");
+        serde_json::to_writer(&mut bytes, &vertices.all)
+            .expect("writing numbers to memory cannot fail");
         bytes.extend(b"}\n");
         bytes
     }

@@ -1,16 +1,20 @@
-//! The table of buildings.
+//! Writes the table of buildings.
 
 use serde_json::Value;
 
-use crate::District;
+use super::attributes::figures;
+use crate::district::District;
 
 impl District {
-    /// CSV with a row for each footprint: its name, status, reason and figures.
+    /// Returns a CSV file with a row for each footprint: its name, status, reasons and figures.
     pub fn table(&self) -> Vec<u8> {
         let row = |first: &str, rest: [Value; _]| [first.into()].into_iter().chain(rest).collect();
-        let header =
-            self.buildings.first().map(|it| row("name", it.figures().map(|it| it.0.into())));
-        let rows = self.buildings.iter().map(|it| row(&it.name, it.figures().map(|it| it.1)));
-        terrane_engine::write_table(header.into_iter().chain(rows))
+        let first = self.buildings.first();
+        let header = first.map(|first| row("name", figures(first).map(|(name, _)| name.into())));
+        let rows = self
+            .buildings
+            .iter()
+            .map(|building| row(&building.name, figures(building).map(|(_, value)| value)));
+        terrane_base::table::write(header.into_iter().chain(rows))
     }
 }

@@ -1,4 +1,5 @@
-//! Parses the statements of a grammar: its version, its globals, its lot and picture, and its rules.
+//! Parses the statements of a grammar: its version, its globals, its lot and picture, and its
+//! rules.
 
 use std::collections::HashMap;
 
