@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-/// What a pixel shows. Legends map land-cover codes onto these.
+/// The kind of thing that a pixel shows. A legend maps land-cover codes to these classes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -40,57 +40,66 @@ pub enum Class {
     Town,
 }
 
-/// Each class with its name and its colour in the exported land-cover guide.
-const TABLE: [(Class, &str, [u8; 3]); Class::COUNT] = [
-    (Class::Sky, "sky", [176, 216, 255]),
-    (Class::Cloud, "cloud", [224, 224, 255]),
-    (Class::Water, "water", [0, 80, 224]),
-    (Class::Snow, "snow", [255, 255, 255]),
-    (Class::Rock, "rock", [128, 128, 128]),
-    (Class::Sand, "sand", [240, 200, 144]),
-    (Class::Forest, "forest", [0, 80, 32]),
-    (Class::Broadleaf, "broadleaf", [32, 160, 32]),
-    (Class::Shrub, "shrub", [160, 128, 48]),
-    (Class::Meadow, "meadow", [160, 224, 80]),
-    (Class::Field, "field", [255, 224, 0]),
-    (Class::Wetland, "wetland", [64, 176, 176]),
-    (Class::Town, "town", [224, 32, 32]),
+/// A class with its name, and its colour in the exported land-cover guide.
+struct Entry {
+    class: Class,
+    name: &'static str,
+    colour: [u8; 3],
+}
+
+/// The entries of all classes, in the order of the variants.
+const TABLE: [Entry; Class::COUNT] = [
+    Entry { class: Class::Sky, name: "sky", colour: [176, 216, 255] },
+    Entry { class: Class::Cloud, name: "cloud", colour: [224, 224, 255] },
+    Entry { class: Class::Water, name: "water", colour: [0, 80, 224] },
+    Entry { class: Class::Snow, name: "snow", colour: [255, 255, 255] },
+    Entry { class: Class::Rock, name: "rock", colour: [128, 128, 128] },
+    Entry { class: Class::Sand, name: "sand", colour: [240, 200, 144] },
+    Entry { class: Class::Forest, name: "forest", colour: [0, 80, 32] },
+    Entry { class: Class::Broadleaf, name: "broadleaf", colour: [32, 160, 32] },
+    Entry { class: Class::Shrub, name: "shrub", colour: [160, 128, 48] },
+    Entry { class: Class::Meadow, name: "meadow", colour: [160, 224, 80] },
+    Entry { class: Class::Field, name: "field", colour: [255, 224, 0] },
+    Entry { class: Class::Wetland, name: "wetland", colour: [64, 176, 176] },
+    Entry { class: Class::Town, name: "town", colour: [224, 32, 32] },
 ];
 
 impl Class {
     pub(crate) const COUNT: usize = 13;
 
-    /// Every class.
+    /// Lists all the classes.
     pub fn iter() -> impl Iterator<Item = Self> {
         Self::all().into_iter()
     }
 
+    /// Returns all the classes, each at the index `class as usize`.
     pub(crate) fn all() -> [Self; Self::COUNT] {
-        TABLE.map(|row| row.0)
+        TABLE.map(|entry| entry.class)
     }
 
-    /// Its name in legends and styles.
+    /// Returns the class's name in legends and styles.
     pub fn name(self) -> &'static str {
-        TABLE[self as usize].1
+        TABLE[self as usize].name
     }
 
-    /// Its colour in the exported land-cover guide, and by default in a style's class mask.
+    /// Returns the class's sRGB colour in the exported land-cover guide, which is also its default
+    /// colour in a style's class mask.
     pub fn colour(self) -> [u8; 3] {
-        TABLE[self as usize].2
+        TABLE[self as usize].colour
     }
 
-    /// Itself, and the class that a painting may show it as.
+    /// Lists this class, and then the class that a painting may show in its place, if there is one.
     pub(crate) fn with_substitute(self) -> impl Iterator<Item = Self> {
-        let twin = match self {
+        let substitute = match self {
             Self::Cloud => Some(Self::Sky),
             Self::Forest => Some(Self::Broadleaf),
             Self::Broadleaf => Some(Self::Forest),
             _ => None,
         };
-        [self].into_iter().chain(twin)
+        [self].into_iter().chain(substitute)
     }
 
-    /// Whether it is a kind of ground.
+    /// Tells whether the class belongs to the ground, which all but sky and cloud do, water included.
     pub fn is_land(self) -> bool {
         !matches!(self, Self::Sky | Self::Cloud)
     }
@@ -108,7 +117,7 @@ impl<T: JsonSchema> JsonSchema for ByClass<T> {
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let value = generator.subschema_for::<T>();
-        let properties: BTreeMap<_, _> = TABLE.iter().map(|row| (row.1, &value)).collect();
+        let properties: BTreeMap<_, _> = TABLE.iter().map(|entry| (entry.name, &value)).collect();
         json_schema!({ "type": "object", "properties": properties })
     }
 }

@@ -1,4 +1,4 @@
-//! Colours as sRGB vectors from 0 to 255, and their brightness and hue.
+//! Colours as vectors of red, green and blue from 0 to 255 in sRGB, and as text.
 
 use std::str::FromStr;
 
@@ -6,17 +6,20 @@ use glam::{Vec2, Vec3, Vec3A};
 use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use terrane_paint::filter::taps;
+use terrane_raster::colour;
+use terrane_raster::filter::taps;
 
 pub(crate) fn from_bytes(rgb: [u8; 3]) -> Vec3 {
     Vec3::from(rgb.map(f32::from))
 }
 
+/// Rounds each channel to a byte, and clips it to the range from 0 to 255.
 pub(crate) fn to_bytes(rgb: Vec3) -> [u8; 3] {
     rgb.to_array().map(|value| (value + 0.5) as u8)
 }
 
-/// The colour at a fractional pixel (Catmull-Rom). Edges are repeated.
+/// Interpolates `picture` at a fractional column and row, with a Catmull-Rom kernel. The picture's
+/// edges are repeated.
 #[inline]
 pub(crate) fn bicubic_colour(picture: &Array2<[u8; 3]>, at: Vec2) -> Vec3 {
     let ((xs, across), (ys, down)) = (taps(at.x, picture.ncols()), taps(at.y, picture.nrows()));
@@ -27,33 +30,35 @@ pub(crate) fn bicubic_colour(picture: &Array2<[u8; 3]>, at: Vec2) -> Vec3 {
     (0..4).map(|i| down[i] * row(ys[i])).sum::<Vec3A>().into()
 }
 
+/// Returns the brightness of a colour, from 0 to 255.
 pub(crate) fn luma(rgb: Vec3) -> f32 {
-    terrane_paint::filter::luma(rgb.into())
+    colour::luma(rgb.into())
 }
 
-/// Luma, blue against yellow, and red against green (YCbCr about zero).
+/// Converts a colour to its luma, its blue against yellow (Cb) and its red against green (Cr). The
+/// last two are 0 for grey.
 pub(crate) fn to_ycbcr(rgb: Vec3) -> Vec3 {
-    let luma = luma(rgb);
-    Vec3::new(luma, 0.564 * (rgb.z - luma), 0.713 * (rgb.x - luma))
+    colour::to_ycbcr(rgb.into()).into()
 }
 
-pub(crate) fn from_ycbcr(colour: Vec3) -> Vec3 {
-    let (blue, red) = (colour.y / 0.564, colour.z / 0.713);
-    colour.x + Vec3::new(red, -(0.299 * red + 0.114 * blue) / 0.587, blue)
+/// Converts the result of [`to_ycbcr`] back to red, green and blue.
+pub(crate) fn from_ycbcr(ycbcr: Vec3) -> Vec3 {
+    colour::from_ycbcr(ycbcr.into()).into()
 }
 
+/// Writes a colour as `#rrggbb`.
 pub(crate) fn hex([r, g, b]: [u8; 3]) -> String {
     format!("#{r:02x}{g:02x}{b:02x}")
 }
 
-/// A colour that is written as `#rrggbb`.
+/// An sRGB colour that is written as `#rrggbb`.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(try_from = "String", into = "String")]
 #[schemars(description = "")]
 pub struct Colour(#[schemars(with = "String")] [u8; 3]);
 
 impl Colour {
-    /// Red, green and blue.
+    /// Returns the red, green and blue channels.
     pub fn rgb(self) -> [u8; 3] {
         self.0
     }

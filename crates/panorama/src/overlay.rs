@@ -1,215 +1,143 @@
 //! Trails, lifts, rivers and names over a view.
+//!
+//! Line widths and type sizes are given in *map units*. A unit is one pixel in a picture of the
+//! default size, and grows with the picture.
+//!
+//! The view decides where a feature appears and what hides it. This module only decides how the
+//! feature looks, and draws it into a [`Drawing`].
 
-mod drape;
-mod figure;
+mod candidates;
 mod kind;
+mod label;
 mod lettering;
-mod placement;
+mod lines;
+mod quantity;
+mod space;
+mod theme;
 
-use std::fmt::Write;
+use std::path::Path;
 
-use glam::Vec2;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use terrane_geo::Feature;
+use terrane_base::Warn;
 
-use crate::colour::Colour;
-use crate::colour::hex;
-use crate::drawing::{Drawing, escape_xml};
-use crate::{Error, Terrain, View};
+use crate::view::{Draped, drape};
+use crate::{Drawing, Error, Terrain, View, Warning};
 pub use kind::FeatureKind;
-use lettering::{Anchor, Label};
+use label::{Anchor, Label};
+use lettering::Lettering;
+use lines::LineLayer;
+use theme::StyledFeature;
+pub use theme::{Theme, ThemeOptions};
 
-/// The attributes that name a feature by default, from the most telling.
-const NAMES: [&str; 6] = ["name", "label", "title", "gnis_name", "nom", "ref"];
+/// A map unit is one pixel in a picture whose number of pixels is the square of this.
+const STANDARD_SIDE_PX: f32 = 1900.0;
+/// A map unit is by default never smaller than this, so that names stay legible in small pictures.
+const MIN_UNIT_PX: f32 = 0.55;
 
-/// How the features of one file are drawn.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct ThemeOptions {
-    /// What they all are. Default: what each one's attributes say, or else the name of its layer
-    /// or file; failing that a line is a trail and a point is a place.
-    pub kind: Option<FeatureKind>,
-    /// The attribute that names them, or `""` for no names. Default: `name` or the like.
-    pub label: Option<String>,
-    /// The colour of lines and their names, such as `"#c02020"`. Default: a feature's `stroke`
-    /// attribute, or that of its kind.
-    pub colour: Option<Colour>,
-    /// The size of lines and names, relative to the usual.
-    #[schemars(range(min = 0.1, max = 10))]
-    pub size: f64,
-}
-
-impl Default for ThemeOptions {
-    fn default() -> Self {
-        Self { kind: None, label: None, colour: None, size: 1.0 }
-    }
-}
-
-/// The features of one file.
-pub struct Theme<'a> {
-    /// The file's name.
-    pub name: &'a str,
-    /// In the cells of the view's DEM.
-    pub features: &'a [Feature],
-    /// How they are drawn.
-    pub options: &'a ThemeOptions,
-}
-
-/// Lines and names, as a view shows them.
+/// The lines and names of map features, as a view shows them.
 #[non_exhaustive]
 pub struct Overlay {
-    /// A layer for each kind of line, and one of labels.
+    /// The drawing, with a layer for each kind of line, and layers of markers and labels.
     pub drawing: Drawing,
-    /// The features of which a line shows.
+    /// The number of features of which some line is visible.
     pub lines: usize,
-    /// The names that are written.
+    /// The names that are written, most important first.
     pub labels: Vec<String>,
-    /// The named points that are out of view or behind a ridge.
+    /// The names of the points that are out of view or behind a ridge.
     pub hidden: Vec<String>,
-    /// The names for which there is no room. They are in a hidden layer.
+    /// The names for which there is no room. The drawing has them in a hidden layer.
     pub crowded_out: Vec<String>,
 }
 
 impl Overlay {
-    /// Drapes `themes` on the ground, hides what lies behind ridges, and writes names where they
-    /// touch no other. Sizes grow with the picture, times `size`. `fonts` has the name and the
-    /// bytes of each font file that is preferred to the built-in one.
+    /// Drapes `themes` on the ground, hides what lies behind ridges, and writes each name where it
+    /// touches no other. `terrain` must be the one that `view` was rendered from.
+    ///
+    /// Lines and names grow with the picture, and are scaled by `size`. `fonts` has the name and the
+    /// bytes of each font file to prefer to the built-in font, as [`read_font`](Self::read_font)
+    /// returns them. Fails if a font is unreadable, or if a theme lacks its `label` attribute.
     pub fn new(
         view: &View,
         terrain: &Terrain,
         themes: &[Theme],
         size: f32,
         fonts: &[(String, Vec<u8>)],
-        warnings: &mut Vec<String>,
+        warnings: &mut impl Warn<Warning>,
+    ) -> Result<Self, Error> {
+        Self::draw(view, terrain, themes, size, fonts, warnings)
+    }
+
+    /// Reads a font file, and returns its name and its bytes for [`new`](Self::new).
+    ///
+    /// ```
+    /// assert!(terrane_panorama::Overlay::read_font("missing.ttf".as_ref()).is_err());
+    /// ```
+    pub fn read_font(path: &Path) -> Result<(String, Vec<u8>), Error> {
+        let name = path.display().to_string();
+        match std::fs::read(path) {
+            Ok(bytes) => Ok((name, bytes)),
+            Err(error) => Err(Error::input(format!("{name}: {error}"), "give a font file")),
+        }
+    }
+
+    fn draw(
+        view: &View,
+        terrain: &Terrain,
+        themes: &[Theme],
+        size: f32,
+        fonts: &[(String, Vec<u8>)],
+        warnings: &mut dyn Warn<Warning>,
     ) -> Result<Self, Error> {
         let mut drawing = Drawing::new(view.size());
         fonts.iter().try_for_each(|(name, file)| drawing.add_font(name, file))?;
-        let unit = size * (((view.shape.0 * view.shape.1) as f32).sqrt() / 1900.0).max(0.55);
-        let mut items = Vec::new();
+        let [width, height] = view.size();
+        let unit_px = size * (((width * height) as f32).sqrt() / STANDARD_SIDE_PX).max(MIN_UNIT_PX);
+        let mut features = Vec::new();
         for theme in themes {
             theme.check_label()?;
-            items.extend(theme.features.iter().map(|feature| Item::new(theme, feature, unit)));
+            features.extend(theme.features.iter().map(|it| StyledFeature::new(theme, it, unit_px)));
         }
-        let shown = drape::drape(view, terrain, &items, unit);
+        let shapes: Vec<_> = features.iter().map(|it| (it.feature, it.kind.support())).collect();
+        let draped = drape(view, terrain, &shapes, unit_px);
 
         let (mut labels, mut hidden, mut lines) = (Vec::new(), Vec::new(), 0);
         for kind in FeatureKind::ALL {
-            let (mut casings, mut strokes) = (String::new(), String::new());
-            for (item, shown) in items.iter().zip(&shown).filter(|(item, _)| item.kind == kind) {
-                let drawn = !(shown.lines.is_empty() || item.feature.is_area && kind.is_point());
-                if drawn {
-                    item.trace(shown, &mut casings, &mut strokes);
+            let mut layer = LineLayer::default();
+            for (styled, draped) in features.iter().zip(&draped).filter(|(it, _)| it.kind == kind) {
+                if has_line(styled, draped) {
+                    layer.add(styled, draped);
                     lines += 1;
                 }
-                let anchors = shown.points.iter().map(|&point| Anchor::Point(point));
-                let along = (drawn && !item.feature.is_area).then(|| Anchor::Lines(&shown.lines));
-                let before = labels.len();
-                labels.extend(anchors.chain(along).filter_map(|anchor| Label::new(item, anchor)));
-                if labels.len() == before && item.feature.parts.iter().all(|part| part.len() == 1) {
-                    hidden.extend(item.name.clone());
+                let own_labels = labels_of(styled, draped);
+                if own_labels.is_empty() && styled.is_points() {
+                    hidden.extend(styled.name.clone());
                 }
+                labels.extend(own_labels);
             }
-            drawing.add_layer(kind.layer(), true, casings + &strokes);
+            drawing.add_layer(kind.layer_name(), true, layer.into_svg());
         }
-        let all_lines = shown.iter().flat_map(|shown| &shown.lines);
-        let [labels, crowded_out] =
-            lettering::letter(&mut drawing, labels, all_lines, unit, warnings);
-        if lines == 0 && labels.is_empty() && crowded_out.is_empty() {
-            warnings.push("none of the overlay's lines and names is in view".into());
+        let all_lines = draped.iter().flat_map(|draped| &draped.lines);
+        let Lettering { placed, crowded_out } =
+            lettering::place_labels(&mut drawing, labels, all_lines, unit_px, warnings);
+        if lines == 0 && placed.is_empty() && crowded_out.is_empty() {
+            warnings.warn(Warning::EmptyOverlay);
         }
         if !crowded_out.is_empty() {
-            warnings.push(format!(
-                "there is no room for {} of the names, among them {}; a smaller `size` fits more",
-                crowded_out.len(),
-                crowded_out[..crowded_out.len().min(5)].join(", ")
-            ));
+            warnings.warn(Warning::CrowdedOut { names: crowded_out.clone() });
         }
-        Ok(Self { drawing, lines, labels, hidden, crowded_out })
+        Ok(Self { drawing, lines, labels: placed, hidden, crowded_out })
     }
 }
 
-impl Theme<'_> {
-    fn check_label(&self) -> Result<(), Error> {
-        let Some(label) = self.options.label.as_deref().filter(|label| !label.is_empty()) else {
-            return Ok(());
-        };
-        if self.features.iter().any(|feature| feature.attribute(label).is_some()) {
-            return Ok(());
-        }
-        let keys = self
-            .features
-            .iter()
-            .flat_map(|feature| &feature.attributes)
-            .map(|pair| pair.0.as_str());
-        let keys: Vec<_> =
-            keys.collect::<std::collections::BTreeSet<_>>().into_iter().take(30).collect();
-        Err(Error::input(
-            format!("{}: no feature has the attribute `{label}`", self.name),
-            format!("set `label` to one of: {}", keys.join(", ")),
-        ))
-    }
+/// Tells whether a line is drawn for a feature. An area that is named at a point, such as a lake,
+/// gets no outline.
+fn has_line(styled: &StyledFeature, draped: &Draped) -> bool {
+    !(draped.lines.is_empty() || styled.feature.is_area && styled.kind.is_point())
 }
 
-/// A feature, and how it is drawn.
-struct Item<'a> {
-    feature: &'a Feature,
-    kind: FeatureKind,
-    name: Option<String>,
-    colour: [u8; 3],
-    /// Pixels to a point of its line widths and type sizes.
-    unit: f32,
-}
-
-impl<'a> Item<'a> {
-    fn new(theme: &Theme, feature: &'a Feature, unit: f32) -> Self {
-        let options = theme.options;
-        let kind = options.kind.unwrap_or_else(|| FeatureKind::of(feature, theme.name));
-        let name = match &options.label {
-            Some(label) => feature.attribute(label),
-            None => NAMES.into_iter().find_map(|key| feature.attribute(key)),
-        };
-        let name = name.map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "));
-        let stated = ["stroke", "colour", "color"]
-            .into_iter()
-            .find_map(|key| feature.attribute(key)?.parse().ok());
-        let colour = options.colour.or(stated).map_or(kind.colour(feature), Colour::rgb);
-        Self { feature, kind, name, colour, unit: unit * options.size as f32 }
-    }
-
-    /// Adds its lines. All casings lie under all strokes, so that lines join.
-    fn trace(&self, shown: &drape::Shown, casings: &mut String, strokes: &mut String) {
-        let mut path = String::new();
-        for (i, Vec2 { x, y }) in shown.lines.iter().flat_map(|line| line.iter().enumerate()) {
-            let _ = write!(path, "{}{x:.1} {y:.1}", if i == 0 { 'M' } else { 'L' });
-        }
-        let (pen, unit, colour) = (self.kind.pen(), self.unit, hex(self.colour));
-        let _ = writeln!(
-            casings,
-            "<path d=\"{path}\" fill=\"none\" stroke=\"{}\" stroke-opacity=\"{}\" stroke-width=\"{:.2}\"/>",
-            hex(pen.casing),
-            pen.casing_opacity,
-            (pen.width + 2.2) * unit
-        );
-        let dashes = pen
-            .dashes
-            .map(|[on, off]| format!(" stroke-dasharray=\"{:.1} {:.1}\"", on * unit, off * unit));
-        let title = self.name.as_ref().map(|name| format!("<title>{}</title>", escape_xml(name)));
-        let _ = writeln!(
-            strokes,
-            "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{:.2}\"{}>{}</path>",
-            pen.width * unit,
-            dashes.unwrap_or_default(),
-            title.unwrap_or_default()
-        );
-        for Vec2 { x, y } in &shown.stations {
-            let _ = writeln!(
-                strokes,
-                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{:.1}\" fill=\"{colour}\" stroke=\"#ffffff\" stroke-width=\"{:.1}\"/>",
-                5.0 * unit,
-                1.5 * unit
-            );
-        }
-    }
+/// Returns a label for each visible point of a named feature, and one for its lines together.
+fn labels_of<'a>(styled: &'a StyledFeature, draped: &'a Draped) -> Vec<Label<'a>> {
+    let at_points = draped.points.iter().map(|&point| Anchor::Point(point));
+    let is_named_along_lines = has_line(styled, draped) && !styled.feature.is_area;
+    let along_lines = is_named_along_lines.then(|| Anchor::Lines(&draped.lines));
+    at_points.chain(along_lines).filter_map(|anchor| Label::new(styled, anchor)).collect()
 }

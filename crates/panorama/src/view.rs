@@ -1,108 +1,82 @@
 //! The guides: what each pixel of the picture shows, before any paint.
 
+mod drape;
 mod export;
 mod march;
+mod options;
 mod overview;
-mod sheet;
+mod pixel;
+mod strip;
 
 use std::ops::Range;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use terrane_paint::filter::lerp;
+use terrane_base::Warn;
+use terrane_raster::filter::lerp;
 
+use crate::camera::frame_terrain;
 use crate::relief::Relief;
-use crate::{Camera, CameraOptions, Cover, Error, SunOptions, Terrain};
+use crate::{Camera, Cover, Error, Terrain, Warning};
+pub(crate) use drape::{Draped, Support, drape};
 pub use export::{Guide, GuideImage};
-pub(crate) use march::horizons;
+pub use options::ViewOptions;
 use overview::Overview;
-pub(crate) use sheet::{GuideStrip, Pixel};
+pub(crate) use pixel::Pixel;
+pub(crate) use strip::GuideStrip;
 
-const MAX_PIXELS: u64 = 512_000_000;
-/// A larger picture is worked on in upright strips of about this size.
+/// A picture with more pixels is rendered and painted in vertical strips of about this many.
 pub(crate) const STRIP_PIXELS: usize = 6_000_000;
+/// A view gets a warning if at least this percentage of its land lies beyond the DEM's data.
+pub(crate) const NOTABLE_INVENTED_PERCENT: f32 = 1.0;
 
-/// What is seen, and in what light.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct ViewOptions {
-    /// The picture's width and height in pixels; at most 512 million in all.
-    #[schemars(inner(range(min = 16, max = 32_000)))]
-    pub size: [u32; 2],
-    /// The camera.
-    #[serde(flatten)]
-    pub camera: CameraOptions,
-    /// The light.
-    pub sun: SunOptions,
-    /// Strength of the invented gullies, a cell or two of the DEM wide, on steep ground; 0 for
-    /// none.
-    #[schemars(range(min = 0, max = 3))]
-    pub detail: f64,
-}
-
-impl Default for ViewOptions {
-    fn default() -> Self {
-        Self {
-            size: [2400, 1500],
-            camera: CameraOptions::default(),
-            sun: SunOptions::default(),
-            detail: 1.0,
-        }
-    }
-}
-
-impl ViewOptions {
-    /// Checks the size.
-    pub fn check(&self) -> Result<(), Error> {
-        let [width, height] = self.size;
-        if width.min(height) < 16 || u64::from(width) * u64::from(height) > MAX_PIXELS {
-            let remedy = format!("give at least 16 a side, and at most {MAX_PIXELS} in all");
-            return Err(Error::input(
-                format!("the picture would be {width}×{height} pixels"),
-                remedy,
-            ));
-        }
-        Ok(())
-    }
-
-    /// Rows and columns.
-    pub(crate) fn shape(&self) -> (usize, usize) {
-        (self.size[1] as usize, self.size[0] as usize)
-    }
-}
-
-/// A terrain as a camera sees it. It holds the lit ground, from which pixels are rendered as they
-/// are needed, so that its own size has a bound.
+/// A terrain as a camera sees it.
+///
+/// A view holds the lit ground, and renders pixels from that when they are needed. Its memory
+/// therefore has a bound, however large the picture is.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct View {
     pub(crate) camera: Camera,
     pub(crate) relief: Relief,
-    /// Rows and columns.
+    /// The picture's numbers of rows and columns.
     pub(crate) shape: (usize, usize),
     pub(crate) overview: Overview,
 }
 
 impl View {
-    /// Frames and lights the terrain. The seed only moves the invented detail.
+    /// Chooses a camera for the terrain, and lights the ground in view. The `seed` only moves the
+    /// invented detail.
+    ///
+    /// Fails if the picture's size is out of range, or if the target or a peak is outside the DEM.
     pub fn render(
         terrain: &Terrain,
         cover: &Cover,
         options: &ViewOptions,
         seed: u32,
-        warnings: &mut Vec<String>,
+        warnings: &mut impl Warn<Warning>,
+    ) -> Result<Self, Error> {
+        Self::frame_and_light(terrain, cover, options, seed, warnings)
+    }
+
+    fn frame_and_light(
+        terrain: &Terrain,
+        cover: &Cover,
+        options: &ViewOptions,
+        seed: u32,
+        warnings: &mut dyn Warn<Warning>,
     ) -> Result<Self, Error> {
         options.check()?;
-        let shape = options.shape();
-        let camera =
-            Camera::frame(terrain, &options.camera, shape.0 as f32 / shape.1 as f32, warnings)?;
+        let camera = frame_terrain(terrain, &options.camera, options.aspect(), warnings)?;
         let relief = Relief::new(terrain, cover, &camera, options, None, seed);
-        let view = Self::through(camera, terrain, relief, shape);
-        warnings.extend(invention_warning(view.overview.invented));
+        let view = Self::new(camera, terrain, relief, options.shape());
+        let percent = view.overview.invented_percent;
+        if percent >= NOTABLE_INVENTED_PERCENT {
+            warnings.warn(Warning::InventedLand { percent });
+        }
         Ok(view)
     }
 
-    pub(crate) fn through(
+    /// Makes the view of a `relief` that was made for `camera`, with the given rows and columns.
+    pub(crate) fn new(
         camera: Camera,
         terrain: &Terrain,
         relief: Relief,
@@ -112,67 +86,64 @@ impl View {
         Self { camera, relief, shape, overview }
     }
 
-    /// Some of the picture's columns.
+    /// Renders the guides for a range of the picture's `columns`.
     pub(crate) fn render_strip(&self, columns: Range<usize>) -> GuideStrip {
         GuideStrip::render(&self.relief, &self.camera, self.shape, columns)
     }
 
+    /// Renders the guides for the whole picture, as one strip.
     pub(crate) fn render_whole(&self) -> GuideStrip {
         self.render_strip(0..self.shape.1)
     }
 
-    /// The columns of the fewest equal strips of about `pixels`, of which neighbours share
-    /// `overlap`.
-    pub(crate) fn strip_columns(&self, pixels: usize, overlap: usize) -> Vec<Range<usize>> {
+    /// Divides the picture into the fewest equal strips that have at most about `max_pixels` each,
+    /// and returns their ranges of columns. Neighbouring strips share `overlap` columns.
+    pub(crate) fn strip_columns(&self, max_pixels: usize, overlap: usize) -> Vec<Range<usize>> {
         let (rows, columns) = self.shape;
-        let widest = (pixels / rows).max(3 * overlap + 1);
+        let max_width = (max_pixels / rows).max(3 * overlap + 1);
         let span = columns.saturating_sub(overlap).max(1);
-        let count = span.div_ceil(widest - overlap);
+        let count = span.div_ceil(max_width - overlap);
         let start = |strip: usize| strip * span / count;
         (0..count).map(|strip| start(strip)..(start(strip + 1) + overlap).min(columns)).collect()
     }
 
-    /// Lets the ranges of altitude and depth follow those of the `last` frame slowly, so that the
-    /// haze does not jump when a far peak comes into view.
-    pub(crate) fn ease_from(&mut self, last: &Self, share: f32) {
-        let scale = self.camera.distance / last.camera.distance;
-        let (now, last) = (&mut self.overview, &last.overview);
-        now.altitudes = [0, 1].map(|end| lerp(last.altitudes[end], now.altitudes[end], share));
-        now.depths = [0, 1].map(|end| lerp(scale * last.depths[end], now.depths[end], share));
+    /// Blends this frame's ranges of altitude and depth with those of the `previous` frame, so that
+    /// the haze does not jump when a far peak comes into view. This frame gets `own_weight`.
+    pub(crate) fn smooth_ranges(&mut self, previous: &Self, own_weight: f32) {
+        let zoom = self.camera.distance / previous.camera.distance;
+        let (own, old) = (&mut self.overview, &previous.overview);
+        own.altitudes = [0, 1].map(|end| lerp(old.altitudes[end], own.altitudes[end], own_weight));
+        own.depths = [0, 1].map(|end| lerp(zoom * old.depths[end], own.depths[end], own_weight));
     }
 
-    /// The camera that was chosen.
+    /// Returns the camera that was chosen.
     pub fn camera(&self) -> &Camera {
         &self.camera
     }
 
-    /// The picture's width and height in pixels.
+    /// Returns the picture's width and height in pixels.
     pub fn size(&self) -> [usize; 2] {
         [self.shape.1, self.shape.0]
     }
 
-    /// From 0 for the lowest ground in view to 1 for the highest.
+    /// Returns a pixel's altitude, scaled to 0 for the lowest ground in view and 1 for the highest.
     pub(crate) fn relative_altitude(&self, pixel: &Pixel) -> f32 {
-        share(pixel.altitude, self.overview.altitudes)
+        share_of_range(pixel.altitude, self.overview.altitudes)
     }
 
-    /// From 0 for the nearest ground in view to 1 for the farthest.
+    /// Returns a pixel's depth, scaled to 0 for the nearest ground in view and 1 for the farthest.
     pub(crate) fn relative_depth(&self, pixel: &Pixel) -> f32 {
-        share(pixel.depth, self.overview.depths)
+        share_of_range(pixel.depth, self.overview.depths)
     }
 
-    /// The same for the ground around a pixel, where the sky counts as farthest.
+    /// Returns the mean [`relative_depth`](Self::relative_depth) around column `x` and row `y` of
+    /// the picture. The sky counts as 1.
     pub(crate) fn relative_depth_around(&self, x: usize, y: usize) -> f32 {
-        share(self.overview.depth_around(x, y), self.overview.depths)
+        share_of_range(self.overview.depth_around(x, y), self.overview.depths)
     }
 }
 
-pub(crate) fn invention_warning(percent: f32) -> Option<String> {
-    (percent >= 1.0).then(|| {
-        format!("{percent:.0}% of the land in view lies beyond the DEM's data and is invented")
-    })
-}
-
-fn share(metres: f32, [from, to]: [f32; 2]) -> f32 {
+/// Maps `metres` linearly to 0 at `from` and 1 at `to`, and clamps the result.
+fn share_of_range(metres: f32, [from, to]: [f32; 2]) -> f32 {
     ((metres - from) / (to - from).max(1e-3)).clamp(0.0, 1.0)
 }

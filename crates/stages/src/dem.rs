@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::{BadOption, Context, InputFile, Stage};
+use terrane_base::toml::InputFile;
+use terrane_engine::{BadOption, Context, Stage};
 use terrane_geo::{DemOptions, read_dem};
 use terrane_panorama::TerrainOptions;
 
@@ -12,7 +13,8 @@ use crate::artifacts::Terrain;
 /// Reads an elevation model, fills its voids and levels its sea.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Dem {
-    /// Rasters that GDAL reads, or zip or tar archives of them. Later tiles cover earlier ones.
+    /// Elevation rasters that GDAL reads, or zip or tar archives of them. Later tiles cover earlier
+    /// ones.
     #[schemars(length(min = 1))]
     files: Vec<InputFile>,
     #[serde(flatten)]

@@ -3,37 +3,39 @@ use std::path::PathBuf;
 use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::{BadOption, Context, InputFile, Link, OutputStream, Stage, read_toml};
-use terrane_panorama::{self as panorama, PaintOptions, Route, Stop, ViewOptions};
+use terrane_base::toml::InputFile;
+use terrane_engine::{BadOption, Context, Link, OutputStream, Stage};
+use terrane_panorama::{self as panorama, PaintOptions, Route, ViewOptions};
 use terrane_video::{Encoding, Frame, Sink, Timing};
 
-use crate::adapter::{about, device, usual_rate};
+use crate::adapter::{device, usual_rate};
 use crate::artifacts::{Cover, Style, Terrain};
 
-/// Paints a fly-through. It starts from the view that its options give.
+/// Paints a fly-through, starting from the view that the options give.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Flight {
-    /// The terrain.
+    /// The terrain to fly over.
     terrain: Link<Terrain>,
-    /// Its land cover.
+    /// The terrain's land cover.
     landcover: Link<Cover>,
-    /// The style.
+    /// The style to paint in.
     style: Link<Style>,
-    /// A video, or a folder of PNG frames if it has no ending. `-` or a pipe gets raw frames.
+    /// The video to write, or a folder of PNG frames if the name has no ending. `-` or a pipe gets
+    /// raw frames.
     file: OutputStream,
-    /// A TOML file of the camera's stops. Without one, it circles the target.
+    /// A TOML file of the camera's stops. Default: the camera circles the target.
     path: Option<InputFile>,
-    /// Degrees that it circles clockwise. Default: 30.
+    /// How far the camera circles the target, in degrees clockwise. Default: 30.
     #[schemars(range(min = -3600, max = 3600))]
     orbit: Option<f64>,
-    /// How long it circles. Default: 5 degrees a second.
+    /// How long the orbit takes, in seconds. Default: 5 degrees a second.
     #[schemars(range(min = 0, max = 100_000))]
     seconds: Option<f64>,
-    /// Frames a second.
+    /// The frame rate, in frames a second.
     #[serde(default = "usual_rate")]
     #[schemars(range(min = 0.01, max = 1000))]
     fps: f64,
-    /// Carry the strokes from frame to frame. Default: true.
+    /// Whether to carry the strokes from frame to frame. Default: true.
     temporal: Option<bool>,
     #[serde(flatten)]
     view: ViewOptions,
@@ -43,30 +45,13 @@ pub(super) struct Flight {
     encoding: Encoding,
 }
 
-/// A camera's path.
-#[derive(Deserialize, JsonSchema)]
-pub(crate) struct PathFile {
-    /// The format's version.
-    #[schemars(range(min = 1, max = 1))]
-    #[expect(dead_code, reason = "it is checked as the file is read")]
-    version: u32,
-    /// In order. One at time 0 sets the first view.
-    #[schemars(length(min = 1))]
-    stops: Vec<Stop>,
-}
-
 impl Flight {
+    /// Returns the checked route that the options describe.
     fn route(&self) -> Result<Route, BadOption> {
         let Some(path) = &self.path else {
-            let degrees = self.orbit.unwrap_or(30.0);
-            let route = Route::Orbit {
-                degrees,
-                seconds: self.seconds.unwrap_or((degrees.abs() / 5.0).max(1.0)),
-            };
-            return route
-                .frames(self.fps)
-                .map(|_| route)
-                .map_err(|error| BadOption::new("seconds", error));
+            let route = Route::orbit(self.orbit, self.seconds);
+            route.frames(self.fps).map_err(|error| BadOption::new("seconds", error))?;
+            return Ok(route);
         };
         if self.orbit.or(self.seconds).is_some() {
             let error = miette!(
@@ -75,12 +60,7 @@ impl Flight {
             );
             return Err(BadOption::new("path", error));
         }
-        let file: PathFile = read_toml(path, 1).map_err(|error| BadOption::new("path", error))?;
-        let route = Route::Path(file.stops);
-        route
-            .frames(self.fps)
-            .map(|_| route)
-            .map_err(|error| BadOption::new("path", about(path)(error)))
+        Route::read(path, self.fps).map_err(|error| BadOption::new("path", error))
     }
 }
 

@@ -5,8 +5,6 @@ use std::path::Path;
 use terrane_engine::schema_of;
 use terrane_panorama::Legend;
 
-use crate::flight::PathFile;
-
 #[test]
 fn generated_files_are_current() {
     let json = |schema: serde_json::Value| format!("{schema:#}\n");
@@ -16,7 +14,7 @@ fn generated_files_are_current() {
         ("schemas/recipe.schema.json", json(catalog.recipe_schema())),
         ("schemas/legend.schema.json", json(schema_of::<Legend>())),
         ("schemas/style.schema.json", json(schema_of::<terrane_panorama::StyleFile>())),
-        ("schemas/path.schema.json", json(schema_of::<PathFile>())),
+        ("schemas/path.schema.json", json(schema_of::<terrane_panorama::PathFile>())),
         ("schemas/plants.schema.json", json(schema_of::<terrane_forest::PlantFile>())),
         ("schemas/facade.schema.json", json(schema_of::<terrane_facade::FacadeFile>())),
         ("schemas/model.schema.json", json(schema_of::<terrane_photo::ModelFile>())),

@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_paint::picture::Format;
 use terrane_panorama::Guide;
+use terrane_raster::picture::Format;
 
 use crate::adapter::Resolution;
 use crate::artifacts::View;
@@ -12,26 +12,37 @@ use crate::artifacts::View;
 /// Writes a view's anti-aliased guides as pictures; all but land cover are 16-bit grey.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Guides {
-    /// The view.
+    /// The view whose guides are written.
     view: Link<View>,
-    /// Each class in its own colour.
+    /// A picture file for the land cover, with each class in its own colour.
     landcover: Option<OutputFile>,
-    /// Black for the lowest ground in view, white for the highest. The report has the metres.
+    /// A picture file for the altitude, from black for the lowest ground in view to white for the
+    /// highest. The report gives both in metres.
     altitude: Option<OutputFile>,
-    /// White for the nearest ground, black for the farthest. The report has the metres.
+    /// A picture file for the depth, from white for the nearest ground to black for the farthest.
+    /// The report gives both in metres.
     depth: Option<OutputFile>,
-    /// Relief shading.
+    /// A picture file for the relief shading.
     shading: Option<OutputFile>,
-    /// White in shadow.
+    /// A picture file that is white in shadow.
     shadow: Option<OutputFile>,
-    /// White along edges that hide what lies behind them.
+    /// A picture file that is white along the edges that hide the ground behind them.
     silhouettes: Option<OutputFile>,
     #[serde(flatten)]
     resolution: Resolution,
 }
 
+/// A guide that is to be written.
+struct Wanted<'a> {
+    /// The name of the option that asks for the guide.
+    name: &'static str,
+    guide: Guide,
+    file: &'a OutputFile,
+}
+
 impl Guides {
-    fn wanted(&self) -> impl Iterator<Item = (&'static str, Guide, &OutputFile)> {
+    /// Lists the guides for which a file is named.
+    fn wanted(&self) -> impl Iterator<Item = Wanted<'_>> {
         let all = [
             ("landcover", Guide::Landcover, &self.landcover),
             ("altitude", Guide::Altitude, &self.altitude),
@@ -40,7 +51,8 @@ impl Guides {
             ("shadow", Guide::Shadow, &self.shadow),
             ("silhouettes", Guide::Silhouettes, &self.silhouettes),
         ];
-        all.into_iter().filter_map(|(name, guide, file)| Some((name, guide, file.as_ref()?)))
+        all.into_iter()
+            .filter_map(|(name, guide, file)| Some(Wanted { name, guide, file: file.as_ref()? }))
     }
 }
 
@@ -56,7 +68,7 @@ impl Stage for Guides {
             );
             return Err(BadOption::new("view", error));
         }
-        for (name, _, file) in self.wanted() {
+        for Wanted { name, file, .. } in self.wanted() {
             Format::of(file).map_err(|error| BadOption::new(name, error))?;
         }
         Ok(Vec::new())
@@ -64,8 +76,8 @@ impl Stage for Guides {
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let view = &context.input(&self.view).0;
-        let guides: Vec<_> = self.wanted().map(|wanted| wanted.1).collect();
-        for ((name, guide, file), image) in self.wanted().zip(view.guides(&guides)) {
+        let guides: Vec<_> = self.wanted().map(|wanted| wanted.guide).collect();
+        for (Wanted { name, guide, file }, image) in self.wanted().zip(view.guides(&guides)) {
             context.write(
                 file,
                 &Format::of(file)?.encode_for_print(image.pixels(), self.resolution.dpi)?,

@@ -1,13 +1,9 @@
-use std::borrow::Cow;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
-use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
-use terrane_panorama::Drawing;
-use terrane_raster::picture::{Format, Pixels};
+use terrane_panorama::{check_picture_name, encode_picture};
 
 use crate::adapter::Resolution;
 use crate::artifacts::{Overlay, Picture};
@@ -35,75 +31,20 @@ fn default_quality() -> u8 {
     95
 }
 
-impl Image {
-    /// Returns the raster format that the file's name asks for, or `None` for SVG.
-    fn format(&self) -> Result<Option<Format>, BadOption> {
-        if self.file.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {
-            return Ok(None);
-        }
-        Format::of(&self.file).map(Some).map_err(|error| {
-            BadOption::new("file", miette!(help = "end it in .png, .jpg, .tif or .svg", "{error}"))
-        })
-    }
-}
-
-/// Returns the overlay that `link` names, or an empty one without a link. Fails, naming `file`, if
-/// the overlay does not have the picture's `size` (width and height).
-pub(super) fn overlay(
-    context: &Context,
-    link: &Option<Link<Overlay>>,
-    size: [usize; 2],
-    file: &Path,
-) -> miette::Result<Arc<Overlay>> {
-    let overlay = link
-        .as_ref()
-        .map_or_else(|| Arc::new(Overlay(Drawing::new(size))), |link| context.input(link));
-    same_size("overlay", overlay.0.size(), size, file).map(|()| overlay)
-}
-
-/// Checks that the input called `what` has the picture's width and height. The error names `file`.
-pub(super) fn same_size(
-    what: &str,
-    own: [usize; 2],
-    picture: [usize; 2],
-    file: &Path,
-) -> miette::Result<()> {
-    if own == picture {
-        return Ok(());
-    }
-    let [own, picture] = [own, picture].map(|[width, height]| format!("{width}×{height}"));
-    Err(miette!(
-        help = "make both from one view",
-        "{}: the {what} is {own} pixels, and the picture {picture}",
-        file.display()
-    ))
-}
-
 impl Stage for Image {
     const NAME: &str = "image";
     type Output = ();
 
     fn check(&self) -> Result<Vec<PathBuf>, BadOption> {
-        self.format().map(|_| Vec::new())
+        check_picture_name(&self.file).map_err(|error| BadOption::new("file", error))?;
+        Ok(Vec::new())
     }
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let (picture, dpi) = (context.input(&self.picture), self.resolution.dpi);
-        let mut picture = Cow::Borrowed(&picture.0);
-        let overlay =
-            overlay(context, &self.overlay, [picture.ncols(), picture.nrows()], &self.file)?;
-        let Some(format) = self.format()? else {
-            let jpeg = Format::JPEG
-                .with_quality(self.quality)
-                .encode_for_print(Pixels::Rgb(&picture), dpi)?;
-            return context.write(&self.file, overlay.0.svg(&jpeg, dpi.into()).as_bytes());
-        };
-        if self.overlay.is_some() {
-            overlay.0.draw(picture.to_mut());
-        }
-        context.write(
-            &self.file,
-            &format.with_quality(self.quality).encode_for_print(Pixels::Rgb(&picture), dpi)?,
-        )
+        let overlay = self.overlay.as_ref().map(|link| context.input(link));
+        let drawing = overlay.as_ref().map(|overlay| &overlay.0);
+        let bytes = encode_picture(&self.file, &picture.0, drawing, dpi, self.quality)?;
+        context.write(&self.file, &bytes)
     }
 }

@@ -1,38 +1,24 @@
-use std::fs::File;
-use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
-use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::{BadOption, Context, Link, OutputFile, Partial, Stage};
-use terrane_paint::picture::{self, Pixels};
-use terrane_panorama::Guide;
+use terrane_engine::{BadOption, Context, Link, OutputFile, Stage};
+use terrane_panorama::write_layers;
 
-use super::image::{overlay, same_size};
 use crate::adapter::{Resolution, check_ending};
 use crate::artifacts::{Overlay, Picture, View};
-
-const GUIDES: [(&str, Guide); 6] = [
-    ("Land cover", Guide::Landcover),
-    ("Altitude", Guide::Altitude),
-    ("Depth", Guide::Depth),
-    ("Shading", Guide::Shading),
-    ("Shadow", Guide::Shadow),
-    ("Silhouettes", Guide::Silhouettes),
-];
 
 /// Writes a panorama for retouching: the painting, its guides and its overlay as layers of one
 /// OpenRaster file.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Layers {
-    /// The painting.
+    /// The painted panorama.
     picture: Link<Picture>,
-    /// Its view, whose guides become hidden layers.
+    /// The view that was painted, whose guides become hidden layers.
     view: Link<View>,
-    /// What is drawn over it.
+    /// The lines and names that are drawn over the painting.
     overlay: Option<Link<Overlay>>,
-    /// A name that ends in `.ora`.
+    /// The file to write, whose name must end in `.ora`.
     file: OutputFile,
     #[serde(flatten)]
     resolution: Resolution,
@@ -49,34 +35,9 @@ impl Stage for Layers {
 
     fn run(&self, context: &mut Context) -> miette::Result<()> {
         let (picture, view) = (context.input(&self.picture), context.input(&self.view));
-        let (picture, view) = (&picture.0, &view.0);
-        same_size("view", view.size(), [picture.ncols(), picture.nrows()], &self.file)?;
-        let overlay = overlay(context, &self.overlay, view.size(), &self.file)?;
-        let write = || -> io::Result<()> {
-            let partial = Partial::new(&self.file)?;
-            let mut layers = picture::Layers::new(
-                BufWriter::new(File::create(partial.path())?),
-                self.resolution.dpi,
-            )?;
-            layers.add("Painting", true, Pixels::Rgb(picture))?;
-            for ((name, _), guide) in
-                GUIDES.into_iter().zip(view.guides(&GUIDES.map(|guide| guide.1)))
-            {
-                layers.add(name, false, guide.pixels())?;
-            }
-            overlay
-                .0
-                .layers()
-                .try_for_each(|(name, pixels)| layers.add(name, true, Pixels::Rgba(&pixels)))?;
-            let mut merged = picture.clone();
-            overlay.0.draw(&mut merged);
-            layers.finish(&merged)?;
-            partial.keep()
-        };
-        write().map_err(|error| {
-            let remedy = "check that the folder can be written to and that the disk has room";
-            miette!(help = remedy, "cannot write {}: {error}", self.file.display())
-        })?;
+        let overlay = self.overlay.as_ref().map(|link| context.input(link));
+        let drawing = overlay.as_ref().map(|overlay| &overlay.0);
+        write_layers(&self.file, &picture.0, &view.0, drawing, self.resolution.dpi)?;
         context.wrote(self.file.to_path_buf());
         Ok(())
     }

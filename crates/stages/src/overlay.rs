@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use miette::miette;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use terrane_engine::{BadOption, Context, InputFile, Link, Stage};
+use terrane_base::toml::InputFile;
+use terrane_engine::{BadOption, Context, Link, Stage};
 use terrane_geo::{FeatureOptions, read_features};
 use terrane_panorama::{self as panorama, ThemeOptions};
 
@@ -13,25 +13,25 @@ use crate::artifacts::{Overlay, Terrain, View};
 /// Drapes lines on a view, and writes names where they do not collide.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Drape {
-    /// The view.
+    /// The view to draw over.
     view: Link<View>,
-    /// Its terrain.
+    /// The terrain that the view shows.
     terrain: Link<Terrain>,
-    /// What to draw.
+    /// The files of features to draw, each with its own options.
     #[schemars(length(min = 1))]
     themes: Vec<Theme>,
-    /// The size of all lines and names, relative to the usual, which grows with the picture.
-    #[serde(default = "usual_size")]
+    /// The factor on the size of all lines and names, which also grow with the picture.
+    #[serde(default = "default_size")]
     #[schemars(range(min = 0.1, max = 10))]
     size: f64,
-    /// TrueType or OpenType files to prefer to Noto Sans, which has Latin, Greek and Cyrillic.
+    /// TrueType or OpenType fonts to prefer to Noto Sans, which has Latin, Greek and Cyrillic.
     #[serde(default)]
     fonts: Vec<InputFile>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 struct Theme {
-    /// Points, lines or areas in any format that GDAL reads, GPX and CSV included.
+    /// A file of points, lines or areas in any format that GDAL reads, GPX and CSV included.
     file: InputFile,
     #[serde(flatten)]
     reading: FeatureOptions,
@@ -39,7 +39,7 @@ struct Theme {
     drawing: ThemeOptions,
 }
 
-fn usual_size() -> f64 {
+fn default_size() -> f64 {
     1.0
 }
 
@@ -70,13 +70,8 @@ impl Stage for Drape {
                 options: &theme.drawing,
             })
             .collect();
-        let font = |file: &InputFile| {
-            let name = file.display().to_string();
-            let bytes = std::fs::read(&**file)
-                .map_err(|error| miette!(help = "give a font file", "{name}: {error}"))?;
-            Ok((name, bytes))
-        };
-        let fonts: Vec<_> = self.fonts.iter().map(font).collect::<miette::Result<_>>()?;
+        let fonts = self.fonts.iter().map(|file| panorama::Overlay::read_font(file));
+        let fonts: Vec<_> = fonts.collect::<Result<_, _>>()?;
         let overlay = panorama::Overlay::new(
             &view.0,
             &terrain.0,

@@ -10,9 +10,9 @@ use crate::artifacts::{Cover, Terrain, View};
 /// Frames and lights a terrain, and renders the guides that a painting follows.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Render {
-    /// The terrain.
+    /// The terrain to show.
     terrain: Link<Terrain>,
-    /// Its land cover.
+    /// The terrain's land cover.
     landcover: Link<Cover>,
     #[serde(flatten)]
     options: ViewOptions,

@@ -7,129 +7,152 @@ use std::f32::consts::TAU;
 use glam::Vec2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use terrane_paint::filter::{lerp, smoothstep};
+use terrane_raster::filter::{lerp, smoothstep};
 
-use super::locate;
 use crate::{Error, Terrain};
 
-/// Within this share of the radius the ground moves as one piece.
-const CORE: f32 = 0.3;
+/// The default of [`Peak::radius`].
+const DEFAULT_RADIUS_M: f64 = 3000.0;
+/// The default of [`Peak::enlarge`] for a peak that is not turned.
+const DEFAULT_ENLARGEMENT: f64 = 1.4;
+/// Within this share of a peak's radius, the ground moves as one piece.
+const CORE_SHARE: f32 = 0.3;
+/// A peak's foot is the lowest ground on a circle with this share of its radius.
+const FOOT_CIRCLE_SHARE: f32 = 0.7;
+/// The number of points at which that circle is sampled.
+const FOOT_SAMPLES: i32 = 32;
+/// The number of bisections that invert a warp, which is about the precision of an `f32`.
+const INVERSE_BISECTIONS: usize = 22;
 
 /// A mountain to enlarge or to turn. The ground around it gives way, and nothing moves beyond its
 /// radius.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Peak {
-    /// Its summit, as x and y (or longitude and latitude) in the DEM's CRS.
+    /// The summit, as x and y (or longitude and latitude) in the DEM's CRS.
     pub at: [f64; 2],
-    /// Metres.
-    #[serde(default = "usual_radius")]
+    /// The radius around the summit within which the ground moves, in metres.
+    #[serde(default = "default_radius")]
     #[schemars(range(min = 1, max = 1_000_000))]
     pub radius: f64,
-    /// How many times as wide and as tall it is shown. Default: 1.4, or 1 if it is turned.
+    /// The factor on the mountain's width and height. Default: 1.4, or 1 if the mountain is turned.
     #[schemars(range(min = 0.7, max = 3))]
     pub enlarge: Option<f64>,
-    /// Degrees that it is turned clockwise, as seen from above.
+    /// The degrees by which the mountain is turned clockwise, as seen from above.
     #[serde(default)]
     #[schemars(range(min = -120, max = 120))]
     pub turn: f64,
 }
 
-fn usual_radius() -> f64 {
-    3000.0
+fn default_radius() -> f64 {
+    DEFAULT_RADIUS_M
 }
 
 impl Peak {
-    /// With the defaults.
+    /// Makes a peak with its summit at `at`, the default radius and enlargement, and no turn.
     pub fn new(at: [f64; 2]) -> Self {
-        Self { at, radius: usual_radius(), enlarge: None, turn: 0.0 }
+        Self { at, radius: DEFAULT_RADIUS_M, enlarge: None, turn: 0.0 }
     }
 }
 
+/// The deformation of the ground around one [`Peak`].
 #[derive(Clone, Debug, Deserialize, Serialize)]
-struct Lens {
+struct PeakWarp {
+    /// The summit, in terrain coordinates.
     centre: Vec2,
+    /// The distance in metres beyond which nothing moves.
     radius: f32,
+    /// The factor on widths and heights near the summit.
     enlarge: f32,
-    /// Radians.
+    /// The clockwise rotation near the summit, in radians.
     turn: f32,
-    /// Only ground above this height is raised, so that valleys and lakes stay level.
+    /// Only ground above this height in metres is raised, so that valleys and lakes stay level.
     foot: f32,
 }
 
-impl Lens {
-    fn strength(&self, distance: f32) -> f32 {
-        smoothstep(self.radius, CORE * self.radius, distance)
+impl PeakWarp {
+    fn new(terrain: &Terrain, peak: &Peak) -> Result<Self, Error> {
+        let (centre, radius) = (terrain.locate("peak", peak.at)?, peak.radius as f32);
+        let circle = (0..FOOT_SAMPLES).map(|k| {
+            Vec2::from_angle(k as f32 * TAU / FOOT_SAMPLES as f32) * FOOT_CIRCLE_SHARE * radius
+        });
+        let foot = circle.map(|step| terrain.height_at(centre + step)).fold(f32::MAX, f32::min);
+        let default_enlargement = if peak.turn == 0.0 { DEFAULT_ENLARGEMENT } else { 1.0 };
+        let enlarge = peak.enlarge.unwrap_or(default_enlargement) as f32;
+        Ok(Self { centre, radius, enlarge, turn: peak.turn.to_radians() as f32, foot })
     }
 
+    /// Returns how much of the warp applies at a shown `distance` from the summit: 1 in the core,
+    /// falling to 0 at the radius.
+    fn strength(&self, distance: f32) -> f32 {
+        smoothstep(self.radius, CORE_SHARE * self.radius, distance)
+    }
+
+    /// Returns the enlargement at a shown `distance` from the summit.
     fn scale(&self, distance: f32) -> f32 {
         lerp(1.0, self.enlarge, self.strength(distance))
     }
 }
 
-/// All the peaks of a view. Points are in metres east and south of the DEM's first cell.
+/// The deformations of all the peaks of a view, which map the true terrain to the shown terrain.
+/// Points are in terrain coordinates, and heights in metres.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct Lenses(Vec<Lens>);
+pub(crate) struct PeakWarps(Vec<PeakWarp>);
 
-impl Lenses {
+impl PeakWarps {
+    /// Makes the warps of `peaks`. Fails if a summit lies outside the DEM.
     pub fn new(terrain: &Terrain, peaks: &[Peak]) -> Result<Self, Error> {
-        let lens = |peak: &Peak| {
-            let (centre, radius) = (locate(terrain, "peak", peak.at)?, peak.radius as f32);
-            let ring = (0..32).map(|k| Vec2::from_angle(k as f32 * TAU / 32.0) * 0.7 * radius);
-            let foot = ring.map(|step| terrain.height_at(centre + step)).fold(f32::MAX, f32::min);
-            let enlarge = peak.enlarge.unwrap_or(if peak.turn == 0.0 { 1.4 } else { 1.0 }) as f32;
-            Ok(Lens { centre, radius, enlarge, turn: peak.turn.to_radians() as f32, foot })
-        };
-        peaks.iter().map(lens).collect::<Result<_, _>>().map(Self)
+        peaks.iter().map(|peak| PeakWarp::new(terrain, peak)).collect::<Result<_, _>>().map(Self)
     }
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// Where the ground that is shown at `point` truly lies.
+    /// Returns the true position of the ground that is shown at `point`.
     #[inline]
-    pub fn source(&self, point: Vec2) -> Vec2 {
-        self.0.iter().rev().fold(point, |point, lens| {
-            let (step, distance) = (point - lens.centre, point.distance(lens.centre));
-            if distance >= lens.radius {
+    pub fn true_point(&self, point: Vec2) -> Vec2 {
+        self.0.iter().rev().fold(point, |point, warp| {
+            let (offset, distance) = (point - warp.centre, point.distance(warp.centre));
+            if distance >= warp.radius {
                 return point;
             }
-            let back = Vec2::from_angle(-lens.turn * lens.strength(distance));
-            lens.centre + back.rotate(step) / lens.scale(distance)
+            let back = Vec2::from_angle(-warp.turn * warp.strength(distance));
+            warp.centre + back.rotate(offset) / warp.scale(distance)
         })
     }
 
-    /// The inverse of [`source`](Self::source).
-    pub fn shown(&self, point: Vec2) -> Vec2 {
-        self.0.iter().fold(point, |point, lens| {
-            let (step, distance) = (point - lens.centre, point.distance(lens.centre));
-            if distance >= lens.radius {
+    /// Returns the position at which the ground that truly lies at `point` is shown. This inverts
+    /// [`true_point`](Self::true_point) by bisection.
+    pub fn shown_point(&self, point: Vec2) -> Vec2 {
+        self.0.iter().fold(point, |point, warp| {
+            let (offset, distance) = (point - warp.centre, point.distance(warp.centre));
+            if distance >= warp.radius {
                 return point;
             }
-            let (mut low, mut high) = (0.0_f32, lens.radius);
-            for _ in 0..22 {
+            let (mut low, mut high) = (0.0_f32, warp.radius);
+            for _ in 0..INVERSE_BISECTIONS {
                 let middle = low.midpoint(high);
-                *if middle / lens.scale(middle) < distance { &mut low } else { &mut high } = middle;
+                if middle / warp.scale(middle) < distance { low = middle } else { high = middle }
             }
-            let turn = Vec2::from_angle(lens.turn * lens.strength(low));
-            lens.centre + turn.rotate(step) * lens.scale(low)
+            let turn = Vec2::from_angle(warp.turn * warp.strength(low));
+            warp.centre + turn.rotate(offset) * warp.scale(low)
         })
     }
 
-    /// How high ground of a true `height` is shown, at the `point` where it is shown.
+    /// Converts the true `height` of the ground that is shown at `point` to its shown height.
     #[inline]
-    pub fn raised(&self, point: Vec2, height: f32) -> f32 {
-        self.0.iter().fold(height, |height, lens| {
-            height + (lens.scale(point.distance(lens.centre)) - 1.0) * (height - lens.foot).max(0.0)
+    pub fn shown_height(&self, point: Vec2, height: f32) -> f32 {
+        self.0.iter().fold(height, |height, warp| {
+            height + (warp.scale(point.distance(warp.centre)) - 1.0) * (height - warp.foot).max(0.0)
         })
     }
 
-    /// The inverse of [`raised`](Self::raised).
+    /// Converts the shown `height` of the ground that is shown at `point` to its true height.
     pub fn true_height(&self, point: Vec2, height: f32) -> f32 {
-        self.0.iter().rev().fold(height, |height, lens| {
-            let scale = lens.scale(point.distance(lens.centre));
-            height + (1.0 / scale - 1.0) * (height - lens.foot).max(0.0)
+        self.0.iter().rev().fold(height, |height, warp| {
+            let scale = warp.scale(point.distance(warp.centre));
+            height + (1.0 / scale - 1.0) * (height - warp.foot).max(0.0)
         })
     }
 }

@@ -3,113 +3,126 @@
 use glam::Vec2;
 use ndarray::parallel::prelude::*;
 use ndarray::{Array1, Axis};
-use terrane_paint::filter::blur;
+use terrane_raster::filter::blur;
 
-use super::{Camera, CameraOptions, locate, rise_per_depth};
-use crate::{Error, Terrain};
+use super::framing::{MAX_LENGTH_PER_DISTANCE, fit_vertically};
+use super::{Camera, CameraOptions, rise_per_depth};
+use crate::Terrain;
 
-/// Ground is drawn this share of the length nearer than the frame starts, since a frame that moves
-/// smoothly cannot keep to the highest point of its near edge.
-const APRON: f32 = 0.2;
-/// The exaggeration stays until its excess over 1 is this many times what a still would have.
-const SPARE: f32 = 1.5;
+/// Extra ground is drawn in front of the near edge, by this share of the ground's length. A frame
+/// that moves smoothly cannot keep to the highest point of its near edge, and would show a gap.
+const FOREGROUND_MARGIN_SHARE: f32 = 0.2;
+/// A frame keeps the first frame's exaggeration until the excess over 1 is this many times the
+/// excess that a still picture from there would have.
+const EXAGGERATION_TOLERANCE: f32 = 1.5;
+/// A flatter pitch lengthens the drawn ground to at most this many times the camera's distance.
+const MAX_FLATTENED_LENGTH_PER_DISTANCE: f32 = 1.2;
 
-/// What a flight interpolates.
+/// The camera parameters that a flight interpolates between its stops.
 #[derive(Clone, Copy)]
 pub(crate) struct Pose {
+    /// The direction of view in degrees clockwise from north. It runs on past 360.
     pub azimuth: f32,
-    /// Metres east and south of the DEM's first cell.
+    /// The target, in terrain coordinates.
     pub centre: Vec2,
+    /// The horizontal distance to the target, in metres.
     pub distance: f32,
+    /// The horizontal field of view in degrees.
     pub fov: f32,
-    /// By default, what fills the frame.
+    /// The pitch in degrees, or `None` for the pitch at which the land fills the frame.
     pub pitch: Option<f32>,
 }
 
 impl Pose {
+    /// Returns the pose of `camera`, with the pitch left open.
     pub fn of(camera: &Camera) -> Self {
-        let fov = 2.0 * camera.tan_half_fov.atan().to_degrees();
         Self {
             azimuth: camera.azimuth,
             centre: camera.centre.into(),
             distance: camera.distance,
-            fov,
+            fov: 2.0 * camera.tan_half_fov.atan().to_degrees(),
             pitch: None,
         }
     }
-
-    pub fn aim(&mut self, terrain: &Terrain, target: [f64; 2]) -> Result<(), Error> {
-        self.centre = locate(terrain, "target", target)?;
-        Ok(())
-    }
 }
 
-/// A camera for each pose, with the proportions of `first`, and its exaggeration unless that is
-/// far too much there. What they choose
-/// for themselves is smoothed over `steadiness` frames.
+/// Returns a camera for each pose, for pictures whose height over width is `aspect`.
+///
+/// Each camera has the proportions of `first`, and also its exaggeration unless that is far too
+/// much for the ground in view. The parameters that are fitted to the ground are smoothed over
+/// time, by a Gaussian with a standard deviation of `smoothing_frames`.
 pub(crate) fn track(
     terrain: &Terrain,
     first: &Camera,
     poses: &[Pose],
     options: &CameraOptions,
     aspect: f32,
-    steadiness: f32,
+    smoothing_frames: f32,
 ) -> Vec<Camera> {
-    let land = aspect * (1.0 - options.sky as f32);
-    let settle = |pose: &Pose, exaggeration: Option<f64>| {
-        let tan_half_fov = (pose.fov / 2.0).to_radians().tan();
-        // A flatter view takes in more ground.
-        let deeper = pose.pitch.map_or(1.0, |pitch| {
-            rise_per_depth(first.pitch, first.bend) / rise_per_depth(pitch, first.bend)
-        });
-        let length =
-            first.length() * tan_half_fov * pose.distance / (first.tan_half_fov * first.distance);
-        let length =
-            (deeper * length).min(length.max(1.2 * pose.distance)).min(1.9 * pose.distance);
-        let cells = (pose.centre / terrain.cell() + 0.5).as_dvec2();
-        let mut camera = Camera {
-            azimuth: pose.azimuth,
-            target: terrain.dem().point(cells.into()),
-            centre: pose.centre.into(),
-            distance: pose.distance,
-            near: pose.distance - length / 2.0,
-            far: pose.distance + length / 2.0,
-            tan_half_fov,
-            ..first.clone()
-        };
+    let land_aspect = aspect * (1.0 - options.sky as f32);
+    let fitted = |pose: &Pose, exaggeration: Option<f64>| {
+        let mut camera = moved_to(pose, first, terrain);
         let given =
             CameraOptions { pitch: pose.pitch.map(f64::from), exaggeration, ..options.clone() };
-        camera.settle(terrain, &given, 2.0 * tan_half_fov * land);
+        fit_vertically(&mut camera, terrain, &given, land_aspect);
         camera
     };
     let smooth = |values: Vec<f32>| {
-        blur(&Array1::from(values).insert_axis(Axis(1)), steadiness).remove_axis(Axis(1))
+        blur(&Array1::from(values).insert_axis(Axis(1)), smoothing_frames).remove_axis(Axis(1))
     };
-    let fitting =
-        |pose| (SPARE * settle(pose, None).exaggeration - (SPARE - 1.0)).min(first.exaggeration);
-    let exaggerations = smooth(
-        poses
-            .into_par_iter()
-            .map(|pose| options.exaggeration.map_or_else(|| fitting(pose), |given| given as f32))
-            .collect(),
-    );
+    let exaggeration_at = |pose: &Pose| match options.exaggeration {
+        Some(given) => given as f32,
+        None => {
+            let still = fitted(pose, None).exaggeration;
+            let tolerated = EXAGGERATION_TOLERANCE * still - (EXAGGERATION_TOLERANCE - 1.0);
+            tolerated.min(first.exaggeration)
+        }
+    };
+    let exaggerations = smooth(poses.into_par_iter().map(exaggeration_at).collect());
     let mut cameras: Vec<Camera> = (0..poses.len())
         .into_par_iter()
-        .map(|at| settle(&poses[at], Some(exaggerations[at].into())))
+        .map(|frame| fitted(&poses[frame], Some(exaggerations[frame].into())))
         .collect();
-    // The lower edge is smoothed as seen from the target, in the picture's widths, since it must
-    // keep step with the pitch and the zoom.
-    let below = |camera: &Camera| {
-        (camera.elevation(camera.base, camera.distance) - camera.bottom) / camera.tan_half_fov
-    };
+
+    // The lower edge must keep step with the pitch and the zoom, so what is smoothed is its
+    // distance below the target, in half widths of the picture.
+    let target_elevation = |camera: &Camera| camera.elevation(camera.base_height, camera.distance);
     let smoothed = |value: &dyn Fn(&Camera) -> f32| smooth(cameras.iter().map(value).collect());
-    let [pitches, bases, belows] =
-        [smoothed(&|camera| camera.pitch), smoothed(&|camera| camera.base), smoothed(&below)];
-    for (at, (camera, pose)) in cameras.iter_mut().zip(poses).enumerate() {
-        (camera.pitch, camera.base) = (pose.pitch.unwrap_or(pitches[at]), bases[at]);
-        camera.bottom =
-            camera.elevation(camera.base, camera.distance) - belows[at] * camera.tan_half_fov;
-        camera.near = (camera.near - APRON * camera.length()).max(camera.near / 2.0);
+    let pitches = smoothed(&|camera| camera.pitch);
+    let base_heights = smoothed(&|camera| camera.base_height);
+    let drops =
+        smoothed(&|camera| (target_elevation(camera) - camera.bottom) / camera.tan_half_fov);
+    for (frame, (camera, pose)) in cameras.iter_mut().zip(poses).enumerate() {
+        camera.pitch = pose.pitch.unwrap_or(pitches[frame]);
+        camera.base_height = base_heights[frame];
+        camera.bottom = target_elevation(camera) - drops[frame] * camera.tan_half_fov;
+        camera.near =
+            (camera.near - FOREGROUND_MARGIN_SHARE * camera.length()).max(camera.near / 2.0);
     }
     cameras
+}
+
+/// Returns the camera `first`, moved to `pose`. The length of its ground is scaled with the view's
+/// width. Its pitch, exaggeration and lower edge have yet to be fitted.
+fn moved_to(pose: &Pose, first: &Camera, terrain: &Terrain) -> Camera {
+    let tan_half_fov = (pose.fov / 2.0).to_radians().tan();
+    // A flatter view takes in more ground.
+    let lengthening = pose.pitch.map_or(1.0, |pitch| {
+        rise_per_depth(first.pitch, first.bend) / rise_per_depth(pitch, first.bend)
+    });
+    let scaled =
+        first.length() * tan_half_fov * pose.distance / (first.tan_half_fov * first.distance);
+    let length = (lengthening * scaled)
+        .min(scaled.max(MAX_FLATTENED_LENGTH_PER_DISTANCE * pose.distance))
+        .min(MAX_LENGTH_PER_DISTANCE * pose.distance);
+    Camera {
+        azimuth: pose.azimuth,
+        target: terrain.to_crs(pose.centre),
+        centre: pose.centre.into(),
+        distance: pose.distance,
+        near: pose.distance - length / 2.0,
+        far: pose.distance + length / 2.0,
+        tan_half_fov,
+        ..first.clone()
+    }
 }

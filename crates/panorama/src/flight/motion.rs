@@ -1,49 +1,61 @@
-//! The exact motion between two views of one terrain.
+//! The exact optical flow between two frames of a flight.
 
 use glam::Vec2;
-use terrane_paint::filter::generate;
 use terrane_paint::flow::Motion;
+use terrane_raster::filter::generate;
 
 use crate::Camera;
 use crate::view::GuideStrip;
 
-/// Ground this share of the view's width in front of a point hid it.
-const COVER: f32 = 0.02;
+/// A point was hidden in the previous frame if its pixel there showed ground that was nearer by
+/// more than this share of the view's width.
+const OCCLUSION_DEPTH_SHARE: f32 = 0.02;
 
-/// From the pixels of `view` to those of `last`. The sky has moved `pan` pixels to the left since.
-pub(crate) fn motion(
-    (camera, view): (&Camera, &GuideStrip),
-    (before, last): (&Camera, &GuideStrip),
-    pan: f32,
-) -> Motion {
-    let shape = view.pixels.dim();
-    let (locate, cover) =
-        (before.terrain_to_camera(), COVER * 2.0 * before.tan_half_fov * before.distance);
+/// A frame of a flight, before it is painted.
+#[derive(Clone, Copy)]
+pub(crate) struct FrameGuides<'a> {
+    pub camera: &'a Camera,
+    /// The guides of the whole frame.
+    pub guides: &'a GuideStrip,
+}
+
+/// Returns, for each pixel of the `current` frame, the offset to where its content was in the
+/// `previous` frame, with a confidence of 1 if that content was visible there and 0 if not. The sky
+/// has moved `sky_pan` pixels to the left between the two.
+pub(crate) fn motion(current: FrameGuides, previous: FrameGuides, sky_pan: f32) -> Motion {
+    let (camera, old_camera, shape) =
+        (current.camera, previous.camera, current.guides.pixels.dim());
+    let to_old_camera = old_camera.terrain_to_camera();
+    let occlusion_depth =
+        OCCLUSION_DEPTH_SHARE * 2.0 * old_camera.tan_half_fov * old_camera.distance;
+    // The camera's frame is worked out once here, to save each pixel a sine and a cosine.
     let origin = camera.camera_to_terrain(0.0, 0.0);
     let [right, forward] = [Vec2::X, Vec2::Y].map(|axis| {
         (camera.camera_to_terrain(axis.x * camera.distance, axis.y * camera.distance) - origin)
             / camera.distance
     });
     Motion::new(generate(shape, |x, y| {
-        let (pixel, centre) = (&view.pixels[[y, x]], Vec2::new(x as f32, y as f32) + 0.5);
-        let seen = |step: Vec2| {
-            let at = centre + step;
-            last.pixels.get([at.y as usize, at.x as usize]).filter(|_| at.min_element() >= 0.0)
+        let (pixel, centre) = (&current.guides.pixels[[y, x]], Vec2::new(x as f32, y as f32) + 0.5);
+        let old_pixel = |offset: Vec2| {
+            let at = centre + offset;
+            let found = previous.guides.pixels.get([at.y as usize, at.x as usize]);
+            found.filter(|_| at.min_element() >= 0.0)
         };
         if pixel.land_share() == 0.0 {
-            let was_sky = seen(Vec2::new(pan, 0.0)).is_some_and(|old| old.land_share() == 0.0);
-            return [pan, 0.0, f32::from(was_sky)];
+            let old = old_pixel(Vec2::new(sky_pan, 0.0));
+            return [sky_pan, 0.0, f32::from(old.is_some_and(|old| old.land_share() == 0.0))];
         }
-        let here = Vec2::new((2.0 * centre.x / shape.1 as f32 - 1.0) * camera.tan_half_fov, 1.0)
-            * pixel.depth;
-        let point = origin + right * here.x + forward * here.y;
-        let (there, height) = (locate(point), camera.peak_warps.raised(point, pixel.altitude));
-        if there.y < before.near {
+        let bearing = (2.0 * centre.x / shape.1 as f32 - 1.0) * camera.tan_half_fov;
+        let at = Vec2::new(bearing, 1.0) * pixel.depth;
+        let point = origin + right * at.x + forward * at.y;
+        let old_at = to_old_camera(point);
+        let height = camera.peak_warps.shown_height(point, pixel.altitude);
+        if old_at.y < old_camera.near {
             return [0.0; 3];
         }
-        let step = before.project(there, height, shape) - camera.project(here, height, shape);
-        let was_seen =
-            seen(step).is_some_and(|old| old.land_share() > 0.0 && old.depth > there.y - cover);
-        [step.x, step.y, f32::from(was_seen)]
+        let offset = old_camera.project(old_at, height, shape) - camera.project(at, height, shape);
+        let was_visible = old_pixel(offset)
+            .is_some_and(|old| old.land_share() > 0.0 && old.depth > old_at.y - occlusion_depth);
+        [offset.x, offset.y, f32::from(was_visible)]
     }))
 }

@@ -1,10 +1,14 @@
-//! The kinds of features, the words that tell them, and their pens.
+//! The kinds of map features, how each is recognised, and how its line looks.
+
+use std::path::Path;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use terrane_geo::Feature;
 
-/// What a feature is.
+use crate::view::Support;
+
+/// The kind of a map feature, which decides how the feature is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -15,13 +19,13 @@ pub enum FeatureKind {
     Boundary,
     /// A road or a railway.
     Road,
-    /// A path.
+    /// A path for walking or cycling.
     Trail,
     /// A ski run, in the colour of its difficulty.
     Piste,
-    /// A cable, straight from pylon to pylon.
+    /// A cable, which runs straight from pylon to pylon.
     Lift,
-    /// A lake or a glacier, which is only named.
+    /// A lake or a glacier, which is named but not outlined.
     Lake,
     /// A summit.
     Peak,
@@ -29,15 +33,30 @@ pub enum FeatureKind {
     Place,
 }
 
-pub(super) struct Pen {
+/// The look of a line, apart from its colour. Lengths are in map units.
+pub(super) struct LineStyle {
     pub width: f32,
+    /// The lengths of a dash and of the gap after it, or `None` for a solid line.
     pub dashes: Option<[f32; 2]>,
-    pub casing: [u8; 3],
+    /// The sRGB colour of the wider line underneath, which sets the line off from the painting.
+    pub casing_colour: [u8; 3],
     pub casing_opacity: f32,
 }
 
-/// Attributes whose value may say what a feature is.
-const TELLING: [&str; 11] = [
+/// The sRGB colour of the names of rivers and lakes.
+pub(super) const WATER_NAME_COLOUR: [u8; 3] = [14, 66, 134];
+const WHITE: [u8; 3] = [255; 3];
+
+/// OpenStreetMap's keys that tell a feature's kind, whatever their values are.
+const KIND_KEYS: [(&str, FeatureKind); 5] = [
+    ("aerialway", FeatureKind::Lift),
+    ("piste:type", FeatureKind::Piste),
+    ("waterway", FeatureKind::River),
+    ("railway", FeatureKind::Road),
+    ("boundary", FeatureKind::Boundary),
+];
+/// The attributes whose values are searched for the [keywords](FeatureKind::keywords) of a kind.
+const KIND_ATTRIBUTES: [&str; 11] = [
     "kind",
     "class",
     "fclass",
@@ -51,8 +70,13 @@ const TELLING: [&str; 11] = [
     "route",
 ];
 
+/// Tells whether `feature` consists of nothing but points.
+pub(super) fn is_points(feature: &Feature) -> bool {
+    feature.parts.iter().all(|part| part.len() == 1)
+}
+
 impl FeatureKind {
-    /// In the order of drawing.
+    /// All the kinds, in the order in which they are drawn.
     pub(super) const ALL: [Self; 9] = [
         Self::River,
         Self::Boundary,
@@ -65,7 +89,8 @@ impl FeatureKind {
         Self::Place,
     ];
 
-    fn words(self) -> &'static str {
+    /// Returns the words that stand for this kind, in lower case and separated by spaces.
+    fn keywords(self) -> &'static str {
         match self {
             Self::River => "river stream creek brook canal waterway flowline",
             Self::Boundary => "boundary boundaries border",
@@ -81,51 +106,70 @@ impl FeatureKind {
         }
     }
 
-    /// From OpenStreetMap's keys, a telling attribute, or the name of the layer or the `file`.
-    pub(super) fn of(feature: &Feature, file: &str) -> Self {
-        let is_point = feature.parts.iter().all(|part| part.len() == 1);
-        let fits = |kind: &Self| feature.is_area || kind.is_point() == is_point;
-        let said = |text: &str| {
+    /// Tells whether a lower-case `word` is one of this kind's keywords, or the plural of one.
+    fn has_keyword(self, word: &str) -> bool {
+        self.keywords().split(' ').any(|own| own == word || Some(own) == word.strip_suffix('s'))
+    }
+
+    /// Guesses the kind of a `feature` from the first of these that suits its geometry:
+    /// OpenStreetMap's keys, a keyword in an attribute, in the layer's name or in the `file`'s name.
+    /// Failing those, a point is a place, an area is a boundary, and a line is a trail.
+    pub(super) fn guess(feature: &Feature, file: &str) -> Self {
+        let is_point = is_points(feature);
+        let suits = |kind: &Self| feature.is_area || kind.is_point() == is_point;
+        let named_in = |text: &str| {
             let text = text.to_lowercase();
             let mut words = text.split(|letter: char| !letter.is_alphabetic());
             words.find_map(|word| {
-                let means = |kind: &Self| {
-                    kind.words()
-                        .split(' ')
-                        .any(|own| own == word || Some(own) == word.strip_suffix('s'))
-                };
-                Self::ALL.into_iter().filter(fits).find(means)
+                Self::ALL.into_iter().filter(suits).find(|it| it.has_keyword(word))
             })
         };
-        let keys = [
-            ("aerialway", Self::Lift),
-            ("piste:type", Self::Piste),
-            ("waterway", Self::River),
-            ("railway", Self::Road),
-            ("boundary", Self::Boundary),
-        ];
-        let keyed =
-            keys.into_iter().find(|(key, kind)| fits(kind) && feature.attribute(key).is_some());
-        let stem = std::path::Path::new(file).file_stem().and_then(|stem| stem.to_str());
-        let values = TELLING.into_iter().filter_map(|key| feature.attribute(key));
-        let told = values.chain([feature.layer.as_str()]).chain(stem).find_map(said);
-        keyed.map(|(_, kind)| kind).or(told).unwrap_or(match () {
-            () if is_point => Self::Place,
-            () if feature.is_area => Self::Boundary,
-            () => Self::Trail,
-        })
+        let by_key = KIND_KEYS
+            .into_iter()
+            .find(|(key, kind)| suits(kind) && feature.attribute(key).is_some())
+            .map(|(_, kind)| kind);
+        let file_stem = Path::new(file).file_stem().and_then(|stem| stem.to_str());
+        let values = KIND_ATTRIBUTES.into_iter().filter_map(|key| feature.attribute(key));
+        let by_keyword = values.chain([feature.layer.as_str()]).chain(file_stem).find_map(named_in);
+        let by_geometry = match (is_point, feature.is_area) {
+            (true, _) => Self::Place,
+            (false, true) => Self::Boundary,
+            (false, false) => Self::Trail,
+        };
+        by_key.or(by_keyword).unwrap_or(by_geometry)
     }
 
-    /// Whether it is named at a point, and has no outline.
+    /// Tells whether features of this kind are named at a point, and get no outline.
     pub(super) fn is_point(self) -> bool {
         matches!(self, Self::Lake | Self::Peak | Self::Place)
     }
 
-    pub(super) fn layer(self) -> &'static str {
-        ["Rivers", "Boundaries", "Roads", "Trails", "Pistes", "Lifts", "Lakes", "Ridges", "Places"]
-            [self as usize]
+    /// Returns how features of this kind rest on the terrain.
+    pub(super) fn support(self) -> Support {
+        match self {
+            Self::Peak => Support::Summit,
+            Self::Lift => Support::Cable,
+            _ => Support::Ground,
+        }
     }
 
+    /// Returns the name of the drawing's layer that holds the lines of this kind.
+    pub(super) fn layer_name(self) -> &'static str {
+        match self {
+            Self::River => "Rivers",
+            Self::Boundary => "Boundaries",
+            Self::Road => "Roads",
+            Self::Trail => "Trails",
+            Self::Piste => "Pistes",
+            Self::Lift => "Lifts",
+            Self::Lake => "Lakes",
+            Self::Peak => "Ridges",
+            Self::Place => "Places",
+        }
+    }
+
+    /// Returns the default sRGB colour of a `feature` of this kind. A piste's colour follows its
+    /// difficulty.
     pub(super) fn colour(self, feature: &Feature) -> [u8; 3] {
         let difficulty = feature.attribute("piste:difficulty").or(feature.attribute("difficulty"));
         match (self, difficulty.map(str::to_lowercase).as_deref()) {
@@ -134,23 +178,46 @@ impl FeatureKind {
             (Self::Piste, Some("advanced" | "expert" | "extreme" | "black")) => [20, 20, 24],
             (Self::Trail | Self::Piste, _) => [208, 30, 36],
             (Self::River, _) => [70, 156, 226],
-            (Self::Lake, _) => [14, 66, 134],
+            (Self::Lake, _) => WATER_NAME_COLOUR,
             (Self::Boundary, _) => [126, 44, 140],
             (Self::Road, _) => [255, 240, 190],
             (Self::Lift | Self::Peak | Self::Place, _) => [28, 28, 38],
         }
     }
 
-    pub(super) fn pen(self) -> Pen {
-        let pen =
-            |width, dashes, casing, casing_opacity| Pen { width, dashes, casing, casing_opacity };
+    /// Returns the width, the dashes and the casing of this kind's lines.
+    pub(super) fn line_style(self) -> LineStyle {
         match self {
-            Self::River | Self::Lake => pen(2.6, None, [214, 236, 250], 0.55),
-            Self::Boundary => pen(2.2, Some([12.0, 6.0]), [255; 3], 0.5),
-            Self::Road => pen(3.4, None, [70, 56, 48], 0.85),
-            Self::Trail => pen(2.6, Some([7.0, 5.5]), [255, 250, 236], 0.85),
-            Self::Piste => pen(3.4, None, [255; 3], 0.7),
-            Self::Lift | Self::Peak | Self::Place => pen(2.4, None, [255; 3], 0.75),
+            Self::River | Self::Lake => LineStyle {
+                width: 2.6,
+                dashes: None,
+                casing_colour: [214, 236, 250],
+                casing_opacity: 0.55,
+            },
+            Self::Boundary => LineStyle {
+                width: 2.2,
+                dashes: Some([12.0, 6.0]),
+                casing_colour: WHITE,
+                casing_opacity: 0.5,
+            },
+            Self::Road => LineStyle {
+                width: 3.4,
+                dashes: None,
+                casing_colour: [70, 56, 48],
+                casing_opacity: 0.85,
+            },
+            Self::Trail => LineStyle {
+                width: 2.6,
+                dashes: Some([7.0, 5.5]),
+                casing_colour: [255, 250, 236],
+                casing_opacity: 0.85,
+            },
+            Self::Piste => {
+                LineStyle { width: 3.4, dashes: None, casing_colour: WHITE, casing_opacity: 0.7 }
+            }
+            Self::Lift | Self::Peak | Self::Place => {
+                LineStyle { width: 2.4, dashes: None, casing_colour: WHITE, casing_opacity: 0.75 }
+            }
         }
     }
 }

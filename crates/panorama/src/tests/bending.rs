@@ -2,7 +2,7 @@ use glam::Vec2;
 
 use super::viewing::{aim, peak};
 use super::*;
-use crate::camera::Lenses;
+use crate::camera::PeakWarps;
 
 fn plain(change: impl Fn(&mut CameraOptions)) -> (Terrain, Seen) {
     let terrain = terrain(|_, _| 100.0);
@@ -88,13 +88,15 @@ fn what_is_shown_leads_back_to_its_ground() {
         turn,
         ..Peak::new([x, -3000.0])
     });
-    let lenses = Lenses::new(&terrain(hills), &peaks).unwrap();
+    let warps = PeakWarps::new(&terrain(hills), &peaks).unwrap();
     for (y, x) in ndarray::indices((40, 40)) {
         let point = Vec2::new(x as f32, y as f32) * 150.0;
-        assert!(lenses.source(lenses.shown(point)).distance(point) < 0.5, "{point}");
-        assert!((lenses.true_height(point, lenses.raised(point, 1200.0)) - 1200.0).abs() < 0.01);
+        assert!(warps.true_point(warps.shown_point(point)).distance(point) < 0.5, "{point}");
+        assert!(
+            (warps.true_height(point, warps.shown_height(point, 1200.0)) - 1200.0).abs() < 0.01
+        );
     }
-    assert_eq!(lenses.shown(Vec2::new(900.0, 3000.0)), Vec2::new(900.0, 3000.0));
+    assert_eq!(warps.shown_point(Vec2::new(900.0, 3000.0)), Vec2::new(900.0, 3000.0));
 }
 
 #[test]

@@ -1,13 +1,14 @@
 use glam::Vec2;
 use terrane_compute::Device;
-use terrane_paint::filter::{bicubic, blur, luma};
+use terrane_raster::filter::{bicubic, blur, luma};
 
 use super::*;
+use crate::flight::motion::FrameGuides;
 
 fn motion(view: &View, last: &View, pan: f32) -> terrane_paint::flow::Motion {
     flight::motion::motion(
-        (&view.camera, &view.render_whole()),
-        (&last.camera, &last.render_whole()),
+        FrameGuides { camera: &view.camera, guides: &view.render_whole() },
+        FrameGuides { camera: &last.camera, guides: &last.render_whole() },
         pan,
     )
 }
@@ -73,7 +74,7 @@ fn a_low_pass_shows_about_as_much_land_as_a_still_from_there() {
     let low = Stop { time: 2.0, distance: Some(1500.0), pitch: Some(8.0), ..Stop::default() };
     let stops = [low, Stop { time: 8.0, ..Stop::default() }];
     let flight = Flight::plan(&terrain, &options, &route(&stops), 1.0, &mut Vec::new()).unwrap();
-    let flown = flight.view(7, &cover, &flight.ground(&cover), 0);
+    let flown = flight.view(7, &cover, &flight.generalise(&cover), 0);
     (options.camera.distance, options.camera.pitch) = (Some(1500.0), Some(8.0));
     let still = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
     let [flown, still] = [flown, still]
@@ -96,7 +97,7 @@ fn the_motion_leads_to_where_a_landmark_was() {
         ..Stop::default()
     };
     let flight = Flight::plan(&terrain, &options, &route(&[stop]), 1.0, &mut Vec::new()).unwrap();
-    let ground = flight.ground(&cover);
+    let ground = flight.generalise(&cover);
     let [last, view] = [0, 1].map(|frame| Seen::from(flight.view(frame, &cover, &ground, 0)));
     let [was, is] = [&last, &view].map(|view| centroid(view, |pixel| pixel.class() == Class::Snow));
     let (step, confidence) =
@@ -111,7 +112,7 @@ fn trees_and_strokes_stay_on_the_ground() {
     let cover = cover(|x, _| if x < 60 { Class::Forest } else { Class::Rock });
     let grain = blur(
         &Array2::from_shape_fn((120, 160), |(y, x)| {
-            (terrane_compute::random::hash(x as u32, y as u32) % 256) as f32
+            (terrane_base::random::hash(x as u32, y as u32) % 256) as f32
         }),
         1.2,
     );
@@ -127,7 +128,7 @@ fn trees_and_strokes_stay_on_the_ground() {
         &mut Vec::new(),
     )
     .unwrap();
-    let ground = flight.ground(&cover);
+    let ground = flight.generalise(&cover);
     let [last, view] = [1, 2].map(|frame| Seen::from(flight.view(frame, &cover, &ground, 0)));
     let motion = motion(&view, &last, 0.0);
     let [steady, apart] = [true, false].map(|temporal| {

@@ -1,4 +1,4 @@
-use terrane_compute::random::hash;
+use terrane_base::random::hash;
 
 use super::*;
 use crate::terrain::Surface;

@@ -84,7 +84,7 @@ fn a_lift_hangs_straight_and_a_point_behind_a_ridge_is_not_named() {
 fn crowded_labels_do_not_touch_and_the_most_important_stay() {
     let place = |k: u32| {
         let at = [7, 8]
-            .map(|stream| 68.0 + f64::from(terrane_compute::random::hash(k, stream) % 100) / 12.0);
+            .map(|stream| 68.0 + f64::from(terrane_base::random::hash(k, stream) % 100) / 12.0);
         let name = ["Zürs", "Όλυμπος", "Эльбрус", "Łomnica"][k as usize % 4];
         feature(&[at], &[("name", &format!("{name} {k}")), ("population", &k.to_string())])
     };

@@ -1,7 +1,7 @@
 use glam::{Vec3, Vec4};
 use ndarray::{Axis, s};
 use terrane_compute::Device;
-use terrane_paint::filter::blur;
+use terrane_raster::filter::blur;
 
 use super::painting::{brushed, grainy, painting, scene};
 use super::*;
@@ -235,7 +235,7 @@ fn texture_is_taken_from_the_same_altitude_and_distance() {
 fn swatch(colour: [u8; 3], class: Class) -> Painting {
     let grain = blur(
         &Array2::from_shape_fn((100, 100), |(y, x)| {
-            (terrane_compute::random::hash(x as u32, y as u32) % 256) as f32 - 128.0
+            (terrane_base::random::hash(x as u32, y as u32) % 256) as f32 - 128.0
         }),
         2.0,
     );
