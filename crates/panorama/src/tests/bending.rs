@@ -1,23 +1,24 @@
+//! The painter's geometry: the bent ground, the curved horizon, warped peaks and adjusted light.
+
 use glam::Vec2;
 
 use super::viewing::{aim, peak};
 use super::*;
 use crate::camera::PeakWarps;
 
-fn plain(change: impl Fn(&mut CameraOptions)) -> (Terrain, Seen) {
-    let terrain = terrain(|_, _| 100.0);
-    let view = view(&terrain, &cover(|_, _| Class::Meadow), |options| {
+/// Renders a level plain through a fixed camera, after `change` has edited its options.
+fn plain(change: impl Fn(&mut CameraOptions)) -> RenderedView {
+    view(&terrain(|_, _| 100.0), &cover(|_, _| Class::Meadow), |options| {
         (options.camera.target, options.camera.pitch) = (Some([3000.0, -3000.0]), Some(25.0));
         (options.camera.distance, options.camera.length) = (Some(8000.0), Some(4000.0));
         change(&mut options.camera);
-    });
-    (terrain, view.0)
+    })
 }
 
 #[test]
 fn the_ground_bends_from_a_steep_front_to_a_flat_horizon() {
     let [straight, bent, steep] = [0.0, 1.0, 2.0].map(|bend| {
-        let camera = plain(|camera| camera.bend = bend).1.view.camera;
+        let camera = plain(|camera| camera.bend = bend).view.camera;
         [camera.near, camera.far - 100.0]
             .map(|along| camera.elevation(100.0, along + 100.0) - camera.elevation(100.0, along))
     });
@@ -28,7 +29,7 @@ fn the_ground_bends_from_a_steep_front_to_a_flat_horizon() {
 #[test]
 fn the_horizon_sinks_at_the_sides_by_its_share_of_the_width() {
     for curve in [0.0, 0.05] {
-        let view = plain(|camera| camera.curve = curve).1;
+        let view = plain(|camera| camera.curve = curve);
         let sky = |x: usize| {
             view.pixels.column(x).iter().map(|pixel| 1.0 - pixel.land_share()).sum::<f32>()
         };
@@ -39,7 +40,7 @@ fn the_horizon_sinks_at_the_sides_by_its_share_of_the_width() {
 #[test]
 fn exaggeration_grows_with_distance() {
     let [even, growing] = [1.0, 2.5].map(|factor| {
-        let camera = plain(|camera| camera.far_exaggeration = factor).1.view.camera;
+        let camera = plain(|camera| camera.far_exaggeration = factor).view.camera;
         [camera.near, camera.far]
             .map(|along| camera.elevation(600.0, along) - camera.elevation(100.0, along))
     });
@@ -59,10 +60,9 @@ fn a_peak_is_enlarged_and_turned_and_nothing_else_moves() {
             (options.camera.peaks, options.camera.sky, options.detail) =
                 (vec![peak.clone()], 0.0, 0.0);
         })
-        .0
     };
     let [usual, large, turned] = [with(1.0, 0.0), with(1.3, 0.0), with(1.0, 90.0)];
-    let rock = |view: &Seen| {
+    let rock = |view: &RenderedView| {
         view.pixels.iter().filter(|pixel| pixel.class() == Class::Rock).count() as f32
     };
     assert!(
@@ -70,9 +70,9 @@ fn a_peak_is_enlarged_and_turned_and_nothing_else_moves() {
         "{}",
         rock(&large) / rock(&usual)
     );
-    let top = |view: &Seen| view.range(Guide::Altitude).unwrap()[1];
+    let top = |view: &RenderedView| view.range(Guide::Altitude).unwrap()[1];
     assert!((top(&large) - top(&usual)).abs() < 25.0, "altitudes stay true");
-    let snow = |view: &Seen| centroid(view, |pixel| pixel.class() == Class::Snow);
+    let snow = |view: &RenderedView| centroid(view, |pixel| pixel.class() == Class::Snow);
     assert!(
         snow(&usual).x > 175.0 && (snow(&turned).x - 160.0).abs() < 3.0,
         "east turns to the south"
@@ -106,8 +106,7 @@ fn ridges_that_run_towards_the_sun_get_a_light_and_a_dark_side() {
         let view = view(&terrain, &cover(|_, _| Class::Rock), |options| {
             options.sun = SunOptions { azimuth: Some(190.0), adjust, ..SunOptions::default() };
             options.detail = 0.0;
-        })
-        .0;
+        });
         let side = |leftward: bool| {
             let slopes = view
                 .pixels

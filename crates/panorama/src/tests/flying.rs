@@ -1,3 +1,5 @@
+//! The cameras, the motion and the steadiness of fly-throughs.
+
 use glam::Vec2;
 use terrane_compute::Device;
 use terrane_raster::filter::{bicubic, blur, luma};
@@ -5,6 +7,7 @@ use terrane_raster::filter::{bicubic, blur, luma};
 use super::*;
 use crate::flight::motion::FrameGuides;
 
+/// Returns the optical flow from `view` back to the frame before it.
 fn motion(view: &View, last: &View, pan: f32) -> terrane_paint::flow::Motion {
     flight::motion::motion(
         FrameGuides { camera: &view.camera, guides: &view.render_whole() },
@@ -13,6 +16,7 @@ fn motion(view: &View, last: &View, pan: f32) -> terrane_paint::flow::Motion {
     )
 }
 
+/// Returns the options of a small view of the middle of a test terrain.
 fn options() -> ViewOptions {
     let mut options = ViewOptions { size: [240, 150], ..ViewOptions::default() };
     (options.camera.azimuth, options.camera.target) = (Some(350.0), Some([3000.0, -3000.0]));
@@ -97,8 +101,9 @@ fn the_motion_leads_to_where_a_landmark_was() {
         ..Stop::default()
     };
     let flight = Flight::plan(&terrain, &options, &route(&[stop]), 1.0, &mut Vec::new()).unwrap();
-    let ground = flight.generalise(&cover);
-    let [last, view] = [0, 1].map(|frame| Seen::from(flight.view(frame, &cover, &ground, 0)));
+    let shared = flight.generalise(&cover);
+    let [last, view] =
+        [0, 1].map(|frame| RenderedView::from(flight.view(frame, &cover, &shared, 0)));
     let [was, is] = [&last, &view].map(|view| centroid(view, |pixel| pixel.class() == Class::Snow));
     let (step, confidence) =
         motion(&view, &last, 0.0).at([is.y.round() as usize, is.x.round() as usize]);
@@ -128,8 +133,9 @@ fn trees_and_strokes_stay_on_the_ground() {
         &mut Vec::new(),
     )
     .unwrap();
-    let ground = flight.generalise(&cover);
-    let [last, view] = [1, 2].map(|frame| Seen::from(flight.view(frame, &cover, &ground, 0)));
+    let shared = flight.generalise(&cover);
+    let [last, view] =
+        [1, 2].map(|frame| RenderedView::from(flight.view(frame, &cover, &shared, 0)));
     let motion = motion(&view, &last, 0.0);
     let [steady, apart] = [true, false].map(|temporal| {
         flight.temporal = temporal;
@@ -152,4 +158,18 @@ fn trees_and_strokes_stay_on_the_ground() {
         })
     });
     assert!(steady[0] < 0.4 * apart[0] && steady[1] < 0.6 * apart[1], "{steady:?} and {apart:?}");
+}
+
+#[test]
+fn a_path_file_is_checked_as_it_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("path.toml");
+    let read = |times: [u32; 2]| {
+        let stops = times.map(|time| format!("[[stops]]\ntime = {time}\n")).concat();
+        std::fs::write(&path, format!("version = 1\n{stops}")).unwrap();
+        Route::read(&path, 10.0)
+    };
+    assert_eq!(read([0, 2]).unwrap().frames(10.0).unwrap(), 20);
+    let refusal = read([2, 1]).unwrap_err().to_string();
+    assert!(refusal.contains("path.toml: stop 2 is at 1 s"), "{refusal}");
 }

@@ -1,3 +1,5 @@
+//! The repair of DEMs, and the land cover that is derived from them.
+
 use terrane_base::random::hash;
 
 use super::*;
@@ -39,10 +41,10 @@ fn a_large_void_makes_no_cliff_and_stays_out_of_view() {
         steepest(105..SIDE) < 0.1 * steepest(1..70),
         "the rim's waves do not run on as stripes"
     );
-    let (view, warnings) =
+    let view =
         view(&terrain, &cover(|x, _| if x > 72 { Class::Town } else { Class::Rock }), |_| {});
     assert!(view.pixels.iter().all(|pixel| pixel.class() != Class::Town));
-    assert_eq!(warnings, "");
+    assert_eq!(view.warnings, "");
 }
 
 #[test]
@@ -116,8 +118,7 @@ fn an_island_is_shown_whole_in_an_open_sea() {
                 .map_or(f32::NAN, |rise| shore + rise / 4.0)
         };
         let (terrain, _) = terrain_with(&TerrainOptions { sea_level, ..Default::default() }, cone);
-        let (view, warnings) =
-            view(&terrain, &Cover::derive(&terrain, &CoverOptions::default()), |_| {});
+        let view = view(&terrain, &Cover::derive(&terrain, &CoverOptions::default()), |_| {});
         let dry = |pixel: &view::Pixel| pixel.class().is_land() && pixel.class() != Class::Water;
         assert!(
             ![view.pixels.column(0), view.pixels.column(319), view.pixels.row(199)]
@@ -126,6 +127,6 @@ fn an_island_is_shown_whole_in_an_open_sea() {
                 .any(dry)
         );
         assert!(view.pixels.iter().filter(|pixel| dry(pixel)).count() > view.pixels.len() / 5);
-        assert_eq!(warnings, "");
+        assert_eq!(view.warnings, "");
     }
 }

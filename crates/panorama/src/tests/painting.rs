@@ -10,11 +10,11 @@ use crate::colour::{from_bytes, luma};
 use crate::paint::{PaintedStrip, PreparedStyle, paint_strip};
 
 /// Renders hills with a lake in the west, forest in the middle and rock in the east.
-pub fn scene() -> Seen {
+pub fn scene() -> RenderedView {
     let bands = cover(|x, _| {
         [Class::Water, Class::Forest, Class::Rock][usize::from(x > 45) + usize::from(x > 70)]
     });
-    view(&terrain(|x, y| if x > 46.0 { hills(x, y) } else { 900.0 }), &bands, |_| {}).0
+    view(&terrain(|x, y| if x > 46.0 { hills(x, y) } else { 900.0 }), &bands, |_| {})
 }
 
 /// Returns a built-in kind of style, painted over the [`scene`].
@@ -61,7 +61,7 @@ pub fn grainy(painting: &Array2<[u8; 4]>, masks: Masks) -> Style {
 }
 
 /// Lists the pixels of `view` whose samples all have one class, each with its `[row, column]`.
-fn pixels(view: &Seen) -> impl Iterator<Item = ([usize; 2], &view::Pixel)> {
+fn pixels(view: &RenderedView) -> impl Iterator<Item = ([usize; 2], &view::Pixel)> {
     view.pixels
         .indexed_iter()
         .map(|((y, x), pixel)| ([y, x], pixel))

@@ -1,3 +1,5 @@
+//! Painting in strips, snow and trees, and styles of several paintings.
+
 use glam::{Vec3, Vec4};
 use ndarray::{Axis, s};
 use terrane_compute::Device;
@@ -10,11 +12,13 @@ use crate::paint::{PreparedStyle, paint_in_strips};
 use crate::sketch::{SketchPixel, Snow};
 use crate::style::Region;
 
+/// Returns the brightness of each pixel.
 fn lumas(picture: &Array2<[u8; 3]>) -> Array2<f32> {
     picture.mapv(|colour| luma(from_bytes(colour)))
 }
 
-fn sketched(view: &Seen, options: &PaintOptions, season: Season) -> Array2<SketchPixel> {
+/// Returns the sketch of a whole `view`, for a painting of the given `season`.
+fn sketched(view: &RenderedView, options: &PaintOptions, season: Season) -> Array2<SketchPixel> {
     let style = Style { season, ..grainy(&painting(0), Masks::default()) };
     PreparedStyle::new(view, &style, options, None, 0, &mut Vec::new())
         .sketcher
@@ -30,7 +34,7 @@ fn a_strip_has_the_pixels_and_the_trees_of_the_whole() {
         sketcher.still(&view, &view.render_strip(130..220)),
     );
     let (whole, strip) = (whole.slice(s![.., 138..212]), strip.slice(s![.., 8..82]));
-    assert!(whole.iter().any(|mark| mark.pixel.class() == Class::Forest));
+    assert!(whole.iter().any(|sketched_pixel| sketched_pixel.pixel.class() == Class::Forest));
     for (a, b) in whole.iter().zip(strip) {
         assert_eq!(a.pixel, b.pixel);
         assert!(Vec4::from(a.light).abs_diff_eq(b.light.into(), 1e-3));
@@ -58,7 +62,7 @@ fn strips_cover_every_picture_and_overlap_as_asked() {
 #[test]
 fn strips_leave_no_seam() {
     let view =
-        view(&terrain(hills), &cover(|_, _| Class::Rock), |options| options.size = [640, 400]).0;
+        view(&terrain(hills), &cover(|_, _| Class::Rock), |options| options.size = [640, 400]);
     // With no relighting, nothing but the join can make the strips agree.
     for (style, brush) in [(brushed(), 1.0), (grainy(&painting(30), Masks::default()), 1.5)] {
         let options =
@@ -74,11 +78,11 @@ fn strips_leave_no_seam() {
                 .mean_axis(Axis(0))
                 .unwrap()
         };
-        let [usual, seen, butted] =
+        let [usual, seen, straight_join] =
             [steps(&whole, &whole), steps(&joined, &joined), steps(&whole, &joined)];
         let highest = |steps: &ndarray::Array1<f32>| steps.fold(0.0_f32, |a, &b| a.max(b));
         assert!(
-            butted.mean() > usual.mean().map(|usual| 1.3 * usual),
+            straight_join.mean() > usual.mean().map(|usual| 1.3 * usual),
             "a straight join would show"
         );
         assert!(
@@ -112,12 +116,12 @@ fn snow_lies_above_its_line_and_not_on_water_or_cliffs() {
     let view =
         view(&terrain(|x, y| if x > 41.0 { hills(x, y) } else { 1200.0 }), &bands, |options| {
             options.camera.exaggeration = Some(3.0)
-        })
-        .0;
+        });
     let share = |sketch: &Array2<SketchPixel>, holds: &dyn Fn(&view::Pixel) -> bool| {
-        let chosen: Vec<_> = sketch.iter().zip(&view.pixels).filter(|pair| holds(pair.1)).collect();
+        let chosen: Vec<_> =
+            sketch.iter().zip(&view.pixels).filter(|(_, pixel)| holds(pixel)).collect();
         assert!(chosen.len() > 50);
-        chosen.iter().filter(|pair| pair.0.pixel.class() == Class::Snow).count() as f32
+        chosen.iter().filter(|(sketched, _)| sketched.pixel.class() == Class::Snow).count() as f32
             / chosen.len() as f32
     };
     let is = |pixel: &view::Pixel, class| pixel.classes == [class; 4];
@@ -147,8 +151,7 @@ fn trees_keep_their_size_into_the_distance() {
     let view = view(&terrain(|_, _| 100.0), &hedges, |options| {
         (options.camera.target, options.camera.curve, options.size) =
             (Some([3000.0, -3000.0]), 0.0, [800, 500])
-    })
-    .0;
+    });
     let heights = |far_trees: f64| {
         let sketch = sketched(
             &view,
@@ -164,7 +167,8 @@ fn trees_keep_their_size_into_the_distance() {
             (1..rows.len()).filter(|&y| rows[y] && !rows[y - 1]).collect::<Vec<_>>()
         };
         let feet = wooded(view.pixels.map(|pixel| pixel.class() == Class::Forest));
-        let tops = wooded(sketch.map(|mark| mark.pixel.class() == Class::Forest));
+        let tops =
+            wooded(sketch.map(|sketched_pixel| sketched_pixel.pixel.class() == Class::Forest));
         assert_eq!((feet.len(), tops.len()), (2, 2));
         (feet[0] - tops[0]) as f32 / (feet[1] - tops[1]) as f32
     };
@@ -177,11 +181,11 @@ fn trees_stand_in_files_along_the_fall_lines() {
         let view = view(&terrain(slope), &cover(|_, _| Class::Forest), |options| {
             (options.detail, options.camera.exaggeration, options.size) =
                 (0.0, Some(1.0), [640, 400])
-        })
-        .0;
+        });
         let sketch = sketched(&view, &PaintOptions::default(), Season::Summer);
-        let light =
-            sketch.map(|mark| mark.light.iter().sum::<f32>()).slice_move(s![200.., 200..440]);
+        let light = sketch
+            .map(|sketched_pixel| sketched_pixel.light.iter().sum::<f32>())
+            .slice_move(s![200.., 200..440]);
         let light = blur(&light, 2.0) - blur(&light, 12.0);
         // Rising to the right, the fall lines run down to the left.
         let like = |dx: isize| {
@@ -198,7 +202,7 @@ fn trees_stand_in_files_along_the_fall_lines() {
 
 #[test]
 fn texture_is_taken_from_the_same_altitude_and_distance() {
-    let view = view(&terrain(hills), &cover(|_, _| Class::Rock), |_| {}).0;
+    let view = view(&terrain(hills), &cover(|_, _| Class::Rock), |_| {});
     let grey = |level: usize| [level as u8, level as u8, level as u8, 255];
     let ramp = |across: bool| {
         Array2::from_shape_fn((120, 160), |(y, x)| {
@@ -231,7 +235,7 @@ fn texture_is_taken_from_the_same_altitude_and_distance() {
     assert!(with.cmplt(0.7 * without).all(), "{with} and {without}");
 }
 
-/// A grainy painting in one colour, all of one class.
+/// Makes a grainy painting in one `colour`, all of which its mask gives one `class`.
 fn swatch(colour: [u8; 3], class: Class) -> Painting {
     let grain = blur(
         &Array2::from_shape_fn((100, 100), |(y, x)| {
@@ -251,6 +255,7 @@ fn swatch(colour: [u8; 3], class: Class) -> Painting {
     painting
 }
 
+/// Makes one style of all the `paintings`.
 fn joined(paintings: &[Painting], harmonise: f64) -> Style {
     Style::from_paintings(
         paintings,
@@ -309,15 +314,14 @@ fn classes_that_never_meet_interlock_and_those_that_do_keep_their_border() {
     let halves = cover(|x, _| if x < 60 { Class::Rock } else { Class::Meadow });
     let view = view(&terrain(|_, _| 100.0), &halves, |options| {
         options.camera.target = Some([3000.0, -3000.0])
-    })
-    .0;
+    });
     let [rock, meadow] = [swatch([200, 60, 60], Class::Rock), swatch([60, 200, 60], Class::Meadow)];
     let mut both = swatch([200, 60, 60], Class::Rock);
     both.picture.slice_mut(s![.., 50..]).assign(&meadow.picture.slice(s![.., 50..]));
     both.masks.classes = Some(Array2::from_shape_fn((1, 2), |(_, x)| {
         [[128, 128, 128, 255], [160, 224, 80, 255]][x]
     }));
-    let strays = |paintings: &[Painting]| {
+    let foreign_pixels = |paintings: &[Painting]| {
         let options = PaintOptions {
             brush: Some(1.0),
             relight: Some(0.0),
@@ -339,9 +343,9 @@ fn classes_that_never_meet_interlock_and_those_that_do_keep_their_border() {
             columns.len()
         })
     };
-    let (knitted, plain) = (strays(&[rock, meadow]), strays(&[both]));
+    let (interlocked, plain) = (foreign_pixels(&[rock, meadow]), foreign_pixels(&[both]));
     assert!(
-        knitted.iter().all(|&count| count > 60) && plain.iter().all(|&count| count < 15),
-        "{knitted:?} and {plain:?}"
+        interlocked.iter().all(|&count| count > 60) && plain.iter().all(|&count| count < 15),
+        "{interlocked:?} and {plain:?}"
     );
 }

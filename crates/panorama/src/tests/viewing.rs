@@ -1,3 +1,5 @@
+//! The framing, the light and the guides of views.
+
 use super::*;
 
 #[test]
@@ -6,7 +8,7 @@ fn land_fills_the_frame_up_to_a_sky_from_any_side_and_in_any_shape() {
     for (azimuth, size) in
         [(0.0, [320, 200]), (45.0, [320, 200]), (200.0, [120, 200]), (-90.0, [480, 120])]
     {
-        let (view, warnings) = view(&terrain, &cover, |options| {
+        let view = view(&terrain, &cover, |options| {
             (options.camera.azimuth, options.size) = (Some(azimuth), size)
         });
         for column in view.pixels.columns() {
@@ -14,7 +16,7 @@ fn land_fills_the_frame_up_to_a_sky_from_any_side_and_in_any_shape() {
             assert!((1..column.len() * 6 / 10).contains(&sky), "{sky} rows of sky at {azimuth}°");
             assert!(column.iter().skip(sky).all(|pixel| pixel.land_share() == 1.0));
         }
-        assert_eq!(warnings, "", "all of it is inside the DEM");
+        assert_eq!(view.warnings, "", "all of it is inside the DEM");
     }
 }
 
@@ -29,7 +31,7 @@ fn cover_shows_where_it_lies_and_is_not_mirrored() {
             (options.camera.azimuth, options.camera.target) =
                 (Some(azimuth), Some([3000.0, -3000.0]))
         };
-        centroid(&view(&terrain, &north_east, centred).0, |pixel| pixel.class() == Class::Water)
+        centroid(&view(&terrain, &north_east, centred), |pixel| pixel.class() == Class::Water)
     };
     let [north, east, south, west] = [0.0, 90.0, 180.0, 270.0].map(lake);
     assert!(north.x > 180.0 && east.x < 140.0 && south.x < 140.0 && west.x > 180.0);
@@ -41,13 +43,13 @@ fn the_default_view_looks_uphill() {
     let terrain = terrain(|x, y| hills(x, y) + 14.0 * x);
     assert_eq!(
         view(&terrain, &cover(|_, _| Class::Rock), |options| options.camera.azimuth = None)
-            .0
             .camera
             .azimuth,
         90.0
     );
 }
 
+/// Makes a cone of rock, 700 m high, on a level meadow.
 pub fn peak() -> (Terrain, Cover) {
     let cone = |x: f32, y: f32| (x - 50.0).hypot(y - 55.0);
     (
@@ -56,6 +58,7 @@ pub fn peak() -> (Terrain, Cover) {
     )
 }
 
+/// Aims the camera at the summit of [`peak`], without exaggeration.
 pub fn aim(options: &mut ViewOptions) {
     (options.camera.target, options.camera.pitch, options.camera.exaggeration) =
         (Some([2525.0, -2775.0]), Some(25.0), Some(1.0));
@@ -68,8 +71,7 @@ fn target_field_of_view_and_exaggeration_do_what_they_say() {
         let view = view(&terrain, &cover, |options| {
             aim(options);
             change(&mut options.camera);
-        })
-        .0;
+        });
         let is_rock = |pixel: &view::Pixel| pixel.class() == Class::Rock;
         assert!((centroid(&view, is_rock).x - 160.0).abs() < 2.0, "the target is in the middle");
         assert!(
@@ -100,7 +102,7 @@ fn a_peak_casts_its_shadow_away_from_the_sun() {
             options.sun =
                 SunOptions { azimuth: Some(azimuth), altitude: 25.0, shadows, adjust: 0.0 };
         };
-        view(&terrain, &cover, lit).0
+        view(&terrain, &cover, lit)
     };
     assert!(centroid(&lit_from(270.0, true), plain_in_shadow).x > 200.0);
     assert!(centroid(&lit_from(90.0, true), plain_in_shadow).x < 120.0);
@@ -113,7 +115,7 @@ fn a_peak_casts_its_shadow_away_from_the_sun() {
 
 #[test]
 fn silhouettes_lie_where_ground_hides_ground_and_nowhere_else() {
-    let cuts = |view: &Seen| {
+    let cuts = |view: &RenderedView| {
         let rows = ndarray::indices((199, 320))
             .into_iter()
             .filter(|&(y, x)| view.cuts.separate([y, x], [y + 1, x]));
@@ -123,17 +125,17 @@ fn silhouettes_lie_where_ground_hides_ground_and_nowhere_else() {
         inland.map(|(y, x)| view.pixels[[y + 2, x]].class()).collect::<Vec<_>>()
     };
     let (terrain, cover) = peak();
-    let below_cuts = cuts(&view(&terrain, &cover, aim).0);
+    let below_cuts = cuts(&view(&terrain, &cover, aim));
     assert!(
         below_cuts.len() > 30 && below_cuts.iter().all(|&class| class == Class::Rock),
         "{below_cuts:?}"
     );
-    assert_eq!(cuts(&view(&self::terrain(|_, _| 100.0), &cover, aim).0), []);
+    assert_eq!(cuts(&view(&self::terrain(|_, _| 100.0), &cover, aim)), []);
 }
 
 #[test]
 fn guides_are_anti_aliased() {
-    let (view, _) = view(&terrain(hills), &cover(|_, _| Class::Forest), |_| {});
+    let view = view(&terrain(hills), &cover(|_, _| Class::Forest), |_| {});
     let Some(GuideImage::Colour(colours)) = view.guides(&[Guide::Landcover]).next() else {
         panic!("land cover has colours")
     };
@@ -149,7 +151,7 @@ fn a_view_beyond_the_data_warns_and_a_target_outside_is_refused() {
     let (terrain, cover) = (terrain(hills), cover(|_, _| Class::Meadow));
     assert!(
         view(&terrain, &cover, |options| options.camera.distance = Some(40_000.0))
-            .1
+            .warnings
             .contains("invented")
     );
     let mut options = ViewOptions::default();
@@ -171,7 +173,7 @@ fn tiny_and_narrow_dems_render() {
             &Default::default(),
             &mut Vec::new(),
         );
-        let (view, _) = view(&terrain, &Cover::derive(&terrain, &Default::default()), |options| {
+        let view = view(&terrain, &Cover::derive(&terrain, &Default::default()), |options| {
             options.size = size
         });
         assert!(view.pixels[[size[1] as usize - 1, 8]].class().is_land());
@@ -181,7 +183,7 @@ fn tiny_and_narrow_dems_render() {
 #[test]
 fn the_chosen_camera_given_back_shows_the_same_view() {
     let (terrain, cover) = (terrain(|x, y| hills(x, y) + 5.0 * x), cover(|_, _| Class::Meadow));
-    let chosen = view(&terrain, &cover, |_| {}).0;
+    let chosen = view(&terrain, &cover, |_| {});
     let camera = chosen.camera();
     let pinned = view(&terrain, &cover, |options| {
         let given = &mut options.camera;
@@ -189,8 +191,7 @@ fn the_chosen_camera_given_back_shows_the_same_view() {
             [camera.pitch, camera.distance, camera.length(), camera.exaggeration]
                 .map(|value| Some(value.into()));
         given.target = Some(camera.target);
-    })
-    .0;
+    });
     let moved = chosen
         .pixels
         .iter()
