@@ -35,7 +35,8 @@ impl Corrections {
         Ok(Self(stored.corrected_facades()?.into_iter().map(correction).collect()))
     }
 
-    /// Adds the corrections of another file, after these.
+    /// Adds the corrections of another file, after these. A city applies corrections in order, so
+    /// there the added ones win where both are for one wall.
     pub fn extend(&mut self, other: Self) {
         self.0.extend(other.0);
     }

@@ -96,6 +96,7 @@ fn shortest(trees: impl Iterator<Item = ScoredTree>) -> Option<ScoredTree> {
 }
 
 impl<'a> Search<'a> {
+    /// Prepares a search. `detections` steer its proposals.
     pub fn new(evidence: &'a SummedEvidence, detections: Vec<Rect>, limits: &'a Limits) -> Self {
         Self { evidence, limits, proposer: Proposer::new(evidence, detections, limits) }
     }

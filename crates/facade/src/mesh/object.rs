@@ -132,6 +132,7 @@ impl ObjectBuilder {
             )
         };
         let mut inside = corners.to_vec();
+        // The face is cut at each of the picture's four edges, whose inside has the given sign.
         for (axis, edge, sign) in [(0, 0.0, 1.0), (0, 1.0, -1.0), (1, 0.0, 1.0), (1, 1.0, -1.0)] {
             let within = |at: DVec3| (uv(at)[axis] - edge) * sign;
             if inside.iter().any(|&at| within(at) < -EDGE_SLACK_SHARE) {

@@ -9,7 +9,8 @@ use super::arguments::Arguments;
 const MAX_DEPTH: usize = 64;
 /// The spaces that a tab counts as.
 const TAB_WIDTH: usize = 4;
-/// The start of the heading that is written above each facade. It is no note of a person's.
+/// The start of the heading that is written above each facade. The reader skips it, whereas other
+/// comments are kept as notes.
 pub const HEADING: &str = "## Facade ";
 
 /// A fault in one line of a text.
