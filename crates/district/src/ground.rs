@@ -30,7 +30,7 @@ const MIN_POINTS: usize = 5;
 const LOW_GROUND_SHARE: f32 = 0.05;
 /// The ground must lie more than this far below the median height of the building's points.
 const MIN_HEADROOM_M: f64 = 1.0;
-/// A ground that has to be assumed lies at least this far below that median: one storey.
+/// A ground that has to be assumed lies at least a storey below the building's median height.
 const ASSUMED_HEADROOM_M: f64 = 3.0;
 /// A DEM is sampled along the walls at steps of at most this length.
 const DEM_STEP_M: f64 = 4.0;

@@ -13,7 +13,7 @@ use terrane_geometry::{Moments, Span};
 
 /// A segment in a preferred direction has at least this many points.
 const MIN_POINTS: usize = 3;
-/// A segment in any other direction starts from at least this many points.
+/// A segment in a direction that is not preferred starts from at least this many points.
 const MIN_FREE_POINTS: usize = 3 * MIN_POINTS;
 /// Besides the preferred directions, this many evenly spaced free ones are tried.
 const FREE_DIRECTIONS: u32 = 16;

@@ -35,18 +35,18 @@ const MAX_UNCLASSED_DISTANCE_M: f64 = 0.3;
 const EMPTY_CELL_WEIGHT: f64 = 0.3;
 /// The cost of one metre of border between any two planes.
 const BORDER_COST: f64 = 0.05;
-/// The further cost of one square metre of step between the planes along a border.
+/// The cost of one square metre of vertical step between the two planes along a border.
 const STEP_COST: f64 = 0.07;
 /// A step is charged for up to this height.
 const MAX_CHARGED_STEP_M: f64 = 1.0;
-/// The further cost of one metre of border that lies on no detected line.
+/// The added cost of one metre of border that lies on no detected line.
 const OFF_LINE_COST: f64 = 0.3;
 
 /// The number of times that the lot is cut and labelled before the fit gives up.
 const ATTEMPTS: i32 = 4;
-/// Each further attempt shifts the lines by this much.
+/// Each further attempt to fit a roof shifts the lines by this much.
 const RETRY_SHIFT_M: DVec2 = DVec2::new(0.0013, 0.0021);
-/// Each further attempt multiplies the cost of borders by this.
+/// Each further attempt to fit a roof multiplies the cost of borders by this.
 const RETRY_SMOOTHING_FACTOR: f64 = 1.5;
 
 /// A lot under its roof.

@@ -24,7 +24,7 @@ pub struct Summary {
     pub left_out: usize,
     /// The number of windows and doors.
     pub openings: usize,
-    /// The number of those openings that were inferred rather than seen.
+    /// The number of windows and doors that were inferred rather than seen.
     pub inferred: usize,
     /// The median of the buildings' [`rms_m`](crate::Model::rms_m), if any has one.
     pub median_rms_m: Option<f64>,

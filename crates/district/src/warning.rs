@@ -11,31 +11,31 @@ pub enum Warning {
     /// Some footprints have no points, and so no model.
     #[error("footprints without points are left out ({count}), such as {name}: {}", list(reasons))]
     Unscanned {
-        /// The number of such footprints.
+        /// The number of footprints without points.
         count: usize,
-        /// The name of the first.
+        /// The name of the first building that the warning is about.
         name: String,
-        /// The reasons of the first.
+        /// The reasons for the status of that first building.
         reasons: Vec<Reason>,
     },
     /// The outline, the ground or the roof of some buildings had to be guessed.
     #[error("buildings are partly guessed ({count}), such as {name}: {}", list(reasons))]
     Guessed {
-        /// The number of such buildings.
+        /// The number of buildings that the warning is about.
         count: usize,
-        /// The name of the first.
+        /// The name of the first building that the warning is about.
         name: String,
-        /// The reasons of the first.
+        /// The reasons for the status of that first building.
         reasons: Vec<Reason>,
     },
     /// Some buildings were measured in full, but have a remark, such as a repaired outline.
     #[error("buildings have a remark ({count}), such as {name}: {}", list(reasons))]
     Remarks {
-        /// The number of such buildings.
+        /// The number of buildings that the warning is about.
         count: usize,
-        /// The name of the first.
+        /// The name of the first building that the warning is about.
         name: String,
-        /// The remarks on the first.
+        /// The remarks on that first building.
         reasons: Vec<Reason>,
     },
     /// One footprint could not be modelled. The command counts this as a failure.
@@ -43,7 +43,7 @@ pub enum Warning {
     Failed {
         /// The building's name.
         name: String,
-        /// Why it failed.
+        /// The reasons why the building failed.
         reasons: Vec<Reason>,
     },
     /// Some corrected facades gave no wall its openings.
@@ -54,11 +54,11 @@ pub enum Warning {
         corner[1]
     )]
     UnusedCorrections {
-        /// The number of such facades.
+        /// The number of unused facades.
         count: usize,
-        /// The building under which the first was listed, if any.
+        /// The building under which the first unused facade was listed, if any.
         building: Option<String>,
-        /// The lower left corner of the first, in the district's metres.
+        /// The lower left corner of the first unused facade, in the district's metres.
         corner: [f64; 2],
     },
     /// A tile of a survey has no points, and there is no other scan.

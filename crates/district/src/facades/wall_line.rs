@@ -14,8 +14,8 @@ use crate::shell::Shell;
 
 /// Edges that stray from one line by less than this make one wall.
 const STRAIGHT_TOLERANCE_M: f64 = 0.25;
-/// An edge that is longer than that tolerance starts a new wall if the cosine of its angle to the
-/// wall so far is below this.
+/// An edge that is longer than [`STRAIGHT_TOLERANCE_M`] starts a new wall if the cosine of its
+/// angle to the wall so far is below this.
 const CORNER_COSINE: f64 = 0.8;
 /// A scanned wall may stand this far inside or outside its footprint.
 const MAX_FOOTPRINT_ERROR_M: f64 = 1.0;
@@ -29,7 +29,7 @@ const MIN_COLUMN_SQUARES: usize = 5;
 const MIN_COLUMNS: usize = 5;
 /// The top of a wall is measured in this many equal stretches, to find its eaves.
 const EAVES_STRETCHES: u32 = 10;
-/// This share of the stretches may lie below the eaves, as a low wing at one end does.
+/// This share of a wall's top may lie below the eaves, as a low wing at one end does.
 const BELOW_EAVES_SHARE: f32 = 0.15;
 
 /// One edge of a lot.

@@ -35,11 +35,11 @@ const MAX_LINES: usize = 800;
 
 /// The main direction is first looked for at steps of this angle.
 const COARSE_STEP_DEG: f64 = 1.5;
-/// That search takes this many steps each way, which covers a right angle.
+/// The coarse search for a direction takes this many steps each way, which covers a right angle.
 const COARSE_STEPS: i32 = 30;
 /// The best direction is then refined at steps of this angle.
 const FINE_STEP_DEG: f64 = 0.15;
-/// The refinement takes this many steps each way.
+/// The fine search for a direction takes this many steps each way.
 const FINE_STEPS: i32 = 8;
 
 /// Steiner points are this far apart. They let the outline follow the cells where no line was
@@ -50,7 +50,7 @@ const STEINER_SPACING_CELLS: usize = 6;
 const STEINER_OFFSET_CELLS: f64 = 0.4;
 /// A metre of outline on a line costs as much as this many square metres of wrongly labelled cells.
 const ON_LINE_COST: f64 = 0.28;
-/// A metre of outline on no line costs as much as this many square metres.
+/// A metre of outline on no line costs as much as this many square metres of wrong cells.
 const OFF_LINE_COST: f64 = 0.8;
 
 /// The label of the triangles that are outside the building.

@@ -14,11 +14,11 @@ use crate::line_detection::LineSegment;
 const MIN_VOXEL_POINTS: u32 = 4;
 /// A column of voxels may be on a wall if this many of them are filled.
 const MIN_COLUMN_VOXELS: usize = 4;
-/// Walls are looked for only in a block that has this many such columns.
+/// Walls are looked for only in a block that has this many well-filled columns of voxels.
 const MIN_WALL_COLUMNS: usize = 6;
 /// Eaves, balconies and canopies stand out from a wall by up to this distance.
 const MAX_OVERHANG_M: f64 = 2.2;
-/// They reach past the ends of the wall by up to this distance.
+/// Eaves and canopies reach past the ends of a wall by up to this distance.
 const MAX_SIDE_OVERHANG_M: f64 = 1.0;
 /// The strip of this depth behind a wall shows whether the wall is a building's, and has a roof.
 const STRIP_DEPTH_M: f64 = 4.0;
@@ -26,8 +26,8 @@ const STRIP_DEPTH_M: f64 = 4.0;
 const MAX_GROUND_SHARE: f64 = 0.7;
 /// A wall has its roof only if more than this share of its strip is roof.
 const MIN_ROOF_SHARE: f64 = 0.5;
-/// It also needs less than this share of the assumed depth to be unknown, since a street scan may
-/// show half a roof with nothing at all behind it.
+/// A wall has its roof only if less than this share of the assumed depth behind it is unknown. A
+/// street scan may show half a roof with nothing at all behind it.
 const MAX_UNKNOWN_SHARE: f64 = 0.3;
 /// Behind a wall that has its roof, this depth is filled to join the two.
 const JOIN_DEPTH_M: f64 = 1.0;

@@ -13,7 +13,7 @@ pub const OUTSIDE: usize = usize::MAX;
 const STRAIGHT_TOLERANCE_M: f64 = 0.009;
 /// The end of a border is slid this far away from a non-manifold point.
 const SLIDE_M: f64 = 0.04;
-/// It is slid no further than the length of the border that it slides along, divided by this.
+/// A slide is no longer than the border along which it runs, divided by this.
 const SLIDE_LENGTH_DIVISOR: f64 = 3.0;
 /// A region is withdrawn from a point only if the sine of its angle there is above this.
 const MIN_SLIDE_SINE: f64 = 0.02;

@@ -27,24 +27,24 @@ const MIN_FOLD_M: f64 = 0.2;
 const MANSARD_STEEP_SLOPE: f64 = 1.43;
 /// The upper plane at a mansard's fold has less than this share of the lower plane's slope.
 const MANSARD_SLOPE_SHARE: f64 = 0.55;
-/// Unless the upper plane is flat, the cosine between their fall lines is above this.
+/// At a mansard's fold, the cosine between the fall lines is above this, unless the top is flat.
 const MANSARD_MIN_COSINE: f64 = 0.7;
 /// A fold is a ridge if the cosine between its planes' fall lines is below this.
 const RIDGE_MAX_COSINE: f64 = -0.8;
-/// Any other fold is a hip if that cosine is below this.
+/// A fold that is no ridge is a hip if the cosine between its planes' fall lines is below this.
 const HIP_MAX_COSINE: f64 = 0.8;
 
 // The lengths of folds are relative: they are divided by the square root of the part's area.
 
-/// A roof is a mansard if its mansard folds are longer than this.
+/// A roof is a mansard if the relative length of its mansard folds is above this.
 const MIN_MANSARD_LENGTH: f64 = 0.6;
-/// Otherwise it is flat if less than this share of it slopes.
+/// A roof that is no mansard is flat if less than this share of it slopes.
 const MIN_SLOPING_SHARE: f64 = 0.35;
-/// Otherwise it is hipped if its hips are longer than this.
+/// A sloping roof is hipped if the relative length of its hips is above this.
 const MIN_HIP_LENGTH: f64 = 0.4;
-/// Otherwise it is gabled if its ridges are longer than this.
+/// A sloping roof that is not hipped is gabled if the relative length of its ridges is above this.
 const MIN_RIDGE_LENGTH: f64 = 0.2;
-/// It is also gabled, and not a shed, if the mean of its unit fall lines is shorter than this.
+/// A roof is a shed only if the area-weighted mean of its unit fall lines is at least this long.
 const MIN_SHED_ALIGNMENT: f64 = 0.8;
 
 /// The shape of a roof's largest part.

@@ -23,7 +23,7 @@ const BEHIND_DEPTH_M: f64 = 15.0;
 const SIDEWAYS_WEIGHT: f64 = 10.0;
 /// The spacing of the points that are made up for a roof.
 const SYNTHETIC_SPACING_M: f64 = 0.25;
-/// That spacing grows where the lot's bounding rectangle would hold more points than this.
+/// Made-up points are spaced more widely if the lot's bounding rectangle would hold more than this.
 const MAX_SYNTHETIC_POINTS: f64 = 200_000.0;
 
 /// Returns points for the whole of a roof that the scan does not show well, or `None` if the scan

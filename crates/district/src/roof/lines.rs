@@ -13,7 +13,7 @@ const MIN_SLOPE_DIFFERENCE: f64 = 0.05;
 /// A border point is on the planes' intersection if it is within this distance of it in plan, plus
 /// the distance over which the planes part by [`INTERSECTION_TOLERANCE_M`].
 const INTERSECTION_TOLERANCE_CELLS: f64 = 1.5;
-/// The error in height that is allowed for where two planes meet.
+/// Two planes may differ in height by this much at a point where they are taken to meet.
 const INTERSECTION_TOLERANCE_M: f64 = 0.1;
 /// An intersection is used if at least this many border points are on it.
 const MIN_INTERSECTION_POINTS: usize = 2;

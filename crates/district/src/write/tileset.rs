@@ -17,7 +17,7 @@ use crate::options::Lod;
 const MAX_LEAF_BUILDINGS: usize = 250;
 /// A leaf tile is narrower than this. In a wider one, quantising would move points by centimetres.
 const MAX_LEAF_WIDTH_M: f64 = 2000.0;
-/// Any other tile shows at most this many of its largest buildings, as blocks.
+/// A tile that is no leaf shows at most this many of its largest buildings, as blocks.
 const MAX_OVERVIEW_BUILDINGS: usize = 1000;
 /// The geometric error of blocks. At the usual 16 pixels, roofs replace them at about 700 m.
 const BLOCK_ERROR_M: f64 = 12.0;
