@@ -50,7 +50,7 @@ pub struct Drawing {
     layers: Vec<Layer>,
     /// The bytes of each font file that was added.
     fonts: Vec<Vec<u8>>,
-    /// The family of the first of those fonts.
+    /// The family of the first font that was added, which text is set in by preference.
     family: Option<String>,
 }
 

@@ -104,6 +104,7 @@ macro_rules! built_in {
     };
 }
 
+/// The built-in legends, in the order in which messages list them.
 const BUILT_IN: [BuiltInLegend; 5] = [
     built_in!("nlcd", is_distinctive: true),
     built_in!("corine", is_distinctive: true),

@@ -42,14 +42,14 @@ const STREAK_SLOPES: [f32; 2] = [0.05, 0.4];
 /// Noise displaces the borders of land cover by up to this many of the cover's cells, which hides
 /// the raster's grid.
 const BORDER_JITTER_CELLS: f32 = 0.45;
-/// The size of that noise's features, in the cover's cells.
+/// The feature size of the noise that displaces the borders of land cover, in the cover's cells.
 const BORDER_NOISE_SIZE_CELLS: f32 = 1.6;
-/// The smallest size of those features, in the units of the [`DetailFrame`].
+/// The smallest feature size of the borders' noise, in the units of the [`DetailFrame`].
 const MIN_BORDER_NOISE_SIZE: f32 = 5.0;
-/// In a still picture, the noise is sampled this many times across each feature.
+/// In a still picture, the borders' noise is sampled this many times across each feature.
 const STILL_SAMPLES_PER_FEATURE: f32 = 2.0;
-/// In a flight it is sampled more finely, since a coarse grid would shimmer as it slides over the
-/// ground.
+/// In a flight, the borders' noise is sampled this many times across each feature. A coarser grid
+/// would shimmer as it slides over the ground.
 const FLIGHT_SAMPLES_PER_FEATURE: f32 = 4.0;
 
 /// The heights, classes and light of the ground in view, on a grid that is aligned with the camera.

@@ -19,7 +19,8 @@ pub(crate) use surface::Surface;
 const NOTABLE_DEPRESSION_SHARE: f32 = 0.05;
 /// The quantiles of the land's heights that stand for its valleys and its summits.
 const VALLEY_AND_SUMMIT_QUANTILES: [f32; 2] = [0.02, 0.995];
-/// Those quantiles are taken from a grid of about this many samples a side.
+/// The heights of the valleys and the summits are taken from a grid of about this many samples a
+/// side.
 const HEIGHT_SAMPLES_PER_SIDE: usize = 128;
 
 /// How the faults of a DEM are repaired.

@@ -9,7 +9,7 @@ use crate::colour::hex;
 const MAX_LISTED_NAMES: usize = 5;
 /// The most colours that a message lists.
 const MAX_LISTED_COLOURS: usize = 6;
-/// A smaller part of a DEM is given as this percentage, so that no message says 0.0%.
+/// Messages give at least this percentage for a part of a DEM, so that none says 0.0%.
 const MIN_STATED_PERCENT: f32 = 0.1;
 
 /// A guess that was made, or input that was left out. Its `Display` is the text that the command
@@ -99,7 +99,7 @@ pub enum Warning {
     /// The view shows ground for which the DEM has no heights.
     #[error("{percent:.0}% of the land in view lies beyond the DEM's data and is invented")]
     InventedLand {
-        /// The percentage of the land's pixels that show such ground.
+        /// The percentage of the land's pixels for which the DEM has no height.
         percent: f32,
     },
     /// Some frames of a flight show ground for which the DEM has no heights.
@@ -107,7 +107,7 @@ pub enum Warning {
         "at the worst, {percent:.0}% of the land in view lies beyond the DEM's data and is invented"
     )]
     InventedLandInFlight {
-        /// The percentage of the land's pixels that show such ground, in the worst frame.
+        /// The percentage of the land's pixels for which the DEM has no height, in the worst frame.
         percent: f32,
     },
     /// No feature of an overlay is visible.
@@ -128,9 +128,9 @@ pub enum Warning {
         "the font lacks letters of {count} of the names, among them `{example}`; give one that has them with `fonts`"
     )]
     MissingGlyphs {
-        /// The number of such labels.
+        /// The number of labels that have a missing character.
         count: usize,
-        /// The name of the most important one.
+        /// The most important name that has a missing character.
         example: String,
     },
     /// The view has classes that the style lacks, so they are painted from other parts of the style.

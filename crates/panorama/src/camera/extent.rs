@@ -11,7 +11,8 @@ use crate::terrain::Surface;
 const GRID_CELLS: f32 = 200.0;
 /// The grid of a narrow terrain is refined until its shorter side has this many cells.
 const MIN_SHORT_SIDE_CELLS: f32 = 24.0;
-/// That refinement stops when the longer side has this many cells.
+/// The search grid has at most this many cells along its longer side, however narrow the terrain
+/// is.
 const MAX_LONG_SIDE_CELLS: f32 = 2000.0;
 /// Centres are tried at the inner points of a lattice that divides each side into this many parts.
 const CENTRE_DIVISIONS: i32 = 32;

@@ -36,8 +36,8 @@ const STEEP_SLOPE: f32 = 1.55;
 const HEIGHT_QUANTILES: [f32; 3] = [0.01, 0.5, 0.999];
 /// The default exaggeration keeps the relief below this share of the land's height in the picture.
 const MAX_RELIEF_SHARE: f32 = 0.36;
-/// For that limit, the land counts as at most this many half widths high, so that a tall picture
-/// does not get taller mountains.
+/// When the relief's height in the picture is limited, the land counts as at most this many half
+/// widths high, so that a tall picture does not get taller mountains.
 const MAX_LAND_HALF_WIDTHS: f32 = 1.1;
 /// The upper limit of the default exaggeration.
 const MAX_DEFAULT_EXAGGERATION: f32 = 6.0;
@@ -48,7 +48,7 @@ const SKYLINE_QUANTILE: f32 = 0.9;
 const SUMMIT_IN_SKY_SHARE: f32 = 0.67;
 /// The range in which the default pitch is searched.
 const PITCH_RANGE_DEG: [f32; 2] = [6.0, 75.0];
-/// The number of times that this range is halved.
+/// The number of bisections in the search for the default pitch.
 const PITCH_BISECTIONS: usize = 12;
 
 /// Returns the camera that `options` describe, for a picture whose height over width is `aspect`.

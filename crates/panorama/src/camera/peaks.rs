@@ -19,7 +19,7 @@ const DEFAULT_ENLARGEMENT: f64 = 1.4;
 const CORE_SHARE: f32 = 0.3;
 /// A peak's foot is the lowest ground on a circle with this share of its radius.
 const FOOT_CIRCLE_SHARE: f32 = 0.7;
-/// The number of points at which that circle is sampled.
+/// The number of points around a peak at which the height of its foot is sampled.
 const FOOT_SAMPLES: i32 = 32;
 /// The number of bisections that invert a warp, which is about the precision of an `f32`.
 const INVERSE_BISECTIONS: usize = 22;

@@ -36,6 +36,7 @@ const SLOPE_BLUR: GroundLength = GroundLength { metres: 45.0, min_cells: 0.6, ma
 const RIDGE_BLUR: GroundLength = GroundLength { metres: 300.0, min_cells: 2.0, max_cells: 60.0 };
 /// The size of the random patches that break up the borders of the zones.
 const PATCH_SIZE: GroundLength = GroundLength { metres: 800.0, min_cells: 4.0, max_cells: 160.0 };
+/// The octaves of the noise that makes the patches.
 const PATCH_OCTAVES: i32 = 5;
 /// The size of the random specks that fray the patches.
 const SPECK_SIZE_CELLS: f32 = 1.4;
@@ -43,6 +44,7 @@ const SPECK_SIZE_CELLS: f32 = 1.4;
 const SPECK_STRENGTH: f32 = 0.22;
 /// Ground this far above its surroundings has a [`Site::convexity`] of 1.
 const RIDGE_HEIGHT_M: f32 = 40.0;
+/// A site's convexity is clamped to this, in both directions.
 const MAX_CONVEXITY: f32 = 1.5;
 
 /// A patch moves the borders of all zones up or down by as much as this.
@@ -60,17 +62,19 @@ const MAX_VEGETATED_SLOPE_DEG: f32 = 45.0;
 /// On a slope of [`SCREE_SLOPE_DEG`], rock begins this share of the way from the tree line to the
 /// snow line.
 const ROCK_LINE_SHARE: f32 = 0.55;
+/// The slope at which rock begins at the height that [`ROCK_LINE_SHARE`] gives.
 const SCREE_SLOPE_DEG: f32 = 25.0;
-/// Each further degree of slope lowers the start of rock by this much.
+/// Each degree of slope beyond [`SCREE_SLOPE_DEG`] lowers the start of rock by this much.
 const ROCK_SHIFT_M_PER_DEG: f32 = 9.0;
-/// Gentler slopes raise the start of rock, but only for this many degrees.
+/// Slopes under [`SCREE_SLOPE_DEG`] raise the start of rock, but only for this many degrees.
 const MAX_GENTLER_DEG: f32 = 5.0;
 /// Below the tree line, gentler slopes have been cleared for meadows.
 const MEADOW_SLOPE_DEG: f32 = 4.0;
-/// A patch changes that slope by as much as this.
+/// A patch changes the steepest slope of a cleared meadow by as much as this.
 const PATCH_MEADOW_SLOPE_DEG: f32 = 20.0;
-/// Shrubs grow in a belt of this height under the tree line, on slopes over [`SHRUB_SLOPE_DEG`].
+/// Shrubs grow in a belt of this height under the tree line.
 const SHRUB_BELT_M: f32 = 60.0;
+/// Shrubs grow only on slopes that are steeper than this.
 const SHRUB_SLOPE_DEG: f32 = 10.0;
 /// Conifers reach this far down from the tree line, and broadleaf trees grow below them.
 const CONIFER_BELT_M: f32 = 1400.0;

@@ -17,7 +17,7 @@ const TWO_LINE_HALF_HEIGHT_EM: f32 = 1.1;
 
 /// The lengths that the leader line above a summit may have, from the best to the worst.
 const LEADER_LENGTHS_EM: [f32; 6] = [0.6, 1.7, 3.0, 4.3, 5.6, 0.1];
-/// The cost of each step down that list.
+/// The cost of each step from a better to a worse entry of [`LEADER_LENGTHS_EM`].
 const LEADER_COST: f32 = 4.0;
 /// The gap between a summit and its leader line.
 const LEADER_GAP_UNITS: f32 = 2.0;
@@ -25,7 +25,8 @@ const LEADER_GAP_UNITS: f32 = 2.0;
 const LEADER_CLEARANCE_UNITS: f32 = 2.0;
 /// The cost of a name that extends to one side of its leader line, rather than being centred on it.
 const OFF_CENTRE_COST: f32 = 10.0;
-/// The box of such a name still reaches this far past the leader line on the other side.
+/// A name that extends to one side of its leader line still reaches this far past the line on the
+/// other side.
 const OFF_CENTRE_OVERHANG_EM: f32 = 0.6;
 
 /// The radius of a place's dot, which is also the gap between the point and its name.
@@ -44,17 +45,22 @@ const POINT_OFFSETS: [Vec2; 9] = [
     Vec2::new(-0.9, -1.0),
 ];
 
-/// A name stands beside a stretch of line whose ends are this many halves of the name apart.
+/// A name stands beside a stretch of line whose ends are this many halves of the name's length
+/// apart.
 const STRETCH_HALF_LENGTHS: f32 = 1.6;
-/// A line that has no such stretch is still named if its ends are this many halves apart.
+/// A line that is too short for a full stretch is still named if its ends are this many halves of
+/// the name's length apart.
 const SHORT_LINE_HALF_LENGTHS: f32 = 0.9;
-/// A stretch has at most this many points, which bounds the search on a line that winds in place.
+/// The stretch of line beside a name has at most this many points, which bounds the search on a
+/// line that winds in place.
 const MAX_STRETCH_POINTS: usize = 400;
-/// A stretch must fit into a band that is this many halves of the label's height wide.
+/// The stretch of line beside a name must fit into a straight band that is this many halves of the
+/// label's height wide.
 const MAX_BAND_HALF_HEIGHTS: f32 = 3.0;
-/// The middle of a name stands this many halves of its height from the edge of that band.
+/// The middle of a name stands this many halves of its height from the nearest bulge of its line.
 const LINE_GAP_HALF_HEIGHTS: f32 = 1.1;
-/// The cost of each half of the label's height that the band is wide.
+/// The cost of a line that winds beside its name, for each half of the label's height between its
+/// outermost bulges.
 const CURVATURE_COST: f32 = 6.0;
 /// The cost of a vertical name. It falls with the sine of the name's slope.
 const SLOPE_COST: f32 = 8.0;

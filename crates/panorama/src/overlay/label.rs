@@ -32,16 +32,21 @@ const SETTLEMENTS: [(&str, LabelClass); 3] = [
     ("town", LabelClass { size_units: 27.0, precedence: 5 }),
     ("village", LabelClass { size_units: 24.0, precedence: 4 }),
 ];
+/// The class of a summit's label.
 const PEAK: LabelClass = LabelClass { size_units: 22.0, precedence: 3 };
+/// The class of the label of a place that is none of the [`SETTLEMENTS`].
 const OTHER_PLACE: LabelClass = LabelClass { size_units: 19.0, precedence: 2 };
+/// The class of the label of a lake or a glacier.
 const LAKE: LabelClass = LabelClass { size_units: 20.0, precedence: 1 };
+/// The class of a label that stands beside a line.
 const LINE: LabelClass = LabelClass { size_units: 17.0, precedence: 0 };
 
 /// The sRGB colour of a road's name, since the road's own colour is too pale to read.
 const ROAD_NAME_COLOUR: [u8; 3] = [60, 46, 40];
 /// The baseline of a name lies this far below the middle of its label.
 const BASELINE_EM: f32 = 0.34;
-/// The same distance for a name that has a height written under it.
+/// The baseline of a name that has a height written under it lies this far below the middle of its
+/// label.
 const UPPER_BASELINE_EM: f32 = -0.08;
 /// The distance from the baseline of a name to that of its height.
 const LINE_SPACING_EM: f32 = 0.9;

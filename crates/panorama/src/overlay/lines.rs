@@ -13,7 +13,7 @@ use crate::view::Draped;
 const CASING_EXTRA_WIDTH_UNITS: f32 = 2.2;
 /// The radius of the dot at each end of a lift.
 const STATION_RADIUS_UNITS: f32 = 5.0;
-/// The width of the white ring around that dot.
+/// The width of the white ring around the dot at each end of a lift.
 const STATION_RING_UNITS: f32 = 1.5;
 
 /// The SVG elements of one layer of lines. A line is a coloured stroke on a wider casing. All the

@@ -44,7 +44,7 @@ pub(super) struct LabelSpace {
     taken: Vec<OrientedBox>,
     /// Whether a line runs through each cell of a coarse grid over the picture.
     has_line: Array2<bool>,
-    /// The side of such a cell.
+    /// The side of a cell of the grid in which lines are recorded.
     cell_px: f32,
 }
 

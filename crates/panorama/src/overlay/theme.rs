@@ -11,7 +11,7 @@ use crate::{Colour, Error};
 
 /// The attributes that name a feature by default. The first one that the feature has is used.
 const NAME_ATTRIBUTES: [&str; 6] = ["name", "label", "title", "gnis_name", "nom", "ref"];
-/// The attributes that may give a feature's colour, likewise.
+/// The attributes that may give a feature's colour. The first one that holds a colour is used.
 const COLOUR_ATTRIBUTES: [&str; 3] = ["stroke", "colour", "color"];
 /// The most attributes that a message lists.
 const MAX_LISTED_ATTRIBUTES: usize = 30;

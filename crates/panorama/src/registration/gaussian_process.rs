@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2, Axis};
 pub(super) struct GaussianProcess {
     /// The lower Cholesky factor of the samples' covariance matrix.
     factor: Array2<f64>,
-    /// The samples' values, multiplied by the inverse of that matrix.
+    /// The samples' values, multiplied by the inverse of their covariance matrix.
     weights: Array1<f64>,
     /// The negative logarithm of the values' marginal likelihood, up to a constant.
     pub negative_log_likelihood: f64,
@@ -18,7 +18,8 @@ pub(super) struct GaussianProcess {
 pub(super) struct LeaveOneOut {
     /// The sample's value minus the prediction.
     pub error: f64,
-    /// The variance that the process expects of that error.
+    /// The variance that the process expects of the difference between the value and the
+    /// prediction.
     pub variance: f64,
 }
 

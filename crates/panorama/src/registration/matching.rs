@@ -15,7 +15,8 @@ use super::window::{Window, WindowMatch};
 use crate::colour::{from_bytes, luma};
 use crate::{Painting, Terrain};
 
-/// The painting is scaled down to this many pixels for matching. All pixels below are of that size.
+/// The painting is scaled down to this many pixels for matching. All distances in pixels in this
+/// module are at that scale.
 const MATCH_PIXELS: f32 = 640.0 * 400.0;
 
 /// The sizes of one round of matching.
@@ -42,19 +43,20 @@ const DEPTH_TOLERANCE_SHARE: f32 = 0.25;
 /// A match with no correlation would be uncertain by this share of its window's radius. The share
 /// falls to 0 for a perfect correlation.
 const UNCORRELATED_SIGMA_SHARE: f32 = 0.12;
-/// A match is further uncertain by this share of its distance from the predicted position.
+/// A match's uncertainty grows by this share of its distance from the predicted position.
 const SHIFT_SIGMA_SHARE: f32 = 0.1;
 /// A match is dropped if all the other tie points miss it by this many standard deviations.
 const MAX_MISS_SIGMAS: f64 = 3.0;
-/// The number of times in each round that such matches are dropped.
+/// The number of times in each round that the matches beyond [`MAX_MISS_SIGMAS`] are dropped.
 const PRUNING_PASSES: usize = 3;
-/// The first round must find this many times as many matches as it does by chance, and
-/// [`MIN_MATCHES`] more.
+/// The first round must find at least this many matches for each one that it finds by chance.
 const CHANCE_FACTOR: usize = 2;
+/// The first round must find this many matches beyond those that [`CHANCE_FACTOR`] asks for.
 const MIN_MATCHES: usize = 8;
 /// The matches must lower the mean logarithm of the control points' leave-one-out errors by this.
 const MIN_LOG_GAIN: f64 = 0.1;
-/// This share of the painting's width is added to each error, so that its logarithm has a bound.
+/// This share of the painting's width is added to each leave-one-out error, so that the error's
+/// logarithm has a lower bound.
 const ERROR_FLOOR_SHARE: f64 = 0.001;
 
 /// A projection that rests on matches as well as on control points.

@@ -46,13 +46,14 @@ const MIN_NOISE_VARIANCE: f64 = 4e-8;
 // The rest are prior variances or standard deviations of the projection's coefficients. The offsets,
 // the column's coefficient of `across` and the row's coefficient of `along` have the variance 1.
 
-/// The picture's centre need not be the camera's, which shears the columns with depth. The shear's
-/// standard deviation is this much for each unit of perspective, plus [`MIN_SHEAR_SIGMA`].
+/// The picture's centre need not be the camera's, which shears the columns with depth. Each unit of
+/// perspective adds this much to the shear's standard deviation.
 const SHEAR_SIGMA_PER_PERSPECTIVE: f64 = 0.2;
+/// The standard deviation of the shear of columns with depth, for a view without perspective.
 const MIN_SHEAR_SIGMA: f64 = 0.005;
 /// The variance of the column's coefficient of height, which allows for a scan that is askew.
 const LEAN_VARIANCE: f64 = 4e-6;
-/// The variance of the row's coefficient of `across`, which allows for the same.
+/// The variance of the row's coefficient of `across`, which allows for a scan that is askew.
 const TILT_VARIANCE: f64 = 2.5e-5;
 /// The variance of the row's coefficient of height.
 const HEIGHT_VARIANCE: f64 = 0.01;
@@ -120,7 +121,7 @@ pub(super) struct Model {
     pub normalisation: Normalisation,
     pub hyperparameters: Hyperparameters,
     pub bend: Bend,
-    // These are the hyperparameters of the same names, as plain values. Without a bend, the
+    // These are the exponentials of the hyperparameters of the same names. Without a bend, the
     // standard deviations of the polynomials and the fields are 0.
     noise: f64,
     polynomials: f64,

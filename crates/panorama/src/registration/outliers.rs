@@ -8,7 +8,8 @@ use super::tie_point::TiePoint;
 
 /// A point agrees with a projection that misses it by less than this share of the painting's width.
 const MAX_MISS_SHARE: f64 = 0.03;
-/// A point also agrees with a projection that misses it by fewer standard deviations than this.
+/// A point agrees with a projection that misses it by fewer standard deviations than this, however
+/// far off it is.
 const MAX_MISS_SIGMAS: f64 = 4.0;
 /// What it adds to [`Projection::cost`] to call a point wrong. One point in a hundred is taken to be
 /// wrong, and may then lie anywhere.

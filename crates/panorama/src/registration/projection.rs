@@ -22,7 +22,7 @@ const START_LOG_NOISE: f64 = -4.0;
 pub(super) const FULL_SEARCH_ROUNDS: usize = 60;
 /// The search's steps shrink after a round that lowers the cost by no more than this.
 const MIN_IMPROVEMENT: f64 = 0.01;
-/// The factor by which the steps then shrink.
+/// The factor by which the search's steps shrink after a round without improvement.
 const STEP_SHRINKAGE: f64 = 0.4;
 /// The search ends when its steps are smaller than this share of the first ones.
 const MIN_STEP_SHARE: f64 = 0.03;

@@ -14,8 +14,9 @@ use crate::noise::Noise;
 
 /// The size of the noise's features, before it is limited to [`FEATURE_SIZE_LIMITS`].
 const FEATURE_SIZE_DEM_CELLS: f32 = 2.4;
+/// The smallest and the largest size of the noise's features.
 const FEATURE_SIZE_LIMITS: [f32; 2] = [7.0, 36.0];
-/// Larger features have room for a third octave of noise.
+/// Noise with features up to this size has two octaves, and larger features leave room for a third.
 const MAX_TWO_OCTAVE_SIZE: f32 = 18.0;
 /// The blur that fades the gullies' depth from one class to the next, in the relief's cells.
 const CLASS_BLEND_SIGMA_CELLS: f32 = 2.0;
@@ -23,7 +24,7 @@ const CLASS_BLEND_SIGMA_CELLS: f32 = 2.0;
 const GULLY_SLOPES: [f32; 2] = [0.15, 1.1];
 /// The samples that smear the noise: each one's number of steps uphill, and its weight.
 const SMEAR_TAPS: [(f32, f32); 5] = [(-2.0, 0.6), (-1.0, 0.9), (0.0, 1.0), (1.0, 0.9), (2.0, 0.6)];
-/// The length of one such step, as a share of the features' size.
+/// The distance between the samples that smear the noise, as a share of the features' size.
 const SMEAR_STEP_SHARE: f32 = 0.36;
 /// How far a rib stands above the true surface, as a share of the amplitude.
 const RIB_HEIGHT_SHARE: f32 = 0.7;

@@ -24,9 +24,11 @@ const SMALL_FORM_DIVISOR: f32 = 2.5;
 /// The blur that leaves the large forms, in form sizes.
 const LARGE_FORM_SIZES: f32 = 4.0;
 
-/// The weight in the shading of the unblurred ground. With the next two it adds up to 1.
+/// The share of the shading that comes from the unblurred ground.
 const FINE_WEIGHT: f32 = 0.55;
+/// The share of the shading that comes from the medium forms.
 const MEDIUM_WEIGHT: f32 = 0.3;
+/// The share of the shading that comes from the large forms.
 const LARGE_WEIGHT: f32 = 0.15;
 /// Blurring flattens slopes, so those of the medium forms are steepened by this factor.
 const MEDIUM_STEEPENING: f32 = 1.4;
@@ -37,7 +39,8 @@ const LEVEL_TONE: f32 = 0.66;
 /// Ground would be this much brighter than level ground if the cosine between its normal and the
 /// sun were [`BRIGHTEST_COSINE`].
 const SUNNY_TONE_RANGE: f32 = 0.3;
-/// This is a little over 1, so that the contrast stays finite under a sun at the zenith.
+/// The cosine between a slope's normal and the sun at which the slope would be brightest. It is a
+/// little over 1, so that the contrast stays finite under a sun at the zenith.
 const BRIGHTEST_COSINE: f32 = 1.05;
 /// The tone reaches 0 where the cosine between the normal and the sun is this far below 0.
 const DARKEST_COSINE_DEPTH: f32 = 0.3;
@@ -53,8 +56,9 @@ const VALLEY_DARKENING: f32 = 0.16;
 const UPLAND_SHARE: f32 = 0.5;
 /// Tones below this are compressed, so that they approach 0 without being clipped.
 const TOE_TONE: f32 = 0.4;
-/// Tones above this are compressed into the [`SHOULDER_ROOM`] that remains below 1.
+/// Tones above this are compressed, so that they approach 1 without being clipped.
 const SHOULDER_TONE: f32 = 0.8;
+/// The range of tones between [`SHOULDER_TONE`] and 1.
 const SHOULDER_ROOM: f32 = 0.2;
 
 /// A cast shadow fades in between these depths below its upper surface, in exaggerated cells.

@@ -38,8 +38,9 @@ const CERTAIN_NOISE_DENSITY: f32 = 0.024;
 /// Narrow canyons alias into strings of hollows, so a DEM is left alone unless this share of it is
 /// certainly noise.
 const MIN_NOISE_SHARE: f32 = 0.1;
-/// A cell is fully on a void's rim if voids have [`FULL_RIM_SHARE`] of a Gaussian of this size.
+/// The size of the Gaussian under which the share of filled voids around a cell is measured.
 const RIM_SIGMA_CELLS: f32 = 3.0;
+/// A cell is smoothed in full as part of a void's rim if this share of its surroundings was void.
 const FULL_RIM_SHARE: f32 = 0.03;
 /// The blur for the rims of voids and for noise on mountains.
 const LIGHT_SIGMA_CELLS: f32 = 2.5;

@@ -16,9 +16,11 @@ use crate::{Camera, Class, Terrain};
 const MAX_PIXELS: f32 = 200_000.0;
 /// One in this many pixels of land is tested for lying beyond the DEM's data.
 const INVENTED_SAMPLE_STEP: usize = 7;
-/// The blur of the depth is the picture's width divided by this.
+/// The mean depth around a pixel is taken under a Gaussian whose size is the picture's width
+/// divided by this.
 const DEPTH_SIGMAS_PER_WIDTH: f32 = 130.0;
-/// The blur of the dry land is the picture's width divided by this.
+/// The share of dry land around a pixel is taken under a Gaussian whose size is the picture's width
+/// divided by this.
 const SHORE_SIGMAS_PER_WIDTH: f32 = 200.0;
 
 /// A small rendering of a whole picture, with the statistics that are taken from it.
