@@ -48,7 +48,8 @@ const PHOTO_FLAGS: Section = Section::headed(
         Flag::option("width", "METRES", "photo.width_m"),
         Flag::option("floor-height", "METRES", "photo.floor_height_m")
             .conflicts(&["height", "width"]),
-        Flag::option("labels", "OUT.png", "grammar.labels"),
+        Flag::option("labels", "OUT.png", "grammar.labels")
+            .help("Also write a PNG file with a label for each pixel of the photograph"),
     ],
 );
 

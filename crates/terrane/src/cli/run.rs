@@ -49,10 +49,11 @@ pub struct Run {
     /// List what would run and what is cached, and write nothing
     #[arg(long)]
     dry_run: bool,
-    /// Split the batch into N equal, contiguous parts and run part I, from 1; a last run without this flag gathers them
+    /// Split the batch into N equal, contiguous parts and run part I, from 1; a last run
+    /// without this flag gathers them
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Run only one phase of the work, for a scheduler; the phases must run in the order listed
+    /// Run only one phase of the work, for a scheduler; run them in the order listed
     #[arg(long, value_parser = phase_parser())]
     phase: Option<Phase>,
     /// The most items that run at once [default: one for each thread]

@@ -9,7 +9,7 @@ use super::session::Session;
 const RECIPE: &str = include_str!("../../pipeline/stylize.toml");
 
 const FLAGS: Section = Section::plain(&[
-    Flag::positional("IMAGE|VIDEO|FOLDER", "stylize.input"),
+    Flag::positional("IMAGE|VIDEO|FOLDER", "stylize.input").note("`-` reads standard input"),
     Flag::option("style", "IMAGE", "stylize.style").with(|arg| arg.required(true)),
     shared::output("OUT", "stylize.file").note("A video's name ends in .mp4, .mov, .mkv or .webm"),
     Flag::on("colour", "stylize.colour").with(|arg| arg.alias("color")),

@@ -29,7 +29,8 @@ pub struct Submit {
     /// Wait for the last job, and fail if it fails
     #[arg(long)]
     wait: bool,
-    /// The most tasks in an array; each runs a contiguous part of the batch [default: 1000, or MaxArraySize]
+    /// The most tasks in an array; each runs a contiguous part of the batch
+    /// [default: 1000, or MaxArraySize]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     tasks: Option<u32>,
     /// The most tasks that run at once

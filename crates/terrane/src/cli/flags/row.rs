@@ -52,8 +52,8 @@ pub(super) enum Syntax {
 ///
 /// Its key is `STAGE.OPTION`, where `STAGE` is a stage's name in the command's recipe. The key
 /// `A|B.OPTION` sets the option in both stages, and a stage that the recipe lacks is skipped.
-/// A flag may be repeated if its option is a list of varying length. If the key is `STAGE.LIST.FIELD`,
-/// with a list of tables, then the flag's n-th value goes in the n-th table.
+/// A flag may be repeated if its option is a list of varying length. If the key is
+/// `STAGE.LIST.FIELD`, with a list of tables, then the flag's n-th value goes in the n-th table.
 #[derive(Clone, Copy)]
 pub struct Flag {
     /// The long name, which is also the flag's id in clap.

@@ -43,8 +43,8 @@ fn ranges(indices: &[usize]) -> String {
 }
 
 impl Job {
-    /// Prepares a job that runs `command` in `folder`, and writes its messages to the folder `logs`.
-    /// `resources` are further options for sbatch. Fails if Slurm cannot write to `logs`.
+    /// Prepares a job that runs `command` in `folder`, and writes its messages to the folder
+    /// `logs`. `resources` are further options for sbatch. Fails if Slurm cannot write to `logs`.
     pub fn new(
         name: &'static str,
         folder: &str,
