@@ -25,7 +25,6 @@ use terrane_paint::transfer::EXCLUDED;
 
 use crate::{Error, Warning};
 pub use error::StyleError;
-pub(crate) use error::in_file;
 pub(crate) use exemplar::{Exemplar, FormGuides, PaintSample, resized};
 pub use file::StyleFile;
 pub use options::{Season, StyleOptions};

@@ -8,7 +8,6 @@ use terrane_raster::picture;
 
 use super::Study;
 use super::points::read_control_points;
-use crate::style::in_file;
 use crate::{Class, Error, Fitting, Painting, Registration, StyleError, Terrain, Warning};
 
 /// A mask gets a warning if the logarithm of its aspect ratio differs from the painting's by more
@@ -119,8 +118,8 @@ fn register(
     warnings: &mut dyn Warn<Warning>,
 ) -> Result<Registration, StyleError> {
     let points = read_control_points(file, terrain.dem())?;
-    let registration =
-        Registration::new(terrain, painting, &points, fitting).map_err(in_file(file))?;
+    let registration = Registration::new(terrain, painting, &points, fitting)
+        .map_err(|error| error.in_file(file))?;
     for residual in registration.residuals.iter().filter(|residual| residual.is_outlier) {
         warnings.warn(Warning::OutlierPoint {
             file: file.into(),

@@ -1,7 +1,5 @@
 //! The error of reading and writing a style's files.
 
-use std::path::Path;
-
 use terrane_base::{Error, Problem, Problems};
 
 /// Why the files of a style could not be read or written.
@@ -21,15 +19,5 @@ pub enum StyleError {
 impl From<Problem> for StyleError {
     fn from(problem: Problem) -> Self {
         Self::File(problem.into())
-    }
-}
-
-/// Returns an adapter for `map_err` that starts an error's message with the file that it is about.
-pub(crate) fn in_file(path: &Path) -> impl Fn(Error) -> Error {
-    move |error| match error {
-        Error::Input { cause, remedy } => {
-            Error::input(format!("{}: {cause}", path.display()), remedy)
-        }
-        other => other,
     }
 }

@@ -9,7 +9,7 @@ use terrane_base::toml::{self, InputFile};
 use terrane_raster::picture;
 
 use super::Style;
-use super::error::{StyleError, in_file};
+use super::error::StyleError;
 use super::options::StyleOptions;
 use super::painting::{Masks, Painting};
 use crate::{ByClass, Class, Error, Warning};
@@ -101,7 +101,7 @@ impl StyleFile {
         }
         let file: Self = toml::read(path, Self::VERSION)?;
         for entry in file.entries() {
-            entry.colours().map_err(in_file(path))?;
+            entry.colours().map_err(|error| error.in_file(path))?;
             if entry.painting.is_none() {
                 let cause = format!("{}: `painting` is missing", path.display());
                 return Err(Error::input(cause, "name a picture with it, beside its masks").into());
