@@ -2,7 +2,7 @@
 //! `just bench-amplify`; docs/benchmarks.md explains the figures.
 
 mod timing;
-mod weighing;
+mod memory;
 
 use std::path::Path;
 
@@ -17,9 +17,10 @@ use terrane::forest::{
 use terrane::scene::{Camera, Profile, Scene, silhouette, to_glb};
 use terrane_samples::Species;
 use timing::{Result, measure};
-use weighing::weigh;
+use memory::time_and_memory;
 
-/// A tree's height in pixels from 30 heights, on 1080 rows with a lens of 30°.
+/// The height in pixels of a tree that is 30 times its own height away, on a screen of 1080 rows
+/// with a field of view of 30°.
 const PIXELS: f64 = 67.0;
 
 fn read(path: &Path, leaves: bool) -> Result<Vec<Plant>> {
@@ -40,7 +41,7 @@ fn amplified(library: &Library, count: u32, variants: Option<u32>) -> Result<Sta
     Ok(library.amplify(&options, Land::default(), 0, &mut Vec::new())?)
 }
 
-/// A tree's silhouette from 30 heights, with `pixels` to its height.
+/// Renders a tree's silhouette from 30 times its height away, so that the tree is `pixels` high.
 fn view(scene: &Scene, tree: usize, size: &Measure, angles: [f64; 2], pixels: f64) -> Array2<f32> {
     let middle = scene.objects()[tree].position + DVec3::Z * size.height / 2.0;
     let side = (1.5 * pixels * (size.width / size.height).max(1.0)) as usize;
@@ -51,7 +52,8 @@ fn view(scene: &Scene, tree: usize, size: &Measure, angles: [f64; 2], pixels: f6
     )
 }
 
-/// Of the pixels that are at least half covered.
+/// Returns the intersection over union of two silhouettes. A pixel counts if it is at least half
+/// covered.
 fn overlap(a: &Array2<f32>, b: &Array2<f32>) -> f64 {
     let count = |pick: fn(f32, f32) -> f32| {
         a.iter().zip(b).filter(|&(&a, &b)| pick(a, b) >= 0.5).count() as f64
@@ -169,7 +171,7 @@ fn planting(data: &Path) -> Result<()> {
         (1_000_000, "--profile web --lod"),
         (1_000_000, "--profile portable --lod"),
     ] {
-        let [cpu, wall, peak] = weigh(
+        let [cpu, wall, peak] = time_and_memory(
             &format!("{zion} --amplify {count} {flags} --quiet --no-cache -o a.glb"),
             scratch.path(),
             1,
@@ -181,7 +183,7 @@ fn planting(data: &Path) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let Some(arguments) = weighing::arguments()? else { return Ok(()) };
+    let Some(arguments) = memory::arguments()? else { return Ok(()) };
     let [data, part] = &arguments[..] else {
         return Err("run this with `just bench-amplify`".into());
     };

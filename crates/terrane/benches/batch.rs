@@ -2,16 +2,16 @@
 //! figures.
 
 mod timing;
-mod weighing;
+mod memory;
 
 use std::path::Path;
 
 use timing::{Result, TERRANE, time};
-use weighing::weigh;
+use memory::time_and_memory;
 
 const RECIPE: &str = include_str!("../pipeline/batch.toml");
 
-/// So many views of each DEM.
+/// Writes a recipe whose batch has `views` views of each DEM.
 fn recipe(folder: &Path, views: u32) -> Result<()> {
     let azimuths: Vec<_> =
         (0..views).map(|view| f64::from(view) * 360.0 / f64::from(views)).collect();
@@ -22,7 +22,7 @@ fn recipe(folder: &Path, views: u32) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    if weighing::arguments()?.is_none() {
+    if memory::arguments()?.is_none() {
         return Ok(());
     }
     let folder = tempfile::tempdir()?;
@@ -49,7 +49,7 @@ fn main() -> Result<()> {
             "run batch.toml -q --set view.size=[480,300] --cache-dir cache-{} --out {more}",
             &more[..1]
         );
-        let [cpu, wall, peak] = weigh(&arguments, folder, runs)?;
+        let [cpu, wall, peak] = time_and_memory(&arguments, folder, runs)?;
         println!(
             "| {name} | {cpu:.2} | {wall:.2} | {:.1}% | {peak} |",
             100.0 * wall / *first.get_or_insert(wall)
@@ -61,7 +61,7 @@ fn main() -> Result<()> {
     for items in [1000, 10_000, 100_000] {
         recipe(folder, items / 4)?;
         let [_, checking] = run("check batch.toml", 3)?;
-        let [_, dry, peak] = weigh("run batch.toml --dry-run --cache-dir cache-a", folder, 3)?;
+        let [_, dry, peak] = time_and_memory("run batch.toml --dry-run --cache-dir cache-a", folder, 3)?;
         let [a, b] = [checking, dry].map(|seconds| seconds * 1e6 / f64::from(items));
         println!("| {items} | {checking:.2} | {a:.0} | {dry:.2} | {b:.0} | {peak} |");
     }

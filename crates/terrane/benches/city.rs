@@ -4,7 +4,7 @@
 #[path = "../tests/city/solids.rs"]
 mod solids;
 mod timing;
-mod weighing;
+mod memory;
 
 use std::path::Path;
 
@@ -17,18 +17,19 @@ use terrane::shape::check_solid;
 use terrane::shape::geometry::contains;
 use terrane_samples::Town;
 use timing::Result;
-use weighing::weigh;
+use memory::time_and_memory;
 
 const TILES: [&str; 2] = ["3dfier_ahn3_1.laz", "3dfier_ahn3_2.laz"];
 const FOOTPRINTS: &str = "3dfier_footprints.geojson";
-/// A generated tile has 2.5 million points on this side.
+/// The side in metres of a generated tile, which gives it 2.5 million points.
 const SIDE: f64 = 500.0;
 
 fn read(path: &Path) -> Result<CityJson> {
     Ok(CityJson::new(serde_json::from_slice(&std::fs::read(path)?)?))
 }
 
-/// All of the tiles' points as one file in another order, with classes and without.
+/// Writes the points of all tiles as one file, in another order: once with their classes, and once
+/// without.
 fn merge(points: &Spool, folder: &Path) -> Result<()> {
     let all = points.within(points.bounds().map(|[x, y, _]| [x, y]), 0.0)?;
     let mut cloud = Cloud::new(all.iter().rev().map(|it| it.position).collect());
@@ -102,7 +103,7 @@ fn delft(data: &Path, folder: &Path) -> Result<()> {
         let arguments = format!(
             "city {clouds} --footprints {FOOTPRINTS} -o {output} --no-preview --no-cache -q"
         );
-        let [_, wall, _] = weigh(&arguments, folder, 5)?;
+        let [_, wall, _] = time_and_memory(&arguments, folder, 5)?;
         Ok((read(&folder.join(output))?, format!("{wall:.2}")))
     };
     let ((tiled, time), (raw, raw_time)) =
@@ -145,7 +146,7 @@ fn scale(folder: &Path) -> Result<()> {
         std::fs::write(folder.join("lots.geojson"), town.footprints().to_string())?;
         let tiles: String = (0..4 * columns).map(|tile| format!("{tile}.laz ")).collect();
         let arguments = format!("city {tiles}{rest} --cache-dir cache --report report.json -q");
-        let [cpu, wall, peak] = weigh(&arguments, folder, 1)?;
+        let [cpu, wall, peak] = time_and_memory(&arguments, folder, 1)?;
         let report: serde_json::Value =
             serde_json::from_slice(&std::fs::read(folder.join("report.json"))?)?;
         let figures =
@@ -162,7 +163,7 @@ fn scale(folder: &Path) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let Some(arguments) = weighing::arguments()? else { return Ok(()) };
+    let Some(arguments) = memory::arguments()? else { return Ok(()) };
     let [data, part] = &arguments[..] else { return Err("run this with `just bench-city`".into()) };
     let folder = tempfile::tempdir()?;
     if part != "scale" {

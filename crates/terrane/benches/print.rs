@@ -1,10 +1,10 @@
-//! Times and weighs posters, and measures control points, repetition and classes. Run it with
+//! Measures the time and memory of posters, and scores control points, repetition and classes. Run it with
 //! `just bench-print`; docs/benchmarks.md explains the figures.
 
 #[path = "../tests/print/measures.rs"]
 mod measures;
 mod timing;
-mod weighing;
+mod memory;
 
 use std::io::Write;
 use std::path::Path;
@@ -20,9 +20,9 @@ use terrane::panorama::{
 };
 use terrane_samples::{MountainRange, built_in_style};
 use timing::{Result, TERRANE, time};
-use weighing::weigh;
+use memory::time_and_memory;
 
-/// The demo's mountains at 20,000 cells a side, as 16-bit heights with a header.
+/// Writes the demo's mountains at 20,000 cells a side, as 16-bit heights with a header.
 fn write_large_dem(range: &MountainRange, folder: &Path) -> Result<()> {
     const SIDE: usize = 20_000;
     let (mut file, step) = (
@@ -70,7 +70,7 @@ fn posters(range: &MountainRange, painting: &Path) -> Result<()> {
         (", a DEM of 20,000² cells", [16_000, 8000], "large.bil --no-cache -o a.png".into(), 1),
     ] {
         let [width, height] = size;
-        let [cpu, wall, peak] = weigh(
+        let [cpu, wall, peak] = time_and_memory(
             &format!("panorama {arguments} --size {width}x{height} --quiet --report report.json"),
             folder,
             runs,
@@ -161,7 +161,7 @@ fn texture(range: &MountainRange, painting: &Path) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let Some(arguments) = weighing::arguments()? else { return Ok(()) };
+    let Some(arguments) = memory::arguments()? else { return Ok(()) };
     let [dem, painting, part] = &arguments[..] else {
         return Err("run this with `just bench-print`".into());
     };

@@ -12,7 +12,7 @@ use timing::{Result, TERRANE, time};
 
 const RUNS: usize = 9;
 
-/// The columns for tone, fine ridges, broad ridges and crispness.
+/// Scores a picture, and returns the table's columns for tone, fine ridges, broad ridges and crispness.
 fn scores(result: &Path, guide: &Array2<[u8; 4]>) -> Result<String> {
     let luma = picture::read(result)?.mapv(|[r, g, b, _]| luma([r, g, b].map(f32::from)));
     let shading = guide.mapv(|pixel| f32::from(pixel[1]));

@@ -21,8 +21,9 @@ use timing::{Result, TERRANE, measure, time};
 
 type Picture = Array2<[u8; 4]>;
 
-/// The frames' height and the radius, and the paper's seconds: its own and its baseline's for a
-/// still, then the same for a frame.
+/// The rows of the paper's timing table: the height of the frames, the radius of the kernel, and four
+/// times in seconds. These are the paper's method and its baseline on a still, and then both on a
+/// frame of video.
 const CASES: [(u32, u32, [f64; 4]); 6] = [
     (360, 5, [0.01, 0.90, 0.04, 16.68]),
     (720, 5, [0.03, 3.21, 0.10, 27.73]),
@@ -42,7 +43,8 @@ fn scaled(frame: &Picture, height: u32) -> Picture {
     })
 }
 
-/// The median CPU and wall seconds of the frames after the first, from pixels to pixels.
+/// Returns the median CPU and wall seconds that a frame takes, without the first frame and without
+/// decoding or encoding.
 fn cost(frames: &[Picture], painting: &Picture, options: &Options) -> Result<[f64; 2]> {
     let work = RefCell::new((
         Observer::new(options)?,
@@ -122,7 +124,7 @@ fn grey(picture: &Picture) -> Array2<f32> {
     picture.mapv(|[r, g, b, _]| luma([r, g, b].map(f32::from)))
 }
 
-/// The files in a folder that end in `ending`, without it.
+/// Lists the files in a folder whose names end in `ending`, with that ending removed.
 fn stems(folder: &Path, ending: &str) -> Result<Vec<String>> {
     let names = folder.read_dir()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
     let mut stems: Vec<_> =

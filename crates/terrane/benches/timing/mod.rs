@@ -11,7 +11,8 @@ pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 pub const TERRANE: &str = env!("CARGO_BIN_EXE_terrane");
 
-/// The median CPU seconds (user and system) of `who`, and wall seconds, of `runs` runs.
+/// Calls `work` `runs` times. It returns the median CPU seconds (user and system) that `who` spent,
+/// and the median wall seconds.
 pub fn measure(who: UsageWho, runs: usize, work: impl Fn() -> Result<()>) -> Result<[f64; 2]> {
     let spent =
         || getrusage(who).map(|usage| (usage.user_time() + usage.system_time()).num_microseconds());
@@ -28,7 +29,7 @@ pub fn measure(who: UsageWho, runs: usize, work: impl Fn() -> Result<()>) -> Res
     }))
 }
 
-/// Likewise, of a command in `folder`.
+/// Runs a command in `folder` `runs` times, and returns its median CPU and wall seconds.
 pub fn time(program: &Path, arguments: &str, folder: &Path, runs: usize) -> Result<[f64; 2]> {
     measure(UsageWho::RUSAGE_CHILDREN, runs, || {
         let mut command = Command::new(program);
