@@ -9,11 +9,14 @@ demo:
 # Check formatting and lints, and run every test, the Vulkan ones under the validation layer
 test:
     cargo fmt --all --check
+    cargo fmt --check --manifest-path tests/cjval/Cargo.toml
     shellcheck bootstrap .ci/run tests/cluster tests/install packaging/deb benches/accuracy
     npm ci --prefix tests/viewer --no-audit --no-fund --ignore-scripts
     tests/viewer/node_modules/.bin/eslint --config tests/viewer/eslint.config.js tests/viewer crates/terrane/src
     tests/viewer/node_modules/.bin/tsc --project tests/viewer
     cargo clippy --locked --workspace --all-targets -- --deny warnings
+    # This builds the CityJSON validator and runs clippy on it in one pass.
+    RUSTC_WORKSPACE_WRAPPER=clippy-driver RUSTFLAGS='--deny warnings' cargo build --locked --manifest-path tests/cjval/Cargo.toml --target-dir target/cjval
     RUSTDOCFLAGS='--deny warnings' cargo doc --locked --workspace --no-deps
     TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace
     just test-slurm
@@ -41,7 +44,7 @@ generate:
 
 # Rewrite the tests' reference pictures; look at them before committing
 snapshots:
-    TERRANE_REGENERATE=1 cargo test --workspace --test command snapshot
+    TERRANE_REGENERATE=1 cargo test --workspace --test command snapshots::
 
 # Rewrite the README's pictures of the demos
 picture:
