@@ -12,36 +12,37 @@ use terrane::base::random::Stream;
 use terrane_samples::Town;
 
 use crate::city::CORNER;
-use crate::{Desk, finish};
+use crate::{TestFolder, run_expecting};
 
 /// A file name that a shell or Slurm would run, split or expand unless it is quoted. If the
 /// commands in it are run, they create the file `ran`.
 pub const AWKWARD_NAME: &str = "it's \"a\" $(touch ran) `touch ran` %j; é";
 
-impl Desk {
+impl TestFolder {
     /// Returns a folder whose `batch.toml` paints four small views of each of two DEMs.
     pub fn with_panoramas() -> Self {
-        let desk = Self::with_mountains();
-        std::fs::create_dir(desk.path("tiles")).unwrap();
+        let folder = Self::with_mountains();
+        std::fs::create_dir(folder.path("tiles")).unwrap();
         for name in ["plain", AWKWARD_NAME] {
-            std::fs::copy(desk.path("dem.tif"), desk.path(&format!("tiles/{name}.tif"))).unwrap();
+            std::fs::copy(folder.path("dem.tif"), folder.path(&format!("tiles/{name}.tif")))
+                .unwrap();
         }
         let recipe =
             include_str!("../pipeline/batch.toml").replace("\"summer\"", "\"painting.png\"");
-        desk.write(
+        folder.write(
             "batch.toml",
             &recipe.replace("type = \"view\"", "type = \"view\"\nsize = [160, 100]"),
         );
-        desk
+        folder
     }
 
     /// Returns a folder whose `batch.toml` models a suburb from six tiles. The tiles' borders run
     /// through houses, and `air.laz` holds all of their points.
     pub fn with_tiles() -> Self {
-        let (desk, town) = Self::with_suburb([6, 4], 0.4);
+        let (folder, town) = Self::with_suburb([6, 4], 0.4);
         let whole =
             town.scan_from_above([0.0, 150.0].map(|by| (CORNER.truncate() + by).into()), 0.4);
-        std::fs::create_dir(desk.path("tiles")).unwrap();
+        std::fs::create_dir(folder.path("tiles")).unwrap();
         for tile in 0..6 {
             let is_in_tile = |&at: &usize| {
                 let place = DVec2::from_slice(&whole.points[at]) - CORNER.truncate();
@@ -53,14 +54,14 @@ impl Desk {
             cloud.classes = indices.iter().map(|&at| whole.classes[at]).collect();
             cloud.colours =
                 indices.iter().filter_map(|&at| whole.colours.get(at).copied()).collect();
-            desk.write_laz(&format!("tiles/{tile} {AWKWARD_NAME}.laz"), &cloud, Some(Town::CRS));
+            folder.write_laz(&format!("tiles/{tile} {AWKWARD_NAME}.laz"), &cloud, Some(Town::CRS));
         }
-        desk.write_laz("air.laz", &whole, Some(Town::CRS));
-        desk.write(
+        folder.write_laz("air.laz", &whole, Some(Town::CRS));
+        folder.write(
             "batch.toml",
             &include_str!("../pipeline/tiles.toml").replace("footprints.gpkg", "lots.geojson"),
         );
-        desk
+        folder
     }
 
     /// Returns the hash of every file under `folder`, hidden ones too, by its path within that
@@ -108,59 +109,60 @@ fn uncached_stages(stages: &[Value]) -> Vec<&str> {
 
 #[test]
 fn shards_give_the_bytes_of_one_run() {
-    for (desk, last) in [
-        (Desk::with_panoramas(), &["summary"][..]),
-        (Desk::with_tiles(), &["city", "table", "save"]),
+    for (folder, last) in [
+        (TestFolder::with_panoramas(), &["summary"][..]),
+        (TestFolder::with_tiles(), &["city", "table", "save"]),
     ] {
-        let clean = desk.reference_outputs();
+        let clean = folder.reference_outputs();
         let start = |index| {
-            desk.command(&format!("run batch.toml --out out -q --shard {index}/3"))
+            folder
+                .command(&format!("run batch.toml --out out -q --shard {index}/3"))
                 .stdout(Stdio::null())
                 .spawn()
                 .unwrap()
         };
         assert!([3, 1, 2].map(start).iter_mut().all(|child| child.wait().unwrap().success()));
-        assert_eq!(uncached_stages(&desk.run_for_stages("run batch.toml --out out")), last);
-        assert_eq!(desk.file_hashes("out"), clean);
-        desk.run("run batch.toml --out wide --no-cache --jobs 4 --memory 1T", 0);
-        assert_eq!(desk.file_hashes("wide"), clean);
-        assert!(!desk.path("ran").exists());
+        assert_eq!(uncached_stages(&folder.run_for_stages("run batch.toml --out out")), last);
+        assert_eq!(folder.file_hashes("out"), clean);
+        folder.run("run batch.toml --out wide --no-cache --jobs 4 --memory 1T", 0);
+        assert_eq!(folder.file_hashes("wide"), clean);
+        assert!(!folder.path("ran").exists());
     }
 }
 
 #[test]
 fn a_city_from_a_batch_of_tiles_is_the_city_of_one_run() {
-    let desk = Desk::with_tiles();
-    desk.run(
+    let folder = TestFolder::with_tiles();
+    folder.run(
         "city air.laz --footprints lots.geojson --profile web --no-preview -o one/tileset.json",
         0,
     );
-    std::fs::rename(desk.path("one/tileset.buildings.csv"), desk.path("one/buildings.csv"))
+    std::fs::rename(folder.path("one/tileset.buildings.csv"), folder.path("one/buildings.csv"))
         .unwrap();
-    assert_eq!(desk.reference_outputs(), desk.file_hashes("one"));
+    assert_eq!(folder.reference_outputs(), folder.file_hashes("one"));
 
-    let recipe = String::from_utf8(desk.bytes("batch.toml")).unwrap();
-    desk.write("found.toml", &recipe.replace("footprints = \"footprints\"", ""));
-    desk.run("run found.toml --out found", 0);
-    desk.run("city air.laz --no-preview -o whole.glb", 0);
-    assert!(desk.bytes("found/buildings.csv") == desk.bytes("whole.buildings.csv"));
+    let recipe = String::from_utf8(folder.bytes("batch.toml")).unwrap();
+    folder.write("found.toml", &recipe.replace("footprints = \"footprints\"", ""));
+    folder.run("run found.toml --out found", 0);
+    folder.run("city air.laz --no-preview -o whole.glb", 0);
+    assert!(folder.bytes("found/buildings.csv") == folder.bytes("whole.buildings.csv"));
 }
 
 #[test]
 fn twenty_kills_at_random_moments_end_in_the_bytes_of_a_clean_run() {
-    let (desk, mut random) = (Desk::with_panoramas(), Stream::new(1, 0));
+    let (folder, mut random) = (TestFolder::with_panoramas(), Stream::new(1, 0));
     let start = Instant::now();
-    let (clean, run_time) = (desk.reference_outputs(), start.elapsed());
+    let (clean, run_time) = (folder.reference_outputs(), start.elapsed());
     let (mut kills, mut round) = (0, 0);
     // A batch that ends before its kill is checked, and the next starts from nothing.
     loop {
         let call = format!("run batch.toml --out out{round} --cache-dir cache{round} -q");
-        let mut child = desk.command(&call).stdout(Stdio::null()).spawn().unwrap();
+        let mut child = folder.command(&call).stdout(Stdio::null()).spawn().unwrap();
         if kills < 20 {
             std::thread::sleep(run_time.mul_f32(random.between(0.0, 0.4)));
             child.kill().unwrap();
         }
-        let (status, out) = (child.wait().unwrap(), desk.file_hashes(&format!("out{round}")));
+        let (status, out) = (child.wait().unwrap(), folder.file_hashes(&format!("out{round}")));
         let is_partial = |name: &Path| name.to_string_lossy().contains(".partial-");
         assert!(
             out.iter().all(|(name, hash)| is_partial(name) || clean[name] == *hash),
@@ -171,7 +173,7 @@ fn twenty_kills_at_random_moments_end_in_the_bytes_of_a_clean_run() {
             continue;
         }
         assert!(status.success() && out == clean);
-        assert!(!desk.file_hashes(&format!("cache{round}")).keys().any(|name| is_partial(name)));
+        assert!(!folder.file_hashes(&format!("cache{round}")).keys().any(|name| is_partial(name)));
         if kills == 20 {
             break;
         }
@@ -181,20 +183,21 @@ fn twenty_kills_at_random_moments_end_in_the_bytes_of_a_clean_run() {
 
 #[test]
 fn an_interrupt_leaves_nothing_half_written() {
-    let desk = Desk::with_mountains();
+    let folder = TestFolder::with_mountains();
     for (signal, number) in [("-INT", 2), ("-TERM", 15)] {
         // The command waits for frames that never come.
-        let mut command = desk.command("stylize - --size 64x48 --style painting.png -o frames/");
+        let mut command = folder.command("stylize - --size 64x48 --style painting.png -o frames/");
         let mut child = command.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let names = || {
-            desk.path("")
+            folder
+                .path("")
                 .read_dir()
                 .unwrap()
                 .map(|it| it.unwrap().file_name().into_string().unwrap())
         };
         wait_for("a partial folder", || names().any(|name| name.starts_with(".partial-")));
         let _input = child.stdin.take();
-        finish(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]), 0);
+        run_expecting(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]), 0);
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert!(!names().any(|name| name.starts_with(".partial-") || name == "frames"));
     }
@@ -202,44 +205,44 @@ fn an_interrupt_leaves_nothing_half_written() {
 
 #[test]
 fn a_write_that_finds_no_room_keeps_the_old_output() {
-    let desk = Desk::with_panoramas();
-    let clean = desk.reference_outputs();
+    let folder = TestFolder::with_panoramas();
+    let clean = folder.reference_outputs();
     let mut command = Command::new("sh");
     command.args([
         "-c",
         "ulimit -f 8; exec \"$0\" run batch.toml --out clean --cache-dir cache --seed 1",
         env!("CARGO_BIN_EXE_terrane"),
     ]);
-    finish(command.current_dir(desk.path("")), 1).assert_stderr_has(&[
+    run_expecting(command.current_dir(folder.path("")), 1).assert_stderr_has(&[
         "cannot write to the cache",
         "cannot write clean/plain-0.png",
         "8 of 8 items failed",
     ]);
-    assert_eq!(desk.file_hashes("clean"), clean);
-    desk.run("run batch.toml --out clean --seed 1", 0);
+    assert_eq!(folder.file_hashes("clean"), clean);
+    folder.run("run batch.toml --out clean --seed 1", 0);
     assert!(
-        desk.file_hashes("clean") != clean && desk.file_hashes("clean").keys().eq(clean.keys())
+        folder.file_hashes("clean") != clean && folder.file_hashes("clean").keys().eq(clean.keys())
     );
 }
 
 #[test]
 fn a_dry_run_and_the_cache_command_tell_what_is_there() {
-    let desk = Desk::with_panoramas();
+    let folder = TestFolder::with_panoramas();
     let dry =
-        |more: &str| desk.run(&format!("run batch.toml --out out --dry-run {more}"), 0).stdout;
+        |more: &str| folder.run(&format!("run batch.toml --out out --dry-run {more}"), 0).stdout;
     assert!(
         dry("").contains("azimuth=90] run: view, paint, save; shared: terrain, cover, style\n")
-            && !desk.path("out").exists()
+            && !folder.path("out").exists()
     );
-    desk.run("run batch.toml --out out --memory 1M --jobs 4 --report report.json", 0);
-    assert_eq!(desk.json("report.json")["at_once"], 1);
-    let summary = String::from_utf8(desk.bytes("out/summary.csv")).unwrap();
+    folder.run("run batch.toml --out out --memory 1M --jobs 4 --report report.json", 0);
+    assert_eq!(folder.json("report.json")["at_once"], 1);
+    let summary = String::from_utf8(folder.bytes("out/summary.csv")).unwrap();
     assert!(
         summary.starts_with("azimuth,dem,files,warnings,")
             && summary.contains("\n90,tiles/plain.tif,plain-90.png,"),
         "{summary}"
     );
-    std::fs::remove_file(desk.path("out/plain-90.png")).unwrap();
+    std::fs::remove_file(folder.path("out/plain-90.png")).unwrap();
     assert!(
         dry("").contains("plain.tif, azimuth=90] run: save; cached: paint\n")
             && dry("").contains("1 to run, 7 done")
@@ -247,43 +250,43 @@ fn a_dry_run_and_the_cache_command_tell_what_is_there() {
     assert!(dry("--shard 1/2").ends_with("0 to run, 4 done; stages to run: 0\n"));
 
     let cache = |action: &str| {
-        serde_json::from_str::<Value>(&desk.run(&format!("cache {action} --json"), 0).stdout)
+        serde_json::from_str::<Value>(&folder.run(&format!("cache {action} --json"), 0).stdout)
             .unwrap()
     };
     assert_eq!(
         [&cache("")["outputs"]["paint"]["files"], &cache("show")["receipts"]["files"]],
         [8, 10]
     );
-    let entry = desk
+    let entry = folder
         .file_hashes("cache")
         .into_keys()
         .find(|name| name.extension().is_some_and(|it| it == "stage"))
         .unwrap();
-    desk.write(&format!("cache/{}", entry.display()), "damaged");
-    desk.write("cache/notes.txt", "mine");
-    desk.run("cache prune", 0).assert_stderr_has(&["removed 2 files"]);
+    folder.write(&format!("cache/{}", entry.display()), "damaged");
+    folder.write("cache/notes.txt", "mine");
+    folder.run("cache prune", 0).assert_stderr_has(&["removed 2 files"]);
     assert!(cache("prune --max-size 0")["outputs"].as_object().unwrap().is_empty());
     assert!(dry("").contains("1 to run, 7 done"));
-    assert!(cache("clear")["total"]["files"] == 0 && desk.bytes("cache/notes.txt") == b"mine");
+    assert!(cache("clear")["total"]["files"] == 0 && folder.bytes("cache/notes.txt") == b"mine");
 }
 
 #[test]
 fn the_cpu_takes_over_from_a_gpu_that_fails_under_auto() {
-    let desk = Desk::with_mountains();
-    desk.write("plants.toml", "version = 1\nstages.a = { type = 'grow', count = 1 }\nstages.b = { type = 'plant_file', plants = 'a', file = 'a.json' }");
-    desk.run("run plants.toml", 0);
+    let folder = TestFolder::with_mountains();
+    folder.write("plants.toml", "version = 1\nstages.a = { type = 'grow', count = 1 }\nstages.b = { type = 'plant_file', plants = 'a', file = 'a.json' }");
+    folder.run("run plants.toml", 0);
     for (job, ending, submissions) in [
         ("panorama dem.tif --style painting.png --size 160x100", "png", "9"),
         ("forest a.json --no-preview", "glb", "1"),
     ] {
         let run = |device: &str, code| {
             let mut command =
-                desk.command(&format!("{job} --device {device} --no-cache -o {device}.{ending}"));
-            finish(command.env("TERRANE_VULKAN_FAULT", submissions), code)
+                folder.command(&format!("{job} --device {device} --no-cache -o {device}.{ending}"));
+            run_expecting(command.env("TERRANE_VULKAN_FAULT", submissions), code)
         };
         run("cpu", 0);
         assert_eq!(run("auto", 0).stderr.matches("the CPU takes over").count(), 1);
-        assert!(desk.bytes(&format!("auto.{ending}")) == desk.bytes(&format!("cpu.{ending}")));
+        assert!(folder.bytes(&format!("auto.{ending}")) == folder.bytes(&format!("cpu.{ending}")));
         run("vulkan", 1).assert_stderr_has(&["the device has failed"]);
     }
 }

@@ -8,7 +8,7 @@ use terrane::geo::{Cloud, laz, transform_points};
 use terrane::shape::check_solid;
 use terrane_samples::{Town, TrueHouse};
 
-use crate::{Desk, cjval, finish, viewer};
+use crate::{TestFolder, cjval, gltf_checker, run_expecting};
 use solids::{CityJson, MeshNode, mesh_nodes};
 
 /// The south-west corner of the test towns. It is on the central meridian of UTM zone 32, at about
@@ -16,23 +16,23 @@ use solids::{CityJson, MeshNode, mesh_nodes};
 pub const CORNER: DVec3 = DVec3::new(500_000.0, 5_200_000.0, 300.0);
 const CITY: &str = "city air.laz fronts.laz --footprints lots.geojson --no-preview";
 
-impl Desk {
+impl TestFolder {
     /// Returns a folder with `air.laz` and `lots.geojson`, and the true town. `plots` counts the 25
     /// m plots to the east and north, and `spacing` is the metres between points.
     pub fn with_suburb(plots: [u32; 2], spacing: f64) -> (Self, Town) {
         let corners = [[0, 0], plots]
             .map(|it| (CORNER.truncate() + DVec2::from(it.map(f64::from)) * 25.0).into());
-        let (desk, town) = (Self::new(), Town::suburb(corners, 3));
-        desk.write_laz("air.laz", &town.scan_from_above(corners, spacing), Some(Town::CRS));
-        desk.write("lots.geojson", &town.footprints().to_string());
-        (desk, town)
+        let (folder, town) = (Self::new(), Town::suburb(corners, 3));
+        folder.write_laz("air.laz", &town.scan_from_above(corners, spacing), Some(Town::CRS));
+        folder.write("lots.geojson", &town.footprints().to_string());
+        (folder, town)
     }
 
     /// Returns a suburb of six houses that also has a street scan, `fronts.laz`.
     fn with_six_houses() -> (Self, Town) {
-        let (desk, town) = Self::with_suburb([3, 2], 0.3);
-        desk.write_laz("fronts.laz", &town.scan_fronts(0.09), None);
-        (desk, town)
+        let (folder, town) = Self::with_suburb([3, 2], 0.3);
+        folder.write_laz("fronts.laz", &town.scan_fronts(0.09), None);
+        (folder, town)
     }
 
     /// Writes a point cloud to the folder as LAZ.
@@ -43,20 +43,20 @@ impl Desk {
     /// It has neither an error nor a warning from cjval.
     #[track_caller]
     fn cityjson(&self, name: &str) -> CityJson {
-        finish(cjval().arg(self.path(name)), 0);
+        run_expecting(cjval().arg(self.path(name)), 0);
         CityJson::new(self.json(name))
     }
 }
 
 #[test]
 fn cityjson_has_closed_solids_at_three_levels_with_the_true_roofs_and_openings() {
-    let (desk, town) = Desk::with_six_houses();
-    let outcome = desk.run(&format!("{CITY} -o out.city.json"), 0);
+    let (folder, town) = TestFolder::with_six_houses();
+    let outcome = folder.run(&format!("{CITY} -o out.city.json"), 0);
     assert_eq!(
         outcome.stdout,
         "out.facade.json\nout.facade.txt\nout.buildings.csv\nout.city.json\n"
     );
-    let city = desk.cityjson("out.city.json");
+    let city = folder.cityjson("out.city.json");
     assert_eq!(
         city.0["metadata"]["referenceSystem"],
         "https://www.opengis.net/def/crs/EPSG/0/32632"
@@ -85,19 +85,20 @@ fn cityjson_has_closed_solids_at_three_levels_with_the_true_roofs_and_openings()
             );
         }
     }
-    desk.run(&format!("{CITY} --lod 1 -o blocks.json"), 0);
-    let blocks = desk.cityjson("blocks.json").0;
+    folder.run(&format!("{CITY} --lod 1 -o blocks.json"), 0);
+    let blocks = folder.cityjson("blocks.json").0;
     let geometries = blocks["CityObjects"][&town.houses[0].name]["geometry"].as_array().unwrap();
     assert!(matches!(&geometries[..], [only] if only["lod"] == "1"));
 }
 
 #[test]
 fn gltf_has_a_closed_upright_node_for_each_building_and_is_the_same_on_any_threads() {
-    let (desk, town) = Desk::with_six_houses();
-    desk.run(&format!("{CITY} --infer -o out.glb"), 0);
+    let (folder, town) = TestFolder::with_six_houses();
+    folder.run(&format!("{CITY} --infer -o out.glb"), 0);
     let origin: DVec3 =
-        serde_json::from_value(desk.gltf("out.glb")["asset"]["extras"]["origin"].clone()).unwrap();
-    let nodes = mesh_nodes(&desk.bytes("out.glb"));
+        serde_json::from_value(folder.gltf("out.glb")["asset"]["extras"]["origin"].clone())
+            .unwrap();
+    let nodes = mesh_nodes(&folder.bytes("out.glb"));
     assert_eq!(nodes.len(), town.houses.len());
     for (MeshNode { json: node, transform, triangles }, house) in nodes.iter().zip(&town.houses) {
         assert_eq!(
@@ -122,17 +123,20 @@ fn gltf_has_a_closed_upright_node_for_each_building_and_is_the_same_on_any_threa
             );
         }
     }
-    desk.write(
+    folder.write(
         "city.toml",
-        &desk.run(&format!("{CITY} --infer -o again.glb --print-recipe"), 0).stdout,
+        &folder.run(&format!("{CITY} --infer -o again.glb --print-recipe"), 0).stdout,
     );
-    desk.run("run city.toml --threads 1 --no-cache", 0);
-    assert!(desk.bytes("again.glb") == desk.bytes("out.glb"));
+    folder.run("run city.toml --threads 1 --no-cache", 0);
+    assert!(folder.bytes("again.glb") == folder.bytes("out.glb"));
 
-    desk.run(&format!("{CITY} --infer --profile web -o web.glb"), 0);
-    desk.run(&format!("{CITY} --infer --profile web -o tileset.json"), 0);
-    let files = ["out.glb", "web.glb", "tileset.tiles/0.lod3.glb"].map(|name| desk.path(name));
-    assert_eq!(finish(viewer().args(files), 0).stdout.matches("\"problems\":[]").count(), 3);
+    folder.run(&format!("{CITY} --infer --profile web -o web.glb"), 0);
+    folder.run(&format!("{CITY} --infer --profile web -o tileset.json"), 0);
+    let files = ["out.glb", "web.glb", "tileset.tiles/0.lod3.glb"].map(|name| folder.path(name));
+    assert_eq!(
+        run_expecting(gltf_checker().args(files), 0).stdout.matches("\"problems\":[]").count(),
+        3
+    );
 }
 
 /// Converts a longitude, a latitude and an ellipsoidal height to geocentric WGS 84 coordinates.
@@ -146,9 +150,9 @@ fn on_globe([longitude, latitude, height]: [f64; 3]) -> DVec3 {
 
 /// Checks the bounding volume and geometric error of a tile and of all tiles under it. Returns the
 /// triangles' corners in the leaf tiles.
-fn check_tile(desk: &Desk, tile: &Value, parents_error: f64) -> Vec<DVec3> {
+fn check_tile(folder: &TestFolder, tile: &Value, parents_error: f64) -> Vec<DVec3> {
     let error = tile["geometricError"].as_f64().unwrap();
-    let bytes = desk.bytes(&format!(
+    let bytes = folder.bytes(&format!(
         "web map/{}",
         tile["content"]["uri"].as_str().unwrap().replace("%C3%A4", "ä")
     ));
@@ -157,7 +161,7 @@ fn check_tile(desk: &Desk, tile: &Value, parents_error: f64) -> Vec<DVec3> {
     };
     let own: Vec<_> = triangles.iter().flatten().map(|at| at + transform.translation).collect();
     let children = tile["children"].as_array().into_iter().flatten();
-    let below: Vec<_> = children.flat_map(|child| check_tile(desk, child, error)).collect();
+    let below: Vec<_> = children.flat_map(|child| check_tile(folder, child, error)).collect();
     let volume: [f64; 12] = serde_json::from_value(tile["boundingVolume"]["box"].clone()).unwrap();
     let (middle, half) = (DVec3::from_slice(&volume), DVec3::new(volume[3], volume[7], volume[11]));
     assert!(own.iter().chain(&below).all(|at| (at - middle).abs().cmple(half).all()));
@@ -167,20 +171,20 @@ fn check_tile(desk: &Desk, tile: &Value, parents_error: f64) -> Vec<DVec3> {
 
 #[test]
 fn a_tileset_is_a_tree_whose_buildings_stand_at_their_place_on_the_globe() {
-    let (desk, town) = Desk::with_suburb([130, 2], 0.7);
+    let (folder, town) = TestFolder::with_suburb([130, 2], 0.7);
     let [stale, own] =
         ["033.lod3.glb", "0 mine.glb"].map(|name| format!("web map/städte.tileset.tiles/{name}"));
-    [&stale, &own].into_iter().for_each(|name| desk.write(name, ""));
+    [&stale, &own].into_iter().for_each(|name| folder.write(name, ""));
     let mut command =
-        desk.command("city air.laz --footprints lots.geojson --no-preview --set save.geoid_m=48");
-    finish(command.args(["-o", "web map/städte.tileset.json"]), 0);
-    let tileset = desk.json("web map/städte.tileset.json");
-    assert!(!desk.path(&stale).exists() && desk.path(&own).exists());
+        folder.command("city air.laz --footprints lots.geojson --no-preview --set save.geoid_m=48");
+    run_expecting(command.args(["-o", "web map/städte.tileset.json"]), 0);
+    let tileset = folder.json("web map/städte.tileset.json");
+    assert!(!folder.path(&stale).exists() && folder.path(&own).exists());
     let root = &tileset["root"];
     assert_eq!((&tileset["asset"]["version"], &root["refine"]), (&json!("1.1"), &json!("REPLACE")));
     assert_eq!(root["children"].as_array().unwrap().len(), 4);
     let transform: DMat4 = serde_json::from_value(root["transform"].clone()).unwrap();
-    let corners = check_tile(&desk, root, tileset["geometricError"].as_f64().unwrap());
+    let corners = check_tile(&folder, root, tileset["geometricError"].as_f64().unwrap());
     let corners: Vec<_> = corners.into_iter().map(|at| transform.transform_point3(at)).collect();
 
     let foot =
@@ -190,18 +194,19 @@ fn a_tileset_is_a_tree_whose_buildings_stand_at_their_place_on_the_globe() {
     for foot in feet.into_iter().map(on_globe) {
         assert!(corners.iter().any(|at| at.distance(foot) < 0.15));
     }
-    desk.write_laz(
+    folder.write_laz(
         "bare.laz",
         &town.scan_from_above([CORNER, CORNER + 25.0].map(|at| at.truncate().into()), 0.3),
         None,
     );
-    desk.run("city bare.laz -o tileset.json", 1)
+    folder
+        .run("city bare.laz -o tileset.json", 1)
         .assert_stderr_has(&["tileset.json: the buildings have no CRS", "`crs`"]);
 }
 
 #[test]
 fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
-    let (desk, town) = Desk::with_suburb([2, 1], 0.3);
+    let (folder, town) = TestFolder::with_suburb([2, 1], 0.3);
     let corners = [CORNER, CORNER + DVec3::new(50.0, 25.0, 0.0)].map(|at| at.truncate().into());
     let mut cloud = town.scan_from_above(corners, 0.3);
     // As if the town stood in New York, whose state plane is in survey feet.
@@ -209,7 +214,7 @@ fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
         (at - CORNER.with_z(0.0)) * 3937.0 / 1200.0 + DVec3::new(990_000.0, 200_000.0, 0.0)
     };
     cloud.points.iter_mut().for_each(|at| *at = moved((*at).into()).into());
-    desk.write_laz("feet.laz", &cloud, Some("EPSG:2263"));
+    folder.write_laz("feet.laz", &cloud, Some("EPSG:2263"));
     let ring = |house: usize| {
         let outline = town.houses[house]
             .outline()
@@ -227,14 +232,15 @@ fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
         feature(json!({ "name": "Well" }), "Point", json!([-73.9, 40.7])),
         feature(json!({ "name": "Barn" }), "Polygon", json!([far])),
     ];
-    desk.write(
+    folder.write(
         "lots.geojson",
         &json!({ "type": "FeatureCollection", "features": features }).to_string(),
     );
-    desk.run("city feet.laz --footprints lots.geojson -o out.json", 1)
+    folder
+        .run("city feet.laz --footprints lots.geojson -o out.json", 1)
         .assert_stderr_has(&["Well is left out", "without points are left out (1), such as Barn"]);
 
-    let table = String::from_utf8(desk.bytes("out.buildings.csv")).unwrap();
+    let table = String::from_utf8(folder.bytes("out.buildings.csv")).unwrap();
     let rows: Vec<_> =
         table.lines().map(|row| row.split(',').take(3).collect::<Vec<_>>().join(",")).collect();
     assert_eq!(
@@ -245,7 +251,7 @@ fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
             "Well,failed,it is no polygon"
         ]
     );
-    let city = desk.cityjson("out.json");
+    let city = folder.cityjson("out.json");
     let twins = &city.0["CityObjects"]["Twins"];
     assert!(
         properties
@@ -261,25 +267,29 @@ fn footprints_in_degrees_meet_points_in_feet_and_each_bad_one_has_its_row() {
     let parts = ["Twins-1", "Twins-2"].map(|id| city.triangles(id, 0, corner)).concat();
     assert!(parts.iter().flatten().any(|at| at.truncate().length() < 0.02 && at.z.abs() < 3.0));
 
-    desk.write_laz("feet.laz", &cloud, None);
-    desk.run("city feet.laz --units us-ft --crs EPSG:32118 -o metres.json", 0);
-    let west = desk.json("metres.json")["metadata"]["geographicalExtent"][0].as_f64().unwrap();
+    folder.write_laz("feet.laz", &cloud, None);
+    folder.run("city feet.laz --units us-ft --crs EPSG:32118 -o metres.json", 0);
+    let west = folder.json("metres.json")["metadata"]["geographicalExtent"][0].as_f64().unwrap();
     assert!((301_752.0..301_777.0).contains(&west), "it is in the unit of the CRS that it names");
-    desk.run("city feet.laz --footprints lots.geojson -o out.glb", 1)
+    folder
+        .run("city feet.laz --footprints lots.geojson -o out.glb", 1)
         .assert_stderr_has(&["feet.laz: no footprint has points", "state no CRS"]);
-    desk.run("city feet.laz -o out.obj", 2).assert_stderr_has(&["end it in .glb"]);
+    folder.run("city feet.laz -o out.obj", 2).assert_stderr_has(&["end it in .glb"]);
 }
 
 #[test]
 fn a_photograph_gives_a_wall_its_windows() {
-    let (desk, town) = Desk::with_suburb([1, 1], 0.3);
+    let (folder, town) = TestFolder::with_suburb([1, 1], 0.3);
     let [_, picture] = crate::photo::frontage::Frontage::default().front_view();
-    picture.save(desk.path("front.png")).unwrap();
+    picture.save(folder.path("front.png")).unwrap();
     let run = |facing: &str, code| {
-        let mut command = desk.command(
+        let mut command = folder.command(
             "city air.laz --footprints lots.geojson --no-preview -o out.glb --photo front.png",
         );
-        finish(command.args([&town.houses[0].name, facing, "--set", "photo1.rectified=true"]), code)
+        run_expecting(
+            command.args([&town.houses[0].name, facing, "--set", "photo1.rectified=true"]),
+            code,
+        )
     };
     run("South-West", 0).assert_stderr_has(&["1 building with 18 openings, 0 of them inferred"]);
     run("seaward", 2).assert_stderr_has(&["`seaward` is no direction"]);
@@ -287,52 +297,56 @@ fn a_photograph_gives_a_wall_its_windows() {
 
 #[test]
 fn a_city_takes_up_corrected_facades_and_never_overwrites_them() {
-    let (desk, town) = Desk::with_six_houses();
+    let (folder, town) = TestFolder::with_six_houses();
     let call = format!("{CITY} -o out.json");
-    desk.write("city.toml", &desk.run(&format!("{call} --print-recipe"), 0).stdout);
+    folder.write("city.toml", &folder.run(&format!("{call} --print-recipe"), 0).stdout);
     let counts = |name: &str| {
-        let city = desk.cityjson(name).0;
+        let city = folder.cityjson(name).0;
         let count = |house: &TrueHouse| {
             city["CityObjects"][&house.name]["attributes"]["terrane_openings"].as_u64()
         };
         town.houses.iter().map(|house| count(house).unwrap()).collect::<Vec<_>>()
     };
-    desk.run("run city.toml", 0);
+    folder.run("run city.toml", 0);
     let mut expected = counts("out.json");
-    assert_eq!(desk.json("out.facade.json")["facades"][1]["building"], town.houses[1].name);
+    assert_eq!(folder.json("out.facade.json")["facades"][1]["building"], town.houses[1].name);
     let is_cached =
         |stages: Vec<Value>| stages.iter().any(|it| it["name"] == "city" && it["cached"] == true);
-    assert!(is_cached(desk.run_for_stages("run city.toml")), "its own facade file is no new input");
+    assert!(
+        is_cached(folder.run_for_stages("run city.toml")),
+        "its own facade file is no new input"
+    );
 
-    desk.run("derivation apply out.facade.json 2 wall", 0);
-    desk.run("derivation apply out.facade.json 2 grid columns=2 rows=1", 0);
-    let correction = desk.json("out.facade.json")["facades"][1].clone();
+    folder.run("derivation apply out.facade.json 2 wall", 0);
+    folder.run("derivation apply out.facade.json 2 grid columns=2 rows=1", 0);
+    let correction = folder.json("out.facade.json")["facades"][1].clone();
     expected[1] = 2;
     for seed in [0, 7] {
-        desk.run(&format!("run city.toml --seed {seed}"), 0);
-        let kept = &desk.json("out.facade.json")["facades"][1];
+        folder.run(&format!("run city.toml --seed {seed}"), 0);
+        let kept = &folder.json("out.facade.json")["facades"][1];
         assert_eq!(counts("out.json"), expected);
         assert!(["derivation", "corrected", "base"].iter().all(|key| kept[key] == correction[key]));
         assert_eq!(
-            check_solid(&desk.cityjson("out.json").triangles(&town.houses[1].name, 0, CORNER)),
+            check_solid(&folder.cityjson("out.json").triangles(&town.houses[1].name, 0, CORNER)),
             Ok(())
         );
     }
     // A correction needs no scan of its wall.
-    desk.run("city air.laz --footprints lots.geojson --corrections out.facade.json --no-preview -o air.json", 0);
+    folder.run("city air.laz --footprints lots.geojson --corrections out.facade.json --no-preview -o air.json", 0);
     assert_eq!(counts("air.json"), [0, 2, 0, 0, 0, 0]);
-    desk.run(&format!("{call} --corrections typo.facade.json"), 2)
+    folder
+        .run(&format!("{call} --corrections typo.facade.json"), 2)
         .assert_stderr_has(&["cannot find typo.facade.json"]);
 }
 
 #[test]
 fn the_landscape_has_its_houses_on_the_terrain_and_no_tree_in_one() {
-    let desk = Desk::new();
+    let folder = TestFolder::new();
     let small = "--set plants.count=3 --set forest.variants=2 --set forest.stocking.meadow=1 --set city.lod=2 --set city.infer=false --set save.profile=portable --set preview.width=64";
-    desk.run(&format!("demo landscape --out . {small}"), 0).assert_stderr_has(&["37 buildings"]);
-    let (json, (town, _)) = (desk.gltf("landscape.glb"), Town::village(0));
+    folder.run(&format!("demo landscape --out . {small}"), 0).assert_stderr_has(&["37 buildings"]);
+    let (json, (town, _)) = (folder.gltf("landscape.glb"), Town::village(0));
     let origin: DVec3 = serde_json::from_value(json["asset"]["extras"]["origin"].clone()).unwrap();
-    let nodes = mesh_nodes(&desk.bytes("landscape.glb"));
+    let nodes = mesh_nodes(&folder.bytes("landscape.glb"));
     let name = |node: &Value| node["name"].as_str().unwrap_or_default().to_owned();
     let (mut houses, mut grounds, mut nearest) = (town.houses.iter(), 0, f64::MAX);
     for MeshNode { json: node, transform, triangles } in &nodes {

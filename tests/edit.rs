@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::{Desk, finish};
+use crate::{TestFolder, run_expecting};
 
 /// A running `terrane edit`, which is killed when this is dropped.
 struct Editor {
@@ -25,9 +25,9 @@ impl Drop for Editor {
 
 impl Editor {
     /// Starts the editor on `out.facade.json`, and reads the address that it prints.
-    fn start(desk: &Desk) -> Self {
+    fn start(folder: &TestFolder) -> Self {
         let mut child =
-            desk.command("edit out.facade.json -q").stdout(Stdio::piped()).spawn().unwrap();
+            folder.command("edit out.facade.json -q").stdout(Stdio::piped()).spawn().unwrap();
         let address = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let (host, token) =
             address.strip_prefix("http://").unwrap().split_once("/?token=").unwrap();
@@ -58,26 +58,26 @@ impl Editor {
 
 #[test]
 fn a_window_dragged_in_the_browser_moves_its_mirror_and_reaches_the_model() {
-    let desk = Desk::with_wall();
-    let before = desk.opening_corners("out.glb");
-    let editor = Editor::start(&desk);
+    let folder = TestFolder::with_wall();
+    let before = folder.opening_corners("out.glb");
+    let editor = Editor::start(&folder);
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/correct.js");
-    let outcome = finish(Command::new("node").arg(script).arg(&editor.address), 0);
+    let outcome = run_expecting(Command::new("node").arg(script).arg(&editor.address), 0);
     let dragged: [[f64; 4]; 2] = serde_json::from_str(&outcome.stdout).unwrap();
 
-    let base = &desk.json("out.facade.json")["facades"][0]["base"];
+    let base = &folder.json("out.facade.json")["facades"][0]["base"];
     let [left, right] = [0, 1].map(|end| base[end][0].as_f64().unwrap());
     let foot = base[0][2].as_f64().unwrap();
-    desk.run("derivation build out.facade.json --no-preview -o built.glb", 0);
-    desk.run("facade wall.xyz --no-preview -o out.glb", 0);
+    folder.run("derivation build out.facade.json --no-preview -o built.glb", 0);
+    folder.run("facade wall.xyz --no-preview -o out.glb", 0);
     for [x, _, y, _] in dragged {
         let corner = [left + x * (right - left).signum(), foot + y];
         let has = |all: &[[f64; 2]]| {
             all.iter().any(|at| (at[0] - corner[0]).hypot(at[1] - corner[1]) < 0.01)
         };
         assert!(
-            has(&desk.opening_corners("built.glb"))
-                && has(&desk.opening_corners("out.glb"))
+            has(&folder.opening_corners("built.glb"))
+                && has(&folder.opening_corners("out.glb"))
                 && !has(&before),
             "{corner:?}"
         );
@@ -86,8 +86,8 @@ fn a_window_dragged_in_the_browser_moves_its_mirror_and_reaches_the_model() {
 
 #[test]
 fn requests_without_the_token_or_from_elsewhere_are_refused() {
-    let desk = Desk::with_wall();
-    let (editor, other) = (Editor::start(&desk), Editor::start(&desk));
+    let folder = TestFolder::with_wall();
+    let (editor, other) = (Editor::start(&folder), Editor::start(&folder));
     assert!(
         editor.host.starts_with("127.0.0.1:")
             && editor.token.len() == 32
@@ -97,7 +97,8 @@ fn requests_without_the_token_or_from_elsewhere_are_refused() {
     let text = format!("{}\n", opened["view"]["text"].as_str().unwrap().lines().next().unwrap());
     let save = json!({ "save": [{ "facade": 1, "stamp": opened["stamp"], "text": text }] });
     let files = || {
-        let entries = std::fs::read_dir(desk.path("")).unwrap().map(|entry| entry.unwrap().path());
+        let entries =
+            std::fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().path());
         entries
             .map(|path| (path.clone(), std::fs::read(path).ok()))
             .collect::<std::collections::BTreeMap<_, _>>()

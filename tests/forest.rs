@@ -7,9 +7,9 @@ use image::{Rgba, RgbaImage};
 use serde_json::{Value, json};
 use terrane::base::random::Stream;
 
-use crate::{Desk, finish, viewer};
+use crate::{TestFolder, gltf_checker, run_expecting};
 
-impl Desk {
+impl TestFolder {
     /// Returns a folder with `grove.txt`: four leafless trees at map coordinates, in the format of
     /// raycloudtools.
     fn with_grove() -> Self {
@@ -33,15 +33,15 @@ impl Desk {
             }
             text.push('\n');
         }
-        let desk = Self::new();
-        desk.write("grove.txt", &text);
-        desk
+        let folder = Self::new();
+        folder.write("grove.txt", &text);
+        folder
     }
 }
 
 /// Returns whether three.js has drawn on each pixel of its picture of `NAME.glb`.
-fn drawn_pixels(desk: &Desk, name: &str) -> Vec<bool> {
-    desk.picture(&format!("{name}.glb.png")).pixels().map(|pixel| pixel[2] < 200).collect()
+fn drawn_pixels(folder: &TestFolder, name: &str) -> Vec<bool> {
+    folder.picture(&format!("{name}.glb.png")).pixels().map(|pixel| pixel[2] < 200).collect()
 }
 
 /// Returns the intersection over union of two masks.
@@ -54,14 +54,14 @@ fn overlap(a: &[bool], b: &[bool]) -> f64 {
 
 #[test]
 fn a_forest_comes_with_a_preview_and_a_report() {
-    let desk = Desk::with_grove();
-    let stages = desk.run_for_stages(
+    let folder = TestFolder::with_grove();
+    let stages = folder.run_for_stages(
         "forest grove.txt --leaves --type birch -o out.glb --set preview.width=320",
     );
     let figures =
         |name: &str| &stages.iter().find(|stage| stage["name"] == name).unwrap()["figures"];
     let number = |stage: &str, name: &str| figures(stage)[name].as_f64().unwrap();
-    assert_eq!(figures("save")["bytes"], desk.bytes("out.glb").len());
+    assert_eq!(figures("save")["bytes"], folder.bytes("out.glb").len());
     assert!(number("forest", "clusters") * 2.0 < number("forest", "branches"));
     assert!(number("save", "gpu_bytes") > 0.0 && number("forest", "exact_gpu_bytes") > 0.0);
     assert!(
@@ -69,13 +69,13 @@ fn a_forest_comes_with_a_preview_and_a_report() {
             && (0.001..0.2).contains(&number("preview", "flip"))
     );
     assert_eq!(figures("preview")["flip_by_view"].as_array().unwrap().len(), 4);
-    let preview = desk.picture("out.preview.png");
+    let preview = folder.picture("out.preview.png");
     assert_eq!(preview.dimensions(), (320, 300));
     assert!(preview.pixels().filter(|pixel| pixel[1] > pixel[2].saturating_add(60)).count() > 3000);
 
-    desk.run("forest grove.txt --exact --no-preview -o exact.glb --set forest.crs=EPSG:27700", 0);
-    assert!(!desk.path("exact.preview.png").exists());
-    let (compressed, exact) = (desk.gltf("out.glb"), desk.gltf("exact.glb"));
+    folder.run("forest grove.txt --exact --no-preview -o exact.glb --set forest.crs=EPSG:27700", 0);
+    assert!(!folder.path("exact.preview.png").exists());
+    let (compressed, exact) = (folder.gltf("out.glb"), folder.gltf("exact.glb"));
     assert!(compressed.get("extensionsRequired").is_none());
     assert_eq!(exact["nodes"].as_array().unwrap().len(), 4);
     assert_eq!(
@@ -87,17 +87,17 @@ fn a_forest_comes_with_a_preview_and_a_report() {
 
 #[test]
 fn every_profile_is_valid_and_looks_the_same_in_three_js() {
-    let desk = Desk::with_grove();
-    let mut node = viewer();
+    let folder = TestFolder::with_grove();
+    let mut node = gltf_checker();
     let names = ["exact", "portable", "instanced", "web"];
     for (name, choice) in names.iter().zip(["--exact", "", "--profile instanced", "--profile web"])
     {
-        desk.run(&format!("forest grove.txt --leaves --no-preview {choice} -o {name}.glb"), 0);
-        node.arg(desk.path(&format!("{name}.glb")));
+        folder.run(&format!("forest grove.txt --leaves --no-preview {choice} -o {name}.glb"), 0);
+        node.arg(folder.path(&format!("{name}.glb")));
     }
-    assert_eq!(finish(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
+    assert_eq!(run_expecting(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
 
-    let masks = names.map(|name| drawn_pixels(&desk, name));
+    let masks = names.map(|name| drawn_pixels(&folder, name));
     let overlap = |a: usize, b: usize| overlap(&masks[a], &masks[b]);
     assert!(masks[0].iter().filter(|&&covered| covered).count() > 20_000);
     assert!(overlap(0, 1) > 0.55, "{}", overlap(0, 1));
@@ -106,53 +106,55 @@ fn every_profile_is_valid_and_looks_the_same_in_three_js() {
 
 #[test]
 fn devices_threads_and_the_printed_recipe_give_the_same_bytes() {
-    let desk = Desk::with_grove();
+    let folder = TestFolder::with_grove();
     let job = "forest grove.txt --leaves --profile web --no-cache --set preview.width=128 --set forest.all_pairs=2 --set forest.bucket_size=12";
-    desk.run(&format!("{job} --device cpu --threads 1 -o a.glb"), 0);
-    desk.run(&format!("{job} --device vulkan --threads 3 -o b.glb"), 0);
-    desk.write("recipe.toml", &desk.run(&format!("{job} -o c.glb --print-recipe"), 0).stdout);
-    desk.run("run recipe.toml", 0);
+    folder.run(&format!("{job} --device cpu --threads 1 -o a.glb"), 0);
+    folder.run(&format!("{job} --device vulkan --threads 3 -o b.glb"), 0);
+    folder.write("recipe.toml", &folder.run(&format!("{job} -o c.glb --print-recipe"), 0).stdout);
+    folder.run("run recipe.toml", 0);
     for name in ["b.glb", "c.glb", "b.preview.png", "c.preview.png"] {
-        assert!(desk.bytes(name) == desk.bytes(&format!("a{}", &name[1..])), "{name}");
+        assert!(folder.bytes(name) == folder.bytes(&format!("a{}", &name[1..])), "{name}");
     }
 }
 
 #[test]
 fn a_bad_file_is_named_and_the_rest_are_written() {
-    let desk = Desk::with_grove();
-    desk.write("bad.csv", "ID,parentID,startX,startY,startZ,endX,endY,endZ\n0,-1,0,0,0,0,0\n");
+    let folder = TestFolder::with_grove();
+    folder.write("bad.csv", "ID,parentID,startX,startY,startZ,endX,endY,endZ\n0,-1,0,0,0,0,0\n");
     // The second run takes the plants from the cache.
     for name in ["first.glb", "second.glb"] {
         let outcome =
-            desk.run(&format!("forest bad.csv grove.txt --no-preview --quiet -o {name}"), 1);
+            folder.run(&format!("forest bad.csv grove.txt --no-preview --quiet -o {name}"), 1);
         outcome.assert_stderr_has(&["bad.csv: line 2", "check that the line is whole"]);
-        assert_eq!(desk.gltf(name)["scenes"][0]["nodes"].as_array().unwrap().len(), 4);
+        assert_eq!(folder.gltf(name)["scenes"][0]["nodes"].as_array().unwrap().len(), 4);
     }
-    desk.run("forest bad.csv -o none.glb", 1).assert_stderr_has(&["bad.csv: line 2"]);
-    assert!(!desk.path("none.glb").exists());
-    desk.run("forest grove.txt -o out.obj", 2).assert_stderr_has(&["end it in .glb"]);
-    desk.run("forest grove.txt --d-max 7 -o out.glb", 2).assert_stderr_has(&["from 0 to 1"]);
-    desk.run("forest grove.txt --save-plants grove.txt -o out.glb", 2)
+    folder.run("forest bad.csv -o none.glb", 1).assert_stderr_has(&["bad.csv: line 2"]);
+    assert!(!folder.path("none.glb").exists());
+    folder.run("forest grove.txt -o out.obj", 2).assert_stderr_has(&["end it in .glb"]);
+    folder.run("forest grove.txt --d-max 7 -o out.glb", 2).assert_stderr_has(&["from 0 to 1"]);
+    folder
+        .run("forest grove.txt --save-plants grove.txt -o out.glb", 2)
         .assert_stderr_has(&["grove.txt"]);
 }
 
 #[test]
 fn a_folder_is_read_and_nothing_in_it_is_replaced() {
-    let desk = Desk::with_grove();
-    std::fs::create_dir_all(desk.path("plot/north")).unwrap();
-    std::fs::rename(desk.path("grove.txt"), desk.path("plot/north/grove.txt")).unwrap();
-    desk.write("plot/notes.txt", "Scanned in March.");
+    let folder = TestFolder::with_grove();
+    std::fs::create_dir_all(folder.path("plot/north")).unwrap();
+    std::fs::rename(folder.path("grove.txt"), folder.path("plot/north/grove.txt")).unwrap();
+    folder.write("plot/notes.txt", "Scanned in March.");
     let job = "forest plot --no-preview --save-plants plot/all.json -o out.glb";
-    desk.run(job, 0).assert_stderr_has(&["notes.txt: files of no plant format"]);
-    desk.run(job, 2).assert_stderr_has(&["all.json"]);
+    folder.run(job, 0).assert_stderr_has(&["notes.txt: files of no plant format"]);
+    folder.run(job, 2).assert_stderr_has(&["all.json"]);
 }
 
 #[test]
 fn saved_plants_hold_what_info_found() {
-    let desk = Desk::with_grove();
-    desk.run("forest grove.txt --no-preview --save-plants grove.json -o out.glb", 0);
+    let folder = TestFolder::with_grove();
+    folder.run("forest grove.txt --no-preview --save-plants grove.json -o out.glb", 0);
     let info = |name: &str| {
-        serde_json::from_str::<Value>(&desk.run(&format!("info {name} --json"), 0).stdout).unwrap()
+        serde_json::from_str::<Value>(&folder.run(&format!("info {name} --json"), 0).stdout)
+            .unwrap()
     };
     let (before, after) = (info("grove.txt"), info("grove.json"));
     assert_eq!((&before["kind"], &before["plants"]), (&json!("plants"), &json!(4)));
@@ -161,17 +163,17 @@ fn saved_plants_hold_what_info_found() {
 
 #[test]
 fn the_cache_notices_a_table_beside_the_nodes() {
-    let desk = Desk::new();
-    desk.write("nodes.csv", "node,parent,x,y,z,radius\n0,-1,0,0,0,0.1\n1,0,0,2,0,0.1\n");
+    let folder = TestFolder::new();
+    folder.write("nodes.csv", "node,parent,x,y,z,radius\n0,-1,0,0,0,0.1\n1,0,0,2,0,0.1\n");
     for count in [0, 1, 2] {
         if count > 0 {
-            desk.write(
+            folder.write(
                 "leaves.csv",
                 &format!("node,x,y,z,size\n{}", "1,0,2,0,0.3\n".repeat(count)),
             );
         }
         assert_eq!(
-            desk.run_for_stages("forest nodes.csv --no-preview -o out.glb")[0]["figures"]["leaves"],
+            folder.run_for_stages("forest nodes.csv --no-preview -o out.glb")[0]["figures"]["leaves"],
             count
         );
     }
@@ -179,29 +181,31 @@ fn the_cache_notices_a_table_beside_the_nodes() {
 
 #[test]
 fn a_users_textures_are_embedded_as_they_are() {
-    let desk = Desk::with_grove();
+    let folder = TestFolder::with_grove();
     RgbaImage::from_fn(16, 16, |x, _| Rgba([200, 30, 30, x as u8 * 16]))
-        .save(desk.path("leaf.png"))
+        .save(folder.path("leaf.png"))
         .unwrap();
-    RgbaImage::from_pixel(16, 32, Rgba([9, 9, 9, 255])).save(desk.path("bark.png")).unwrap();
+    RgbaImage::from_pixel(16, 32, Rgba([9, 9, 9, 255])).save(folder.path("bark.png")).unwrap();
     let job = "forest grove.txt --leaves --no-preview -o out.glb";
-    desk.run(&format!("{job} --leaf-texture leaf.png --bark-texture bark.png"), 0);
-    for picture in ["leaf.png", "bark.png"].map(|name| desk.bytes(name)) {
-        assert!(desk.bytes("out.glb").windows(picture.len()).any(|window| window == picture));
+    folder.run(&format!("{job} --leaf-texture leaf.png --bark-texture bark.png"), 0);
+    for picture in ["leaf.png", "bark.png"].map(|name| folder.bytes(name)) {
+        assert!(folder.bytes("out.glb").windows(picture.len()).any(|window| window == picture));
     }
-    desk.run(&format!("{job} --leaf-texture bark.png"), 0)
+    folder
+        .run(&format!("{job} --leaf-texture bark.png"), 0)
         .assert_stderr_has(&["bark.png: nothing is transparent"]);
-    desk.run(&format!("{job} --bark-texture grove.txt"), 1)
+    folder
+        .run(&format!("{job} --bark-texture grove.txt"), 1)
         .assert_stderr_has(&["grove.txt: cannot read the texture"]);
 }
 
 #[test]
 fn new_trees_are_planted_on_a_terrain_in_tiles_and_levels_that_three_js_draws_alike() {
-    let desk = Desk::with_grove();
-    desk.write("shore.toml", include_str!("../pipeline/shore.toml"));
-    desk.run("run shore.toml", 0);
+    let folder = TestFolder::with_grove();
+    folder.write("shore.toml", include_str!("../pipeline/shore.toml"));
+    folder.run("run shore.toml", 0);
     let call = "forest grove.txt --leaves --set plants.leaf_density=3 --dem shore.tif --landcover shore_cover.tif --legend nlcd --bounds 650000,5169900,650100,5170000 --lod --set save.clusters=3";
-    let stages = desk.run_for_stages(&format!(
+    let stages = folder.run_for_stages(&format!(
         "{call} --amplify 60 --tile 50 --profile web -o a.glb --set preview.width=320"
     ));
     let figures = &stages.iter().find(|stage| stage["name"] == "forest").unwrap()["figures"];
@@ -209,9 +213,9 @@ fn new_trees_are_planted_on_a_terrain_in_tiles_and_levels_that_three_js_draws_al
         (&figures["different_trees"], &figures["types"][0]["originals"]["trees"]),
         (&json!(60), &json!(4))
     );
-    assert_eq!(desk.picture("a.preview.png").dimensions(), (320, 304));
+    assert_eq!(folder.picture("a.preview.png").dimensions(), (320, 304));
 
-    let (manifest, mut node) = (desk.json("a.levels.json"), viewer());
+    let (manifest, mut node) = (folder.json("a.levels.json"), gltf_checker());
     let tiles = manifest["tiles"].as_array().unwrap();
     assert_eq!(
         (tiles.len(), tiles.iter().map(|tile| tile["trees"].as_u64().unwrap()).sum()),
@@ -220,29 +224,30 @@ fn new_trees_are_planted_on_a_terrain_in_tiles_and_levels_that_three_js_draws_al
     let files =
         manifest["levels"].as_array().unwrap().iter().map(|level| level["file"].as_str().unwrap());
     for file in files.clone() {
-        let gltf = desk.gltf(file);
+        let gltf = folder.gltf(file);
         let names: Vec<_> =
             gltf["nodes"].as_array().unwrap().iter().map(|node| &node["name"]).collect();
         assert!(tiles.iter().all(|tile| names.contains(&&tile["name"])));
         assert_eq!(names.contains(&&json!("ground_1_1")), file == "a.glb");
         let extras = &gltf["asset"]["extras"];
         assert_eq!([&extras["origin"][0], &extras["origin"][1]], [650_050.0, 5_169_950.0]);
-        node.arg(desk.path(file));
+        node.arg(folder.path(file));
     }
-    assert_eq!(finish(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
+    assert_eq!(run_expecting(&mut node, 0).stdout.matches("\"problems\":[]").count(), 4);
     let [simple, impostor] =
-        ["simple", "impostor"].map(|level| drawn_pixels(&desk, &format!("a.{level}")));
+        ["simple", "impostor"].map(|level| drawn_pixels(&folder, &format!("a.{level}")));
     assert!(overlap(&simple, &impostor) > 0.75, "{}", overlap(&simple, &impostor));
 
-    desk.run(&format!("{call} --amplify 5000 --variants 2 --no-preview -o b.glb"), 1)
+    folder
+        .run(&format!("{call} --amplify 5000 --variants 2 --no-preview -o b.glb"), 1)
         .assert_stderr_has(&["of the 5000 trees"]);
-    assert_eq!(desk.gltf("b.impostor.glb")["meshes"].as_array().unwrap().len(), 2);
+    assert_eq!(folder.gltf("b.impostor.glb")["meshes"].as_array().unwrap().len(), 2);
 }
 
 #[test]
 fn positions_in_degrees_need_no_terrain() {
-    let desk = Desk::with_grove();
-    desk.write("street.csv", "lon,lat,height\n9,47,5\n9,47.0009,7\n9.001,47.0005,6\n");
+    let folder = TestFolder::with_grove();
+    folder.write("street.csv", "lon,lat,height\n9,47,5\n9,47.0009,7\n9.001,47.0005,6\n");
     let house = [
         [9.0009, 47.0004],
         [9.0011, 47.0004],
@@ -250,11 +255,12 @@ fn positions_in_degrees_need_no_terrain() {
         [9.0009, 47.0006],
         [9.0009, 47.0004],
     ];
-    desk.write("house.geojson", &json!({ "type": "Polygon", "coordinates": [house] }).to_string());
+    folder
+        .write("house.geojson", &json!({ "type": "Polygon", "coordinates": [house] }).to_string());
     let call =
         "forest grove.txt --positions street.csv --obstacles house.geojson --no-preview -o a.glb";
-    desk.run(call, 0).assert_stderr_has(&["lie in an obstacle get no tree (1)"]);
-    let gltf = desk.gltf("a.glb");
+    folder.run(call, 0).assert_stderr_has(&["lie in an obstacle get no tree (1)"]);
+    let gltf = folder.gltf("a.glb");
     let roots = gltf["scenes"][0]["nodes"].as_array().unwrap().iter();
     let souths: Vec<_> = roots
         .map(|root| {
@@ -266,17 +272,18 @@ fn positions_in_degrees_need_no_terrain() {
         "{souths:?}"
     );
     assert!(gltf["asset"]["extras"]["crs"].as_str().unwrap().contains("tmerc"));
-    desk.run(&format!("{call} --amplify 3"), 2);
+    folder.run(&format!("{call} --amplify 3"), 2);
 }
 
 #[test]
 fn the_demo_is_a_forest_by_a_lake() {
-    let desk = Desk::new();
+    let folder = TestFolder::new();
     let settings =
         "--set plants.count=1 --set forest.count=150 --set save.clusters=1 --set preview.width=320";
-    desk.run(&format!("demo forest --out . {settings}"), 0)
+    folder
+        .run(&format!("demo forest --out . {settings}"), 0)
         .assert_stderr_has(&["150 different trees", "3 clusters"]);
-    let preview = desk.picture("forest.preview.png");
+    let preview = folder.picture("forest.preview.png");
     let share = |is: fn(&image::Rgb<u8>) -> bool| {
         preview.pixels().take(320 * 160).filter(|pixel| is(pixel)).count() / 512
     };

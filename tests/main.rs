@@ -8,6 +8,7 @@ mod edit;
 mod facade;
 mod fixtures;
 mod forest;
+mod layout;
 mod limits;
 mod ordinary;
 mod panorama;
@@ -15,7 +16,9 @@ mod parsers;
 mod photo;
 mod print;
 mod recipes;
+mod released;
 mod slurm;
+mod snapshots;
 mod stylize;
 mod transfer;
 
@@ -27,29 +30,29 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// A folder to run the command in, with a cache of its own.
-struct Desk(TempDir);
+struct TestFolder(TempDir);
 
 struct Outcome {
     stdout: String,
     stderr: String,
 }
 
-impl Desk {
+impl TestFolder {
     fn new() -> Self {
         Self(tempfile::Builder::new().prefix("Bürø desk ").tempdir().unwrap())
     }
 
-    /// With `dem.tif`, `landcover.tif` and a small `painting.png`.
+    /// Makes a folder with `dem.tif`, `landcover.tif` and a small `painting.png`.
     fn with_mountains() -> Self {
-        let desk = Self::new();
-        desk.write("mountains.toml", include_str!("../pipeline/mountains.toml"));
-        desk.run("run mountains.toml --set mountains.side=96", 0);
+        let folder = Self::new();
+        folder.write("mountains.toml", include_str!("../pipeline/mountains.toml"));
+        folder.run("run mountains.toml --set mountains.side=96", 0);
         let stripes = |x: u32, y: u32| {
             Rgb([[215, 175, 110], [30, 80, 120]][((x + y) / 16 % 2) as usize]
                 .map(|value| value + (x * y % 13) as u8))
         };
-        RgbImage::from_fn(128, 96, stripes).save(desk.path("painting.png")).unwrap();
-        desk
+        RgbImage::from_fn(128, 96, stripes).save(folder.path("painting.png")).unwrap();
+        folder
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -87,7 +90,7 @@ impl Desk {
 
     #[track_caller]
     fn run(&self, arguments: &str, code: i32) -> Outcome {
-        finish(&mut self.command(arguments), code)
+        run_expecting(&mut self.command(arguments), code)
     }
 
     /// Runs with a report, and returns its stages.
@@ -98,20 +101,23 @@ impl Desk {
     }
 }
 
-/// It validates the files that are added as arguments, and draws them in three.js.
-fn viewer() -> Command {
+/// Returns a command that validates the glTF files that are added as arguments, and draws them in
+/// three.js.
+fn gltf_checker() -> Command {
     let mut node = Command::new("node");
     node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/viewer/check.js"));
     node
 }
 
-/// It validates the CityJSON files that are added as arguments. `just test` builds it.
+/// Returns a command that validates the CityJSON files that are added as arguments. `just test`
+/// builds the program.
 fn cjval() -> Command {
     Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../cjval/debug/cjval-check"))
 }
 
+/// Runs a command to its end, and checks its exit code.
 #[track_caller]
-fn finish(command: &mut Command, code: i32) -> Outcome {
+fn run_expecting(command: &mut Command, code: i32) -> Outcome {
     let output = command.output().unwrap();
     let [stdout, stderr] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());

@@ -1,7 +1,7 @@
 //! Files are read the same however an editor or a spreadsheet saves them. docs/limits.md lists the
 //! same forms.
 
-use crate::Desk;
+use crate::TestFolder;
 use crate::fixtures::fixture;
 
 /// Converts a text to the bytes that some program would save for it.
@@ -50,16 +50,16 @@ const TOML_FORMS: [(&str, Form); 1] = [("keys in capitals", |text| {
 /// Every run must print the same, and write the same files to `out`.
 #[track_caller]
 fn assert_same_in_every_form(
-    desk: &Desk,
+    folder: &TestFolder,
     name: &str,
     text: &str,
     call: &str,
     more: &[(&str, Form)],
 ) {
     let result = |bytes: Vec<u8>| {
-        let _ = std::fs::remove_dir_all(desk.path("out"));
-        std::fs::write(desk.path(name), bytes).unwrap();
-        (desk.run(call, 0).stdout, desk.file_hashes("out"))
+        let _ = std::fs::remove_dir_all(folder.path("out"));
+        std::fs::write(folder.path(name), bytes).unwrap();
+        (folder.run(call, 0).stdout, folder.file_hashes("out"))
     };
     let plain = result(text.into());
     for (form, write) in TEXT_FORMS.iter().chain(more) {
@@ -69,34 +69,34 @@ fn assert_same_in_every_form(
 
 #[test]
 fn recipes_legends_and_batch_tables_read_the_same_in_every_form() {
-    let desk = Desk::with_fixtures("v1");
-    let text = |name: &str| String::from_utf8(desk.bytes(name)).unwrap();
+    let folder = TestFolder::with_fixtures("v1");
+    let text = |name: &str| String::from_utf8(folder.bytes(name)).unwrap();
     let recipe = "version = 1\n[batch]\nrows = { csv = 'views.csv' }\n[stages.terrain]\ntype = 'dem'\nfiles = 'dem.tif'
 [stages.cover]\ntype = 'landcover'\nterrain = 'terrain'\nfiles = 'landcover.tif'\nlegend = 'legend.toml'
 [stages.view]\ntype = 'view'\nterrain = 'terrain'\nlandcover = 'cover'\nazimuth = '${azimuth}'\nsize = [64, 40]
 [stages.save]\ntype = 'guides'\nview = 'view'\nlandcover = 'é ${name}.PNG'\n";
     let call = "run maps.TOML --out out";
-    assert_same_in_every_form(&desk, "maps.TOML", recipe, call, &TOML_FORMS);
-    assert!(desk.path("out/é süd.PNG").is_file());
+    assert_same_in_every_form(&folder, "maps.TOML", recipe, call, &TOML_FORMS);
+    assert!(folder.path("out/é süd.PNG").is_file());
     assert_same_in_every_form(
-        &desk,
+        &folder,
         "legend.toml",
         &format!("# Légende\n{}", text("legend.toml")),
         call,
         &TOML_FORMS,
     );
-    assert_same_in_every_form(&desk, "views.csv", &text("views.csv"), call, &TABLE_FORMS);
+    assert_same_in_every_form(&folder, "views.csv", &text("views.csv"), call, &TABLE_FORMS);
     let extra_rows: [(&str, Form); 3] = [
         ("units", |text| text.replacen('\n', "\n-,(°)\n", 1).into()),
         ("totals", |text| format!("{text}Total,172.5\n").into()),
         ("a count", |text| format!("{text}SUM:,2\n").into()),
     ];
-    assert_same_in_every_form(&desk, "views.csv", &text("views.csv"), call, &extra_rows);
+    assert_same_in_every_form(&folder, "views.csv", &text("views.csv"), call, &extra_rows);
     // These rows are items, although their names look like units and a total.
-    desk.write("views.csv", "name,azimuth\nm,10\nkm,20\ntotal,40\n");
-    desk.run(call, 0);
+    folder.write("views.csv", "name,azimuth\nm,10\nkm,20\ntotal,40\n");
+    folder.run(call, 0);
     assert!(
-        ["m", "km", "total"].iter().all(|name| desk.path(&format!("out/é {name}.PNG")).is_file())
+        ["m", "km", "total"].iter().all(|name| folder.path(&format!("out/é {name}.PNG")).is_file())
     );
 
     for (bytes, cause) in [
@@ -116,55 +116,55 @@ fn recipes_legends_and_batch_tables_read_the_same_in_every_form() {
         (b"azimuth,name\n1,\"a\n2,b\n", "views.csv:2: a quote is never closed"),
         (b"name,azimuth\nsouth,172,5\n", "views.csv:2: `5` is under no column name"),
     ] {
-        std::fs::write(desk.path("views.csv"), bytes).unwrap();
-        desk.run(call, 2).assert_stderr_has(&[cause]);
+        std::fs::write(folder.path("views.csv"), bytes).unwrap();
+        folder.run(call, 2).assert_stderr_has(&[cause]);
     }
     for (old, new, cause) in [
         ("[64, 40]", "[64, 40]\nfov = 20,5", "decimal points"),
         ("[64, 40]", "[64, 40]\nSize = [9, 9]", "`Size` is given twice"),
     ] {
-        desk.write("views.csv", "name,azimuth\na,0");
-        desk.write("maps.TOML", &recipe.replace(old, new));
-        desk.run(call, 2).assert_stderr_has(&[cause]);
+        folder.write("views.csv", "name,azimuth\na,0");
+        folder.write("maps.TOML", &recipe.replace(old, new));
+        folder.run(call, 2).assert_stderr_has(&[cause]);
     }
 }
 
 #[test]
 fn a_glob_takes_an_extension_in_any_case() {
-    let desk = Desk::with_fixtures("v1");
+    let folder = TestFolder::with_fixtures("v1");
     for name in ["map-a.tif", "map-b.TIF", "Map-c.tif"] {
-        std::fs::write(desk.path(name), desk.bytes("dem.tif")).unwrap();
+        std::fs::write(folder.path(name), folder.bytes("dem.tif")).unwrap();
     }
     let recipe = "version = 1\nbatch.dem = { glob = 'map-*.tif' }\nstages.terrain = { type = 'dem', files = '${dem}' }
 stages.cover = { type = 'landcover', terrain = 'terrain' }
 stages.view = { type = 'view', terrain = 'terrain', landcover = 'cover', size = [64, 40] }
 stages.save = { type = 'guides', view = 'view', shading = '${dem:stem}.png' }\n";
-    desk.write("maps.toml", recipe);
-    desk.run("run maps.toml --out out", 0);
+    folder.write("maps.toml", recipe);
+    folder.run("run maps.toml --out out", 0);
     assert_eq!(
-        ["map-a", "map-b", "Map-c"].map(|it| desk.path(&format!("out/{it}.png")).is_file()),
+        ["map-a", "map-b", "Map-c"].map(|it| folder.path(&format!("out/{it}.png")).is_file()),
         [true, true, false]
     );
 }
 
 #[test]
 fn plants_clouds_and_control_points_read_the_same_in_every_form() {
-    let desk = Desk::with_fixtures("foreign");
-    let cylinders = String::from_utf8(desk.bytes("cylinders.csv")).unwrap();
+    let folder = TestFolder::with_fixtures("foreign");
+    let cylinders = String::from_utf8(folder.bytes("cylinders.csv")).unwrap();
     assert_same_in_every_form(
-        &desk,
+        &folder,
         "TREE.CSV",
         &cylinders,
         "forest TREE.CSV --exact --no-preview -o out/TREE.GLB",
         &TABLE_FORMS,
     );
     let points = "name,x,y,z\nSüd,10.5,20,3\nWest,11,22.25,4\nOst,15,21,5.125\n";
-    assert_same_in_every_form(&desk, "SCAN.XYZ", points, "info SCAN.XYZ --json", &TABLE_FORMS);
-    assert!(desk.run("info SCAN.XYZ", 0).stdout.contains("[15.0,22.25,5.125]"));
+    assert_same_in_every_form(&folder, "SCAN.XYZ", points, "info SCAN.XYZ --json", &TABLE_FORMS);
+    assert!(folder.run("info SCAN.XYZ", 0).stdout.contains("[15.0,22.25,5.125]"));
 
     let info = |text: &str, code| {
-        desk.write("scan.csv", text);
-        desk.run("info scan.csv", code)
+        folder.write("scan.csv", text);
+        folder.run("info scan.csv", code)
     };
     for text in [
         "x,y,z\n\"1,5\",\"2,5\",3\n",
@@ -182,10 +182,10 @@ fn plants_clouds_and_control_points_read_the_same_in_every_form() {
         plants(&cylinders)
     );
     let forest = |table: &str, code| {
-        desk.write("trees.csv", table);
-        let outcome = desk
+        folder.write("trees.csv", table);
+        let outcome = folder
             .run("forest cylinders.csv --positions trees.csv --no-preview -o out/trees.glb", code);
-        (outcome, desk.file_hashes("out"))
+        (outcome, folder.file_hashes("out"))
     };
     assert_eq!(
         forest("X (m),Y (m),Height (m)\n1000,2000,9\n", 0).1,
@@ -197,8 +197,8 @@ fn plants_clouds_and_control_points_read_the_same_in_every_form() {
 
     // Control points are read by the same code as a batch's table.
     let table = |bytes: Vec<u8>| {
-        std::fs::write(desk.path("points.csv"), bytes).unwrap();
-        let rows = terrane::base::table::read(&desk.path("points.csv")).unwrap();
+        std::fs::write(folder.path("points.csv"), bytes).unwrap();
+        let rows = terrane::base::table::read(&folder.path("points.csv")).unwrap();
         rows.into_iter().map(|row| row.cells).collect::<Vec<_>>()
     };
     assert_eq!(table("name\nm\n1\n2\nsum\n".into()).len(), 4);

@@ -15,8 +15,8 @@ use super::*;
 const SMALL: &str = "panorama dem.tif --landcover landcover.tif --style painting.png --azimuth 0";
 
 /// Reads the terrain in `dem.tif`, and derives its land cover.
-fn read_mountains(desk: &Desk) -> (Terrain, Cover) {
-    let dem = read_dem(&[&desk.path("dem.tif")], &Default::default(), &mut Vec::new()).unwrap();
+fn read_mountains(folder: &TestFolder) -> (Terrain, Cover) {
+    let dem = read_dem(&[&folder.path("dem.tif")], &Default::default(), &mut Vec::new()).unwrap();
     let terrain = Terrain::new(dem, &Default::default(), &mut Vec::new());
     let cover = Cover::derive(&terrain, &Default::default());
     (terrain, cover)
@@ -29,13 +29,13 @@ fn figures(stages: &[Value], name: &str) -> Value {
 
 /// Returns a folder with the mountains, their terrain, a distorted view of it, and a painting of
 /// that view.
-fn distorted() -> (Desk, Terrain, Distorted, Painting) {
-    let desk = Desk::with_mountains();
-    desk.run("run mountains.toml --set mountains.side=192", 0);
-    let (terrain, cover) = read_mountains(&desk);
+fn distorted() -> (TestFolder, Terrain, Distorted, Painting) {
+    let folder = TestFolder::with_mountains();
+    folder.run("run mountains.toml --set mountains.side=192", 0);
+    let (terrain, cover) = read_mountains(&folder);
     let distorted = Distorted::new(&terrain, &cover, [800, 500], 300.0);
     let painting = distorted.painted(&Style::brushed(&distorted.view, Season::Summer, 0));
-    (desk, terrain, distorted, painting)
+    (folder, terrain, distorted, painting)
 }
 
 #[test]
@@ -62,10 +62,10 @@ fn twenty_points_recover_the_altitudes_of_a_distorted_view() {
 
 #[test]
 fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
-    let (desk, _, mut distorted, painting) = distorted();
+    let (folder, _, mut distorted, painting) = distorted();
     let [width, height] = distorted.view.size().map(|side| side as u32);
     let pixel = |x: u32, y: u32| image::Rgba(painting.picture[[y as usize, x as usize]]);
-    image::RgbaImage::from_fn(width, height, pixel).save(desk.path("scan.png")).unwrap();
+    image::RgbaImage::from_fn(width, height, pixel).save(folder.path("scan.png")).unwrap();
     // Two names were mixed up.
     let [a, b] = [2, 16].map(|k| distorted.points[k].pixel);
     (distorted.points[2].pixel, distorted.points[16].pixel) = (b, a);
@@ -73,18 +73,18 @@ fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
         format!("{name};{x};{y};{column};{row}\r\n").replace('.', ",")
     };
     let rows: String = distorted.points.iter().map(row).collect();
-    desk.write("points.csv", &format!("\u{feff}Name;X;Y;Column;Row\r\n{rows}"));
+    folder.write("points.csv", &format!("\u{feff}Name;X;Y;Column;Row\r\n{rows}"));
 
     let call = "style scan.png --points points.csv --dem dem.tif -o scan";
     let [first, second] = [2, 16].map(|k| format!("`{}` is an outlier", distorted.points[k].name));
-    desk.run(call, 0).assert_stderr_has(&[&first, &second]);
-    let residuals = String::from_utf8(desk.bytes("scan/scan.residuals.csv")).unwrap();
+    folder.run(call, 0).assert_stderr_has(&[&first, &second]);
+    let residuals = String::from_utf8(folder.bytes("scan/scan.residuals.csv")).unwrap();
     assert_eq!(residuals.lines().count(), 1 + distorted.points.len());
     assert_eq!(residuals.matches(",yes").count(), 2);
     let Some(GuideImage::Grey(truth)) = distorted.view.guides(&[Guide::Altitude]).next() else {
         panic!("altitude is grey")
     };
-    let found = image::open(desk.path("scan/scan.altitude.png")).unwrap().into_luma16();
+    let found = image::open(folder.path("scan/scan.altitude.png")).unwrap().into_luma16();
     let land = truth.iter().zip(found.iter()).filter(|(a, b)| **a > 0 && **b > 0);
     let (truth, found): (Vec<_>, Vec<_>) =
         land.map(|(&a, &b)| (f64::from(a), f64::from(b))).unzip();
@@ -94,27 +94,27 @@ fn a_style_folder_has_the_terrain_of_its_painting_and_names_wrong_points() {
         .map(|levels| (&levels - levels.mean().unwrap()) / levels.std(0.0));
     let correlation = (truth * found).mean().unwrap();
     assert!(correlation > 0.93, "{correlation}");
-    assert!(desk.picture("scan/contact.png").height() > 1000, "it has two rows");
-    desk.run("panorama dem.tif --style scan --size 160x100 -o a.png", 0);
+    assert!(folder.picture("scan/contact.png").height() > 1000, "it has two rows");
+    folder.run("panorama dem.tif --style scan --size 160x100 -o a.png", 0);
 
     for (table, expected) in [
         (rows.lines().take(3).collect::<Vec<_>>().join("\n"), "there are 3 control points"),
         (rows.replacen(";6", ";x6", 1), "points.csv:2: `x` cannot be"),
         (rows.replacen(";6", ";1", 1), "lies outside the DEM"),
     ] {
-        desk.write("points.csv", &format!("name;x;y;column;row\n{table}"));
-        desk.run(call, 1).assert_stderr_has(&["points.csv", expected]);
+        folder.write("points.csv", &format!("name;x;y;column;row\n{table}"));
+        folder.run(call, 1).assert_stderr_has(&["points.csv", expected]);
     }
-    desk.write("points.csv", &format!("name;x;y;row;column\n{rows}"));
-    desk.run(call, 1).assert_stderr_has(&["points.csv"]);
+    folder.write("points.csv", &format!("name;x;y;row;column\n{rows}"));
+    folder.run(call, 1).assert_stderr_has(&["points.csv"]);
 }
 
 #[test]
 fn scribbled_paintings_join_in_a_style_and_their_lettering_is_never_used() {
-    let desk = Desk::with_mountains();
+    let folder = TestFolder::with_mountains();
     let lettered = |x: u32, y: u32| (40..90).contains(&x) && (10..30).contains(&y);
     let save = |name: &str, pixel: &dyn Fn(u32, u32) -> [u8; 3]| {
-        RgbImage::from_fn(128, 96, |x, y| Rgb(pixel(x, y))).save(desk.path(name)).unwrap()
+        RgbImage::from_fn(128, 96, |x, y| Rgb(pixel(x, y))).save(folder.path(name)).unwrap()
     };
     save("lake.png", &|x, y| match y {
         _ if lettered(x, y) => [255, 0, 255],
@@ -129,27 +129,29 @@ fn scribbled_paintings_join_in_a_style_and_their_lettering_is_never_used() {
     });
     save("strokes.png", &|x, y| if x.abs_diff(y) < 3 { Class::Rock.colour() } else { [0; 3] });
     let call = "style painting.png lake.png --scribbles strokes.png --scribbles lake-strokes.png";
-    desk.run(&format!("{call} --exclude lettering.png -o both"), 2)
+    folder
+        .run(&format!("{call} --exclude lettering.png -o both"), 2)
         .assert_stderr_has(&["2 paintings, and 1"]);
-    desk.run(&format!("{call} --exclude - --exclude lettering.png -o both"), 0);
-    let classes = desk.picture("both/lake.classes.png");
+    folder.run(&format!("{call} --exclude - --exclude lettering.png -o both"), 0);
+    let classes = folder.picture("both/lake.classes.png");
     let found = [(5, 5), (60, 20), (120, 90)].map(|(x, y)| classes.get_pixel(x, y).0);
     assert_eq!(found, [Class::Forest.colour(), [0; 3], Class::Water.colour()]);
 
     // The style's folder does not need the original paintings.
-    std::fs::remove_file(desk.path("lake.png")).unwrap();
+    std::fs::remove_file(folder.path("lake.png")).unwrap();
     let call = SMALL.replace("painting.png", "both") + " --size 320x200 --set paint.relight=0";
-    desk.run(&format!("{call} -o a.png"), 0)
+    folder
+        .run(&format!("{call} -o a.png"), 0)
         .assert_stderr_has(&["lacks some classes", "`meadow` from"]);
     let magenta = |&&Rgb([r, g, b]): &&Rgb<u8>| r.min(b) > g.saturating_add(70);
-    assert_eq!(desk.picture("a.png").pixels().filter(magenta).count(), 0);
+    assert_eq!(folder.picture("a.png").pixels().filter(magenta).count(), 0);
 }
 
 #[test]
 fn a_small_source_does_not_repeat() {
-    let desk = Desk::with_mountains();
-    desk.run("panorama dem.tif --size 480x300 -o a.png", 0);
-    let source = picture::read(&desk.path("a.png")).unwrap();
+    let folder = TestFolder::with_mountains();
+    folder.run("panorama dem.tif --size 480x300 -o a.png", 0);
+    let source = picture::read(&folder.path("a.png")).unwrap();
     let source: Array2<_> = source.slice(ndarray::s![110..270, 160..320]).to_owned();
     let [off, on] = [false, true].map(|has_variety| {
         measures::repetition(&measures::plain(&source, [480, 300], has_variety), 60)
@@ -159,7 +161,7 @@ fn a_small_source_does_not_repeat() {
 
 #[test]
 fn pixels_are_painted_from_their_own_class() {
-    let (terrain, cover) = read_mountains(&Desk::with_mountains());
+    let (terrain, cover) = read_mountains(&TestFolder::with_mountains());
     let mut options = ViewOptions::default();
     options.size = [480, 300];
     let view = View::render(&terrain, &cover, &options, 0, &mut Vec::new()).unwrap();
@@ -171,10 +173,10 @@ fn pixels_are_painted_from_their_own_class() {
 
 #[test]
 fn eight_directions_in_two_seasons_share_their_work() {
-    let desk = Desk::with_mountains();
-    desk.write("seasons.toml", include_str!("../pipeline/seasons.toml"));
+    let folder = TestFolder::with_mountains();
+    folder.write("seasons.toml", include_str!("../pipeline/seasons.toml"));
     let stages =
-        desk.run_for_stages("run seasons.toml --set view.size=[160,100] --out maps --no-cache");
+        folder.run_for_stages("run seasons.toml --set view.size=[160,100] --out maps --no-cache");
     let runs = |name: &str| {
         stages.iter().filter(|stage| stage["name"] == name && stage["cached"] == false).count()
     };
@@ -182,7 +184,7 @@ fn eight_directions_in_two_seasons_share_their_work() {
     assert_eq!(names.map(runs), [1, 1, 1, 1, 8, 8, 8]);
     for azimuth in (0..360).step_by(45) {
         let [summer, winter] = ["summer", "winter"].map(|season| {
-            let picture = desk.picture(&format!("maps/{season}-{azimuth}.jpg"));
+            let picture = folder.picture(&format!("maps/{season}-{azimuth}.jpg"));
             picture.pixels().skip(160 * 50).map(|pixel| f32::from(pixel[2])).sum::<f32>() / 8000.0
         });
         assert!(winter > summer + 30.0, "{summer} and {winter} towards {azimuth}°");
@@ -191,21 +193,21 @@ fn eight_directions_in_two_seasons_share_their_work() {
 
 #[test]
 fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
-    let desk = Desk::with_mountains();
-    desk.run("run mountains.toml --set mountains.side=96 --set mountains.landmarks=l.geojson", 0);
+    let folder = TestFolder::with_mountains();
+    folder.run("run mountains.toml --set mountains.side=96 --set mountains.landmarks=l.geojson", 0);
     let call = format!("{SMALL} --size 10.16x6.35cm --dpi 150 --overlay l.geojson");
-    let stages = desk.run_for_stages(&format!("{call} --svg a.svg --layers a.ora -o a.png"));
-    desk.run(&format!("{call} -o a.jpg"), 0);
-    desk.run(&format!("{call} -o a.tif"), 0);
-    let has = |name: &str, part: &[u8]| desk.bytes(name).windows(part.len()).any(|it| it == part);
+    let stages = folder.run_for_stages(&format!("{call} --svg a.svg --layers a.ora -o a.png"));
+    folder.run(&format!("{call} -o a.jpg"), 0);
+    folder.run(&format!("{call} -o a.tif"), 0);
+    let has = |name: &str, part: &[u8]| folder.bytes(name).windows(part.len()).any(|it| it == part);
     let pixels_per_metre = 5906_u32.to_be_bytes();
     assert!(has("a.png", &[&b"pHYs"[..], &pixels_per_metre, &pixels_per_metre, &[1]].concat()));
     assert!(has("a.jpg", b"JFIF\0\x01\x02\x01\0\x96\0\x96"));
     assert!(has("a.tif", &[150_u32, 1].map(u32::to_le_bytes).concat()));
-    let picture = desk.picture("a.png");
-    assert!(picture.dimensions() == (600, 375) && picture == desk.picture("a.tif"));
+    let picture = folder.picture("a.png");
+    assert!(picture.dimensions() == (600, 375) && picture == folder.picture("a.tif"));
 
-    let svg = String::from_utf8(desk.bytes("a.svg")).unwrap();
+    let svg = String::from_utf8(folder.bytes("a.svg")).unwrap();
     let labels = figures(&stages, "overlay")["labels"].as_array().unwrap().clone();
     assert!(labels.len() >= 5);
     for name in labels {
@@ -215,7 +217,7 @@ fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
         assert!(svg.contains(part), "{part}");
     }
 
-    let mut layers = zip::ZipArchive::new(std::io::Cursor::new(desk.bytes("a.ora"))).unwrap();
+    let mut layers = zip::ZipArchive::new(std::io::Cursor::new(folder.bytes("a.ora"))).unwrap();
     let mut entry = |name: &str| {
         let mut bytes = Vec::new();
         layers.by_name(name).unwrap().read_to_end(&mut bytes).unwrap();
@@ -226,39 +228,39 @@ fn a_poster_has_its_size_on_paper_its_names_as_text_and_its_layers() {
     for name in ["painting", "altitude", "shadow", "silhouettes", "labels"] {
         assert!(stack.contains(&format!("name=\"{name}\"")), "{name} in {stack}");
     }
-    desk.run(&format!("{SMALL} --size 600x375 -o bare.png"), 0);
+    folder.run(&format!("{SMALL} --size 600x375 -o bare.png"), 0);
     let drawn =
-        desk.picture("bare.png").pixels().zip(picture.pixels()).filter(|(a, b)| a != b).count();
+        folder.picture("bare.png").pixels().zip(picture.pixels()).filter(|(a, b)| a != b).count();
     assert!((1000..picture.len() / 12).contains(&drawn), "{drawn} pixels are drawn over");
 }
 
 #[test]
 fn doubtful_masks_are_named_and_an_edited_file_survives_a_rerun() {
-    let desk = Desk::with_mountains();
+    let folder = TestFolder::with_mountains();
     let stroke = |x: u32, y: u32| match (x, y) {
         (10..60, 10..16) => image::Rgba([128, 128, 128, 255]),
         (10..60, 70..76) => image::Rgba([0, 0, 255, 255]),
         _ => image::Rgba([0; 4]),
     };
-    image::RgbaImage::from_fn(128, 96, stroke).save(desk.path("marks.png")).unwrap();
-    image::RgbImage::new(128, 96).save(desk.path("black.png")).unwrap();
+    image::RgbaImage::from_fn(128, 96, stroke).save(folder.path("marks.png")).unwrap();
+    image::RgbImage::new(128, 96).save(folder.path("black.png")).unwrap();
     let call = "style painting.png --scribbles marks.png --exclude black.png -o own";
-    desk.run(call, 0).assert_stderr_has(&["#0000ff name no class", "excludes 0%"]);
+    folder.run(call, 0).assert_stderr_has(&["#0000ff name no class", "excludes 0%"]);
 
-    desk.write("own/painting.classes.png", "retouched");
-    let rerun = desk.run("style painting.png -o own", 0);
+    folder.write("own/painting.classes.png", "retouched");
+    let rerun = folder.run("style painting.png -o own", 0);
     assert_eq!(rerun.stderr.matches("had been edited").count(), 1, "{}", rerun.stderr);
-    assert_eq!(desk.bytes("own/edited-1-painting.classes.png"), b"retouched");
+    assert_eq!(folder.bytes("own/edited-1-painting.classes.png"), b"retouched");
 }
 
 #[test]
 fn a_setting_reaches_into_a_list() {
-    let desk = Desk::with_mountains();
-    desk.write("hut.csv", "x,y,name,other\n650000,5180000,Hut,Hütte\n");
+    let folder = TestFolder::with_mountains();
+    folder.write("hut.csv", "x,y,name,other\n650000,5180000,Hut,Hütte\n");
     let call = "panorama dem.tif --size 160x100 --overlay hut.csv -o a.png --set overlay.themes";
-    let stages = desk.run_for_stages(&format!("{call}.0.label=other"));
+    let stages = folder.run_for_stages(&format!("{call}.0.label=other"));
     assert!(figures(&stages, "overlay").to_string().contains("Hütte"));
-    let recipe = desk.run(&format!("{call}.0.label=other --print-recipe"), 0).stdout;
+    let recipe = folder.run(&format!("{call}.0.label=other --print-recipe"), 0).stdout;
     assert!(recipe.contains("label = \"other\""), "{recipe}");
-    desk.run(&format!("{call}.label=other"), 2).assert_stderr_has(&["by its number, from 0"]);
+    folder.run(&format!("{call}.label=other"), 2).assert_stderr_has(&["by its number, from 0"]);
 }

@@ -4,32 +4,32 @@ use super::*;
 
 #[test]
 fn check_points_at_the_line_and_does_no_work() {
-    let desk = Desk::with_mountains();
+    let folder = TestFolder::with_mountains();
     let recipe = include_str!("../pipeline/panorama.toml");
-    desk.write("good.toml", recipe);
-    assert_eq!(desk.run("check good.toml", 0).stdout, "good.toml: ok\n");
-    desk.write(
+    folder.write("good.toml", recipe);
+    assert_eq!(folder.run("check good.toml", 0).stdout, "good.toml: ok\n");
+    folder.write(
         "bad.toml",
         &recipe.replace("landcover = \"cover\"", "landcover = \"terrain\"\nazimut = 90"),
     );
     for command in ["check", "run"] {
-        desk.run(&format!("{command} bad.toml"), 2).assert_stderr_has(&[
+        folder.run(&format!("{command} bad.toml"), 2).assert_stderr_has(&[
             "bad.toml:15: `view.landcover` needs land cover, but the stage `terrain` gives terrain",
             "bad.toml:16: unknown key `view.azimut`",
             "azimut = 90",
             "did you mean `azimuth`?",
         ]);
     }
-    assert!(!desk.path("panorama.png").exists());
+    assert!(!folder.path("panorama.png").exists());
 }
 
 #[test]
 fn a_batch_goes_on_after_a_failure_and_names_it() {
-    let desk = Desk::with_mountains();
-    desk.write("tiles/broken.tif", "no raster");
-    std::fs::copy(desk.path("dem.tif"), desk.path("tiles/good.tif")).unwrap();
-    desk.write("batch.toml", include_str!("../pipeline/batch.toml"));
-    let outcome = desk.run("run batch.toml --out maps --set variables.style=painting.png --set view.size=[64,40] --set batch.azimuth=[0,90]", 1);
+    let folder = TestFolder::with_mountains();
+    folder.write("tiles/broken.tif", "no raster");
+    std::fs::copy(folder.path("dem.tif"), folder.path("tiles/good.tif")).unwrap();
+    folder.write("batch.toml", include_str!("../pipeline/batch.toml"));
+    let outcome = folder.run("run batch.toml --out maps --set variables.style=painting.png --set view.size=[64,40] --set batch.azimuth=[0,90]", 1);
     assert_eq!(outcome.stdout, "maps/good-0.png\nmaps/good-90.png\n");
     outcome.assert_stderr_has(&[
         "2 of 4 items failed",
@@ -37,35 +37,38 @@ fn a_batch_goes_on_after_a_failure_and_names_it() {
         "dem=tiles/broken.tif, azimuth=90: tiles/broken.tif: cannot read the raster",
     ]);
     assert!(!outcome.stderr.contains(['\r', '\u{1b}']), "a pipe gets plain lines");
-    assert!(desk.bytes("maps/good-0.png") != desk.bytes("maps/good-90.png"));
+    assert!(folder.bytes("maps/good-0.png") != folder.bytes("maps/good-90.png"));
 }
 
 #[test]
 fn stages_lists_types_and_their_options() {
-    let desk = Desk::new();
-    assert!(desk.run("stages", 0).stdout.lines().any(|line| line.starts_with("view ")));
+    let folder = TestFolder::new();
+    assert!(folder.run("stages", 0).stdout.lines().any(|line| line.starts_with("view ")));
     assert!(
-        desk.run("stages view", 0)
+        folder
+            .run("stages view", 0)
             .stdout
             .contains("sun.altitude: a number from 1 to 89; default 34")
     );
-    desk.run("stages veiw", 2).assert_stderr_has(&["did you mean `view`?"]);
+    folder.run("stages veiw", 2).assert_stderr_has(&["did you mean `view`?"]);
 }
 
 #[test]
 fn paths_are_relative_to_where_they_were_written() {
-    let desk = Desk::with_mountains();
-    desk.write("recipes/batch.toml", include_str!("../pipeline/batch.toml"));
+    let folder = TestFolder::with_mountains();
+    folder.write("recipes/batch.toml", include_str!("../pipeline/batch.toml"));
     let check = "check recipes/batch.toml --set variables.style=painting.png";
-    desk.run(check, 2).assert_stderr_has(&["`batch.dem` has no items"]);
-    desk.run(&format!("{check} --set batch.dem=dem.tif"), 0);
-    assert!(desk.run(&format!("{check} --set batch.dem.glob=*.tif"), 0).stdout.contains("8 items"));
+    folder.run(check, 2).assert_stderr_has(&["`batch.dem` has no items"]);
+    folder.run(&format!("{check} --set batch.dem=dem.tif"), 0);
+    assert!(
+        folder.run(&format!("{check} --set batch.dem.glob=*.tif"), 0).stdout.contains("8 items")
+    );
 }
 
 #[test]
 fn a_flag_sets_its_option_in_every_stage_that_its_row_names() {
-    let desk = Desk::new();
-    let recipe = |call: &str| desk.run(&format!("{call} --print-recipe"), 0).stdout;
+    let folder = TestFolder::new();
+    let recipe = |call: &str| folder.run(&format!("{call} --print-recipe"), 0).stdout;
     let still = recipe("panorama dem.tif --dpi 150 --svg a.svg --guides g");
     assert_eq!(still.matches("dpi = 150").count(), 3, "{still}");
     let flight = recipe("panorama dem.tif --fps 5 --fov 30");
@@ -77,9 +80,10 @@ fn a_flag_sets_its_option_in_every_stage_that_its_row_names() {
 
 #[test]
 fn a_flag_takes_its_choices_from_the_schema_in_any_letter_case() {
-    let desk = Desk::new();
-    let recipe = desk.run("forest a.json --profile WEB --print-recipe", 0).stdout;
+    let folder = TestFolder::new();
+    let recipe = folder.run("forest a.json --profile WEB --print-recipe", 0).stdout;
     assert!(recipe.contains("profile = \"web\""), "{recipe}");
-    desk.run("forest a.json --profile wep -o a.glb", 2)
+    folder
+        .run("forest a.json --profile wep -o a.glb", 2)
         .assert_stderr_has(&["portable, instanced, web"]);
 }

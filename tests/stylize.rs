@@ -9,22 +9,22 @@ use super::*;
 
 const STYLE: &str = "--style strokes.png";
 
-impl Desk {
+impl TestFolder {
     /// Returns a folder with `strokes.png`, a painting of diagonal grey stripes.
     fn with_strokes() -> Self {
-        let desk = Self::new();
+        let folder = Self::new();
         let stroke = |x: u32, y: u32| {
             Rgb([(x * 3 / 4 + 40 + if (x + 2 * y) % 14 < 7 { 0 } else { 70 }) as u8; 3])
         };
-        RgbImage::from_fn(160, 120, stroke).save(desk.path("strokes.png")).unwrap();
-        desk
+        RgbImage::from_fn(160, 120, stroke).save(folder.path("strokes.png")).unwrap();
+        folder
     }
 
     /// Runs ffmpeg or ffprobe in the folder, and returns its standard output.
     #[track_caller]
     fn run_tool(&self, call: &str) -> String {
         let mut words = call.split_whitespace();
-        finish(
+        run_expecting(
             Command::new(words.next().unwrap())
                 .args(["-v", "error"])
                 .args(words)
@@ -37,10 +37,10 @@ impl Desk {
     /// Returns a folder that also has `clip.mp4`: 20 frames of a pan at 30000/1001 frames a second,
     /// with a sine tone.
     fn with_clip() -> Self {
-        let desk = Self::with_strokes();
-        desk.write_frames("frames", 20, |n| waves(96, 64, n));
-        desk.run_tool("ffmpeg -framerate 30000/1001 -i frames/f%d.png -f lavfi -i sine=d=0.7 -pix_fmt yuv420p -movflags +faststart clip.mp4");
-        desk
+        let folder = Self::with_strokes();
+        folder.write_frames("frames", 20, |n| waves(96, 64, n));
+        folder.run_tool("ffmpeg -framerate 30000/1001 -i frames/f%d.png -f lavfi -i sine=d=0.7 -pix_fmt yuv420p -movflags +faststart clip.mp4");
+        folder
     }
 
     /// Writes `count` frames to `folder`, as `f0.png` and so on.
@@ -89,44 +89,47 @@ fn channel_mean(picture: &RgbImage, rows: std::ops::Range<u32>, channel: usize) 
 
 #[test]
 fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
-    let desk = Desk::with_clip();
-    let stages = desk.run_for_stages(&format!("stylize clip.mp4 {STYLE} --threads 2 -o out.mp4"));
+    let folder = TestFolder::with_clip();
+    let stages = folder.run_for_stages(&format!("stylize clip.mp4 {STYLE} --threads 2 -o out.mp4"));
     assert_eq!(stages[0]["figures"], serde_json::json!({"frames": 20, "cuts": []}));
     let entries = "stream=width,height,r_frame_rate,avg_frame_rate,duration,nb_read_frames";
-    assert_eq!(desk.probe("out.mp4", "v", entries), desk.probe("clip.mp4", "v", entries));
-    let sound = |name: &str| desk.run_tool(&format!("ffmpeg -i {name} -map 0:a -c copy -f md5 -"));
+    assert_eq!(folder.probe("out.mp4", "v", entries), folder.probe("clip.mp4", "v", entries));
+    let sound =
+        |name: &str| folder.run_tool(&format!("ffmpeg -i {name} -map 0:a -c copy -f md5 -"));
     assert_eq!(sound("out.mp4"), sound("clip.mp4"));
 
-    desk.run(&format!("stylize clip.mp4 {STYLE} --threads 1 -o one.mp4"), 0);
-    desk.run(&format!("stylize clip.mp4 {STYLE} --device vulkan -o gpu.mp4"), 0);
-    desk.write(
+    folder.run(&format!("stylize clip.mp4 {STYLE} --threads 1 -o one.mp4"), 0);
+    folder.run(&format!("stylize clip.mp4 {STYLE} --device vulkan -o gpu.mp4"), 0);
+    folder.write(
         "clip.toml",
-        &desk.run(&format!("stylize clip.mp4 {STYLE} --print-recipe"), 0).stdout,
+        &folder.run(&format!("stylize clip.mp4 {STYLE} --print-recipe"), 0).stdout,
     );
-    desk.run("run clip.toml", 0);
+    folder.run("run clip.toml", 0);
     for name in ["one.mp4", "gpu.mp4", "stylized.mp4"] {
-        assert!(desk.bytes(name) == desk.bytes("out.mp4"), "{name}");
+        assert!(folder.bytes(name) == folder.bytes("out.mp4"), "{name}");
     }
 
-    desk.run(&format!("stylize clip.mp4 {STYLE} -o out.webm"), 0)
+    folder
+        .run(&format!("stylize clip.mp4 {STYLE} -o out.webm"), 0)
         .assert_stderr_has(&["sound was encoded anew"]);
     assert_eq!(
         [
-            desk.probe("out.webm", "v", "stream=nb_read_frames"),
-            desk.probe("out.webm", "a", "stream=codec_type")
+            folder.probe("out.webm", "v", "stream=nb_read_frames"),
+            folder.probe("out.webm", "a", "stream=codec_type")
         ],
         ["20", "audio"]
     );
 
-    desk.run(&format!("stylize clip.mp4 {STYLE} --fps 10 -o mute"), 0)
+    folder
+        .run(&format!("stylize clip.mp4 {STYLE} --fps 10 -o mute"), 0)
         .assert_stderr_has(&["clip's sound", "no effect"]);
 
-    desk.run_tool("ffmpeg -i frames/f%d.png -vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 hd.mp4");
+    folder.run_tool("ffmpeg -i frames/f%d.png -vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 hd.mp4");
     for input in ["clip.mp4", "hd.mp4", "frames"] {
-        desk.run(&format!("stylize {input} {STYLE} -o colours.mkv"), 0);
-        desk.run_tool("ffmpeg -y -i colours.mkv -frames:v 1 -sws_flags accurate_rnd+full_chroma_int first.png");
+        folder.run(&format!("stylize {input} {STYLE} -o colours.mkv"), 0);
+        folder.run_tool("ffmpeg -y -i colours.mkv -frames:v 1 -sws_flags accurate_rnd+full_chroma_int first.png");
         let [red, green, blue] =
-            [0, 1, 2].map(|channel| channel_mean(&desk.picture("first.png"), 0..28, channel));
+            [0, 1, 2].map(|channel| channel_mean(&folder.picture("first.png"), 0..28, channel));
         assert!(
             (red - green - 30.0).abs() < 2.0 && (green - blue - 30.0).abs() < 2.0,
             "{input}: {red}, {green}, {blue}"
@@ -136,33 +139,34 @@ fn a_video_keeps_its_frames_rate_sound_and_colours_on_every_device() {
 
 #[test]
 fn a_phones_rotated_and_unevenly_timed_clip_stays_upright_and_in_step() {
-    let desk = Desk::with_clip();
-    desk.run_tool("ffmpeg -i clip.mp4 -vf select=not(between(n\\,5\\,9)),setpts=PTS+0.1/TB -vsync passthrough -c:a copy phone.mp4");
+    let folder = TestFolder::with_clip();
+    folder.run_tool("ffmpeg -i clip.mp4 -vf select=not(between(n\\,5\\,9)),setpts=PTS+0.1/TB -vsync passthrough -c:a copy phone.mp4");
     // A phone that is held upright writes this rotation into the track's matrix.
-    let mut bytes = desk.bytes("phone.mp4");
+    let mut bytes = folder.bytes("phone.mp4");
     let matrix = bytes.windows(4).position(|name| name == b"tkhd").unwrap() + 44;
     let turn = [0, 1 << 16, 0, -1 << 16, 0, 0].map(i32::to_be_bytes);
     bytes[matrix..matrix + 24].copy_from_slice(turn.as_flattened());
-    std::fs::write(desk.path("phone.MOV"), bytes).unwrap();
+    std::fs::write(folder.path("phone.MOV"), bytes).unwrap();
 
-    desk.run(&format!("stylize phone.MOV {STYLE} -o out.mp4"), 0);
-    let times = |name: &str| desk.probe(name, "v", "frame=best_effort_timestamp_time");
+    folder.run(&format!("stylize phone.MOV {STYLE} -o out.mp4"), 0);
+    let times = |name: &str| folder.probe(name, "v", "frame=best_effort_timestamp_time");
     assert_eq!((times("out.mp4").split(' ').count(), times("out.mp4")), (15, times("phone.MOV")));
-    desk.run_tool("ffmpeg -i out.mp4 -frames:v 1 first.png");
-    let first = image::imageops::rotate270(&desk.picture("first.png"));
+    folder.run_tool("ffmpeg -i out.mp4 -frames:v 1 first.png");
+    let first = image::imageops::rotate270(&folder.picture("first.png"));
     assert_eq!(first.dimensions(), (96, 64));
     assert!(channel_mean(&first, 0..28, 0) > channel_mean(&first, 0..28, 2) + 50.0);
 }
 
 #[test]
 fn a_broadcasts_sound_keeps_its_lead_or_its_lag() {
-    let desk = Desk::with_clip();
+    let folder = TestFolder::with_clip();
     for [picture, sound] in [[0.3, 0.0], [0.0, 0.3]] {
-        desk.run_tool(&format!("ffmpeg -y -itsoffset {picture} -i clip.mp4 -itsoffset {sound} -i clip.mp4 -map 0:v -map 1:a -c copy clip.ts"));
-        desk.run(&format!("stylize clip.ts {STYLE} -o out.mkv"), 0);
+        folder.run_tool(&format!("ffmpeg -y -itsoffset {picture} -i clip.mp4 -itsoffset {sound} -i clip.mp4 -map 0:v -map 1:a -c copy clip.ts"));
+        folder.run(&format!("stylize clip.ts {STYLE} -o out.mkv"), 0);
         let [before, after] = ["clip.ts", "out.mkv"].map(|name| {
             let start = |stream| {
-                desk.probe(name, stream, "stream=start_time")
+                folder
+                    .probe(name, stream, "stream=start_time")
                     .split(' ')
                     .next()
                     .unwrap()
@@ -177,8 +181,8 @@ fn a_broadcasts_sound_keeps_its_lead_or_its_lag() {
 
 #[test]
 fn a_folder_goes_in_the_order_of_its_numbers_and_its_cuts_are_reported() {
-    let desk = Desk::with_strokes();
-    desk.write_frames("frames", 12, |n| {
+    let folder = TestFolder::with_strokes();
+    folder.write_frames("frames", 12, |n| {
         if n < 11 {
             waves(75, 51, n)
         } else {
@@ -187,51 +191,52 @@ fn a_folder_goes_in_the_order_of_its_numbers_and_its_cuts_are_reported() {
             })
         }
     });
-    desk.write("frames/notes.txt", "");
-    desk.write("frames/._f0.png", "");
+    folder.write("frames/notes.txt", "");
+    folder.write("frames/._f0.png", "");
     assert_eq!(
-        desk.run_for_stages(&format!("stylize frames {STYLE} -o new/out"))[0]["figures"]["cuts"],
+        folder.run_for_stages(&format!("stylize frames {STYLE} -o new/out"))[0]["figures"]["cuts"],
         serde_json::json!([11])
     );
-    assert_eq!(desk.file_names("new/out").len(), 12);
-    desk.run(&format!("stylize frames {STYLE} --no-temporal -o apart/"), 0);
-    desk.run(&format!("stylize frames/f5.png {STYLE} -o still.png"), 0);
+    assert_eq!(folder.file_names("new/out").len(), 12);
+    folder.run(&format!("stylize frames {STYLE} --no-temporal -o apart/"), 0);
+    folder.run(&format!("stylize frames/f5.png {STYLE} -o still.png"), 0);
     assert!(
-        desk.bytes("apart/f5.png") == desk.bytes("still.png")
-            && desk.bytes("new/out/f5.png") != desk.bytes("still.png")
+        folder.bytes("apart/f5.png") == folder.bytes("still.png")
+            && folder.bytes("new/out/f5.png") != folder.bytes("still.png")
     );
-    assert!(desk.bytes("apart/f11.png") == desk.bytes("new/out/f11.png"));
+    assert!(folder.bytes("apart/f11.png") == folder.bytes("new/out/f11.png"));
 
-    desk.run(&format!("stylize frames {STYLE} --fps 12 -o odd.mp4"), 0);
+    folder.run(&format!("stylize frames {STYLE} --fps 12 -o odd.mp4"), 0);
     assert_eq!(
-        desk.probe("odd.mp4", "v", "stream=width,height,r_frame_rate,nb_read_frames"),
+        folder.probe("odd.mp4", "v", "stream=width,height,r_frame_rate,nb_read_frames"),
         "75 51 12/1 12"
     );
-    desk.run(&format!("stylize frames/f0.png {STYLE} -o apart"), 0)
+    folder
+        .run(&format!("stylize frames/f0.png {STYLE} -o apart"), 0)
         .assert_stderr_has(&["11 older pictures"]);
 
     let mask = |n: u32| RgbImage::from_pixel(9, 6, Rgb([if n == 0 { 0 } else { 255 }; 3]));
-    desk.write_frames("masks", 12, mask);
+    folder.write_frames("masks", 12, mask);
     for (name, option) in [
         ("each", "--importance masks"),
         ("white", "--importance masks/f1.png"),
         ("black", "--no-saliency"),
     ] {
-        desk.run(&format!("stylize frames {STYLE} --no-temporal {option} -o {name}"), 0);
+        folder.run(&format!("stylize frames {STYLE} --no-temporal {option} -o {name}"), 0);
     }
     assert!(
-        desk.bytes("each/f0.png") == desk.bytes("black/f0.png")
-            && desk.bytes("each/f7.png") == desk.bytes("white/f7.png")
+        folder.bytes("each/f0.png") == folder.bytes("black/f0.png")
+            && folder.bytes("each/f7.png") == folder.bytes("white/f7.png")
     );
-    assert!(desk.bytes("white/f7.png") != desk.bytes("black/f7.png"));
+    assert!(folder.bytes("white/f7.png") != folder.bytes("black/f7.png"));
 }
 
 #[test]
 fn a_live_stream_gets_each_frame_back_before_it_sends_the_next() {
-    let desk = Desk::with_strokes();
-    desk.write_frames("frames", 3, |n| waves(75, 51, n));
-    desk.run(&format!("stylize frames {STYLE} -o out"), 0);
-    let mut command = desk.command(&format!("stylize - --size 75x51 {STYLE} -o -"));
+    let folder = TestFolder::with_strokes();
+    folder.write_frames("frames", 3, |n| waves(75, 51, n));
+    folder.run(&format!("stylize frames {STYLE} -o out"), 0);
+    let mut command = folder.command(&format!("stylize - --size 75x51 {STYLE} -o -"));
     let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -242,7 +247,7 @@ fn a_live_stream_gets_each_frame_back_before_it_sends_the_next() {
         let mut frame = waves(75, 51, n).into_raw();
         child.stdin.as_mut().unwrap().write_all(&frame).unwrap();
         child.stdout.as_mut().unwrap().read_exact(&mut frame).unwrap();
-        assert!(frame == desk.picture(&format!("out/f{n}.png")).into_raw(), "{n}");
+        assert!(frame == folder.picture(&format!("out/f{n}.png")).into_raw(), "{n}");
     }
     child.stdin.as_mut().unwrap().write_all(&[0; 100]).unwrap();
     let end = child.wait_with_output().unwrap();
@@ -255,7 +260,7 @@ fn a_live_stream_gets_each_frame_back_before_it_sends_the_next() {
 
 #[test]
 fn a_picture_keeps_its_depth_its_greyness_and_its_alpha() {
-    let desk = Desk::with_strokes();
+    let folder = TestFolder::with_strokes();
     let deep = ImageBuffer::from_fn(75, 51, |x, y| {
         Rgba(
             [30_000 + 99 * x, 28_000 + 99 * x, 31_001 + 99 * x, 1201 * y].map(|value| value as u16),
@@ -268,9 +273,9 @@ fn a_picture_keeps_its_depth_its_greyness_and_its_alpha() {
         ("c.jpg", grey.into()),
     ];
     for (name, picture) in pictures {
-        picture.save(desk.path(name)).unwrap();
-        desk.run(&format!("stylize {name} {STYLE} -o out_{name}"), 0);
-        let painted = image::open(desk.path(&format!("out_{name}"))).unwrap();
+        picture.save(folder.path(name)).unwrap();
+        folder.run(&format!("stylize {name} {STYLE} -o out_{name}"), 0);
+        let painted = image::open(folder.path(&format!("out_{name}"))).unwrap();
         assert_eq!((painted.color(), painted.width(), painted.height()), (picture.color(), 75, 51));
         assert!(
             painted
@@ -282,44 +287,47 @@ fn a_picture_keeps_its_depth_its_greyness_and_its_alpha() {
     }
     let rest = |&Rgba([r, g, b, alpha]): &Rgba<u16>| (r - g, b - g, alpha);
     assert!(
-        image::open(desk.path("out_a.png"))
+        image::open(folder.path("out_a.png"))
             .unwrap()
             .into_rgba16()
             .pixels()
             .map(rest)
             .eq(deep.pixels().map(rest))
     );
-    desk.run(&format!("stylize a.png {STYLE} -o flat.jpg"), 0)
+    folder
+        .run(&format!("stylize a.png {STYLE} -o flat.jpg"), 0)
         .assert_stderr_has(&["cannot hold transparency"]);
-    assert_eq!(image::open(desk.path("flat.jpg")).unwrap().color(), ColorType::Rgb8);
-    assert!(channel_mean(&desk.picture("flat.jpg"), 0..1, 1) > 250.0);
+    assert_eq!(image::open(folder.path("flat.jpg")).unwrap().color(), ColorType::Rgb8);
+    assert!(channel_mean(&folder.picture("flat.jpg"), 0..1, 1) > 250.0);
 
     // The first directory's link is made to lead back to itself.
-    let mut tiff = desk.bytes("b.tif");
+    let mut tiff = folder.bytes("b.tif");
     let first = u32::from_le_bytes(*tiff[4..].first_chunk().unwrap());
     let link = first as usize + 2 + 12 * usize::from(tiff[first as usize]);
     tiff[link..link + 4].copy_from_slice(&first.to_le_bytes());
-    std::fs::write(desk.path("pages.tif"), tiff).unwrap();
-    assert!(terrane::video::Source::open(&desk.path("b.tif"), 25.0).unwrap().warnings().is_empty());
+    std::fs::write(folder.path("pages.tif"), tiff).unwrap();
     assert!(
-        terrane::video::Source::open(&desk.path("pages.tif"), 25.0).unwrap().warnings()[0]
+        terrane::video::Source::open(&folder.path("b.tif"), 25.0).unwrap().warnings().is_empty()
+    );
+    assert!(
+        terrane::video::Source::open(&folder.path("pages.tif"), 25.0).unwrap().warnings()[0]
             .contains("further pages")
     );
 }
 
 #[test]
 fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
-    let desk = Desk::with_clip();
-    let clip = desk.bytes("clip.mp4");
-    std::fs::write(desk.path("cut.mp4"), &clip[..clip.len() * 3 / 4]).unwrap();
-    waves(200, 200, 0).save(desk.path("cut.jpg")).unwrap();
-    std::fs::write(desk.path("cut.jpg"), &desk.bytes("cut.jpg")[..2000]).unwrap();
-    desk.write("text.mp4", "no video");
-    desk.write("empty/notes.txt", "");
-    desk.run_tool("ffmpeg -i clip.mp4 -vn sound.m4a");
-    desk.write_frames("mixed", 3, |n| waves(40 + n / 2, 30, 0));
-    desk.write_frames("masks", 2, |_| waves(9, 6, 0));
-    let before = desk.file_names("");
+    let folder = TestFolder::with_clip();
+    let clip = folder.bytes("clip.mp4");
+    std::fs::write(folder.path("cut.mp4"), &clip[..clip.len() * 3 / 4]).unwrap();
+    waves(200, 200, 0).save(folder.path("cut.jpg")).unwrap();
+    std::fs::write(folder.path("cut.jpg"), &folder.bytes("cut.jpg")[..2000]).unwrap();
+    folder.write("text.mp4", "no video");
+    folder.write("empty/notes.txt", "");
+    folder.run_tool("ffmpeg -i clip.mp4 -vn sound.m4a");
+    folder.write_frames("mixed", 3, |n| waves(40 + n / 2, 30, 0));
+    folder.write_frames("masks", 2, |_| waves(9, 6, 0));
+    let before = folder.file_names("");
     for (arguments, code, message) in [
         ("cut.mp4 -o out.mp4", 1, &["cut.mp4", "cannot read it as a video"][..]),
         ("cut.mp4 -o out", 1, &["cut.mp4", "cannot read it as a video"]),
@@ -339,35 +347,37 @@ fn broken_clips_and_wrong_calls_are_refused_and_leave_nothing() {
         ("clip.mp4 --radius 8 -o out.mp4", 2, &["radius", "7"]),
         ("- -o -", 2, &["--size"]),
     ] {
-        desk.run(&format!("stylize {arguments} {STYLE} --no-cache"), code)
+        folder
+            .run(&format!("stylize {arguments} {STYLE} --no-cache"), code)
             .assert_stderr_has(message);
     }
     for input in ["clip.mp4", "frames"] {
-        let mut command = desk.command(&format!("stylize {input} {STYLE} --no-cache -o out.mp4"));
-        finish(command.env("PATH", ""), 1).assert_stderr_has(&[".mp4", "install ffmpeg"]);
+        let mut command = folder.command(&format!("stylize {input} {STYLE} --no-cache -o out.mp4"));
+        run_expecting(command.env("PATH", ""), 1).assert_stderr_has(&[".mp4", "install ffmpeg"]);
     }
-    assert_eq!((desk.file_names(""), desk.file_names("frames").len()), (before, 20));
-    finish(desk.command(&format!("stylize frames {STYLE} -o out")).env("PATH", ""), 0);
+    assert_eq!((folder.file_names(""), folder.file_names("frames").len()), (before, 20));
+    run_expecting(folder.command(&format!("stylize frames {STYLE} -o out")).env("PATH", ""), 0);
 }
 
 #[test]
 fn a_flight_follows_an_orbit_or_a_path_file() {
-    let desk = Desk::with_mountains();
+    let folder = TestFolder::with_mountains();
     let fly = "panorama dem.tif --landcover landcover.tif --size 160x100 --style painting.png --azimuth 0 --fps 4";
-    desk.run(&format!("{fly} --orbit 3 --seconds 0.75 -o orbit.mp4"), 0);
+    folder.run(&format!("{fly} --orbit 3 --seconds 0.75 -o orbit.mp4"), 0);
     assert_eq!(
-        desk.probe("orbit.mp4", "v", "stream=width,height,r_frame_rate,nb_read_frames"),
+        folder.probe("orbit.mp4", "v", "stream=width,height,r_frame_rate,nb_read_frames"),
         "160 100 4/1 3"
     );
-    desk.write("path.toml", "version = 1\n[[stops]]\ntime = 0.75\nazimuth = 3\n");
-    desk.run(&format!("{fly} --path path.toml --device vulkan -o path.mp4"), 0);
-    assert!(desk.bytes("path.mp4") == desk.bytes("orbit.mp4"));
+    folder.write("path.toml", "version = 1\n[[stops]]\ntime = 0.75\nazimuth = 3\n");
+    folder.run(&format!("{fly} --path path.toml --device vulkan -o path.mp4"), 0);
+    assert!(folder.bytes("path.mp4") == folder.bytes("orbit.mp4"));
 
     for (text, message) in
         [("time = 1\nazimut = 3", "azimuth"), ("time = 2\n[[stops]]\ntime = 1", "stop 2")]
     {
-        desk.write("bad.toml", &format!("version = 1\n[[stops]]\n{text}\n"));
-        desk.run(&format!("{fly} --path bad.toml -o bad.mp4"), 2)
+        folder.write("bad.toml", &format!("version = 1\n[[stops]]\n{text}\n"));
+        folder
+            .run(&format!("{fly} --path bad.toml -o bad.mp4"), 2)
             .assert_stderr_has(&["bad.toml", message]);
     }
 }
