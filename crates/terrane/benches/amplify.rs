@@ -1,12 +1,13 @@
 //! Measures synthetic trees, their levels of detail and their planting. Run it with
 //! `just bench-amplify`; docs/benchmarks.md explains the figures.
 
-mod timing;
 mod memory;
+mod timing;
 
 use std::path::Path;
 
 use glam::DVec3;
+use memory::time_and_memory;
 use ndarray::{Array1, Array2};
 use nix::sys::resource::UsageWho;
 use rayon::prelude::*;
@@ -17,7 +18,6 @@ use terrane::forest::{
 use terrane::scene::{Camera, Profile, Scene, silhouette, to_glb};
 use terrane_samples::Species;
 use timing::{Result, measure};
-use memory::time_and_memory;
 
 /// The height in pixels of a tree that is 30 times its own height away, on a screen of 1080 rows
 /// with a field of view of 30°.

@@ -1,13 +1,13 @@
 //! Times reruns and planning. Run it with `just bench-batch`; docs/benchmarks.md explains the
 //! figures.
 
-mod timing;
 mod memory;
+mod timing;
 
 use std::path::Path;
 
-use timing::{Result, TERRANE, time};
 use memory::time_and_memory;
+use timing::{Result, TERRANE, time};
 
 const RECIPE: &str = include_str!("../pipeline/batch.toml");
 
@@ -61,7 +61,8 @@ fn main() -> Result<()> {
     for items in [1000, 10_000, 100_000] {
         recipe(folder, items / 4)?;
         let [_, checking] = run("check batch.toml", 3)?;
-        let [_, dry, peak] = time_and_memory("run batch.toml --dry-run --cache-dir cache-a", folder, 3)?;
+        let [_, dry, peak] =
+            time_and_memory("run batch.toml --dry-run --cache-dir cache-a", folder, 3)?;
         let [a, b] = [checking, dry].map(|seconds| seconds * 1e6 / f64::from(items));
         println!("| {items} | {checking:.2} | {a:.0} | {dry:.2} | {b:.0} | {peak} |");
     }

@@ -1,14 +1,15 @@
 //! Scores and times city models. Run it with `just bench-city`; docs/benchmarks.md explains the
 //! figures.
 
+mod memory;
 #[path = "../tests/city/solids.rs"]
 mod solids;
 mod timing;
-mod memory;
 
 use std::path::Path;
 
 use glam::{DVec2, DVec3};
+use memory::time_and_memory;
 use rayon::prelude::*;
 use solids::CityJson;
 use terrane::district::rms_distance;
@@ -17,7 +18,6 @@ use terrane::shape::check_solid;
 use terrane::shape::geometry::contains;
 use terrane_samples::Town;
 use timing::Result;
-use memory::time_and_memory;
 
 const TILES: [&str; 2] = ["3dfier_ahn3_1.laz", "3dfier_ahn3_2.laz"];
 const FOOTPRINTS: &str = "3dfier_footprints.geojson";

@@ -3,14 +3,15 @@
 
 #[path = "../tests/print/measures.rs"]
 mod measures;
-mod timing;
 mod memory;
+mod timing;
 
 use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
 use measures::Distorted;
+use memory::time_and_memory;
 use ndarray::s;
 use terrane::geo::{Dem, read_dem};
 use terrane::paint::filter::{bicubic, generate};
@@ -20,7 +21,6 @@ use terrane::panorama::{
 };
 use terrane_samples::{MountainRange, built_in_style};
 use timing::{Result, TERRANE, time};
-use memory::time_and_memory;
 
 /// Writes the demo's mountains at 20,000 cells a side, as 16-bit heights with a header.
 fn write_large_dem(range: &MountainRange, folder: &Path) -> Result<()> {
