@@ -16,6 +16,8 @@
 mod error;
 pub mod file;
 mod mutex;
+#[doc(hidden)]
+pub mod parallel;
 mod problem;
 pub mod random;
 pub mod table;

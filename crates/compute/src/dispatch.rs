@@ -36,6 +36,12 @@ pub struct Dispatch<const N: usize> {
 
 type Commands = AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>;
 
+#[allow(unsafe_code)]
+fn record_dispatch(commands: &mut Commands, groups: [u32; 3]) -> Result<(), Error> {
+    // SAFETY: the shaders are built with bounds checks on every buffer access.
+    unsafe { commands.dispatch(groups) }.map(drop).map_err(Error::doing("dispatch"))
+}
+
 impl Gpu {
     /// Compiles the entry point `main` of a SPIR-V module that a build script has validated and
     /// embedded.
@@ -98,13 +104,24 @@ impl Gpu {
 
     /// Runs `dispatches` in order as one submission, with `buffers` at bindings 0, 1, ..., and
     /// waits. Each dispatch sees what those before it wrote.
-    #[allow(unsafe_code)]
     pub fn submit<const N: usize>(
         &self,
         kernel: &Kernel,
         buffers: &[&Buffer],
         dispatches: impl IntoIterator<Item = Dispatch<N>>,
     ) -> Result<(), Error> {
+        let mut commands = self.bind(kernel, buffers)?;
+        for dispatch in dispatches {
+            commands
+                .push_constants(kernel.0.layout().clone(), 0, dispatch.constants)
+                .map_err(Error::doing("set constants"))?;
+            record_dispatch(&mut commands, dispatch.groups)?;
+        }
+        self.finish(commands)
+    }
+
+    /// Starts a list of commands, with a kernel and its buffers bound.
+    fn bind(&self, kernel: &Kernel, buffers: &[&Buffer]) -> Result<Commands, Error> {
         let layout = kernel.0.layout();
         let writes = (0..).zip(buffers).map(|(i, b)| WriteDescriptorSet::buffer(i, b.0.clone()));
         let set = DescriptorSet::new(
@@ -121,14 +138,7 @@ impl Gpu {
                 c.bind_descriptor_sets(PipelineBindPoint::Compute, layout.clone(), 0, set)
             })
             .map_err(Error::doing("bind a shader"))?;
-        for dispatch in dispatches {
-            commands
-                .push_constants(layout.clone(), 0, dispatch.constants)
-                .map_err(Error::doing("set constants"))?;
-            // SAFETY: the shaders are built with bounds checks on every buffer access.
-            unsafe { commands.dispatch(dispatch.groups) }.map_err(Error::doing("dispatch"))?;
-        }
-        self.finish(commands)
+        Ok(commands)
     }
 
     fn allocate(&self, words: usize, filter: MemoryTypeFilter) -> Result<Subbuffer<[u32]>, Error> {

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_geo::{Footprint, Footprints, Georeference, Spool};
 use terrane_geometry::Rect;
 use terrane_shape::FootprintFlaw;
@@ -50,8 +51,8 @@ pub fn assemble(
     let names = make_unique(names.cloned());
     check_photos(sources, &names)?;
 
-    let cleaned: Vec<_> =
-        footprints.par_iter().map(|footprint| footprint::clean(&footprint.polygons)).collect();
+    let cleaned =
+        parallel::map(footprints.iter(), |footprint| footprint::clean(&footprint.polygons));
     let is_wanted = in_territory(&cleaned, names.len(), sources, &georeference)?;
     let sites: Vec<_> = cleaned
         .iter()

@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 
 use glam::{DVec2, I64Vec2};
 use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_geo::{Footprint, Spool};
 
 use crate::error::Error;
@@ -57,5 +58,5 @@ pub fn find(points: &Spool, options: &Options, seed: u32) -> Result<Vec<FoundFoo
         let is_depth_assumed = MAX_CELLS_PER_ASSUMED_CELL * patch.assumed_count > patch.cells.len();
         Some(FoundFootprint { footprint, is_depth_assumed })
     };
-    Ok(patches.par_iter().filter_map(found).collect())
+    Ok(parallel::flat_map(patches.iter(), found))
 }

@@ -7,7 +7,7 @@ use glam::{DMat4, DVec2, DVec3, DVec4};
 use linfa::traits::Transformer;
 use linfa_clustering::Dbscan;
 use ndarray::Array2;
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_base::random::Stream;
 use terrane_scene::bounds;
 
@@ -193,7 +193,7 @@ pub fn find(surfels: &[Surfel], options: &Options, seed: u32) -> Vec<WallPlane> 
     let grow_all =
         |(number, cluster)| planes_in(cluster, options, Stream::new(seed, number as u32));
     let mut found: Vec<WallPlane> =
-        clusters(surfels).into_par_iter().enumerate().flat_map(grow_all).collect();
+        parallel::flat_map(clusters(surfels).into_iter().enumerate(), grow_all);
     found.sort_by(|a, b| b.area.total_cmp(&a.area));
     let mut distinct: Vec<WallPlane> = Vec::new();
     for plane in found {

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use glam::DVec2;
 use image::ImageFormat;
 use ndarray::s;
-use rayon::prelude::*;
 use terrane_base::Error;
+use terrane_base::parallel;
 use terrane_facade::internal::{
     DEFAULT_DEPTH_M, Derivation, EmbeddedPicture, FacadeInternals, Limits, MIN_SEEN_SHARE, Part,
     Record, Rect, Scope, SearchEffort, SummedEvidence, best_derivation, classify, description_of,
@@ -46,8 +46,8 @@ pub fn reconstruct(
             Error::input(cause, "see the picture of the facades for their numbers")
         })?);
     }
-    let facades = walls.par_iter().with_max_len(1).map(|wall| with_openings(wall, options, seed));
-    Ok(Reconstruction::new(facades.collect(), cloud.georeference.clone()))
+    let facades = parallel::map(&walls, |wall| with_openings(wall, options, seed));
+    Ok(Reconstruction::new(facades, cloud.georeference.clone()))
 }
 
 fn no_facade(cloud: &Cloud, options: &Options) -> Error {
@@ -87,7 +87,7 @@ pub fn known_walls(
     let planes: Vec<_> =
         lines.iter().map(|&(ends, heights)| WallPlane::between(ends, heights)).collect();
     let walls = walls::along(cloud, &planes, options, seed);
-    walls.par_iter().with_max_len(1).map(|pieces| pieces.iter().map(facade).collect()).collect()
+    parallel::map(&walls, |pieces| pieces.iter().map(facade).collect())
 }
 
 /// Returns a facade that has only the place, outline and colour of a wall raster.
@@ -105,7 +105,7 @@ fn with_openings(wall: &WallRaster, options: &Options, seed: u32) -> Facade {
         Method::Raster => (detectors::raster_holes(wall, &limits), None),
         Method::Delaunay => (detectors::delaunay_holes(wall, &limits), None),
         Method::Grammar => {
-            let (raster, delaunay) = rayon::join(
+            let (raster, delaunay) = parallel::join(
                 || detectors::raster_holes(wall, &limits),
                 || detectors::delaunay_holes(wall, &limits),
             );

@@ -4,6 +4,7 @@ use glam::{DMat3, DVec2, DVec3};
 use kdtree::KdTree;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
+use terrane_base::parallel;
 
 /// The cloud is thinned to one point in each voxel of this side.
 const VOXEL_M: f64 = 0.3;
@@ -83,7 +84,7 @@ pub fn estimate(points: &[[f64; 3]]) -> Vec<Surfel> {
         };
         own.par_iter().map(surfel).collect::<Vec<_>>()
     };
-    tiles.into_par_iter().flat_map(tile).collect()
+    parallel::flat_map(tiles, tile)
 }
 
 /// Returns the points in the upright plane through the origin that holds most of `points`, or

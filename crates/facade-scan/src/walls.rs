@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_geo::Cloud;
 
 use crate::index::PlanIndex;
@@ -65,13 +65,13 @@ pub fn along(
         walls.retain(|wall| is_large_enough(wall, options) && wall.can_show_windows());
         Some(walls)
     };
-    planes.par_iter().map(|plane| rasters(plane).unwrap_or_default()).collect()
+    parallel::map(planes.iter(), |plane| rasters(plane).unwrap_or_default())
 }
 
 /// Finds the facades of a cloud, and returns a raster of each, the largest first.
 pub fn find(cloud: &Cloud, options: &Options, seed: u32) -> Vec<WallRaster> {
     let surfels = surfels::estimate(&cloud.points);
-    let (planes, (point_index, surfel_index)) = rayon::join(
+    let (planes, (point_index, surfel_index)) = parallel::join(
         || planes::find(&surfels, options, seed),
         || {
             (
@@ -89,7 +89,7 @@ pub fn find(cloud: &Cloud, options: &Options, seed: u32) -> Vec<WallRaster> {
         }
         Some(terrace::split(WallRaster::new(&strip, &near, cloud, seed)?, options.min_width_m))
     };
-    let mut walls: Vec<_> = planes.par_iter().filter_map(rasters).flatten().collect();
+    let mut walls = parallel::flat_map(&planes, |plane| rasters(plane).unwrap_or_default());
     walls.retain(|wall| is_large_enough(wall, options));
     let mut indoors =
         walls.iter().map(|wall| is_indoors(wall, &walls)).collect::<Vec<_>>().into_iter();

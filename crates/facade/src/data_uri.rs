@@ -1,10 +1,10 @@
 //! Pictures as `data:` URIs of PNG or JPEG files, which is how a facade file holds them.
 
-use std::io::Cursor;
-
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use image::{DynamicImage, ImageFormat, ImageReader};
+use image::codecs::jpeg::JpegEncoder;
+use image::codecs::png::PngEncoder;
+use image::{DynamicImage, ImageFormat};
 use terrane_base::Problem;
 
 const PNG_PREFIX: &str = "data:image/png;base64,";
@@ -20,9 +20,13 @@ pub fn from_file(bytes: &[u8]) -> String {
 
 /// Encodes a picture as PNG or JPEG, and returns its URI.
 pub fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> String {
-    let mut bytes = Cursor::new(Vec::new());
-    image.into().write_to(&mut bytes, format).expect("the picture is small, and in memory");
-    from_file(bytes.get_ref())
+    let (image, mut bytes) = (image.into(), Vec::new());
+    let written = match format {
+        ImageFormat::Png => image.write_with_encoder(PngEncoder::new(&mut bytes)),
+        _ => image.write_with_encoder(JpegEncoder::new(&mut bytes)),
+    };
+    written.expect("the picture is small, and in memory");
+    from_file(&bytes)
 }
 
 /// Returns the Base64 text of a URI, or `None` if the URI holds no PNG or JPEG file.
@@ -39,10 +43,5 @@ pub fn damaged() -> Problem {
 pub fn decode(uri: &str) -> Result<DynamicImage, Problem> {
     let bytes =
         payload(uri).and_then(|text| BASE64_STANDARD.decode(text).ok()).ok_or_else(damaged)?;
-    let mut reader =
-        ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|_| damaged())?;
-    let mut limits = image::Limits::default();
-    limits.max_alloc = Some(MAX_DECODED_BYTES);
-    reader.limits(limits);
-    reader.decode().map_err(|_| damaged())
+    terrane_raster::internal::decode_bytes(&bytes, MAX_DECODED_BYTES).map_err(|_| damaged())
 }

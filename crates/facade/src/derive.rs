@@ -3,7 +3,7 @@
 mod wall;
 
 use glam::DVec3;
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_geo::Footprints;
 use terrane_scene::Texture;
 use terrane_shape::{Error, Footprint, Grammar};
@@ -73,10 +73,9 @@ pub fn derive(
     }
     grammar.check_attributes(footprints.map_or(&[], |all| &all.attributes))?;
     let lots: Vec<_> = match footprints {
-        Some(all) => {
-            let all = all.footprints.par_iter();
-            all.map(|given| (given.name.clone(), derive_on(grammar, given, seed))).collect()
-        }
+        Some(all) => parallel::map(&all.footprints, |given| {
+            (given.name.clone(), derive_on(grammar, given, seed))
+        }),
         None => {
             let building = grammar.derive(None, seed)?;
             vec![(

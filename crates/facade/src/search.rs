@@ -10,7 +10,7 @@ mod grid_moves;
 mod proposal;
 mod summed;
 
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_base::random::Stream;
 
 use crate::grammar::{Limits, Node, Rule, Scope};
@@ -134,7 +134,7 @@ impl<'a> Search<'a> {
             }
             best
         };
-        let results: Vec<_> = (0..chains.max(1)).into_par_iter().map(run).collect();
+        let results = parallel::map(0..chains.max(1), run);
         shortest(results.into_iter()).expect("there is a chain").tree
     }
 

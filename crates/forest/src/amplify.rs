@@ -8,6 +8,7 @@ use std::f32::consts::TAU;
 use glam::DVec3;
 use rayon::prelude::*;
 use terrane_base::Warn;
+use terrane_base::parallel;
 use terrane_base::random::{Stream, hash};
 
 use crate::error::Error;
@@ -68,7 +69,7 @@ fn amplify(
         let model = assemble::assemble(library, site.kind, size, &surroundings, random);
         TreeModel { is_merged: variant.is_some(), ..model }
     };
-    let models = requests.par_iter().map(build).collect();
+    let models = parallel::map(requests.iter(), build);
 
     let (ground, mut modules) = (planter.ground, library.modules.clone());
     if ground.is_shown {

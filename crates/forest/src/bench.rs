@@ -1,7 +1,7 @@
 //! The steps of clustering, exposed one by one for the benchmark. They work on first-order
 //! branches, as the paper does.
 
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_base::random::hash;
 use terrane_compute::Device;
 
@@ -36,12 +36,12 @@ impl Branches {
     /// Takes up to `count` of the plants' first-order branches. The choice is random, but always
     /// the same.
     pub fn new(plants: &[Plant], count: usize) -> Self {
-        let skeletons: Vec<_> = plants.par_iter().map(Skeleton::new).collect();
+        let skeletons = parallel::map(plants.iter(), Skeleton::new);
         let pieces = skeletons.iter().flat_map(|skeleton| pieces::split(0, skeleton, f64::MAX));
         let mut pieces: Vec<_> = (0..).map(|number| hash(0, number)).zip(pieces).collect();
         pieces.sort_by_key(|(order, _)| *order);
         pieces.truncate(count);
-        Self(pieces.par_iter().map(|(_, piece)| Signature::new(piece, &metric(1.0))).collect())
+        Self(parallel::map(pieces.iter(), |(_, piece)| Signature::new(piece, &metric(1.0))))
     }
 
     pub fn count(&self) -> usize {

@@ -19,6 +19,7 @@ use std::collections::BTreeMap;
 
 use glam::DQuat;
 use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_compute::Device;
 
 use crate::error::Error;
@@ -52,8 +53,7 @@ pub(crate) fn cluster(
     seed: u32,
 ) -> Result<Vec<Cluster>, Error> {
     let metric = Metric::new(options);
-    let signatures: Vec<_> =
-        pieces.par_iter().map(|piece| Signature::new(piece, &metric)).collect();
+    let signatures = parallel::map(pieces.iter(), |piece| Signature::new(piece, &metric));
     let mut classes = BTreeMap::<_, Vec<usize>>::new();
     for (index, piece) in pieces.iter().enumerate() {
         classes.entry(piece.class()).or_default().push(index);

@@ -5,7 +5,7 @@ mod modules;
 use std::ops::Range;
 
 use glam::{DQuat, DVec3};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_compute::Device;
 
 use crate::compress::options::Options;
@@ -88,7 +88,7 @@ impl<'a> Forest<'a> {
     /// Makes a forest in which every plant keeps its own branches.
     pub fn exact(plants: impl IntoIterator<Item = &'a Plant>) -> Self {
         let plants: Vec<_> = plants.into_iter().collect();
-        let skeletons: Vec<_> = plants.par_iter().map(|plant| Skeleton::new(plant)).collect();
+        let skeletons = parallel::map(plants.iter(), |plant| Skeleton::new(plant));
         let parts = skeletons.iter().map(|skeleton| vec![Part::whole(skeleton)]).collect();
         Self { plants, skeletons, basic_branches: Vec::new(), parts }
     }
@@ -123,7 +123,7 @@ impl<'a> Forest<'a> {
                 size *= PIECE_SIZE_GROWTH;
             }
         };
-        let pieces: Vec<_> = self.skeletons.par_iter().enumerate().flat_map_iter(split).collect();
+        let pieces = parallel::flat_map(self.skeletons.iter().enumerate(), split);
         let mut instances = vec![None; pieces.len()];
         for cluster in cluster(&pieces, options, device, seed)? {
             let basic = instantiate(&cluster, &pieces, self.basic_branches.len(), &mut instances);

@@ -8,10 +8,10 @@ mod manifest;
 mod simplify;
 
 use glam::DVec3;
-use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_base::file::write_whole;
+use terrane_base::parallel;
 use terrane_scene::{Impostor, Mesh, MeshId, Object, Opacity, Profile, Scene, to_glb};
 
 use crate::error::Error;
@@ -140,7 +140,7 @@ impl<'a> Levels<'a> {
     fn add_simplified(&self, builder: &mut SceneBuilder, level: Level, share: f64) -> Vec<MeshId> {
         let simplified =
             |cluster| simplify::simplify(self.stand.merged(self.medoid(cluster)), share);
-        let modules: Vec<_> = (0..self.clusters()).into_par_iter().map(simplified).collect();
+        let modules = parallel::map(0..self.clusters(), simplified);
         let mesh = |(cluster, Module { sticks, mesher, precision })| {
             let geometry = builder.add_geometry(mesher.mesh(&sticks));
             builder.add_mesh(
@@ -156,8 +156,7 @@ impl<'a> Levels<'a> {
     /// Adds a mesh for each cluster that has its medoid's stems and an impostor of the crown, and
     /// returns their ids.
     fn add_impostors(&self, builder: &mut SceneBuilder) -> Vec<MeshId> {
-        let baked: Vec<_> =
-            (0..self.clusters()).into_par_iter().map(|cluster| self.bake(cluster)).collect();
+        let baked = parallel::map(0..self.clusters(), |cluster| self.bake(cluster));
         let mesh = |(cluster, BakedTree { stems, crown })| {
             let bark = builder.scene.add_geometry(stems.mesher.mesh(&stems.sticks).bark);
             let mut parts =

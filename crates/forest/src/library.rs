@@ -7,7 +7,7 @@ pub(crate) mod plant_type;
 use std::collections::BTreeMap;
 
 use glam::DVec3;
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_compute::Device;
 
 use crate::compress::options::Options;
@@ -67,7 +67,7 @@ impl Library {
             let forest = choose_exemplars(plants).into_compressed(pieces, options, device, seed)?;
             kinds.push(PlantType::learn(name, originals, &forest, &mut modules));
         }
-        Ok(Self { kinds, hulls: modules.par_iter().map(ModuleHull::new).collect(), modules })
+        Ok(Self { kinds, hulls: parallel::map(modules.iter(), ModuleHull::new), modules })
     }
 }
 

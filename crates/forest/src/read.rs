@@ -21,8 +21,6 @@ mod table;
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use crate::error::Error;
 use crate::fault::{Fault, FaultCounts};
 use crate::plant::Plant;
@@ -32,6 +30,7 @@ use format::Format;
 use listing::Listing;
 pub use listing::{files_read, is_plant_file};
 pub use options::ReadOptions;
+use terrane_base::parallel;
 
 /// The plants that [`read`] found, and what it has to say about their files.
 #[derive(Debug, Default)]
@@ -65,7 +64,7 @@ struct FileReading {
 pub fn read(paths: &[&Path], options: &ReadOptions) -> Result<Reading, Error> {
     let Listing { files, failures, warnings } = listing::list(paths);
     let mut all = Reading { failures, typed_warnings: warnings, ..Reading::default() };
-    let results: Vec<_> = files.par_iter().map(|path| read_file(path, options)).collect();
+    let results = parallel::map(files.iter(), |path| read_file(path, options));
     let mut repairs = Vec::new();
     for (path, result) in files.iter().zip(results) {
         let file = match result {

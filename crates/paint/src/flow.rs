@@ -28,6 +28,7 @@ use luma_level::LumaLevel;
 pub use motion::Motion;
 pub use pyramid::Pyramid;
 pub(crate) use scene_cut::is_cut;
+use terrane_base::parallel;
 
 /// Returns the flow on the first and finest of these levels. Each level starts from the flow of the
 /// next coarser one.
@@ -50,7 +51,7 @@ pub fn between(from: &Pyramid, to: &Pyramid) -> Motion {
     assert_eq!(size(from), size(to), "the frames must be alike");
     // The backward flow only checks the forward flow, so half the size is enough for it.
     let skipped = usize::from(from.levels.len() > 1);
-    let (forward, backward) = rayon::join(
+    let (forward, backward) = parallel::join(
         || coarse_to_fine(&from.levels, &to.levels),
         || coarse_to_fine(&to.levels[skipped..], &from.levels[skipped..]),
     );

@@ -3,12 +3,12 @@
 use std::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use ndarray::parallel::prelude::*;
 use ndarray::{Array2, ArrayViewMut2, Axis};
 use resvg::tiny_skia::{Pixmap, PremultipliedColorU8, Transform};
 use resvg::usvg::{self, FontdbResolver, Node, Resolvers, Tree, fontdb};
 use serde::{Deserialize, Serialize};
 use terrane_base::Error;
+use terrane_base::parallel;
 
 /// The name of the built-in font family.
 const FAMILY: &str = "Noto Sans";
@@ -228,7 +228,7 @@ impl Drawing {
     ) {
         let tree = self.parse(content);
         let bands = picture.axis_chunks_iter_mut(Axis(0), BAND_ROWS);
-        bands.into_par_iter().enumerate().for_each(|(band, mut rows)| {
+        parallel::for_each(bands.into_iter().enumerate(), |(band, mut rows)| {
             let Some(mut ink) = Pixmap::new(rows.ncols() as u32, rows.nrows() as u32) else {
                 return;
             };

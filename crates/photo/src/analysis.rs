@@ -4,6 +4,7 @@ use glam::{DMat3, DVec2};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use terrane_base::Error;
+use terrane_base::parallel;
 
 use crate::canvas::{Canvas, FLOOR_PX, shape_of};
 use crate::cues::Cues;
@@ -177,9 +178,9 @@ pub fn parse(
     options.check()?;
     let front = rectify(photo, options.view())?;
     let check = || if options.view() == View::Auto { Ok(()) } else { front.check_facade() };
-    let (checked, canvas) = rayon::join(check, || make_canvas(&front, options.floors));
+    let (checked, canvas) = parallel::join(check, || make_canvas(&front, options.floors));
     let PlacedCanvas { canvas, to_photo } = checked.and(canvas)?;
-    let (parser, zones) = rayon::join(|| Parser::new(&canvas), || Zones::find(&canvas));
+    let (parser, zones) = parallel::join(|| Parser::new(&canvas), || Zones::find(&canvas));
     let layout = match model {
         Some(model) => {
             parser.parse(&model.classify(classifier_input(&canvas, &parser, &zones), canvas.dim()))

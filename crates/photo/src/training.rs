@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 use ndarray::Array2;
-use rayon::prelude::*;
 use terrane_base::Error;
+use terrane_base::parallel;
 use terrane_raster::filter::generate;
 use terrane_raster::picture;
 
@@ -177,8 +177,7 @@ fn example(
 /// The result is the same at any thread count. It is an error if no pair of files can be used.
 pub fn train(folder: &Path, rectified: bool, effort: f64, seed: u32) -> Result<Training, Error> {
     let (mut warnings, mut failures) = (Vec::new(), Vec::new());
-    let read: Vec<_> =
-        pairs(folder, &mut warnings)?.par_iter().map(|pair| example(pair, rectified)).collect();
+    let read = parallel::map(&pairs(folder, &mut warnings)?, |pair| example(pair, rectified));
     let examples: Vec<_> = read
         .into_iter()
         .filter_map(|example| example.map_err(|error| failures.push(error)).ok())

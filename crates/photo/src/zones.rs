@@ -6,6 +6,7 @@ mod emd;
 
 use glam::{Vec3, Vec4};
 use ndarray::Array2;
+use terrane_base::parallel;
 use terrane_raster::clusters::Clusters;
 use terrane_raster::filter::{blur, generate};
 
@@ -153,7 +154,7 @@ impl Zones {
             (&gradient, ROUGHNESS_WEIGHT),
         ];
         let channels = channels.map(|(channel, weight)| blur(channel, SEGMENT_BLUR_PX) * weight);
-        let (all, built) = rayon::join(
+        let (all, built) = parallel::join(
             || Histograms::new(&channels, |at| canvas.unoccluded[at]),
             || Histograms::new(&channels, |at| canvas.unoccluded[at] && !sky[at]),
         );

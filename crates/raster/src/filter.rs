@@ -2,6 +2,7 @@
 
 use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis};
+use terrane_base::parallel;
 
 #[doc(no_inline)]
 pub use crate::colour::luma;
@@ -15,11 +16,22 @@ pub fn generate<T: Send + Sync + Clone + Default>(
     (height, width): (usize, usize),
     pixel: impl Fn(usize, usize) -> T + Sync,
 ) -> Array2<T> {
-    let mut image = Array2::from_elem((height, width), T::default());
-    image.axis_iter_mut(Axis(0)).into_par_iter().enumerate().for_each(|(y, mut row)| {
-        row.iter_mut().enumerate().for_each(|(x, out)| *out = pixel(x, y));
-    });
-    image
+    fill_rows((height, width), &|y, row| {
+        for (x, out) in row.iter_mut().enumerate() {
+            *out = pixel(x, y);
+        }
+    })
+}
+
+/// Builds an image by calling `fill(y, row)` in parallel. It is compiled once for each type of
+/// pixel, where [`generate`] is compiled once for each caller.
+fn fill_rows<T: Send + Clone + Default>(
+    (height, width): (usize, usize),
+    fill: &(dyn Fn(usize, &mut [T]) + Sync),
+) -> Array2<T> {
+    let mut pixels = vec![T::default(); height * width];
+    parallel::for_each(pixels.chunks_mut(width.max(1)).enumerate(), |(y, row)| fill(y, row));
+    Array2::from_shape_vec((height, width), pixels).expect("there are height × width pixels")
 }
 
 /// Approximates a Gaussian blur of `sigma` pixels, at a cost that does not depend on `sigma`. Edge

@@ -26,6 +26,7 @@ pub use terrane_base::Error;
 /// These items are for Terrane's other crates, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::picture::read::decode_bytes;
     pub use crate::rows::{
         by_bands, by_rows, lanes, prefetch, repeat_edges, round_to_i32, row, set_bits, vectorised,
     };

@@ -5,7 +5,7 @@ mod layers;
 mod palette;
 mod pixels;
 mod print;
-mod read;
+pub(crate) mod read;
 
 pub use format::Format;
 pub use layers::Layers;

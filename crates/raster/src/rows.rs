@@ -1,7 +1,7 @@
 //! Building blocks for loops over image rows that the compiler vectorises for the CPU at hand.
 
 use ndarray::Array2;
-use rayon::prelude::*;
+use terrane_base::parallel;
 
 /// How many rows [`by_rows`] gives to a thread at a time.
 const ROWS_PER_TASK: usize = 16;
@@ -22,12 +22,15 @@ pub fn by_bands<T: Send + Clone + bytemuck::Zeroable>(
     fill: impl Fn(usize, &mut [T]) + Sync,
 ) -> Array2<T> {
     let mut pixels = bytemuck::zeroed_vec(rows * columns);
-    pixels.par_chunks_mut((height * columns).max(1)).enumerate().for_each(|(band, pixels)| {
-        vectorised(
-            #[inline(always)]
-            || fill(band * height, pixels),
-        );
-    });
+    parallel::for_each(
+        pixels.chunks_mut((height * columns).max(1)).enumerate(),
+        |(band, pixels)| {
+            vectorised(
+                #[inline(always)]
+                || fill(band * height, pixels),
+            );
+        },
+    );
     Array2::from_shape_vec((rows, columns), pixels).expect("there are rows × columns pixels")
 }
 

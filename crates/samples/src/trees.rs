@@ -6,9 +6,9 @@ mod growth;
 mod habit;
 mod space;
 
-use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
+use terrane_base::parallel;
 use terrane_base::random::{Stream, hash};
 use terrane_forest::{FoliageOptions, Graph, Plant, Segment, add_leaves};
 
@@ -61,7 +61,7 @@ impl Species {
 /// Grows `count` different trees of each of `species`, in that order, and stands them in a grid.
 pub fn grow_trees(species: &[Species], count: u32, seed: u32) -> Vec<Plant> {
     let grow = |number: u32| species[(number / count) as usize].grow(hash(seed, number));
-    let mut plants: Vec<_> = (0..count * species.len() as u32).into_par_iter().map(grow).collect();
+    let mut plants = parallel::map(0..count * species.len() as u32, grow);
     terrane_forest::spread(&mut plants);
     plants
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use glam::{DAffine3, DVec2, DVec3, Vec2};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_facade::Class;
 use terrane_facade::internal::{GeometryByMaterial, MaterialKind, panes};
 use terrane_geometry::Face;
@@ -116,7 +116,7 @@ fn mesh(placed: &PlacedBuilding, lod: Lod) -> (Object, GeometryByMaterial) {
 /// Returns a scene around `origin` with an object for each building, at the level `lod` or at its
 /// highest level if that is lower.
 pub fn scene(origin: DVec3, buildings: &[PlacedBuilding], lod: Lod) -> Scene {
-    let meshed: Vec<_> = buildings.par_iter().map(|placed| mesh(placed, lod)).collect();
+    let meshed = parallel::map(buildings.iter(), |placed| mesh(placed, lod));
     let (mut scene, mut materials) = (Scene::new(origin), HashMap::new());
     for (mut object, GeometryByMaterial(parts)) in meshed {
         let part = |(kind, geometry): (MaterialKind, _)| {

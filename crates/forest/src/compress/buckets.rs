@@ -8,6 +8,7 @@ use ndarray::{Array1, Array2};
 use rand_xoshiro::Xoshiro256Plus;
 use rand_xoshiro::rand_core::SeedableRng;
 use rayon::prelude::*;
+use terrane_base::parallel;
 
 use super::field::{SHELLS, SLICES};
 use super::metric::JOINTS;
@@ -90,5 +91,5 @@ fn divide(members: Vec<(usize, Descriptor)>, max_size: usize, seed: u32) -> Vec<
         // k-means cannot tell the branches apart, so any division will do.
         parts = members.chunks(max_size).map(<[_]>::to_vec).collect();
     }
-    parts.into_par_iter().flat_map(|part| divide(part, max_size, seed)).collect()
+    parallel::flat_map(parts, |part| divide(part, max_size, seed))
 }

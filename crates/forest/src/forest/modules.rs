@@ -1,7 +1,7 @@
 //! Turns a forest into modules, and into a stand of trees that are made of them.
 
 use glam::{DQuat, DVec3};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_scene::Scene;
 
 use super::{BasicBranch, BranchInstance, Forest, Part};
@@ -58,8 +58,11 @@ impl Forest<'_> {
     /// instancing.
     pub fn exact_gpu_bytes(&self) -> usize {
         let mesh = |plant: usize| self.mesher(plant).mesh(&self.skeletons[plant].sticks);
-        let meshes = (0..self.plants.len()).into_par_iter().map(mesh);
-        meshes.map(|geometry| geometry.bark.gpu_bytes() + geometry.leaves.gpu_bytes()).sum()
+        let gpu_bytes = |plant: usize| {
+            let geometry = mesh(plant);
+            geometry.bark.gpu_bytes() + geometry.leaves.gpu_bytes()
+        };
+        parallel::map(0..self.plants.len(), gpu_bytes).into_iter().sum()
     }
 
     /// Returns a module for each basic branch. Its base is at the origin, and its radii and leaves

@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use kodama::{Method, linkage};
-use rayon::prelude::*;
+use terrane_base::parallel;
 
 use crate::stand::{Module, Stand, TreeModel};
 use crate::sticks::{SurfaceSample, sample_surface};
@@ -70,7 +70,7 @@ pub fn cluster(stand: &Stand, max_clusters: Option<usize>) -> TreeClusters {
             (POINTS_PER_STICK * module.sticks.len()).clamp(MIN_MODULE_POINTS, MAX_MODULE_POINTS);
         sample_surface(&module.sticks, count)
     };
-    let samples: Vec<_> = stand.modules.par_iter().map(sample).collect();
+    let samples = parallel::map(stand.modules.iter(), sample);
     let (mut medoids, mut memberships) =
         (Vec::new(), vec![Membership::default(); stand.models.len()]);
     for kind in 0..stand.kinds.len() {
@@ -84,10 +84,9 @@ pub fn cluster(stand: &Stand, max_clusters: Option<usize>) -> TreeClusters {
         // those.
         models.sort_by_key(|&model| !stand.models[model].is_merged);
         let variants = models.partition_point(|&model| stand.models[model].is_merged);
-        let fields: Vec<_> = models
-            .par_iter()
-            .map(|&model| tree_field(&stand.models[model], &samples, radius))
-            .collect();
+        let fields = parallel::map(models.iter(), |&model| {
+            tree_field(&stand.models[model], &samples, radius)
+        });
         let eligible = if variants > 0 { variants } else { models.len() };
         let compared =
             (0..eligible).step_by(eligible.div_ceil(MAX_COMPARED_TREES).max(1)).collect();
@@ -110,7 +109,7 @@ pub fn cluster(stand: &Stand, max_clusters: Option<usize>) -> TreeClusters {
                 scale: own_height / medoid_height,
             }
         };
-        let found: Vec<_> = fields.par_iter().enumerate().map(membership).collect();
+        let found = parallel::map(fields.iter().enumerate(), membership);
         models.iter().zip(found).for_each(|(&model, membership)| memberships[model] = membership);
         medoids.extend(chosen.iter().map(|&index| models[index]));
     }
@@ -165,7 +164,7 @@ fn ward_medoids(fields: &[TreeField], compared: Vec<usize>, max_clusters: usize)
             .map(|b| align(&fields[compared[a]], &fields[compared[b]]).distance)
             .collect::<Vec<_>>()
     };
-    let rows: Vec<_> = (0..count).into_par_iter().map(row).collect();
+    let rows = parallel::map(0..count, row);
     let mut clusters: Vec<_> = (0..count).map(|tree| vec![tree]).collect();
     for step in &linkage(&mut rows.concat(), count, Method::Ward).steps()[..count - max_clusters] {
         let parts =

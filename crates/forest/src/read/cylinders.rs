@@ -2,7 +2,7 @@
 //! rTwig.
 
 use glam::DVec3;
-use rayon::prelude::*;
+use terrane_base::parallel;
 
 use super::content;
 use super::parsed::ParsedFile;
@@ -252,7 +252,7 @@ pub fn parse_table(text: &str) -> Result<ParsedFile, Error> {
     let table = Table::read(text, is_header).expect("the header was recognised");
     let columns = Columns::of(&table.header).expect("the header was recognised");
     let trees = table.groups(table.header.column(&["treeid", "tree"]));
-    let graphs = trees.par_iter().map(|tree| columns.graph(&table.rows(&tree.lines))).collect();
+    let graphs = parallel::map(trees.iter(), |tree| columns.graph(&table.rows(&tree.lines)));
     Ok(ParsedFile {
         units: table.header.units(),
         ..ParsedFile::new(graphs, Connectivity::CYLINDERS)

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
+use terrane_base::parallel;
 
 use super::content::{self, Line};
 use super::parsed::ParsedFile;
@@ -171,7 +171,7 @@ pub fn parse(text: &str, path: &Path) -> Result<ParsedFile, Error> {
     };
     let groups = nodes.groups(tree_column);
     let connectivity = Connectivity { many_plants: !by_tree, ..Connectivity::default() };
-    let mut parsed = ParsedFile::new(groups.par_iter().map(read_tree).collect(), connectivity);
+    let mut parsed = ParsedFile::new(parallel::map(groups.iter(), read_tree), connectivity);
     parsed.units = nodes.header.units();
 
     let known: HashSet<_> = groups.iter().map(|group| &group.key).collect();

@@ -1,7 +1,7 @@
 //! Adds the ground under a stand to a scene.
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_geometry::Rect;
 use terrane_scene::{Geometry, Material, Mesh, Object, Scene};
 
@@ -43,7 +43,7 @@ pub fn add_ground_tiles(scene: &mut Scene, ground: &Ground, stand: &Stand) {
         let geometry = grid_mesh(ground, &xs[column], &ys[row], stand.origin + position, extent);
         (format!("ground_{column}_{row}"), position, geometry)
     };
-    let tiles: Vec<_> = (0..xs.len() * ys.len()).into_par_iter().map(tile).collect();
+    let tiles = parallel::map(0..xs.len() * ys.len(), tile);
     for (name, position, geometry) in tiles {
         let part = (scene.add_geometry(geometry), material);
         let mesh = scene.add_mesh(Mesh::new(&name, vec![part], step));

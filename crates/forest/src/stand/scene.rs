@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::{DQuat, DVec3};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_scene::{GeometryId, Instance, MaterialId, Mesh, MeshId, Object, Scene, TileId};
 
 use super::ground_mesh::add_ground_tiles;
@@ -115,7 +115,7 @@ impl<'a> SceneBuilder<'a> {
             };
             (source, module.mesher.mesh(&module.sticks), module.precision)
         };
-        let geometries: Vec<_> = sources.into_par_iter().map(triangulate).collect();
+        let geometries = parallel::map(sources, triangulate);
         let geometries: BTreeMap<_, _> = geometries
             .into_iter()
             .map(|(source, geometry, precision)| (source, (self.add_geometry(geometry), precision)))

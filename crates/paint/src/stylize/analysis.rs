@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 use terrane_base::Error;
+use terrane_base::parallel;
 use terrane_base::random::hash;
 use terrane_raster::filter::{bilinear, generate, lerp, resize};
 use terrane_raster::internal::row;
@@ -138,7 +139,7 @@ impl Observer {
             pixels.as_standard_layout().into_owned()
         };
         let measure =
-            |pixels| rayon::join(|| tones::luma(pixels), || saliency::cell_colours(pixels));
+            |pixels| parallel::join(|| tones::luma(pixels), || saliency::cell_colours(pixels));
         let (mut luma, mut cells) = measure(&pixels);
         let filled =
             cells.iter().any(|cell| cell[3] < u8::MAX).then(|| painting::fill_transparent(&pixels));
@@ -169,7 +170,7 @@ impl Observer {
             (importance, descriptors::of_picture(&luma, &cells, options, options.brush_size(shape)))
         };
         let ((pyramid, motion), (mut importance, mut descriptors)) =
-            rayon::join(find_motion, find_appearance);
+            parallel::join(find_motion, find_appearance);
         if let Some((motion, previous)) = motion.as_ref().zip(previous.as_ref()) {
             if mask.is_none() {
                 importance = blend_along_flow(&importance, motion, shape, |now, [x, y], share| {

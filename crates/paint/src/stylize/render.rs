@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use ndarray::Array2;
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_raster::colour::integer_luma;
 use terrane_raster::filter::{catmull_rom, lerp};
 use terrane_raster::internal::{lanes, prefetch, round_to_i32, vectorised};
@@ -228,8 +228,8 @@ pub fn render(
     let (target, exposure) = (&cost.target, fit_exposure(cost, &tracked.matches, prepared.relight));
     let (height, width) = pixels.dim();
     let bands =
-        pixels.as_slice_mut().expect("the layout is standard").par_chunks_mut(BAND_ROWS * width);
-    bands.enumerate().for_each(|(band, pixels)| {
+        pixels.as_slice_mut().expect("the layout is standard").chunks_mut(BAND_ROWS * width);
+    parallel::for_each(bands.enumerate(), |(band, pixels)| {
         vectorised(
             #[inline(always)]
             || {

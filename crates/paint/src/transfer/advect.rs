@@ -10,8 +10,8 @@ mod stale;
 use std::ops::Range;
 
 use bytemuck::Zeroable;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use terrane_base::parallel;
 use terrane_raster::internal::{round_to_i32, row, vectorised};
 
 use super::cost::Cost;
@@ -76,7 +76,7 @@ impl TrackedMapping {
                 || self.find_runs(top..height.min(top + BAND_ROWS), width, motion),
             )
         };
-        let mut bands: Vec<_> = (0..height).into_par_iter().step_by(BAND_ROWS).map(band).collect();
+        let mut bands = parallel::map((0..height).step_by(BAND_ROWS), band);
         let fragments = fragments::group(bands.iter_mut().flatten(), self.subpixels.len());
         let mut placements = self.move_fragments(&fragments);
         if let Some(mismatch) = mismatch {
@@ -93,11 +93,9 @@ impl TrackedMapping {
 
         let mut advected = std::mem::take(&mut level.advected);
         advected.resize(self.matches.len(), Match::zeroed());
-        let both = self
-            .matches
-            .par_chunks_mut(BAND_ROWS * width)
-            .zip(advected.par_chunks_mut(BAND_ROWS * width));
-        both.zip(&bands).for_each(|((matches, advected), runs)| {
+        let both =
+            self.matches.chunks_mut(BAND_ROWS * width).zip(advected.chunks_mut(BAND_ROWS * width));
+        parallel::for_each(both.zip(&bands), |((matches, advected), runs)| {
             vectorised(
                 #[inline(always)]
                 || {

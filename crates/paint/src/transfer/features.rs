@@ -4,7 +4,7 @@
 //! and each further word holds four guide channels. Seven bits let a difference fit a signed byte,
 //! and the sum of two squares a 16-bit lane.
 
-use rayon::prelude::*;
+use terrane_base::parallel;
 
 use super::job::{EXCLUDED, Job};
 
@@ -36,8 +36,8 @@ impl FeatureImage {
     ) -> Self {
         let stride = (width + 2 * border) * words;
         let mut data = vec![0; stride * (height + 2 * border) + VECTOR_WORDS];
-        let rows = data[..stride * (height + 2 * border)].par_chunks_mut(stride);
-        rows.enumerate().for_each(|(y, row)| {
+        let rows = data[..stride * (height + 2 * border)].chunks_mut(stride);
+        parallel::for_each(rows.enumerate(), |(y, row)| {
             let (first, end) = (border * words, (border + width) * words);
             fill_row(y.saturating_sub(border).min(height - 1), &mut row[first..end]);
             for i in 0..border {

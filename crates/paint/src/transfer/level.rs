@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_base::random::hash;
 
 use super::cost::Cost;
@@ -68,7 +68,7 @@ impl<C: Cost> PyramidLevel<C> {
     fn build_matches(&self, source: impl Fn(usize, usize, u32) -> u32 + Sync) -> Vec<Match> {
         let (width, _) = self.size();
         let mut matches = bytemuck::zeroed_vec(self.links.len());
-        matches.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+        parallel::for_each(matches.chunks_mut(width).enumerate(), |(y, row)| {
             for (x, slot) in row.iter_mut().enumerate() {
                 *slot = self.match_from(pack(x, y), source(x, y, self.links[y * width + x]));
             }
@@ -88,7 +88,7 @@ impl<C: Cost> PyramidLevel<C> {
             (self.size(), self.cost.exemplar_size());
         let side = side.min(exemplar_width).min(exemplar_height);
         let mut matches = bytemuck::zeroed_vec(self.links.len());
-        matches.par_chunks_mut(side * width).enumerate().for_each(|(course, matches)| {
+        parallel::for_each(matches.chunks_mut(side * width).enumerate(), |(course, matches)| {
             let (top, shift) = (course * side, hash(seed, course as u32) as usize % side);
             for start in (0..width + shift).step_by(side) {
                 let columns = start.saturating_sub(shift)..(start + side - shift).min(width);
@@ -164,7 +164,7 @@ impl<C: Cost> PyramidLevel<C> {
 
 /// Turns each target pixel's bucket into its [`links`](PyramidLevel::links), in place.
 fn build_links(mut buckets: Vec<u32>, target: &FeatureImage, cuts: Option<&Cuts>) -> Vec<u32> {
-    buckets.par_chunks_mut(target.width).enumerate().for_each(|(y, row)| {
+    parallel::for_each(buckets.chunks_mut(target.width).enumerate(), |(y, row)| {
         // The masks are the neighbours above, below, to the left and to the right.
         let clear_if = |at_edge: bool, bits: u32| if at_edge { !bits } else { !0 };
         let inside =

@@ -1,6 +1,7 @@
 //! Corrects the brightness of patches whose guides only nearly match those of the target.
 
-use ndarray::{Array1, Array2, Zip};
+use ndarray::{Array1, Array2};
+use terrane_base::parallel;
 use terrane_raster::filter::{generate, luma};
 
 use super::job::{EXCLUDED, Guide, Job};
@@ -40,7 +41,7 @@ pub fn relight(picture: &mut Array2<[u8; 3]>, job: &Job, mapping: &Mapping, stre
     // The correction is averaged over 3 × 3 pixels, so that a guide's own grain is not printed on
     // the strokes.
     let (last, scale) = (picture.nrows() - 1, strength / 9.0);
-    Zip::indexed(picture.rows_mut()).par_for_each(|y, mut row| {
+    parallel::for_each(picture.rows_mut().into_iter().enumerate(), |(y, mut row)| {
         let down = &shortfall.row(y.saturating_sub(1))
             + &shortfall.row(y)
             + shortfall.row((y + 1).min(last));

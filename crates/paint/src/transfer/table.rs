@@ -4,7 +4,7 @@
 //! Each label has a balanced k-d tree over the guides' values and slopes. A target pixel descends
 //! the tree once, and the kernels then draw candidates from the bucket that it reached.
 
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_base::random::hash;
 
 use super::features::FeatureImage;
@@ -137,7 +137,7 @@ impl CandidateTable {
             let nodes = split(exemplar, &probes, &mut samples, depth, seed);
             (Tree { depth, first_bucket: 0, nodes }, samples)
         };
-        let built: Vec<_> = by_label.par_iter().map(build_tree).collect();
+        let built = parallel::map(by_label.iter(), build_tree);
         let mut table = Self { trees: Vec::new(), positions: Vec::new() };
         for (mut tree, samples) in built {
             if !samples.is_empty() {
@@ -163,7 +163,7 @@ impl CandidateTable {
         };
         let target_nodes: Vec<_> = self.trees.iter().map(locate).collect();
         let mut buckets = vec![0; target.width * target.height];
-        buckets.par_chunks_mut(target.width).enumerate().for_each(|(y, row)| {
+        parallel::for_each(buckets.chunks_mut(target.width).enumerate(), |(y, row)| {
             let mut x = 0;
             while x < row.len() {
                 let label = target.label(x, y);

@@ -1,8 +1,8 @@
 //! The cameras of a flight.
 
 use glam::Vec2;
-use ndarray::parallel::prelude::*;
 use ndarray::{Array1, Axis};
+use terrane_base::parallel;
 use terrane_raster::filter::blur;
 
 use super::framing::{MAX_LENGTH_PER_DISTANCE, fit_vertically};
@@ -78,11 +78,10 @@ pub(crate) fn track(
             tolerated.min(first.exaggeration)
         }
     };
-    let exaggerations = smooth(poses.into_par_iter().map(exaggeration_at).collect());
-    let mut cameras: Vec<Camera> = (0..poses.len())
-        .into_par_iter()
-        .map(|frame| fitted(&poses[frame], Some(exaggerations[frame].into())))
-        .collect();
+    let exaggerations = smooth(parallel::map(poses, exaggeration_at));
+    let mut cameras: Vec<Camera> = parallel::map(0..poses.len(), |frame| {
+        fitted(&poses[frame], Some(exaggerations[frame].into()))
+    });
 
     // The lower edge must keep step with the pitch and the zoom, so what is smoothed is its
     // distance below the target, in half widths of the picture.

@@ -3,7 +3,7 @@
 
 use glam::DVec2;
 use ndarray::{Array2, s};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_raster::filter::{generate, resize, resize_nearest};
 
 use super::outliers::{Inliers, agrees, predict_from_others, select};
@@ -160,5 +160,5 @@ fn find_matches(
             extra_sigma: f64::from(sigma_px) / columns as f64,
         })
     };
-    centres.par_iter().filter_map(find).collect()
+    parallel::flat_map(centres.iter(), find)
 }

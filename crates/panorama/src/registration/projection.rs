@@ -7,6 +7,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 use ndarray::{Array1, Array2};
+use terrane_base::parallel;
 
 use super::gaussian_process::{GaussianProcess, LeaveOneOut};
 use super::model::{
@@ -119,7 +120,7 @@ impl Projection {
         };
         let processes = match ties.len() {
             ..MIN_PARALLEL_TIES => [0, 1].map(process),
-            _ => rayon::join(|| process(0), || process(1)).into(),
+            _ => parallel::join(|| process(0), || process(1)).into(),
         };
         Self { model, points, processes }
     }

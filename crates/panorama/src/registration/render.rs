@@ -3,7 +3,7 @@
 
 use glam::{DVec2, Vec2, Vec4};
 use ndarray::{Array2, ArrayViewMut1};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_raster::filter::{bilinear, generate};
 
 use super::model::Normalisation;
@@ -143,12 +143,9 @@ pub(super) fn render(
 ) -> Array2<Hit> {
     let patch = GroundPatch::new(terrain, projection);
     let table = ProjectionTable::new(projection, &patch, shape);
-    let profiles: Vec<_> = (0..PROFILES)
-        .into_par_iter()
-        .map(|index| {
-            profile(terrain, &patch, &table, index as f64 / (PROFILES - 1) as f64, shape.1)
-        })
-        .collect();
+    let profiles = parallel::map(0..PROFILES, |index| {
+        profile(terrain, &patch, &table, index as f64 / (PROFILES - 1) as f64, shape.1)
+    });
     let DepthRange { nearest, farthest, .. } = projection.depth_range();
     let occluding_from = nearest - OBSTRUCTION_SHARE * (farthest - nearest);
     let occluding_share = ((occluding_from - patch.near) / (patch.far - patch.near)).max(0.0);

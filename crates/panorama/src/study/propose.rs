@@ -5,7 +5,7 @@
 //! the class of the lit ground beside it.
 
 use ndarray::{Array2, Zip};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_raster::clusters::Clusters;
 use terrane_raster::filter::generate;
 
@@ -99,7 +99,7 @@ pub(super) fn propose(
         features.smooth(&mut costs, LAND_SMOOTHING_CELLS);
         ClassCosts { class, costs }
     };
-    let mut all: Vec<_> = CLASSES.into_par_iter().enumerate().map(class_costs).collect();
+    let mut all = parallel::map(CLASSES.into_iter().enumerate(), class_costs);
 
     let mut wins = [0; CLASSES.len()];
     for at in land_cells() {

@@ -3,7 +3,7 @@
 //! segmentation and matting" (2007).
 
 use ndarray::Array2;
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_raster::clusters::Clusters;
 use terrane_raster::filter::{blur, generate, resize_nearest};
 
@@ -142,7 +142,7 @@ pub(super) fn grow(
         });
         ClassCosts { class, costs }
     };
-    classes.into_par_iter().zip(dissimilarities).map(class_costs).collect()
+    parallel::map(classes.into_iter().zip(dissimilarities), class_costs)
 }
 
 /// Adds the inside of a detected sky to `seeds`, except where it looks like the scribbles that lie

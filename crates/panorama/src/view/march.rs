@@ -7,6 +7,7 @@ use std::ops::Range;
 use glam::Vec2;
 use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis};
+use terrane_base::parallel;
 use terrane_raster::filter::{bilinear, lerp};
 
 use crate::Camera;
@@ -88,7 +89,7 @@ pub(super) fn depths(
     let mut depths = Array2::from_elem((rows, columns.len()), SKY_DEPTH);
     let steps = Step::all(relief, camera, shape.1);
     let batches = depths.axis_chunks_iter_mut(Axis(1), COLUMNS_PER_BATCH);
-    batches.into_par_iter().enumerate().for_each(|(batch, mut depths)| {
+    parallel::for_each(batches.into_iter().enumerate(), |(batch, mut depths)| {
         let start = |i: usize| ColumnMarch {
             bearing: bearing(camera, columns.start + batch * COLUMNS_PER_BATCH + i, shape.1),
             filled: 0,

@@ -4,6 +4,7 @@
 
 use ndarray::Array2;
 use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_base::random::{Stream, hash};
 
 use super::features::{self, Features, Probe, to_cells, to_pixels};
@@ -133,9 +134,9 @@ pub fn train(mut photos: Vec<Example>, effort: f32, seed: u32) -> Vec<Vec<Networ
             let schedule = Schedule { batches, ..SCHEDULE };
             Network::train(&Samples::join(parts), &schedule, hash(seed, fold as u32))
         };
-        let networks: Vec<_> = (0..folds).into_par_iter().map(network).collect();
+        let networks = parallel::map(0..folds, network);
         if stage < last {
-            photos.par_iter_mut().enumerate().for_each(|(at, Example { input, .. })| {
+            parallel::for_each(photos.iter_mut().enumerate(), |(at, Example { input, .. })| {
                 input.context = input.features().classify(&networks[(at + 1) % folds..][..1]);
             });
         }

@@ -1,7 +1,7 @@
 //! A small multilayer perceptron from features to the labels' probabilities, trained by Adam.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, Zip};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_base::random::Stream;
 
 use crate::layout::Label;
@@ -125,7 +125,7 @@ impl Network {
                     samples.draw(&mut Stream::new(seed, (1 + batch * SHARDS + shard) as u32));
                 network.gradient(features.view(), &labels)
             };
-            let mut shards: Vec<_> = (0..SHARDS).into_par_iter().map(shard).collect();
+            let mut shards = parallel::map(0..SHARDS, shard);
             let mut gradient = shards.pop().expect("there is a shard");
             for (at, layer) in shards.iter().flat_map(|shard| shard.iter().enumerate()) {
                 gradient[at].weights += &layer.weights;

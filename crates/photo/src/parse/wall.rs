@@ -3,7 +3,7 @@
 //! floors have their windows.
 
 use ndarray::{Array2, Axis, concatenate, s};
-use rayon::prelude::*;
+use terrane_base::parallel;
 
 use super::search::Scored;
 use super::windows::{WindowScorer, discount_missing};
@@ -96,7 +96,7 @@ impl WallSplitter {
     pub fn new(canvas: &Canvas, rows: Span) -> Self {
         let stripes = Stripes::new(canvas, rows);
         let (row_terms, column_terms) =
-            rayon::join(|| TermTables::new(&stripes.rows), || TermTables::new(&stripes.columns));
+            parallel::join(|| TermTables::new(&stripes.rows), || TermTables::new(&stripes.columns));
         Self { rows, row_terms, column_terms }
     }
 
@@ -145,7 +145,7 @@ impl WallSplitter {
                 balconies: Vec::new(),
             }
         };
-        WallGrid { floors: found.into_par_iter().map(floor).collect(), columns }
+        WallGrid { floors: parallel::map(found, floor), columns }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec2, DVec3, I64Vec2, IVec4, Vec3Swizzles, Vec4};
 use ndarray::{Array2, CowArray, Ix2};
-use rayon::prelude::*;
+use terrane_base::parallel;
 use terrane_raster::filter::generate;
 
 /// The most samples along the longer side of an output pixel's footprint, before a coarser level is
@@ -131,7 +131,7 @@ fn halve(level: &CowArray<[u8; 4], Ix2>) -> Array2<[u8; 4]> {
     let level = Level::of(level);
     let shape @ (rows, columns) = (level.height.div_ceil(2), level.width.div_ceil(2));
     let mut half = vec![[0; 4]; rows * columns];
-    half.par_chunks_mut(columns).enumerate().for_each(|(y, out)| {
+    parallel::for_each(half.chunks_mut(columns).enumerate(), |(y, out)| {
         let (upper, lower) = (level.row(2 * y), level.row(2 * y + 1));
         let pairs = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
         for (out, (&[a, b], &[c, d])) in out.iter_mut().zip(pairs) {

@@ -1,5 +1,7 @@
 //! Decodes PNG, JPEG, TIFF and WebP files.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
@@ -71,10 +73,31 @@ pub struct Decoded {
     pub profile: Option<Vec<u8>>,
 }
 
+/// The bytes of a picture file. Files and memory are both read through this one type, so that the
+/// decoders are compiled only once.
+trait Encoded: BufRead + Seek {}
+
+impl<T: BufRead + Seek> Encoded for T {}
+
+/// Decodes a picture file that is in memory. It fails if decoding needs more than `max_bytes`.
+pub fn decode_bytes(bytes: &[u8], max_bytes: u64) -> Result<DynamicImage, ImageError> {
+    let mut bytes = Cursor::new(bytes);
+    let mut reader = ImageReader::new(&mut bytes as &mut dyn Encoded).with_guessed_format()?;
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(max_bytes);
+    reader.limits(limits);
+    reader.decode()
+}
+
 /// Reads a picture as [`read`] does, but keeps its bit depth, channels and colour profile.
 pub fn decode(path: &Path) -> Result<Decoded, Error> {
     let decode = || -> Result<Decoded, ImageError> {
-        let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+        let mut file = BufReader::new(File::open(path)?);
+        let mut reader = ImageReader::new(&mut file as &mut dyn Encoded);
+        if let Ok(format) = ImageFormat::from_path(path) {
+            reader.set_format(format);
+        }
+        let mut reader = reader.with_guessed_format()?;
         if reader.format() == Some(ImageFormat::Jpeg) && is_truncated(&std::fs::read(path)?) {
             return Err(std::io::Error::other("it is cut short").into());
         }

@@ -6,8 +6,8 @@ use gltf::json::accessor::{ComponentType, GenericComponentType, Type};
 use gltf::json::buffer::{Stride, Target, View};
 use gltf::json::validation::Checked::Valid;
 use gltf::json::{Accessor, Buffer, Index, Root};
-use rayon::prelude::*;
 use serde::Serialize;
+use terrane_base::parallel;
 
 use super::extensions::{Extension, MeshoptBuffer, MeshoptFilter, MeshoptMode, MeshoptView};
 
@@ -146,7 +146,7 @@ impl BufferBuilder {
         // Compressed views are stored in the chunk, and decoded into the fallback buffer.
         let (chunk_buffer, fallback_buffer) = (Index::new(0), Index::new(1));
         let compress = |view: &ViewData| if self.compressed { view.compress() } else { None };
-        let compressed: Vec<_> = self.views.par_iter().map(compress).collect();
+        let compressed = parallel::map(self.views.iter(), compress);
         let (mut binary, mut fallback_length) = (Vec::new(), 0_usize);
         for (ViewData { role, stride, data }, compressed) in self.views.into_iter().zip(compressed)
         {

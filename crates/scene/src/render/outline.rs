@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use glam::DVec3;
-use rayon::prelude::*;
+use terrane_base::parallel;
 
 use crate::{Geometry, Object, Scene};
 
@@ -13,14 +13,16 @@ pub fn outlines(scene: &Scene, objects: &[&Object]) -> Vec<Vec<DVec3>> {
     let draws = objects.iter().flat_map(|object| scene.draws(object));
     let used: HashMap<_, _> = draws.map(|(geometry, ..)| (address(geometry), geometry)).collect();
     let hulls: HashMap<_, _> =
-        used.into_par_iter().map(|(key, geometry)| (key, extremes(&geometry.positions))).collect();
+        parallel::map(used, |(key, geometry)| (key, extremes(&geometry.positions)))
+            .into_iter()
+            .collect();
     let outline = |object: &&Object| {
         let points = scene.draws(object).flat_map(|(geometry, _, transform)| {
             hulls[&address(geometry)].iter().map(move |&at| transform.transform_point3(at))
         });
         [extremes(&points.collect::<Vec<_>>()), vec![object.position]].concat()
     };
-    objects.par_iter().map(outline).collect()
+    parallel::map(objects.iter(), outline)
 }
 
 /// Returns the farthest of `points` in each of the 26 directions from a cube's centre to its faces,

@@ -5,14 +5,13 @@ mod lanes;
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use rayon::prelude::*;
-
 use super::terms::{Blend, HAVERSINE, JointPair, THICKNESS_COST};
 use crate::compress::metric::{JOINTS, Metric, ROTATIONS};
 use crate::compress::signature::{PackedJoint, Signature};
 use crate::compress::table::row_start;
 pub use lanes::Portable;
 use lanes::{Lanes, Vector};
+use terrane_base::parallel;
 
 /// The number of joints on a branch's main stick.
 const MAIN_JOINTS: usize = JOINTS[0];
@@ -78,7 +77,7 @@ pub fn entries_with(lanes: impl Lanes, branches: &[&Signature], metric: &Metric)
         .iter()
         .map(|b| JointLanes::new(|lane| b.joints[..MAIN_JOINTS].get(lane % HALF)))
         .collect();
-    rows.into_par_iter().enumerate().for_each(|(row, entries)| {
+    parallel::for_each(rows.into_iter().enumerate(), |(row, entries)| {
         let (a, haversines) = (branches[row], &*ROTATED_HAVERSINE);
         let pairs = from_fn(|pair| JointLanes::new(|lane| a.joints.get(2 * pair + lane / HALF)));
         lanes.enable(

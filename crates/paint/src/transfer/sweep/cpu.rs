@@ -8,13 +8,12 @@ mod tonal;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::pass::{Pass, TILE};
 use crate::transfer::level::PyramidLevel;
 use crate::transfer::matches::Match;
 use simd::InstructionSet;
 pub use simd::Portable;
+use terrane_base::parallel;
 pub use tile::SimdCost;
 use tile::{Change, Neighbours, Tile};
 
@@ -53,7 +52,7 @@ pub fn run_with<C: SimdCost>(
             || C::sweep(&tile, &pass_data),
         )
     };
-    let changes: Vec<Vec<Change>> = tiles.into_par_iter().map(paint).collect();
+    let changes: Vec<Vec<Change>> = parallel::map(tiles, paint);
     for change in changes.iter().flatten() {
         matches[change.index as usize] = change.new;
     }
