@@ -69,8 +69,9 @@ pub struct Model {
     pub area_m2: f64,
     /// The volume of the solids, before openings are cut into them.
     pub volume_m3: f64,
-    /// The number of points in the footprint that are classed as building. If there are none, it
-    /// counts the highest point of each grid cell.
+    /// The number of points that the fit is measured by: those classed as building or, if there are
+    /// too few, the highest of each grid cell. A part whose roof was completed from its walls adds
+    /// none.
     pub points: usize,
     /// The root mean square distance of the counted points from the solids, before openings are
     /// cut into them.

@@ -243,7 +243,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Adds a step's report to its item, and prints it. `seconds` is `None` for a cached step.
+    /// Adds a step's report to its item, and passes it to the progress display. With `is_silent`,
+    /// only its warnings are printed. `seconds` is `None` for a cached step.
     fn record(
         &self,
         graph: &mut Graph,

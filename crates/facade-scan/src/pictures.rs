@@ -39,7 +39,7 @@ pub fn of_depths(wall: &WallRaster) -> Array2<[u8; 3]> {
 }
 
 /// Returns a picture of the points' colours or intensities, or `None` if they have neither. Holes
-/// are black.
+/// are black, and pixels outside the wall have the background's colour.
 pub fn of_tones(wall: &WallRaster) -> Option<Array2<[u8; 3]>> {
     let colour = |tone: &[f32; 3], label: &Label| match label {
         Label::Outside => PAPER_COLOUR,

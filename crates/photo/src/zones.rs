@@ -72,7 +72,8 @@ const UNDER_EAVES_FLOORS: [f32; 2] = [0.4, 2.5];
 const UNDER_EAVES_WEIGHT: f32 = 0.6;
 /// The height of the wall whose median colour the roof's must differ from.
 const CONTRAST_BAND_FLOORS: f32 = 1.0;
-/// The least difference in colour between a roof and its wall.
+/// A roof's median colour must differ from its wall's by more than this, as a weighted distance in
+/// log colour. Only darkness and hue count.
 const MIN_ROOF_CONTRAST: f32 = 0.25;
 
 /// The sky and the roof, as they are found without any evidence for labels.

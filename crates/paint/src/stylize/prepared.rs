@@ -50,7 +50,8 @@ pub struct PreparedPainting {
     pub positions: Arc<[u32]>,
 }
 
-/// Builds a paint plane from `value((row, column))`, which is in 8-bit levels.
+/// Builds one channel of the paint that is copied into frames. It stores `value((row, column))`, in
+/// 8-bit levels, times `PLANE_SCALE`, and repeats the edge as a margin.
 fn paint_plane(
     (rows, columns): (usize, usize),
     value: impl Fn((usize, usize)) -> f32 + Sync,

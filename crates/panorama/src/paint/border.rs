@@ -24,7 +24,8 @@ const PROMINENCE_RADIUS_PX: f32 = 5.0;
 /// prominence (-1 to 1) less its distance from the border as a share of the reach.
 const ADVANTAGE_FADE: Interval = Interval::new(-0.1, 0.1);
 
-/// The steps in columns and rows along which a border is looked for.
+/// The eight directions, as (column, row) steps, in which a pixel looks for a border with another
+/// class.
 const DIRECTIONS: [(isize, isize); 8] =
     [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)];
 

@@ -21,7 +21,8 @@ const START_HEADINGS: usize = 24;
 const START_LOG_NOISE: f64 = -4.0;
 /// The search converges within this many rounds.
 pub(super) const FULL_SEARCH_ROUNDS: usize = 60;
-/// The search's steps shrink after a round that lowers the cost by no more than this.
+/// The search's steps shrink after a round that lowers the cost, a negative log probability, by no
+/// more than this amount.
 const MIN_IMPROVEMENT: f64 = 0.01;
 /// The factor by which the search's steps shrink after a round without improvement.
 const STEP_SHRINKAGE: f64 = 0.4;

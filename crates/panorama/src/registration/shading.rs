@@ -65,7 +65,9 @@ pub(super) fn predict_light(
     Some(generate(hits.dim(), |x, y| (0..CUES).map(|k| mix[[k, 0]] as f32 * cues[k][[y, x]]).sum()))
 }
 
-/// Returns the [`CUES`] of each of `hits`, or `None` if there are no hits.
+/// Returns the cues from which each pixel's shading is predicted: its normal, altitude and depth,
+/// and whether it is sky. `radius` is that of the control points, in metres. Returns `None` if
+/// `hits` is empty.
 fn cues(terrain: &Terrain, hits: &Array2<Hit>, radius: f32) -> Option<Array2<[f32; CUES]>> {
     let step = (SLOPE_STEP_RADII * radius / hits.ncols() as f32)
         .max(0.5 * terrain.cell_size().min_element());

@@ -28,7 +28,8 @@ pub(crate) enum Surface {
     Land,
     /// Water at sea level.
     Sea,
-    /// Ground in a large void. Its height is only a smooth guess, so the default view avoids it.
+    /// Ground in a large void, or outside a DEM that is not an island. Its height is only a smooth
+    /// guess, so the default view avoids it.
     Unknown,
 }
 

@@ -45,7 +45,8 @@ pub struct Pass {
     pub(super) switch_penalty: u32,
     /// The weight of a colour's squared change since the previous frame, at full confidence.
     pub(super) temporal_weight: u32,
-    /// A pixel whose advected match has at least this confidence is frozen: the pass skips it.
+    /// The pass skips a pixel whose advected match has at least this confidence, except in a random
+    /// quarter of the tiles.
     pub(super) freeze_confidence: u32,
 }
 

@@ -30,7 +30,8 @@ pub enum Call {
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
-    /// Changes nothing. The page asks for the view after a new selection or text.
+    /// Makes no edit, and only returns the view. The page sends it when the user selects a node,
+    /// enters the derivation as text, undoes or redoes.
     Look,
     /// Applies a rule at the selected node, with the names and values of its parameters.
     Apply { rule: String, values: Vec<(String, String)> },
