@@ -13,7 +13,7 @@ pub enum Error {
         #[help]
         remedy: String,
     },
-    /// The device failed.
+    /// The Vulkan device is missing or has failed.
     #[error(transparent)]
     #[diagnostic(transparent)]
     Device(#[from] DeviceError),

@@ -15,11 +15,12 @@ const PREFIX: &str = ".partial-";
 /// machine therefore counts as abandoned only when it is this old.
 const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 
-/// The partial files that this process is writing.
+/// The paths of the hidden, unfinished output files that this process is writing.
 static PARTIALS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 /// The folders that this process has already cleared of abandoned partial files.
 static CLEARED_FOLDERS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-/// The start of the names of partial files from this machine.
+/// The start of the names of the unfinished files that this machine writes. It holds a hash of the
+/// host's name, which tells them from those of other machines.
 static OWN_PREFIX: LazyLock<String> = LazyLock::new(|| {
     let host = blake3::hash(gethostname::gethostname().as_encoded_bytes());
     format!("{PREFIX}{}-", &host.to_hex()[..8])
@@ -77,7 +78,8 @@ fn remove(path: &Path) {
     let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
 }
 
-/// Removes the partial files in a folder that no running process has locked.
+/// Removes the unfinished output files in `folder` that no running process has locked. A file from
+/// another machine, or whose lock cannot be tested, must also be older than `ABANDONED_AFTER`.
 #[doc(hidden)]
 pub fn remove_abandoned(folder: &Path) {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
@@ -114,7 +116,8 @@ pub fn discard_partials() {
 /// Dropping it removes the file, unless [`keep`](Self::keep) was called. After a crash, the next
 /// run that writes in the same folder removes it.
 pub struct Partial {
-    /// The file is locked for as long as it is open.
+    /// The open hidden file or folder. It stays locked, so that no other run removes it as
+    /// abandoned.
     file: File,
     own: PathBuf,
     output: PathBuf,
@@ -153,7 +156,7 @@ impl Partial {
         }
     }
 
-    /// Returns the path to write to.
+    /// Returns the path of the hidden file or folder, which the caller writes to.
     pub fn path(&self) -> &Path {
         &self.own
     }

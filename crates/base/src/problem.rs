@@ -8,23 +8,25 @@ use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
 /// The Jaro-Winkler similarity, from 0 to 1, above which a word is suggested for a misspelt one.
 const MIN_SIMILARITY: f64 = 0.8;
-/// A fault is shown without its lines if they are longer than this.
+/// A fault is shown without an excerpt of its file if its line and the two lines beside it have
+/// this many bytes or more.
 const MAX_EXCERPT_BYTES: usize = 2000;
 
-/// Where a value came from.
+/// Where a value of a recipe or another text was written, so that a fault can point there.
 #[derive(Clone, Debug, Default)]
 pub enum Place {
     /// A span of a file that the user can open.
     File(Arc<NamedSource<String>>, Range<usize>),
     /// A `--set` argument.
     Setting(String),
-    /// A built-in text.
+    /// No place that the user can see: the value is in a built-in text, or the fault is in no text.
     #[default]
     Nowhere,
 }
 
 impl Place {
-    /// Tells whether the value was typed on the command line, where paths are relative to the current folder.
+    /// Tells whether the value was typed on the command line, where paths are relative to the
+    /// current folder.
     pub fn is_typed(&self) -> bool {
         matches!(self, Self::Setting(_))
     }
@@ -57,7 +59,8 @@ impl Problem {
         Place::Nowhere.problem(cause, remedy)
     }
 
-    /// Makes a fault whose remedy is the nearest of `known` to the word `given`, or else all of them.
+    /// Makes a fault about the unknown word `given`. Its remedy suggests the most similar of the
+    /// `known` words, or lists them all if none is similar.
     pub fn unknown<'a>(
         cause: impl Into<String>,
         given: &str,
@@ -193,8 +196,8 @@ impl Diagnostic for Problems {
     }
 }
 
-/// Makes the remedy for the unknown word `given`. It suggests the most similar of the `known` words,
-/// or lists them all if none is similar.
+/// Makes the remedy for the unknown word `given`. It suggests the most similar of the `known`
+/// words, or lists them all if none is similar.
 pub fn suggest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let similarity = |word: &str| strsim::jaro_winkler(&given.to_lowercase(), &word.to_lowercase());

@@ -10,7 +10,7 @@ pub fn hash(seed: u32, counter: u32) -> u32 {
     x ^ (x >> 16)
 }
 
-/// Successive values of one stream.
+/// A sequence of random numbers that follows from a seed and a stream number alone.
 #[derive(Clone, Debug)]
 pub struct Stream {
     seed: u32,
@@ -18,12 +18,13 @@ pub struct Stream {
 }
 
 impl Stream {
-    /// Starts stream number `stream` of `seed`.
+    /// Starts a sequence of random numbers. Each value of `stream` gives another sequence for the
+    /// same `seed`.
     pub fn new(seed: u32, stream: u32) -> Self {
         Self { seed: hash(seed, stream), counter: 0 }
     }
 
-    /// Returns the next 32 bits.
+    /// Returns the stream's next 32 random bits.
     pub fn bits(&mut self) -> u32 {
         self.counter = self.counter.wrapping_add(1);
         hash(self.seed, self.counter)

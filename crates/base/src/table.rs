@@ -4,9 +4,10 @@ use std::path::Path;
 
 use crate::Problem;
 
-/// The most lines that a table may have. It is a little over the items of the largest batch.
+/// The most lines that a CSV file may have. It is a little over a million, which is the most items
+/// that a batch may have.
 const MAX_LINES: usize = 1_100_000;
-/// The delimiter is detected in this many rows at the start.
+/// A CSV file's delimiter is detected from this many rows at its start.
 const SNIFFED_ROWS: usize = 200;
 /// The words by which a row of units is recognised.
 const UNITS: [&str; 12] =
@@ -17,7 +18,8 @@ const UNITS: [&str; 12] =
 pub struct Row {
     /// The line of the file on which the row starts, counted from 1.
     pub line: u64,
-    /// Each column's name in lower case, and its cell.
+    /// For each named column, its name and this row's cell. The name is in lower case, and has lost
+    /// a final `(m)`, `[m]` or `(px)`.
     pub cells: Vec<(String, String)>,
 }
 
@@ -108,7 +110,7 @@ pub fn read(path: &Path) -> Result<Vec<Row>, Problem> {
     records.iter().map(row).collect()
 }
 
-/// Tells whether every cell of a row names a unit or is a dash.
+/// Tells whether a row names at least one unit, and has nothing else but dashes and empty cells.
 fn is_units(record: &csv::StringRecord) -> bool {
     let bare = record.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']', '-', '–']));
     let mut names = bare.filter(|name| !name.is_empty()).peekable();

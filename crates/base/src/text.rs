@@ -10,8 +10,8 @@ use crate::Problem;
 /// The largest file that [`read`] takes.
 const MAX_BYTES: u64 = 256 << 20;
 
-/// Text that is not UTF-8 is read as Windows-1252, unless this many letters in a row are outside
-/// ASCII. Western European words have no such runs, but Cyrillic and Greek ones do.
+/// Text that is not Unicode is read as Windows-1252, but refused if this many letters in a row are
+/// outside ASCII. Western European words have no such runs, but Cyrillic and Greek ones do.
 const FOREIGN_RUN_LETTERS: usize = 4;
 
 /// Detects the encoding, and returns it with the length of its byte order mark. `bytes` may end in

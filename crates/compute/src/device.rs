@@ -22,12 +22,12 @@ pub enum Choice {
 pub enum Device {
     /// SIMD kernels on the current rayon pool.
     Cpu,
-    /// Compute shaders.
+    /// Kernels run as compute shaders on this Vulkan device.
     Vulkan(Gpu),
 }
 
 impl Device {
-    /// Opens the device. Only [`Choice::Vulkan`] can fail.
+    /// Opens the device that `choice` asks for. Only [`Choice::Vulkan`] can fail.
     pub fn open(choice: Choice) -> Result<Self, Error> {
         Self::open_telling(choice, |_| {})
     }

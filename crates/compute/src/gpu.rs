@@ -18,14 +18,16 @@ use vulkano::memory::allocator::StandardMemoryAllocator;
 
 use crate::Error;
 
-/// Set this variable to load the validation layer and turn what it reports into errors.
+/// The environment variable that, if set, loads Vulkan's validation layer and turns what the layer
+/// reports into errors.
 const VALIDATE: &str = "TERRANE_VULKAN_VALIDATE";
 
-/// Set this variable to a number of submissions, after which the device fails. `auto` then accepts
-/// a software device too, so that tests can exercise the fallback to the CPU.
+/// The environment variable that gives a number of submissions after which the device fails. If it
+/// is set, `--device auto` accepts a software device too, so that tests can exercise the fallback
+/// to the CPU.
 pub(crate) const FAULT: &str = "TERRANE_VULKAN_FAULT";
 
-/// A Vulkan device that could be opened.
+/// The name and kind of a Vulkan device that a driver lists.
 #[derive(Debug)]
 pub struct Adapter {
     /// The driver's name for the device.
@@ -51,7 +53,8 @@ pub struct Gpu {
     pub(crate) commands: Arc<StandardCommandBufferAllocator>,
     validation_messages: Arc<Mutex<Vec<String>>>,
     _messenger: Option<DebugUtilsMessenger>,
-    /// The function that tells the user of a failure. It is set if the CPU may then take over.
+    /// The function that tells the user that the device has failed. It is set only under
+    /// `Choice::Auto`, where the CPU then takes over.
     pub(crate) fallback: Option<fn(&Error)>,
     pub(crate) has_failed: AtomicBool,
     submissions_left: AtomicU64,
@@ -94,8 +97,8 @@ impl Gpu {
     }
 
     /// Runs `work`, which uses this device. If the device was chosen by
-    /// [`Auto`](crate::Choice::Auto) and has failed, the result is `Ok(None)`, and the caller must do
-    /// the work on the CPU. Under any other choice, a failure is an error.
+    /// [`Auto`](crate::Choice::Auto) and has failed, the result is `Ok(None)`, and the caller must
+    /// do the work on the CPU. Under any other choice, a failure is an error.
     pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<Option<T>, Error> {
         let Some(tell) = self.fallback else { return work().map(Some) };
         if self.has_failed.load(Relaxed) {
@@ -123,7 +126,8 @@ impl Gpu {
         self.queue.device().physical_device().properties().max_storage_buffer_range as usize / 4
     }
 
-    /// Fails if the validation layer has reported anything since the last submission.
+    /// Counts a finished submission. Fails if the validation layer has reported anything since the
+    /// last one, or if the submissions that `TERRANE_VULKAN_FAULT` allows are used up.
     pub(crate) fn check_validation(&self) -> Result<(), Error> {
         if self.submissions_left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err()
         {

@@ -10,13 +10,13 @@ use crate::template::Variable;
 
 const MAX_ITEMS: usize = 1_000_000;
 
-/// Variable names with their values.
+/// The names of a batch's variables, each with its value in one item.
 pub(crate) type Bindings = Vec<(String, Variable)>;
 
 #[derive(Default)]
 pub(crate) struct Batch {
     pub items: Vec<Bindings>,
-    /// The CSV files that were read.
+    /// The CSV files that the batch's items were read from.
     pub tables: Vec<PathBuf>,
 }
 
@@ -53,7 +53,8 @@ pub(crate) fn expand(entries: &[Entry], folder: &Path) -> Result<Batch, Problem>
     Ok(batch)
 }
 
-/// Returns the values that one entry of `[batch]` takes. A CSV file that it reads is added to `tables`.
+/// Returns the values that one entry of `[batch]` takes. A CSV file that it reads is added to
+/// `tables`.
 fn choices(
     entry: &Entry,
     folder: &Path,
@@ -93,7 +94,8 @@ fn choices(
     }
 }
 
-/// Rewrites a glob pattern to match its extension in any letter case, so that `*.tif` finds `A.TIF`.
+/// Rewrites a glob pattern to match its extension in any letter case, so that `*.tif` finds
+/// `A.TIF`.
 fn with_any_case(pattern: &str) -> String {
     match pattern.rsplit_once('.') {
         Some((stem, ending))
@@ -109,7 +111,8 @@ fn with_any_case(pattern: &str) -> String {
     }
 }
 
-/// Returns the paths that match a glob pattern, in order. Pattern and paths are relative to `folder`.
+/// Returns the paths that match a glob pattern, in order. Pattern and paths are relative to
+/// `folder`.
 fn matches(pattern: &str, folder: &Path, place: &Place) -> Result<Vec<String>, Problem> {
     let failed = |cause: String| {
         place.problem(format!("`{pattern}`: {cause}"), "check the pattern and its folders")

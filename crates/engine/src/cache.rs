@@ -1,7 +1,8 @@
 //! The folder of stage outputs, named by their keys, and of receipts for finished work.
 //!
-//! Each file holds a line of JSON, then the stage's output if it has one, and then a BLAKE3 checksum
-//! of both. A file is renamed into place whole. A file that fails its checksum counts as absent.
+//! Each file holds a line of JSON, then the stage's output if it has one, and then a BLAKE3
+//! checksum of both. A file is renamed into place whole. A file that fails its checksum counts as
+//! absent.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -21,7 +22,7 @@ const OUTPUT: &str = "stage";
 /// The extension of receipts, and the name of their folder. Receipts are small, so they are kept
 /// when outputs are evicted.
 const RECEIPT: &str = "done";
-/// How much of a file is read to find its header.
+/// The most bytes of a cache file that are read to find its first line, the JSON header.
 const MAX_HEADER_BYTES: u64 = 16 << 20;
 
 /// A content-addressed store that drops its least recently used entries beyond a size.
@@ -48,7 +49,7 @@ pub(crate) struct Receipt {
     pub files: Vec<(PathBuf, String)>,
 }
 
-/// What a cache holds.
+/// The numbers and sizes of the files in a cache.
 #[derive(Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Contents {
@@ -66,7 +67,8 @@ struct CacheFile {
     path: PathBuf,
 }
 
-/// Splits a file into its header and its output, unless its checksum is wrong.
+/// Splits a cache file into its JSON header and the stage's encoded output. Returns `None` if the
+/// checksum is wrong or the header is no `T`.
 fn parse_entry<T: DeserializeOwned>(bytes: &[u8]) -> Option<(T, &[u8])> {
     let (body, checksum) = bytes.split_last_chunk::<OUT_LEN>()?;
     (blake3::hash(body) == *checksum).then_some(())?;
@@ -74,15 +76,16 @@ fn parse_entry<T: DeserializeOwned>(bytes: &[u8]) -> Option<(T, &[u8])> {
     Some((serde_json::from_slice(header).ok()?, output))
 }
 
-/// Writes a header, an output and their checksum.
+/// Writes a cache file: `header` as a line of JSON, a stage's encoded `output`, and a checksum of
+/// both.
 fn write_entry(path: &Path, header: &impl Serialize, output: &[u8]) -> io::Result<()> {
     let header = serde_json::to_string(header)? + "\n";
     let checksum = Hasher::new().update(header.as_bytes()).update(output).finalize();
     replace(path, &[header.as_bytes(), output, checksum.as_bytes()], false)
 }
 
-/// Lists the files that are named by a key and have this extension. Other files in the folder are
-/// not the cache's, and are never touched.
+/// Lists the files in `folder` whose name is a hash in hexadecimal with the extension `ending`.
+/// Other files in the folder are not the cache's, and are never touched.
 fn list(folder: &Path, ending: &str) -> Vec<CacheFile> {
     let describe = |path: PathBuf| {
         Hash::from_hex(path.file_name()?.to_str()?.strip_suffix(ending)?.strip_suffix('.')?)
@@ -98,7 +101,8 @@ fn list(folder: &Path, ending: &str) -> Vec<CacheFile> {
 }
 
 impl Cache {
-    /// Opens a cache of at most `max_bytes` in `folder`. The folder is made when it is first needed.
+    /// Opens a cache of at most `max_bytes` in `folder`. The folder is made when it is first
+    /// needed.
     pub fn new(folder: impl Into<PathBuf>, max_bytes: u64) -> Self {
         Self { folder: folder.into(), max_bytes }
     }
@@ -127,7 +131,8 @@ impl Cache {
     }
 
     /// Removes the entries that are damaged, half written, beyond the cache's size or unused for
-    /// `age`. It also removes the receipts of files that no longer exist, so their work is done again.
+    /// `age`. It also removes the receipts of files that no longer exist, so their work is done
+    /// again.
     pub fn prune(&self, age: Option<Duration>) -> io::Result<()> {
         let is_old =
             |time: SystemTime| age.is_some_and(|age| time.elapsed().unwrap_or_default() >= age);

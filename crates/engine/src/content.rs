@@ -15,8 +15,8 @@ pub(crate) struct FileStamp {
 }
 
 impl FileStamp {
-    /// Reads the stamp of a file. A folder has none, since a stage may write into a folder that it
-    /// also reads.
+    /// Reads a file's size and modification time. A folder gives `None`, since a stage may write
+    /// into a folder that it also reads.
     pub fn of(path: &Path) -> Option<Self> {
         let found = path.metadata().ok().filter(|it| it.is_file())?;
         Some(Self { bytes: found.len(), modified: found.modified().ok()? })

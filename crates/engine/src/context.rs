@@ -47,7 +47,8 @@ pub struct Context<'a> {
     pub(crate) seed: u64,
     pub(crate) notes: Notes,
     pub(crate) written: Vec<WrittenFile>,
-    /// The outputs that are renamed into place when the stage has succeeded.
+    /// The hidden files that the stage has written, each after the path that it is renamed to when
+    /// the stage has succeeded.
     pub(crate) pending: Vec<(PathBuf, Partial)>,
     pub(crate) progress: &'a Progress,
 }
@@ -72,12 +73,14 @@ impl<'a> Context<'a> {
             .expect("the plan checked the kind")
     }
 
-    /// Returns the result of [`Stage::recall`](crate::Stage::recall).
+    /// Returns the edits that people have made to the recipe's own outputs, as this stage's
+    /// [`Stage::recall`](crate::Stage::recall) encoded them.
     pub fn recalled(&self) -> &'a [u8] {
         self.recalled
     }
 
-    /// Returns the value that the program passed to [`Plan::run`](crate::Plan::run), if it is a `T`.
+    /// Returns the value that the program passed to [`Plan::run`](crate::Plan::run) for all stages,
+    /// if it is a `T`. Terrane passes the device that kernels run on.
     pub fn host<T: Any>(&self) -> Option<&'a T> {
         self.host.downcast_ref()
     }
@@ -123,7 +126,8 @@ impl<'a> Context<'a> {
         self.progress.status()
     }
 
-    /// Records an output that the stage has written without [`write`](Self::write).
+    /// Records a file or folder that the stage has written without [`write`](Self::write), so that
+    /// the report and the stage's receipt list it.
     pub fn wrote(&mut self, path: PathBuf) {
         self.written.push(WrittenFile { path, hash: None });
     }

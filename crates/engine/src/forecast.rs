@@ -13,9 +13,9 @@ use crate::{Cache, Phase, Plan, Settings, Shard};
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
-    /// The steps downstream are cached or done, so this one is not needed.
+    /// The step is not needed, because the steps downstream of it are cached or done.
     Needless,
-    /// The step has a valid receipt.
+    /// An earlier run has done the step, and the files that it wrote are unchanged.
     Done,
     /// The step's output is in the cache.
     Cached,
@@ -42,13 +42,15 @@ struct FaultyItem {
 pub struct Forecast<'a> {
     plan: &'a Plan,
     items: Vec<Result<ItemForecast<'a>, FaultyItem>>,
-    /// The steps that run after the items, if they can be foreseen.
+    /// The forecast of the steps that run once, after the items. It is `None` if this run has no
+    /// such steps, or if their cache keys cannot be made.
     last: Option<ItemForecast<'a>>,
     /// The keys of all steps that would run.
     due: HashSet<Hash>,
 }
 
-/// Marks a step's output as needed. If the step would have to run, its inputs are needed in turn.
+/// Marks the output of step `index` as needed, by setting its entry in `states`. If the step would
+/// have to run, its cache key is added to `due`, and its inputs are needed in turn.
 fn need(
     graph: &Graph,
     index: usize,
@@ -129,9 +131,9 @@ impl Forecast<'_> {
         self.items.iter().filter(|item| !item.as_ref().is_ok_and(|it| is_done(&it.states))).count()
     }
 
-    /// Divides a phase into at most `most` shards. It returns the number of shards, and the indices,
-    /// from 0, of the shards that have work left. The forecast must have been made without a phase
-    /// or a shard in its settings.
+    /// Divides a phase into at most `most` shards, which are contiguous parts for separate
+    /// processes. It returns the number of shards, and the indices, from 0, of those that have work
+    /// left. The forecast must have been made without a phase or a shard in its settings.
     pub fn shards(&self, phase: Phase, most: usize) -> (usize, Vec<usize>) {
         let is_due = |task: &Task| match (&self.items[task.item], phase) {
             (Ok(ItemForecast { graph, .. }), Phase::Common | Phase::Shared) => {

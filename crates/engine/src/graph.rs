@@ -27,11 +27,14 @@ pub(crate) struct Graph<'a> {
     /// The start of the item's messages, such as `[3/8 azimuth=90] `.
     pub title: String,
     pub steps: &'a [Step],
-    /// The cache keys. A step that runs after the items has one only in the graph that gathers them.
+    /// The cache key of each step. The steps that run once, after the items, have keys only in the
+    /// graph that gathers the items, and the other steps only in their own item's graph.
     keys: Vec<Option<Hash>>,
-    /// The results of [`Stage::recall`](crate::Stage::recall).
+    /// For each step, the edits that people have made to the recipe's own outputs, as
+    /// [`Stage::recall`](crate::Stage::recall) encoded them.
     pub recalled: Vec<Vec<u8>>,
-    /// The stamps of each step's input files, taken before its key was made.
+    /// The size and modification time of each step's input files, taken before its cache key was
+    /// made.
     stamps: Vec<Vec<Option<FileStamp>>>,
     /// The steps that have finished, in the order in which they did.
     pub stages: Vec<FinishedStep>,
@@ -40,8 +43,8 @@ pub(crate) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    /// Makes the keys of an item's steps. Given the graphs of all `items`, it makes the keys of the
-    /// steps that run after the items instead.
+    /// Starts the state of an item, and makes the cache keys of its steps. Given the graphs of all
+    /// `items`, it makes the keys of the steps that run once, after the items, instead.
     pub fn new(
         plan: &'a Plan,
         item: usize,
@@ -149,8 +152,8 @@ impl<'a> Graph<'a> {
             .then_some(receipt)
     }
 
-    /// Makes the receipt of a step that has just run, and returns it after its name. A step that used
-    /// a pipe or a device gets none.
+    /// Returns the name and the content of the receipt for a step that has just run. A step gets
+    /// none if it used a pipe or a device, or if a file that it wrote cannot be recorded.
     pub fn new_receipt(
         &self,
         index: usize,
@@ -176,8 +179,8 @@ impl<'a> Graph<'a> {
         ))
     }
 
-    /// Turns an absolute path from a receipt back into the form in which the recipe names the step's
-    /// outputs, so that a resumed run prints the same paths as the first.
+    /// Turns an absolute path from a receipt back into the form in which the recipe names the
+    /// step's outputs, so that a resumed run prints the same paths as the first.
     pub fn as_given(&self, index: usize, full: PathBuf) -> PathBuf {
         let outputs = || self.steps[index].outputs();
         let beside = |given: &Path| {

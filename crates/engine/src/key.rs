@@ -30,8 +30,8 @@ impl KeyMaker {
         Self { salt, files: Mutex::default() }
     }
 
-    /// Returns the key of a step. `inputs` holds a key for each of its links, and `recalled` is the
-    /// result of [`Stage::recall`](crate::Stage::recall).
+    /// Returns the cache key of a step. `inputs` holds a key for each stage that the step links to,
+    /// and `recalled` is the result of [`Stage::recall`](crate::Stage::recall).
     pub fn key(&self, step: &Step, inputs: &[Hash], recalled: &[u8]) -> Result<Hash, Problem> {
         let (mut options, mut inputs) = (step.options.clone(), inputs.iter());
         for port in &step.ports {

@@ -40,7 +40,7 @@ pub(crate) struct OptionChecker<'a> {
     outputs: &'a Path,
     pub problems: Vec<Problem>,
     pub ports: Vec<Port>,
-    /// At least one value came from a batch variable.
+    /// At least one of the options checked so far holds a variable of the batch.
     pub of_item: bool,
 }
 

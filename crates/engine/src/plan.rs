@@ -13,7 +13,8 @@ use crate::planner::Planner;
 use crate::stage::Catalog;
 use crate::step::Step;
 
-/// The most stages that a recipe may have. The runner recurses along links, so this bounds its stack.
+/// The most stages that a recipe may have. The runner recurses along links, so this bounds its
+/// stack.
 const MAX_STAGES: usize = 1000;
 
 /// A recipe that is ready to run.
@@ -37,8 +38,8 @@ impl Item {
         self.bindings.iter().map(|(name, value)| (name.clone(), value.text.clone())).collect()
     }
 
-    /// Names the item by its variables, as in `azimuth=90, style=alpine`. Without a batch, the label
-    /// is empty.
+    /// Names the item by its variables, as in `azimuth=90, style=alpine`. Without a batch, the
+    /// label is empty.
     pub fn label(&self) -> String {
         let pairs: Vec<_> =
             self.bindings.iter().map(|(name, value)| format!("{name}={}", value.text)).collect();
@@ -124,8 +125,8 @@ impl Plan {
         self.items.len()
     }
 
-    /// Fails with the faults that spoil only single items. [`run`](Self::run) would report those
-    /// items and go on with the others.
+    /// Fails with the faults that come from the batch's variables, and so spoil only single items.
+    /// [`run`](Self::run) would report those items and go on with the others.
     pub fn check_items(&self) -> Result<(), Problems> {
         let (mut all, mut seen) = (Vec::new(), HashSet::new());
         for item in &self.items {

@@ -22,7 +22,8 @@ pub(crate) struct Planner<'a> {
     /// The steps that have passed their checks, by the index of their stage and the hash of their
     /// options. A check may open files, so it is not repeated for each item.
     checked: HashMap<(usize, blake3::Hash), Step>,
-    /// For each stage, its step if the step is the same in all items.
+    /// For each stage whose own options hold no variable of the batch, its checked step, which all
+    /// items reuse.
     fixed: Vec<Option<Step>>,
 }
 
@@ -68,7 +69,9 @@ impl<'a> Planner<'a> {
         Ok(steps)
     }
 
-    /// Completes a step's `signature`, `varies` and `after_items` from those of the steps upstream.
+    /// Folds the steps upstream into step `index`: their hashes into its `signature`, and whether
+    /// they depend on the batch's variables or run after the items into `varies` and `after_items`.
+    /// Fails if a step would do both, or gathers one that runs after the items.
     fn inherit(
         &self,
         steps: &mut [Step],
@@ -123,8 +126,9 @@ impl<'a> Planner<'a> {
         self.catalog.find(&node.scalar().unwrap_or_else(|| node.describe()), &node.place)
     }
 
-    /// Checks one stage, and adds the stages that it links to to `upstream`. It returns `None` if
-    /// `checker` has collected problems.
+    /// Checks the options of the recipe's stage number `index`, and returns its step, or `None` if
+    /// `checker` has collected faults. The indices of the stages that it links to are added to
+    /// `upstream`.
     fn step(
         &mut self,
         index: usize,
@@ -186,7 +190,8 @@ impl<'a> Planner<'a> {
         Ok(Some(step))
     }
 
-    /// Returns the index of the stage that a port names, or `None` if the port names a file.
+    /// Returns the index of the stage that an option names, or `None` if the option names a file.
+    /// Fails if there is no such stage, or if it gives the wrong kind of output.
     fn link(&self, port: &Port) -> Result<Option<usize>, Problem> {
         let Target::Stage { name, kind, .. } = &port.target else { return Ok(None) };
         let output = |entry: &Entry| self.kind(entry).ok().map(|kind| kind.output);

@@ -46,8 +46,8 @@ impl<T: Artifact> JsonSchema for Link<T> {
     }
 }
 
-/// The name of a stage whose output is a `T`, for all items of a batch at once. A stage that has one
-/// runs once, after the items, and so do the stages downstream of it.
+/// The name of a stage whose output, a `T`, is wanted from every item of a batch. A stage with such
+/// an option runs once, after the items, and so do the stages downstream of it.
 #[derive(Deserialize)]
 #[serde(transparent, bound = "")]
 pub struct Each<T> {
@@ -102,13 +102,13 @@ macro_rules! file_port {
 }
 
 file_port!(
-    /// A file to write, named relative to the output folder. A stage that has one runs again unless
-    /// all that it wrote is still as it was.
+    /// A file to write, named relative to the output folder. A stage with such an option is skipped
+    /// only if its cache key is the same and the files that it wrote are unchanged.
     OutputFile, "output"
 );
 file_port!(
-    /// Like [`InputFile`](crate::InputFile), but read only once, so it may be a pipe or `-` for standard input. A
-    /// stage that has one must give nothing to later stages.
+    /// Like [`InputFile`](crate::InputFile), but read only once, so it may be a pipe or `-` for
+    /// standard input. A stage with such an option must give nothing to later stages.
     InputStream, "input stream"
 );
 file_port!(
@@ -118,8 +118,9 @@ file_port!(
 );
 
 file_port!(
-    /// A file that exists, or else one that the recipe writes, as the last run left it. It is named
-    /// relative to the output folder, and is read in [`Stage::recall`](crate::Stage::recall).
+    /// A file that a person may edit between runs, such as a facade file. It must exist unless the
+    /// recipe writes it. It is named relative to the output folder, and is read in
+    /// [`Stage::recall`](crate::Stage::recall), as the last run or edit left it.
     RevisedFile, "revised"
 );
 

@@ -10,7 +10,7 @@ use terrane_base::internal::lock;
 
 use crate::report::StageReport;
 
-/// The place for all messages of a run.
+/// Prints a run's progress, warnings and errors to standard error.
 pub(crate) struct Progress {
     bar: ProgressBar,
     quiet: bool,
@@ -40,7 +40,8 @@ impl Progress {
         move |text| bar.set_message(format!("{stage}: {text}"))
     }
 
-    /// Prints a stage's time, summary and warnings. Without an `item` title, it prints only the warnings.
+    /// Advances the bar, and prints a stage's warnings. Given the title of its `item`, it also
+    /// prints the stage's time and summary, unless the bar is shown and there is no summary.
     pub fn finish_stage(&self, item: Option<&str>, stage: &StageReport) {
         self.bar.inc(1);
         let summary = stage.notes.summary.as_ref().map(|summary| format!("; {summary}"));
@@ -55,7 +56,8 @@ impl Progress {
         }
     }
 
-    /// Prints a warning, unless the run has already printed the same one. The report lists them all.
+    /// Prints a warning, unless the run has already printed the same one. The report lists them
+    /// all.
     pub fn warn(&self, warning: &str) {
         if lock(&self.warned).insert(warning.into()) {
             self.print(&format!("warning: {warning}"));

@@ -24,8 +24,8 @@ impl Recipe {
         Self::new(root, Some(path.into()))
     }
 
-    /// Parses a text that the user has not seen, so errors name keys and not lines. Its paths are
-    /// relative to the current folder.
+    /// Parses a recipe that is built into the program. The user has not seen its text, so errors
+    /// name keys and not lines. Its paths are relative to the current folder.
     pub fn built_in(text: &str) -> Result<Self, Problems> {
         Self::new(Node::parse(text, None)?, None)
     }

@@ -10,7 +10,7 @@ use crate::stage::StageType;
 
 /// One option of a stage, in words.
 struct Row {
-    /// The dotted key.
+    /// The option's dotted key within its stage, such as `sun.azimuth`.
     name: String,
     /// The values that the option accepts.
     takes: String,

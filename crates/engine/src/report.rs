@@ -23,7 +23,8 @@ pub(crate) struct Notes {
     pub failures: Vec<String>,
 }
 
-/// The notes of a stage and of all stages upstream of it, by their cache keys.
+/// The figures, warnings and failures of a stage and of all stages upstream of it, by the stages'
+/// cache keys.
 pub(crate) type NotesByKey = BTreeMap<String, Notes>;
 
 /// What one stage did in one item of a batch.

@@ -20,16 +20,17 @@ const DEFAULT_MEMORY_SHARE: f64 = 0.6;
 /// The most failures that the closing summary names.
 const MAX_LISTED_FAILURES: usize = 50;
 
-/// What became of a task.
+/// What became of the work in one item, or of the stages that gather the items.
 #[derive(Default)]
 struct Outcome<'a> {
     item: usize,
-    /// The state of the item, or `None` if its keys could not be made.
+    /// The state of the item's steps, or `None` if their cache keys were not made.
     graph: Option<Graph<'a>>,
     error: Option<miette::Report>,
-    /// An earlier run had done all of the task.
+    /// An earlier run had already done all of this work, so no stage ran.
     is_resumed: bool,
-    /// The slots that keep the item's outputs in memory until they are gathered.
+    /// The handles that keep the item's outputs in memory until a stage has gathered them from all
+    /// items.
     _held: Vec<Slot>,
 }
 
@@ -114,7 +115,9 @@ impl Plan {
         }
     }
 
-    /// Runs one task, and prints its error if it fails.
+    /// Runs the steps that `task` wants from one item, unless an earlier run has done them, and
+    /// prints the error if one fails. In the phase `Gather`, it runs none, and an unfinished item
+    /// fails.
     fn task<'a>(&'a self, runner: &Runner, task: &Task, settings: &Settings) -> Outcome<'a> {
         let (phase, gathers) =
             (settings.phase.unwrap_or(Phase::Items), settings.gathers() && self.gathers());
@@ -246,8 +249,9 @@ impl Plan {
     }
 }
 
-/// Records the goals that have receipts as done, and returns the others. With `may_be_silent`, an
-/// item whose goals are all done prints nothing but its warnings.
+/// Records as done those of `goals`, the indices of the wanted steps, that have receipts, and
+/// returns the others. With `may_be_silent`, an item whose goals are all done prints nothing but
+/// its warnings.
 fn resume(runner: &Runner, graph: &mut Graph, goals: &[usize], may_be_silent: bool) -> Vec<usize> {
     let receipts: Vec<_> =
         goals.iter().map(|&goal| (goal, graph.receipt(goal, runner.cache))).collect();

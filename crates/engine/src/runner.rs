@@ -22,10 +22,11 @@ use crate::progress::Progress;
 use crate::report::{Notes, NotesByKey, StageReport};
 use crate::{Cache, Context, Gathered, Settings};
 
-/// The cache is trimmed whenever this fraction of its size has been stored, as 1 in so many.
+/// The cache is trimmed each time the bytes newly stored exceed its size limit divided by this.
 const TRIM_INTERVAL_PARTS: u64 = 16;
 
-/// The output of a step, with the notes of the step and of all steps upstream.
+/// The output of a step, with the figures, warnings and failures of that step and of all steps
+/// upstream.
 #[derive(Clone)]
 pub(crate) struct StepResult {
     notes: Arc<NotesByKey>,
@@ -46,7 +47,8 @@ pub(crate) struct Runner<'a> {
     pub progress: Progress,
     pub key_maker: KeyMaker,
     slots: Mutex<HashMap<Hash, Weak<Mutex<Option<StepResult>>>>>,
-    /// The slots of the item that started last. They are kept because the next item may share them.
+    /// The in-memory outputs of the item that started last. They are kept because the next item may
+    /// share them.
     recent: Mutex<Vec<Slot>>,
     /// The bytes stored since the cache was last trimmed.
     stored: AtomicU64,
@@ -85,7 +87,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Returns the slot for a key. The output in it stays in memory while anyone holds the slot.
+    /// Returns the place in memory for the output with this cache key. The output stays there while
+    /// anyone holds the returned slot.
     pub fn slot(&self, key: Hash) -> Slot {
         let mut slots = lock(&self.slots);
         let slot = slots.get(&key).and_then(Weak::upgrade).unwrap_or_default();
@@ -104,14 +107,16 @@ impl<'a> Runner<'a> {
         slots
     }
 
-    /// Records a step as done by an earlier run, from its receipt.
+    /// Records a step as done by an earlier run, with the files and figures from its receipt. With
+    /// `is_silent`, only its warnings are printed.
     pub fn accept(&self, graph: &mut Graph, index: usize, receipt: Receipt, is_silent: bool) {
         graph.written[index] =
             receipt.files.into_iter().map(|(path, _)| graph.as_given(index, path)).collect();
         self.report_cached(graph, index, &receipt.upstream_notes, is_silent);
     }
 
-    /// Runs a goal that has no receipt, and stores one for it.
+    /// Brings about the output of step `index`, which is wanted for its own sake and has no
+    /// receipt, and stores a receipt so that a later run can skip it.
     pub fn finish(&self, graph: &mut Graph, index: usize, items: &Items) -> miette::Result<()> {
         let result = self.output(graph, index, items)?;
         if !graph.steps[index].writes() {
@@ -202,8 +207,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Handles the `result` of writing `bytes` to the cache: it warns of a failure, and now and then
-    /// trims the cache. Trimming lists the whole folder, so it is not done after every write.
+    /// Handles the `result` of writing `bytes` to the cache: it warns of a failure, and now and
+    /// then trims the cache. Trimming lists the whole folder, so it is not done after every write.
     fn after_write(&self, cache: &Cache, result: io::Result<()>, bytes: u64) {
         if let Err(error) = result {
             self.has_write_failed.store(true, Relaxed);
@@ -226,7 +231,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Repeats the notes of a stage that did not run, and of the stages upstream of it.
+    /// Reports a step that did not run, and the steps upstream of it, with the figures and warnings
+    /// that were cached in `upstream_notes`. With `is_silent`, only the warnings are printed.
     fn report_cached(
         &self,
         graph: &mut Graph,
@@ -264,7 +270,8 @@ impl<'a> Runner<'a> {
             notes,
         };
         self.progress.finish_stage((!is_silent).then_some(&graph.title), &stage);
-        // The step may already be recorded as cached, if its output was evicted before another step needed it.
+        // The step may already be recorded as cached, if its output was evicted before another
+        // step needed it.
         graph.stages.retain(|old| old.index != index);
         graph.stages.push(FinishedStep { index, report: stage });
     }

@@ -1,8 +1,8 @@
 //! Runs tasks side by side, as far as a budget of memory allows.
 //!
-//! The memory that a task needs is not known beforehand. Tasks therefore run one at a time until one
-//! has done all its work and has been measured. Each further task is assumed to need as much, or
-//! proportionally more if its input files are larger.
+//! The memory that a task needs is not known beforehand. Tasks therefore run one at a time until
+//! one has done all its work and has been measured. Each further task is assumed to need as much,
+//! or proportionally more if its input files are larger.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
@@ -10,7 +10,7 @@ use terrane_base::internal::lock;
 
 use crate::memory::Resident;
 
-/// Stages rely on a stack as large as the main thread's.
+/// The stack size of each worker thread. Stages rely on a stack as large as the main thread's.
 const STACK_BYTES: usize = 8 << 20;
 
 pub(crate) struct Limits<'a> {
@@ -30,7 +30,8 @@ pub(crate) struct Finished<R> {
     pub is_representative: bool,
 }
 
-/// The largest memory and the largest input, in bytes, among the tasks that were measured.
+/// The most memory that one task has needed, and the most input that one has read, both in bytes,
+/// among the tasks that were measured.
 #[derive(Clone, Copy, Default)]
 struct Measured {
     needs: u64,
@@ -47,7 +48,8 @@ struct State {
 }
 
 impl State {
-    /// Tells whether a task that reads this many bytes may start. `base` is the memory that the
+    /// Tells whether a task whose input files have `reads` bytes may start: either no task is
+    /// running, or its estimated memory fits the budget. `base` is the bytes of memory that the
     /// process had before any task.
     fn admits(&self, reads: u64, base: u64, limits: &Limits) -> bool {
         let fits = |Measured { needs, read }| {

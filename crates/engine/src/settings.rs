@@ -18,11 +18,12 @@ pub struct Settings {
     /// The most items that run at once; 0 counts as 1.
     pub jobs: usize,
     /// The bytes of memory that the running items must fit in together. One item always runs,
-    /// whatever it needs. The default is a share of the memory that is available.
+    /// whatever it needs. The default is 60% of the memory that is available.
     pub memory: Option<u64>,
     /// Run only this phase of the work.
     pub phase: Option<Phase>,
-    /// Run only this shard of the items, or of the phase. A shard gathers nothing.
+    /// Run only this part of the batch's items, or of the phase's work. The stages that gather all
+    /// items are then left out.
     pub shard: Option<Shard>,
 }
 
@@ -42,7 +43,7 @@ pub enum Phase {
     Common,
     /// The stages that are the same in some items, but not in all.
     Shared,
-    /// The rest of each item.
+    /// The stages of each item that the phases `Common` and `Shared` have not done.
     Items,
     /// The stages that gather the items. In this phase, an item that is not finished fails.
     Gather,
@@ -62,7 +63,7 @@ impl Phase {
 /// items share the most stages.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub struct Shard {
-    /// Which part this is, counted from 0.
+    /// Which part of the batch this is, counted from 0.
     pub(crate) index: usize,
     pub(crate) count: usize,
 }

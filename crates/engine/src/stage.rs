@@ -13,8 +13,8 @@ use terrane_base::toml::schema_of;
 use crate::context::AnyOutput;
 use crate::{Artifact, Context};
 
-/// A step of a recipe. The type's fields are its options and inputs, and its doc comments are
-/// their help, schema and reference.
+/// A type of stage that recipes can name. The implementing struct's fields are the stage's options
+/// and inputs, and its doc comments become their help, schema and reference.
 pub trait Stage: DeserializeOwned + JsonSchema + Send + Sync + 'static {
     /// The value of `type` that selects this stage in a recipe.
     const NAME: &str;
@@ -90,7 +90,7 @@ impl<S: Stage> AnyStage for S {
     }
 }
 
-/// An entry of the catalog.
+/// A type of stage in the catalog, with its schema and its constructor.
 pub(crate) struct StageType {
     pub name: &'static str,
     /// The [`Artifact::KIND`] of the stage's output.

@@ -20,7 +20,7 @@ pub(crate) struct CheckedStage {
     pub options: Json,
     /// The options that name stages or files.
     pub ports: Vec<Port>,
-    /// For each port that names a stage, the index of that stage.
+    /// For each option in `ports` that names a stage, the index of that stage in the recipe.
     pub upstream: Vec<usize>,
     /// The files that the stage reads although its options do not name them.
     pub sidecars: Vec<PathBuf>,
@@ -50,7 +50,7 @@ impl std::ops::Deref for Step {
 /// A step's link to another step that it takes an input from.
 #[derive(Clone, Copy)]
 pub(crate) struct StepLink {
-    /// The index of the other step.
+    /// The index, among the item's steps, of the step that the input comes from.
     pub step: usize,
     pub takes: Takes,
 }
@@ -58,11 +58,11 @@ pub(crate) struct StepLink {
 /// What a link takes from the step that it names.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) enum Takes {
-    /// The output in the same item.
+    /// The linked step's output, in the same item of the batch.
     Output,
-    /// The files and figures of every item, but no outputs.
+    /// The linked step's files and figures in every item of the batch, but not its outputs.
     EveryReport,
-    /// The output of every item, with its files and figures.
+    /// The linked step's output in every item of the batch, with its files and figures.
     EveryOutput,
 }
 
@@ -74,7 +74,7 @@ impl StepLink {
 }
 
 impl Step {
-    /// Lists the step's links, in the order of its ports.
+    /// Lists the step's links to the steps that it takes inputs from, in the order of its options.
     pub fn links(&self) -> impl Iterator<Item = StepLink> {
         let takes = self.ports.iter().filter_map(|port| match &port.target {
             Target::Stage { of_each: false, .. } => Some(Takes::Output),
@@ -98,7 +98,8 @@ impl Step {
         })
     }
 
-    /// Lists the files and folders that the step reads.
+    /// Lists the files and folders that the step reads and whose content is hashed for its cache
+    /// key. A `RevisedFile` and standard input are not among them.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let named = self.ports.iter().filter_map(|port| match &port.target {
             Target::Input(path) => Some(path),

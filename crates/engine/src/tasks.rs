@@ -6,7 +6,7 @@ use crate::plan::Item;
 use crate::step::{Step, StepLink};
 use crate::{Phase, Plan, Shard};
 
-/// The work to do in one item.
+/// The steps to bring about in one item of a batch, in one phase of a run.
 pub(crate) struct Task {
     pub item: usize,
     /// The indices of the steps whose results are wanted.
@@ -38,7 +38,8 @@ impl Plan {
         self.valid_items().take(1).flat_map(|(_, steps)| steps).any(|step| step.after_items)
     }
 
-    /// Returns the tasks of a phase, or only those of one shard.
+    /// Returns the work of a phase as a list of items, each with the steps wanted from it. Given a
+    /// `shard`, it returns only that part of the list.
     pub(crate) fn tasks(&self, phase: Phase, shard: Option<Shard>) -> Vec<Task> {
         let task = |(index, item): (usize, &Item)| Task {
             item: index,
@@ -52,8 +53,9 @@ impl Plan {
         all.drain(range).collect()
     }
 
-    /// Returns the tasks that fill the cache with the steps that several items share. A shared step
-    /// is a goal if it feeds a step that fewer items share. It goes to the first item that has it.
+    /// Returns the tasks that fill the cache with the steps that all items share, for
+    /// `Phase::Common`, or else that only some share. Such a step is wanted if it writes no file
+    /// and feeds a step that fewer items share. It goes to the first item that has it.
     fn shared_tasks(&self, phase: Phase) -> Vec<Task> {
         let mut users = HashMap::<_, usize>::new();
         for (_, steps) in self.valid_items() {

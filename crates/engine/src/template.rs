@@ -6,7 +6,8 @@ use std::path::Path;
 use terrane_base::Problem;
 use terrane_base::internal::{Place, suggest};
 
-/// The longest text that variables may expand to. Variables that use each other can grow exponentially.
+/// The longest text that variables may expand to. Variables that use each other can grow
+/// exponentially.
 const MAX_TEXT_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
@@ -29,8 +30,8 @@ pub fn escape(text: &str) -> String {
 #[derive(Default)]
 pub(crate) struct Expanded {
     pub text: String,
-    /// The text with `x` in place of each variable, or `None` if it had no variables. It shows which
-    /// parts of a path the recipe itself wrote.
+    /// The text with `x` in place of each variable, or `None` if it had no variables. It shows
+    /// which parts of a path the recipe itself wrote.
     pub outline: Option<String>,
     /// The text starts with a variable that was typed on the command line.
     pub typed: bool,

@@ -31,12 +31,14 @@ pub(crate) fn device<'a>(context: &mut Context<'a>) -> &'a Device {
     device
 }
 
-/// Encodes a value as the result of [`Stage::recall`](terrane_engine::Stage::recall).
+/// Encodes a value as JSON, for a stage to return from
+/// [`Stage::recall`](terrane_engine::Stage::recall). It becomes part of the cache key.
 pub(crate) fn to_recall(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).expect("all keys are text")
 }
 
-/// Decodes the value that the stage passed to [`to_recall`].
+/// Decodes the value, such as a person's corrections, that the stage's method `recall` encoded with
+/// [`to_recall`].
 pub(crate) fn recalled<T: DeserializeOwned>(context: &Context) -> T {
     serde_json::from_slice(context.recalled()).expect("the stage wrote them")
 }

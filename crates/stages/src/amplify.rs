@@ -78,7 +78,8 @@ impl Amplify {
         self.positions.iter().chain(&self.obstacles)
     }
 
-    /// Makes the ground from the terrain's DEM, the land cover and the stocking.
+    /// Makes the ground to plant on, from the terrain's DEM, the land cover, and the option
+    /// `stocking`, which says how densely each class is planted.
     fn ground(&self, dem: &Dem, context: &Context) -> Ground {
         let names: Vec<_> = Class::iter().map(Class::name).collect();
         let classes = match &self.landcover {

@@ -60,7 +60,8 @@ impl Artifact for Cloud {
 pub struct Scene {
     /// The meshes, materials and objects that are written.
     pub whole: terrane_scene::Scene,
-    /// If the scene only approximates its input, a few objects in their exact form.
+    /// If the scene is a compressed forest, a few of its plants in their exact form, which the
+    /// preview compares it with.
     pub(crate) sample: Option<ExactSample>,
     /// The azimuth that the scene's front faces, in degrees clockwise from north, if it has a
     /// front.
@@ -81,13 +82,14 @@ impl Artifact for Scene {
     const KIND: &str = "a scene";
 }
 
-/// The stand and the textures that a scene of trees was made from. Its levels of detail and its
-/// preview are made from them too.
+/// The stand and the textures that a scene of trees was made from. The scene's levels of detail and
+/// its preview are made from these too.
 #[derive(Deserialize, Serialize)]
 pub(crate) struct Trees {
     pub stand: terrane_forest::Stand,
     pub looks: terrane_forest::Looks,
-    /// A row of original trees and a row of synthetic ones, if the stand's trees are synthetic.
+    /// For the preview, a row of original trees and a row of new ones, if the stand's trees were
+    /// built by the stage `amplify`.
     pub rows: Option<[terrane_scene::Scene; 2]>,
 }
 

@@ -52,8 +52,8 @@ mod village;
 
 use terrane_engine::Catalog;
 
-/// Returns all of Terrane's stage types. Pass a [`Device`](terrane_compute::Device) as the host when running a plan of them;
-/// without one they use the CPU.
+/// Returns all of Terrane's stage types. Pass a [`Device`](terrane_compute::Device) as the argument
+/// `host` of `Plan::run`; without one, the stages use the CPU.
 pub fn catalog() -> Catalog {
     Catalog::default()
         .with::<dem::Dem>()

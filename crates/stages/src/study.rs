@@ -58,7 +58,8 @@ impl Source {
 }
 
 impl MakeStyle {
-    /// Translates the options into the library's description of the folder.
+    /// Returns the style folder to write, with the files of each painting and the stage's options.
+    /// Fails if `colours` cannot be parsed.
     fn style_folder(&self) -> Result<StyleFolder, BadOption> {
         let colours = self.colours.as_ref().map_or(Ok(Vec::new()), Masks::parse_colours);
         let colours = colours.map_err(|error| BadOption::new("colours", error))?;
@@ -69,7 +70,8 @@ impl MakeStyle {
     }
 }
 
-/// Returns the report's figures for one painting.
+/// Returns the report's figures for one painting: the share of each class and, if a terrain was
+/// registered to the painting, the fit and each control point's residuals in pixels.
 fn figures((files, study): (&PaintingFiles, &Study)) -> Value {
     let shares: Map<_, _> = (study.shares().into_iter())
         .map(|(class, share)| (class.name().into(), share.into()))

@@ -10,14 +10,15 @@ use super::paths::NAMES_MARK;
 use super::schema::describe;
 use crate::problem::{Place, Problem, suggest};
 
-/// The part of a schema that one value is checked against.
+/// The part of a schema that one TOML value is checked against, with that value's name and
+/// position.
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
     /// The schema of the value.
     pub schema: &'a Json,
     /// The dotted key that messages call the value by.
     pub name: &'a str,
-    /// The JSON pointer of the value in the result.
+    /// The JSON pointer of the value within the JSON that the whole document is converted to.
     pub pointer: &'a str,
 }
 
@@ -27,7 +28,8 @@ pub trait Checker {
     /// Returns the list that faults are added to.
     fn problems(&mut self) -> &mut Vec<Problem>;
 
-    /// Converts a node to JSON. The result is meaningless if the call added to the problems.
+    /// Checks a TOML value against the field's schema, and converts it to JSON. The result is
+    /// meaningless if the call added a fault to `problems`.
     fn check(&mut self, node: &Node, field: Field) -> Json;
 
     /// Says in words what a schema accepts.
@@ -41,8 +43,8 @@ pub trait Checker {
         place.problem(format!("`{}` is empty", field.name), remedy)
     }
 
-    /// Converts a node that is not to be read as text, and calls [`check`](Self::check) for each
-    /// of its members.
+    /// Checks and converts a value that is not to be read as text: a boolean, a number, a list or a
+    /// table. It calls [`check`](Self::check) for each member of a list or table.
     fn check_type(&mut self, node: &Node, field: Field) -> Result<Json, Problem> {
         let Field { schema, name, pointer } = field;
         let within = |number: f64, low: &str, high: &str| {
@@ -79,7 +81,7 @@ pub trait Checker {
         }
     }
 
-    /// Converts a table, and reports its unknown and its missing keys.
+    /// Converts a TOML table to JSON, and reports its unknown and its missing keys.
     fn check_table(&mut self, node: &Node, field: Field) -> Result<Json, Problem> {
         let Field { schema, name, pointer } = field;
         let known =

@@ -11,9 +11,9 @@ use crate::problem::{Place, Problem, suggest};
 /// A value of a document, and where it stands.
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// What was written.
+    /// The value that the document gives.
     pub value: Value,
-    /// Where it was written.
+    /// Where the value was written, for the messages about it.
     pub place: Place,
 }
 
@@ -125,7 +125,8 @@ impl Node {
         }
     }
 
-    /// Checks the `version` key that each of our formats carries.
+    /// Fails unless the document has a `version` key from 1 to `newest`, as each of Terrane's TOML
+    /// formats must.
     pub fn check_version(&self, newest: i64) -> Result<(), Problem> {
         let Some(version) = self.get("version") else {
             return Err(self.place.problem(

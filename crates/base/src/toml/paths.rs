@@ -14,7 +14,8 @@ pub const FILE_MARK: &str = "x-file";
 /// The schema key that lists the built-in names which may stand in place of a path.
 pub const NAMES_MARK: &str = "examples";
 
-/// Makes the schema of a path with the given role.
+/// Makes the JSON Schema of a path. `role` says what is done with the file, such as `input` or
+/// `output stream`.
 pub fn file_schema(role: &str) -> Schema {
     json_schema!({ "type": "string", FILE_MARK: role })
 }
@@ -43,7 +44,7 @@ impl JsonSchema for InputFile {
     }
 }
 
-/// A set of built-in names.
+/// The built-in names that an option takes in place of a file, such as those of the styles.
 pub trait Names {
     /// Lists the names. The first is the default.
     fn names() -> Vec<&'static str>;

@@ -37,7 +37,8 @@ fn deserialise<T: DeserializeOwned + JsonSchema>(
         .map_err(|error| root.place.problem(error.to_string(), "correct that value"))?)
 }
 
-/// Takes text as it stands, and resolves paths against the file's folder.
+/// The checker of a TOML file that has no variables. It takes text as it stands, and resolves paths
+/// against the file's folder.
 struct FileChecker<'a> {
     folder: &'a Path,
     problems: Vec<Problem>,

@@ -63,8 +63,9 @@ fn drop_nulls(map: &mut Map<String, Value>) {
     map.retain(|_, value| !value.is_null());
 }
 
-/// Says in words what a schema accepts. `describe_text` is asked first about each schema of text,
-/// so that a caller can describe marks of its own.
+/// Says in words what a schema accepts, as in "a number from 0 to 1". For a schema of text, the
+/// words from `describe_text` are used if it gives any, so that a caller can describe schema keys
+/// of its own, such as a link to a stage.
 pub fn describe(schema: &Value, describe_text: fn(&Value) -> Option<String>) -> String {
     let words = |key: &str| {
         let words: Vec<_> = schema[key].as_array()?.iter().filter_map(Value::as_str).collect();

@@ -27,7 +27,8 @@ impl Textures {
     }
 }
 
-/// Reads the pictures that the option names, as textures for `plants`.
+/// Reads the pictures of bark and leaves that the option `textures` names, as the textures for
+/// `plants`.
 pub fn read_looks(
     textures: &[Textures],
     plants: &[Plant],

@@ -52,7 +52,7 @@ impl From<[u64; 2]> for Usage {
     }
 }
 
-/// Adds up the outputs and the receipts.
+/// Returns the number and total size of all the cache's files, both stage outputs and receipts.
 fn total(contents: &Contents) -> Usage {
     let parts = || contents.outputs.values().chain([&contents.receipts]).copied().map(Usage::from);
     Usage {

@@ -20,7 +20,7 @@ pub const RECIPE: &str = include_str!("../../pipeline/city.toml");
 /// The points of the compass, clockwise from north.
 const COMPASS: [&str; 8] =
     ["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"];
-/// The angle from one of those points to the next.
+/// The angle from one of the eight points of the compass to the next, in degrees.
 const COMPASS_STEP_DEG: f64 = 45.0;
 
 const FOOTPRINTS: Flag = Flag::option("footprints", "VECTOR", "footprints.file")
@@ -86,8 +86,9 @@ fn writer_type(output: &Path) -> Result<Option<&'static str>, Problem> {
     }
 }
 
-/// Names the table and the facade files after the main output. The city takes corrections from the
-/// files `corrections`, and then from its own facade file.
+/// Names the table of buildings and the facade files after the main output. It also has the stage
+/// `city` take corrected facades from the files `corrections`, and then from this run's own facade
+/// file.
 pub fn name_files(draft: &mut Draft, corrections: &[&Path]) -> Result<(), Problem> {
     draft.set_beside_output("table.file", "buildings.csv")?;
     name_facade_files(draft)?;

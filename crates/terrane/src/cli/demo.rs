@@ -29,7 +29,7 @@ struct Recipes {
     inputs: &'static str,
     /// The recipe that the demo shows.
     job: &'static str,
-    /// The name of that recipe's main output.
+    /// The file name of the main output of the recipe `job`.
     output: &'static str,
 }
 
@@ -108,7 +108,8 @@ impl Demo {
         names.iter().map(|name| path_value(&self.out.join(name))).collect()
     }
 
-    /// Points the stages `terrain` and `cover` at generated rasters.
+    /// Points the stages `terrain` and `cover` at the generated rasters `dem` and `cover`, which
+    /// are file names in the demo's folder.
     fn set_ground(&self, dem: &str, cover: &str, draft: &mut Draft) -> Result<(), Problem> {
         draft.set("terrain.files", self.files(&[dem])?);
         draft.set("cover.files", self.files(&[cover])?);

@@ -12,7 +12,7 @@ use super::failure::Failure;
 use super::session::Session;
 use super::stdout::print;
 
-/// What every command that fills in a recipe is told, apart from the options of its stages.
+/// The flags that every command with a built-in recipe takes, apart from the options of its stages.
 #[derive(Default)]
 pub struct DraftOptions {
     /// The main output, after which the other outputs are named.
@@ -151,7 +151,7 @@ impl Draft {
         path_value(absolute.as_deref().unwrap_or(path))
     }
 
-    /// Parses the draft, and applies the values of `--set` to the result.
+    /// Parses the filled-in recipe, and applies the values of `--set` to the result.
     fn recipe(&self) -> Result<Recipe, Failure> {
         let mut recipe = Recipe::built_in(&self.document.to_string())?;
         self.options.settings.iter().try_for_each(|setting| recipe.set(setting))?;

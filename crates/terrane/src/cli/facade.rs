@@ -53,7 +53,8 @@ const PHOTO_FLAGS: Section = Section::headed(
     ],
 );
 
-/// Parses eight numbers to four points. Commas, semicolons or spaces may separate them.
+/// Parses the value of `--corners`, eight numbers, to the facade's four corners in the photograph.
+/// Commas, semicolons or spaces may separate the numbers.
 fn corners(text: &str) -> Result<Value, String> {
     let words = text.split([',', ';', ' ']).filter(|word| !word.is_empty());
     let numbers: Option<Vec<f64>> =
@@ -70,7 +71,8 @@ pub fn name_facade_files(draft: &mut Draft) -> Result<(), Problem> {
     draft.set_beside_output("describe.tree", "facade.txt")
 }
 
-/// Names the files that go beside the scene of a scan.
+/// Names the facade file, its text of derivations and their picture after the main output, in the
+/// recipe for a scan.
 pub fn name_scan_files(draft: &mut Draft) -> Result<(), Problem> {
     name_facade_files(draft)?;
     draft.set_beside_output("describe.picture", "facade.png")

@@ -34,7 +34,7 @@ pub trait TableCommand {
     /// The flags, and the recipes that their keys refer to.
     const TABLE: FlagTable;
 
-    /// Adds what belongs to no single flag, such as groups of flags.
+    /// Adds to the clap command what belongs to no single flag, such as groups of flags.
     fn customise(command: Command) -> Command {
         command
     }
@@ -68,7 +68,8 @@ impl<C> FromArgMatches for Parsed<C> {
 }
 
 impl<C: TableCommand> Args for Parsed<C> {
-    /// Defers the flags until the subcommand is used, so that no other pays for their schemas.
+    /// Adds the flags only when the subcommand is used, so that no other subcommand spends time on
+    /// building their schemas.
     fn augment_args(command: Command) -> Command {
         command.defer(|command| C::customise(add_flags(command, &C::TABLE)))
     }

@@ -13,7 +13,7 @@ use super::session::Session;
 
 pub const RECIPE: &str = include_str!("../../pipeline/forest.toml");
 
-/// Replaces the stage `save` with one that writes several levels of detail.
+/// The stage that `--lod` puts in place of the recipe's `save`. It writes several levels of detail.
 const LEVELS_STAGE: OptionalStage = OptionalStage { name: "save", kind: "levels" };
 const SAVE_PLANTS_STAGE: OptionalStage = OptionalStage { name: "save_plants", kind: "plant_file" };
 

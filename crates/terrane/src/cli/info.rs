@@ -14,7 +14,8 @@ use super::stdout::print;
 const CLOUD_EXTENSIONS: [&str; 4] = [".las", ".laz", ".pts", ".xyz"];
 const PLANT_EXTENSIONS: [&str; 7] = [".csv", ".json", ".mat", ".mtg", ".obj", ".ply", ".txt"];
 
-/// The fewest cells with which a text of points counts as a raster.
+/// A text file of XYZ points counts as a raster, and not as a point cloud, only if its grid has at
+/// least this many cells.
 const MIN_GRID_CELLS: u64 = 4;
 
 const FILE: Flag = Flag::positional("FILE", "plants.files").help("The file").single();
@@ -25,7 +26,8 @@ const UP: Flag = shared::PLANT_UP.note("This is only for plant files");
 pub struct Info;
 
 impl TableCommand for Info {
-    /// No recipe is run, but the flags mean what they mean to `terrane forest`.
+    /// The flags of `terrane info`. It runs no recipe, but names that of `terrane forest`, whose
+    /// options give the flags their types and help.
     const TABLE: FlagTable = FlagTable {
         recipes: &[super::forest::RECIPE],
         optional_stages: &[],

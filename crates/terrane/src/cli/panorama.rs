@@ -50,7 +50,8 @@ const FLAGS: Section = Section::plain(&[
     Flag::option("sun-altitude", "DEGREES", "view|flight.sun.altitude"),
 ]);
 
-/// Any of these flags makes the command paint a flight, as a video for its output also does.
+/// The flags for a flight. The command paints a flight if any of them is given, or if its output is
+/// a video.
 const FLIGHT_FLAGS: Section = Section::headed(
     "For a flight",
     &[

@@ -102,8 +102,8 @@ impl Session {
         }
     }
 
-    /// Opens the device that `--device` names. If it fails later, a warning says that the CPU
-    /// takes over.
+    /// Opens the device that `--device` names. If a GPU that `auto` chose fails, at once or later,
+    /// the CPU takes over, with a warning unless `--quiet` was given.
     pub fn device(&self) -> Result<Device, Failure> {
         let choice = match self.device {
             DeviceName::Auto => Choice::Auto,
@@ -130,7 +130,8 @@ impl Session {
         self.cache_dir.clone().or_else(standard).filter(|_| !self.no_cache)
     }
 
-    /// Returns the engine's settings for these options.
+    /// Returns the engine's settings for the global flags: the seed, the cache, `--quiet`, and as
+    /// many items at once as there are threads.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         (settings.seed, settings.quiet) = (self.seed, self.quiet);

@@ -16,7 +16,8 @@ use super::session::{MAX_THREADS, Session};
 use super::stdout::print;
 use slurm::{Job, JobArray};
 
-/// The most tasks in an array, unless `--tasks` is given. More would only burden the scheduler.
+/// The most tasks in a Slurm job array, unless `--tasks` is given. More would only burden the
+/// scheduler.
 const DEFAULT_MAX_TASKS: usize = 1000;
 
 #[derive(Args)]
@@ -72,7 +73,8 @@ struct Resources {
     sbatch: Vec<String>,
 }
 
-/// Accepts only text that starts with a dash. sbatch would take anything else for a script's name.
+/// Parses a value of `--sbatch`, which must start with a dash. sbatch would take anything else for
+/// a script's name.
 fn parse_sbatch_option(text: &str) -> Result<String, &'static str> {
     text.starts_with('-')
         .then(|| text.into())
@@ -109,7 +111,8 @@ fn absolute_path(path: std::io::Result<PathBuf>) -> Result<String, Problem> {
 }
 
 impl Submit {
-    /// Returns the words of the command that every job runs. Each job adds its phase and its shard.
+    /// Returns the words of the `terrane run` command that every Slurm job runs, with `cache` as
+    /// the cache's folder. Each job adds its own `--phase` and, in an array, `--shard`.
     fn command(&self, session: &Session, cache: &str) -> Result<Vec<String>, Problem> {
         let RecipeArgs { recipe, settings, out } = &self.recipe;
         let recipe = unicode_path(recipe)?;

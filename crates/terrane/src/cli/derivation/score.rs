@@ -26,18 +26,20 @@ pub struct Score {
     json: bool,
 }
 
-/// The figures of one file's derivation of one facade.
+/// The scores of the derivation that one file gives for one facade, as a row of the printed table.
 #[derive(Serialize)]
 struct Row {
     facade: usize,
     openings: usize,
     relative_complexity: f64,
     complexity_bits: f64,
-    /// `None` if the facade has no measurements, as for `score`.
+    /// The bits that it takes to describe the facade's evidence of openings, given the derivation,
+    /// or `None` if the facade has no evidence.
     misfit_bits: Option<f64>,
     /// The description length, by which the rows are ranked.
     bits: f64,
-    /// `None` if the facade has no measurements to score the derivation against.
+    /// One minus the ratio of the description length to the greatest possible one, so that 1 is
+    /// best. It is `None` if the facade has no evidence to score the derivation against.
     score: Option<f64>,
     file: String,
 }

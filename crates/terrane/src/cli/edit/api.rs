@@ -15,12 +15,12 @@ use terrane::facade_edit::{Document, Drag, Sketch};
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Call {
-    /// Reads the file again, and lists its facades.
+    /// Reads the edited facade file again, and lists its facades.
     List,
     /// Returns the pictures and the derivation of the facade with this number.
     Open(usize),
-    /// Applies an action to the derivation `text` of a facade, and returns the new view.
-    /// `selected` is the path of child indices to the selected node.
+    /// Applies an action to the derivation `text` of a facade, and returns what the page needs to
+    /// draw the result. `selected` is the path of child indices to the selected node.
     Edit { facade: usize, text: String, selected: Vec<usize>, action: Action },
     /// Writes the derivations of some facades to the file.
     Save(Vec<Change>),
@@ -30,8 +30,8 @@ pub enum Call {
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
-    /// Makes no edit, and only returns the view. The page sends it when the user selects a node,
-    /// enters the derivation as text, undoes or redoes.
+    /// Makes no edit, and only returns what the page needs to draw the derivation. The page sends
+    /// it when the user selects a node, enters the derivation as text, undoes or redoes.
     Look,
     /// Applies a rule at the selected node, with the names and values of its parameters.
     Apply { rule: String, values: Vec<(String, String)> },
@@ -39,7 +39,7 @@ pub enum Action {
     Drag(Drag),
     /// Adds a window at this point of the facade, in metres.
     Add([f64; 2]),
-    /// Searches anew for every part that is not pinned.
+    /// Searches anew for every part of the derivation that the user has not pinned, that is, fixed.
     Complete,
 }
 
@@ -47,7 +47,8 @@ pub enum Action {
 #[derive(Deserialize)]
 pub struct Change {
     facade: usize,
-    /// The stamp of the derivation that the page started from. It reveals changes by others.
+    /// A short hash of the derivation that the page started from. If the derivation in the file has
+    /// another hash, someone else has changed the facade.
     stamp: String,
     text: String,
 }
@@ -56,7 +57,7 @@ pub struct Change {
 pub struct Editor {
     path: PathBuf,
     seed: u32,
-    /// The file as it was last listed.
+    /// The content of the facade file, as the last `Call::List` read it.
     document: Mutex<Arc<Document>>,
 }
 
@@ -101,8 +102,9 @@ impl Editor {
         )
     }
 
-    /// Writes the changed facades, and returns their new stamps. The other facades are left as they
-    /// are in the file. Fails if one of the changed facades has also changed in the file.
+    /// Writes the changed facades to the file, and returns the new hash of each one's derivation.
+    /// The other facades are left as they are. Fails if one of the changed facades has also changed
+    /// in the file.
     fn save(&self, changes: &[Change]) -> Result<Value, Problem> {
         Document::change(&self.path, false, |document| {
             let put = |Change { facade, stamp, text }: &Change| {

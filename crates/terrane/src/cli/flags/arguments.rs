@@ -91,7 +91,8 @@ impl Arguments {
         Ok(())
     }
 
-    /// Returns the values of a flag as they go in the recipe, with `None` for each that is skipped.
+    /// Returns the values of a flag as they go in the recipe. A `-` that stands for no file gives
+    /// `None`.
     fn recipe_values(
         &self,
         flag: &Flag,
@@ -113,7 +114,8 @@ impl Arguments {
     }
 }
 
-/// Sets an option to a flag's values: one in each table of a list, all as a list, or the only one.
+/// Sets an option to a flag's values. A field of a list of tables gets the n-th value in the n-th
+/// table, a list gets all values, and any other option gets the only one.
 fn set_option(option: &StageOption, values: Vec<Option<Value>>, draft: &mut Draft) {
     let key = format!("{}.{}", option.stage, option.name);
     if option.is_in_list {

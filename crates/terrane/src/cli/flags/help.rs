@@ -6,7 +6,8 @@ use terrane::base::internal::NAMES_MARK;
 use super::row::{Flag, Syntax};
 use super::schema::StageOption;
 
-/// Starts the last sentence of a description, where a default is a rule and not a value.
+/// The words that start the last sentence of an option's description if that sentence states the
+/// default as a rule, as in "Default: all of them."
 const DEFAULT_SENTENCE: &str = " Default: ";
 
 /// Returns the help of a flag, as in `Frames a second [0.01 to 1000] [default: 25]`. `options` has
@@ -38,13 +39,15 @@ pub(super) fn compose(flag: &Flag, options: &[StageOption], repeats: bool) -> St
     help
 }
 
-/// Returns the range of a number, unless it has no upper limit but that of its type.
+/// Formats the range of a numeric option, as in `1 to 100`. Returns `None` if the schema lacks
+/// either limit, or if the upper one is only that of the type.
 fn range(schema: &Json) -> Option<String> {
     let (minimum, maximum) = (schema["minimum"].as_f64()?, schema["maximum"].as_f64()?);
     (maximum < f64::from(u32::MAX)).then(|| format!("{minimum} to {maximum}"))
 }
 
-/// Returns the default in the flag's first stage, and then in each stage where it differs.
+/// Formats a flag's default for its help: the option's default in the first stage that the flag
+/// sets, and then in each further stage where it differs.
 fn default(flag: &Flag, options: &[StageOption]) -> Option<String> {
     let separator = if flag.value_name == "WxH" { "x" } else { "," };
     let (first, others) = options.split_first()?;

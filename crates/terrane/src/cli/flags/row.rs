@@ -153,7 +153,7 @@ impl Flag {
         Self { conflicts: names, ..self }
     }
 
-    /// Takes only one value, although the option is a list.
+    /// Makes the flag take only one value, although its option is a list.
     pub const fn single(self) -> Self {
         Self { is_single: true, ..self }
     }

@@ -7,7 +7,8 @@ use toml_edit::{DocumentMut, Item, Value};
 use super::row::{Flag, FlagTable};
 use crate::cli::catalog::CATALOG;
 
-/// The stages that one command's flags may name.
+/// The stages that one command's flags may name, in which the schemas of the flags' options are
+/// looked up.
 pub(super) struct Schemas {
     stages: Vec<KnownStage>,
 }
@@ -21,7 +22,7 @@ struct KnownStage {
     preset: Item,
 }
 
-/// One option of one stage.
+/// The schema and default of the option that a flag sets in one stage.
 pub(super) struct StageOption {
     /// The stage's name in the recipe.
     pub stage: &'static str,

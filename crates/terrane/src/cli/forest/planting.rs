@@ -6,7 +6,7 @@ use terrane::base::Problem;
 use crate::cli::draft::{Draft, OptionalStage};
 use crate::cli::flags::{Arguments, Flag, Section, forms, shared};
 
-/// Replaces the stage `forest` with one that builds new trees.
+/// The stage that builds new trees, which takes the place of the recipe's stage `forest`.
 pub const AMPLIFY_STAGE: OptionalStage = OptionalStage { name: "forest", kind: "amplify" };
 pub const COVER_STAGE: OptionalStage = OptionalStage { name: "cover", kind: "landcover" };
 
@@ -24,7 +24,7 @@ const CRS: Flag = shared::DEM_CRS
     .note("It applies to the DEM, or without one to the positions")
     .requires("ground");
 
-/// Any of these flags asks for new trees. They form the group `new`.
+/// The flags of which any one asks for new trees. They form the clap group `new`.
 const NEW_TREE_FLAGS: [Flag; 3] = [AMPLIFY, DEM, POSITIONS];
 
 pub const FLAGS: Section = Section::headed(
@@ -52,7 +52,8 @@ pub const FLAGS: Section = Section::headed(
     ],
 );
 
-/// Adds the groups that these flags require: `new` asks for new trees, and `ground` has a CRS.
+/// Adds the two clap groups that other planting flags require: `new` holds the flags that ask for
+/// new trees, and `ground` those whose file `--crs` can apply to.
 pub fn add_groups(command: Command) -> Command {
     let new = ArgGroup::new("new").args(NEW_TREE_FLAGS.map(|flag| flag.name()));
     command

@@ -18,7 +18,8 @@ pub const STAGES: &[OptionalStage] = &[OVERLAY_STAGE, SVG_STAGE, LAYERS_STAGE, G
 /// A flag that draws vector files over the picture.
 struct ThemeFlag {
     flag: Flag,
-    /// What all of the features are drawn as, or `None` to go by their attributes.
+    /// The map symbol that all of the file's features are drawn as, such as `trail`, or `None` to
+    /// go by each feature's attributes.
     kind: Option<&'static str>,
 }
 
@@ -111,7 +112,7 @@ impl Size {
     }
 }
 
-/// Fails if any of these flags was given, since a flight has no use for them.
+/// Fails if a flag for overlays or print was given, since a flight has no use for them.
 pub fn refuse_for_flight(arguments: &Arguments) -> Result<(), Problem> {
     let uses: [(&str, &[Flag]); 4] = [
         ("overlay", &THEMES.map(|theme| theme.flag)),
@@ -127,7 +128,7 @@ pub fn refuse_for_flight(arguments: &Arguments) -> Result<(), Problem> {
     })
 }
 
-/// Adds the stages that these flags ask for to the recipe of a still picture.
+/// Adds the stages that the flags for overlays and print ask for to the recipe of a still picture.
 pub fn apply(arguments: &Arguments, draft: &mut Draft) -> Result<(), Problem> {
     add_overlay(arguments, draft)?;
     if let Some(file) = arguments.path(&SVG) {
@@ -154,7 +155,8 @@ pub fn apply(arguments: &Arguments, draft: &mut Draft) -> Result<(), Problem> {
     arguments.apply(&FLAGS, draft)
 }
 
-/// Adds the stage `overlay` with a theme for each vector file, if any was given.
+/// Adds the stage `overlay`, which draws the vector files of `--overlay`, `--trails` and the like,
+/// if any was given.
 fn add_overlay(arguments: &Arguments, draft: &mut Draft) -> Result<(), Problem> {
     let mut themes = Array::new();
     for ThemeFlag { flag, kind } in &THEMES {

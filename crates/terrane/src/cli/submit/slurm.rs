@@ -18,7 +18,8 @@ pub struct Job {
     script: String,
 }
 
-/// The tasks of a job array. Each runs one shard of a phase.
+/// The tasks of a Slurm job array. Each runs one shard: a contiguous part of the work of one phase
+/// of the run.
 pub struct JobArray<'a> {
     /// The number of shards that the phase is split into.
     pub shards: usize,
@@ -44,7 +45,8 @@ fn ranges(indices: &[usize]) -> String {
 
 impl Job {
     /// Prepares a job that runs `command` in `folder`, and writes its messages to the folder
-    /// `logs`. `resources` are further options for sbatch. Fails if Slurm cannot write to `logs`.
+    /// `logs`. `resources` are further options for sbatch. Fails if the name `logs` has a backslash
+    /// or a line break, which Slurm cannot take.
     pub fn new(
         name: &'static str,
         folder: &str,
@@ -73,8 +75,8 @@ impl Job {
     }
 }
 
-/// Starts a job when the one before it has ended, even in failure. One bad item must not hold up
-/// the rest.
+/// The sbatch option that, followed by a job's id, starts the new job when that one has ended, even
+/// in failure. One bad item must not hold up the rest.
 const AFTER_ANY: &str = "--dependency=afterany:";
 
 /// Returns a shell script that submits the jobs, for `--print`.
