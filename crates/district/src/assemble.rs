@@ -139,9 +139,9 @@ fn mark_skipped(building: &mut Building, footprints: &Footprints, index: usize) 
     }
 }
 
-/// Returns for each of `count` features whether its centre is in the territory. The first
-/// features are `footprints`. A feature without a usable polygon counts as lying at the origin, so
-/// that exactly one part of the city reports it.
+/// Returns for each of `count` features whether its centre is in `sources.territory`, the part of
+/// the city that is being modelled. The first features are `footprints`. A feature without a usable
+/// polygon counts as lying at the origin, so that exactly one part of the city reports it.
 fn in_territory(
     footprints: &[Result<CleanFootprint, FootprintFlaw>],
     count: usize,

@@ -53,13 +53,13 @@ pub struct Building {
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Model {
-    /// The height at which the walls start.
+    /// The height at which the walls start, in metres on the scan's vertical datum.
     pub ground_m: f64,
     /// The source of the ground height.
     pub ground_source: GroundSource,
-    /// The lowest height of the roof's largest part.
+    /// The lowest height of the roof's largest part, in metres on the scan's vertical datum.
     pub eaves_m: f64,
-    /// The greatest height of the roof's largest part.
+    /// The greatest height of the roof's largest part, in metres on the scan's vertical datum.
     pub ridge_m: f64,
     /// The shape of the roof's largest part.
     pub roof: RoofKind,
@@ -69,16 +69,16 @@ pub struct Model {
     pub area_m2: f64,
     /// The volume of the solids, before openings are cut into them.
     pub volume_m3: f64,
-    /// The number of points that the fit is measured by: those classed as building or, if there are
-    /// too few, the highest of each grid cell. A part whose roof was completed from its walls adds
-    /// none.
+    /// The number of scan points that `rms_m` stands for: those classed as building or, if there
+    /// are too few, the highest of each grid cell. A polygon of the footprint whose roof was
+    /// completed from its walls adds none.
     pub points: usize,
-    /// The root mean square distance of the counted points from the solids, before openings are
-    /// cut into them.
+    /// The root mean square distance of the building's scan points from its solids, before openings
+    /// are cut into them.
     pub rms_m: Option<f64>,
     /// The number of walls that a scan or a photograph shows.
     pub walls_seen: usize,
-    /// The position, in whole metres, from which the shells are measured.
+    /// The map position, in whole metres, from which the shells are measured.
     pub(crate) origin: DVec2,
     /// For each level of detail from LoD1, one shell on each polygon of the footprint.
     pub(crate) levels: Vec<Vec<Shell>>,
@@ -131,12 +131,14 @@ impl Model {
         Lod::try_from(self.levels.len() as u8).expect("a model has one to three levels")
     }
 
-    /// Returns the shells at the level `most`, or at the model's highest level if that is lower.
+    /// Returns the shells, one for each lot, at the level of detail `most`, or at the model's
+    /// highest level if that is lower.
     pub(crate) fn shells(&self, most: Lod) -> &[Shell] {
         &self.levels[most.min(self.lod()) as usize - 1]
     }
 
-    /// Returns the number of windows and doors, and then the number of those that were inferred.
+    /// Returns the number of windows and doors, and then the number of those that were inferred
+    /// from another wall rather than seen.
     pub fn openings(&self) -> [usize; 2] {
         let faces = self.shells(Lod::Openings).iter().flat_map(|shell| &shell.faces);
         faces.fold([0; 2], |[all, unseen], face| match face.surface {

@@ -76,7 +76,7 @@ impl District {
         Reconstruction::new(listed, self.georeference.clone())
     }
 
-    /// Returns whether `correction` has given any wall its openings.
+    /// Returns whether any wall has taken its openings from `correction`, a corrected facade.
     pub fn has_taken(&self, correction: &Facade) -> bool {
         self.models().any(|(_, model)| model.facades.contains(correction))
     }

@@ -24,9 +24,11 @@ use wall_line::{WallLine, wall_lines};
 
 /// The points up to this far around a building are read, to tell what hid its walls.
 const OCCLUDER_MARGIN_M: f64 = 8.0;
-/// A correction that stands on less than this length of a wall belongs to a neighbour.
+/// A corrected facade that runs along less than this length of a wall is taken to belong to a
+/// neighbouring wall, and is not applied to this one.
 const MIN_CORRECTED_LENGTH_M: f64 = 1.5;
-/// A photograph can be of a wall if the cosine between their directions is above this, about 45°.
+/// A photograph can be of a wall only if the cosine between the photograph's azimuth and the
+/// direction in which the wall faces is above this, which is about 45°.
 const PHOTO_MIN_COSINE: f64 = 0.7;
 /// A photograph gets a remark if it is stretched more than this many times as much on one axis as
 /// on the other.
@@ -68,7 +70,8 @@ impl Wall {
         self.facades.push(facade);
     }
 
-    /// Replaces all that `correction` covers by its own openings, if it stands on this wall.
+    /// If the facade `correction` stands on this wall, replaces the openings and facades that it
+    /// covers by its own. The wall is measured from `origin`.
     fn correct(&mut self, correction: &Facade, origin: DVec2) {
         if correction.length_on(self.ends_on_map(origin)) < MIN_CORRECTED_LENGTH_M {
             return;
@@ -166,7 +169,8 @@ impl<'a> Walls<'a> {
     }
 
     /// Stretches a photographed facade over its wall of `shell`, in place of what that wall had.
-    /// Returns a remark if the proportions differ much, and fails if no wall faces that way.
+    /// Returns a remark if the stretch is very uneven, and fails if no wall faces the photograph's
+    /// azimuth.
     pub fn add_photo(&mut self, photo: &WallPhoto, shell: &Shell) -> Result<Option<Reason>, Error> {
         let facing = DVec2::from(photo.azimuth.to_radians().sin_cos());
         let seen_width = |wall: &Wall| (wall.line.ends[1] - wall.line.ends[0]).dot(facing.perp());

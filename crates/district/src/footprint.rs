@@ -8,16 +8,18 @@ use crate::ground::Site;
 use crate::millimetres::snap;
 use crate::reason::Reason;
 
-/// A corner that is sharper than this is the tip of a spike.
+/// A corner of a footprint that is sharper than this is the tip of a spike, and is removed.
 const SPIKE_ANGLE_DEG: f64 = 2.0;
-/// A corner that is sharper than this is the tip of a spike if it is also thin.
+/// A corner of a footprint that is sharper than this is removed as a spike if it is also narrower
+/// than `THIN_SPIKE_WIDTH_M`.
 const THIN_SPIKE_ANGLE_DEG: f64 = 10.0;
-/// A spike is thin if it is narrower than this at the end of its shorter edge.
+/// A sharp corner of a footprint counts as thin if it is narrower than this at the end of its
+/// shorter edge. A thin corner is removed as a spike up to `THIN_SPIKE_ANGLE_DEG`.
 const THIN_SPIKE_WIDTH_M: f64 = 0.3;
 /// Spikes are not cut from a ring with this many corners or fewer.
 const MIN_CORNERS: usize = 4;
-/// A polygon that is smaller than this is a leftover of the repair, and is dropped unless it is
-/// the largest.
+/// A polygon of a footprint that is smaller than this is a leftover of the repair, and is dropped
+/// unless it is the largest.
 const MIN_POLYGON_AREA_M2: f64 = 0.5;
 
 /// A footprint that can be built on.

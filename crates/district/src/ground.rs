@@ -22,9 +22,11 @@ pub use site::Site;
 pub const NEAR_RADIUS_M: f64 = 3.0;
 /// The distances from the walls within which ground points are looked for, in turn.
 const SEARCH_RADII_M: [f64; 3] = [NEAR_RADIUS_M, 10.0, 30.0];
-/// The points of the wider search are thinned to this spacing.
+/// Where too few ground points lie near the walls, the points of a wider area are read, thinned to
+/// this spacing.
 const FAR_SPACING_M: f64 = 0.25;
-/// A search radius must hold at least this many ground points.
+/// The search for the ground around a building widens until it holds at least this many ground
+/// points.
 const MIN_POINTS: usize = 5;
 /// The walls go down to the height below which this share of the ground points lies.
 const LOW_GROUND_SHARE: f32 = 0.05;

@@ -11,27 +11,32 @@ use std::f64::consts::PI;
 use glam::DVec2;
 use terrane_geometry::{Moments, Span};
 
-/// A segment in a preferred direction has at least this many points.
+/// A line segment in a preferred direction, such as that of a wall, starts from at least this many
+/// points.
 const MIN_POINTS: usize = 3;
 /// A segment in a direction that is not preferred starts from at least this many points.
 const MIN_FREE_POINTS: usize = 3 * MIN_POINTS;
-/// Besides the preferred directions, this many evenly spaced free ones are tried.
+/// Lines are looked for in this many evenly spaced "free" directions, besides the preferred ones,
+/// such as those of the walls.
 const FREE_DIRECTIONS: u32 = 16;
-/// A point counts this much on a line in a free direction, and 1 in a preferred one.
+/// When candidate lines are ranked, a point counts 1 on a line in a preferred direction, such as
+/// that of a wall, and this much on a line in any other.
 const FREE_WEIGHT: f64 = 0.62;
-/// A segment in a free direction is fitted to its points again this many times.
+/// A segment's direction is refined this many times, by fitting a line to its points and gathering
+/// the points along that line anew.
 const REFITS: usize = 5;
-/// A segment with this many points makes its direction, and the one square to it, preferred.
+/// A segment whose direction was fitted freely, and which has at least this many points, adds that
+/// direction and the one square to it to the preferred directions.
 const LONG_SEGMENT_POINTS: usize = 30;
-/// The width of a band.
+/// The width of the parallel bands into which points are sorted to find the lines in one direction.
 const BAND_WIDTH_CELLS: f64 = 1.3;
-/// A fitted line gathers the points within this share of a band's width on each side.
+/// A fitted line gathers the points within this share of `BAND_WIDTH_CELLS` on each side.
 const FIT_REACH_SHARE: f64 = 0.6;
-/// A gap of this length along a band ends a run.
+/// A gap of this length between consecutive points along a line ends a candidate segment.
 const MAX_GAP_CELLS: f64 = 3.0;
-/// A finished segment also uses up the other points within this distance.
+/// The points within this distance of a finished segment are withheld from later segments.
 const CLAIM_RADIUS_CELLS: f64 = 0.9;
-/// Runs are ranked by their weighted count of points, in steps of one over this.
+/// A candidate segment's weighted count of points is multiplied by this to give an integer score.
 const SCORE_STEPS: f64 = 1e3;
 /// Two segments are parallel if the sine of their angle is below this.
 const PARALLEL_SINE: f64 = 0.06;
@@ -98,7 +103,8 @@ struct Direction {
     is_free: bool,
 }
 
-/// Unbroken points in one band. Runs are ordered by their score, and then by the earlier direction.
+/// A candidate segment: points that follow each other without a gap in one narrow, straight band.
+/// Runs are ordered by their score, and then by the earlier direction.
 #[derive(Eq, Ord, PartialEq, PartialOrd)]
 struct Run {
     score: u64,
@@ -113,7 +119,8 @@ struct Fit {
     inliers: Vec<usize>,
 }
 
-/// The state of one detection: the points that no segment has taken, and the runs among them.
+/// The state of one line detection: the points that no segment has taken, and the candidate
+/// segments among them.
 struct Search<'a> {
     points: &'a [DVec2],
     is_unused: Vec<bool>,
@@ -137,8 +144,8 @@ impl Search<'_> {
         band.chunk_by(move |&a, &b| (self.points[b] - self.points[a]).dot(along) < max_gap)
     }
 
-    /// Queues the runs of a sorted band that are long enough. `direction` is the band's index in
-    /// `directions`.
+    /// Splits `band`, the indices of points sorted along a line, at its gaps, and queues the pieces
+    /// that are long enough as candidate segments. `direction` is an index in `directions`.
     fn queue_runs(&mut self, band: &[usize], direction: usize) {
         let Direction { along, is_free } = self.directions[direction];
         let (weight, min_points) =
@@ -152,8 +159,9 @@ impl Search<'_> {
         self.runs.extend(runs.collect::<Vec<_>>());
     }
 
-    /// Adds a direction, and queues its runs. It uses two sets of bands that overlap by half, so
-    /// that a line on the border of one band is in the middle of another.
+    /// Adds a direction to search in, and queues the candidate segments along it. It uses two sets
+    /// of bands that overlap by half, so that a line on the border of one band is in the middle of
+    /// another.
     fn add_direction(&mut self, along: DVec2, is_free: bool) {
         struct Binned {
             band: i64,
@@ -220,7 +228,7 @@ impl Search<'_> {
 
 /// Detects line segments among `points`, which lie on the borders between cells of `cell_size`
 /// metres. It favours the `preferred` directions, and those along or square to a long segment that
-/// it has found.
+/// it has found in a new direction.
 pub fn detect_lines(points: &[DVec2], preferred: &[DVec2], cell_size: f64) -> Vec<LineSegment> {
     let (is_unused, runs) = (vec![true; points.len()], BinaryHeap::new());
     let mut search = Search { points, is_unused, cell_size, directions: Vec::new(), runs };

@@ -15,25 +15,27 @@ use crate::roof::{self, Roof, Segmentation};
 use crate::shell::Shell;
 use crate::sources::Sources;
 
-/// The points are thinned to this spacing, which is all that a roof needs.
+/// The scan points around a building are thinned to this spacing, which is all that a roof needs.
 const POINT_SPACING_M: f64 = 0.1;
-/// The points classed as building are trusted if there is more than one to the square metre, or if
-/// they are more than one in this many of the points that may be built. Fewer may be a neighbour's
-/// eaves.
+/// A roof is fitted to only the points classed as building if there is more than one to the square
+/// metre, or if they are more than one in this many of the lot's building and unclassified points.
+/// Fewer may be a neighbour's eaves.
 const MAX_POINTS_PER_CLASSED_POINT: usize = 4;
 /// Points that are nearer to the ground than this are no part of a roof.
 const MIN_ROOF_HEIGHT_M: f64 = 1.2;
 /// This share of a roof's points lies below the top of its LoD1 block.
 const BLOCK_HEIGHT_SHARE: f32 = 0.7;
-/// A roof counts as guessed if planes cover less than this share of it.
+/// A roof counts as guessed if the detected planes cover less than this share of its lot.
 const MIN_COVERAGE_SHARE: f64 = 0.4;
-/// A roof that is completed from its walls is smoothed this many times more.
+/// The option `smoothing` is multiplied by this for a roof that the scan shows too little of, and
+/// that is completed by mirroring or from the tops of its walls.
 const COMPLETED_SMOOTHING_FACTOR: f64 = 8.0;
-/// A building's fit is measured on a sample of at most this many of its points.
+/// A building's RMS distance from the scan is measured on a sample of at most this many of its
+/// points.
 const MAX_MEASURED_POINTS: usize = 20_000;
-/// The roof's colour is taken from the points that are less than this far below its eaves.
+/// A roof's colour is taken from its points above the eaves, and from those down to this far below.
 const ROOF_COLOUR_MARGIN_M: f64 = 0.2;
-/// A roof has a measured colour only if it has more than this many points.
+/// A roof has a measured colour only if the building's largest lot has more than this many points.
 const MIN_ROOF_COLOUR_POINTS: usize = 20;
 
 /// All the inputs for modelling one building.
@@ -69,7 +71,8 @@ struct Part<'a> {
     block: Shell,
     roof: Roof,
     walls: Walls<'a>,
-    /// The points by which the part's fit is measured, from the site's origin.
+    /// The scan points whose distance from the solid gives the RMS error, in metres from the site's
+    /// origin.
     points: Vec<DVec3>,
 }
 
@@ -233,8 +236,8 @@ impl<'a> BuildingJob<'a> {
         Some(Part { block: block.shell.clone(), roof: fitted.unwrap_or(block), walls, points })
     }
 
-    /// Cuts the openings into `parts`, and measures the result. The first part is the largest, and
-    /// `largest_roof` are its points.
+    /// Cuts the openings into `parts`, and returns the building's model with its figures. The first
+    /// part is the largest, and `largest_roof` holds the points on its roof.
     fn finish(
         &self,
         parts: &[Part],

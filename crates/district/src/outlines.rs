@@ -20,10 +20,11 @@ use block::Block;
 use cover::CELL_M;
 use mask::{Patch, RoofMask, block_of};
 
-/// Blocks are made up to this far from the corner of each square of the spool that has points, plus
-/// the depth of an assumed building, which may reach into a block without points.
+/// The raster of roofs is made up to this far from the corner of each square of the spool that has
+/// points, plus `depth_m`: a building that is assumed behind a wall may reach where no points are.
 const BLOCK_REACH_M: f64 = 16.0;
-/// An outline's depth counts as assumed if more than one in this many of its cells are assumed.
+/// An outline's depth counts as assumed if more than one in this many of its cells were not seen as
+/// roof, but only assumed behind a scanned wall.
 const MAX_CELLS_PER_ASSUMED_CELL: usize = 4;
 
 /// An outline that was found in the points.
@@ -34,7 +35,7 @@ pub struct FoundFootprint {
     pub is_depth_assumed: bool,
 }
 
-/// Returns the outline of each building in `points` that has the least area of `options`.
+/// Returns the outline of each building in `points` that covers at least `options.min_area_m2`.
 pub fn find(points: &Spool, options: &Options, seed: u32) -> Result<Vec<FoundFootprint>, Error> {
     let reach = options.depth_m + BLOCK_REACH_M;
     let blocks_around = |square: [f64; 2]| {

@@ -10,13 +10,16 @@ use crate::surface_grid::{NEIGHBOURHOOD_CELLS, SurfaceGrid};
 const NORMAL_POINTS: usize = 9;
 /// A point with fewer points than this in its neighbourhood has no normal.
 const MIN_NORMAL_POINTS: usize = 6;
-/// The noise of a scan is the residual of the local plane that is one in this many from the best.
+/// A scan's noise is estimated by sorting the RMS residuals of its local planes, and taking the one
+/// whose rank is their number divided by this: 4 gives the lower quartile.
 const NOISE_RANK_DIVISOR: usize = 4;
-/// A point may lie this many times the noise from its plane.
+/// A point may lie this many times the scan's noise, an RMS distance, from its plane. The result is
+/// clamped between `MIN_TOLERANCE_M` and the caller's limit.
 const TOLERANCE_PER_NOISE: f64 = 5.0;
 /// A point may lie this far from its plane even in the cleanest scan.
 const MIN_TOLERANCE_M: f64 = 0.11;
-/// A region grows on from a point only if the cosine between their normals is above this.
+/// A planar region grows on from a point only if the cosine between the point's normal and the
+/// region's is above this.
 const MIN_NORMAL_COSINE: f64 = 0.92;
 /// A region's plane is fitted again when the region has grown by more than this percentage.
 const REFIT_GROWTH_PERCENT: usize = 25;
@@ -25,22 +28,25 @@ const REFIT_GROWTH_PERCENT: usize = 25;
 const MIN_ALIGNED_PERCENT: usize = 40;
 /// The steepest plane rises this many metres in a metre, which is about 80°.
 const MAX_SLOPE: f64 = 5.5;
-/// A segment has at least this many points.
+/// A detected plane is kept only if it has at least this many points.
 const MIN_POINTS: usize = 7;
-/// A segment is at least this wide, measured in its plane.
+/// A detected plane is kept only if its points form a strip at least this wide, measured in the
+/// plane.
 const MIN_WIDTH_M: f64 = 0.5;
 
-/// Two segments may merge if the cosine between their normals is above this.
+/// Two plane segments may merge only if the cosine between their normals is above this.
 const MERGE_MIN_COSINE: f64 = 0.985;
-/// Two segments may merge if they are near each other. Each reaches twice its standard deviation
-/// from its centroid, and this much more.
+/// Two plane segments may merge only if their reaches overlap. Each reaches from its centroid by
+/// twice the standard deviation of its points, and this much more.
 const MERGE_REACH_M: f64 = 1.0;
-/// Two segments merge if each fits their common plane within this share of the tolerance.
+/// Two plane segments merge only if the RMS distance of each from their common plane is below this
+/// share of the distance that a single point may lie from its plane.
 const MERGE_TOLERANCE_SHARE: f64 = 0.65;
 
 /// Making a plane horizontal, or square to a wall, may add this much to its RMS error.
 const REGULARISE_MAX_RMS_M: f64 = 0.015;
-/// The cosine between a plane's normal and its regularised normal must be above this.
+/// A plane is made horizontal, or square to a wall, only if the cosine between its old and its new
+/// normal is above this.
 const REGULARISE_MIN_COSINE: f64 = 0.99;
 
 /// A plane, and the cells of a surface grid whose points lie on it.
@@ -55,7 +61,7 @@ struct Seed {
     cell: usize,
     /// The plane through the points around the cell.
     plane: Plane,
-    /// The RMS distance of those points from the plane.
+    /// The RMS distance of the points around the cell from `plane`, in metres.
     residual: f64,
 }
 
@@ -99,7 +105,8 @@ impl PlaneSegment {
         self.plane = candidates.find(fits).unwrap_or(own);
     }
 
-    /// Returns how far from its centroid the segment counts as near, in metres.
+    /// Returns how far the segment reaches from its centroid, in metres. Two segments may merge
+    /// only if their reaches overlap.
     fn reach(&self) -> f64 {
         2.0 * self.moments.variances().element_sum().max(0.0).sqrt() + MERGE_REACH_M
     }

@@ -26,7 +26,7 @@ pub enum Reason {
     /// The footprint is too narrow to give a valid solid on the millimetre grid.
     #[error("its outline is too thin to make a solid")]
     OutlineTooThin,
-    /// The outline was found from a street scan alone, and has the depth of the options.
+    /// The outline was found from a street scan alone, and was given the depth `Options::depth_m`.
     #[error("only its walls were seen, so its depth is assumed")]
     DepthAssumed,
     /// The scan has no point in the footprint.
@@ -65,7 +65,7 @@ pub enum Reason {
     /// A photograph has other proportions than the wall that it was given for.
     #[error("a photograph was stretched {ratio:.1} times to fit its wall")]
     PhotoStretched {
-        /// The greater of its horizontal and vertical scale factors, over the lesser.
+        /// The greater of the photograph's horizontal and vertical scale factors, over the lesser.
         ratio: f64,
     },
 }

@@ -20,33 +20,42 @@ pub use segmentation::Segmentation;
 
 /// No part of a roof comes nearer to the ground than this.
 const MIN_HEIGHT_M: f64 = 0.5;
-/// No part of a roof rises above the highest point by more than this, plus one cell.
+/// No part of a roof rises above its highest scan point by more than this, plus the side of one
+/// grid cell.
 const MAX_OVERSHOOT_M: f64 = 0.7;
-/// A plane may be used up to this far outside the bounding rectangle of its cells.
+/// A triangle of the lot may take a roof plane only if it comes within this distance of the
+/// bounding rectangle of that plane's cells, along both axes.
 const PLANE_REACH_M: f64 = 4.0;
 
 // The costs of a labelling are in cubic metres between the points and the roof.
 
-/// A point's distance from a plane counts up to this much.
+/// In the cost of giving a plane to a piece of roof, each point's distance from the plane is capped
+/// at this.
 const MAX_POINT_DISTANCE_M: f64 = 3.0;
-/// A point of no certain class counts only if it is this close to the plane of its cell.
+/// A point that is not classed as building counts in a roof's fit only if it is this close to the
+/// plane of its cell.
 const MAX_UNCLASSED_DISTANCE_M: f64 = 0.3;
-/// A cell without a point that counts is given a point on its plane, with this weight.
+/// In a roof's fit, a cell without a usable point is given one on its nearest detected plane. That
+/// point has this weight, where a scanned one has 1.
 const EMPTY_CELL_WEIGHT: f64 = 0.3;
-/// The cost of one metre of border between any two planes.
+/// The cost of one metre of border between any two roof planes, in cubic metres of misfit between
+/// the points and the roof.
 const BORDER_COST: f64 = 0.05;
-/// The cost of one square metre of vertical step between the two planes along a border.
+/// The cost of one square metre of vertical step between two roof planes, in cubic metres of misfit
+/// between the points and the roof.
 const STEP_COST: f64 = 0.07;
-/// A step is charged for up to this height.
+/// In the cost of a border between two roof planes, the step in height is capped at this.
 const MAX_CHARGED_STEP_M: f64 = 1.0;
-/// The added cost of one metre of border that lies on no detected line.
+/// The added cost of one metre of border between roof planes that lies on no detected line, in
+/// cubic metres of misfit between the points and the roof.
 const OFF_LINE_COST: f64 = 0.3;
 
-/// The number of times that the lot is cut and labelled before the fit gives up.
+/// The number of times that a lot is triangulated and given roof planes before the fit gives up on
+/// a valid solid.
 const ATTEMPTS: i32 = 4;
-/// Each further attempt to fit a roof shifts the lines by this much.
+/// Each further attempt to fit a roof shifts the lines along which the lot is cut by this much.
 const RETRY_SHIFT_M: DVec2 = DVec2::new(0.0013, 0.0021);
-/// Each further attempt to fit a roof multiplies the cost of borders by this.
+/// Each further attempt to fit a roof multiplies the cost of borders between planes by this.
 const RETRY_SMOOTHING_FACTOR: f64 = 1.5;
 
 /// A lot under its roof.

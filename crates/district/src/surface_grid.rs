@@ -11,24 +11,26 @@ use crate::quantile::quantile;
 const CELL_PER_SPACING: f64 = 1.15;
 const MIN_CELL_M: f64 = 0.25;
 const MAX_CELL_M: f64 = 2.0;
-/// Cells grow past their greatest size where the grid would otherwise have more than this many.
+/// Cells are made larger, even past `MAX_CELL_M`, where the grid would otherwise have more than
+/// this many.
 const MAX_CELLS: f64 = 1e6;
-/// A neighbourhood reaches this many cells each way. The grid has as many empty cells around it,
-/// so that every point has a whole neighbourhood.
+/// A point's neighbourhood reaches this many cells each way. The grid has as many empty cells
+/// around it, so that every point has a whole neighbourhood.
 const NEIGHBOURHOOD_RADIUS: usize = 2;
 /// The most points that [`SurfaceGrid::points_near`] returns.
 pub const NEIGHBOURHOOD_CELLS: usize = (2 * NEIGHBOURHOOD_RADIUS + 1).pow(2);
 /// The density of points is counted in squares of this size.
 const DENSITY_SQUARE_M: f64 = 2.0;
-/// The density is this quantile of the squares' counts. It is above the median, because the
-/// squares at the edge of the points are not full.
+/// The density of a scan is this quantile of the numbers of points in squares of side
+/// `DENSITY_SQUARE_M`. It is above the median, because the squares at the edge of the points are
+/// not full.
 const DENSITY_QUANTILE: f32 = 0.7;
 
 /// A grid that may be turned in plan, with the highest point of each cell.
 pub struct SurfaceGrid {
     /// The side of a cell, in metres.
     pub cell_size: f64,
-    /// The point of each cell, row by row. A cell is named by its index in this list.
+    /// The highest point of each cell, row by row. A cell is named by its index in this list.
     pub points: Vec<Option<DVec3>>,
     columns: usize,
     /// The unit vector along a row.

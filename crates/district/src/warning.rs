@@ -15,7 +15,7 @@ pub enum Warning {
         count: usize,
         /// The name of the first building that the warning is about.
         name: String,
-        /// The reasons for the status of that first building.
+        /// The reasons for the status of the building `name`.
         reasons: Vec<Reason>,
     },
     /// The outline, the ground or the roof of some buildings had to be guessed.
@@ -25,7 +25,7 @@ pub enum Warning {
         count: usize,
         /// The name of the first building that the warning is about.
         name: String,
-        /// The reasons for the status of that first building.
+        /// The reasons for the status of the building `name`.
         reasons: Vec<Reason>,
     },
     /// Some buildings were measured in full, but have a remark, such as a repaired outline.
@@ -35,7 +35,7 @@ pub enum Warning {
         count: usize,
         /// The name of the first building that the warning is about.
         name: String,
-        /// The remarks on that first building.
+        /// The remarks on the building `name`.
         reasons: Vec<Reason>,
     },
     /// One footprint could not be modelled. The command counts this as a failure.

@@ -11,7 +11,7 @@ use i_overlay::mesh::float::style::{LineJoin, OutlineStyle};
 
 use crate::ring::Ring;
 
-/// A buffer blunts the corners that are sharper than this.
+/// When a region is grown or shrunk, corners that are sharper than this are blunted, not mitred.
 const MIN_MITRE_ANGLE_RAD: f64 = 0.7;
 
 fn to_arrays(rings: &[Ring]) -> Vec<Vec<[f64; 2]>> {

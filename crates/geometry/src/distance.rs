@@ -23,7 +23,7 @@ pub fn distance_to_line(at: DVec2, [a, b]: [DVec2; 2]) -> f64 {
 pub struct NearestPoint {
     /// The point on the segment.
     pub point: DVec3,
-    /// How far along the segment it lies, from 0 at the start to 1 at the end.
+    /// How far along the segment the point lies, from 0 at the start to 1 at the end.
     pub fraction: f64,
 }
 

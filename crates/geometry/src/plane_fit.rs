@@ -20,7 +20,7 @@ pub struct Moments {
     products: DVec3,
 }
 
-/// Returns yz, zx and xy.
+/// Returns the products of a point's coordinates in pairs: yz, zx and xy.
 #[inline]
 fn products(at: DVec3) -> DVec3 {
     DVec3::new(at.y * at.z, at.z * at.x, at.x * at.y)

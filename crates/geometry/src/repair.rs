@@ -14,8 +14,8 @@ const GRID_STEPS_PER_M: f64 = 1e4;
 const CLEARANCE_M: f64 = 0.002;
 /// Half the width of the notch that is cut where a polygon touches itself.
 const NOTCH_RADIUS_M: f64 = 0.01;
-/// This many rounds only cut notches. Later rounds shrink the polygons instead, which opens
-/// hairline gaps.
+/// For this many rounds, repair parts rings that touch only by cutting notches. Later rounds shrink
+/// the polygons instead, which opens hairline gaps.
 const NOTCHING_ROUNDS: usize = 3;
 /// Repair gives up after this many rounds.
 const MAX_ROUNDS: usize = 12;
@@ -29,7 +29,7 @@ pub enum RepairError {
     TooManyCorners {
         /// The number of corners after the needless ones were dropped.
         count: usize,
-        /// The number that is allowed.
+        /// The greatest number of corners that the caller allows.
         limit: usize,
     },
     /// Rings still touched or crossed after the last round.
@@ -71,7 +71,7 @@ pub fn repair(rings: &[Ring], max_corners: usize) -> Result<Vec<Polygon>, Repair
     Err(RepairError::Tangled)
 }
 
-/// Returns a small diamond around `centre`.
+/// Returns a small diamond around `centre`, to be cut out where rings touch.
 fn notch(centre: DVec2) -> Ring {
     let directions = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
     directions.map(|direction| centre + direction * NOTCH_RADIUS_M).to_vec()

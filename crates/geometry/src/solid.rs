@@ -7,7 +7,7 @@ use crate::validation::{Flaw, check_solid};
 /// A polyhedron in boundary representation.
 #[derive(Clone, Debug, Default)]
 pub struct Solid {
-    /// The faces that bound it, with their normals pointing out.
+    /// The faces that bound the solid, with their normals pointing out.
     pub faces: Vec<Face>,
 }
 

@@ -68,7 +68,7 @@ pub struct Wall {
 pub struct Mark {
     /// The left, right, bottom and top, in wall coordinates.
     pub bounds: [f64; 4],
-    /// The finish of the piece of wall, or of the opening's reveals.
+    /// The appearance of the piece of wall, or of the opening's reveals.
     pub finish: Finish,
     /// For an opening, its kind and its depth in metres.
     pub opening: Option<(Terminal, f64)>,
@@ -110,7 +110,8 @@ pub struct Element {
     pub body: Body,
     /// The element's appearance.
     pub finish: Finish,
-    /// Whether the element stands on a wall or a slope, as a balcony or a chimney does.
+    /// Whether the element stands on a wall or a slope, as a balcony or a chimney does. A railing
+    /// always counts as attached.
     pub attached: bool,
 }
 

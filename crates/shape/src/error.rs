@@ -10,9 +10,10 @@ use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 const MAX_QUOTED_BYTES: usize = 400;
 /// A known word is suggested if its Jaro–Winkler similarity to the given word is at least this.
 const MIN_SIMILARITY: f64 = 0.8;
-/// Only this many characters at the start of two words are compared.
+/// When a known word is sought to suggest for an unknown one, only this many characters at the
+/// start of each are compared.
 const MAX_COMPARED_CHARS: usize = 64;
-/// A remedy lists at most this many known words.
+/// The help for an unknown word lists at most this many known words.
 const MAX_LISTED_WORDS: usize = 40;
 
 /// A range of bytes in a grammar's text.

@@ -114,13 +114,15 @@ impl Footprint {
         &self.polygons
     }
 
-    /// Returns whether rings crossed or overlapped, so that repairing them changed the area.
+    /// Returns whether rings crossed or overlapped, so that repairing them changed the area by more
+    /// than 0.5%.
     pub fn was_repaired(&self) -> bool {
         self.repaired
     }
 
     /// Returns a lot for each polygon. Its scope is aligned with the polygon's longest edge, and
-    /// has its front as near to south as that allows.
+    /// has its front as near to south as that allows, except that a narrow lot has its front at one
+    /// of its ends, as a terraced house does.
     pub(crate) fn lots(&self) -> impl Iterator<Item = Lot> {
         self.polygons.iter().map(|rings| {
             let face = Face::level(rings, 0.0);

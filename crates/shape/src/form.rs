@@ -10,7 +10,8 @@ use crate::error::Error;
 #[derive(Clone, Debug)]
 pub enum Form {
     Flat(Face),
-    /// A base, and the vector along which it is swept. That points to the side that the base faces.
+    /// A base, and the vector along which it is swept. The vector points to the side that the base
+    /// faces.
     Prism(Face, DVec3),
     /// The faces of a closed roof.
     Roof(Vec<FormFace>),

@@ -29,7 +29,7 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    /// Parses the text of a grammar. Error messages refer to global as `name`.
+    /// Parses the text of a grammar. Error messages refer to the grammar as `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         if text.len() > limits::MAX_BYTES {
             let cause =
@@ -46,7 +46,7 @@ impl Grammar {
         BUILT_IN.into_iter()
     }
 
-    /// Returns the file that the grammar's `picture` line names, if global has one.
+    /// Returns the file that the grammar's `picture` line names, if it has such a line.
     pub fn picture(&self) -> Option<&str> {
         self.program.picture.as_ref().map(|picture| picture.file.as_str())
     }

@@ -20,13 +20,13 @@ use wavefront::Wavefront;
 
 /// The tolerances for one attempt at a roof.
 struct Tolerances {
-    /// Parts of the wavefront touch when they are this close.
+    /// Corners and edges of the shrinking outline, the wavefront, touch when they are this close.
     touch_m: f64,
     /// An arc of the skeleton up to this long becomes a point.
     weld_m: f64,
 }
 
-/// The tolerances in the order in which they are tried.
+/// The tolerances with which a roof is attempted, in order, until one gives a valid roof.
 const TOLERANCES: [Tolerances; 7] = [
     Tolerances { touch_m: 1e-6, weld_m: 1e-3 },
     Tolerances { touch_m: 2e-4, weld_m: 1e-3 },

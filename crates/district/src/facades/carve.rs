@@ -12,15 +12,18 @@ use crate::shell::{Shell, ShellFace, Surface};
 const MIN_JAMB_M: f64 = 0.08;
 /// The least height of wall over an opening.
 const MIN_LINTEL_M: f64 = 0.1;
-/// The least height of wall under an opening. Openings that touch are also shrunk by this much.
+/// The least height of wall under an opening. An opening that touches another is also tried again
+/// with this much taken off each side.
 const MIN_STRIP_M: f64 = 0.02;
-/// An opening is left out unless more than this share of its width and of its height fits.
+/// An opening is left out unless more than this share of its width and of its height fits in its
+/// wall face.
 const MIN_FITTING_SHARE: f64 = 0.5;
-/// An opening is left out unless what fits is wider and higher than this.
+/// An opening is left out unless the part that fits in its wall face is wider and higher than this.
 const MIN_SIZE_M: f64 = 0.1;
-/// The least depth of a recess, which is also used where a deeper one would cut the shell.
+/// An opening's recess is at least this deep, unless another wall leaves less room. This depth is
+/// also tried where a deeper recess would cut the shell.
 const MIN_DEPTH_M: f64 = 0.03;
-/// The greatest depth of a recess.
+/// The greatest depth to which a window or a door is recessed into its wall.
 const MAX_DEPTH_M: f64 = 0.6;
 /// A recess takes at most this share of the way to any other wall. It is under a half, so that two
 /// recesses cannot meet.

@@ -14,29 +14,33 @@ use crate::shell::Shell;
 
 /// Windows whose heads differ in height by less than this are in one row.
 const ROW_TOLERANCE_M: f64 = 0.4;
-/// A row is repeated only if the fullest row has less than this many times its windows. A shorter
-/// row lights a stair or an attic.
+/// A row of windows is repeated on unseen walls only if the fullest row has fewer than this many
+/// times as many windows. A shorter row lights a stair or an attic.
 const MAX_ROW_RATIO: usize = 3;
-/// Where no row has two windows, columns are this many window widths apart.
+/// Where no row has two windows, the centres of inferred columns of windows are this many window
+/// widths apart.
 const DEFAULT_PITCH_WIDTHS: f64 = 2.5;
-/// The least width of wall between two windows, and between a window and a corner.
+/// The least width of wall between two inferred windows, and between such a window and a corner.
 const MIN_PIER_M: f64 = 0.5;
-/// The least height of wall under and over a window.
+/// The least height of wall under and over an inferred window.
 const MIN_SPANDREL_M: f64 = 0.3;
-/// Points that are this far in front of a wall belong to a neighbour, and not to its own eaves.
+/// Points that are this far in front of a wall belong to a neighbouring building, and not to the
+/// wall's own eaves.
 const NEIGHBOUR_RANGE_M: Range<f64> = 0.8..2.5;
-/// A neighbour covers a window if this many of its points are in front of it and above its sill.
+/// A window is not inferred if this many points of a neighbouring building lie in front of the
+/// window and above its sill.
 const MIN_NEIGHBOUR_POINTS: usize = 4;
 
 /// A regular grid of windows.
 pub struct WindowPattern {
-    /// The typical window of each row, centred on the offset 0.
+    /// The typical window of each row, with its horizontal span centred on 0.
     rows: Vec<WallOpening>,
     /// The distance between the centres of neighbouring columns, in metres.
     pitch: f64,
 }
 
-/// Returns an inferred window with the median size and heights of `row`, centred on the offset 0.
+/// Returns an inferred window with the median size and heights of `row`, and with its horizontal
+/// span centred on 0.
 fn typical_window(row: &[&WallOpening]) -> Option<WallOpening> {
     let median_of = |of: fn(&WallOpening) -> f64| median(row.iter().map(|window| of(window)));
     let half_width = median_of(|window| window.span.len())? / 2.0;

@@ -12,7 +12,7 @@ use crate::millimetres::metres;
 use crate::quantile::quantile;
 use crate::shell::Shell;
 
-/// Edges that stray from one line by less than this make one wall.
+/// Consecutive edges of a lot make one wall if they stray from one line by less than this.
 const STRAIGHT_TOLERANCE_M: f64 = 0.25;
 /// An edge that is longer than [`STRAIGHT_TOLERANCE_M`] starts a new wall if the cosine of its
 /// angle to the wall so far is below this.
@@ -21,11 +21,13 @@ const CORNER_COSINE: f64 = 0.8;
 const MAX_FOOTPRINT_ERROR_M: f64 = 1.0;
 /// The points on a wall are counted in squares of this size.
 const SQUARE_M: f64 = 0.5;
-/// A square is filled if it has this many points.
+/// A square of the grid on a wall counts as filled if it has at least this many scan points.
 const MIN_SQUARE_POINTS: u32 = 3;
-/// A column of squares was scanned if this many of them are filled.
+/// A column of the grid on a wall counts as scanned if at least this many of its squares are filled
+/// with points.
 const MIN_COLUMN_SQUARES: usize = 5;
-/// A wall was scanned if this many of its columns were.
+/// A wall counts as scanned from the side if points fill at least this many columns of the grid on
+/// it, each `SQUARE_M` wide.
 const MIN_COLUMNS: usize = 5;
 /// The top of a wall is measured in this many equal stretches, to find its eaves.
 const EAVES_STRETCHES: u32 = 10;

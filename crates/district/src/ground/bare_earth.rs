@@ -9,18 +9,19 @@ use terrane_geometry::Rect;
 
 use super::morphology::filter_square;
 
-/// The radii of the successive openings. Anything that is over twice as wide as the last radius is
-/// taken for ground.
+/// The radii of the successive morphological openings that remove objects from the ground. Anything
+/// that is over twice as wide as the last radius is taken for ground.
 const RADII_M: [usize; 12] = [1, 2, 3, 4, 6, 8, 11, 14, 18, 22, 26, 30];
-/// A cell holds an object, and not ground, if one opening lowers it by more than this, plus the
-/// drop that the terrain's slope allows.
+/// A cell holds an object, and not ground, if one morphological opening lowers it by more than
+/// this, plus the drop that the terrain's slope allows.
 const MIN_OBJECT_HEIGHT_M: f32 = 0.7;
-/// The terrain may drop by this many metres for each metre that the radius grows.
+/// The steepest slope that is kept as terrain: a morphological opening may lower the ground by this
+/// many metres for each metre by which its radius exceeds the last one's.
 const MAX_TERRAIN_SLOPE: f32 = 0.3;
 /// A point that is less than this far above the bare earth is a ground point.
 const GROUND_TOLERANCE_M: f64 = 0.3;
 
-/// The filter needs the points up to this far around the area of interest.
+/// The ground filter needs the points up to this far around the area of interest.
 pub const FILTER_MARGIN_M: f64 = 32.0;
 
 /// The height of the ground on a grid of 1 m, with buildings and vegetation removed.
@@ -32,7 +33,7 @@ pub struct BareEarth {
 }
 
 impl BareEarth {
-    /// Filters the `points` that lie in `bounds`.
+    /// Finds the bare earth under those of `points` that lie in `bounds`.
     pub fn new(points: impl Iterator<Item = DVec3>, bounds: Rect<f64>) -> Self {
         let [low, high] = bounds.min_max();
         let (corner, size) = (low.floor(), (high.floor() - low.floor()).as_uvec2() + 1);
@@ -72,14 +73,14 @@ impl BareEarth {
         [cell.y as usize, cell.x as usize]
     }
 
-    /// Returns how far one of the filtered points lies above the ground, or NaN for a point outside
-    /// the grid.
+    /// Returns how many metres `at` lies above the ground, or NaN outside the grid. `at` must be
+    /// one of the points that the grid was made from.
     pub fn height_above_ground(&self, at: DVec3) -> f64 {
         let ground = self.heights.get(self.cell(at.truncate()));
         ground.map_or(f64::NAN, |&ground| at.z - f64::from(ground))
     }
 
-    /// Returns whether one of the filtered points lies on the ground.
+    /// Returns whether `at`, one of the points that the grid was made from, lies on the ground.
     pub fn is_ground(&self, at: DVec3) -> bool {
         self.height_above_ground(at) < GROUND_TOLERANCE_M
     }

@@ -13,9 +13,10 @@ use crate::line_detection::LineSegment;
 use crate::plane_detection::detect_planes;
 use crate::surface_grid::{SurfaceGrid, point_spacing};
 
-/// The number of cells along a block's side.
+/// The number of cells along the side of a block, one of the squares in which the raster of roofs
+/// is made.
 pub const BLOCK_CELLS: i64 = 384;
-/// The points are thinned to this spacing.
+/// The scan points are thinned to this spacing before roofs are looked for in them.
 const POINT_SPACING_M: f64 = 0.1;
 /// Ground points that are closer together than this come from a street scan. Such a scan also sees
 /// floors and the feet of walls under a roof, so its ground points do not rule a roof out.
@@ -24,15 +25,17 @@ const STREET_SCAN_SPACING_M: f64 = 0.2;
 // Among unclassified points, a roof is a large, smooth and high plane. Foliage has chance planes
 // too, but they are smaller or rougher.
 
-/// A roof's points are more than this far above the ground.
+/// An unclassified point can be on a roof only if it is more than this far above the ground.
 const MIN_ROOF_HEIGHT_M: f64 = 1.9;
-/// A roof plane covers at least this area in plan.
+/// A plane among unclassified points counts as a roof only if it covers at least this area in plan.
 const MIN_PLANE_AREA_M2: f64 = 4.0;
-/// A roof plane has at least this many points.
+/// A plane among unclassified points counts as a roof only if it has at least this many points.
 const MIN_PLANE_POINTS: usize = 16;
-/// A roof's points lie within this distance of their plane.
+/// However noisy the scan, an unclassified point joins a roof plane only within this distance of
+/// it.
 const MAX_PLANE_TOLERANCE_M: f64 = 0.15;
-/// A roof plane rises by less than this many metres in a metre.
+/// A plane among unclassified points counts as a roof only if it rises by less than this many
+/// metres in a metre.
 const MAX_PLANE_SLOPE: f64 = 2.2;
 /// Points within this distance of a point on a roof plane are roof too, since gutters, parapets
 /// and steep edges lie on no plane.
@@ -46,7 +49,8 @@ pub struct Block {
     pub walls: Vec<LineSegment>,
 }
 
-/// The points of a block that are on roofs, and those on the ground, from the block's corner.
+/// The points of a block that are on roofs, and those on the ground, in metres from the corner of
+/// the block's margin.
 struct SortedPoints {
     roofs: Vec<DVec3>,
     ground: Vec<DVec3>,

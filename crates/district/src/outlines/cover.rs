@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-/// The side of a cell.
+/// The side of one cell of the raster of roofs, in which the outlines of buildings are found.
 pub const CELL_M: f64 = 0.5;
 
 /// What covers one cell, as seen from above.
@@ -13,12 +13,12 @@ pub enum Cover {
     Roof,
     /// The cell is behind a scanned wall whose roof was not seen, and is assumed to be built on.
     Assumed,
-    /// The cell is built on, and already belongs to a patch.
+    /// The cell is built on, and already belongs to a patch: a connected group of built cells.
     Taken,
 }
 
 impl Cover {
-    /// Returns whether the cell is built on and belongs to no patch yet.
+    /// Returns whether the cell is built on and has not yet been taken into a connected patch.
     pub fn is_built(self) -> bool {
         matches!(self, Self::Roof | Self::Assumed)
     }

@@ -44,8 +44,8 @@ impl RoofMask {
         block.map_or(Cover::Unknown, |block| block.covers[within_block(cell)])
     }
 
-    /// Returns the patches of at least `min_area` square metres, and marks all built cells as
-    /// taken.
+    /// Returns the connected patches of built cells that cover at least `min_area` square metres,
+    /// and marks all built cells as taken.
     pub fn take_patches(&mut self, min_area: f64) -> Vec<Patch> {
         let is_large = |patch: &Patch| patch.cells.len() as f64 * CELL_M * CELL_M >= min_area;
         let mut patches = Vec::new();

@@ -13,44 +13,53 @@ use super::mask::{Patch, RoofMask};
 use crate::line_detection::{LineSegment, detect_lines, merge_collinear};
 use crate::partition::{InnerEdge, Partition, Region, label_triangles};
 
-/// The working raster has this margin around the patch.
+/// The raster in which an outline is traced has this margin around the building's cells.
 const MARGIN_CELLS: i64 = 4;
-/// A hole in a patch can be a courtyard if it has at least this area.
+/// A hole in a patch of roof cells can be a courtyard if it has at least this area.
 const MIN_COURTYARD_AREA_M2: f64 = 9.0;
-/// A hole is a courtyard only if ground was seen in at least this share of it.
+/// A hole in a patch of roof cells is kept as a courtyard only if ground was seen in at least this
+/// share of it.
 const MIN_COURTYARD_GROUND_SHARE: f64 = 0.2;
 
-/// A scanned wall belongs to a patch if more than this many border points lie within a cell of it.
+/// A scanned wall guides an outline if more than this many points on the border of the building's
+/// cells lie within a cell of the wall.
 const MIN_WALL_BORDER_POINTS: usize = 4;
-/// The border points within this distance of a scanned wall give no other line.
+/// Points on the border of a building's cells are left out of line detection if they lie within
+/// this distance of a scanned wall.
 const WALL_CLAIM_CELLS: f64 = 1.5;
-/// Detected lines merge if they are within this distance of each other.
+/// Parallel lines that were detected along an outline merge if they are offset by less than this.
 const LINE_MERGE_M: f64 = 0.4;
-/// Scanned walls merge if they are within this distance of each other.
+/// Parallel scanned walls merge into one line of the outline if they are offset by less than this.
 const WALL_MERGE_M: f64 = LINE_MERGE_M / 3.0;
-/// A line is drawn this far past its points, and merges across a gap of this length.
+/// A line that an outline may follow is extended this far past its points at each end. Collinear
+/// lines also merge across a gap of up to this length.
 const LINE_EXTENSION_M: f64 = 3.0;
-/// A patch keeps at most this many lines.
+/// At most this many lines are kept as candidates for the sides of one outline.
 const MAX_LINES: usize = 800;
 
-/// The main direction is first looked for at steps of this angle.
+/// The main direction of an outline's sides is first looked for at steps of this angle.
 const COARSE_STEP_DEG: f64 = 1.5;
-/// The coarse search for a direction takes this many steps each way, which covers a right angle.
+/// The coarse search for an outline's main direction takes this many steps each way, which covers a
+/// right angle.
 const COARSE_STEPS: i32 = 30;
-/// The best direction is then refined at steps of this angle.
+/// After a coarse search, the main direction of an outline's sides is refined at steps of this
+/// angle.
 const FINE_STEP_DEG: f64 = 0.15;
-/// The fine search for a direction takes this many steps each way.
+/// The fine search for an outline's main direction takes this many steps each way from the best
+/// coarse angle.
 const FINE_STEPS: i32 = 8;
 
-/// Steiner points are this far apart. They let the outline follow the cells where no line was
-/// found.
+/// Steiner points, the extra corners of the triangulation, are this far apart. They let the outline
+/// follow the cells where no line was found.
 const STEINER_SPACING_CELLS: usize = 6;
 /// Steiner points are this far from the centres of their cells along each axis, so that those
 /// centres seldom lie on an edge of a triangle.
 const STEINER_OFFSET_CELLS: f64 = 0.4;
-/// A metre of outline on a line costs as much as this many square metres of wrongly labelled cells.
+/// In the graph cut, a metre of outline along a detected line or a scanned wall costs as much as
+/// this many square metres of wrongly labelled cells.
 const ON_LINE_COST: f64 = 0.28;
-/// A metre of outline on no line costs as much as this many square metres of wrong cells.
+/// In the graph cut, a metre of outline that follows no detected line or scanned wall costs as much
+/// as this many square metres of wrongly labelled cells.
 const OFF_LINE_COST: f64 = 0.8;
 
 /// The label of the triangles that are outside the building.
@@ -186,7 +195,8 @@ fn alignment(points: &[DVec2], size: f64, degrees: f64) -> f64 {
     pairs.map(|count| count * count).sum()
 }
 
-/// Returns a coarse grid of points over the working raster.
+/// Returns a coarse grid of extra corners for the triangulation, in metres from the corner of the
+/// raster `inside`.
 fn steiner_points(inside: &Array2<bool>) -> Vec<DVec2> {
     let is_chosen = |cell: &[usize; 2]| {
         cell.iter().all(|at| at % STEINER_SPACING_CELLS == MARGIN_CELLS as usize / 2)

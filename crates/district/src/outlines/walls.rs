@@ -10,9 +10,11 @@ use terrane_geo::{Cloud, Kind, Return};
 use super::cover::{CELL_M, Cover, cell_at};
 use crate::line_detection::LineSegment;
 
-/// A voxel, which is as wide as a cell, is filled if it has this many points.
+/// In the quick test for scanned walls, a voxel of side `CELL_M` counts as filled if it has at
+/// least this many points.
 const MIN_VOXEL_POINTS: u32 = 4;
-/// A column of voxels may be on a wall if this many of them are filled.
+/// A column of voxels may be on a scanned wall if at least this many of them are filled with
+/// points.
 const MIN_COLUMN_VOXELS: usize = 4;
 /// Walls are looked for only in a block that has this many well-filled columns of voxels.
 const MIN_WALL_COLUMNS: usize = 6;
@@ -22,18 +24,24 @@ const MAX_OVERHANG_M: f64 = 2.2;
 const MAX_SIDE_OVERHANG_M: f64 = 1.0;
 /// The strip of this depth behind a wall shows whether the wall is a building's, and has a roof.
 const STRIP_DEPTH_M: f64 = 4.0;
-/// A wall is a fence, a hoarding or a hedge if more than this share of its strip is open ground.
+/// A wall is a fence, a hoarding or a hedge if more than this share of the strip behind it,
+/// `STRIP_DEPTH_M` deep, is open ground.
 const MAX_GROUND_SHARE: f64 = 0.7;
-/// A wall has its roof only if more than this share of its strip is roof.
+/// A scanned wall's roof counts as seen only if more than this share of the strip behind the wall,
+/// `STRIP_DEPTH_M` deep, is roof.
 const MIN_ROOF_SHARE: f64 = 0.5;
-/// A wall has its roof only if less than this share of the assumed depth behind it is unknown. A
-/// street scan may show half a roof with nothing at all behind it.
+/// A scanned wall's roof counts as seen only if less than this share of the cells behind the wall,
+/// up to a building's assumed depth, are unknown. A street scan may show half a roof with nothing
+/// at all behind it.
 const MAX_UNKNOWN_SHARE: f64 = 0.3;
-/// Behind a wall that has its roof, this depth is filled to join the two.
+/// Behind a scanned wall whose roof was seen, the cells up to this depth are marked as roof, to
+/// join the wall to that roof.
 const JOIN_DEPTH_M: f64 = 1.0;
-/// Another wall can be the building's back if the cosine between their directions is below this.
+/// Two scanned walls can be the front and the back of one building if the cosine between their
+/// directions is below this.
 const BACK_WALL_COSINE: f64 = -0.9;
-/// A back wall is less than this many times the assumed depth away.
+/// An opposite wall is taken for a building's back only if it is less than this many times the
+/// assumed depth, `depth_m`, behind the front wall.
 const MAX_BACK_WALL_DEPTHS: f64 = 3.0;
 
 /// A scanned wall in a raster.
@@ -138,7 +146,8 @@ impl RasterWall<'_> {
     }
 
     /// Marks the cells behind the wall as built: up to its roof if that was `seen`, or else up to a
-    /// back wall among `others`, or else to `assumed_depth`.
+    /// back wall among `others`, or else to `assumed_depth`. It marks none if mostly open ground
+    /// lies behind the wall, as behind a fence.
     fn fill_behind(
         &self,
         others: &[LineSegment],

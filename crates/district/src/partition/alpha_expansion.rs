@@ -11,9 +11,9 @@ use petgraph::visit::EdgeRef;
 
 use super::triangulation::InnerEdge;
 
-/// Each label is expanded at most this many times.
+/// Alpha expansion goes through all labels at most this many times.
 const MAX_SWEEPS: usize = 4;
-/// Capacities are whole numbers, with this many steps to a unit of cost.
+/// Costs are multiplied by this and rounded, to give the flow network whole-number capacities.
 const CAPACITY_STEPS: f64 = 1e5;
 
 /// A directed edge of the flow network.

@@ -7,7 +7,7 @@ use terrane_geometry::Polygon;
 
 use crate::millimetres::snap;
 
-/// Crossings that are within this distance of each other become one node.
+/// Crossings of lines that are within this distance of each other become one node.
 const MERGE_DISTANCE_M: f64 = 0.006;
 /// A crossing of two lines is dropped if it is within this distance of a side of the polygon.
 const SIDE_CLEARANCE_M: f64 = 0.012;
@@ -31,7 +31,7 @@ pub struct Nodes {
 }
 
 /// Returns the point where two segments cross, or where they would if the second were longer by
-/// the merging distance.
+/// `MERGE_DISTANCE_M` at each end.
 fn crossing([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> Option<DVec2> {
     let (first, second) = (b - a, d - c);
     let determinant = first.perp_dot(second);

@@ -9,13 +9,16 @@ use crate::millimetres::snap;
 
 /// The label of everything outside the polygon.
 pub const OUTSIDE: usize = usize::MAX;
-/// A point that bends a border by less than this is dropped.
+/// A point between just two borders is dropped if it lies less than this far from the straight line
+/// that would replace them.
 const STRAIGHT_TOLERANCE_M: f64 = 0.009;
 /// The end of a border is slid this far away from a non-manifold point.
 const SLIDE_M: f64 = 0.04;
-/// A slide is no longer than the border along which it runs, divided by this.
+/// To mend a non-manifold point, the end of one border slides along another by at most that other's
+/// length divided by this.
 const SLIDE_LENGTH_DIVISOR: f64 = 3.0;
-/// A region is withdrawn from a point only if the sine of its angle there is above this.
+/// A region's corner is moved away from a non-manifold point only if the sine of its angle there is
+/// above this.
 const MIN_SLIDE_SINE: f64 = 0.02;
 /// A point where no more than this many borders meet is always manifold.
 const MAX_SAFE_DEGREE: usize = 3;
@@ -25,9 +28,10 @@ const MAX_SAFE_DEGREE: usize = 3;
 pub struct Border {
     /// The indices of the border's two points.
     pub ends: [usize; 2],
-    /// The labels on its left and on its right.
+    /// The labels of the regions on the border's left and on its right.
     pub labels: [usize; 2],
-    /// The side of the polygon on which it lies, if any. It then runs the same way as that side.
+    /// The side of the polygon on which the border lies, if any. The border then runs the same way
+    /// as that side.
     pub side: Option<usize>,
 }
 
@@ -55,27 +59,28 @@ pub struct Subdivision {
 /// A connected area that has one label.
 pub struct Region {
     pub label: usize,
-    /// The indices of its points: an anticlockwise ring, and then its holes.
+    /// The indices of the region's points: an anticlockwise ring, and then its holes.
     pub rings: Vec<Vec<usize>>,
 }
 
-/// One of the regions around a point, with its height there.
+/// One of the regions around a point, with its height there: millimetres for a roof, and 0 or 1 for
+/// the outside or the inside of an outline.
 #[derive(Clone, Copy)]
 struct Sector {
     label: usize,
     height: i32,
 }
 
-/// A way to withdraw one sector from a point. One of its two borders slides along the other, so
-/// that the neighbouring sector gains the corner.
+/// A way to withdraw one sector, a region's corner, from a non-manifold point. One of its two
+/// borders slides along the other, so that the neighbouring sector gains the corner.
 struct Slide {
-    /// The index of the sector that withdraws.
+    /// The index, among the regions around the point, of the one that withdraws from it.
     losing: usize,
-    /// The index of the sector that takes its place.
+    /// The index, among the regions around the point, of the one that gains the freed corner.
     gaining: usize,
-    /// The index of the border that moves.
+    /// The index of the border whose end slides away from the point.
     sliding: usize,
-    /// The index of the border along which it moves.
+    /// The index of the border along which the end of the `sliding` border moves.
     rail: usize,
 }
 
@@ -160,7 +165,7 @@ impl Subdivision {
     }
 
     /// Withdraws one region from `point`, in which the `incident` borders end. Returns `None` if
-    /// the point has no defect, or if no region can be withdrawn.
+    /// the point is manifold already, or if no region can be withdrawn.
     fn withdraw_sector(
         &mut self,
         point: usize,

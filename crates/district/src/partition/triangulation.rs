@@ -12,9 +12,9 @@ use super::subdivision::{Border, OUTSIDE, Subdivision};
 pub struct InnerEdge {
     /// The indices of the edge's two points.
     pub ends: [usize; 2],
-    /// The triangles on its left and on its right.
+    /// The indices of the triangles on the edge's left and on its right.
     pub triangles: [usize; 2],
-    /// Whether the edge is part of one of the given lines.
+    /// Whether the edge is part of one of the lines along which the polygon was cut.
     pub is_on_line: bool,
 }
 

@@ -10,39 +10,47 @@ use terrane_geometry::{Plane, signed_area};
 
 use crate::partition::{Border, Region, Subdivision};
 
-/// Planes that step by less than this along their border belong to one part.
+/// Two planes belong to one part of a roof if they differ in height by less than this along their
+/// border.
 const MAX_STEP_M: f64 = 0.4;
-/// A border must be longer than this to join two planes into one part.
+/// A border must be longer than this to join two planes into one part of a roof.
 const MIN_BORDER_M: f64 = 0.3;
-/// A smaller part than this is a chimney or a dormer, and is not counted.
+/// A part of a roof that is smaller than this in plan is a chimney or a dormer, and is not counted.
 const MIN_PART_AREA_M2: f64 = 6.0;
-/// A plane with less than this share of its part's area says nothing of the roof's kind.
+/// A plane whose surface is less than this share of its roof part's area in plan is ignored for the
+/// roof's kind, eaves and ridge, unless it is the part's largest.
 const MIN_PLANE_SHARE: f64 = 0.05;
 
-/// A plane with a lower slope than this, about 8°, is flat.
+/// A roof plane is flat if it rises by less than this many metres in a metre, which is about 8°.
 const FLAT_SLOPE: f64 = 0.14;
-/// A border is a fold if the fall in slope across it, times its length, is more than this.
+/// A border between roof planes is a fold, a convex edge such as a ridge or a hip, if the gradient
+/// across it drops by an amount that, times the border's length, is more than this.
 const MIN_FOLD_M: f64 = 0.2;
-/// The lower plane at a mansard's fold has a greater slope than this, about 55°.
+/// The lower of a mansard's two pitches rises by more than this many metres in a metre, about 55°.
 const MANSARD_STEEP_SLOPE: f64 = 1.43;
-/// The upper plane at a mansard's fold has less than this share of the lower plane's slope.
+/// The upper of a mansard's two pitches has less than this share of the lower one's gradient.
 const MANSARD_SLOPE_SHARE: f64 = 0.55;
-/// At a mansard's fold, the cosine between the fall lines is above this, unless the top is flat.
+/// The cosine between the fall lines of a mansard's two pitches is above this, unless the top is
+/// flat.
 const MANSARD_MIN_COSINE: f64 = 0.7;
-/// A fold is a ridge if the cosine between its planes' fall lines is below this.
+/// A convex edge of a roof is a ridge if the cosine between its planes' fall lines is below this.
 const RIDGE_MAX_COSINE: f64 = -0.8;
-/// A fold that is no ridge is a hip if the cosine between its planes' fall lines is below this.
+/// A convex edge of a roof that is no ridge is a hip if the cosine between its planes' fall lines
+/// is below this.
 const HIP_MAX_COSINE: f64 = 0.8;
 
 // The lengths of folds are relative: they are divided by the square root of the part's area.
 
-/// A roof is a mansard if the relative length of its mansard folds is above this.
+/// A roof is a mansard if the length of the edges between its steep and its shallow pitches, over
+/// the square root of its area, is above this.
 const MIN_MANSARD_LENGTH: f64 = 0.6;
 /// A roof that is no mansard is flat if less than this share of it slopes.
 const MIN_SLOPING_SHARE: f64 = 0.35;
-/// A sloping roof is hipped if the relative length of its hips is above this.
+/// A sloping roof is hipped if the length of its hips, over the square root of its area, is above
+/// this.
 const MIN_HIP_LENGTH: f64 = 0.4;
-/// A sloping roof that is not hipped is gabled if the relative length of its ridges is above this.
+/// A sloping roof that is not hipped is gabled if the length of its ridges, over the square root of
+/// its area, is above this.
 const MIN_RIDGE_LENGTH: f64 = 0.2;
 /// A roof is a shed only if the area-weighted mean of its unit fall lines is at least this long.
 const MIN_SHED_ALIGNMENT: f64 = 0.8;
@@ -58,7 +66,7 @@ pub enum RoofKind {
     Shed,
     /// The slopes meet in ridges and valleys.
     Gabled,
-    /// The slopes also meet in hips.
+    /// The slopes meet in hips, as well as in any ridges and valleys.
     Hipped,
     /// Steep slopes lie under shallow ones.
     Mansard,
@@ -69,9 +77,9 @@ pub struct RoofShape {
     pub kind: RoofKind,
     /// The number of parts into which steps divide the roof, which is at least 1.
     pub part_count: usize,
-    /// The lowest height of the largest part, in metres.
+    /// The lowest height of the roof's largest part, in metres.
     pub eaves: f64,
-    /// The greatest height of the largest part, in metres.
+    /// The greatest height of the roof's largest part, in metres.
     pub ridge: f64,
 }
 
@@ -86,8 +94,8 @@ struct MainPart<'a> {
     area: f64,
 }
 
-/// Returns the kind of roof that a border suggests, if its planes meet in a fold. `direction` runs
-/// along the border, and is as long as the border.
+/// Returns the kind of roof that a border suggests, if its planes meet in a convex edge.
+/// `direction` runs along the border, and is as long as the border.
 fn fold_kind(direction: DVec2, [left, right]: [Plane; 2]) -> Option<RoofKind> {
     ((left.slope - right.slope).dot(direction.perp()) < -MIN_FOLD_M).then_some(())?;
     let [shallow, steep] =
@@ -119,7 +127,8 @@ fn joins<'a>(
 }
 
 impl MainPart<'_> {
-    /// Returns the total length of the folds that suggest `kind`, over the root of the part's area.
+    /// Returns the total length of the convex edges that suggest `kind`, over the square root of
+    /// the part's area.
     fn fold_length(&self, kind: RoofKind) -> f64 {
         let lengths = joins(self.subdivision, self.planes).filter_map(|border| {
             let [from, to] = border.ends.map(|end| self.subdivision.points[end]);

@@ -7,23 +7,30 @@ use terrane_geometry::{Polygon, Rect};
 
 use super::segmentation::Segmentation;
 
-/// A roof needs no completion if its points cover this share of its lot.
+/// A roof needs no completion if its detected planes cover this share of its lot. A roof that is
+/// completed by mirroring must cover more than this share too.
 const SEEN_SHARE: f64 = 0.7;
 /// A point that lies this far below the top of the walls is on a ceiling, seen through a window.
 const CEILING_DEPTH_M: f64 = 1.0;
-/// Unclassified planes are a roof only if more than one in this many of their points is no ceiling.
+/// Planes among unclassified points are a roof only if more than one in this many of their points
+/// lie too high to be on a ceiling that was seen through a window.
 const MAX_POINTS_PER_ROOF_POINT: usize = 5;
-/// The area that points cover is counted in squares of this size.
+/// The area that a mirrored roof's points cover is counted in squares with this side, in cells of
+/// the surface grid.
 const COVERAGE_SQUARE_CELLS: f64 = 4.0;
-/// A position is squarely behind a wall if it is less than this far beyond the wall's ends.
+/// A made-up roof takes its height from the highest wall that it lies behind. A position counts as
+/// behind a wall up to this far beyond the wall's ends.
 const BEHIND_TOLERANCE_M: f64 = 0.5;
-/// A position is squarely behind a wall only up to this depth.
+/// A made-up roof takes its height from the highest wall that it lies behind. A position counts as
+/// behind a wall only up to this depth.
 const BEHIND_DEPTH_M: f64 = 15.0;
-/// When the nearest wall is chosen, a metre beyond its ends counts as this many metres of depth.
+/// When the nearest wall is chosen to give a made-up roof its height, a metre beyond the wall's
+/// ends counts as this many metres of depth.
 const SIDEWAYS_WEIGHT: f64 = 10.0;
 /// The spacing of the points that are made up for a roof.
 const SYNTHETIC_SPACING_M: f64 = 0.25;
-/// Made-up points are spaced more widely if the lot's bounding rectangle would hold more than this.
+/// The points that are made up for an unseen roof are spaced more widely if the lot's bounding
+/// rectangle would hold more than this many.
 const MAX_SYNTHETIC_POINTS: f64 = 200_000.0;
 
 /// Returns points for the whole of a roof that the scan does not show well, or `None` if the scan

@@ -29,7 +29,7 @@ fn welded_heights(at: DVec2, labels: &[usize], planes: &[Plane], ground: f64) ->
     heights
 }
 
-/// The corner that the region with some label has over a point.
+/// The corner of the solid, in millimetres, that one labelled region has over a point in plan.
 struct Corner {
     label: usize,
     at: IVec3,
@@ -60,7 +60,8 @@ impl Corners {
         corner.expect("the region touches the point").at
     }
 
-    /// Returns how much higher the left of a border is than its right, at each of its ends.
+    /// Returns how many millimetres higher the left of a border is than its right, at each of its
+    /// ends.
     fn steps(&self, border: &Border) -> [i32; 2] {
         let [left, right] = border.labels;
         border.ends.map(|end| self.of(end, left).z - self.of(end, right).z)

@@ -10,27 +10,34 @@ use crate::line_detection::{LineSegment, detect_lines, merge_collinear};
 
 /// Two planes have a line of intersection only if their gradients differ by more than this.
 const MIN_SLOPE_DIFFERENCE: f64 = 0.05;
-/// A border point is on the planes' intersection if it is within this distance of it in plan, plus
-/// the distance over which the planes part by [`INTERSECTION_TOLERANCE_M`].
+/// A point on the border between two roof planes is on their intersection if it is within this
+/// distance of it in plan, plus the distance over which the planes part by
+/// [`INTERSECTION_TOLERANCE_M`].
 const INTERSECTION_TOLERANCE_CELLS: f64 = 1.5;
 /// Two planes may differ in height by this much at a point where they are taken to meet.
 const INTERSECTION_TOLERANCE_M: f64 = 0.1;
-/// An intersection is used if at least this many border points are on it.
+/// The intersection of two roof planes is a candidate ridge, hip or valley if at least this many
+/// points of the border between their cells lie on it.
 const MIN_INTERSECTION_POINTS: usize = 2;
-/// An intersection is drawn this far past its points.
+/// The line in which two roof planes intersect is extended this far past the points that support
+/// it.
 const INTERSECTION_EXTENSION_M: f64 = 3.0;
 
-/// Steps are also looked for along and across the fall line of a plane that is steeper than this.
+/// Steps in a roof's height are also looked for along and across the fall line of a plane that
+/// rises by more than this many metres in a metre.
 const MIN_FALL_LINE_SLOPE: f64 = 0.2;
-/// A fall line is a new direction if the sine of its angle to each of the lot's is above this.
+/// A plane's fall line is a further direction in which to look for steps if the sine of its angle
+/// to each of the lot's main directions is above this.
 const MIN_NEW_DIRECTION_SINE: f64 = 0.1;
-/// A step is drawn this far past its points.
+/// The line of a step in a roof's height is extended this far past the points that support it.
 const STEP_EXTENSION_M: f64 = 2.0;
-/// A step within this distance of the line of a wall, or of a stronger step, moves onto that line.
+/// A step in a roof's height that lies within this distance of the line of a wall, or of a stronger
+/// step, moves onto that line.
 const STEP_SNAP_M: f64 = 0.25;
-/// A step is snapped or merged across a gap of up to this length.
+/// A step in a roof's height moves onto the line of a wall, or of another step, across a gap of up
+/// to this length along that line.
 const STEP_MAX_GAP_M: f64 = 2.0 * STEP_EXTENSION_M;
-/// A roof keeps at most this many steps.
+/// At most this many lines of steps in height are kept for one roof, the strongest first.
 const MAX_STEPS: usize = 500;
 
 /// Returns the ends of the lines along which a roof may be cut. First come the intersections of

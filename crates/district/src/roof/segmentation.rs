@@ -8,15 +8,18 @@ use crate::surface_grid::SurfaceGrid;
 
 /// A roof keeps at most this many planes.
 const MAX_SEGMENTS: usize = 250;
-/// A plane must cover this area in plan.
+/// A detected roof plane must cover at least this area in plan.
 const MIN_SEGMENT_AREA_M2: f64 = 0.8;
 /// Even in a noisy scan, a point may lie no further than this from its plane.
 const MAX_TOLERANCE_M: f64 = 0.3;
-/// Points on no plane form a cluster if their heights are within this of its first point's.
+/// Adjacent points that lie on no plane form a level piece of roof if their heights are within this
+/// of the first point's.
 const CLUSTER_HEIGHT_M: f64 = 0.6;
-/// A wall gives a main direction if it is longer than this. The longest wall always gives one.
+/// An edge of a lot gives a main direction, to which roof planes and steps are aligned, if it is
+/// longer than this. The longest edge always gives one.
 const MIN_DIRECTION_LENGTH_M: f64 = 2.0;
-/// A main direction is new if the sine of its angle to each other one is above this.
+/// An edge adds a main direction to its lot only if the sine of its angle to each earlier one is
+/// above this.
 const MIN_DIRECTION_SINE: f64 = 0.04;
 /// A lot has at most this many main directions, the perpendicular ones included.
 const MAX_DIRECTIONS: usize = 10;

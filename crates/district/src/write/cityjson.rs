@@ -29,7 +29,7 @@ struct Vertices {
 struct ReferenceSystem {
     /// The OGC address of the CRS.
     address: String,
-    /// The length in metres of its unit on each axis.
+    /// The length in metres of the CRS's unit on each axis.
     units_m: DVec3,
 }
 
@@ -119,7 +119,7 @@ impl District {
     ///
     /// A building has all its levels of detail, or with `only` just that level, or its highest if
     /// that is lower. The file is in the scan's own CRS and units, unless the scan was projected to
-    /// UTM.
+    /// UTM or its CRS has no EPSG code. It is then in the district's metres.
     pub fn to_cityjson(&self, only: Option<Lod>) -> Vec<u8> {
         let corners = self
             .models()

@@ -23,7 +23,8 @@ const WALL_COLOURS: [[u8; 3]; 3] = [[216, 208, 194], [204, 194, 178], [222, 218,
 const TILE_COLOURS: [[u8; 3]; 3] = [[166, 92, 70], [150, 84, 68], [176, 108, 80]];
 /// The sRGB colour of felt, for flat roofs that have no measured colour.
 const FELT_COLOUR: [u8; 3] = [128, 128, 130];
-/// A roof face has felt if the cosine of its slope is above this, which is about 10°.
+/// A roof face without a measured colour gets that of felt, rather than tiles, if the cosine of its
+/// slope is above this, which is about 10°.
 const FLAT_ROOF_COSINE: f64 = 0.985;
 /// Measured colours are rounded to steps of this many levels, so that buildings share materials.
 const COLOUR_STEP: u8 = 12;

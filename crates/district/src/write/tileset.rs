@@ -15,13 +15,16 @@ use crate::options::Lod;
 
 /// A leaf tile, which has all levels of detail, holds at most this many buildings.
 const MAX_LEAF_BUILDINGS: usize = 250;
-/// A leaf tile is narrower than this. In a wider one, quantising would move points by centimetres.
+/// A leaf tile with more than one building is narrower than this. In a wider one, quantising would
+/// move points by centimetres.
 const MAX_LEAF_WIDTH_M: f64 = 2000.0;
 /// A tile that is no leaf shows at most this many of its largest buildings, as blocks.
 const MAX_OVERVIEW_BUILDINGS: usize = 1000;
-/// The geometric error of blocks. At the usual 16 pixels, roofs replace them at about 700 m.
+/// The geometric error of a tile of LoD1 blocks. At the usual screen-space error of 16 pixels,
+/// roofs replace them at about 700 m.
 const BLOCK_ERROR_M: f64 = 12.0;
-/// The geometric error of roofs without openings. Openings appear at about 250 m.
+/// The geometric error of a tile of LoD2 buildings, which have roofs but no openings. Openings
+/// appear at about 250 m.
 const ROOF_ERROR_M: f64 = 4.0;
 /// The geometric error of leaving a building out is this many times its size, so that it appears
 /// when it is a few pixels wide.
@@ -41,8 +44,8 @@ const POLAR_RATIO: f64 = 1.0 - 1.0 / 298.257_223_563;
 pub struct Tileset<'a> {
     /// The buildings, placed in the tileset's own frame.
     buildings: Vec<PlacedBuilding<'a>>,
-    /// The transform from that frame, which is metres east, north and up at the district's centre,
-    /// to Earth-centred, Earth-fixed coordinates.
+    /// The transform from the tileset's own frame, which is metres east, north and up at the
+    /// district's centre, to Earth-centred, Earth-fixed coordinates.
     frame: DAffine3,
 }
 

@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::limits::{MAX_SHAPES, MAX_STEPS};
 
-/// The shapes and the steps that one building has used so far.
+/// The numbers of shapes, and of steps of work, that one building's derivation has used so far.
 #[derive(Default)]
 pub struct Budget {
     shapes: usize,

@@ -16,12 +16,13 @@ use crate::skeleton::{self, Pitch};
 const SLOPE_RANGE_DEG: [f64; 2] = [1.0, 90.0];
 /// A slope that is steeper than this becomes a vertical gable.
 const GABLE_SLOPE_DEG: f64 = 89.5;
-/// The least height of one pitch of a roof.
+/// The least height that a rule may give to one pitch of a roof, a horizontal band of its slopes.
 const MIN_PITCH_HEIGHT_M: f64 = 0.01;
 /// An offset or a roof costs at least this many steps of the budget for each corner.
 const STEPS_PER_CORNER: usize = 50;
 
-/// Returns `shape` after a change, or `None` if nothing is left of it.
+/// Returns `shape` after an operation such as `translate` or `extrude`, or `None` if nothing is
+/// left of it.
 pub fn apply(
     evaluator: &mut Evaluator,
     change: Change,
@@ -177,8 +178,8 @@ fn flat_face(shape: &Shape) -> Result<&Face, Error> {
     })
 }
 
-/// Sets the flags of a shape that is about to become a volume. A volume that grows from a wall or
-/// a slope is attached, and none is a roof.
+/// Returns `shape` with its flags set for becoming a volume: `is_roof` is cleared, and `attached`
+/// is set if the volume grows from a wall or a slope.
 fn as_new_volume(shape: Shape) -> Shape {
     let attached = shape.attached || shape.face().is_some_and(|face| !face.is_level());
     Shape { attached, is_roof: false, ..shape }

@@ -8,7 +8,8 @@ use crate::error::Error;
 use crate::form::{Form, FormFace};
 use crate::language::syntax::{Case, Expression, Selector, Side, Sizing, Successor};
 
-/// One slice of a division, before it is cut.
+/// One slice of a `split`, a `repeat` or a `mirror` before it is cut: its size in metres, and the
+/// operations that it gets.
 #[derive(Clone, Copy)]
 struct Slice<'a> {
     size: f64,

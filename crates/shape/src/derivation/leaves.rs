@@ -26,11 +26,12 @@ const MAX_OVERLAP_M: f64 = 0.005;
 struct CandidateWall {
     wall: Wall,
     is_wall: bool,
-    /// The elements that `solid` left on the face. They are kept only if it is no wall in the end.
+    /// The elements that the operation `solid` left on the face. They are kept only if the face
+    /// never becomes a wall.
     elements: Vec<Element>,
 }
 
-/// The leaves that a derivation has made so far.
+/// The terminal shapes that a derivation has made so far.
 #[derive(Default)]
 pub struct Leaves {
     pub building: DerivedBuilding,
@@ -68,8 +69,8 @@ fn overlaps_opening(rect: Rect<f64>, mark: &Mark) -> bool {
 }
 
 impl Leaves {
-    /// Makes `shape` the whole of a new candidate wall if it can be one, and otherwise leaves it
-    /// without a host.
+    /// Registers the face of `shape` as a new candidate wall, and makes that the shape's `host`. If
+    /// the shape is no vertical face with a level base, its `host` is cleared.
     pub fn start_wall(&mut self, shape: &mut Shape) {
         let wall = shape.face().and_then(|face| blank_wall(face, shape.attached));
         shape.host = wall.is_some().then_some(Host { wall: self.candidates.len(), step: None });
@@ -104,8 +105,8 @@ impl Leaves {
         }
     }
 
-    /// Adds `shape` as a mark to the candidate wall on which it lies, and returns that candidate.
-    /// Returns `None` if it lies on none.
+    /// Adds `shape` as an opening or a piece of wall to the candidate wall on which it lies, and
+    /// returns that candidate. Returns `None` if it lies on none.
     fn add_mark(
         &mut self,
         shape: &Shape,

@@ -27,13 +27,16 @@ pub struct Shape {
     pub random: Stream,
     /// The arguments of the rule that is being applied.
     pub arguments: Rc<[Value]>,
-    /// The number of rules that have been applied on the direction from the lot to this shape.
+    /// The number of rules that have been applied on the path from the lot to this shape.
     pub depth: usize,
-    /// The shape's index among the parts of the last division.
+    /// The shape's index among the parts of the last `split`, `repeat` or `mirror`, or among the
+    /// faces that its case of `faces` took.
     pub index: usize,
-    /// The number of parts of the last division.
+    /// The number of parts of the last `split`, `repeat` or `mirror`, or of faces that the shape's
+    /// case of `faces` took.
     pub count: usize,
-    /// The side to which the face that the shape came from points.
+    /// For a shape that came from a face of a volume, the side of that volume to which the face
+    /// points.
     pub side: Option<Side>,
     pub host: Option<Host>,
     /// Whether the shape is a roof or a face of one.
@@ -47,7 +50,7 @@ pub struct Shape {
 pub struct Host {
     /// The face's index among the candidate walls.
     pub wall: usize,
-    /// The index among that wall's steps of the last rule that was applied to the shape.
+    /// The index, in the candidate wall's `steps`, of the last rule that was applied to the shape.
     pub step: Option<usize>,
 }
 
@@ -82,7 +85,7 @@ impl Shape {
         Self { random: Stream::new(self.random.bits(), 0), ..self.clone() }
     }
 
-    /// Returns the shape with another form and scope.
+    /// Returns the shape with another geometry, `form`, and another bounding box, `scope`.
     pub fn with_form(self, form: Form, scope: Scope) -> Self {
         Self { corner_count: form.corners().len(), form: Rc::new(form), scope, ..self }
     }

@@ -12,7 +12,7 @@ pub struct Parser<'a> {
     pub program: Program,
     /// The index in `program.globals` of each `param` and `let`.
     pub globals: HashMap<&'a str, usize>,
-    /// The position of each argument of the rule that is being read.
+    /// For each argument of the rule that is being read, its index in the rule's list of arguments.
     pub arguments: HashMap<&'a str, usize>,
     /// The index in `program.symbols` of each symbol.
     symbols: HashMap<&'a str, usize>,

@@ -104,7 +104,7 @@ impl Parser<'_> {
         Ok(action)
     }
 
-    /// Parses the head of a case of `faces`.
+    /// Parses the word before the `:` in a case of `faces`, such as `front`.
     fn selector(&mut self, remedy: &str) -> Result<Selector, Error> {
         let Token { text, span, .. } = self.cursor.take(Kind::Word, "a selector", remedy)?;
         match SELECTORS.iter().find(|(name, _)| *name == text) {
@@ -115,7 +115,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Parses cases of the remedy `HEAD: successor`, separated by `|`. `head` parses each head.
+    /// Parses cases of the form `HEAD: successor`, separated by `|`. `head` parses each head.
     fn cases<T>(
         &mut self,
         remedy: &str,

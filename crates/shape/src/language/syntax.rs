@@ -34,9 +34,10 @@ pub struct Program {
 /// The line `lot WIDTH, DEPTH`.
 #[derive(Clone, Debug)]
 pub struct LotStatement {
-    /// The number of globals that are declared above the line, and that it may therefore use.
+    /// The number of `param`s and `let`s that are declared above the `lot` line, and that it may
+    /// therefore use.
     pub globals_above: usize,
-    /// The width and the depth.
+    /// The expressions for the lot's width and depth, in metres.
     pub sizes: Vec<Expression>,
 }
 
@@ -74,7 +75,7 @@ pub struct Symbol {
     pub name: String,
     /// The place where the symbol is first used.
     pub span: Span,
-    /// The number of arguments that it takes.
+    /// The number of arguments that the symbol takes.
     pub arity: usize,
     pub rules: Vec<Rule>,
 }
@@ -199,7 +200,7 @@ pub enum Side {
 #[derive(Clone, Copy, Debug)]
 pub enum Selector {
     One(Side),
-    /// The left and the right side.
+    /// The faces that point to the left or to the right.
     Sides,
     /// The vertical faces.
     Walls,
@@ -251,9 +252,10 @@ pub enum Property {
     Size(usize),
     /// The distance of the scope's origin from the lot's, along one of the lot's axes.
     Position(usize),
-    /// The shape's index among the parts of the last division.
+    /// The shape's index among the parts of the last `split`, `repeat`, `mirror` or case of
+    /// `faces`.
     Index,
-    /// The number of parts of the last division.
+    /// The number of parts of the last `split`, `repeat`, `mirror` or case of `faces`.
     Count,
     /// Whether the shape fills its scope.
     Whole,

@@ -45,7 +45,7 @@ pub struct Corner {
     pub velocity: DVec2,
     /// The index of the face, and of the slope, that the corner's edge sweeps.
     pub face: usize,
-    /// The index of the corner at which its edge ends.
+    /// The index of the next corner, at which the edge that leaves this one ends.
     pub next: usize,
     /// The node of the skeleton at which the corner started.
     pub node: usize,

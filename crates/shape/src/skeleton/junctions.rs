@@ -12,7 +12,8 @@ use super::events::Event;
 use super::surface::Arc;
 use super::union_find::UnionFind;
 
-/// A corner that hits an edge within this many touching distances of an end joins that end.
+/// A corner that hits an edge joins an end of that edge if it is nearer to the end than this many
+/// times `touch`, the distance at which parts of the wavefront count as touching.
 const END_SNAP_FACTOR: f64 = 4.0;
 
 /// A directed edge between two junctions, with the face that it sweeps.

@@ -9,7 +9,7 @@ use terrane_geometry::{Face, edges};
 use super::corner::Slope;
 use super::union_find::UnionFind;
 
-/// A corner of a sloping or horizontal face may lie this far off the face's plane.
+/// A corner of a sloping or horizontal roof face may lie this far off the face's plane.
 const MAX_WARP_M: f64 = 0.005;
 /// A corner of a vertical face may lie only this far off its plane, or the gable would overhang.
 const MAX_GABLE_WARP_M: f64 = EPSILON / 100.0;

@@ -18,7 +18,8 @@ pub struct Wavefront<'a> {
     height: f64,
     /// Parts of the wavefront touch when they are this close, in metres.
     touch: f64,
-    /// The part of the roof below the wavefront. The bottom's index follows those of the slopes.
+    /// The part of the roof below the wavefront. Its faces are numbered as `slopes` is, and the
+    /// bottom face comes next.
     pub surface: Surface,
 }
 
@@ -75,7 +76,8 @@ impl<'a> Wavefront<'a> {
         }
     }
 
-    /// Adds the arc that a corner has traced, for each corner to which `end` gives a final node.
+    /// Adds to the skeleton the arc that each corner has traced, if `end` returns the node at which
+    /// that corner stops.
     fn trace(&mut self, end: impl Fn(usize) -> Option<usize>) {
         for before in &self.corners {
             let corner = self.corners[before.next];
