@@ -21,7 +21,8 @@ use crate::{crs, ffi, table};
 const GPX_VERTEX_LAYERS: [&str; 2] = ["route_points", "track_points"];
 /// How many of the features that were left out a warning names.
 const MAX_EXAMPLES: usize = 5;
-/// A part with a corner this many cells from the DEM's corner, or more, is left out.
+/// A feature's point, line or ring is left out if it has a vertex this many cells, or more, from
+/// the DEM's north-west corner on either axis.
 const MAX_DISTANCE_CELLS: f64 = 1e9;
 
 /// How features are read.

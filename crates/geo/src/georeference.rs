@@ -7,9 +7,10 @@ use crate::crs::{self, ProjectionError, WGS84, reproject_points};
 use crate::error::Error;
 use crate::units::LengthUnit;
 
-/// A projection that stretches or shrinks lengths by more than this share is replaced by UTM.
+/// A projection that stretches or shrinks lengths by more than this share, compared with UTM, is
+/// replaced by UTM.
 const MAX_SCALE_ERROR_SHARE: f64 = 0.005;
-/// The length of the line on which that stretch is measured.
+/// The length of the line on which a projection's stretch is measured against UTM.
 const SCALE_PROBE_M: f64 = 100.0;
 /// Two units of length are the same if they differ by less than this share.
 const SAME_UNIT_SHARE: f64 = 1e-9;
@@ -132,7 +133,7 @@ impl Georeference {
         self.scale[2]
     }
 
-    /// Returns whether the file's x and y are degrees.
+    /// Returns whether the file's own x and y are degrees, which were projected to give the metres.
     pub fn is_projected_from_degrees(&self) -> bool {
         self.own_crs
             .as_deref()

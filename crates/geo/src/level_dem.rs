@@ -12,11 +12,12 @@ use crate::features::FeatureOptions;
 use crate::grid::Grid;
 use crate::table;
 
-/// How far the ground reaches beyond the features.
+/// How far the level ground, which stands in for a DEM, reaches beyond the features.
 const MARGIN_M: f64 = 40.0;
 /// The greatest width of level ground. Features that span more have a stray one among them.
 const MAX_WIDTH_M: f64 = 500_000.0;
-/// Nothing that is planted is narrower than this, so features that would be are in degrees.
+/// Features without a CRS that, read as metres, would together span less than this are taken to be
+/// in degrees. Nothing that is planted is so narrow.
 const MIN_WIDTH_M: f64 = 1.0;
 
 /// Returns a DEM at height 0 that lies under all the features of a vector file. The DEM's grid is

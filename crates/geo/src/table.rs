@@ -10,10 +10,10 @@ use terrane_base::text;
 use crate::error::Error;
 use crate::source;
 
-/// The names that the column of x and the column of y may have.
+/// The names that a table's column of x, and its column of y, may have.
 const COORDINATE_COLUMNS: [&[&str]; 2] =
     [&["x", "lon", "long", "lng", "longitude", "easting"], &["y", "lat", "latitude", "northing"]];
-/// The header is looked for within this many lines from the top.
+/// A table's header is looked for within this many lines from the top.
 const MAX_TITLE_LINES: usize = 50;
 
 /// An open vector file.
@@ -24,7 +24,7 @@ pub struct VectorFile {
     _folder: Option<TempDir>,
 }
 
-/// A row of a table has more cells than the header.
+/// The error for a row of a table that has more cells than the header.
 struct RowTooLong {
     line: u64,
 }

@@ -79,7 +79,7 @@ pub enum Warning {
     ImpossibleHeights {
         /// The DEM's first file.
         path: PathBuf,
-        /// The number of such cells.
+        /// The number of cells that became voids.
         cells: usize,
     },
     /// A DEM is higher than any ground on Earth, so its unit or scale may be wrong.
@@ -139,9 +139,10 @@ pub enum Warning {
     FeaturesWithoutGeometry {
         /// The vector file.
         path: PathBuf,
-        /// The number of such features.
+        /// The number of features that were left out for having no geometry.
         count: usize,
-        /// The first few, each as its name in backticks or as `number N`.
+        /// The first few features that were left out, each as its name in backticks or as
+        /// `number N`.
         examples: Vec<String>,
     },
     /// Features that do not touch the DEM were left out.
@@ -149,9 +150,10 @@ pub enum Warning {
     FeaturesOutsideDem {
         /// The vector file.
         path: PathBuf,
-        /// The number of such features.
+        /// The number of features that were left out for missing the DEM.
         count: usize,
-        /// The first few, each as its name in backticks or as `number N`.
+        /// The first few features that were left out, each as its name in backticks or as
+        /// `number N`.
         examples: Vec<String>,
     },
     /// GDAL failed on a part of a file of footprints. The rest was read.
@@ -175,7 +177,7 @@ pub enum Warning {
     Cloud {
         /// The cloud's file.
         path: PathBuf,
-        /// What is doubtful.
+        /// What is doubtful about the cloud's file.
         doubt: CloudDoubt,
     },
     /// A cloud was thinned more than `spacing_m` asks, to stay within `max_points`.
@@ -196,13 +198,13 @@ pub enum CloudDoubt {
     /// Points whose coordinates are not finite, or are absurdly large, were left out.
     #[error("points without finite coordinates were left out ({count})")]
     NonFinitePoints {
-        /// The number of such points.
+        /// The number of points that were left out.
         count: u64,
     },
     /// Points lie far outside the bounding box that the file's header states.
     #[error("points lie outside its header's bounds, so it may be damaged ({count})")]
     PointsOutsideBounds {
-        /// The number of such points.
+        /// The number of points that lie far outside the header's bounds.
         count: usize,
     },
     /// The file states a CRS that GDAL does not understand.

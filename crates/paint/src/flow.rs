@@ -30,8 +30,8 @@ pub use pyramid::Pyramid;
 pub(crate) use scene_cut::is_cut;
 use terrane_base::parallel;
 
-/// Returns the flow on the first and finest of these levels. Each level starts from the flow of the
-/// next coarser one.
+/// Returns the flow from one frame to another on the first and finest of their pyramid levels. Each
+/// level starts from the flow of the next coarser one.
 fn coarse_to_fine(from: &[LumaLevel], to: &[LumaLevel]) -> FlowField {
     let finer = |coarser: Option<FlowField>, (from, to)| {
         Some(densify::densify(from, to, &patches::search(from, to, coarser.as_ref())))

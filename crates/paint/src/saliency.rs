@@ -8,27 +8,29 @@ use terrane_raster::internal::{by_rows, repeat_edges, row, vectorised};
 
 /// The side in pixels of the square cells that saliency is measured on.
 pub const CELL: usize = 4;
-/// The weights of luma, the two colour differences and alpha in a barrier. Colour says more about
-/// what a thing is than brightness does.
+/// The weights of luma, the two colour differences and alpha in a cell's barrier distance. Colour
+/// says more about what a thing is than brightness does.
 const CHANNEL_WEIGHTS: [f32; 4] = [1.0, 2.5, 2.5, 1.0];
-/// Subjects are more often near the centre, so a distance at the middle of an edge loses this
-/// share.
+/// Subjects are more often near the centre, so barrier distances shrink away from it: by this share
+/// at the middle of the picture's edge, and by twice this in a corner.
 const CENTRE_BIAS_SHARE: f32 = 0.35;
-/// The sigma of the blur of the distances is the picture's mean side divided by this.
+/// The barrier distances are blurred with a sigma of the picture's mean side divided by this.
 const BLUR_DIVISOR: f32 = 120.0;
-/// The quantiles of the distances that stand for the background and for the peak of a subject.
+/// The quantiles of the barrier distances that stand for the background and for the peak of a
+/// subject.
 const QUANTILES: [f32; 2] = [0.4, 0.98];
-/// Those quantiles are taken from about half this many cells.
+/// The quantiles of the barrier distances are taken from a sample of about half this many cells.
 const QUANTILE_SAMPLES: usize = 4000;
-/// The peak is taken to be at least this far above the background, so that a picture with only
-/// faint barriers has no subject.
+/// A subject's peak barrier distance is taken to be at least this many weighted 8-bit levels above
+/// the background's, so that a picture with only faint barriers has no subject.
 const MIN_RANGE: f32 = 40.0;
-/// Saliency rises from 0 to 1 between these shares of the way from the background to the peak.
+/// Saliency rises from 0 to 1 between this share and `RAMP_END_SHARE` of the way from the
+/// background's barrier distance to that of a subject's peak.
 const RAMP_START_SHARE: f32 = 0.12;
 const RAMP_END_SHARE: f32 = 0.55;
 
-/// Returns the mean colour of each cell, as luma, blue and red differences centred on 128, and
-/// alpha.
+/// Returns the mean colour of each cell of 4 × 4 pixels, as luma, blue and red differences centred
+/// on 128, and alpha.
 pub(crate) fn cell_colours(picture: &Array2<[u8; 4]>) -> Array2<[u8; 4]> {
     let (rows, columns) = picture.dim();
     by_rows(
@@ -64,7 +66,8 @@ pub fn saliency(picture: &Array2<[u8; 4]>) -> Array2<f32> {
     saliency_of_cells(&cell_colours(&picture.as_standard_layout().into_owned()))
 }
 
-/// Returns the [`saliency`] of a picture from its [`cell_colours`].
+/// Returns the saliency, from 0 to 1, of each cell of a picture, given the mean colours that
+/// [`cell_colours`] returns.
 pub(crate) fn saliency_of_cells(cells: &Array2<[u8; 4]>) -> Array2<f32> {
     let (rows, columns) = cells.dim();
     let mut distances = barrier_distances(cells);

@@ -51,15 +51,20 @@ pub type Study = FrameAnalysis;
 
 /// The side of the square patches that a scene's first frame starts from, at a brush size of 1.
 const BLOCK_PX: f32 = 28.0;
-/// The weight of a squared error in tone, if none of that error is corrected afterwards.
+/// The cost of a squared error of one 8-bit level in tone (local mean luma), if relighting corrects
+/// none of that error afterwards.
 const TONE_WEIGHT: f32 = 0.2 * VARIANCE_COST as f32;
-/// At least this share of an error in tone counts, however much of it is corrected.
+/// The search for matches counts at least this share of an error in tone, however much of the error
+/// relighting corrects afterwards.
 const MIN_TONE_ERROR_SHARE: f32 = 0.3;
-/// The cost of a perfect match.
+/// The cost of a perfect match. It is above 0 so that seams, which multiply the cost, are never
+/// free.
 const COST_FLOOR: u32 = 8 * VARIANCE_COST;
-/// The weight of a squared change in luma since the previous frame.
+/// The cost of a squared change of 1 in a pixel's 7-bit luma since the previous frame, where the
+/// flow has full confidence.
 const TEMPORAL_WEIGHT: u32 = VARIANCE_COST / 5;
-/// The [`transfer::Options::cohesion`] of the passes.
+/// The share by which a candidate's cost grows for each neighbour whose patch it does not continue:
+/// the [`transfer::Options::cohesion`] of stylising.
 const COHESION: f64 = 0.3;
 
 /// Paints the frames of one clip, in order.

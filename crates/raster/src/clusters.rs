@@ -11,17 +11,18 @@ use rand_xoshiro::rand_core::SeedableRng;
 const MAX_SAMPLES: usize = 1500;
 /// How many times k-means starts afresh. The best run is kept.
 const RUNS: usize = 2;
-/// A run ends after this many iterations.
+/// A run of k-means ends after this many iterations.
 const MAX_ITERATIONS: u64 = 25;
-/// A run also ends when the centres move less than this, in the pixels' own unit.
+/// A run of k-means ends early when the centres move less than this, in the pixels' own unit.
 const TOLERANCE: f32 = 1e-3;
 
 /// The centres of clusters of pixels with `N` channels.
 pub struct Clusters<const N: usize>(pub Vec<[f32; N]>);
 
 impl<const N: usize> Clusters<N> {
-    /// Fits up to `count` centres, and at least one, to an evenly spaced sample of `values`. If the
-    /// sample has no more than `count` distinct values, those values are the centres.
+    /// Fits up to `count` centres to an evenly spaced sample of `values`. If the sample has no more
+    /// than `count` distinct values, those are the centres. Without values, there is one centre at
+    /// zero.
     pub fn fit(values: &[[f32; N]], count: usize, seed: u32) -> Self {
         let sample: Vec<_> = values.iter().step_by(values.len() / MAX_SAMPLES + 1).collect();
         let mut distinct: Vec<_> = sample.iter().map(|value| value.map(f32::to_bits)).collect();

@@ -56,8 +56,8 @@ pub fn srgb_to_linear(colour: [u8; 3]) -> [f32; 3] {
 /// clamped.
 #[inline]
 pub fn linear_to_srgb(colour: [f32; 3]) -> [u8; 3] {
-    /// The size of the look-up table. The darkest codes, which are the closest together, lie five
-    /// entries apart.
+    /// The number of steps in the look-up table from linear light to sRGB codes. The darkest codes,
+    /// which are the closest together, lie five steps apart.
     const STEPS: usize = 1 << 14;
     static CODES: LazyLock<Vec<u8>> = LazyLock::new(|| {
         let code = |step: usize| match step as f32 / STEPS as f32 {

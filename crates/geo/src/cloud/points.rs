@@ -17,7 +17,8 @@ pub struct Cloud {
     /// The LAS class of each point, for [`laz()`](crate::laz()) to write. It may be empty, and
     /// reading leaves it empty.
     pub classes: Vec<u8>,
-    /// The relation between these metres and the first file's own coordinates.
+    /// The relation between the points' metres and the own coordinates of the first file that has a
+    /// CRS, or else of the first file.
     pub georeference: Georeference,
 }
 

@@ -17,16 +17,17 @@ use crate::error::Error;
 use crate::georeference::Georeference;
 use crate::warning::Warning;
 
-/// The side of a square, in millimetres.
+/// The side of the squares of the map that a spool sorts its points into, in millimetres.
 const SQUARE_MM: i64 = 16_000;
 /// When more points than this are in memory, all are moved to the temporary file.
 const MAX_POINTS_IN_MEMORY: usize = 8_000_000;
-/// Rounds to the nearest millimetre. It is just over a half, so that a coordinate of exactly half a
-/// millimetre rounds up whatever the floating-point error in it.
+/// This is added to a coordinate in millimetres before it is rounded down. It is just over a half,
+/// so that exactly half a millimetre rounds up whatever the floating-point error in it.
 const ROUNDING_MM: f64 = 0.501;
 const WRITE_BUFFER_BYTES: usize = 1 << 20;
 
-/// A point as it is stored. The order of the fields decides which point of a cube is kept.
+/// A point as a spool stores it. Thinning keeps the least record in each cube, so the order of the
+/// fields decides which point is kept.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd, Pod, Zeroable)]
 #[repr(C)]
 struct Record {
@@ -40,7 +41,7 @@ struct Record {
     intensity: u32,
 }
 
-/// A record with the index of the cube that it falls in. These sort by cube first.
+/// A stored point with the index of the thinning cube that it falls in. These sort by cube first.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
 struct KeyedRecord {
     cube: u64,
@@ -201,8 +202,8 @@ impl Spool {
         &self.georeference
     }
 
-    /// Returns the south-west corners of the 16 m squares that hold the points, in no particular
-    /// order.
+    /// Returns the south-west corners, in metres, of the 16 m squares in which points were read, in
+    /// no particular order. A square whose points were all noise is listed too.
     pub fn squares(&self) -> impl Iterator<Item = [f64; 2]> {
         self.squares.keys().map(|square| square.map(|index| (index * SQUARE_MM) as f64 / 1e3))
     }
@@ -245,7 +246,8 @@ impl Spool {
         }
     }
 
-    /// Returns the least of a square's wanted records in each cube, sorted by cube.
+    /// Thins the records of a square that pass `is_wanted` to one in each cube of side `cube_mm`:
+    /// the first in the records' own order. The result is sorted by cube.
     fn thinned(
         &self,
         square: &Square,

@@ -12,8 +12,9 @@ use crate::error::Error;
 use crate::georeference::Georeference;
 use crate::warning::{CloudDoubt, Warning};
 
-/// Passes all points of one file that have finite coordinates to `take`, in batches and in the
-/// file's own coordinates. Returns what is doubtful about the file.
+/// Passes the points of one file to `take`, in batches and in the file's own coordinates. Points
+/// with a coordinate that is not finite, or is absurdly large, are left out. Returns what is
+/// doubtful about the file.
 pub fn read_batches(
     path: &Path,
     reader: &mut dyn PointReader,

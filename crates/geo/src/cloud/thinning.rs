@@ -6,15 +6,15 @@ use super::points::Cloud;
 use super::raw_point::RawPoint;
 use crate::georeference::Georeference;
 
-/// The smallest side of a cube.
+/// The smallest side of the cubes that each keep one point.
 const MIN_SPACING_M: f64 = 1e-6;
-/// The lowest limit on the number of points. Eight cubes meet at the origin, however large they
-/// are.
+/// The lowest value that the limit on the number of kept points may have. Eight cubes meet at the
+/// origin, however large they are, so thinning may never reach fewer.
 const MIN_LIMIT: usize = 8;
 
 /// Collects a stream of points, one in each cube. The cubes grow whenever too many points are kept.
 pub struct Thinner {
-    /// The present side of the cubes.
+    /// The present side of the cubes that each keep one point.
     pub spacing_m: f64,
     /// The most points to keep.
     limit: usize,
@@ -75,8 +75,8 @@ pub fn colour_scale(points: &[RawPoint]) -> f32 {
     }
 }
 
-/// Returns the index of the cube that holds `point`. Indices wrap around, which joins only cubes
-/// that are thousands of kilometres apart.
+/// Returns the index of the cube of side `spacing_m` that holds `point`. Indices wrap around, which
+/// joins only cubes that are 2³² sides apart: over 4,000 km at a millimetre.
 fn cube_index(point: &RawPoint, spacing_m: f64) -> [i32; 3] {
     point.position.map(|value| (value / spacing_m).floor() as i64 as i32)
 }

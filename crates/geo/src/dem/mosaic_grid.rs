@@ -13,7 +13,8 @@ use crate::{ffi, write};
 
 /// Tiles that cover less than this share of their common bounding box are not of one region.
 const MIN_COVERED_SHARE: f64 = 0.02;
-/// Cell sizes whose ratio is no greater than this count as equal, so the cells are copied.
+/// Cell sizes whose ratio is no greater than this count as equal, so a tile's cells are copied into
+/// the mosaic without interpolation.
 const SAME_SIZE_RATIO: f64 = 1.001;
 
 /// The grid of a DEM's mosaic, and how to resample the tiles onto it.
@@ -33,7 +34,7 @@ pub(super) struct MosaicGrid {
 struct TileExtent {
     /// The west, south, east and north edges.
     bounds: [f64; 4],
-    /// A cell's width and height.
+    /// A cell's width and height, in the units of the mosaic's CRS.
     step: [f64; 2],
 }
 
@@ -49,8 +50,8 @@ impl TileExtent {
 
 impl MosaicGrid {
     /// Returns a grid that holds all `tiles`, of which there must be at least one. The grid has the
-    /// first tile's CRS and the finest tile's cell size, within the options' `bounds` and
-    /// `max_side`.
+    /// finest tile's cell size, within the options' `bounds` and `max_side`. Its CRS is the first
+    /// tile's, or a local projection if north is not up in that CRS.
     pub fn fit(
         tiles: &[Tile],
         options: &DemOptions,

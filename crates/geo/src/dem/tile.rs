@@ -20,13 +20,15 @@ use crate::{crs, source};
 const ASSUMED_CELL_M: f64 = 30.0;
 /// The values that producers write into voids, and often fail to declare as nodata.
 const COMMON_NODATA: [f64; 6] = [-32768.0, -32767.0, -9999.0, 9999.0, 32767.0, 65535.0];
-/// Raw values outside this range are taken as nodata too, such as -99999 or the largest float.
+/// If a band declares no nodata value, a lowest or highest raw value outside this range is taken as
+/// nodata, such as -99999 or the largest float.
 const RAW_HEIGHTS: std::ops::RangeInclusive<f64> = -90_000.0..=1e30;
-/// The range of a band with more cells than this is estimated from a sample.
+/// The lowest and highest values of a band with more cells than this are estimated from a sample.
 const MAX_CELLS_FOR_EXACT_RANGE: usize = 1 << 24;
-/// A DEM without a CRS may be in degrees if its relief is more than this many times its width.
+/// A DEM without a CRS may be in degrees if its range of heights is more than this many times its
+/// width in its own coordinates.
 const MAX_RELIEF_TO_WIDTH: f64 = 5.0;
-/// A DEM without a CRS may also be in degrees if, read as metres, its cells are smaller than this.
+/// A DEM without a CRS may be in degrees if, read as metres, its cells are smaller than this.
 const MIN_CELL_M: f64 = 1e-3;
 /// A unit this close to the international foot counts as a foot, as the US survey foot does.
 const FOOT_TOLERANCE_M: f64 = 1e-3;

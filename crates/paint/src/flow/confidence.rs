@@ -9,9 +9,11 @@ use super::field::FlowField;
 /// The standard deviation of the distance by which the backward flow misses a pixel's start, in
 /// pixels of the finest level.
 const MISS_SIGMA_PX: f32 = 1.5;
-/// Fast motion is blurred, so the variance of that miss grows by this share of the squared step.
+/// Fast motion is blurred, so the backward flow may miss a pixel's start by more: the variance
+/// allowed for the miss grows by this share of the pixel's squared step.
 const MISS_VARIANCE_SHARE: f32 = 0.01;
-/// The standard deviation of the difference in luma along the flow, in 8-bit levels.
+/// The standard deviation, in 8-bit levels, that the confidence allows for the difference in luma
+/// between a pixel and the place that its flow leads to.
 const LUMA_SIGMA: f32 = 18.0;
 /// Approximates `exp(-square / 2)` by `(1 - square / 16)⁸`, which is the same on any CPU.
 #[inline(always)]

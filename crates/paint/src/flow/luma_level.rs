@@ -3,9 +3,10 @@
 use ndarray::Array2;
 use terrane_raster::internal::{by_rows, lanes, repeat_edges, row};
 
-/// The edge pixels are repeated this far, so that a patch may hang over the edge.
+/// A level's edge pixels are repeated this far outwards, so that a patch may hang over the edge.
 pub const MARGIN_PX: usize = 16;
-/// A window reads 9 pixels on each axis. One more is spare, against rounding.
+/// The pixels that a `BilinearWindow` needs on each axis: 9 to interpolate a patch of 8, and one
+/// spare against rounding.
 const WINDOW_REACH_PX: usize = 10;
 
 /// One SIMD vector: the values of eight adjacent pixels.
@@ -31,13 +32,13 @@ pub struct LumaLevel {
     pixels: Vec<f32>,
 }
 
-/// A view of a level from a fractional position to the right and down, which interpolates
-/// bilinearly.
+/// A view of a level's luma whose upper left corner lies at a fractional position. Its pixels are
+/// interpolated bilinearly.
 #[derive(Clone, Copy)]
 pub struct BilinearWindow<'a> {
     pixels: &'a [f32],
     stride: usize,
-    /// How far the position lies right of and below the first of the `pixels`, from 0 to 1.
+    /// How far the window's corner lies right of and below the first of the `pixels`, from 0 to 1.
     fraction: [f32; 2],
 }
 

@@ -7,25 +7,28 @@ use terrane_raster::internal::by_bands;
 use super::field::FlowField;
 use super::luma_level::{F32x8, LumaLevel, f32x8, horizontal_sum};
 
-/// The distance between patches in pixels. A patch is twice this wide, and the first starts this
-/// far outside the level.
+/// The distance between the patches of the flow search, in pixels. A patch is twice this wide, and
+/// the first starts this far outside the level.
 pub const PATCH_STRIDE: usize = 4;
-/// The number of rows of patches that pass steps on to each other. Such bands are searched in
-/// parallel.
+/// The number of rows of patches in a band. Patches try their neighbours' steps only within a band,
+/// so bands are searched in parallel.
 const BAND_ROWS: usize = 16;
-/// This is added to the diagonal of the Hessian, so that a blank patch keeps the step that it was
-/// given.
+/// This is added to the diagonal of a patch's Gauss-Newton Hessian, a sum of squared luma
+/// gradients, so that a blank patch keeps the step that it was given.
 const DAMPING: f32 = 60.0;
 /// The most Gauss-Newton iterations for one patch.
 const ITERATIONS: usize = 3;
-/// The iteration ends once the step changes by less than this.
+/// A patch's Gauss-Newton iteration ends once its step changes by less than this, summed over both
+/// axes.
 const CONVERGED_PX: f32 = 0.1;
-/// A neighbour's step is tried only if it differs from the patch's own by more than this.
+/// A patch tries a neighbour's step only if that differs from its own by more than this, summed
+/// over both axes.
 const MIN_DIFFERENCE_PX: f32 = 0.5;
-/// A refinement that moves the step this far has diverged, and is discarded.
+/// A Gauss-Newton refinement that moves a patch's step this far has diverged, and is discarded.
 const DIVERGED_PX: f32 = 4.0;
 
-/// Returns the first column, or row, of the patch with this index.
+/// Returns the first pixel column of the patches in column `index` of the grid of patches, or
+/// likewise the first pixel row. It is negative for index 0.
 #[inline(always)]
 pub fn origin(index: usize) -> isize {
     (index as isize - 1) * PATCH_STRIDE as isize
@@ -33,7 +36,7 @@ pub fn origin(index: usize) -> isize {
 
 /// A patch of the first frame, to be found in the second.
 struct Patch<'a> {
-    /// The level of the second frame.
+    /// The second frame's luma, at the same pyramid level as the patch.
     to: &'a LumaLevel,
     /// The x and y of the patch's upper left pixel.
     corner: [f32; 2],
@@ -41,8 +44,8 @@ struct Patch<'a> {
 }
 
 impl Patch<'_> {
-    /// Calls `visit(y, differences)` for each row, with the second frame at this step less the
-    /// patch.
+    /// Calls `visit(y, differences)` for each row of the patch. The differences are the second
+    /// frame's luma at the given step from the patch, less the patch's own.
     #[inline(always)]
     fn differences(&self, [right, down]: [f32; 2], mut visit: impl FnMut(usize, F32x8)) {
         self.to.window(self.corner[0] + right, self.corner[1] + down).rows(
@@ -52,7 +55,8 @@ impl Patch<'_> {
         );
     }
 
-    /// Returns the sum of the squared differences at `step`, after their mean is removed.
+    /// Returns the sum of the squared differences in luma between the patch and the second frame at
+    /// `step`, after their mean is removed.
     #[inline(always)]
     fn error(&self, step: [f32; 2]) -> f32 {
         let (mut sum, mut squares) = ([0.0; 8], [0.0; 8]);

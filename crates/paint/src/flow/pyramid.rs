@@ -5,10 +5,10 @@ use terrane_raster::internal::row;
 
 use super::luma_level::LumaLevel;
 
-/// No level is made whose longer side would fall below this, or whose shorter side would fall below
-/// half of this.
+/// No coarser pyramid level is made whose longer side would fall below this, or whose shorter side
+/// would fall below half of this.
 const MIN_SIDE_PX: usize = 16;
-/// The most that a frame is scaled down by for the finest level.
+/// The greatest factor by which a frame is scaled down for the finest level of its pyramid.
 const MAX_SCALE: u32 = 64;
 
 /// A frame's luma at each of the sizes at which flow is found.
@@ -21,7 +21,7 @@ pub struct Pyramid {
 
 impl Pyramid {
     /// Builds the pyramid of a frame. The finest level, on which the flow is found, is the frame
-    /// scaled down by `scale`, which is rounded up to a power of 2.
+    /// scaled down by `scale`, which is clamped to 1 to 64 and rounded up to a power of 2.
     ///
     /// # Panics
     /// If the frame is empty.

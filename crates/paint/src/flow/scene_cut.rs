@@ -3,19 +3,20 @@
 use super::motion::Motion;
 use super::pyramid::Pyramid;
 
-/// At a cut, the mean confidence of the flow is below this.
+/// A scene cut is reported only if the mean confidence of the flow, from 0 to 1, is below this.
 const MAX_CUT_CONFIDENCE: f64 = 0.3;
-/// At a cut, the correlation of the two frames' luma along the flow is also below this.
+/// A scene cut is reported only if the correlation of the two frames' luma along the flow is below
+/// this.
 const MAX_CUT_CORRELATION: f64 = 0.8;
-/// About this many pixels are sampled.
+/// About this many pixels are sampled to test two frames for a scene cut.
 const SAMPLES: usize = 4000;
-/// With fewer usable samples than this, no cut is reported.
+/// No scene cut is reported if fewer sampled pixels than this lie outside black or white bars.
 const MIN_SAMPLES: f64 = 16.0;
 /// A pixel belongs to a black or white bar if its luma is outside this range and hardly changes.
 const PICTURE_LUMA: std::ops::Range<f64> = 20.0..240.0;
 const MAX_BAR_CHANGE: f64 = 2.0;
-/// This is added to the variances and the covariance, in squared luma levels, so that two blank
-/// frames correlate.
+/// This is added to the variances and the covariance of two frames' luma, in squared 8-bit levels,
+/// so that two blank frames correlate.
 const NOISE_VARIANCE: f64 = 4.0;
 
 /// Returns whether two frames show different scenes: the confidence of `motion` is low, and the

@@ -13,13 +13,15 @@ use crate::flow::{self, Motion, Pyramid};
 use crate::saliency::{self, CELL};
 use crate::transfer::features::FeatureImage;
 
-/// The share of the previous frame's importance that a cell keeps, where the flow has no confidence
-/// and where it has full confidence.
+/// The share of the previous frame's importance (how much detail to keep) that a cell retains where
+/// the flow has no confidence. `KEPT_SHARE_SURE` is the share at full confidence.
 const KEPT_SHARE_UNSURE: f32 = 0.5;
 const KEPT_SHARE_SURE: f32 = 0.92;
-/// Descriptors keep this part of that share.
+/// A cell's descriptors of hue and direction are smoothed over time less than its importance is:
+/// the previous frame's share is multiplied by this.
 const DESCRIPTOR_KEPT_SHARE: f32 = 0.8;
-/// By default, the flow of a frame of up to about this many pixels is found at half the size.
+/// The pixels of a full HD frame. By default, flow is found at half the size for frames of up to
+/// three times this many pixels, and at a quarter or less for larger ones.
 const FULL_HD_PIXELS: usize = 1920 * 1088;
 /// The longest side of a frame in pixels. Positions are packed into 16 bits an axis.
 const MAX_SIDE: usize = 30_000;
@@ -32,7 +34,8 @@ pub struct FrameAnalysis {
     pub(super) options: Options,
     /// Each pixel's tone, box size, importance and descriptors, as the tonal cost reads them.
     pub(super) target: FeatureImage,
-    /// The features of each cell that choose its bucket in the lookup table.
+    /// For each cell of 4 × 4 pixels, the tone and descriptors that choose its bucket in the lookup
+    /// table of candidates.
     pub(super) table_keys: FeatureImage,
     /// The flow back to the previous frame, unless this frame starts a scene.
     pub(super) motion: Option<Motion>,
@@ -40,8 +43,8 @@ pub struct FrameAnalysis {
 }
 
 impl FrameAnalysis {
-    /// Returns whether a cut lies between this frame and the one before. It is false for the first
-    /// frame.
+    /// Returns whether a scene cut lies between this frame and the one before. It is false for the
+    /// first frame.
     pub fn is_cut(&self) -> bool {
         self.is_cut
     }
@@ -57,7 +60,7 @@ pub struct Observer {
 struct PreviousFrame {
     shape: (usize, usize),
     pyramid: Pyramid,
-    /// For each cell, how much detail to keep, from 0 to 1.
+    /// For each cell of 4 × 4 pixels, how much detail to keep, from 0 to 1.
     importance: Array2<f32>,
     descriptors: Option<Array2<[f32; 4]>>,
 }
@@ -82,7 +85,8 @@ fn blend_along_flow<T: Copy + Default + Send + Sync>(
     })
 }
 
-/// The features of one cell that choose its bucket in the lookup table.
+/// The features of one cell of 4 × 4 pixels that choose its bucket in the lookup table of
+/// candidates.
 pub(super) struct CellKey {
     pub tone: u8,
     /// Two values of hue, and then two of direction.

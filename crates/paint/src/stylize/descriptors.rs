@@ -11,30 +11,36 @@ use crate::transfer::MIN_OPAQUE_ALPHA;
 /// The value of a descriptor, or of a cell's colour difference, that stands for zero.
 const NEUTRAL: f32 = 128.0;
 
-/// One 8-bit level of a colour difference counts as much as this many levels of tone.
+/// In the cost of a match, one 8-bit level of a colour difference (blue or red less luma) counts as
+/// much as this many levels of tone.
 const HUE_WEIGHT: f32 = 4.5;
-/// Colour differences are softly limited to this many levels, so that a vivid picture still finds
-/// matches in a muted painting.
+/// Colour differences (blue or red less luma) are softly limited to this many 8-bit levels, so that
+/// a vivid picture still finds matches in a muted painting.
 const MAX_HUE: f32 = 26.0;
-/// The standard deviation of the colour differences in a usual photograph, in levels.
+/// The standard deviation of the colour differences (blue or red less luma) in a usual photograph,
+/// in 8-bit levels. A painting's are scaled towards it.
 const PHOTO_HUE_SIGMA: f32 = 14.0;
-/// The limits of the gain that gives a painting's colour differences that deviation.
+/// The least gain by which a painting's colour differences are scaled to vary as much as a
+/// photograph's. `MAX_HUE_GAIN` is the greatest.
 const MIN_HUE_GAIN: f32 = 0.5;
 const MAX_HUE_GAIN: f32 = 3.0;
 /// The share of a painting's mean colour that is removed before its hues are compared.
 const CAST_REMOVED_SHARE: f32 = 0.85;
 
-/// A direction of full length counts as much as this many levels of tone.
+/// The direction of a cell's lines is a vector no longer than 1. In the cost of a match, a
+/// difference of 1 between two such vectors counts as much as this many levels of tone.
 const DIRECTION_WEIGHT: f32 = 42.0;
 /// The sigma of the blur of a picture's structure tensor, in cells at a brush size of 1. A
 /// painting's is half of this.
 const DIRECTION_SIGMA_CELLS: f32 = 3.0;
-/// A direction has full length if at least this share of the gradients around the cell agree.
+/// The vector of a cell's line direction has its full length of 1 if at least this share of the
+/// gradients around the cell agree.
 const FULL_AGREEMENT_SHARE: f32 = 0.25;
-/// A direction is also shortened if its part of the structure tensor is weaker than this.
+/// The vector of a cell's line direction is shortened if the anisotropic part of the structure
+/// tensor is weaker than this, so that flat areas have no direction.
 const MIN_ANISOTROPY: f32 = 0.5;
-/// A gradient is divided by its length plus this many levels, so that strong edges do not drown
-/// the weak ones.
+/// In the structure tensor, a gradient's products are divided by its length plus this many 8-bit
+/// levels, so that strong edges do not drown the weak ones.
 const GRADIENT_SOFTENING: f32 = 4.0;
 
 /// How one colour difference of an image is normalised: `centre` is subtracted, and the rest is
@@ -113,8 +119,9 @@ pub fn of_painting(
     descriptors(luma, cells, options, DIRECTION_SIGMA_CELLS * brush_size / 2.0, hue_scales)
 }
 
-/// Computes the descriptors. `sigma` is the reach of the directions in cells, and `hue_scales`
-/// normalises the blue and the red difference.
+/// Returns two values of hue and two of line direction for each cell, or `None` if the options use
+/// neither. `sigma` is the reach of the directions in cells, and `hue_scales` normalises the blue
+/// and the red difference.
 fn descriptors(
     luma: &Array2<u8>,
     cells: &Array2<[u8; 4]>,

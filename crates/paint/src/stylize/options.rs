@@ -6,7 +6,8 @@ use terrane_base::Error;
 
 /// The number of pixels of a frame on which the default brush size is 1.
 const REFERENCE_PIXELS: f32 = 1280.0 * 720.0;
-/// The limits of the default brush size.
+/// The least brush size that is chosen by default, as a factor on the size of the strokes.
+/// `MAX_DEFAULT_BRUSH` is the greatest.
 const MIN_DEFAULT_BRUSH: f32 = 0.6;
 const MAX_DEFAULT_BRUSH: f32 = 3.0;
 

@@ -6,19 +6,24 @@ use terrane_raster::filter::{bicubic, blur, generate, lerp, resize};
 
 use crate::transfer::MIN_OPAQUE_ALPHA;
 
-/// A painting with more pixels than this is scaled down to this many, at a brush size of 1.
+/// A painting with more pixels than this is scaled down to this many, before the brush size scales
+/// it further.
 const BASE_PIXELS: f32 = 1.3e6;
-/// The shortest side of a painting, in pixels.
+/// The shortest side that the opaque part of a painting may have, in pixels. Scaling makes no side
+/// shorter either.
 const MIN_SIDE: usize = 16;
-/// The longest side of a scaled painting, in pixels. Twice this still fits a packed position.
+/// The longest side of a scaled painting, in pixels. Twice this, as with turned copies, still fits
+/// the 16 bits that a packed position has for each axis.
 const MAX_SIDE: f32 = 8000.0;
-/// One part in this many is cropped from each edge, where a scan shows bare canvas or the frame.
+/// A painting's side divided by this is the rim that is cropped from each edge, where a scan shows
+/// bare canvas or the frame.
 const RIM_DIVISOR: usize = 36;
 /// The sigma of the blur that spreads colour into transparent pixels.
 const FILL_SIGMA_PX: f32 = 12.0;
-/// This is added to the blurred alpha, so that the fill never divides by zero.
+/// This is added to the blurred alpha (0 to 1), so that filling transparent pixels never divides by
+/// zero.
 const MIN_FILL_WEIGHT: f32 = 1e-4;
-/// The width of the transparent gap between the turned copies.
+/// The width of the transparent gap between the four turned copies of a painting.
 const GAP_PX: usize = 2;
 
 /// Returns the error for a painting that has too few opaque pixels.

@@ -24,19 +24,22 @@ use crate::transfer::{EXCLUDED, MIN_OPAQUE_ALPHA};
 const STROKE_ENLARGEMENT: f32 = 1.3;
 /// The most pixels of a prepared painting, its turned copies included.
 const MAX_PIXELS: f32 = 10e6;
-/// A painting with fewer opaque cells than this is refused.
+/// A painting with fewer opaque cells of 4 × 4 pixels than this, once it is scaled, is refused.
 const MIN_OPAQUE_CELLS: usize = 4;
-/// The width of the repeated edge around each paint plane, which bicubic interpolation reads.
+/// The width of the repeated edge around each channel of the paint that is copied into frames.
+/// Bicubic interpolation reads it.
 pub const PLANE_MARGIN_PX: usize = 2;
-/// The number of pixels of a run that are painted at a time.
+/// The number of adjacent pixels that are copied from the painting into a frame at a time, one in
+/// each SIMD lane.
 pub const LANES: usize = 16;
-/// The value in a paint plane that stands for one 8-bit level.
+/// The paint that is copied into frames is stored in fixed point, and this value stands for one
+/// 8-bit level.
 pub const PLANE_SCALE: f32 = 64.0;
 
 /// A painting in the forms that matching and rendering need, for one size of frame and one set of
 /// options.
 pub struct PreparedPainting {
-    /// The form that the cost compares.
+    /// The painting's luma, tones and descriptors, in the form that the cost of a match reads.
     pub exemplar: Arc<TonalExemplar>,
     /// The paint planes, which are copied into the frame. The first holds what a stroke adds to the
     /// frame's tone. With the `colour` option, two more hold red and blue, each less the luma. Each
@@ -44,9 +47,11 @@ pub struct PreparedPainting {
     pub planes: Vec<Array2<i16>>,
     /// The share of a painted pixel's tone that comes from the frame, and not from the painting.
     pub relight: f32,
-    /// The lookup table over the painting's cells.
+    /// The lookup table that offers cells of the painting as candidates for similar cells of a
+    /// frame.
     table: CandidateTable,
-    /// The table's positions, converted from cells to the packed pixels at their centres.
+    /// The candidates of the lookup table, each converted from a cell to the packed position of the
+    /// pixel at its centre.
     pub positions: Arc<[u32]>,
 }
 
@@ -144,8 +149,8 @@ impl PreparedPainting {
         })
     }
 
-    /// Returns the bucket of each pixel of a frame of `shape`, row by row. All pixels of a cell
-    /// have the bucket that the cell's `table_keys` lead to.
+    /// Returns the lookup table's bucket of candidates for each pixel of a frame of `shape`, row by
+    /// row. All pixels of a cell have the bucket that the cell's `table_keys` lead to.
     pub fn buckets(&self, table_keys: &FeatureImage, shape: (usize, usize), seed: u32) -> Vec<u32> {
         let cells = Array2::from_shape_vec(
             (table_keys.height, table_keys.width),

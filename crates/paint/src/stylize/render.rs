@@ -15,21 +15,25 @@ use crate::transfer::cost::tonal::TonalCost;
 use crate::transfer::matches::{Match, for_each_run};
 use crate::transfer::position::{pack, unpack};
 
-/// The number of rows that one task paints.
+/// The number of a frame's rows that one parallel task paints.
 const BAND_ROWS: usize = 32;
-/// The share of the frame's own luma that a pixel keeps where its importance is highest.
+/// The share of the frame's own luma that a painted pixel keeps where detail matters most.
 const MAX_DETAIL_SHARE: f32 = 0.35;
-/// Strokes fade out below this luma, so that black bars and black frames stay black.
+/// Strokes fade out where the frame's 8-bit luma is below this, so that black bars and black frames
+/// stay black.
 const FADE_LUMA: f32 = 20.0;
-/// Subpixel shifts are rounded to these parts of a pixel.
+/// A patch's subpixel shift is rounded to one of this many steps to a pixel.
 const SUBPIXEL_STEPS: usize = 16;
-/// The next rows will probably continue a patch, so a plane is prefetched this many rows ahead.
+/// The next rows will probably continue a patch, so the paint is prefetched this many rows ahead.
 const PREFETCH_ROWS: usize = 5;
-/// At a seam, a pixel takes this many 16ths of each neighbour in another patch.
+/// At a seam, a pixel takes this many 16ths of the paint of each of its four neighbours that lies
+/// in another patch.
 const SEAM_BLEND_16THS: i16 = 3;
-/// The exposure is fitted to about this many pixels.
+/// A frame's `Exposure`, the line that corrects the tones of its strokes, is fitted to about this
+/// many pixels.
 const EXPOSURE_SAMPLES: usize = 4000;
-/// The ridge term of that fit, in squared levels. It keeps the slope small on an even frame.
+/// The ridge term of the least-squares fit of a frame's `Exposure`, in squared 8-bit levels. It
+/// keeps the slope small on an even frame.
 const EXPOSURE_RIDGE: f64 = 25.0;
 
 /// The Catmull-Rom weights of 4 × 4 pixels, with 14 fractional bits, for each subpixel step down
@@ -43,12 +47,13 @@ static WEIGHTS: LazyLock<[[[i16; 16]; SUBPIXEL_STEPS]; SUBPIXEL_STEPS]> = LazyLo
     })
 });
 
-/// One row of the frame, copied from one paint plane, before its seams are blended.
+/// One channel of the paint for one row of the frame, as copied from the painting, before its seams
+/// are blended.
 #[derive(Clone)]
 struct StrokeRow {
-    /// The values, at a quarter of the plane's scale, followed by [`LANES`] spare ones.
+    /// The paint of each pixel, in 16ths of an 8-bit level, followed by [`LANES`] spare values.
     strokes: Vec<i16>,
-    /// The offset of each pixel's patch.
+    /// For each pixel, the packed offset to its source, which identifies its patch.
     offsets: Vec<u32>,
 }
 
@@ -173,8 +178,9 @@ fn fit_exposure(cost: &TonalCost, matches: &[Match], relight: f32) -> Exposure {
     }
 }
 
-/// Paints one row of `pixels` in place. `planes` holds the row's blended values from each paint
-/// plane, and `tones` holds the first word of each target pixel.
+/// Paints one row of `pixels` in place. `planes` holds each channel of the row's paint, with its
+/// seams blended. `tones` holds a word for each pixel, with its tone in the low byte and its
+/// importance in the third.
 #[inline(always)]
 fn compose(
     pixels: &mut [[u8; 4]],

@@ -5,32 +5,38 @@ use terrane_raster::filter::{blur, lerp};
 
 use super::options::Options;
 
-/// The sigma of the blur that gives the base layer, as a multiple of the kernel's radius.
+/// The sigma of the blur that gives a painting's base layer of tones, as a multiple of the `radius`
+/// option times the brush size.
 const BASE_SIGMA_FACTOR: f32 = 1.15;
 /// The sigma of the slight blur that takes noise out of the detail layer.
 const DENOISE_SIGMA_PX: f32 = 0.6;
 
 /// The mean contrast that the strokes are normalised to, in 8-bit levels.
 const CONTRAST: f32 = 16.0;
-/// The sigma over which the local contrast is measured, at a brush size of 1.
+/// The sigma of the blur over which the local contrast of strokes is measured, at a brush size of
+/// 1.
 const CONTRAST_SIGMA_PX: f32 = 8.0;
-/// The share of the whole painting's contrast that is mixed into the local one.
+/// The share of the whole painting's contrast that is mixed into the local contrast by which
+/// strokes are normalised.
 const GLOBAL_CONTRAST_SHARE: f32 = 0.15;
-/// A lower bound on the contrast, in levels, against division by zero.
+/// A lower bound on the local contrast that strokes are divided by, in 8-bit levels, against
+/// division by zero.
 const MIN_CONTRAST: f32 = 1e-3;
-/// The greatest factor by which the contrast is raised.
+/// The greatest factor by which the contrast of faint strokes is raised.
 const MAX_GAIN: f32 = 6.0;
-/// Details are softly limited to this many levels, which tames glints.
+/// Strokes are softly limited to this many 8-bit levels above or below the base layer, which tames
+/// glints.
 const MAX_DETAIL: f32 = 50.0;
 
-/// The brightest tone. The value above it marks unusable pixels.
+/// The brightest tone (local mean luma) of a prepared painting. The value 255 marks unusable
+/// pixels.
 const MAX_TONE: f32 = 254.0;
 /// How far the painting's tones are moved towards an equalised histogram.
 const EQUALISED_SHARE: f32 = 0.8;
 /// If the standard deviation of a painting's tones is less than this, in levels, they cannot render
 /// a picture alone, and more of the picture's own tone is used.
 const MIN_TONE_SIGMA: f32 = 25.0;
-/// The share of the base layer that stays in the luma whose texture is compared.
+/// The share of the base layer's contrast that stays in the luma whose texture the cost compares.
 const COMPARED_BASE_SHARE: f32 = 0.6;
 /// Strokes on black have this share of their strength. The share rises by 1 over `DARK_RAMP` levels
 /// of tone, until it is 1.
@@ -97,7 +103,8 @@ impl StrokeLayers {
         }
     }
 
-    /// Returns the tone of a frame that a tone of the painting stands for.
+    /// Returns the tone of a frame that `painting_tone` is used to paint, by the curve that partly
+    /// equalises the painting's histogram. Both are in 8-bit levels.
     pub fn frame_tone(&self, painting_tone: f32) -> f32 {
         let below = painting_tone.clamp(0.0, MAX_TONE) as usize;
         lerp(self.tone_curve[below], self.tone_curve[below + 1], painting_tone - below as f32)

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use terrane_raster::colour::integer_luma;
 use terrane_raster::internal::{by_bands, by_rows, lanes, repeat_edges, round_to_i32, row};
 
-/// The number of adjacent pixels that share one size of box.
+/// The number of adjacent pixels whose tones are averaged over the same size of box.
 const RUN: usize = 8;
 /// The number of rows that share one integral image.
 const BAND_ROWS: usize = 48;

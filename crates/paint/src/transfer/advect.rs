@@ -21,21 +21,22 @@ use super::position::{Xy, pack, unpack};
 use crate::flow::Motion;
 use fragments::{Fragment, Placement, Run, WeightedSum};
 
-/// The number of rows that one task moves.
+/// The number of rows whose matches one parallel task moves along the flow.
 const BAND_ROWS: usize = 16;
 /// Flow is never quite 0. Patches ignore a motion smaller than this, or they would creep over a
 /// still picture.
 const MIN_MOTION_PX: f32 = 0.08;
-/// A fragment with fewer pixels than this loses confidence in proportion, so that its neighbours
-/// take it over.
+/// A fragment (a part of a patch that moves as one) with fewer pixels than this loses confidence in
+/// proportion, so that its neighbours take it over.
 const MIN_TRUSTED_AREA_PX: f32 = 50.0;
 /// The range of the dither that is added to the flow before it is rounded.
 const DITHER_PX: f32 = 0.9;
-/// The steps of the R2 low-discrepancy sequence on x and y, in parts of 2³².
+/// The steps by which the dither of the flow advances on x and y from frame to frame: those of the
+/// R2 low-discrepancy sequence, in parts of 2³².
 const DITHER_STEPS: [u32; 2] = [0xc13f_a9a9, 0x91e1_0da5];
 
-/// For the offset of each patch, the fraction of a pixel by which its source lies further right
-/// and down.
+/// The subpixel shift of each patch, keyed by the patch's packed offset: the fraction of a pixel by
+/// which its source lies further right and down.
 pub(crate) type Subpixels = FxHashMap<u32, [f32; 2]>;
 
 /// A function that gives the mismatch between a target pixel and a source in squared 8-bit levels,
@@ -183,8 +184,9 @@ impl TrackedMapping {
         runs
     }
 
-    /// Moves each fragment by its leader's mean motion, and returns where each is then painted
-    /// from. The subpixel shifts become those of the new frame.
+    /// Moves each fragment of a patch by its own mean motion or, if it is small, by that of its
+    /// `leader`. Returns where each is then painted from. The subpixel shifts become those of the
+    /// new frame.
     fn move_fragments(&mut self, fragments: &[Fragment]) -> Vec<Placement> {
         let mut subpixels: FxHashMap<u32, WeightedSum> =
             FxHashMap::with_capacity_and_hasher(fragments.len(), Default::default());
@@ -209,8 +211,8 @@ impl TrackedMapping {
     }
 }
 
-/// Writes the `matches` of a run that starts at the packed `position` and has this `offset`.
-/// Sources that have slid off the exemplar wrap around to its other side.
+/// Writes the `matches` of adjacent pixels in a row, which start at the packed `position` and share
+/// this `offset`. Sources that have slid off the exemplar wrap around to its other side.
 #[inline(always)]
 fn write_run(level: &PyramidLevel<impl Cost>, position: u32, offset: u32, matches: &mut [Match]) {
     let (source, (width, height)) = (position.wrapping_add(offset), level.cost.exemplar_size());

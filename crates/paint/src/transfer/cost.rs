@@ -38,7 +38,8 @@ pub(crate) trait Cost: Sync {
     fn shader_constants(&self) -> ShaderConstants;
 }
 
-/// The fields of the same names in the shader's `Constants`, which describes them.
+/// The constants of `sweep.wgsl` that depend on the cost: weights, and where parts of the
+/// exemplar's data start. The shader's `Constants` describes each under the same name.
 #[derive(Default)]
 pub(crate) struct ShaderConstants {
     pub kernel_weight: u32,

@@ -4,7 +4,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use terrane_raster::filter::generate;
 
-/// The eight neighbours as (dx, dy), in the order of their bits in a pixel's links.
+/// A pixel's eight neighbours as (dx, dy), in the order of their bits in every mask of neighbours.
 pub(super) const NEIGHBOURS: [(isize, isize); 8] =
     [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
 
@@ -40,8 +40,8 @@ impl Cuts {
         self.0.dim()
     }
 
-    /// Returns the cuts at half the size. Two pixels there are separated if any cut lies between
-    /// their upper left pixels here.
+    /// Returns the cuts for a target of half the size. Two of its pixels are separated if any
+    /// full-size cut lies between the upper left pixels of their 2 × 2 blocks.
     pub(super) fn halved(&self) -> Self {
         let (height, width) = self.shape();
         Self::between((height.div_ceil(2), width.div_ceil(2)), |a, b| {

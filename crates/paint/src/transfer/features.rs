@@ -18,7 +18,7 @@ pub(crate) const VECTOR_WORDS: usize = 8;
 pub(crate) struct FeatureImage {
     pub width: usize,
     pub height: usize,
-    /// The number of words in a pixel.
+    /// The number of 32-bit words in a pixel.
     pub words: usize,
     /// The width of the repeated edge in pixels, which `width` and `height` do not include.
     pub border: usize,

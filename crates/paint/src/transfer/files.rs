@@ -37,7 +37,7 @@ pub struct Pictures {
 pub struct Repainted {
     /// The target, painted in sRGB.
     pub picture: Array2<[u8; 3]>,
-    /// The share of its pixels that lie inside a patch, and not at a seam.
+    /// The share of the picture's pixels that lie inside a patch, and not at a seam.
     pub coherence: f64,
 }
 

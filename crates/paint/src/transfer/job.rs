@@ -7,13 +7,15 @@ use super::cuts::Cuts;
 
 /// The label of exemplar pixels that must not be used. All other labels are below it.
 pub const EXCLUDED: u8 = 127;
-/// The longest side in pixels. Positions and offsets are packed into 16 bits an axis.
+/// The longest side of a painting or a target, in pixels. Positions and offsets are packed into 16
+/// bits an axis.
 const MAX_SIDE: usize = 32_767;
 /// The most guide channels that a job may have.
 const MAX_GUIDES: usize = 16;
 /// A pixel of a painting is used if its alpha is at least this.
 pub(crate) const MIN_OPAQUE_ALPHA: u8 = 128;
-/// The weight of the labels that only exclude transparent pixels.
+/// The `Labels::weight`, from 0 to 1, of the labels that only exclude a painting's transparent
+/// pixels.
 const OPAQUE_LABEL_WEIGHT: f32 = 0.1;
 
 /// One guide channel, such as shading. Each part of the target is painted from a part of the

@@ -15,8 +15,9 @@ use super::table::BUCKET_SIZE;
 /// Everything that a pass over one level reads, other than the current matches.
 pub(crate) struct PyramidLevel<C> {
     pub cost: C,
-    /// One word for each target pixel. Bits 0–7 mark the [`NEIGHBOURS`] that are joined to the
-    /// pixel, bits 8–15 mark those across a cut, and bits 16–31 give the pixel's bucket in `table`.
+    /// One word for each target pixel. Bits 0–7 mark the [`NEIGHBOURS`] that are in the target and
+    /// not across a cut, bits 8–15 mark those across a cut, and bits 16–31 give the pixel's bucket
+    /// in `table`.
     pub links: Vec<u32>,
     /// The packed exemplar positions of the lookup table, [`BUCKET_SIZE`] for each bucket.
     pub table: Arc<[u32]>,
@@ -43,8 +44,8 @@ impl<C: Cost> PyramidLevel<C> {
         Match { offset: source.wrapping_sub(position), colour: self.cost.colour(unpack(source)) }
     }
 
-    /// Returns a packed exemplar position from the bucket that a pixel's `links` name. The low bits
-    /// of the random number `noise` choose the position.
+    /// Returns a candidate from the lookup table, as a packed exemplar position. The top 16 bits of
+    /// a pixel's `links` name the bucket, and the low bits of the random `noise` choose within it.
     #[inline(always)]
     pub fn look_up(&self, links: u32, noise: u32) -> u32 {
         self.table[(links >> 16) as usize * BUCKET_SIZE + noise as usize % BUCKET_SIZE]
@@ -76,7 +77,7 @@ impl<C: Cost> PyramidLevel<C> {
         matches
     }
 
-    /// Returns a first match for each pixel, drawn at random from its bucket.
+    /// Returns a first match for each pixel, drawn at random from its bucket of the lookup table.
     pub fn initial_matches(&self, seed: u32) -> Vec<Match> {
         self.build_matches(|x, y, links| self.look_up(links, hash(seed, pack(x, y))))
     }
@@ -162,7 +163,8 @@ impl<C: Cost> PyramidLevel<C> {
     }
 }
 
-/// Turns each target pixel's bucket into its [`links`](PyramidLevel::links), in place.
+/// Turns each target pixel's bucket into its [`links`](PyramidLevel::links), in place: a word that
+/// also marks which neighbours are joined to the pixel, and which lie across a cut.
 fn build_links(mut buckets: Vec<u32>, target: &FeatureImage, cuts: Option<&Cuts>) -> Vec<u32> {
     parallel::for_each(buckets.chunks_mut(target.width).enumerate(), |(y, row)| {
         // The masks are the neighbours above, below, to the left and to the right.

@@ -9,7 +9,7 @@ use super::cuts::NEIGHBOURS;
 use super::level::PyramidLevel;
 use super::position::{pack, unpack};
 
-/// A subpixel shift is stored in these parts of a pixel.
+/// A patch's subpixel shift is stored as a whole number of steps, with this many to a pixel.
 const SUBPIXEL_STEPS: f32 = 128.0;
 /// The weight of each of the [`NEIGHBOURS`] when seams are blended: a 3 × 3 binomial filter.
 const BLEND_WEIGHTS: [f32; 8] = [0.0625, 0.125, 0.0625, 0.125, 0.125, 0.0625, 0.125, 0.0625];
@@ -90,7 +90,7 @@ impl Mapping {
     /// Returns the colour that the target pixel `[row, column]` gets from `painting`.
     ///
     /// At a seam, `blend` (0 to 1) mixes in the colours that the neighbouring patches would have
-    /// put there. The insides of patches are copied exactly, and nothing is mixed across a cut.
+    /// put there. Nothing is mixed inside a patch, or across a cut.
     ///
     /// # Panics
     /// If `painting` is smaller than the exemplar.

@@ -12,8 +12,8 @@ use terrane_raster::internal::set_bits;
 pub(crate) struct Match {
     /// The packed exemplar position less the packed target position, wrapping.
     pub offset: u32,
-    /// The exemplar's colour there as the cost compares it, in the low three bytes. A match that
-    /// was advected from the previous frame has the confidence of its motion in the top byte.
+    /// The exemplar's colour at the source as the cost compares it, in the low three bytes. A match
+    /// that was advected from the previous frame has the confidence of its motion in the top byte.
     pub colour: u32,
 }
 

@@ -7,14 +7,15 @@ use terrane_raster::filter::{generate, luma};
 use super::job::{EXCLUDED, Guide, Job};
 use super::mapping::Mapping;
 
-/// The most pixels of the painting that the fit uses.
+/// The most pixels of the painting that are used to fit its brightness to its guides.
 const SAMPLES: usize = 20_000;
-/// The greatest correction, in 8-bit levels, so that guides which the painting cannot match do not
-/// wash it out.
+/// The greatest correction of a pixel's brightness, in 8-bit levels, so that guides which the
+/// painting cannot match do not wash it out.
 const MAX_CORRECTION: f32 = 48.0;
-/// The number of Gauss-Seidel iterations of the fit.
+/// The number of Gauss-Seidel iterations that fit the painting's brightness to its guides.
 const ITERATIONS: usize = 100;
-/// The ridge term of the fit, in squared levels. It takes the gain from guides that hardly vary.
+/// The ridge term of the fit of brightness to the guides, in squared 8-bit levels. It keeps the
+/// gain of a guide that hardly varies near 0.
 const RIDGE: f32 = 25.0;
 
 /// Brightens or darkens each pixel of `picture` by `strength` (0 to 1) times the difference between

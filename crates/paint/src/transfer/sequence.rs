@@ -17,7 +17,8 @@ use super::position::pack;
 use super::sweep::{Pass, Sweeper};
 use crate::flow::Motion;
 
-/// A colour's change since the previous frame weighs as much as this many pixels of the T-kernel.
+/// In the cost of a match, a pixel's change of colour since the previous frame weighs as much as
+/// the colours of this many already painted neighbours.
 const TEMPORAL_WEIGHT: u32 = 3;
 
 /// Solves the jobs of successive frames, which share a painting and a size, so that the strokes

@@ -11,16 +11,19 @@ use super::features::FeatureImage;
 use super::job::EXCLUDED;
 use super::position::{pack, unpack};
 
-/// The number of exemplar positions in each bucket.
+/// The number of exemplar positions in each bucket of the lookup table of candidates.
 pub(crate) const BUCKET_SIZE: usize = 32;
-/// About this many exemplar pixels enter the table, shared among the labels by their areas. With
-/// 127 labels the buckets still number under 65,536, as a pixel's links require.
+/// About this many exemplar pixels enter the lookup table, shared among the labels by their areas.
+/// With 127 labels the buckets still number under 65,536, so a bucket's index fits 16 bits.
 const MAX_SAMPLES: usize = 1 << 15;
-/// The number of samples from which a node estimates the variance of each probe.
+/// The number of pixels from which a node of a k-d tree estimates which guide value or slope varies
+/// most.
 const SPREAD_SAMPLES: usize = 24;
-/// A rare label still gets this many buckets, if it has the pixels to fill them.
+/// A rare label still gets this many buckets in the lookup table, if it has the pixels to fill
+/// them.
 const MIN_BUCKETS_PER_LABEL: usize = 128;
-/// A slope is measured between the pixels this far to either side, if the image's border allows.
+/// A guide's slope is measured between the pixels this far to either side, if the image's border
+/// allows.
 const SLOPE_REACH_PX: usize = 2;
 
 /// One dimension that a tree can split on: the value of a guide channel, or its slope along x or y.
@@ -67,7 +70,8 @@ fn key(value: i32, noise: u32, depth: u32) -> i32 {
     value << 8 | (noise.rotate_right(5 * depth) & 0xff) as i32
 }
 
-/// A branching of a tree. Keys below the threshold go to the first child.
+/// A branching of a k-d tree. A pixel whose key for the `probe` is below the threshold goes to the
+/// first child.
 #[derive(Clone, Copy, Default)]
 struct Node<P = Probe> {
     probe: P,
@@ -77,7 +81,8 @@ struct Node<P = Probe> {
 /// An exemplar pixel that is being sorted into a bucket.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
 struct Sample {
-    /// The pixel's key for the node that is being split.
+    /// The value that the pixel is sorted by at the node that is being split, with a random low
+    /// byte.
     key: i32,
     position: u32,
 }
@@ -101,8 +106,8 @@ pub(crate) struct CandidateTable {
 
 impl CandidateTable {
     /// Builds the table of an exemplar that has this many guide `channels`. A label that the
-    /// exemplar lacks at this size gets bucket 0, whose candidates the kernels refuse; a finer
-    /// level paints it.
+    /// exemplar lacks at this pyramid level gets bucket 0, whose candidates the kernels refuse; a
+    /// finer level paints that label.
     pub fn new(exemplar: &FeatureImage, channels: usize, seed: u32) -> Self {
         let mut by_label = vec![Vec::new(); EXCLUDED as usize + 1];
         for y in 0..exemplar.height {
@@ -150,7 +155,8 @@ impl CandidateTable {
         table
     }
 
-    /// Returns the bucket of every target pixel, row by row. Two adjacent pixels share one descent.
+    /// Returns the bucket of candidates of every target pixel, row by row. Two adjacent pixels with
+    /// the same label share one descent of that label's k-d tree.
     pub fn buckets(&self, target: &FeatureImage, seed: u32) -> Vec<u32> {
         /// The number of descents that are interleaved, which hides the latency of each step.
         const INTERLEAVED: usize = 8;

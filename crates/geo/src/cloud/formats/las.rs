@@ -26,7 +26,8 @@ const LASZIP_RECORD: u16 = 22204;
 /// The length of the header of a plain VLR, and of an extended one.
 const VLR_HEADER_BYTES: u64 = 54;
 const EXTENDED_VLR_HEADER_BYTES: u64 = 60;
-/// Where the LASzip VLR states the points in a chunk, and where its list of items starts.
+/// The byte offset in the LASzip VLR of the number of points in a chunk. The VLR's list of items
+/// starts at `LASZIP_ITEMS_OFFSET`.
 const LASZIP_CHUNK_SIZE_OFFSET: usize = 12;
 const LASZIP_ITEMS_OFFSET: usize = 34;
 /// A header's point format is at least this if the points are compressed.
@@ -36,9 +37,11 @@ const FLAGS_OFFSET: usize = 15;
 
 /// A header with a scale factor outside this range is damaged.
 const PLAUSIBLE_SCALES: std::ops::Range<f64> = 1e-20..1e6;
-/// A file that claims no points is damaged if it has room for more than this many.
+/// An uncompressed file whose header claims no points is damaged if it has room for more than this
+/// many.
 const MAX_PADDING_POINTS: u64 = 2;
-/// A batch of longer point records holds fewer points, so that it takes no more memory.
+/// Point records of up to this length are read in full batches. A batch of longer records holds
+/// fewer points, so that it takes no more memory.
 const USUAL_RECORD_BYTES: usize = 40;
 /// WKT of no more than this length is a placeholder, such as `''`, and gets no warning.
 const MAX_PLACEHOLDER_BYTES: usize = 4;
@@ -68,7 +71,7 @@ struct VariableRecord {
 struct PointBlock {
     /// The offset of the point data from the start of the file, in bytes.
     start: u64,
-    /// The length of one uncompressed point record.
+    /// The length of one uncompressed point record, in bytes.
     record_bytes: u64,
     /// The number of points that the header claims.
     count: u64,
@@ -208,7 +211,8 @@ fn find_record(records: &[VariableRecord], id: u16) -> Option<&[u8]> {
     records.iter().find(|record| record.id == id).map(|record| &record.data[..])
 }
 
-/// Checks the header's point counts, scales and offsets, and returns where the points are.
+/// Checks the header's point counts, scales and offsets, and returns where the point records lie in
+/// the file.
 fn check_header(header: &las::raw::Header, file_bytes: u64) -> Result<PointBlock, ReadError> {
     let legacy = u64::from(header.number_of_point_records);
     let count = header.large_file.map_or(legacy, |large| {

@@ -19,7 +19,7 @@ use crate::warning::CloudDoubt;
 const MAX_TITLE_LINES: usize = 50;
 /// The columns are inferred from up to this many lines, from the first point on.
 const SAMPLE_LINES: usize = 20;
-/// A longer line is cut, so that a binary file cannot fill the memory.
+/// A line of text is cut once it is longer than this, so that a binary file cannot fill the memory.
 const MAX_LINE_BYTES: u64 = 1 << 16;
 /// The character with which DOS programs end a text file.
 const DOS_END_OF_FILE: u8 = 0x1a;

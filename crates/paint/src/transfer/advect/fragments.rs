@@ -4,13 +4,17 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-/// A run joins a fragment if their motions differ by less than this on each axis.
+/// A run of pixels joins a fragment of its patch if its motion differs from the fragment's mean by
+/// less than this on each axis.
 const MAX_MOTION_DIFFERENCE_PX: f32 = 1.0;
-/// A fragment of fewer pixels than this moves with the largest fragment of its patch.
+/// A fragment (a part of a patch whose pixels move alike) of fewer pixels than this moves with the
+/// largest fragment of its patch.
 const MIN_INDEPENDENT_AREA_PX: u32 = 100;
-/// A patch under erratic flow has many fragments, and a run is compared with only the newest few.
+/// A run of pixels tries to join only this many of its patch's fragments, the newest, because a
+/// patch under erratic flow has many.
 const MAX_FRAGMENTS_TRIED: usize = 4;
-/// This is added to the confidence of each run, so that the sum of the weights is never 0.
+/// This is added to the confidence (0 to 1) that weights each run in its fragment's mean motion, so
+/// that the sum of the weights is never 0.
 const MIN_WEIGHT: f32 = 0.02;
 
 /// Adjacent pixels in one row of the new frame that come from one patch of the previous frame.
@@ -21,7 +25,7 @@ pub struct Run {
     pub patch: u32,
     /// The flow at the run's middle, in pixels to the right and down.
     pub motion: [f32; 2],
-    /// The confidence of that flow, from 0 to 1.
+    /// The confidence of the flow at the run's middle, from 0 to 1.
     pub confidence: f32,
 }
 
@@ -31,7 +35,7 @@ pub struct Fragment {
     pub offset: u32,
     /// The motion of the fragment's pixels, weighted by its confidence.
     pub motion: WeightedSum,
-    /// The number of pixels.
+    /// The number of pixels in the fragment.
     pub area: u32,
     /// The index of the fragment of the same patch that was found before this one.
     next: Option<u32>,
@@ -68,8 +72,8 @@ impl WeightedSum {
     }
 }
 
-/// Groups `runs` into fragments, and stores each run's fragment in its `patch`. `expected` is an
-/// estimate of the number of patches.
+/// Groups `runs` into fragments, the parts of a patch that move alike, and stores the index of each
+/// run's fragment in its `patch`. `expected` is an estimate of the number of patches.
 pub fn group<'a>(runs: impl Iterator<Item = &'a mut Run>, expected: usize) -> Vec<Fragment> {
     let mut newest = FxHashMap::with_capacity_and_hasher(expected, Default::default());
     let mut fragments: Vec<Fragment> = Vec::with_capacity(expected);

@@ -9,23 +9,28 @@ use crate::transfer::cost::Cost;
 use crate::transfer::level::PyramidLevel;
 use crate::transfer::position::{Xy, pack, unpack};
 
-/// A patch is stale once its mean mismatch reaches this many times its baseline, plus the margin.
+/// A patch is stale, and may be replaced, once its mean mismatch with the frame reaches this many
+/// times the mismatch that it first had, plus `STALE_MARGIN`.
 const STALE_FACTOR: f32 = 3.0;
-/// That margin, in squared 8-bit levels.
+/// A patch is stale once its mean mismatch exceeds `STALE_FACTOR` times its first mismatch by this
+/// much, in squared 8-bit levels.
 const STALE_MARGIN: f32 = 400.0;
-/// A replacement is accepted if its mismatch is less than this share of the stale patch's.
+/// A stale patch is replaced only if the new source's mismatch with the frame is less than this
+/// share of the old one's.
 const MAX_REPLACEMENT_SHARE: f32 = 0.65;
 /// The mismatch of a source that is unusable or outside the exemplar, in squared 8-bit levels.
 const UNUSABLE_MISMATCH: u32 = 4000;
-/// One row in this many is sampled.
+/// One row in this many is sampled to judge whether patches still suit the frame.
 const ROW_STEP: u16 = 3;
-/// A fragment is judged only if it has at least this many pixels in the sampled rows.
+/// A fragment of a patch is tested for staleness only if it has at least this many pixels in the
+/// sampled rows.
 const MIN_SAMPLED_PX: f32 = 24.0;
 
-/// For the offset of each patch, the mean mismatch that the patch had when it was first judged.
+/// For the offset of each patch, the mean mismatch that the patch had when it was first judged, in
+/// squared 8-bit levels. A replacement inherits the value of the patch that it replaces.
 pub(super) type Baselines = FxHashMap<u32, f32>;
 
-/// One run in a sampled row. These are ordered by length first.
+/// Adjacent pixels of one patch in a sampled row. Such runs are ordered by length first.
 #[derive(Clone, Copy, Default, Eq, Ord, PartialEq, PartialOrd)]
 struct SampledRun {
     length: usize,
@@ -33,14 +38,16 @@ struct SampledRun {
     middle: Xy,
 }
 
-/// The evidence about one fragment.
+/// The measurements that decide whether one fragment of a patch is stale, and is replaced.
 #[derive(Clone, Copy, Default)]
 struct Assessment {
-    /// The number of sampled pixels.
+    /// The number of the fragment's pixels in the sampled rows.
     pixels: f32,
-    /// The sum of their mismatches with the fragment's own offset.
+    /// The sum of the sampled pixels' mismatches with the fragment's own offset, in squared 8-bit
+    /// levels.
     own_mismatch: f32,
-    /// The sum of their mismatches with the offset `replacement`.
+    /// The sum of the sampled pixels' mismatches with the offset `replacement`, in squared 8-bit
+    /// levels.
     replacement_mismatch: f32,
     longest: SampledRun,
     baseline: Option<f32>,

@@ -10,25 +10,30 @@ use crate::transfer::options::Options;
 use crate::transfer::position::Xy;
 use crate::transfer::table::CandidateTable;
 
-/// No level is made on which a side of the exemplar or the target would be shorter than this.
+/// No coarser pyramid level is made on which a side of the exemplar or the target would be shorter
+/// than this.
 const MIN_LEVEL_SIDE_PX: usize = 20;
-/// The greatest integer weight. With it, the cost of the largest neighbourhood still fits 32 bits.
+/// The greatest integer weight of a squared difference in the guided cost. With it, the cost of the
+/// largest neighbourhood still fits 32 bits.
 const FULL_WEIGHT: f32 = 64.0;
 
-/// The integer weights of the cost.
+/// The integer weights of the squared differences that the guided cost sums.
 #[derive(Clone, Copy)]
 pub(crate) struct Weights {
-    /// The weight of colours and labels in the T-kernel.
+    /// The weight of colours and labels in the T-kernel: the centre of the neighbourhood, and its
+    /// lines that the pass has already painted.
     pub kernel: u32,
-    /// The weight of colours and labels in the rest of the neighbourhood.
+    /// The weight of colours and labels outside the T-kernel, where the colours are still those of
+    /// the previous pass.
     pub prior: u32,
     /// The weight of every guide channel. Lighter guides are scaled down when they are packed.
     pub guide: u32,
-    /// The difference that two unequal labels count as.
+    /// The difference that two unequal labels count as, on the 7-bit scale of a colour channel.
     pub label_step: u32,
 }
 
-/// The exemplar and the target at one level. The border of both images is the radius.
+/// The cost of guided transfer at one pyramid level: the packed exemplar and target, and the
+/// weights. Both images have a border as wide as the neighbourhood's radius.
 pub(crate) struct GuidedCost {
     pub exemplar: FeatureImage,
     pub target: FeatureImage,

@@ -14,20 +14,23 @@ use super::{Cost, ShaderConstants};
 use crate::transfer::features::{FeatureImage, squared_distance};
 use crate::transfer::position::Xy;
 
-/// The largest radius, at which a row of the kernel still fits 16 bytes.
+/// The largest radius of a neighbourhood in pixels. One row of it, at a byte a pixel, still fits 16
+/// bytes.
 pub(crate) const MAX_RADIUS: usize = 7;
 /// The width in pixels of the repeated edge around the exemplar's luma, as in the shader.
 pub(crate) const LUMA_BORDER: usize = MAX_RADIUS + 1;
 /// The tone that marks an exemplar pixel which must not be used.
 pub(crate) const UNUSABLE_TONE: u8 = 255;
-/// The cost of a variance of 1 in the 7-bit luma. The other weights are relative to this.
+/// The cost of a variance of 1 in the differences of 7-bit luma between two neighbourhoods. The
+/// other weights of the tonal cost are relative to this.
 pub(crate) const VARIANCE_COST: u32 = 1024;
 
 /// An exemplar in the form that the tonal cost reads.
 pub(crate) struct TonalExemplar {
     pub width: usize,
     pub height: usize,
-    /// The [`ExemplarBytes`] by rows, and then one word of descriptors for every second pixel.
+    /// The [`ExemplarBytes`] by rows, and then any descriptors of hue and direction, one word for
+    /// each 2 × 2 pixels.
     words: Vec<u32>,
     /// The index in `words` of the first descriptor.
     descriptors_start: usize,
@@ -44,7 +47,7 @@ pub(crate) struct ExemplarBytes<'a> {
     /// The bytes from one line of luma to the next.
     pub stride: usize,
     tones_start: usize,
-    /// The length of a line of tones, and the number of lines in each plane.
+    /// The number of tones in a line, which is half the line's pixels, rounded up.
     tone_stride: usize,
     tone_lines: usize,
 }
@@ -74,8 +77,8 @@ impl<'a> ExemplarBytes<'a> {
         self.tone_stride
     }
 
-    /// Returns the index in `bytes` of the tone at a step `along` a `line`, for the box whose
-    /// number is `size`.
+    /// Returns the index in `bytes` of the tone at a step `along` a `line`. The tone is the mean
+    /// luma of a box, and `size` is the index of that box's size, from the smallest.
     #[inline(always)]
     pub fn tone_index(&self, size: u8, (along, line): Xy) -> usize {
         self.tones_start
@@ -133,7 +136,8 @@ pub(crate) struct TonalCost {
     /// number of its box's size in the next. A second word, if there is one, has its descriptors.
     pub target: FeatureImage,
     pub radius: usize,
-    /// The weight of the squared differences of tones and descriptors.
+    /// The weight of the squared differences of tones (local mean luma) and of the descriptors of
+    /// hue and direction, both in 8-bit levels.
     pub tone_weight: u32,
     /// A cost that is added to every difference, so that seams cost something even where all
     /// candidates match perfectly.
@@ -141,7 +145,8 @@ pub(crate) struct TonalCost {
 }
 
 impl TonalCost {
-    /// Splits the first word of a target pixel into its tone and the number of its box's size.
+    /// Splits the first word of a target pixel into its tone, which is the mean luma of a box
+    /// around it, and the index of that box's size.
     #[inline(always)]
     pub fn tone_and_box(word: u32) -> (u8, u8) {
         (word as u8, (word >> 8) as u8)

@@ -12,18 +12,25 @@ pub const TILE: usize = 64;
 /// Each pass moves the tile grid this far. It shares no factor with [`TILE`], so the borders of the
 /// tiles take every position in turn.
 const GRID_STEP_PX: usize = 27;
-/// Each lookup chooses its place in the bucket with this many bits of the pixel's random number.
+/// Each draw from the lookup table chooses its place in the bucket with this many bits of the
+/// pixel's random number.
 pub const LOOKUP_BITS: u32 = 5;
 /// A chance of 1, in 256ths.
 const ALWAYS: u32 = 256;
-/// A confidence that no pixel reaches.
+/// A threshold of confidence that no match reaches, as confidences end at 255. With it, a pass
+/// skips no pixel.
 const NEVER_FROZEN: u32 = 256;
-/// In video: the [`Pass::switch_penalty`], and the [`Pass::freeze_confidence`].
+/// In video, the [`Pass::switch_penalty`]: the share, in 64ths, by which leaving the advected patch
+/// raises a candidate's cost.
 const SWITCH_PENALTY: u32 = 96;
+/// In video, the confidence (0 to 255) of an advected match from which a pass skips its pixel,
+/// except in a random quarter of the tiles.
 const FREEZE_CONFIDENCE: u32 = 180;
-/// In one tile of this many, chosen anew for each pass, no pixel is frozen.
+/// In one tile of this many, chosen anew for each pass, even the pixels whose advected match is
+/// confident are searched again.
 const THAW_ONE_IN: u32 = 4;
-/// An eighth of a difference is capped at this, which keeps the cost within 32 bits.
+/// The cap on an eighth of the difference between two neighbourhoods, which keeps a candidate's
+/// cost within 32 bits.
 const MAX_DIFFERENCE: u32 = 9_000_000;
 
 /// The settings of one pass. The shader's `Constants` has fields of the same names.
@@ -33,13 +40,15 @@ pub struct Pass {
     /// How far the tile grid is moved up and left, in pixels.
     pub(super) shift: usize,
     pub(super) seed: u32,
-    /// The number of candidates that a pixel draws from its bucket, if it draws any.
+    /// The number of candidates that a pixel draws from its bucket of the lookup table, if it draws
+    /// any.
     pub(super) lookups: u32,
-    /// The probability that a pixel draws those candidates, in 256ths.
+    /// The probability that a pixel draws candidates from the lookup table, in 256ths.
     pub(super) lookup_chance: u32,
     /// The probability that a pixel draws a candidate from anywhere in the exemplar, in 256ths.
     pub(super) random_chance: u32,
-    /// The share, in 64ths, by which each seam raises a candidate's cost.
+    /// The share, in 64ths, by which a candidate's cost rises for each neighbour whose patch it
+    /// does not continue.
     pub(super) cohesion: u32,
     /// The share, in 64ths, by which leaving the advected patch raises the cost at full confidence.
     pub(super) switch_penalty: u32,
@@ -67,7 +76,8 @@ impl Pass {
         }
     }
 
-    /// Replaces the random candidate by the lookups, which then have its probability.
+    /// Makes pixels draw from the lookup table only with the probability that the random candidate
+    /// had, and draw no random candidate.
     pub fn draw_from_table(&mut self) {
         (self.lookup_chance, self.random_chance) = (self.random_chance, 0);
     }
@@ -95,7 +105,8 @@ impl Pass {
         self.is_behind(dx, dy) || (dx, dy) == (0, 0)
     }
 
-    /// Returns the confidence at which pixels are frozen in the tile that holds (`x`, `y`).
+    /// Returns the confidence from which the pass skips a pixel with an advected match, in the tile
+    /// that holds (`x`, `y`). In a random quarter of the tiles it is 256, which none reaches.
     #[inline(always)]
     pub(super) fn freeze_threshold(&self, x: usize, y: usize) -> u32 {
         let tile = pack((x + self.shift) / TILE, (y + self.shift) / TILE);
@@ -133,7 +144,7 @@ impl Pass {
     }
 
     /// Returns the full cost of a `candidate` whose neighbourhood has this `difference`. `seams` is
-    /// the number of joined neighbours that lie in other patches.
+    /// the number of neighbours that lie in other patches, except those across a cut.
     #[inline(always)]
     pub(super) fn cost(
         &self,

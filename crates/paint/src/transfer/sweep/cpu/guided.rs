@@ -28,7 +28,8 @@ impl SimdCost for GuidedCost {
     }
 }
 
-/// The target's features in and around a tile, with the current colours filled in.
+/// A copy of the target's packed labels and guides in and around a tile, with the current colours
+/// filled in.
 struct GuidedCache<'a, L> {
     tile: &'a Tile<'a, GuidedCost, L>,
     box_weights: &'a BoxWeights,

@@ -9,7 +9,7 @@ use crate::transfer::sweep::pass::Pass;
 pub struct Window<'a> {
     /// The image's words from the neighbourhood's upper left corner on.
     pub words: &'a [u32],
-    /// The words from one row to the next.
+    /// The number of words from one row of the image to the next.
     pub stride: usize,
 }
 
@@ -64,7 +64,8 @@ fn load(Window { words, stride }: Window, row: usize, vector: usize) -> [u32; VE
     *words[row * stride + vector * VECTOR_WORDS..].first_chunk().expect("images end in spare words")
 }
 
-/// Two rows of a T-kernel, with one byte for each pixel.
+/// Two rows of a T-kernel (the already painted part of a neighbourhood), with one byte of luma for
+/// each pixel.
 pub type RowPair = [[u8; 16]; 2];
 
 /// The operations that a sweep needs from a SIMD instruction set. All implementations give the same

@@ -19,16 +19,18 @@ use crate::transfer::matches::Match;
 use crate::transfer::position::{Xy, pack, unpack};
 use crate::transfer::sweep::pass::{LOOKUP_BITS, Pass, TILE};
 
-/// The words from one line of a tile's offsets to the next. The lines have a border of one pixel.
+/// The number of words from one line to the next in a tile's array of match offsets. The lines have
+/// a border of one pixel.
 const SPAN: usize = TILE + 8;
-/// The offset given to pixels beyond the target. It leads out of any exemplar.
+/// The match offset that is given to pixels beyond the target's edge. It leads out of any exemplar.
 const OUTSIDE: u32 = 0x8000_8000;
 // The kinds of candidate are numbered in the order in which they are tried: the pixel's own match,
 // its eight neighbours, its advected match, each of its lookups, and the random one.
 const ADVECTED_KIND: usize = 9;
 const FIRST_LOOKUP_KIND: usize = 10;
 
-/// The offsets of three lines: the one before the current line, the current one, and the one after.
+/// The match offsets of three lines of a tile: the one before the current line, the current one,
+/// and the one after.
 type OffsetLines = [u32; 3 * SPAN];
 
 /// A new match for one pixel.
@@ -40,7 +42,8 @@ pub struct Change {
 
 /// For each kind of candidate, a bit for each pixel of a line that has such a candidate to try.
 struct CandidateMasks {
-    /// For each neighbour: its offset differs from the pixel's own and from earlier neighbours'.
+    /// For each of the eight neighbours, a bit for each pixel at which that neighbour's offset
+    /// differs from the pixel's own and from those of the earlier neighbours.
     neighbour: [u64; 8],
     advected_differs: u64,
     lookup: u64,
@@ -64,9 +67,11 @@ pub trait TileCache {
     /// Returns [`Cost::difference`] between `source` and the target's `pixel`, which is at `place`
     /// in the tile. Returns `None` if the source is not allowed.
     fn difference(&self, place: Xy, pixel: Xy, source: Xy) -> Option<u32>;
-    /// Returns [`Cost::colour`], from memory that the last `difference` has already loaded.
+    /// Returns the exemplar's [`Cost::colour`] at `source`, from the memory that `difference`
+    /// reads.
     fn colour(&self, source: Xy) -> u32;
-    /// Records the new colour of the pixel at `place`.
+    /// Records the new colour of the pixel at `place`: its step along a line of the tile, and that
+    /// line's number.
     fn paint(&mut self, place: Xy, colour: u32);
     /// Tells the CPU that `source` will soon be compared with `pixel`.
     fn prefetch(&self, pixel: Xy, source: Xy);
@@ -74,7 +79,8 @@ pub trait TileCache {
 
 /// Where a pixel's [`NEIGHBOURS`] lie in [`OffsetLines`], for the direction of one pass.
 pub struct Neighbours {
-    /// For each neighbour, the words from the first of the nine offsets around a pixel to its own.
+    /// For each neighbour, the index of its offset in `OffsetLines`, counted from the first of the
+    /// 3 × 3 offsets around the pixel.
     steps: [usize; 8],
     /// Converts a mask over three lines of four offsets to a mask over the eight neighbours.
     bits: [u8; 1 << 12],
@@ -125,7 +131,8 @@ impl<C: Cost, L: InstructionSet> Tile<'_, C, L> {
         if self.by_rows() { (width, height) } else { (height, width) }
     }
 
-    /// Returns the target's x and y for a place, which may lie beyond the tile.
+    /// Returns the target's x and y for the pixel at a step `along` a `line` of the tile. Lines are
+    /// numbered in the order of the pass, and the pixel may lie beyond the tile.
     #[inline(always)]
     pub fn pixel(&self, along: isize, line: isize) -> (isize, isize) {
         let (_, lines) = self.extent();
@@ -181,8 +188,9 @@ impl<C: Cost, L: InstructionSet> Tile<'_, C, L> {
         bits
     }
 
-    /// Finds which of the `unfrozen` pixels of a line have a candidate of each kind. The three
-    /// arrays hold each pixel's own offset, its advected offset and its random number.
+    /// Finds which pixels of a line have a candidate of each kind, among those whose bit is set in
+    /// `unfrozen`. The three arrays hold each pixel's own offset, its advected offset and its
+    /// random number.
     #[inline(always)]
     fn candidates(
         &self,

@@ -11,7 +11,7 @@ use crate::transfer::cost::tonal::{
 use crate::transfer::position::Xy;
 use crate::transfer::sweep::pass::{Pass, TILE};
 
-/// The bytes from one line of the cache to the next.
+/// The number of bytes from one line to the next in a tile's copy of the current luma.
 const SPAN: usize = TILE + 16;
 /// The next lines of the target will probably continue the same patch, so the exemplar is
 /// prefetched this many lines ahead.
@@ -36,14 +36,15 @@ impl SimdCost for TonalCost {
 struct TonalCache<'a, L, const N: usize> {
     simd: L,
     cost: &'a TonalCost,
-    /// The luma, with a margin of the radius. A pixel's kernel therefore starts at the index of its
-    /// own place.
+    /// The tile's luma, with a margin of the radius. The kernel of the pixel at a step `along` a
+    /// `line` therefore starts at the index `line * SPAN + along`.
     luma: [u8; SPAN * (TILE + MAX_RADIUS + 1)],
     /// The bytes of each pair of lines that belong to the T-kernel.
     masks: [RowPair; N],
     /// 2⁴⁰ / n rounded up, for a kernel of n pixels. Multiplying by it and shifting divides by n
     /// exactly.
     reciprocal: u64,
+    /// The cost of a squared difference of 1 in the luma of one of the kernel's n pixels:
     /// [`VARIANCE_COST`] / n.
     texture_weight: u32,
     exemplar: ExemplarBytes<'a>,
@@ -52,11 +53,13 @@ struct TonalCache<'a, L, const N: usize> {
     sign: isize,
 }
 
-/// What is needed to compare one source with one target pixel.
+/// Where the kernel and the tone of one source lie in the exemplar's bytes, and the tone of the
+/// target pixel that the source is compared with.
 struct Location {
     /// The index in the exemplar's bytes of the start of the source's kernel.
     start: usize,
-    /// The step from one line of that kernel to the next.
+    /// The step in bytes from one line of the source's kernel to the next. It is negative if the
+    /// pass runs backwards.
     next: isize,
     /// The index in the exemplar's bytes of the source's tone.
     tone: usize,
