@@ -10,13 +10,14 @@ use terrane_facade::internal::{
 use crate::grids::{DEFAULT_WINDOW_CM, SNAP_CM, commonest_size, enclose_checked, parse_class};
 use crate::sketch::Sketch;
 
-/// The default width and height of an opening that is no window.
+/// The width and height of a new opening that is no window, if the facade has none of its class.
 const DEFAULT_DOOR_CM: [i32; 2] = [110, 220];
 /// A default opening fills at most this many tenths of its part's width and height.
 const MAX_FILL_TENTHS: i32 = 9;
 
-/// Returns the tree with the opening that the rule `element` adds under `path`. By default that is a
-/// window of the commonest size in the middle of the part. Other classes stand on the part's bottom.
+/// Returns the tree with the opening that the rule `element` adds under `path`. By default that is
+/// a window of the commonest size in the middle of the part. An opening of another class stands on
+/// the part's bottom edge.
 pub fn with_element(
     sketch: &Sketch,
     path: &[usize],

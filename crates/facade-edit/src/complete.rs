@@ -10,14 +10,15 @@ use terrane_facade::internal::{
 
 use crate::sketch::Sketch;
 
-/// A part that completion may derive anew.
+/// A part of a derivation that automatic completion may derive anew, because no hold forbids it.
 struct FreePart {
     path: Vec<usize>,
     scope: Scope,
 }
 
-/// Returns the evidence of all copies of a scope added up, and measured from the scope's own corner.
-/// The search then needs to know nothing of the rules above that scope.
+/// Returns the evidence in a scope's region, summed over all repeated and mirrored copies of that
+/// region, and measured from its lower left corner. The search then needs to know nothing of the
+/// rules above that scope.
 fn fold_copies(Evidence { bits, pixel_cm }: &Evidence, scope: &Scope) -> SummedEvidence {
     let middle = |start: i32, pixel: usize| start + pixel as i32 * pixel_cm + pixel_cm / 2;
     let folded =
@@ -35,7 +36,8 @@ fn fold_copies(Evidence { bits, pixel_cm }: &Evidence, scope: &Scope) -> SummedE
 }
 
 impl Sketch {
-    /// Returns the largest parts under `path` that completion may replace without breaking a hold.
+    /// Returns the largest parts at or under `path` that completion may replace without changing a
+    /// pinned part, or the region of a placed one.
     fn free_parts(&self, path: &[usize]) -> Vec<FreePart> {
         let (parts, mut free) = (self.parts(), Vec::<FreePart>::new());
         for LocatedPart { path: own, scope, .. } in
@@ -54,7 +56,8 @@ impl Sketch {
         free
     }
 
-    /// Returns the class of a new opening, which takes its depth from the old one under its middle.
+    /// Returns the class of a new opening at `rect`. The class depends on depth, which is taken
+    /// from the old opening under the middle of `rect`, if there is one.
     fn class_at(&self, rect: Rect) -> Class {
         let middle = Rect::from(rect.middle().map(|at| [at, at + 1]));
         let old = self.facade.openings().iter().find(|old| opening_rect(old).overlaps(middle, 0));

@@ -34,7 +34,9 @@ fn columns_of(openings: &[ClassedRect]) -> Vec<i32> {
     columns
 }
 
-/// Returns the split between a ground floor and the rest.
+/// Returns the rule that splits a ground floor from the rest, at the height `top` of `arguments`.
+/// By default that is a storey's height, or the nearest gap between openings. Fails if it is too
+/// high.
 pub fn row(region: Rect, openings: &[ClassedRect], arguments: &Arguments) -> Result<Rule, Problem> {
     let default = || gap_near(openings, 1, STOREY_CM.min(region.y.end / 2));
     let at = arguments.length("top")?.unwrap_or_else(default);
@@ -45,7 +47,8 @@ pub fn row(region: Rect, openings: &[ClassedRect], arguments: &Arguments) -> Res
     Ok(Rule::Split { axis: 1, at })
 }
 
-/// Returns a repeat. By default it has two copies, each centred on an equal share of the columns.
+/// Returns the rule that repeats one part side by side across `region`. By default it has two
+/// copies, each centred on an equal share of the columns of `openings`.
 pub fn repeat(
     region: Rect,
     openings: &[ClassedRect],
@@ -63,8 +66,9 @@ pub fn repeat(
     Ok(Rule::Repeat { start, pitch: pitch.unwrap_or((right - start) / count), count })
 }
 
-/// Returns a mirror. By default its axis is midway between the outer columns, and it has a middle only
-/// if the axis cuts an opening.
+/// Returns the rule that mirrors the left side of `region` to the right. By default its axis is
+/// midway between the outer columns of `openings`, and it has an unmirrored middle part only if the
+/// axis cuts an opening.
 pub fn symmetry(
     region: Rect,
     openings: &[ClassedRect],
@@ -83,7 +87,8 @@ pub fn symmetry(
     Ok(Rule::Mirror { axis, half: half.or(gap.map(|at| axis - at)).unwrap_or(0) })
 }
 
-/// Returns a split. By default the two parts stand side by side, and meet near the middle.
+/// Returns the rule that splits `region` in two, at the `top` or `right` of `arguments`. By default
+/// the two parts stand side by side, and meet near the middle.
 pub fn split(
     region: Rect,
     openings: &[ClassedRect],

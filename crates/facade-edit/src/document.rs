@@ -18,7 +18,8 @@ use crate::lock::lock_folder_of;
 use crate::sketch::Sketch;
 use crate::warning::Warning;
 
-/// The facades of a text without a facade file stand in a row, this far apart.
+/// When a text of derivations has no facade file, its facades stand in a row with this gap between
+/// them.
 const GAP_M: f64 = 2.0;
 /// The least width and height of a new facade.
 const MIN_SIDE_CM: i32 = 50;
@@ -33,7 +34,7 @@ pub struct Document {
     path: PathBuf,
     /// All facades of the facade file, or those of a text that has no facade file.
     stored: StoredFacades,
-    /// The path that a text gives for its facade file.
+    /// The path of the facade file, as the line `of` in a text of derivations gives it.
     of: Option<String>,
     /// The facades that the opened file shows, by rising number.
     listed: Vec<Listed>,
@@ -42,7 +43,8 @@ pub struct Document {
 /// A facade that a document shows.
 struct Listed {
     number: usize,
-    /// In a facade file's own text, the stamp of the derivation that the facade file holds.
+    /// The stamp (a short hash) of the derivation that the facade file holds. It is set only if the
+    /// document was opened as that file's own `.txt` file.
     stamp: Option<String>,
 }
 
@@ -73,14 +75,15 @@ impl Document {
         Self { path: path.into(), stored: StoredFacades::empty(path), of: None, listed: Vec::new() }
     }
 
-    /// Opens a facade file without the edits in its text.
+    /// Opens a facade file, without merging the edits in the `.txt` file beside it.
     fn from_json(json: &Path) -> Result<Self, Problem> {
         let stored = StoredFacades::read(json)?;
         let listed = (1..=stored.count()).map(Listed::unstamped).collect();
         Ok(Self { path: json.into(), stored, of: None, listed })
     }
 
-    /// Turns an opened facade file into its own text, which is to be saved at `path`.
+    /// Turns an opened facade file into the text that lists its derivations, to be saved at `path`.
+    /// Each facade gets its stamp, the hash by which later edits are recognised.
     fn into_text(self, path: &Path) -> Result<Self, Problem> {
         let stamped = |number| Ok(Listed { number, stamp: Some(stamp_of(&self.facade(number)?)) });
         let listed = self.numbers().map(stamped).collect::<Result<_, Problem>>()?;
@@ -253,7 +256,8 @@ impl Document {
             .map_err(|problem| self.stored.about(number, problem))
     }
 
-    /// Stores an edited facade, which becomes a correction unless its derivation is unchanged.
+    /// Stores an edited facade, and marks it as a person's correction, which later runs keep. A
+    /// facade whose derivation is unchanged stays as it is.
     pub fn put(&mut self, sketch: &Sketch) {
         if let Err(place) = self.listed.binary_search_by_key(&sketch.number, |listed| listed.number)
         {

@@ -16,13 +16,14 @@ const SAME_LINE_CM: i32 = 15;
 #[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Grip {
-    /// The opening in the cell with this index.
+    /// The opening in the cell of the part's grid that has this index.
     Opening(usize),
     /// A line of a grid, as its axis and its index: a column on the axis 0, or a row on the axis 1.
     Line(usize, usize),
     /// The line of a split, or the axis of a symmetry.
     Divider,
-    /// The right edge of a symmetry's middle if true, and else the left edge.
+    /// An edge of the unmirrored middle part of a symmetry: the right edge if true, and else the
+    /// left.
     Middle(bool),
     /// The left edge of the repeat's copy with this index.
     Copy(u16),
@@ -32,10 +33,11 @@ pub enum Grip {
 /// each opening and line, and a [`Drag`] passes it back.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct Handle {
-    /// The path of the part.
+    /// The path from the derivation's root to the part that is dragged, as child indices from 0.
     pub(crate) path: Vec<usize>,
     pub(crate) grip: Grip,
-    /// Whether the copy is a mirror image, in which a move to the right is one to the left.
+    /// Whether the handle lies in a mirror image of its part, where a drag to the right moves the
+    /// part itself to the left.
     pub(crate) is_mirrored: bool,
 }
 
@@ -43,7 +45,7 @@ pub struct Handle {
 #[derive(Deserialize)]
 pub struct Drag {
     handle: Handle,
-    /// The metres to the right and up.
+    /// How far the handle is dragged, in metres to the right and up.
     by: [f64; 2],
     /// Whether an opening's left, right, bottom and top edge each move. With all four it keeps its
     /// size.
@@ -52,8 +54,9 @@ pub struct Drag {
     alone: bool,
 }
 
-/// Moves the line with this index by so many centimetres. The lines of a regular grid are stretched
-/// from its far end, so that they stay evenly spaced. Returns `None` if there is no such line.
+/// Moves the grid line with this index by `by` centimetres, along with any that nearly coincide
+/// with it. Three or more lines of a regular grid are instead stretched evenly from the first line,
+/// or from the last if the first is dragged. Returns `None` if there is no such line.
 fn move_line(lines: &mut [i32], index: usize, by: i32, is_regular: bool) -> Option<()> {
     let (fixed, count) = (if index == 0 { lines.len() - 1 } else { 0 }, lines.len());
     let steps = |at: usize| at as i32 - fixed as i32;
@@ -71,9 +74,9 @@ fn move_line(lines: &mut [i32], index: usize, by: i32, is_regular: bool) -> Opti
 }
 
 impl Drag {
-    /// Returns the unchecked part after the opening in `cell` is moved or resized by so many
-    /// centimetres. Unless it moves alone, its lines move with it, and all openings of its terminal
-    /// are resized.
+    /// Returns the part, not yet checked, after the opening in `cell` is moved or resized by `by`
+    /// centimetres. Unless the opening moves alone, its column and row move with it, and all the
+    /// grid's openings of its class and size are resized.
     fn move_opening(&self, located: &LocatedPart, cell: usize, by: [i32; 2]) -> Option<Part> {
         let (mut part, grid) =
             (located.part.clone(), located.part.grid().filter(|grid| cell < grid.cells.len())?);
@@ -111,8 +114,8 @@ impl Drag {
         Some(part)
     }
 
-    /// Returns the unchecked part after a move by so many centimetres, or `None` if the part has no
-    /// such grip.
+    /// Returns the part, not yet checked, after the drag's handle is moved by `by` centimetres.
+    /// Returns `None` if the part has no such handle.
     fn move_part(&self, located: &LocatedPart, by: [i32; 2]) -> Option<Part> {
         let (mut part, is_regular) = (located.part.clone(), located.part.kind.regular);
         match (self.handle.grip, &mut part.rule) {
@@ -141,8 +144,8 @@ impl Drag {
 }
 
 impl Sketch {
-    /// Applies a drag. If the whole move would leave the language, it goes as far as it can: first
-    /// across, and then up or down.
+    /// Applies a drag. If the whole move would make the derivation invalid, as when openings
+    /// overlap, it goes as far as it can: first across, and then up or down.
     pub fn drag(&mut self, drag: &Drag) -> Result<(), Problem> {
         let (located, _) = self.find(&drag.handle.path)?;
         let sign = if drag.handle.is_mirrored { -1 } else { 1 };

@@ -14,9 +14,10 @@ const DEFAULT_PITCH_CM: [i32; 2] = [300, 320];
 pub const DEFAULT_WINDOW_CM: [i32; 2] = [120, 160];
 /// An opening is taken to be on a grid's line if that line is this near.
 pub const SNAP_CM: i32 = 60;
-/// A default row's top lies at this many fifths of its storey's height.
+/// By default, the top of a new grid's row lies at this many fifths of its storey's height.
 const LINTEL_FIFTHS: i32 = 4;
-/// A default window fills at most this many tenths of the spacing of the lines.
+/// A window of default size fills at most this many tenths of the spacing of its grid's columns,
+/// and of its rows.
 const MAX_FILL_TENTHS: i32 = 7;
 
 /// Returns a derivation of `scope` that has exactly these openings, or says why there is none.
@@ -85,8 +86,9 @@ pub fn replace_terminals(part: &mut Part, is_replaced: impl Fn(Terminal) -> bool
     }
 }
 
-/// Returns a new grid's lines on one axis, in rising order. They are the ones that `arguments` list;
-/// or else those of the `old` part, evened out for a regular kind; or else spread over `region`.
+/// Returns a new grid's column middles (`axis` 0) or row tops (`axis` 1), in rising centimetres.
+/// They are the ones that `arguments` list; or else those of the `old` part, evened out for a
+/// regular kind; or else spread over `region`.
 fn lines_on(
     axis: usize,
     kind: GridKind,
@@ -117,8 +119,8 @@ fn lines_on(
     Ok((0..count).map(|index| first + index * pitch).collect())
 }
 
-/// Returns the openings as one unchecked grid, in which lines that are near each other become one.
-/// Returns `None` if there are no openings, or too many lines.
+/// Returns a part that holds the openings as one grid, not yet checked, in which columns or rows
+/// that are near each other become one. Returns `None` if there are no openings, or too many lines.
 fn snap_to_grid(openings: &[ClassedRect]) -> Option<Part> {
     // On each axis, each run of near anchors gives its median as a line, and its greatest as a bound.
     let [(columns, column_ends), (rows, row_ends)] = [0, 1].map(|axis| {
@@ -146,7 +148,8 @@ struct GivenCells {
     windows: Option<String>,
     /// The size of a door in the middle of the lowest row.
     door: Option<[i32; 2]>,
-    /// The text of each row, with `/` between them.
+    /// The grid's cells as text, with `/` between the rows. A row has a word for each cell: a
+    /// terminal's index, or `.`, `<` or `^`.
     rows: Option<String>,
 }
 
@@ -201,8 +204,9 @@ fn fill_grid(
     Ok(part)
 }
 
-/// Derives a part to a grid of this kind. Whatever `arguments` do not give is taken from the part's
-/// old openings, as far as it can be. A new default opening for which `fits` fails is left out.
+/// Returns a part that fills the located part's region with one grid of this kind. Whatever
+/// `arguments` do not give is taken from the part's old openings, as far as it can be. A new
+/// default opening for which `fits` fails is left out.
 pub fn derive_grid(
     kind: GridKind,
     LocatedPart { part, scope, .. }: &LocatedPart,
@@ -248,7 +252,8 @@ pub fn derive_grid(
     Ok(part)
 }
 
-/// Returns the part with the class or size of `arguments` in all cells of the terminal with this index.
+/// Returns a copy of `part` in which the terminal with this index, which is one class and size of
+/// opening, has the class or size that `arguments` give, in all its cells.
 pub fn change_terminal(part: &Part, index: usize, arguments: &Arguments) -> Result<Part, Problem> {
     let (mut part, old) = (part.clone(), part.terminals()[index]);
     let class = parse_class(arguments.text("class"), old.class)?;

@@ -5,7 +5,8 @@ use terrane_facade::internal::{GridKind, Hold, Limits, LocatedPart, Rule};
 
 use crate::sketch::NodeKind;
 
-/// No rule divides a part that is narrower, and no ground floor is split off one that is lower.
+/// A part that is narrower than this cannot be repeated, mirrored or split, and one that is lower
+/// cannot have a ground floor split off.
 const MIN_SIDE_CM: i32 = 60;
 
 /// A parameter of a rule. Any parameter may be left out.
@@ -33,11 +34,11 @@ pub enum Group {
     Hold(Hold),
 }
 
-/// A group with the words that people know it by.
+/// A group of rules, with the name and the help text that people know it by.
 pub struct NamedGroup {
     pub name: &'static str,
     pub group: Group,
-    /// What the group derives.
+    /// A short explanation for a person of what the group's rules derive.
     pub help: &'static str,
 }
 
@@ -45,7 +46,8 @@ const fn named(name: &'static str, group: Group, help: &'static str) -> NamedGro
     NamedGroup { name, group, help }
 }
 
-/// All groups. The first [`PAPER_GROUPS`] are the paper's.
+/// All groups of rules that a person can apply. The first [`PAPER_GROUPS`] are those of Ripperda
+/// and Brenner's paper.
 pub const GROUPS: [NamedGroup; 16] = [
     named("row", Group::Row, "FacadeRow and PartFacade: a ground floor, and the rest"),
     named("repeat", Group::Repeat, "RepeatedFacade: one part that stands several times"),

@@ -10,14 +10,15 @@ use crate::groups::{GROUPS, Group, NamedGroup, PAPER_GROUPS, Parameter};
 use crate::sketch::{NodeKind, Sketch};
 use crate::{add, grids};
 
-/// A group of rules as it is offered at one node.
+/// A group of grammar rules, such as `repeat` or `grid`, as the editor offers it at one node of a
+/// derivation.
 #[derive(Serialize)]
 pub struct Offer {
     /// The name that [`Sketch::apply`] takes.
     pub name: &'static str,
     /// A short explanation of what the group derives.
     pub help: &'static str,
-    /// Whether the group is one of the paper's eight.
+    /// Whether the group is one of the eight in Ripperda and Brenner's paper.
     pub is_from_paper: bool,
     /// The parameters that the group's rules take.
     pub parameters: Vec<Parameter>,
@@ -25,7 +26,7 @@ pub struct Offer {
     pub refusal: Option<&'static str>,
 }
 
-/// Removes the hold of a part and of all parts under it.
+/// Marks a part and all parts under it as free, so that automatic completion may replace them.
 fn set_free(part: &mut Part) {
     part.hold = Hold::Free;
     part.children.iter_mut().for_each(set_free);

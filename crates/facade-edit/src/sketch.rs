@@ -8,7 +8,7 @@ use terrane_facade::internal::{
 };
 use terrane_facade::{Description, Facade};
 
-/// The decimals that the relative complexity is given with.
+/// The decimals that `Sketch::relative_complexity` rounds its result to.
 const COMPLEXITY_DECIMALS: i32 = 4;
 
 /// One facade's derivation while it is edited. An edit that fails changes nothing.
@@ -21,11 +21,11 @@ pub struct Sketch {
     /// The facade as it was before the edits.
     pub(crate) facade: Facade,
     pub(crate) evidence: Option<Evidence>,
-    /// The edited derivation, which is always in the language.
+    /// The edited derivation, which always passes the grammar's checks.
     pub(crate) tree: Part,
 }
 
-/// Which node of a part a path leads to.
+/// What a node's path leads to: a part itself, that part's grid, or one of the grid's terminals.
 #[derive(Clone, Copy, PartialEq)]
 pub enum NodeKind {
     Part,
@@ -87,8 +87,9 @@ impl Sketch {
         Ok((located, kind))
     }
 
-    /// Returns a copy of the tree with `part` at `path`, where it takes over the old part's note. Fails
-    /// if that tree is not in the language, or has more openings above the wall's top.
+    /// Returns a copy of the tree with `part` at `path`, where it takes over the old part's note.
+    /// Fails if the new tree fails the grammar's checks, or has more openings above the wall's top
+    /// than the old.
     pub(crate) fn with_part(&self, path: &[usize], mut part: Part) -> Result<Part, Problem> {
         part.kind = part.kind.and(part.strictest_kind());
         let mut tree = self.tree.clone();
@@ -107,7 +108,8 @@ impl Sketch {
         Ok(tree)
     }
 
-    /// Returns the metres by which the wall's top lies above a point in centimetres.
+    /// Returns how many metres the wall's top lies above the point (`x`, `y`), which is given in
+    /// centimetres. It is negative for a point above the wall.
     pub(crate) fn headroom(&self, x: i32, y: i32) -> f64 {
         self.facade.top_at(metres(x)) - metres(y)
     }
@@ -170,8 +172,8 @@ impl Sketch {
         description_of(&self.tree, self.facade.size_cm(), self.evidence.as_ref())
     }
 
-    /// Returns the derivation's complexity divided by that of the most complex one for a facade of this
-    /// size, as in the paper's figure 5.
+    /// Returns the bits that it takes to write the derivation down, divided by those of the most
+    /// complex one for a facade of this size, as in figure 5 of Ripperda and Brenner's paper.
     pub fn relative_complexity(&self) -> f64 {
         let most = greatest_complexity(self.facade.size_cm(), &Limits::default());
         rounded(self.tree.to_node().complexity() / most, COMPLEXITY_DECIMALS)

@@ -13,7 +13,8 @@ use crate::drag::{Grip, Handle};
 use crate::rules::Offer;
 use crate::sketch::Sketch;
 
-/// A selected path is cut to this length, which is more than any derivation's depth.
+/// The path of the selected node is cut to this many indices, which is more than any derivation's
+/// depth.
 const MAX_PATH_LENGTH: usize = 64;
 
 /// A left, right, bottom and top, in metres from the facade's lower left corner.
@@ -46,7 +47,7 @@ struct NodeView {
     places: Vec<Bounds>,
 }
 
-/// One copy of an opening.
+/// An opening as the editor page draws it. Each repeated or mirrored copy has its own.
 #[derive(Serialize)]
 struct OpeningView {
     /// The path of the opening's terminal.
@@ -60,7 +61,8 @@ struct OpeningView {
     handle: Handle,
 }
 
-/// One copy of a line that can be dragged.
+/// A line that can be dragged, as the editor page draws it. Each repeated or mirrored copy has its
+/// own.
 #[derive(Serialize)]
 struct LineView {
     /// The line's bounds, which have no width or no height.
@@ -111,7 +113,7 @@ fn grip_lines(rule: &Rule) -> Vec<GripLine> {
     }
 }
 
-/// Returns the lines of a part's own rule, in all its copies.
+/// Returns the draggable lines of a part's own rule, in each repeated or mirrored copy of the part.
 fn lines_of(located: &LocatedPart) -> Vec<LineView> {
     let (is_of_grid, mut lines) = (located.part.grid().is_some(), Vec::new());
     for GripLine { axis, at, grip } in grip_lines(&located.part.rule) {

@@ -14,7 +14,7 @@ pub enum Warning {
     UnmatchedCorrection {
         /// The facade file.
         file: PathBuf,
-        /// The correction's number in that file, from 1.
+        /// The correction's number in the facade file, from 1.
         number: usize,
     },
     /// The facades belong to buildings, whose roofs and other solids a facade file does not hold.

@@ -13,11 +13,13 @@ use crate::distance::dilate;
 use crate::labels::Label;
 use crate::raster::WallRaster;
 
-/// The raster is closed by a disc whose radius is this many point spacings.
+/// The mask of pixels that hold a point is closed morphologically by a disc whose radius is this
+/// many point spacings.
 const CLOSING_SPACINGS: f32 = 1.9;
 /// A triangle lies in a hole if its perimeter is more than this many point spacings.
 const PERIMETER_SPACINGS: f32 = 7.0;
-/// Points that are closer together are treated as having this spacing.
+/// The least point spacing that the detectors assume, however dense the scan. Points are also
+/// thinned to one in each square of this side before they are triangulated.
 const MIN_SPACING_M: f32 = 0.12;
 
 /// Returns the bounding box in centimetres of points in metres, if it has the size of an opening.

@@ -50,7 +50,8 @@ fn is_window_shaped(hole: &[[usize; 2]]) -> bool {
         && height.max(width) <= MAX_WINDOW_ASPECT * height.min(width)
 }
 
-/// Returns the evidence of a wall raster, from its labels and, if it has any, its tones.
+/// Returns the bits that each pixel of a wall raster saves as an opening rather than wall. They
+/// follow from its labels, and from its colours or intensities if it has any.
 pub fn of_wall(wall: &WallRaster, seed: u32) -> Evidence {
     let mut votes = wall.labels.mapv(vote);
     regions::for_each(&wall.labels.mapv(|label| label == Label::SeeThrough), |hole| {

@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::planes::WallPlane;
 
-/// The side of a cell.
+/// The side of the square cells, in plan, that points are sorted into.
 const CELL_M: f64 = 2.0;
-/// The distance from the middle of a cell to its corners, in sides, rounded up.
+/// The distance from the middle of a square cell to its corners, as a share of its side, rounded
+/// up.
 const HALF_DIAGONAL: f64 = 0.71;
 
 /// The indices of points, by the square cell of the plan that they lie in.

@@ -6,23 +6,29 @@ use terrane_raster::regions;
 
 use crate::distance::dilate;
 
-/// An empty run of pixels that is longer than this, across or up, is no window.
+/// The longest run of pixels without points that may be a window: first across, and then up.
 const MAX_EMPTY_RUNS_M: [f32; 2] = [3.4, 3.8];
-/// The least radius that a point just in front of the wall screens.
+/// A point just in front of the wall screens the wall within one point spacing of it, and at least
+/// within this radius.
 const SCREEN_RADIUS_M: f32 = 0.12;
-/// The radius that a surfel far in front of the wall hides.
+/// A surfel far in front of the wall, as on a tree, counts as hiding the wall within this radius.
 const OCCLUDER_RADIUS_M: f32 = 0.4;
-/// The radius that counts as open around a point far behind the wall.
+/// Within this radius of a point far behind the wall, pixels count as showing the room inside.
 const INTERIOR_RADIUS_M: f32 = 0.3;
-/// A hole is glazed if more than this share of its rim is recessed.
+/// A hole in a wall's points counts as a window, and never as a shadow in the scan, if more than
+/// this share of its rim is recessed.
 const GLAZED_RIM_SHARE: f32 = 0.3;
-/// A hole is glazed if more than this share of it shows the room behind.
+/// A hole in a wall's points counts as a window if more than this share of it shows the room
+/// behind, and no pixel of its rim is `Unobserved`.
 const GLAZED_INTERIOR_SHARE: f32 = 0.3;
-/// A hole is a shadow if more than this share of it has something in front.
+/// A hole in a wall's points is a shadow in the scan if more than this share of it has something
+/// far in front, unless a recessed rim or the room behind shows it to be a window.
 const SHADOW_HIDDEN_SHARE: f32 = 0.45;
-/// A hole is a shadow if more than this share of its rim was not observed.
+/// A hole in a wall's points that is not known to be a window is a shadow in the scan if more than
+/// this share of its rim is `Screened` or `Unobserved`. Rim that is `Outside` counts half.
 const SHADOW_RIM_SHARE: f32 = 0.2;
-/// Scattered points leave holes up to this many of their spacings wide by chance.
+/// A hole that is smaller than a square of this many point spacings a side is taken for a chance
+/// gap between scattered points, unless it is known to be a window.
 const CHANCE_HOLE_SPACINGS: f32 = 3.0;
 
 /// What the scan shows in one pixel of a wall raster.
@@ -59,7 +65,7 @@ pub struct OffWallPoints {
 }
 
 impl OffWallPoints {
-    /// Returns the masks within a window that has this first pixel and shape.
+    /// Returns the masks cropped to the rectangle that has this first pixel and shape.
     pub fn cropped(&self, [row, column]: [usize; 2], (rows, columns): (usize, usize)) -> Self {
         let crop = |mask: &Array2<bool>| {
             mask.slice(s![row..row + rows, column..column + columns]).to_owned()

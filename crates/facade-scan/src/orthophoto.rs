@@ -41,7 +41,8 @@ impl Orthophoto {
         Ok(())
     }
 
-    /// Replaces the tones of a wall raster with the nearest pixels of the picture.
+    /// Replaces a wall raster's `tones`, the colours or intensities of its points, with the nearest
+    /// pixels of the picture. They become NaN where the picture is transparent or does not reach.
     pub(crate) fn replace_tones(&self, wall: &mut WallRaster) {
         let (shape, pixel) = (wall.labels.dim(), wall.pixel_m());
         let [left, right, bottom, top] =

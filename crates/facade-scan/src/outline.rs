@@ -5,15 +5,17 @@ use ndarray::Array2;
 use terrane_facade::internal::Outline;
 use terrane_geometry::{distance_to_line, simplify_by};
 
-/// Notches in the top up to this wide are shadows or windows, and are filled.
+/// Notches in a wall's top edge up to this wide are shadows or windows, and are filled.
 const MAX_NOTCH_M: f64 = 3.0;
-/// Spikes up to twice this wide and more than twice this high are stray points, and are removed.
+/// Spikes on a wall's top edge that are up to twice this wide and more than twice this high are
+/// stray points, and are removed.
 const SPIKE_M: f64 = 0.5;
-/// A run of wall that is lower is where a roof or a wire crosses the wall's plane.
+/// A vertical run of wall pixels must be this high to count as the wall's top. A shorter one is
+/// where a roof or a wire crosses the wall's plane.
 const MIN_RUN_M: f64 = 0.17;
-/// The least height of the top.
+/// A wall's traced top edge lies at least this many pixels above the raster's bottom.
 const MIN_HEIGHT_PX: f64 = 4.0;
-/// How far the simplified top may stray from the traced one.
+/// How far a wall's simplified top edge may stray from the one that was traced in pixels.
 const TOLERANCE_M: f64 = 0.2;
 
 /// Traces the outline of a mask of wall pixels, whose first row is the lowest. The mask's first and
@@ -41,7 +43,8 @@ pub fn trace(wall: &Array2<bool>, pixel_m: f64) -> Outline {
     Outline { top: simplify_by(&top, TOLERANCE_M, error), ground }
 }
 
-/// Returns the height of the wall's top in each column, without spikes and notches.
+/// Returns the height in metres of the wall's top in each column of the mask, without spikes and
+/// notches.
 fn top_heights(wall: &Array2<bool>, pixel_m: f64) -> Vec<f64> {
     let (columns, run) = (wall.ncols(), (MIN_RUN_M / pixel_m).ceil() as usize);
     let highest_run = |column: Vec<bool>| {

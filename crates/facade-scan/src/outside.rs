@@ -3,35 +3,44 @@
 use crate::strip::{Sample, Strip};
 use crate::surfels::Surfel;
 
-/// Surfels count as a wall's surroundings from this distance on, up to [`REACH_M`].
+/// Surfels vote on which side of a wall is outside only if they lie at least this far from its
+/// plane, and less than [`REACH_M`].
 const MIN_DISTANCE_M: f32 = 1.0;
 pub const REACH_M: f64 = 35.0;
-/// Ground within this distance is the street, and ground beyond it is a weaker cue.
+/// Ground within this distance of a wall is the street, a strong cue that its side is outside.
+/// Ground beyond it is a weaker cue.
 const STREET_REACH_M: f32 = 14.0;
 /// A level surfel is ground if it lies less than this far above the wall's foot.
 const GROUND_HEIGHT_M: f32 = 1.5;
-/// A roof or a flank counts within this distance.
+/// A roof or a side wall counts as a cue for a wall's inner side only within this distance of the
+/// wall's plane.
 const BUILDING_REACH_M: f32 = 4.0;
-/// A flank starts this near one of the wall's ends.
+/// An upright surfel may belong to a flank, which is a side wall of the building, only if it lies
+/// this near one of the wall's ends, measured along the wall.
 const FLANK_MARGIN_M: f32 = 1.2;
-/// The cosine between a flank's normal and the wall's direction is greater than this.
+/// An upright surfel may belong to a side wall of the building only if the absolute cosine between
+/// its normal and the front wall's direction is greater than this.
 const FLANK_COSINE: f64 = 0.8;
-/// Glass lies at least this many of the strip's tolerances off the surface, and less than
-/// [`MAX_GLASS_DEPTH_M`].
+/// A point counts as window glass if its distance from the wall's surface is at least this many
+/// times the surface's noise, `Strip::tolerance_m`, and less than [`MAX_GLASS_DEPTH_M`].
 const MIN_GLASS_TOLERANCES: f32 = 1.5;
 const MAX_GLASS_DEPTH_M: f32 = 0.45;
-/// No glass is sought this near the foot and the top, where plinths, eaves and cornices stand out.
+/// No glass is sought this near a wall's foot, or within `CORNICE_M` of its top, where plinths,
+/// eaves and cornices stand out.
 const PLINTH_M: f32 = 0.5;
 const CORNICE_M: f32 = 1.0;
 
-/// How one kind of surface votes for a side.
+/// How one kind of surface, such as roof or street, votes on which side of a wall is outside.
 struct Cue {
-    /// The amount of the surface at which its vote is full.
+    /// The amount of the surface at which its vote is full. Glass is measured as a share of the
+    /// wall's area, and other surfaces in square metres for each metre of the wall's length or
+    /// height.
     saturation: f32,
     weight: f32,
 }
 
-/// Glass is measured as a share of the wall's area, and the others in metres of depth.
+/// The vote of glass, which lies on a wall's inner side. Its amount is a share of the wall's area,
+/// whereas those of the other cues are metres of depth.
 const GLASS: Cue = Cue { saturation: 0.15, weight: 0.6 };
 const ROOF: Cue = Cue { saturation: 3.0, weight: 1.0 };
 const FLANK: Cue = Cue { saturation: 2.0, weight: 0.7 };

@@ -8,10 +8,12 @@ use crate::raster::WallRaster;
 
 /// Depths are rounded to this step, so that noise does not swell the PNG file.
 const DEPTH_STEP_M: f32 = 0.025;
-/// How much brighter wall and recesses are drawn for each metre that they stand out.
+/// The share by which a wall pixel is drawn brighter for each metre that it stands out from the
+/// surface. `RECESS_GAIN_PER_M` is that share for recesses.
 const WALL_GAIN_PER_M: f32 = 1.5;
 const RECESS_GAIN_PER_M: f32 = 1.3;
-/// The limits of that brightness.
+/// The least factor by which a pixel's depth may scale its colour. `MAX_BRIGHTNESS` is the
+/// greatest.
 const MIN_BRIGHTNESS: f32 = 0.4;
 const MAX_BRIGHTNESS: f32 = 1.2;
 const RECESS_COLOUR: [u8; 3] = [135, 180, 235];

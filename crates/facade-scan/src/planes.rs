@@ -16,38 +16,47 @@ use crate::surfels::Surfel;
 
 // Clustering.
 
-/// The side of a cell of the plan, and the width of a column of a wall.
+/// The side of the square cells in plan that surfels are clustered by, and the width of the upright
+/// columns in which a growing plane is followed.
 const CELL_M: f64 = 0.5;
-/// The upright area that a cell needs. Kerbs, cars and most foliage have less.
+/// The area of upright surfels, all running one way, that a cell of the plan needs to be clustered.
+/// Kerbs, cars and most foliage have less.
 const MIN_CELL_AREA_M2: f64 = 0.3;
-/// DBSCAN's radius, and the cells that it needs within that radius.
+/// The radius with which DBSCAN clusters the cells of the plan. A core cell needs
+/// `CLUSTER_MIN_CELLS` cells within it.
 const CLUSTER_GAP_M: f64 = 3.0;
 const CLUSTER_MIN_CELLS: usize = 3;
-/// The weight of a cell's direction against its place, in cluster gaps.
+/// In clustering, a cell's direction is a vector that is this many times `CLUSTER_GAP_M` long. This
+/// weighs its direction against its place.
 const DIRECTION_WEIGHT: f64 = 1.5;
 
 // Growing.
 
-/// The number of seeds that are tried around each free surfel, and how near it they lie.
+/// The number of random surfels from which a plane is grown around each surfel that no plane has
+/// taken yet. They lie within `SEED_RADIUS_M` of it in plan.
 const SEED_TRIES: usize = 8;
 const SEED_RADIUS_M: f64 = 3.0;
-/// Surfels this near one that was tried are not tried themselves.
+/// Once planes have been sought around a surfel, none are sought around others within this distance
+/// of it in plan.
 const TRIED_RADIUS_M: f64 = 1.5;
 /// How far a surfel may lie from its plane.
 const TOLERANCE_M: f64 = 0.07;
-/// A surfel counts half in a plane's score at the tolerance divided by this.
+/// A surfel counts half in a plane's score when its distance from the plane is `TOLERANCE_M`
+/// divided by this.
 const SCORE_SHARPNESS: f64 = 4.0;
-/// A surfel is parallel to a plane if the cosine between their directions is greater.
+/// A surfel is parallel to a plane if the absolute cosine between their directions in plan is
+/// greater than this.
 const PARALLEL_COSINE: f64 = 0.93;
 /// Glass, balconies and set-back storeys within this distance belong to the wall.
 const WALL_DEPTH_M: f64 = 1.8;
 /// A curved wall is grown this far each way from its seed, and a flat one twice as far.
 const REACH_M: f64 = 40.0;
-/// How far from the seed each round of fitting takes surfels.
+/// For each round of fitting a flat plane, how far from the seed surfel it takes other surfels.
 const FLAT_REACHES_M: [f64; 6] = [1.5, 4.0, 10.0, 25.0, 2.0 * REACH_M, 2.0 * REACH_M];
 const CURVED_REACHES_M: [f64; 7] = [2.0, 3.0, 5.0, 8.0, 12.0, 20.0, REACH_M];
 const MIN_INLIERS: usize = 6;
-/// The ridge terms of the fit, for its offset, turn, lean and curvature.
+/// The ridge terms that regularise a wall's least-squares fit, for its offset, its turn in plan,
+/// its lean and its curvature.
 const RIDGE: DVec4 = DVec4::new(1e-3, 1e-3, 1.0, 1.0);
 /// The most that a wall may lean, in metres for each metre of height.
 const MAX_LEAN: f64 = 0.04;
@@ -60,12 +69,14 @@ const MAX_SAGITTA_M: f64 = 0.25;
 
 /// The widest stretch of a wall without any surfel on its plane.
 const MAX_GAP_M: f64 = 5.0;
-/// A column belongs to the plane if at least this share of its parallel area lies on the plane.
+/// An upright column of a growing plane belongs to that plane if at least this share of the area of
+/// its parallel surfels lies on the plane.
 const OWN_COLUMN_SHARE: f64 = 0.75;
-/// A column belongs to another plane if less than this share does.
+/// An upright column of a growing plane belongs to another plane if less than this share of the
+/// area of its parallel surfels lies on the growing one.
 const FOREIGN_COLUMN_SHARE: f64 = 0.1;
-/// Another plane takes over once its columns add up to this width, in a gap of more than
-/// [`TAKEOVER_GAP_M`].
+/// A growing plane ends where the columns of another plane add up to more than this width, in a gap
+/// of more than [`TAKEOVER_GAP_M`].
 const TAKEOVER_WIDTH_M: f64 = 2.5;
 const TAKEOVER_GAP_M: f64 = 4.0;
 /// Surfels stop short of a wall's ends by up to this distance.
@@ -75,9 +86,10 @@ const END_MARGIN_M: f64 = 0.6;
 
 /// A plane is dropped if larger ones cover at least this many tenths of its length.
 const DUPLICATE_TENTHS: usize = 6;
-/// Two planes can be joined if the cosine between them is greater.
+/// Two planes can be joined into one wall only if the absolute cosine between their directions is
+/// greater than this.
 const JOIN_COSINE: f64 = 0.999;
-/// The widest gap between two planes that are joined, in end margins.
+/// The widest gap between two planes that are joined, as a multiple of `END_MARGIN_M`.
 const JOIN_GAP_MARGINS: f64 = 4.0;
 const MAX_JOINED_LENGTH_M: f64 = 500.0;
 
@@ -86,20 +98,21 @@ const MAX_JOINED_LENGTH_M: f64 = 500.0;
 pub struct WallPlane {
     /// The start of the wall's line in plan.
     pub start: DVec2,
-    /// The unit vector along that line.
+    /// The unit vector along the wall's line in plan.
     pub along: DVec2,
     pub length: f64,
     /// The heights of the wall's foot and top.
     pub heights: [f64; 2],
-    /// How far before the start and past the end the wall's points may go on.
+    /// How many metres before the start of the wall's line, and past its end, the wall's points may
+    /// go on.
     pub margins: [f64; 2],
     /// The coefficients of 1, x and x² in the surface's offset to the right of the line, at the
     /// distance x along it.
     bend: DVec3,
-    /// The area of the surfels on the plane.
+    /// The area of the surfels on the plane, in square metres.
     area: f64,
-    /// That area, with less weight for surfels that barely lie on the plane. It is low for a plane
-    /// that runs aslant through two walls.
+    /// The square metres of the surfels on the plane, with less weight for those that barely lie on
+    /// it. It is low for a plane that runs aslant through two walls.
     score: f64,
 }
 
@@ -111,7 +124,8 @@ impl WallPlane {
         Self { start, along, length, heights, margins, bend, area: 0.0, score: 0.0 }
     }
 
-    /// Returns how far a point lies along the line, and how far to the right of the surface.
+    /// Returns how many metres a point in plan lies along the wall's line from its start, and how
+    /// many to the right of the wall's surface.
     pub fn project(&self, point: DVec2) -> DVec2 {
         let x = (point - self.start).dot(self.along);
         DVec2::new(x, (point - self.start).perp_dot(self.along) - self.offset(x))
@@ -316,7 +330,8 @@ struct ColumnAreas {
 /// A surfel on a growing plane.
 struct Inlier {
     column: usize,
-    /// The metres along the plane, to the right of its surface, and above the seed.
+    /// The surfel's place in metres: along the plane, to the right of its surface, and above the
+    /// seed that the plane is grown from.
     at: DVec3,
     area: f64,
 }
@@ -400,8 +415,8 @@ fn grow(seed: &Surfel, free: &[&Surfel], is_curved: bool) -> Option<WallPlane> {
     Some(WallPlane { start, length: span[1] - span[0], bend, ..plane })
 }
 
-/// Returns how many columns past the first a plane goes on. It ends at a wide gap, or where another
-/// plane takes over, even if that plane's glass lies in this one.
+/// Returns how many of the upright `columns` past the first a growing plane goes on for. It ends at
+/// a wide gap, or where another plane takes over, even if that plane's glass lies in this one.
 fn columns_reached<'a>(columns: impl Iterator<Item = &'a ColumnAreas>) -> usize {
     let (mut last, mut foreign) = (0, 0);
     for (index, &ColumnAreas { on_plane, parallel }) in columns.enumerate() {

@@ -21,11 +21,12 @@ use crate::surfels::Surfel;
 const MAX_TRIM_M: f32 = 0.15;
 /// Glass and doors lie up to this far behind the wall.
 const MAX_RECESS_M: f32 = 0.9;
-/// A point is recessed if it lies more than this many of the strip's tolerances behind the wall.
+/// A point is recessed if it lies behind the wall by more than this many times the surface's noise,
+/// `Strip::tolerance_m`.
 const RECESS_TOLERANCES: f32 = 2.0;
-/// Surfels at these depths, such as trees and lorries, may hide the wall.
+/// Surfels this far in front of a wall, such as those of trees and lorries, may hide it.
 const OCCLUDER_DEPTHS_M: Range<f32> = 1.0..15.0;
-/// Surfels at these depths were seen through a window.
+/// Surfels at these depths, which are negative behind the wall, were seen through a window.
 const INTERIOR_DEPTHS_M: Range<f32> = -5.0..-1.0;
 /// The room behind a wall was scanned too if more than one in this many of the wall's pixels also
 /// hold a recessed point.
@@ -34,21 +35,25 @@ const SCANNED_INSIDE_ONE_IN: usize = 4;
 // The clustering of depths, which are measured in the strip's tolerances.
 
 const DEPTH_CLUSTERS: usize = 9;
-/// Depths are clamped to this, so that the clusters are spent near the surface.
+/// Before k-means, depths are clamped to this many times `Strip::tolerance_m` either way, so that
+/// the clusters are spent near the wall's surface.
 const DEPTH_CLAMP: f32 = 2.5;
-/// A cluster whose centre lies deeper is a recess.
+/// A cluster of depths is a recess if its centre is below this, in multiples of
+/// `Strip::tolerance_m`. Negative depths lie behind the wall.
 const RECESS_CENTRE: f32 = -1.2;
-/// A cluster whose centre lies between these two is plain wall. The rest are trim.
+/// A cluster of depths is plain wall if its centre lies between this and `MAX_WALL_CENTRE`, in
+/// multiples of `Strip::tolerance_m`. Other clusters are trim, unless they are recesses.
 const MIN_WALL_CENTRE: f32 = -0.7;
 const MAX_WALL_CENTRE: f32 = 1.6;
 
 // The sizes of pixels, holes and bars.
 
-/// A pixel is as wide as the points are apart, within these limits.
+/// The least side of a wall raster's pixel. From this up to `MAX_PIXEL_CM`, a pixel is as wide as
+/// the points are apart.
 const MIN_PIXEL_CM: i32 = 6;
 const MAX_PIXEL_CM: i32 = 10;
-/// A hole has room for a circle whose radius is this many point spacings, and at least
-/// [`MIN_HOLE_RADIUS_M`].
+/// A gap between points is a hole only if it has room for a circle whose radius is this many point
+/// spacings, and at least [`MIN_HOLE_RADIUS_M`].
 const HOLE_RADIUS_SPACINGS: f32 = 1.3;
 const MIN_HOLE_RADIUS_M: f32 = 0.13;
 /// A hole stops short of the points around it by this many spacings.
@@ -60,17 +65,19 @@ const BAR_RADIUS_SPACINGS: f32 = 0.7;
 
 // The edges of a wall.
 
-/// A row or column at the edge is cropped unless it holds this much wall.
+/// Rows at a raster's bottom and columns at its two ends are cropped until one holds this length of
+/// wall.
 const MIN_LINE_M: f64 = 1.0;
-/// A recess this near either end is the building's flank.
+/// A recess this near either end of a wall is the building's side wall, and is relabelled as trim.
 const FLANK_MARGIN_M: f64 = 0.3;
-/// A recess this near the top is the roof.
+/// A recess this near a wall's top is the roof, and is relabelled as trim.
 const ROOF_MARGIN_M: f64 = 0.5;
 
 // What a wall needs to show windows.
 
 const MAX_SPACING_M: f32 = 0.36;
-/// More than one in this many pixels must be plain wall.
+/// A wall can show windows only if more than one in this many of the pixels within its outline are
+/// plain wall.
 const PLAIN_WALL_ONE_IN: usize = 7;
 
 /// A wall's images, which share one grid of square pixels. Their first row is the lowest.
@@ -105,12 +112,14 @@ pub struct Cropped {
 /// Estimates the distance between neighbouring points from their count in the squares that hold
 /// any. Returns `None` if there are no points.
 fn point_spacing(points: &[Vec2]) -> Option<f32> {
-    /// A first estimate sets the side of the squares to this many spacings, within the limits.
+    /// The side of the squares in which points are counted, as a multiple of a first estimate of
+    /// their spacing. It is clamped to `MIN_SIDE_M` and `MAX_SIDE_M`.
     const SIDE_SPACINGS: f32 = 5.0;
     const MIN_SIDE_M: f32 = 0.4;
     const MAX_SIDE_M: f32 = 2.0;
-    /// The quantile of the counts that is used. It is above the median, because squares at the
-    /// edges of the wall and its windows are only partly filled.
+    /// The quantile, in tenths, of the squares' point counts that the spacing is taken from. It is
+    /// above the median, because squares at the edges of the wall and its windows are only partly
+    /// filled.
     const QUANTILE_TENTHS: usize = 6;
     let by_squares = |side: f32| {
         let mut counts = FxHashMap::<_, u32>::default();
@@ -122,7 +131,7 @@ fn point_spacing(points: &[Vec2]) -> Option<f32> {
     by_squares((SIDE_SPACINGS * by_squares(1.0)?).clamp(MIN_SIDE_M, MAX_SIDE_M))
 }
 
-/// The pixels that a strip is drawn into.
+/// The grid of square pixels that the points around a wall are drawn into.
 #[derive(Clone, Copy)]
 struct PixelGrid {
     /// The lower left corner, in the strip's metres.
@@ -222,8 +231,9 @@ fn label_depths(depths: &Array2<f32>, tolerance_m: f32, seed: u32) -> Array2<Lab
 }
 
 impl WallRaster {
-    /// Rasterises a strip that faces out. The surfels `near` it tell windows from shadows. Returns
-    /// `None` if the strip holds no solid wall.
+    /// Rasterises the points around a wall, whose depths in `strip` must be positive outside. The
+    /// surfels `near` the wall tell windows from shadows in the scan. Returns `None` if the strip
+    /// holds no solid wall.
     pub fn new(strip: &Strip, near: &[&Surfel], cloud: &Cloud, seed: u32) -> Option<Self> {
         let on_wall = |sample: &&Sample| {
             (-strip.tolerance_m..MAX_TRIM_M.max(strip.tolerance_m)).contains(&sample.depth)

@@ -11,22 +11,27 @@ use terrane_raster::filter::quantiles;
 use crate::index::PlanIndex;
 use crate::planes::WallPlane;
 
-/// How far in front of and behind the plane points are taken.
+/// A strip takes the points up to this far in front of a wall's fitted plane, and this far behind
+/// it.
 const REACH_M: f32 = 1.2;
-/// How far above and below the plane points are taken.
+/// A strip takes the points up to this far above the top of a wall's fitted plane, and this far
+/// below its foot.
 const HEADROOM_M: f64 = 4.0;
 /// The width of a bin in a histogram of depths.
 const BIN_M: f32 = 0.01;
 /// The bins on each side that a histogram is smoothed over before its peaks are sought.
 const PEAK_BLUR_BINS: usize = 2;
-/// The width of the columns and rows in which the surface is followed.
+/// The width of the columns, and the height of the rows, in which a wall's bends and its top are
+/// followed.
 const BAND_M: f32 = 0.5;
 
 /// A strip with this many thinned samples on its surface is a wall.
 const SURE_SAMPLES: usize = 250;
-/// A strip with this many is a wall if they are at least two thirds of the samples at its height.
+/// A strip with this many thinned samples on its surface is a wall if they are at least two thirds
+/// of all its thinned samples between the wall's foot and top.
 const MIN_SAMPLES: usize = 50;
-/// Samples this near the wall's foot, where the ground is, are not counted for that test.
+/// Samples less than this far above a wall's foot, where the ground is, are not counted in deciding
+/// whether a strip is a wall.
 const GROUND_CLEARANCE_M: f32 = 0.3;
 
 /// One point of a strip.
@@ -34,7 +39,8 @@ const GROUND_CLEARANCE_M: f32 = 0.3;
 pub struct Sample {
     /// The metres along the wall and up, from the strip's corner.
     pub at: Vec2,
-    /// The metres from the surface to the right of `along`, which is outside once the strip faces out.
+    /// The point's signed distance from the wall's surface, in metres. It is positive to the right
+    /// of the strip's `along`, which is outside once the strip has been turned to face out.
     pub depth: f32,
     /// The point's index in the cloud.
     pub point: u32,
@@ -51,7 +57,8 @@ pub struct Strip {
     pub samples: Vec<Sample>,
     /// One sample from each small voxel, so that all stand for similar areas.
     pub thinned: Vec<Sample>,
-    /// Samples this near the surface lie on it.
+    /// Samples less than this far from the wall's surface count as lying on it. It is estimated
+    /// from the scan's noise.
     pub tolerance_m: f32,
 }
 
@@ -168,14 +175,16 @@ impl Strip {
             .for_each(|sample| sample.depth -= surface(sample.at));
     }
 
-    /// Removes the turn and the lean whose removal makes the histogram of depths sharpest. They are
-    /// sought on a 5 × 5 grid, from coarse to fine.
+    /// Corrects the depths for the wall's turn in plan and its lean. The pair that makes the
+    /// histogram of depths sharpest is sought on a 5 × 5 grid, from coarse to fine.
     fn remove_tilt(&mut self) {
-        /// About this many samples are used, at most.
+        /// At most about this many samples are used to find a wall's turn and lean.
         const MAX_SAMPLES: usize = 2000;
-        /// Each round's step, as the metres of depth at the strip's edge, and its blur in bins.
+        /// For each round of the search for a wall's tilt: the step, as metres of depth at the
+        /// strip's edge, and the blur of the histogram of depths, in bins.
         const ROUNDS: [(f32, usize); 4] = [(0.1, 4), (0.04, 2), (0.015, 1), (0.006, 1)];
-        /// The share of its sharpness that a tilt loses for each metre, which breaks ties.
+        /// A tilt loses this share of its histogram's sharpness for each metre of depth that it
+        /// adds at the strip's edge. This breaks ties in favour of no tilt.
         const PENALTY_PER_M: f32 = 0.01;
         let size = self.size;
         let some: Vec<_> =
@@ -205,13 +214,16 @@ impl Strip {
     /// Picks the wall among the peaks of the histogram of depths, moves the frame onto it, and sets
     /// the tolerance. The wall is the layer that is both large and spread over rows and columns.
     fn find_surface(&mut self) -> Option<()> {
-        /// A peak must reach this share of the highest.
+        /// A peak in the histogram of depths may be the wall only if it exceeds this share of the
+        /// highest.
         const MIN_PEAK_SHARE: f32 = 0.3;
-        /// Samples this near a peak belong to its layer.
+        /// Samples this near a peak of the histogram of depths belong to that peak's layer.
         const LAYER_REACH_M: f32 = 0.03;
-        /// The width of the rows and columns whose number measures a layer's spread.
+        /// A layer of samples at one depth is spread wider the more rows and columns of this width
+        /// it reaches.
         const LINE_M: f32 = 0.3;
-        /// The surface is the median of the samples this near the chosen peak.
+        /// The wall's surface is the median depth of the samples this near the chosen peak of the
+        /// histogram.
         const MEDIAN_REACH_M: f32 = 0.025;
         let counts = histogram(self.thinned.iter().map(|sample| sample.depth), PEAK_BLUR_BINS);
         let highest = counts.iter().copied().fold(0.0, f32::max);
@@ -247,14 +259,15 @@ impl Strip {
             .filter(move |depth| depth.abs() < reach_m)
     }
 
-    /// Returns how far noise takes points from the surface at this depth, or `None` if one side of
-    /// the surface has no points.
+    /// Returns how many metres noise takes points from a surface at the depth `surface`, as three
+    /// standard deviations within limits. Returns `None` if one side of the surface has no points.
     fn tolerance_of(&self, surface: f32) -> Option<f32> {
-        /// Samples this near the surface show its noise.
+        /// The scan's noise is estimated from the samples this near the wall's surface.
         const NOISE_REACH_M: f32 = 0.12;
         /// The median absolute deviation of a normal distribution, in standard deviations.
         const MAD_SIGMAS: f32 = 0.6745;
-        /// The tolerance is this many standard deviations, within the two limits.
+        /// Samples count as on the surface within this many standard deviations of the noise. That
+        /// distance is clamped to `MIN_M` and `MAX_M`.
         const SIGMAS: f32 = 3.0;
         const MIN_M: f32 = 0.025;
         const MAX_M: f32 = 0.15;
@@ -270,16 +283,19 @@ impl Strip {
     /// Returns the standard deviation of depth within the smoother squares of the wall. It is large
     /// when the layer at `surface` is only one of several passes of the scanner.
     fn roughness(&self, surface: f32) -> f32 {
-        /// Samples this near the surface are used.
+        /// A wall's roughness is measured on the samples this near its surface.
         const NEAR_M: f32 = 0.25;
         const SQUARE_M: f32 = 0.9;
-        /// A square with fewer samples is ignored.
+        /// A square of the wall with fewer samples than this is left out of the wall's roughness.
         const MIN_IN_SQUARE: usize = 5;
-        /// The samples that a square has if two thirds of its voxels are filled.
+        /// The thinned samples in a square of the wall if two thirds of its voxels are filled. No
+        /// strays are trimmed from a square that has no more.
         const SPARSE_SAMPLES: usize = 24;
-        /// One in this many of a square's further samples is trimmed at each end, as a stray.
+        /// For every so many samples that a square of the wall has beyond `SPARSE_SAMPLES`, its
+        /// deepest and its outermost sample are dropped as strays.
         const STRAY_ONE_IN: usize = 5;
-        /// One in this many squares is smoother than the one that is taken.
+        /// A wall's roughness is taken from one of its smoother squares: one in this many squares
+        /// is smoother still.
         const SMOOTHER_ONE_IN: usize = 6;
         let mut squares = FxHashMap::<_, Vec<f32>>::default();
         for sample in self.thinned.iter().filter(|sample| (sample.depth - surface).abs() < NEAR_M) {
@@ -305,10 +321,11 @@ impl Strip {
     /// (`axis` 0) or from row to row (`axis` 1). It starts at the band with most samples on the
     /// surface, and works outwards.
     fn follow_bends(&mut self, axis: usize, is_included: impl Fn(Vec2) -> bool) {
-        /// Samples within this many tolerances of the last band's surface continue it.
+        /// In a column or row of the wall, samples continue the surface if they lie within this
+        /// many times `tolerance_m` of its depth in the column or row before.
         const STEP_TOLERANCES: f32 = 0.8;
-        /// A band moves the surface if this many of its samples continue it, and at least one in
-        /// `SUPPORT_ONE_IN`.
+        /// A column or row of the wall moves the surface only if at least this many of its samples
+        /// continue that surface, and at least one in `SUPPORT_ONE_IN`.
         const MIN_SUPPORT: usize = 4;
         const SUPPORT_ONE_IN: usize = 4;
         let mut bands = vec![Vec::new(); (self.size[axis] / BAND_M) as usize + 2];
@@ -344,11 +361,14 @@ impl Strip {
         const MEDIAN_COLUMNS: usize = 2;
         /// A sample is above the wall if it is this much higher than the top.
         const CLEARANCE_M: f32 = 0.05;
-        /// The layer is compared with those this many tolerances in front of it and behind it.
+        /// A set-back storey must hold more samples than the two layers together that lie this many
+        /// times `tolerance_m` in front of it and behind it.
         const CONTRAST_TOLERANCES: f32 = 3.0;
-        /// The layer must hold more than one in this many of the samples above the wall.
+        /// A layer at one depth is a set-back storey only if it holds more than one in this many of
+        /// the samples above the wall's top.
         const ABOVE_ONE_IN: usize = 4;
-        /// The layer must hold more than one in this many of all samples.
+        /// A layer at one depth is a set-back storey only if it holds more than one in this many of
+        /// all the strip's thinned samples.
         const ALL_ONE_IN: usize = 60;
         let mut tops = vec![0.0_f32; (self.size.x / BAND_M) as usize + 1];
         let column = |at: Vec2| (at.x / BAND_M) as usize;

@@ -12,7 +12,7 @@ const VOXEL_M: f64 = 0.3;
 /// [`MIN_NEIGHBOURS`].
 const NEIGHBOURS: usize = 12;
 const MIN_NEIGHBOURS: usize = 6;
-/// Neighbours are sought up to this far away.
+/// The points that a surfel's normal is fitted to are sought up to this far from it.
 const REACH_M: f64 = 1.5;
 /// A flat neighbourhood's variance along its normal is less than this share of its least variance
 /// within the plane.
@@ -20,9 +20,10 @@ const MAX_FLAT_VARIANCE_SHARE: f64 = 0.1;
 /// A neighbourhood is a line, and has no normal, unless its least variance within the plane is more
 /// than this share of the whole variance within the plane.
 const MIN_PLANAR_VARIANCE_SHARE: f64 = 0.08;
-/// Half the thickness of a sheet of points.
+/// A point belongs to an upright sheet of points if it lies less than this far from the sheet's
+/// plane.
 const SHEET_REACH_M: f64 = 0.03;
-/// A surfel is upright if the z of its unit normal is smaller in size.
+/// A surfel is upright if the absolute z of its unit normal is less than this.
 const MAX_UPRIGHT_NORMAL_Z: f64 = 0.25;
 /// A k-d tree is built for each square of this side, so that time grows linearly with the scan.
 const TILE_M: f64 = 24.0;

@@ -8,17 +8,21 @@ use crate::raster::WallRaster;
 
 /// Neighbouring houses are told apart if their heights differ by at least this much.
 const MIN_STEP_M: f64 = 1.5;
-/// A change of height is a step, and no gable, if it is narrower than this.
+/// A change in the height of a wall's top is a step between houses, and no gable, only if it is
+/// narrower than this.
 const MAX_STEP_WIDTH_M: f64 = 0.8;
-/// No step splits off a house that is narrower.
+/// A wall is not cut at a step in its top if that would leave a house narrower than this.
 const MIN_HOUSE_WIDTH_M: f64 = 4.0;
-/// The number of places on each side of a step at which the top must keep its new height.
+/// The number of places on each side of a step in a wall's top at which the top must keep that
+/// side's height.
 const HEIGHT_PROBES: i32 = 4;
-/// A cut must cross less than this height of recesses and holes.
+/// A wall is cut at a step in its top only if the cut crosses less than this height of recesses and
+/// holes.
 const MAX_CUT_OPENING_M: f64 = 0.8;
-/// Longer walls are cut, because the search takes time by the square of a facade's openings.
+/// Walls longer than this are cut, because the search takes time by the square of a facade's
+/// openings.
 const MAX_LENGTH_M: f64 = 80.0;
-/// The columns on each side of a cut through a long wall that should be plain wall.
+/// A very long wall is cut where this many columns of pixels on each side hold the most plain wall.
 const CUT_CLEARANCE_PX: usize = 5;
 
 /// Splits a wall where its top steps to a lasting new height, unless an opening is in the way, and

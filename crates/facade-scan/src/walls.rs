@@ -15,7 +15,8 @@ use crate::{outside, surfels, terrace};
 
 /// How far behind a facade the walls of its rooms may stand.
 const ROOM_DEPTHS_M: Range<f64> = 0.5..12.0;
-/// An indoor wall has points on fewer tenths of its area than this.
+/// A wall may be the wall of a room, seen through windows, only if points cover less than this many
+/// tenths of its area.
 const INDOOR_COVER_TENTHS: usize = 7;
 /// An indoor wall stands behind a facade for at least this many tenths of its width.
 const INDOOR_BEHIND_TENTHS: usize = 6;

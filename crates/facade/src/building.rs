@@ -20,7 +20,8 @@ pub struct BuildingBody {
     pub projection: Option<Projection>,
 }
 
-/// What a facade has as a wall of a building.
+/// The data that a facade has only if a shape grammar built it as a building's wall: its finishes,
+/// and that grammar's derivation.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub struct BuildingWall {
     /// The index of the building's [`BuildingBody`].
@@ -52,7 +53,8 @@ pub struct DerivationStep {
     pub symbol: String,
     /// The left, right, bottom and top in the facade's metres.
     pub bounds: [f64; 4],
-    /// The index of the step that derived this one, unless it is at the top.
+    /// The index in the wall's `steps` of the step that derived this one, or `None` for a step at
+    /// the top of the derivation.
     pub parent: Option<usize>,
 }
 

@@ -57,8 +57,8 @@ impl Corrections {
     }
 }
 
-/// Returns `correction` as it replaces `found`. It keeps the building of `found`, and if a shape
-/// grammar built that, also the wall's place, outline and finishes.
+/// Returns the facade that takes the place of `found`: a copy of `correction` with the building of
+/// `found`. If a shape grammar built `found`, its place, outline and finishes are kept too.
 fn replacement(found: &Facade, correction: &Facade) -> Facade {
     let building = found.building.clone();
     let Some(mut wall) = found.building_wall.clone() else {

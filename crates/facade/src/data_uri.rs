@@ -9,7 +9,7 @@ use terrane_base::Problem;
 
 const PNG_PREFIX: &str = "data:image/png;base64,";
 const JPEG_PREFIX: &str = "data:image/jpeg;base64,";
-/// A picture that takes more memory to decode counts as damaged.
+/// A picture that takes more memory than this to decode counts as damaged.
 const MAX_DECODED_BYTES: u64 = 64 << 20;
 
 /// Returns the URI of the bytes of a PNG or JPEG file.

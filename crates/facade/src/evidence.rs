@@ -15,17 +15,20 @@ pub const MIN_POINTS_PER_M2: f32 = 12.0;
 /// A square metre of a dense scan counts as only this many points, because dense points do not err
 /// independently.
 pub const MAX_POINTS_PER_M2: f32 = 20.0;
-/// The price of a point in the wrong cluster, which is log₂ of a wall raster's seven labels.
+/// The bits that it costs when a derivation explains one scanned point wrongly, as wall or as
+/// opening. It is log₂ of 7, the number of labels that a pixel of a scanned wall can have.
 pub const POINT_BITS: f32 = 2.807;
-/// The price of a wrong square metre of a dense scan.
+/// The bits that it costs when a derivation explains a square metre of a dense scan wrongly.
 pub const DENSE_BITS_PER_M2: f32 = MAX_POINTS_PER_M2 * POINT_BITS;
-/// A pixel counts as seen if it is worth more than this share of a sure pixel of a dense scan.
+/// A pixel counts as seen if the absolute value of its bits is more than this share of that of a
+/// sure pixel of a dense scan.
 const MIN_SEEN_PIXEL_SHARE: f32 = 0.03;
 /// Evidence that is made from openings has about this many pixels along its longer side, at most,
 /// and no smaller pixels than [`MIN_SYNTHETIC_PIXEL_CM`].
 const MAX_SYNTHETIC_SIDE_PX: i32 = 1000;
 const MIN_SYNTHETIC_PIXEL_CM: i32 = 4;
-/// Packed evidence with a larger pixel, or with this many bits in a pixel, is damaged.
+/// Packed evidence is damaged if its pixels are wider than this, or if a pixel holds
+/// `MAX_PIXEL_BITS` or more.
 const MAX_PIXEL_CM: i32 = 1000;
 const MAX_PIXEL_BITS: f32 = 1e6;
 
@@ -78,7 +81,8 @@ impl Evidence {
         Self { bits, pixel_cm }
     }
 
-    /// Returns the share of a rectangle's pixels that say more than unobserved pixels do.
+    /// Returns the share of a rectangle's pixels that were seen, which are those whose bits for or
+    /// against an opening are not near zero.
     pub fn seen_share(&self, rect: Rect) -> f64 {
         let least = MIN_SEEN_PIXEL_SHARE * DENSE_BITS_PER_M2 * pixel_area_m2(self.pixel_cm);
         let pixels = rect.map(|at| (at / self.pixel_cm) as usize);

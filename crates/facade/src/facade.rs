@@ -17,7 +17,8 @@ use crate::text;
 /// between their directions is greater than [`ON_WALL_COSINE`].
 const ON_WALL_DISTANCE_M: f64 = 1.2;
 const ON_WALL_COSINE: f64 = 0.95;
-/// A correction replaces a scanned facade if it covers these shares of its width and its height.
+/// A correction replaces a scanned facade if it covers at least this share of that facade's width,
+/// and `COVERED_HEIGHT_SHARE` of its height.
 const COVERED_WIDTH_SHARE: f64 = 0.66;
 const COVERED_HEIGHT_SHARE: f64 = 0.5;
 /// A correction replaces a wall that a shape grammar built if their corners and sizes agree to this
@@ -43,7 +44,7 @@ pub struct Facade {
     pub(crate) openings: Vec<Opening>,
     /// The derivation in the facade grammar. Baseline detectors and shape grammars give none.
     pub(crate) derivation: Option<Derivation>,
-    /// What the facade has as a wall of a building, if a shape grammar built it.
+    /// The wall's finishes and the shape grammar's derivation of it, if a shape grammar built it.
     #[serde(rename = "built")]
     pub(crate) building_wall: Option<BuildingWall>,
     /// The name of the facade's building.
@@ -64,7 +65,8 @@ pub struct Derivation {
     pub description: Description,
 }
 
-/// One copy of a part that is not divided further.
+/// The region and the openings of a leaf of a derivation, in one of its repeated or mirrored
+/// copies.
 pub struct LeafRegion {
     pub rect: Rect,
     pub openings: Vec<Rect>,
@@ -252,8 +254,8 @@ impl Facade {
         }
     }
 
-    /// Returns the metres for which the facade stands on a wall, or 0 if it is off the wall's plane.
-    /// `ends` are the wall's left and right end in plan, seen from outside.
+    /// Returns the length in metres along which the facade and a wall overlap in plan, or 0 if the
+    /// facade is off the wall's plane. `ends` are the wall's left and right end, seen from outside.
     #[doc(hidden)]
     pub fn length_on(&self, ends: [DVec2; 2]) -> f64 {
         let local = |end: DVec2| {

@@ -15,9 +15,10 @@ use entry::{Entry, METRE_DECIMALS};
 
 /// The decimals of a degree that are written, which give about a tenth of a millimetre.
 const DEGREE_DECIMALS: i32 = 9;
-/// A wall's base is in degrees if it is shorter, in its own units, than this share of its metres.
+/// A wall's base is taken to be in degrees if its length in the file's coordinates is less than
+/// this share of its length in metres.
 const DEGREES_LENGTH_SHARE: f64 = 1e-3;
-/// The decimals that the unit of heights is written with.
+/// The decimals that a facade file's `height_unit_m` is written with.
 const UNIT_DECIMALS: i32 = 12;
 
 /// Facades with their openings and derivations. Points are in the scan's own coordinates, and

@@ -10,8 +10,8 @@ pub fn header(of: Option<&str>) -> String {
     format!("version 1\n{}", of.unwrap_or_default())
 }
 
-/// Returns the heading and the derivation of the facade with this number, from 1. In a facade file's
-/// own text, `stamp` is the stamp of the derivation that the facade file holds.
+/// Returns the heading and the derivation of the facade with this number, from 1, as text. For a
+/// facade file's own `.txt` file, `stamp` is the hash of the derivation that the facade file holds.
 pub fn paragraph(number: usize, facade: &Facade, stamp: Option<&str>) -> String {
     let openings = facade.openings();
     let inferred = openings.iter().filter(|opening| opening.inferred).count();

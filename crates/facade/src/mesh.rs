@@ -25,21 +25,25 @@ use plane::UprightPlane;
 
 /// The precision that meshes are stored with.
 const PRECISION_M: f64 = 0.001;
-/// The least wall above an opening.
+/// An opening is cut down so that at least this much wall stays above it.
 const MIN_LINTEL_M: f64 = 0.08;
-/// The least wall below an opening, and between it and the wall's ends.
+/// An opening is trimmed so that at least this much wall stays below it, and between it and the
+/// wall's ends.
 const MIN_BORDER_M: f64 = 0.01;
-/// How far flat panels stand in front of the wall.
+/// How far in front of the wall the flat panels stand that show openings at the lower levels of
+/// detail.
 const PANEL_RELIEF_M: f64 = 0.02;
 /// A wall that stands alone is at least this thick, and has [`BACKING_M`] behind its deepest opening.
 const MIN_THICKNESS_M: f64 = 0.25;
 const BACKING_M: f64 = 0.05;
 /// An opening's top is sampled at this step, to cut it to a gable.
 const PROFILE_STEP_M: f64 = 0.05;
-/// What a gable leaves of an opening must be this high, over at least [`MIN_PROFILE_SAMPLES`].
+/// An opening that a gable cuts is meshed only where it is still this high, and only if that holds
+/// for at least [`MIN_PROFILE_SAMPLES`] samples of its top in a row.
 const MIN_HOLE_HEIGHT_M: f64 = 0.1;
 const MIN_PROFILE_SAMPLES: usize = 5;
-/// A sample of the top is a corner if the cross product of the steps beside it is greater.
+/// A sample of an opening's top edge becomes a corner if the absolute cross product of the steps
+/// before and after it is greater than this.
 const MIN_BEND_M2: f64 = 1e-7;
 
 /// How far down its derivation a facade is meshed.

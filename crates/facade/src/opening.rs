@@ -6,22 +6,24 @@ use crate::grammar::Class;
 use crate::length::{Rect, bounds_m, metres};
 use crate::outline::Outline;
 
-/// An opening is inferred if the evidence shows less than this share of it.
+/// An opening is marked as inferred, from the facade's structure, if the scan or photograph shows
+/// less than this share of it.
 pub const MIN_SEEN_SHARE: f64 = 0.3;
-/// The depth of an opening whose glass returned no point.
+/// How far behind the wall an opening's glass lies if nothing tells its depth, as when the glass
+/// returned no point.
 pub const DEFAULT_DEPTH_M: f64 = 0.15;
 
-/// A lower opening is a window, wherever it is.
+/// An opening that is less tall than this is a window, wherever it is.
 const MIN_DOOR_HEIGHT_M: f64 = 1.8;
 /// The sill of a door or a doorway is less than this far above the ground.
 const MAX_DOOR_SILL_M: f64 = 0.6;
-/// A door that lies deeper is a doorway.
+/// A door that lies more than this far behind the wall is classed as a doorway.
 const MAX_DOOR_DEPTH_M: f64 = 0.45;
 /// The sill of a shop is less than this far above the ground.
 const MAX_SHOP_SILL_M: f64 = 0.9;
 const MIN_SHOP_WIDTH_M: f64 = 1.5;
-/// An opening with a lower sill may be a double door, and is a shop only from
-/// [`MIN_LEVEL_SHOP_WIDTH_M`] on.
+/// An opening whose sill is less than this far above the ground may be a double door, and is a shop
+/// only if it is at least [`MIN_LEVEL_SHOP_WIDTH_M`] wide.
 const LEVEL_SILL_M: f64 = 0.25;
 const MIN_LEVEL_SHOP_WIDTH_M: f64 = 2.2;
 

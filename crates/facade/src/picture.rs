@@ -9,7 +9,8 @@ use crate::length::Rect;
 
 const SHEET_WIDTH_PX: usize = 1500;
 const MARGIN_PX: usize = 24;
-/// All facades together get about this many pixels, within the two limits of the scale.
+/// The facades on a sheet together get about this many pixels, as far as `MIN_PX_PER_CM`,
+/// `MAX_PX_PER_CM` and the sheet's width allow.
 const TOTAL_PIXELS: f64 = 1.5e6;
 const MIN_PX_PER_CM: f64 = 0.08;
 const MAX_PX_PER_CM: f64 = 0.5;
@@ -29,7 +30,7 @@ const DASH_PX: usize = 5;
 /// The digits as bitmaps of three columns and five rows. Each octal digit is a row, from the top.
 const DIGITS: [u16; 10] =
     [0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717];
-/// The side of one dot of a digit, and the distance from one digit to the next.
+/// The side of one dot of a digit in a facade's number.
 const DOT_PX: usize = 3;
 const DIGIT_PITCH_PX: usize = 12;
 /// How far the top of a facade's number lies above the facade.

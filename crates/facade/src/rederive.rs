@@ -43,7 +43,7 @@ pub fn tree_of(facade: &Facade) -> Part {
     tree
 }
 
-/// Returns the stamp of the derivation that [`tree_of`] returns.
+/// Returns the stamp, a short hash, of the derivation that [`tree_of`] returns.
 pub fn stamp_of(facade: &Facade) -> String {
     text::stamp(&tree_of(facade), facade.size_cm)
 }

@@ -19,22 +19,25 @@ use distributions::{index_below, symmetric_step};
 use proposal::{Proposal, Proposer};
 pub use summed::SummedEvidence;
 
-/// Chains start at the posterior itself, and cool far below it. A jump away from a finely tuned
-/// subtree is improbable to reverse, and is accepted only when it is that cold.
+/// A chain's first temperature, at which it samples the posterior itself. It then cools to
+/// `END_TEMPERATURE`, because a jump away from a finely tuned subtree is improbable to reverse, and
+/// is accepted only when the chain is that cold.
 const START_TEMPERATURE: f64 = 1.0;
 const END_TEMPERATURE: f64 = 0.01;
-/// A chain runs as if there were this many more detections, so that a blank wall gets some steps too.
+/// A chain's steps are counted as if the facade had this many more likely openings, so that a blank
+/// wall gets some steps too.
 const EXTRA_DETECTIONS: usize = 4;
 /// A tree is a chain's new best only if it saves more than this, which is above rounding noise.
 const MIN_GAIN_BITS: f64 = 1e-6;
 
-/// How many levels deep a greedy start is split, and at about how many places each split is tried.
+/// How many levels of splits the greedily built tree may have that chains start from. Each split is
+/// tried at no more than `GREEDY_SPLITS` places on each axis.
 const GREEDY_DEPTH: usize = 3;
 const GREEDY_SPLITS: usize = 16;
 
-/// A move is chosen by a number below 100. Numbers below the first limit derive a subtree anew, those
-/// below the second graft a split, and those below the third prune one. The rest change parameters.
-/// Grafting and pruning reverse each other, and must be equally likely.
+/// A move is chosen by a number below 100. Numbers below this derive a subtree anew, further ones
+/// below `GRAFT_BELOW` graft a split, and further ones below `PRUNE_BELOW` prune one. The rest
+/// change parameters. Grafting and pruning reverse each other, and must be equally likely.
 const REDERIVE_BELOW: usize = 8;
 const GRAFT_BELOW: usize = 12;
 const PRUNE_BELOW: usize = 16;
@@ -44,7 +47,7 @@ const PRUNE_BELOW: usize = 16;
 pub struct SearchEffort {
     /// The number of independent chains.
     pub chains: u32,
-    /// The steps that each chain takes for each detection.
+    /// The steps that each chain takes for each likely opening that is detected in the evidence.
     pub steps_per_detection: u32,
 }
 
@@ -64,7 +67,8 @@ pub struct Search<'a> {
 #[derive(Clone)]
 pub struct ScoredTree {
     pub tree: Node,
-    /// The tree's description length, less the misfit of a blank wall.
+    /// The tree's description length, less the constant bits that the evidence would cost on a
+    /// blank wall. It may thus be negative.
     pub bits: f64,
 }
 
@@ -96,13 +100,14 @@ fn shortest(trees: impl Iterator<Item = ScoredTree>) -> Option<ScoredTree> {
 }
 
 impl<'a> Search<'a> {
-    /// Prepares a search. `detections` steer its proposals.
+    /// Prepares a search. `detections` are likely openings, which steer its proposals.
     pub fn new(evidence: &'a SummedEvidence, detections: Vec<Rect>, limits: &'a Limits) -> Self {
         Self { evidence, limits, proposer: Proposer::new(evidence, detections, limits) }
     }
 
-    /// Returns the complexity of a subtree in `scope`, less the bits that its openings save. Returns
-    /// `None` if the subtree is not in the language.
+    /// Returns the bits that it takes to write down a subtree in `scope`, less the bits that its
+    /// openings save in all their copies. Returns `None` if the subtree is not valid under the
+    /// search's limits.
     pub fn bits(&self, node: &Node, scope: &Scope) -> Option<f64> {
         let mut saved = 0.0;
         node.visit(scope, self.limits, &mut |rect, scope| {
@@ -138,7 +143,7 @@ impl<'a> Search<'a> {
         shortest(results.into_iter()).expect("there is a chain").tree
     }
 
-    /// Starts a chain at `tree`, which must be in the language.
+    /// Starts a chain at `tree`. Panics unless that tree is valid under the search's limits.
     pub fn chain(&self, tree: Node, random: Stream) -> Chain<'_> {
         let state = self.scored(tree, &Scope::whole(self.evidence.size_cm));
         Chain { search: self, random, state: state.expect("the tree is in the language") }
@@ -229,8 +234,9 @@ impl<'a> Search<'a> {
 }
 
 impl Chain<'_> {
-    /// Proposes a change at a random node, and accepts or rejects it by the Metropolis-Hastings rule.
-    /// Returns `None`, and changes nothing, if the proposal does not apply or leaves the language.
+    /// Proposes a change at a random node, and accepts or rejects it by the Metropolis-Hastings
+    /// rule. Returns `None`, and changes nothing, if the proposal does not apply or makes the tree
+    /// invalid.
     pub fn step(&mut self, temperature: f64) -> Option<()> {
         let Self { search, random, state: ScoredTree { tree, bits } } = self;
         let count = tree.count();

@@ -26,7 +26,8 @@ pub fn has_content(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
 }
 
-/// Pins each grid of `tree` that `old` does not have, unless the person has added holds of their own.
+/// Pins each grid of the edited `tree` that `old` does not have, so that completion keeps it. Does
+/// nothing if `tree` has more holds than `old`, since the person then chose their own.
 fn pin_changes(tree: &mut Part, old: &Part, whole: &Scope) {
     let (before, after) = (old.walk(whole.clone()), tree.walk(whole.clone()));
     let [holds_before, holds_after] = [&before, &after]

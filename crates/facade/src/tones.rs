@@ -7,16 +7,18 @@ use terrane_raster::colour::luma;
 use crate::evidence::{DENSE_BITS_PER_M2, Evidence, pixel_area_m2};
 
 const TONE_CLUSTERS: usize = 4;
-/// If depth shows openings on less than this share of the wall's area, they must be flush with it.
+/// If depth shows less than this much opening for each unit of plain wall's area, the openings are
+/// taken to be flush with the wall, and are sought by their darkness.
 const FLUSH_SHARE: f32 = 0.03;
-/// On a flush wall, a cluster is an opening if its luma is below this share of the main cluster's,
-/// and at least [`DARK_MARGIN`] below that.
+/// On a wall whose depths show no openings, a cluster of colours is an opening if its luma is below
+/// this share of the wall's main cluster's, and more than [`DARK_MARGIN`] below that luma.
 const DARK_SHARE: f32 = 0.55;
 const DARK_MARGIN: f32 = 0.15;
-/// The vote of such a cluster, which outweighs the −1 that depth gives to flat wall.
+/// The vote for an opening that a dark cluster of colours gets on a wall whose depths show no
+/// openings. It outweighs the −1 that depth gives to flat wall.
 const DARK_VOTE: f32 = 1.6;
-/// On other walls a cluster's vote is this weight times its log₂ likelihood ratio, which is clamped
-/// to [`MAX_LOG_RATIO`] either way.
+/// On a wall whose depths show openings, a cluster of colours votes with this weight times its log₂
+/// likelihood ratio of opening to wall, which is clamped to [`MAX_LOG_RATIO`] either way.
 const RATIO_WEIGHT: f32 = 0.15;
 const MAX_LOG_RATIO: f32 = 2.0;
 

@@ -11,10 +11,11 @@ use crate::opening::Opening;
 use crate::outline::Outline;
 use crate::record::EmbeddedPicture;
 
-/// Lengths that end in half a centimetre are raised by this, so that noise cannot round equal ones
-/// differently.
+/// This is added to each length before it is rounded to centimetres, so that noise cannot round
+/// equal lengths that end in half a centimetre differently.
 const ROUNDING_BIAS_CM: f64 = 1e-3;
-/// A wall stands square to a projected picture if the cosine between them is greater.
+/// A wall stands square to a projected picture if the cosine between their directions in plan is
+/// greater than this.
 const SQUARE_COSINE: f64 = 0.999;
 /// The decimals of a metre that a picture's extent is stored with.
 const EXTENT_DECIMALS: i32 = 3;
@@ -23,8 +24,9 @@ fn round_to_cm(length: f64) -> i32 {
     (length * 100.0 + ROUNDING_BIAS_CM).round() as i32
 }
 
-/// Returns the opening that a mark is, if it is one. The size is rounded separately from the place,
-/// so that equal openings stay equal.
+/// Returns the opening for a mark, which is a rectangle that the shape grammar put on the wall, or
+/// `None` if the mark is plain wall. The size is rounded separately from the place, so that equal
+/// openings stay equal.
 fn opening(mark: &Mark) -> Option<Opening> {
     let ((terminal, depth), [left, right, bottom, top]) = (mark.opening?, mark.bounds);
     let class = match terminal {

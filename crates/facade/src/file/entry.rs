@@ -15,13 +15,13 @@ use crate::outline::Outline;
 use crate::record::Record;
 use crate::rederive::{evidence_of, rederive};
 
-/// The decimals that are written of a point in metres, of an outline, and of a unit normal.
+/// The decimals that a point's coordinates in metres are written with.
 pub const METRE_DECIMALS: i32 = 4;
 const OUTLINE_DECIMALS: i32 = 2;
 const NORMAL_DECIMALS: i32 = 6;
 /// An entry is malformed if its `size` and its outline differ by more than this in width.
 const MAX_WIDTH_MISMATCH_M: f64 = 0.5;
-/// An entry is malformed if an opening is deeper, or its origin is farther from zero.
+/// A facade's entry is malformed if one of its openings is deeper than this.
 const MAX_DEPTH_M: f64 = 100.0;
 const MAX_COORDINATE_M: f64 = 1e9;
 

@@ -2,7 +2,7 @@
 
 use super::limits::Limits;
 
-/// The bits of one of the grammar's 16 symbols.
+/// The bits that a derivation pays for each symbol, of which the grammar has 16.
 pub const SYMBOL_BITS: f64 = 4.0;
 /// The bits of a coordinate on the facade.
 pub const POSITION_BITS: f64 = 9.0;

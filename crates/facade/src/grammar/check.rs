@@ -11,7 +11,7 @@ use crate::length::{Rect, bounds_m, metres};
 const LIMITS: Limits = Limits::EDITING;
 const MAX_OPENINGS: usize = 20_000;
 
-/// Why a grid is not in the language.
+/// Why a grid is invalid, as when its openings overlap or break the limits of editing.
 pub struct GridFault {
     /// The cause and the remedy.
     pub problem: Problem,

@@ -8,7 +8,8 @@ use super::part::{ClassedRect, Part};
 use super::rule::{Rule, Scope};
 use crate::length::Rect;
 
-/// Roughly the bits of an opening that needs a part of its own.
+/// Roughly the bits that it takes to write down an opening that needs a part of its own. It prices
+/// openings that make no grid when a split is chosen.
 const LONE_OPENING_BITS: f64 = 60.0;
 /// The cost of openings that make no grid grows by this power of their number. A power above 1
 /// favours even splits, which keep the tree shallow.
@@ -17,7 +18,7 @@ const UNEVEN_SPLIT_POWER: f64 = 1.1;
 const FULL_GRID_QUARTERS: usize = 3;
 
 /// Returns the openings as one grid, with a column for each distinct middle and a row for each
-/// distinct top. Returns `None` if that grid is not in the language.
+/// distinct top. Returns `None` if that grid is not valid in `region` under `Limits::EDITING`.
 fn as_grid(openings: &[ClassedRect], region: Rect) -> Option<Part> {
     let lines = [0, 1].map(|axis| {
         let mut lines: Vec<_> = openings.iter().map(|opening| anchor(opening.rect)[axis]).collect();

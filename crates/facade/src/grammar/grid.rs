@@ -9,7 +9,8 @@ use crate::length::Rect;
 /// What stands where a column and a row of a grid cross.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
 pub enum Cell {
-    /// An opening of this width and height, centred on its column and hanging from its row.
+    /// An opening of this width and height in centimetres. It is centred on its column, and its top
+    /// lies on its row.
     Opening([i32; 2]),
     /// Blank wall.
     Missing,
@@ -48,17 +49,17 @@ pub struct Grid {
     pub cells: Vec<Cell>,
 }
 
-/// A column or a row that is not in a grid.
+/// A column or a row with its cells, as it is inserted into a grid or removed from one.
 pub struct GridLine {
-    /// The column's middle, or the row's top.
+    /// The column's middle, or the row's top, in centimetres.
     pub at: i32,
-    /// A cell for each line of the other axis.
+    /// A column's cells from the bottom, or a row's cells from the left.
     pub cells: Vec<Cell>,
 }
 
 /// An opening together with the cells that it spans.
 pub struct Extent {
-    /// The whole opening.
+    /// The opening's place in centimetres, with all the cells that it spans.
     pub rect: Rect,
     /// The number of further cells that the opening spans to the right.
     pub across: usize,
@@ -66,7 +67,8 @@ pub struct Extent {
     pub below: usize,
 }
 
-/// Returns the column and the row on which an opening at `rect` hangs: its middle and its top.
+/// Returns the x of the middle of an opening at `rect`, and the y of its top. These are where its
+/// column and its row lie in a grid.
 pub fn anchor(rect: Rect) -> [i32; 2] {
     [rect.x.start + rect.x.len() / 2, rect.y.end]
 }

@@ -3,11 +3,12 @@
 /// The limits that a derivation must keep to. The default ones are those of the search.
 #[derive(Clone, Debug)]
 pub struct Limits {
-    /// The least and the greatest width of an opening, and then the same for its height.
+    /// The least and the greatest width of an opening, and then its least and greatest height.
     pub side_ranges_cm: [[i32; 2]; 2],
     /// The greatest ratio of an opening's sides. Thinner strips are joints, bands and edges.
     pub max_aspect_ratio: i32,
-    /// The least wall beside an opening and above it.
+    /// The least wall that each opening keeps to itself on its left, on its right and above it. Two
+    /// openings thus lie at least twice this far apart.
     pub margin_cm: i32,
     /// The most rules between the root and a leaf.
     pub max_depth: usize,

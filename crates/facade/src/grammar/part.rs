@@ -17,9 +17,9 @@ const PART: &str = "PartFacade";
 const REPEATED: &str = "RepeatedFacade";
 const SIDE: &str = "SymmetricFacadeSide";
 const MIDDLE: &str = "SymmetricFacadeMiddle";
-/// The paper's symbols for parts.
+/// The symbols that Ripperda and Brenner's grammar has for the parts of a facade.
 pub const PART_NAMES: [&str; 6] = [FACADE, ROW, PART, REPEATED, SIDE, MIDDLE];
-/// The paper's symbol for a grid of one cell.
+/// Ripperda and Brenner's symbol for a grid of one cell, which is a lone opening.
 pub const ELEMENT: &str = "FacadeElement";
 
 /// How much of a part automatic completion must keep.
@@ -37,7 +37,8 @@ pub enum Hold {
     Pinned,
 }
 
-/// Which of the paper's four grids a grid is declared to be.
+/// Which of Ripperda and Brenner's four kinds of grid a grid is declared to be: evenly spaced or
+/// not, and with windows of one size or not.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
 pub struct GridKind {
     /// The columns are evenly spaced, and so are the rows.
@@ -47,18 +48,18 @@ pub struct GridKind {
 }
 
 impl GridKind {
-    /// The paper's `Grid`.
+    /// The grammar's `Grid`, which has any spacing and any openings.
     pub const ANY: Self = Self { regular: false, identical: false };
-    /// The paper's `RegularGrid`.
+    /// The grammar's `RegularGrid`, whose columns and rows are evenly spaced.
     pub const REGULAR: Self = Self { regular: true, identical: false };
-    /// The paper's `IdenticalGrid`.
+    /// The grammar's `IdenticalGrid`, whose windows have one size.
     pub const IDENTICAL: Self = Self { regular: false, identical: true };
-    /// The paper's `RegularIdenticalGrid`.
+    /// The grammar's `RegularIdenticalGrid`, which is evenly spaced and has windows of one size.
     pub const REGULAR_IDENTICAL: Self = Self { regular: true, identical: true };
     /// All four kinds.
     pub const ALL: [Self; 4] = [Self::ANY, Self::REGULAR, Self::IDENTICAL, Self::REGULAR_IDENTICAL];
 
-    /// Returns the paper's symbol for the kind.
+    /// Returns the grammar's symbol for this kind of grid, such as `RegularGrid`.
     pub fn name(self) -> &'static str {
         match (self.regular, self.identical) {
             (false, false) => "Grid",
@@ -80,7 +81,8 @@ impl GridKind {
     }
 }
 
-/// A terminal symbol with its parameters, which many cells of a grid may share.
+/// A terminal symbol of the grammar: the class and size of an opening, which many cells of a grid
+/// may share.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Terminal {
     /// The class of the opening.
@@ -138,7 +140,7 @@ pub struct Part {
     pub children: Vec<Part>,
     /// A class for each cell, if the rule is a grid.
     pub classes: Vec<Class>,
-    /// The declared kind, if the rule is a grid.
+    /// The kind that the part's grid is declared to be. It means nothing unless the rule is a grid.
     pub kind: GridKind,
     /// How much of the part automatic completion must keep.
     pub hold: Hold,
@@ -170,7 +172,7 @@ fn child_name(rule: &Rule, child: usize, rect: Rect) -> &'static str {
 }
 
 impl Part {
-    /// Makes a free part that has no classes and no note.
+    /// Makes a part that completion may replace, and that has no classes of openings and no note.
     pub fn new(rule: Rule, children: Vec<Self>) -> Self {
         let (kind, hold, classes, note) = Default::default();
         Self { rule, children, classes, kind, hold, note }
@@ -187,8 +189,8 @@ impl Part {
         Self { kind: part.strictest_kind(), ..part }
     }
 
-    /// Turns a tree of rules, which must be in the language, into parts. `class` returns the class
-    /// of the opening at a place.
+    /// Turns a tree of rules, which must be a valid derivation, into parts. `class` returns the
+    /// class of the opening at a place.
     pub fn from_node(node: &Node, class: &dyn Fn(Rect) -> Class) -> Self {
         let Rule::Grid(grid) = &node.rule else {
             let children = node.children.iter().map(|child| Self::from_node(child, class));
@@ -247,8 +249,8 @@ impl Part {
         self.rows().map(|row| row.map(word).collect::<Vec<_>>().join(" ")).collect()
     }
 
-    /// Returns the strictest kind that the part's grid keeps to. As in the paper, a grid with
-    /// windows of one size and a door is still identical.
+    /// Returns the strictest kind that the part's grid keeps to. As in Ripperda and Brenner's
+    /// paper, a grid with windows of one size and a door is still `identical`.
     pub fn strictest_kind(&self) -> GridKind {
         let terminals = self.terminals();
         let windows = terminals.iter().filter(|terminal| terminal.class == Class::Window).count();

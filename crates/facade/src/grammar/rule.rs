@@ -18,14 +18,14 @@ pub enum Rule {
     Split {
         /// The children stand side by side for 0, and one above the other for 1.
         axis: usize,
-        /// The coordinate on that axis at which they meet.
+        /// The x (`axis` 0) or the y (`axis` 1) at which the two children meet, in centimetres.
         at: i32,
     },
     /// One child stands several times side by side.
     Repeat {
-        /// The x of the first copy's left edge.
+        /// The x of the first copy's left edge, in centimetres.
         start: i32,
-        /// The distance from one copy to the next.
+        /// The distance from one copy to the next, in centimetres.
         pitch: i32,
         /// The number of copies.
         count: i32,
@@ -33,9 +33,9 @@ pub enum Rule {
     /// The first child is mirrored to the right. Unless `half` is zero, a second child stands in the
     /// middle.
     Mirror {
-        /// The x of the axis of symmetry.
+        /// The x of the axis of symmetry, in centimetres.
         axis: i32,
-        /// Half the width of the middle.
+        /// Half the width of the unmirrored middle part, in centimetres.
         half: i32,
     },
 }
@@ -49,7 +49,8 @@ pub struct Node {
     pub children: Vec<Node>,
 }
 
-/// The map from a modelled part to one of its copies. It takes x to `offset + sign * x`.
+/// The map from a part to one of its repeated or mirrored copies. It takes x to `offset + sign *
+/// x`.
 #[derive(Clone, Copy, Debug)]
 pub struct CopyTransform {
     /// The shift in centimetres.
@@ -82,7 +83,7 @@ impl CopyTransform {
 /// The region of a facade that a node models, and where that region is copied to.
 #[derive(Clone, Debug)]
 pub struct Scope {
-    /// The modelled region.
+    /// The region that the node describes, in centimetres. Any others are copies of it.
     pub rect: Rect,
     /// A transform for each place at which the region stands. The first is the identity.
     pub copies: Vec<CopyTransform>,
@@ -157,7 +158,8 @@ impl Node {
         1 + self.children.iter().map(Self::count).sum::<usize>()
     }
 
-    /// Returns the paper's c(T): the bits of the tree's symbols and their parameters.
+    /// Returns the bits that it takes to write down the tree's symbols and their parameters, which
+    /// is c(T) in Ripperda and Brenner's paper.
     pub fn complexity(&self) -> f64 {
         let own = match &self.rule {
             Rule::Wall => 0.0,
@@ -169,8 +171,9 @@ impl Node {
         SYMBOL_BITS + own + self.children.iter().map(Self::complexity).sum::<f64>()
     }
 
-    /// Calls `visit` with each modelled opening and the scope that copies it. Stops and returns
-    /// `None` if the tree is not in the language, as when two openings touch.
+    /// Calls `visit` with each opening of the tree's grids, and with the scope that lists its
+    /// copies. Stops and returns `None` if the tree is not valid under `limits`, as when two
+    /// openings touch.
     pub fn visit(
         &self,
         scope: &Scope,

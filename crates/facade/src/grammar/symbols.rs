@@ -12,7 +12,8 @@ use super::part::{GridKind, Hold, LocatedPart, PART_NAMES, Part, Terminal};
 use super::rule::{Rule, Scope};
 use crate::length::{Rect, bounds_m, centimetres, metres, rect_from_bounds};
 
-/// A greater `count` is read as this. It is still too many copies, and cannot overflow.
+/// A repeated part's `count` is clamped to this when a file is read. It is still too many copies to
+/// be accepted, and cannot overflow.
 const MAX_READ_COUNT: u32 = 1000;
 
 /// A node of a derivation tree. Lengths are metres from the facade's lower left corner, seen from

@@ -12,18 +12,18 @@ const FRAME_M: f64 = 0.06;
 const FRAME_RELIEF_M: f64 = 0.03;
 /// The frame lies at least this far behind the wall.
 const MIN_REVEAL_M: f64 = 0.01;
-/// An opening with a shorter side has no frame.
+/// An opening has no frame if its width or its height is less than this.
 const MIN_FRAMED_SIDE_M: f64 = 4.0 * FRAME_M;
 /// An opening's top is level if its two ends differ by no more than this in height.
 const LEVEL_TOLERANCE_M: f64 = 1e-6;
-/// The widest pane of a window and of a shop, and the widest leaf of a door.
+/// The widest pane of a window. A wider window is divided into equal panes.
 const MAX_WINDOW_PANE_M: f64 = 0.95;
 const MAX_SHOP_PANE_M: f64 = 1.8;
 const MAX_DOOR_LEAF_M: f64 = 1.4;
-/// A taller window has a transom, at [`WINDOW_TRANSOM_SHARE`] of its height.
+/// A window that is taller than this has a transom, at [`WINDOW_TRANSOM_SHARE`] of its height.
 const TALL_WINDOW_M: f64 = 1.55;
 const WINDOW_TRANSOM_SHARE: f64 = 0.7;
-/// A taller door or shop has a transom, at the height [`DOOR_TRANSOM_M`].
+/// A door or shop that is taller than this has a transom, at the height [`DOOR_TRANSOM_M`].
 const TALL_DOOR_M: f64 = 2.6;
 const DOOR_TRANSOM_M: f64 = 2.1;
 

@@ -5,7 +5,7 @@ use terrane_scene::{Geometry, Material, Texture};
 
 use crate::grammar::Class;
 
-/// The side of the texture of one panel of railing, and the distance from bar to bar in it.
+/// The side of the square texture of one panel of railing, whose bars are `BAR_PITCH_PX` apart.
 const RAILING_SIDE_PX: usize = 64;
 const BAR_PITCH_PX: usize = 8;
 /// The side of a texture of one colour.

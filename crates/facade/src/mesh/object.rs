@@ -9,7 +9,8 @@ use super::material::{GeometryByMaterial, MaterialKind};
 use super::plane::triangulate;
 use crate::building::{BuildingWall, Patch};
 
-/// A face is too oblique to show the picture if the cosine between the two is less.
+/// A face is too oblique to show the projected picture if the cosine between its normal and the
+/// picture's is less than this.
 const MIN_FACING_COSINE: f64 = 0.3;
 /// A face may pass the picture's edge by this share of the picture's size without being cut there.
 const EDGE_SLACK_SHARE: f64 = 1e-3;
@@ -38,8 +39,8 @@ impl ObjectBuilder {
         })
     }
 
-    /// Adds other geometry, moved by `transform`. Its materials for which `projected` holds show
-    /// the picture where they can.
+    /// Adds other geometry, moved by `transform`. Faces whose material passes `projected` show the
+    /// projected picture, where they face it and it reaches them.
     pub fn merge(
         &mut self,
         GeometryByMaterial(parts): &GeometryByMaterial,

@@ -4,38 +4,46 @@ use super::summed::{MIN_STEP_GAIN_BITS, SummedEvidence};
 use crate::grammar::{Cell, Grid, Limits};
 use crate::length::Rect;
 
-/// How closely a candidate follows the detections.
+/// How closely a candidate grid follows the detections, which are the likely openings that it is
+/// fitted to.
 #[derive(Clone, Copy)]
 struct Looseness {
     /// Lines or sizes that differ by at most this are taken as one.
     tolerance_cm: i32,
-    /// A line needs this share of the detections that the fullest line has.
+    /// A column or row is kept only if it has at least this share of the likely openings that the
+    /// fullest one on its axis has.
     min_support_share: f64,
 }
 
-/// A candidate is fitted for each of these, from close to loose.
+/// One candidate grid is fitted with each of these settings, which go from following the likely
+/// openings closely to following them loosely.
 const LOOSENESSES: [Looseness; 4] = [
     Looseness { tolerance_cm: 20, min_support_share: 0.0 },
     Looseness { tolerance_cm: 40, min_support_share: 0.0 },
     Looseness { tolerance_cm: 35, min_support_share: 0.45 },
     Looseness { tolerance_cm: 70, min_support_share: 0.3 },
 ];
-/// How often a candidate's cells are chosen and its lines and sizes refined, in turn.
+/// How often a candidate grid's cells are chosen and its lines and sizes refined, in turn.
 const ROUNDS: usize = 2;
-/// Refining moves a line or a size by each of these steps in turn.
+/// Refining a candidate grid tries to change each line's place, and each size of opening, by each
+/// of these steps in turn, both ways.
 const REFINE_STEPS_CM: [i32; 4] = [16, 8, 4, 2];
-/// Roughly the bits of a cell that differs from the rest of its line.
+/// Roughly the bits that it takes to write down a cell that differs from the rest of its column or
+/// row.
 const ODD_CELL_BITS: f64 = 8.0;
-/// A line cuts an opening from this far before its start on. A row also cuts it up to
-/// [`CUT_ABOVE_CM`] above its top, since the row's own openings would hang into it.
+/// A column or row counts as cutting an opening from this far before the opening's left or bottom
+/// edge on. A row also cuts it up to [`CUT_ABOVE_CM`] above its top, since the row's own openings
+/// would hang into it.
 const CUT_BEFORE_CM: i32 = 10;
 const CUT_ABOVE_CM: i32 = 50;
-/// The least spacing that uneven lines are made regular to.
+/// When a grid's columns or rows are evened out, their median gap is taken to be at least this.
 const MIN_PITCH_CM: f64 = 40.0;
-/// Lines are made regular if each misses its regular place by less than the pitch divided by this.
+/// A grid's columns or rows are evened out only if each misses its even place by less than the even
+/// spacing divided by this.
 const PITCH_OVER_MISS: i32 = 5;
 
-/// Returns distinct grids that suit `detections`. They need not be in the language.
+/// Returns distinct grids that are fitted to `detections`, which are likely openings. The grids are
+/// not checked, and may break the `limits`.
 pub fn grids(detections: &[Rect], evidence: &SummedEvidence, limits: &Limits) -> Vec<Grid> {
     let mut grids: Vec<Grid> = Vec::new();
     if detections.is_empty() {
@@ -125,8 +133,9 @@ struct Choice {
     gain: f64,
 }
 
-/// Gives each cell the one of `sizes` that saves most, or no opening. A cell pays for differing from
-/// the best size for its whole column, or for its whole row if that does better overall.
+/// Gives each cell an opening of the one of `sizes` that saves most bits, or none. A cell pays for
+/// differing from the best size for its whole column, or for its whole row if that does better
+/// overall.
 fn fill(grid: &mut Grid, sizes: &[[i32; 2]], evidence: &SummedEvidence, limits: &Limits) {
     let region = evidence.usable_region(limits);
     let gain = |cell: usize, size: [i32; 2]| {

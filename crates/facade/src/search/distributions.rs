@@ -5,9 +5,9 @@ use terrane_base::random::Stream;
 
 use crate::grammar::{Cell, Limits};
 
-/// The share of draws that take a hint, if there is any.
+/// The share of draws that take one of a distribution's favoured values, if it has any.
 const HINTED_SHARE: f64 = 0.85;
-/// A step is at most one of these, each equally often.
+/// A random step's greatest size, in centimetres, is one of these, each equally often.
 const STEP_REACHES: [usize; 3] = [2, 8, 32];
 
 /// Draws a number below `count`, uniformly. It is 0 if `count` is.
@@ -77,7 +77,8 @@ pub struct CellDistribution<'a> {
 }
 
 impl CellDistribution<'_> {
-    /// The share of draws that give each blank. With `OPENING_SHARE` they add up to 1.
+    /// The share of draws that give each kind of cell without an opening of its own. With
+    /// `OPENING_SHARE` they add up to 1.
     const BLANK_SHARES: [(Cell, f64); 3] =
         [(Cell::Missing, 0.2), (Cell::FromLeft, 0.06), (Cell::FromAbove, 0.04)];
     const OPENING_SHARE: f64 = 0.7;

@@ -9,10 +9,11 @@ use super::proposal::{Proposal, Proposer};
 use crate::grammar::{Cell, Grid, GridLine, Scope, distinct_sizes};
 use crate::length::Rect;
 
-/// The share of new lines that copy the cells of their neighbour.
+/// The share of newly inserted columns and rows that copy their neighbour's cells. The others draw
+/// their cells at random.
 const COPIED_SHARE: f64 = 0.6;
-/// A detection suggests a size for a cell if its middle is within this distance of the cell's column,
-/// and within [`CELL_REACH_DOWN_CM`] below the top of its row.
+/// A likely opening suggests a size for a cell if its middle is within this distance of the cell's
+/// column, and within [`CELL_REACH_DOWN_CM`] below the top of the cell's row.
 const CELL_REACH_ACROSS_CM: i32 = 60;
 const CELL_REACH_DOWN_CM: i32 = 250;
 
@@ -42,8 +43,8 @@ fn draw_move(random: &mut Stream) -> Move {
     }
 }
 
-/// Draws a changed copy of `grid`, which may not be in the language. Returns `None` if the move that
-/// was drawn does not apply.
+/// Draws a changed copy of `grid`, which is not checked and may be invalid. Returns `None` if the
+/// move that was drawn does not apply.
 pub fn propose(
     grid: &Grid,
     scope: &Scope,
@@ -124,7 +125,8 @@ fn resize(grid: &mut Grid, cell: usize, axis: usize, step: i32, follow: i32) -> 
     Some(())
 }
 
-/// Returns the distribution of a new line's position, which favours the detections' middles or tops.
+/// Returns the distribution of the place of a new column (`axis` 0) or row (`axis` 1). It favours
+/// the middles or the tops of the likely openings in `scope`.
 fn line_positions(scope: &Scope, proposer: &Proposer, axis: usize) -> HintedRange {
     let hints = proposer.detections_in(scope.rect).map(|rect| [rect.x.middle(), rect.y.end][axis]);
     HintedRange { range: scope.rect[axis].to_array(), hints: hints.collect() }

@@ -12,13 +12,16 @@ use super::summed::SummedEvidence;
 use crate::grammar::{Cell, Grid, Limits, Node, Rule, Scope, distinct_sizes};
 use crate::length::Rect;
 
-/// An axis of symmetry is hinted midway between each of this many outermost pairs of detections.
+/// Proposals favour an axis of symmetry midway between each of this many outermost pairs of likely
+/// openings.
 const MIRROR_HINTS: usize = 3;
-/// A middle is hinted to end at each of this many gaps nearest the axis.
+/// Proposals favour a symmetry's middle part that ends in one of this many gaps between likely
+/// openings, the nearest on the left of the axis.
 const MIDDLE_HINTS: usize = 2;
-/// The hints for the number of copies in a repeat. The commoner ones stand twice.
+/// The numbers of copies that proposals favour for a repeat. The commoner ones are listed twice.
 const COUNT_HINTS: [i32; 7] = [2, 2, 3, 3, 4, 5, 6];
-/// A repeat is hinted to start this many margins before the first detection.
+/// Proposals favour a repeat that starts this many times `Limits::margin_cm` left of the first
+/// likely opening.
 const START_MARGINS: i32 = 5;
 
 /// A state that a chain may move to.
@@ -32,7 +35,7 @@ pub struct Proposal<T> {
 #[derive(Clone, Copy, PartialEq)]
 enum RuleKind {
     Wall,
-    /// One of the grids that were fitted to the detections.
+    /// One of the grids that were fitted to the likely openings in the node's scope.
     Candidate,
     /// A grid that is drawn at random.
     AnyGrid,
@@ -42,8 +45,8 @@ enum RuleKind {
     Repeat,
 }
 
-/// The share of draws that give each kind. Trees stay finite, since a node has fewer than one child
-/// on average.
+/// The share of draws that give each kind of rule. Trees stay finite, since a node has fewer than
+/// one child on average.
 const RULE_SHARES: [(RuleKind, f64); 7] = [
     (RuleKind::Wall, 0.06),
     (RuleKind::Candidate, 0.58),
@@ -59,7 +62,8 @@ pub struct Proposer<'a> {
     evidence: &'a SummedEvidence,
     pub limits: &'a Limits,
     detections: Vec<Rect>,
-    /// The candidate grids that were fitted so far, by the detections that they were fitted to.
+    /// A cache of candidate grids, whose key is the list of likely openings that they were fitted
+    /// to.
     candidates: RwLock<FxHashMap<Vec<Rect>, Arc<[Grid]>>>,
 }
 
@@ -83,7 +87,7 @@ impl<'a> Proposer<'a> {
         Self { evidence, limits, detections, candidates: Default::default() }
     }
 
-    /// Returns the detections whose middles lie in `rect`.
+    /// Returns the detections, which are likely openings, whose middles lie in `rect`.
     pub fn detections_in(&self, rect: Rect) -> impl Iterator<Item = &Rect> + Clone {
         self.detections.iter().filter(move |found| {
             found
@@ -138,7 +142,8 @@ impl<'a> Proposer<'a> {
         HintedRange { range: scope.rect.x.to_array(), hints: hints.collect() }
     }
 
-    /// Returns the distribution of half the width of the middle around `axis`.
+    /// Returns the distribution of half the width of a symmetry's unmirrored middle part, for an
+    /// axis of symmetry at the x `axis`.
     fn middle_halves(&self, scope: &Scope, axis: i32) -> HintedRange {
         let near = self
             .split_positions(scope, 0)

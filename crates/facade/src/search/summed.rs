@@ -5,14 +5,17 @@ use ndarray::Array2;
 use crate::grammar::Limits;
 use crate::length::{Rect, middle_point};
 
-/// A detection's edges are moved by each of these steps in turn.
+/// To fit a likely opening to the evidence, its edges are moved by each of these steps in turn,
+/// both ways.
 const FIT_STEPS_CM: [i32; 4] = [32, 16, 8, 4];
-/// A step is kept only if it saves more than this, which is above rounding noise.
+/// A step in fitting a rectangle or a grid to the evidence is kept only if it saves more than this,
+/// which is above rounding noise.
 pub const MIN_STEP_GAIN_BITS: f64 = 1e-9;
-/// A detection must save more than this.
+/// A fitted rectangle counts as a likely opening only if it saves more than this.
 const MIN_DETECTION_BITS: f64 = 15.0;
-/// Probes of the smallest size are laid on a lattice of this spacing. One that saves more than
-/// [`MIN_PROBE_BITS`] is fitted, unless its middle is in one of the [`RECENT_FITS`] latest fits.
+/// To find likely openings, probes of the smallest allowed size are laid on a lattice of this
+/// spacing. One that saves more than [`MIN_PROBE_BITS`] is fitted to the evidence, unless its
+/// middle is in one of the [`RECENT_FITS`] latest fits.
 const PROBE_SPACING_CM: usize = 40;
 const MIN_PROBE_BITS: f64 = MIN_DETECTION_BITS / 6.0;
 const RECENT_FITS: usize = 40;

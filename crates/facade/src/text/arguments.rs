@@ -16,7 +16,8 @@ struct Argument {
 /// `None` if it was not given. [`finish`](Self::finish) then refuses any that are left.
 pub struct Arguments {
     untaken: RefCell<Vec<Argument>>,
-    /// The number of commas between two digits, in all the parameters.
+    /// The number of commas between two digits, in all the parameters. If there is only one, it may
+    /// be a decimal comma or separate a list.
     commas: usize,
 }
 

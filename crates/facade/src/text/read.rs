@@ -36,7 +36,8 @@ pub struct ParsedFacade {
     pub line: usize,
     /// The facade's width and height.
     pub size_cm: [i32; 2],
-    /// The stamp of the derivation that the text was written from, if it gives one.
+    /// The stamp (a short hash) of the derivation that the text was written from, if the text gives
+    /// one. It tells an edit from a text that is only out of date.
     pub stamp: Option<String>,
     /// Whether the text marks the facade as corrected. Such a facade counts as a correction even if
     /// its facade file has been made anew.
@@ -51,7 +52,8 @@ fn missing(line: &SourceLine, name: &str, example: &str) -> Problem {
     Problem::new(format!("this {symbol} needs `{name}`"), format!("write `{symbol} ({example})`"))
 }
 
-/// Takes the words for holds out of `arguments`, and returns the strongest.
+/// Takes the words `placed` and `pinned` out of `arguments`, and returns the strongest hold that
+/// they give, or `Hold::Free`.
 fn take_hold(arguments: &Arguments) -> Hold {
     let given = HOLDS.into_iter().filter(|(word, _)| arguments.text(word).is_some());
     given.map(|(_, hold)| hold).max().unwrap_or_default()

@@ -16,7 +16,7 @@ pub struct SymbolLine {
     pub parameters: Vec<String>,
     /// The text of each row of a grid. It is empty if every cell holds the first terminal.
     pub cells: Vec<String>,
-    /// A part's hold.
+    /// How much of a part automatic completion must keep. It is `Free` for grids and terminals.
     pub hold: Hold,
     /// A person's comments on a part.
     pub note: String,
