@@ -47,7 +47,7 @@ pub struct Camera {
     pub distance: f32,
     /// The factor by which heights are exaggerated in the foreground.
     pub exaggeration: f32,
-    /// The target in terrain coordinates.
+    /// The target in terrain coordinates (metres east and south).
     centre: [f32; 2],
     /// The distance ahead of the camera at which the drawn ground starts, in metres.
     pub(crate) near: f32,
@@ -59,27 +59,31 @@ pub struct Camera {
     /// The height in metres that exaggeration neither raises nor lowers.
     #[serde(rename = "base")]
     base_height: f32,
-    /// The [`elevation`](Self::elevation) of the picture's lower edge.
+    /// The [`elevation`](Self::elevation) of the picture's lower edge: its vertical position on the
+    /// picture plane, in focal lengths.
     pub(crate) bottom: f32,
-    /// The value of [`CameraOptions::bend`].
+    /// How far the ground is bent from a steep foreground to a flat horizon, from 0 for plain
+    /// perspective to 2. See [`CameraOptions::bend`].
     bend: f32,
-    /// The value of [`CameraOptions::curve`].
+    /// How far the horizon sinks at the picture's sides, as a share of the picture's width. See
+    /// [`CameraOptions::curve`].
     curve: f32,
-    /// The value of [`CameraOptions::far_exaggeration`].
+    /// The exaggeration of heights at the horizon, as a multiple of that in the foreground. See
+    /// [`CameraOptions::far_exaggeration`].
     far_exaggeration: f32,
     /// The deformations that enlarge or turn the [`CameraOptions::peaks`].
     #[serde(rename = "lenses")]
     pub(crate) peak_warps: PeakWarps,
 }
 
-/// Returns the strength of the bend in front of the target and behind it, for a `pitch` in degrees.
-/// The steeper the view, the less its foreground needs bending.
+/// Returns how strongly the ground is bent in front of the target and behind it, for a `pitch` in
+/// degrees. 0 is plain perspective. The steeper the view, the less its foreground needs bending.
 fn bend_strengths(pitch: f32, bend: f32) -> [f32; 2] {
     [bend * (1.0 / pitch.to_radians().sin() - 1.0).min(1.0), bend.min(1.0)]
 }
 
-/// Returns how far level ground climbs up the picture for each unit of depth, averaged over the
-/// whole bend, for a `pitch` in degrees.
+/// Returns how far level ground climbs up the picture for each unit of depth, averaged from the
+/// near edge to the horizon. `pitch` is in degrees, and a `bend` of 0 is plain perspective.
 fn rise_per_depth(pitch: f32, bend: f32) -> f32 {
     let [near, far] = bend_strengths(pitch, bend);
     pitch.to_radians().sin() * (4.0 + near - far) / 4.0
@@ -101,14 +105,16 @@ impl Camera {
         SILHOUETTE_JUMP_SHARE * 2.0 * self.tan_half_fov * self.distance
     }
 
-    /// Converts a point from camera coordinates to terrain coordinates.
+    /// Converts a point from metres right of and ahead of the camera to terrain coordinates: metres
+    /// east and south of the centre of the DEM's first cell.
     #[inline]
     pub(crate) fn camera_to_terrain(&self, across: f32, along: f32) -> Vec2 {
         let [right, forward] = view_axes(self.azimuth);
         Vec2::from(self.centre) + right * across + forward * (along - self.distance)
     }
 
-    /// Returns a function that converts points from terrain coordinates to camera coordinates.
+    /// Returns a function that converts points from terrain coordinates (metres east and south) to
+    /// camera coordinates (metres right of and ahead of the camera).
     #[inline]
     pub(crate) fn terrain_to_camera(&self) -> impl Fn(Vec2) -> Vec2 + Sync + use<> {
         let [right, forward] = view_axes(self.azimuth);
@@ -116,8 +122,9 @@ impl Camera {
         move |point| Vec2::new(right.dot(point - centre), forward.dot(point - centre) + distance)
     }
 
-    /// Projects ground of the given `height`, at the camera coordinates `at`, into a picture with
-    /// the given rows and columns. Returns pixels from the picture's upper left corner.
+    /// Projects ground of this `height` in metres, `at` metres right of and ahead of the camera,
+    /// into a picture with the given rows and columns. Returns pixels from the picture's upper left
+    /// corner.
     #[inline]
     pub(crate) fn project(&self, at: Vec2, height: f32, (rows, columns): (usize, usize)) -> Vec2 {
         let focal_px = columns as f32 / (2.0 * self.tan_half_fov);
@@ -135,8 +142,9 @@ impl Camera {
         (0.5 + 0.5 * (along - self.distance) / (self.far - self.distance)).clamp(0.0, 1.0)
     }
 
-    /// Returns the coefficient of the horizon's curve, `along` metres ahead. The curve lowers a
-    /// point's elevation by this coefficient times the square of the point's bearing.
+    /// Returns the coefficient of the horizon's curve, `along` metres ahead. A point is lowered by
+    /// this many focal lengths, times the square of its bearing (metres right for each metre
+    /// ahead).
     #[inline]
     pub(crate) fn sag(&self, along: f32) -> f32 {
         2.0 * self.curve / self.tan_half_fov * self.depth_share(along)

@@ -76,7 +76,8 @@ impl Cover {
         Self::fill_gaps(&decode(raster, legend)?, terrain, options, warnings)
     }
 
-    /// Completes the `known` classes with derived ones.
+    /// Completes the `known` classes with ones derived from height and slope. Warns if more than 1%
+    /// of the cells are unknown, and fails if all are.
     fn fill_gaps(
         known: &Array2<Option<Class>>,
         terrain: &Terrain,

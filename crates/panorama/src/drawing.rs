@@ -27,9 +27,9 @@ const MM_PER_INCH: f64 = 25.4;
 
 /// One face of the built-in font.
 struct Face {
-    /// The bytes of its TrueType file.
+    /// The bytes of the face's TrueType file.
     file: &'static [u8],
-    /// The CSS declarations that tell it from the regular face.
+    /// The CSS declarations that tell this face from the regular one.
     css: &'static str,
 }
 

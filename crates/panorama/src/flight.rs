@@ -26,8 +26,8 @@ const MAX_FRAME_PIXELS: usize = 64_000_000;
 
 /// A fly-through whose cameras have been chosen, and which is ready to be painted.
 pub struct Flight<'a> {
-    /// Whether strokes are carried from frame to frame. [`plan`](Self::plan) sets this. Without it,
-    /// each frame is painted on its own, and the strokes flicker.
+    /// Whether strokes are carried from frame to frame. [`plan`](Self::plan) turns this on. If it
+    /// is off, each frame is painted on its own, and the strokes flicker.
     pub temporal: bool,
     terrain: &'a Terrain,
     options: &'a ViewOptions,
@@ -57,8 +57,8 @@ impl<'a> Flight<'a> {
         &self.cameras
     }
 
-    /// Generalises the terrain and its `cover` once for all frames, for the geometric mean of the
-    /// cell sizes that would suit them.
+    /// Removes from the terrain and its `cover` the detail that is too small to show. This is done
+    /// once for all frames, for the geometric mean of the cell sizes that would suit them.
     pub(crate) fn generalise(&self, cover: &Cover) -> GeneralisedTerrain {
         let width = self.options.size[0];
         let sizes = self.cameras.iter().map(|camera| f64::from(ideal_cell_size(camera, width)));

@@ -120,7 +120,8 @@ impl BuiltInLegend {
     }
 
     /// Returns the only built-in legend that has all the `codes` of a raster, with a warning that
-    /// this is a guess. Fails if no legend or several fit. The messages call the raster `file`.
+    /// this is a guess. `corine-grid` is never guessed, since any small numbers would fit it. Fails
+    /// if no legend or several fit. The messages call the raster `file`.
     pub fn recognise(
         codes: &BTreeSet<i32>,
         file: &Path,

@@ -28,9 +28,11 @@ use lines::LineLayer;
 use theme::StyledFeature;
 pub use theme::{Theme, ThemeOptions};
 
-/// A map unit is one pixel in a picture whose number of pixels is the square of this.
+/// A map unit, the unit of line widths and type sizes, is one pixel in a picture whose number of
+/// pixels is the square of this.
 const STANDARD_SIDE_PX: f32 = 1900.0;
-/// A map unit is by default never smaller than this, so that names stay legible in small pictures.
+/// A map unit, the unit of line widths and type sizes, is by default never smaller than this, so
+/// that names stay legible in small pictures.
 const MIN_UNIT_PX: f32 = 0.55;
 
 /// The lines and names of map features, as a view shows them.
@@ -44,7 +46,8 @@ pub struct Overlay {
     pub labels: Vec<String>,
     /// The names of the points that are out of view or behind a ridge.
     pub hidden: Vec<String>,
-    /// The names for which there is no room. The drawing has them in a hidden layer.
+    /// The names for which there is no room. The drawing has them in a hidden layer, except those
+    /// beyond the 5,000 most important labels.
     pub crowded_out: Vec<String>,
 }
 

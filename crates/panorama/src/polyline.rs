@@ -3,7 +3,8 @@
 use glam::Vec2;
 use terrane_raster::filter::lerp;
 
-/// An area is crossed by scan lines at these shares of its extent in y.
+/// To find a point well inside an area, scan lines cross the area at these shares of its extent in
+/// y.
 const SCAN_LINE_SHARES: [f32; 5] = [0.5, 0.41, 0.59, 0.3, 0.7];
 
 /// Returns the length of the line through `points`.
@@ -24,12 +25,14 @@ pub(crate) fn smooth(points: &[Vec2], radius: usize) -> Vec<Vec2> {
 /// A stretch of a scan line that lies inside an area.
 struct Chord {
     middle: Vec2,
-    /// The chord's length, reduced by its distance from the area's central scan line.
+    /// The chord's length, reduced by the share of the area's extent in y that lies between the
+    /// chord and the area's middle.
     score: f32,
 }
 
 /// Returns a point well inside the area that the closed `rings` bound: the middle of its longest
-/// chord on a few scan lines along x. An area without any chord gives its first corner.
+/// chord on a few scan lines along x, with central lines favoured. An area without any chord gives
+/// its first corner.
 pub(crate) fn interior_point(rings: &[Vec<Vec2>]) -> Vec2 {
     let corners = || rings.iter().flatten();
     let [min_y, max_y] =

@@ -30,13 +30,13 @@ use tie_point::{TiePoint, painting_centre};
 const MIN_POINTS: usize = 6;
 /// The most control points that are accepted.
 const MAX_POINTS: usize = 300;
-/// If half of the points lie farther than this share of the painting's width from where the others
-/// put them, the painting shows another place.
+/// If half of the control points lie farther than this share of the painting's width from where the
+/// others put them, the painting is taken to show another place, and the fit fails.
 const MAX_MEDIAN_MISS_SHARE: f64 = 0.08;
 /// Points count as collinear if the difference of their two principal variances is at least this
 /// share of the sum.
 const COLLINEAR_ANISOTROPY: f64 = 0.995;
-/// A point may lie this far outside the painting.
+/// A control point may lie this far outside the painting.
 const EDGE_TOLERANCE_PX: f64 = 1.0;
 
 /// A place that can be identified both in a painting and on the map.
@@ -93,7 +93,8 @@ pub struct Registration {
     /// The number of spots of the terrain's relief that were found in the painting, and used as
     /// further points.
     pub matches: usize,
-    /// The depth of the farthest point or match. The painter may have left out the ground behind it.
+    /// The metres along the direction of view from the control points' centroid to the farthest
+    /// point that the fit uses. The painter may have left out the ground behind it.
     pub(crate) farthest_depth: f32,
 }
 
@@ -177,8 +178,8 @@ fn check_fit(inliers: &Inliers, ties: &[TiePoint]) -> Result<(), Error> {
     Ok(())
 }
 
-/// Checks the control `points` of a painting with this width and height, and converts them to
-/// terrain coordinates and painting coordinates.
+/// Checks the control `points` of a painting with this width and height. Converts their ground to
+/// metres east and south, and their pixels to widths of the painting from its centre.
 fn tie_points(
     terrain: &Terrain,
     points: &[ControlPoint],

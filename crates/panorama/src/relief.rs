@@ -24,19 +24,20 @@ pub(crate) use generalise::GeneralisedTerrain;
 use light::Lighting;
 pub use light::SunOptions;
 
-/// The width of a cell at the target's distance, unless the grid would be too large.
+/// The width in the picture of one of the relief's cells at the target's distance, unless the grid
+/// would then be too large.
 const CELL_WIDTH_PX: f32 = 1.3;
-/// The grid has at most about this many cells, which bounds the memory of a view.
+/// The relief's grid has at most about this many cells, which bounds the memory of a view.
 const MAX_CELLS: f32 = 24e6;
 /// If [`MAX_CELLS`] widens the cells by more than this factor, their classes are interpolated.
 const MAX_UNINTERPOLATED_WIDENING: f32 = 1.2;
-/// The grid reaches beyond the view by this share of the view's width, because ground out there
-/// may still cast shadows into the view.
+/// The relief's grid reaches beyond the view by this share of the view's width, because ground out
+/// there may still cast shadows into the view.
 const MARGIN_SHARE: f32 = 0.03;
 
 /// The width of the streaks along the fall lines, at a brush size of 1.
 const STREAK_WIDTH_PX: f32 = 7.0;
-/// Streaks fade in between these shown slopes, as rise over run.
+/// The streaks that run down the slopes fade in between these exaggerated slopes, as rise over run.
 const STREAK_SLOPES: [f32; 2] = [0.05, 0.4];
 
 /// Noise displaces the borders of land cover by up to this many of the cover's cells, which hides
@@ -44,12 +45,14 @@ const STREAK_SLOPES: [f32; 2] = [0.05, 0.4];
 const BORDER_JITTER_CELLS: f32 = 0.45;
 /// The feature size of the noise that displaces the borders of land cover, in the cover's cells.
 const BORDER_NOISE_SIZE_CELLS: f32 = 1.6;
-/// The smallest feature size of the borders' noise, in the units of the [`DetailFrame`].
+/// The smallest feature size of the noise that displaces the borders of land cover, in the units of
+/// the [`DetailFrame`], which are about the relief's cells.
 const MIN_BORDER_NOISE_SIZE: f32 = 5.0;
-/// In a still picture, the borders' noise is sampled this many times across each feature.
+/// In a still picture, the noise that displaces the borders of land cover is sampled this many
+/// times across each of its features.
 const STILL_SAMPLES_PER_FEATURE: f32 = 2.0;
-/// In a flight, the borders' noise is sampled this many times across each feature. A coarser grid
-/// would shimmer as it slides over the ground.
+/// In a flight, the noise that displaces the borders of land cover is sampled this many times
+/// across each of its features. A coarser grid would shimmer as it slides over the ground.
 const FLIGHT_SAMPLES_PER_FEATURE: f32 = 4.0;
 
 /// The heights, classes and light of the ground in view, on a grid that is aligned with the camera.
@@ -58,12 +61,14 @@ const FLIGHT_SAMPLES_PER_FEATURE: f32 = 4.0;
 pub(crate) struct Relief {
     /// The distance between cells, in metres.
     pub cell: f32,
-    /// The position of cell `[0, 0]` in camera coordinates.
+    /// The position of cell `[0, 0]` in camera coordinates (metres right of and ahead of the
+    /// camera).
     pub origin: Vec2,
     /// The heights in metres, with peaks enlarged and gullies added, but not exaggerated.
     pub heights: Array2<f32>,
     classes: ClassGrid,
-    /// The four values that [`appearance`](Self::appearance) interpolates.
+    /// Each cell's shading, shadow, steepness and pattern of streaks, which
+    /// [`appearance`](Self::appearance) interpolates.
     #[serde(rename = "looks")]
     appearance: Array2<[u8; 4]>,
 }
@@ -79,13 +84,14 @@ struct GridLayout {
     shape: (usize, usize),
     /// The distance between cells, in metres.
     cell_size: f32,
-    /// The position of cell `[0, 0]` in camera coordinates.
+    /// The position of cell `[0, 0]` in camera coordinates (metres right of and ahead of the
+    /// camera).
     origin: Vec2,
-    /// The position of cell `[0, 0]` in terrain coordinates.
+    /// The position of cell `[0, 0]` in terrain coordinates (metres east and south).
     corner: Vec2,
-    /// The step to the next column, in terrain coordinates.
+    /// The step to the next column, in terrain coordinates (metres east and south).
     right: Vec2,
-    /// The step to the next row, in terrain coordinates.
+    /// The step to the next row, in terrain coordinates (metres east and south).
     forward: Vec2,
 }
 
@@ -106,14 +112,15 @@ impl GridLayout {
         Self { shape, cell_size, origin, corner, right, forward }
     }
 
-    /// Returns the terrain coordinates of column `x` and row `y`.
+    /// Returns the terrain coordinates (metres east and south) of column `x` and row `y`.
     #[inline]
     fn point(&self, x: usize, y: usize) -> Vec2 {
         self.corner + self.right * x as f32 + self.forward * y as f32
     }
 
-    /// Returns the frame of the invented detail. With a `fixed_unit` in metres, the frame is fixed
-    /// to the ground. Without one, it is this grid itself.
+    /// Returns the coordinate frame of the noise from which gullies, streaks and ragged borders are
+    /// invented. With a `fixed_unit` in metres, it is fixed to the ground. Without one, it is this
+    /// grid.
     fn detail_frame(&self, terrain: &Terrain, fixed_unit: Option<f32>) -> DetailFrame {
         let Self { cell_size, corner, right, forward, .. } = *self;
         let cells_per_dem_cell = terrain.cell_size().element_product().sqrt() / cell_size;
@@ -197,7 +204,8 @@ impl Relief {
         Self { cell: cell_size, origin, heights, classes, appearance }
     }
 
-    /// Converts a point from camera coordinates to a fractional column and row of the grid.
+    /// Converts a point from camera coordinates (metres right of and ahead of the camera) to a
+    /// fractional column and row of the grid.
     #[inline]
     pub fn cell_at(&self, at: Vec2) -> Vec2 {
         (at - self.origin) / self.cell

@@ -49,7 +49,7 @@ impl Default for TerrainOptions {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Terrain {
     dem: Dem,
-    /// The kind of each cell of the DEM.
+    /// Whether each cell of the DEM is land, sea or unknown.
     pub(crate) surface: Array2<Surface>,
     /// Whether the DEM's whole edge is sea, which then continues beyond the edge.
     pub(crate) island: bool,
@@ -57,7 +57,7 @@ pub struct Terrain {
 
 impl Terrain {
     /// Levels the sea, and fills voids with a smooth surface that meets their rims. Measured
-    /// heights on land are kept as they are, unless they are noise. Each repair gets a warning.
+    /// heights on land are kept as they are, unless they are noise. Voids and noise get warnings.
     pub fn new(dem: Dem, options: &TerrainOptions, warnings: &mut impl Warn<Warning>) -> Self {
         Self::repair(dem, options, warnings)
     }
@@ -123,8 +123,8 @@ impl Terrain {
         quantiles(land, VALLEY_AND_SUMMIT_QUANTILES).unwrap_or_default()
     }
 
-    /// Converts a `point` from the DEM's CRS to terrain coordinates. Fails if the point lies outside
-    /// the DEM, with a message that calls the point `what`.
+    /// Converts a `point` from the DEM's CRS to terrain coordinates (metres east and south). Fails
+    /// if the point lies outside the DEM, with a message that calls the point `what`.
     pub(crate) fn locate(&self, what: &str, point: [f64; 2]) -> Result<Vec2, Error> {
         let cells = DVec2::from(self.dem.cells(point));
         let size = DVec2::new(self.dem.heights.ncols() as f64, self.dem.heights.nrows() as f64);
@@ -138,18 +138,19 @@ impl Terrain {
         Ok(self.cells_to_terrain(cells.into()))
     }
 
-    /// Converts a position in cells from the DEM's upper left corner to terrain coordinates.
+    /// Converts a position in cells from the DEM's upper left corner to terrain coordinates (metres
+    /// east and south).
     pub(crate) fn cells_to_terrain(&self, cells: [f64; 2]) -> Vec2 {
         (DVec2::from(cells) - 0.5).as_vec2() * self.cell_size()
     }
 
-    /// Converts a `point` from terrain coordinates to the DEM's CRS.
+    /// Converts a `point` from terrain coordinates (metres east and south) to the DEM's CRS.
     pub(crate) fn to_crs(&self, point: Vec2) -> [f64; 2] {
         self.dem.point((point / self.cell_size() + 0.5).as_dvec2().into())
     }
 
-    /// Returns the kind of surface at a `point` in terrain coordinates. Beyond the DEM it is sea
-    /// around an island, and otherwise unknown.
+    /// Returns the kind of surface at a `point` in terrain coordinates (metres east and south).
+    /// Beyond the DEM it is sea around an island, and otherwise unknown.
     pub(crate) fn surface_at(&self, point: Vec2) -> Surface {
         let cell = (point / self.cell_size() + 0.5).floor();
         let inside = self.surface.get([cell.y as isize as usize, cell.x as isize as usize]);
@@ -157,7 +158,8 @@ impl Terrain {
     }
 
     /// Returns the fractional column and row at which to sample the DEM for a `point` in terrain
-    /// coordinates. Beyond its edges the DEM is mirrored, or an island's sea is repeated.
+    /// coordinates (metres east and south). Beyond its edges the DEM is mirrored, or an island's
+    /// sea is repeated.
     #[inline]
     pub(crate) fn cell_at(&self, point: Vec2) -> Vec2 {
         let size = self.size();
@@ -169,7 +171,8 @@ impl Terrain {
             / self.cell_size()
     }
 
-    /// Returns the height in metres at a `point` in terrain coordinates, interpolated bilinearly.
+    /// Returns the height in metres at a `point` in terrain coordinates (metres east and south),
+    /// interpolated bilinearly.
     pub(crate) fn height_at(&self, point: Vec2) -> f32 {
         let cell = self.cell_at(point);
         bilinear(&self.dem.heights, cell.x, cell.y)

@@ -24,7 +24,8 @@ use overview::Overview;
 pub(crate) use pixel::Pixel;
 pub(crate) use strip::GuideStrip;
 
-/// A picture with more pixels is rendered and painted in vertical strips of about this many.
+/// A picture with more pixels than this is rendered and painted in vertical strips of at most about
+/// this many.
 pub(crate) const STRIP_PIXELS: usize = 6_000_000;
 /// A view gets a warning if at least this percentage of its land lies beyond the DEM's data.
 pub(crate) const NOTABLE_INVENTED_PERCENT: f32 = 1.0;

@@ -7,38 +7,43 @@ use super::axes::view_axes;
 use crate::Terrain;
 use crate::terrain::Surface;
 
-/// The search grid has this many cells along its longer side, unless the terrain is narrow.
+/// The grid on which the view's ground is chosen has this many cells along its longer side, unless
+/// the terrain is narrow.
 const GRID_CELLS: f32 = 200.0;
-/// The grid of a narrow terrain is refined until its shorter side has this many cells.
+/// The search grid of a narrow terrain is refined until its shorter side has this many cells, as
+/// far as `MAX_LONG_SIDE_CELLS` allows.
 const MIN_SHORT_SIDE_CELLS: f32 = 24.0;
 /// The search grid has at most this many cells along its longer side, however narrow the terrain
 /// is.
 const MAX_LONG_SIDE_CELLS: f32 = 2000.0;
-/// Centres are tried at the inner points of a lattice that divides each side into this many parts.
+/// The centre of the view is tried at the inner points of a lattice that divides each side of the
+/// search grid into this many parts.
 const CENTRE_DIVISIONS: i32 = 32;
-/// The number of times that the range of possible widths is halved.
+/// The number of bisections in the search for the widest view that fits inside the known terrain.
 const WIDTH_BISECTIONS: usize = 9;
-/// No extent is narrower than this.
+/// The search for the ground in view starts from this width, in cells of the search grid.
 const MIN_WIDTH_CELLS: f32 = 2.0;
-/// An extent around a target near the DEM's edge has at least this share of the width of the best
-/// extent without a target.
+/// The ground in view around a target near the DEM's edge has at least this share of the width that
+/// the best view without a target has.
 const MIN_TARGETED_WIDTH_SHARE: f32 = 0.35;
 
-/// An extent is at least this many times as wide, and as deep, as the island that it shows.
+/// The ground in view is at least this many times as wide, and as deep, as the island that it
+/// shows.
 const ISLAND_MARGINS: Vec2 = Vec2::new(1.2, 1.3);
-/// An island lies in front of the extent's centre by this share of the extent's depth. The far end
-/// is foreshortened to nothing, so more of the sea belongs there.
+/// An island lies in front of the centre of the ground in view by this share of that ground's
+/// depth. The far end is foreshortened to nothing, so more of the sea belongs there.
 const ISLAND_SHIFT_SHARE: f32 = 0.05;
 
-/// The interest of a level cell, where a cell of average slope has about 1. Flat ground and sea
-/// thus count for a little, and too much of them counts against a view.
+/// What a level cell adds to a view's interest, where a cell of average slope adds about 1. Flat
+/// ground and sea thus count for a little, and too much of them counts against a view.
 const FLAT_INTEREST: f32 = 0.02;
-/// The score grows with this power of the area in view.
+/// A candidate view's score grows with this power of the area of ground that it shows.
 const AREA_EXPONENT: f32 = 0.75;
-/// The score grows with this power of the mean interest.
+/// A candidate view's score grows with this power of its ground's mean interest, which is mostly
+/// the slope relative to the terrain's mean slope.
 const INTEREST_EXPONENT: f32 = 1.5;
-/// Ground that rises towards the back raises the score by up to this share, and ground that falls
-/// lowers it as much.
+/// Ground that rises towards the back raises a candidate view's score by up to this share, and
+/// ground that falls lowers it as much.
 const UPHILL_BONUS_SHARE: f32 = 0.7;
 /// The factor on the score of a view to the north, which readers expect. The other cardinal
 /// directions have the factor 1.
@@ -50,7 +55,7 @@ const OBLIQUE_PREFERENCE: f32 = 0.8;
 pub(super) struct GroundExtent {
     /// The direction of view, in degrees clockwise from north.
     pub azimuth: f32,
-    /// The middle of the trapezium, in terrain coordinates.
+    /// The middle of the trapezium, in terrain coordinates (metres east and south).
     pub centre: Vec2,
     /// The width at the centre, in metres.
     pub width: f32,
@@ -88,7 +93,7 @@ struct RowSums {
 /// scored. Columns count to the right, and rows count away from the camera.
 pub(super) struct ExtentSearch {
     azimuth: f32,
-    /// The centre of cell `[0, 0]`, in terrain coordinates.
+    /// The centre of cell `[0, 0]`, in terrain coordinates (metres east and south).
     origin: Vec2,
     /// The side of a cell, in metres.
     cell_size: f32,
@@ -101,7 +106,8 @@ pub(super) struct ExtentSearch {
 }
 
 impl ExtentSearch {
-    /// Samples `terrain` for views towards `azimuth` degrees clockwise from north.
+    /// Samples `terrain` on a coarse grid, on which to search for the best ground to show in a view
+    /// towards `azimuth` degrees clockwise from north.
     pub fn new(terrain: &Terrain, azimuth: f32) -> Self {
         let ([right, forward], terrain_size) = (view_axes(azimuth), terrain.size());
         let size = Vec2::new(right.abs().dot(terrain_size), forward.abs().dot(terrain_size));
@@ -136,8 +142,9 @@ impl ExtentSearch {
         Self { azimuth, origin, cell_size, sums, height_range: (high - low).max(1.0), island }
     }
 
-    /// Returns the best extent that has one of the `depth_ratios`. If there is a `target`, in
-    /// terrain coordinates, the extent is centred on it.
+    /// Returns the trapezium of ground that makes the best view, with one of the `depth_ratios` of
+    /// depth to width. It is centred on any `target`, in terrain coordinates (metres east and
+    /// south).
     pub fn best(
         &self,
         depth_ratios: &[f32],
@@ -159,7 +166,7 @@ impl ExtentSearch {
         best_among(&[centre], MIN_TARGETED_WIDTH_SHARE * untargeted.width / self.cell_size)
     }
 
-    /// Returns a lattice of points over the grid, in cells.
+    /// Returns the points at which the view's centre is tried: a lattice over the grid, in cells.
     fn candidate_centres(&self) -> Vec<Vec2> {
         let steps = |cells: usize| {
             (1..CENTRE_DIVISIONS).map(move |k| k as f32 / CENTRE_DIVISIONS as f32 * cells as f32)
@@ -168,8 +175,8 @@ impl ExtentSearch {
         steps(rows).flat_map(|y| steps(columns).map(move |x| Vec2::new(x, y))).collect()
     }
 
-    /// Returns the widest extent around `centre` that holds no unknown ground, or else one of
-    /// `min_width` with the score 0. Both arguments are in cells.
+    /// Returns the widest trapezium around `centre` that holds no unknown ground, or else one of
+    /// `min_width` with the score 0. `centre` and `min_width` are in cells of the search grid.
     fn widest(
         &self,
         centre: Vec2,

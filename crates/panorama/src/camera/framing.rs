@@ -13,9 +13,9 @@ use crate::{Error, Terrain, Warning};
 
 /// The directions of view that are tried. Of two with equal scores, the earlier one wins.
 const TRIED_AZIMUTHS_DEG: [f32; 8] = [0.0, 90.0, 180.0, 270.0, 45.0, 135.0, 225.0, 315.0];
-/// The pitches for which a ground extent is searched.
+/// Unless a pitch is given, the ground to show is searched for at each of these downward angles.
 const TRIED_PITCHES_DEG: [f32; 4] = [26.0, 30.0, 36.0, 44.0];
-/// The default near edge lies at most this share of the way from the target to the camera.
+/// By default, the drawn ground starts at most this share of the way from the target to the camera.
 const MAX_FOREGROUND_SHARE: f32 = 0.6;
 /// The drawn ground is at most this many times as long as the camera's distance, which keeps its
 /// near edge in front of the camera.
@@ -28,23 +28,25 @@ const SAMPLES: usize = 160;
 /// Slopes are measured over the view's width divided by this, which is a few pixels of a typical
 /// picture.
 const SLOPE_STEPS_PER_WIDTH: f32 = 400.0;
-/// The default exaggeration brings the slope at this quantile to [`STEEP_SLOPE`].
+/// The default exaggeration of heights brings this quantile of the slopes in view to
+/// [`STEEP_SLOPE`], unless another limit holds it lower.
 const STEEP_QUANTILE: f32 = 0.95;
 /// The rise over run at which steep slopes are shown by default.
 const STEEP_SLOPE: f32 = 1.55;
 /// The quantiles of height that stand for the valleys, the median and the summits.
 const HEIGHT_QUANTILES: [f32; 3] = [0.01, 0.5, 0.999];
-/// The default exaggeration keeps the relief below this share of the land's height in the picture.
+/// The default exaggeration keeps the rise from valleys to summits below this share of the land's
+/// height in the picture, but is never less than 1.
 const MAX_RELIEF_SHARE: f32 = 0.36;
-/// When the relief's height in the picture is limited, the land counts as at most this many half
-/// widths high, so that a tall picture does not get taller mountains.
+/// For the limit on the default exaggeration, the land counts as at most this many half widths of
+/// the picture high, so that a tall picture does not get taller mountains.
 const MAX_LAND_HALF_WIDTHS: f32 = 1.1;
-/// The upper limit of the default exaggeration.
+/// The default factor by which heights are exaggerated is at most this.
 const MAX_DEFAULT_EXAGGERATION: f32 = 6.0;
 
-/// The sky starts at this quantile of the skyline's elevations.
+/// In framing a picture, its share of sky is measured from this quantile of the skyline's heights.
 const SKYLINE_QUANTILE: f32 = 0.9;
-/// The highest summit may rise through this share of the sky.
+/// The highest summit may rise through this share of the band of sky at the top of the picture.
 const SUMMIT_IN_SKY_SHARE: f32 = 0.67;
 /// The range in which the default pitch is searched.
 const PITCH_RANGE_DEG: [f32; 2] = [6.0, 75.0];
@@ -186,8 +188,8 @@ fn sample_heights(camera: &Camera, terrain: &Terrain, shift: f32) -> Array2<f32>
     })
 }
 
-/// Returns the elevations at which the land starts and ends in the picture, given the result of
-/// [`sample_heights`].
+/// Returns the elevations (vertical positions in the picture, in focal lengths) at which the land
+/// starts and ends, given the result of [`sample_heights`].
 ///
 /// The land starts at the highest point of its near edge, so that no cut face shows. It ends near
 /// the top of the skyline, and at most `summit_room` below the highest summit.

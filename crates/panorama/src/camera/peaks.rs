@@ -15,9 +15,11 @@ use crate::{Error, Terrain};
 const DEFAULT_RADIUS_M: f64 = 3000.0;
 /// The default of [`Peak::enlarge`] for a peak that is not turned.
 const DEFAULT_ENLARGEMENT: f64 = 1.4;
-/// Within this share of a peak's radius, the ground moves as one piece.
+/// Within this share of its radius, a peak is enlarged and turned as one piece. Farther out, the
+/// deformation fades.
 const CORE_SHARE: f32 = 0.3;
-/// A peak's foot is the lowest ground on a circle with this share of its radius.
+/// A peak's foot, above which enlarging raises the ground, is the lowest point on a circle with
+/// this share of the peak's radius.
 const FOOT_CIRCLE_SHARE: f32 = 0.7;
 /// The number of points around a peak at which the height of its foot is sampled.
 const FOOT_SAMPLES: i32 = 32;
@@ -58,7 +60,7 @@ impl Peak {
 /// The deformation of the ground around one [`Peak`].
 #[derive(Clone, Debug, Deserialize, Serialize)]
 struct PeakWarp {
-    /// The summit, in terrain coordinates.
+    /// The summit, in terrain coordinates (metres east and south).
     centre: Vec2,
     /// The distance in metres beyond which nothing moves.
     radius: f32,
@@ -82,20 +84,21 @@ impl PeakWarp {
         Ok(Self { centre, radius, enlarge, turn: peak.turn.to_radians() as f32, foot })
     }
 
-    /// Returns how much of the warp applies at a shown `distance` from the summit: 1 in the core,
-    /// falling to 0 at the radius.
+    /// Returns how much of the warp applies `distance` metres from the summit, measured on the
+    /// warped ground: 1 near the summit, falling to 0 at the radius.
     fn strength(&self, distance: f32) -> f32 {
         smoothstep(self.radius, CORE_SHARE * self.radius, distance)
     }
 
-    /// Returns the enlargement at a shown `distance` from the summit.
+    /// Returns the factor of enlargement `distance` metres from the summit, measured on the warped
+    /// ground.
     fn scale(&self, distance: f32) -> f32 {
         lerp(1.0, self.enlarge, self.strength(distance))
     }
 }
 
 /// The deformations of all the peaks of a view, which map the true terrain to the shown terrain.
-/// Points are in terrain coordinates, and heights in metres.
+/// Points are in terrain coordinates (metres east and south), and heights in metres.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct PeakWarps(Vec<PeakWarp>);
 

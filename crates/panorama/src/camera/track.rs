@@ -9,21 +9,24 @@ use super::framing::{MAX_LENGTH_PER_DISTANCE, fit_vertically};
 use super::{Camera, CameraOptions, rise_per_depth};
 use crate::Terrain;
 
-/// Extra ground is drawn in front of the near edge, by this share of the ground's length. A frame
-/// that moves smoothly cannot keep to the highest point of its near edge, and would show a gap.
+/// A flight draws extra ground in front of the near edge, by up to this share of the ground's
+/// length. A frame that moves smoothly cannot keep to the highest point of its near edge, and would
+/// show a gap.
 const FOREGROUND_MARGIN_SHARE: f32 = 0.2;
-/// A frame keeps the first frame's exaggeration until the excess over 1 is this many times the
-/// excess that a still picture from there would have.
+/// A flight keeps its first frame's exaggeration of heights, but the factor may exceed 1 by at most
+/// this many times as much as it would in a still picture from the same pose.
 const EXAGGERATION_TOLERANCE: f32 = 1.5;
-/// A flatter pitch lengthens the drawn ground to at most this many times the camera's distance.
+/// In a flight, a flatter pitch than the first frame's lengthens the drawn ground, but not beyond
+/// this many times the camera's distance.
 const MAX_FLATTENED_LENGTH_PER_DISTANCE: f32 = 1.2;
 
 /// The camera parameters that a flight interpolates between its stops.
 #[derive(Clone, Copy)]
 pub(crate) struct Pose {
-    /// The direction of view in degrees clockwise from north. It runs on past 360.
+    /// The direction of view in degrees clockwise from north. It is not wrapped to the range 0 to
+    /// 360.
     pub azimuth: f32,
-    /// The target, in terrain coordinates.
+    /// The target, in terrain coordinates (metres east and south).
     pub centre: Vec2,
     /// The horizontal distance to the target, in metres.
     pub distance: f32,

@@ -34,30 +34,35 @@ const ALPINE_BELT_LIMITS_M: [f32; 2] = [400.0, 900.0];
 const SLOPE_BLUR: GroundLength = GroundLength { metres: 45.0, min_cells: 0.6, max_cells: 8.0 };
 /// The blur that gives the surroundings against which ridges and hollows are measured.
 const RIDGE_BLUR: GroundLength = GroundLength { metres: 300.0, min_cells: 2.0, max_cells: 60.0 };
-/// The size of the random patches that break up the borders of the zones.
+/// The size of the random patches that break up the borders between zones of vegetation.
 const PATCH_SIZE: GroundLength = GroundLength { metres: 800.0, min_cells: 4.0, max_cells: 160.0 };
-/// The octaves of the noise that makes the patches.
+/// The octaves of the noise that breaks up the borders between zones of vegetation.
 const PATCH_OCTAVES: i32 = 5;
-/// The size of the random specks that fray the patches.
+/// The size of the fine noise that frays the borders of derived land cover, in the DEM's cells.
 const SPECK_SIZE_CELLS: f32 = 1.4;
-/// The strength of the specks, where the patches have 1.
+/// The amplitude of the fine noise that frays the borders of derived land cover, where the coarse
+/// noise has 1.
 const SPECK_STRENGTH: f32 = 0.22;
 /// Ground this far above its surroundings has a [`Site::convexity`] of 1.
 const RIDGE_HEIGHT_M: f32 = 40.0;
-/// A site's convexity is clamped to this, in both directions.
+/// A cell's convexity, which is about 1 on a ridge and -1 in a hollow, is clamped to plus or minus
+/// this.
 const MAX_CONVEXITY: f32 = 1.5;
 
-/// A patch moves the borders of all zones up or down by as much as this.
+/// Random noise moves the borders of all zones of vegetation up or down by about as much as this.
 const PATCH_SHIFT_M: f32 = 130.0;
-/// A patch makes a slope count as steeper or gentler by as much as this.
+/// In the test for bare rock, random noise makes a slope count as steeper or gentler by about as
+/// much as this.
 const PATCH_STEEPENING_DEG: f32 = 5.0;
-/// Ridges are bare, so each unit of convexity makes a slope count as this much steeper.
+/// Ridges are bare, so a slope counts as this much steeper for each unit of convexity, which is
+/// about 1 on a ridge and -1 in a hollow.
 const RIDGE_STEEPENING_DEG: f32 = 4.0;
-/// Snow keeps to hollows, so each unit of convexity raises the snow line by this much.
+/// Snow keeps to hollows, so the snow line rises by this much for each unit of convexity, which is
+/// about 1 on a ridge and -1 in a hollow.
 const RIDGE_SNOW_SHIFT_M: f32 = 110.0;
-/// Above the snow line, steeper slopes are rock.
+/// Above the snow line, slopes steeper than this are rock.
 const MAX_SNOW_SLOPE_DEG: f32 = 43.0;
-/// Below the snow line, steeper slopes are rock.
+/// Below the snow line, slopes steeper than this are rock.
 const MAX_VEGETATED_SLOPE_DEG: f32 = 45.0;
 /// On a slope of [`SCREE_SLOPE_DEG`], rock begins this share of the way from the tree line to the
 /// snow line.
@@ -68,9 +73,9 @@ const SCREE_SLOPE_DEG: f32 = 25.0;
 const ROCK_SHIFT_M_PER_DEG: f32 = 9.0;
 /// Slopes under [`SCREE_SLOPE_DEG`] raise the start of rock, but only for this many degrees.
 const MAX_GENTLER_DEG: f32 = 5.0;
-/// Below the tree line, gentler slopes have been cleared for meadows.
+/// Below the tree line, slopes gentler than this count as cleared for meadows.
 const MEADOW_SLOPE_DEG: f32 = 4.0;
-/// A patch changes the steepest slope of a cleared meadow by as much as this.
+/// Random noise changes the steepest slope that is cleared for meadows by about as much as this.
 const PATCH_MEADOW_SLOPE_DEG: f32 = 20.0;
 /// Shrubs grow in a belt of this height under the tree line.
 const SHRUB_BELT_M: f32 = 60.0;
@@ -78,7 +83,8 @@ const SHRUB_BELT_M: f32 = 60.0;
 const SHRUB_SLOPE_DEG: f32 = 10.0;
 /// Conifers reach this far down from the tree line, and broadleaf trees grow below them.
 const CONIFER_BELT_M: f32 = 1400.0;
-/// A patch moves the lower border of the conifers by as much as this, besides [`PATCH_SHIFT_M`].
+/// Random noise moves the lower border of the conifers by about as much as this, besides
+/// [`PATCH_SHIFT_M`].
 const PATCH_BROADLEAF_SHIFT_M: f32 = 500.0;
 
 /// A length on the ground, with limits in cells for very coarse and very fine DEMs.
@@ -95,7 +101,7 @@ impl GroundLength {
     }
 }
 
-/// The heights in metres that bound the zones.
+/// The heights in metres that bound the zones of vegetation: where forest ends and snow begins.
 #[derive(Clone, Copy)]
 pub(super) struct ZoneLimits {
     tree_line: f32,
@@ -103,7 +109,8 @@ pub(super) struct ZoneLimits {
 }
 
 impl ZoneLimits {
-    /// Takes the lines that are given, and estimates the others from the terrain's latitude.
+    /// Takes the tree line and the snow line in metres, if they are given. A missing tree line is
+    /// estimated from the terrain's latitude, and a missing snow line from the tree line.
     pub fn new(terrain: &Terrain, tree_line: Option<f64>, snow_line: Option<f64>) -> Self {
         let latitude = terrain.dem().latitude.map_or(ASSUMED_LATITUDE_DEG, |it| it as f32);
         let tree_line = tree_line.map_or(tree_line_at(latitude), |line| line as f32);
@@ -129,7 +136,8 @@ struct Site {
     slope: f32,
     /// How far the cell stands above its surroundings: about 1 on a ridge, and -1 in a hollow.
     convexity: f32,
-    /// Smooth noise from about -1 to 1.
+    /// Noise from about -1 to 1, which shifts the limits between classes to make their borders
+    /// ragged.
     patch: f32,
 }
 

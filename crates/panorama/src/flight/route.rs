@@ -205,7 +205,7 @@ impl Stop {
     }
 }
 
-/// Fails unless each of `stops` comes later than the one before it.
+/// Fails unless each of `stops` comes at least a millisecond after the one before it.
 fn check_order(stops: &[Stop]) -> Result<(), Error> {
     let too_soon = |[before, stop]: &[Stop; 2]| stop.time - before.time < MIN_STOP_INTERVAL_S;
     let Some(before) = stops.array_windows().position(too_soon) else { return Ok(()) };

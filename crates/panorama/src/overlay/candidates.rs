@@ -17,13 +17,17 @@ const TWO_LINE_HALF_HEIGHT_EM: f32 = 1.1;
 
 /// The lengths that the leader line above a summit may have, from the best to the worst.
 const LEADER_LENGTHS_EM: [f32; 6] = [0.6, 1.7, 3.0, 4.3, 5.6, 0.1];
-/// The cost of each step from a better to a worse entry of [`LEADER_LENGTHS_EM`].
+/// What each step from a better to a worse entry of [`LEADER_LENGTHS_EM`] adds to the cost of a
+/// label's position. The cheapest free position is taken.
 const LEADER_COST: f32 = 4.0;
-/// The gap between a summit and its leader line.
+/// The gap between a summit and the leader line up to its name, in map units (pixels at the default
+/// picture size).
 const LEADER_GAP_UNITS: f32 = 2.0;
-/// Other labels keep this far from a leader line.
+/// Other labels keep this far from a summit's leader line, in map units (pixels at the default
+/// picture size).
 const LEADER_CLEARANCE_UNITS: f32 = 2.0;
-/// The cost of a name that extends to one side of its leader line, rather than being centred on it.
+/// What it adds to the cost of a label's position that a summit's name extends to one side of its
+/// leader line, rather than being centred on it. The cheapest free position is taken.
 const OFF_CENTRE_COST: f32 = 10.0;
 /// A name that extends to one side of its leader line still reaches this far past the line on the
 /// other side.
@@ -45,8 +49,8 @@ const POINT_OFFSETS: [Vec2; 9] = [
     Vec2::new(-0.9, -1.0),
 ];
 
-/// A name stands beside a stretch of line whose ends are this many halves of the name's length
-/// apart.
+/// A line's name stands beside a stretch whose ends are at least this many halves of the name's
+/// length apart.
 const STRETCH_HALF_LENGTHS: f32 = 1.6;
 /// A line that is too short for a full stretch is still named if its ends are this many halves of
 /// the name's length apart.
@@ -59,14 +63,16 @@ const MAX_STRETCH_POINTS: usize = 400;
 const MAX_BAND_HALF_HEIGHTS: f32 = 3.0;
 /// The middle of a name stands this many halves of its height from the nearest bulge of its line.
 const LINE_GAP_HALF_HEIGHTS: f32 = 1.1;
-/// The cost of a line that winds beside its name, for each half of the label's height between its
-/// outermost bulges.
+/// What a winding line adds to the cost of a label's position beside it, for each half of the
+/// label's height between its outermost bulges. The cheapest free position is taken.
 const CURVATURE_COST: f32 = 6.0;
-/// The cost of a vertical name. It falls with the sine of the name's slope.
+/// What a line's name adds to the cost of its position if it stands vertical. At other slopes, this
+/// is multiplied by the slope's sine.
 const SLOPE_COST: f32 = 8.0;
-/// The cost of a name at the end of its line. It falls to 0 at the middle.
+/// What a name at the end of its line adds to the cost of its position. It falls to 0 at the
+/// middle.
 const END_COST: f32 = 4.0;
-/// The cost of a name below its line rather than above it.
+/// What a name below its line, rather than above it, adds to the cost of its position.
 const BELOW_COST: f32 = 2.0;
 
 /// A position that a label may take.
@@ -75,7 +81,7 @@ pub(super) struct Candidate {
     pub text: OrientedBox,
     /// The box around the leader line down to a summit, or around the dot of a place.
     pub marker: Option<OrientedBox>,
-    /// How much worse than the ideal position this one reads.
+    /// How much worse this position reads than the ideal one, which costs 0.
     pub cost: f32,
 }
 
@@ -99,7 +105,8 @@ pub(super) fn candidates(label: &Label, text_width: f32) -> Vec<Candidate> {
     }
 }
 
-/// Returns positions on top of leader lines of several lengths that rise from a `summit`.
+/// Returns positions for a label on top of leader lines of several lengths that rise from a
+/// `summit`. All sizes are in pixels: `em` is the type's, and `unit_px` is a map unit's.
 fn above_summit(summit: Vec2, half_size: Vec2, em: f32, unit_px: f32) -> Vec<Candidate> {
     let foot = summit - Vec2::Y * LEADER_GAP_UNITS * unit_px;
     let sideways = (half_size.x - OFF_CENTRE_OVERHANG_EM * em).max(0.0);
@@ -121,7 +128,8 @@ fn above_summit(summit: Vec2, half_size: Vec2, em: f32, unit_px: f32) -> Vec<Can
     LEADER_LENGTHS_EM.into_iter().enumerate().flat_map(on_leader).collect()
 }
 
-/// Returns positions all round a `point`, and also on it unless it has a dot.
+/// Returns positions for a label all round a `point`, and also on it unless it has a dot.
+/// `half_size` is half the label's size, and `em` the size of its type, in pixels.
 fn around_point(point: Vec2, half_size: Vec2, em: f32, has_dot: bool) -> Vec<Candidate> {
     let dot_radius = DOT_RADIUS_EM * em;
     let dot = has_dot.then(|| OrientedBox::horizontal(point, Vec2::splat(dot_radius)));
@@ -133,8 +141,9 @@ fn around_point(point: Vec2, half_size: Vec2, em: f32, has_dot: bool) -> Vec<Can
     POINT_OFFSETS.into_iter().skip(usize::from(has_dot)).enumerate().map(candidate).collect()
 }
 
-/// Returns positions above and below a `line`. They cost least where the line is straight and
-/// level, and near its middle. A line may be a little shorter than its name.
+/// Returns positions for a label of `half_size` pixels above and below a `line`. They cost least
+/// where the line is straight and level, and near its middle. A line may be a little shorter than
+/// its name.
 fn beside_line(line: &[Vec2], half_size: Vec2) -> Vec<Candidate> {
     let points = subdivide(line, half_size.y);
     let last = points.len() - 1;

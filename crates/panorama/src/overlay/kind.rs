@@ -33,7 +33,8 @@ pub enum FeatureKind {
     Place,
 }
 
-/// The look of a line, apart from its colour. Lengths are in map units.
+/// The look of a line, apart from its colour. Lengths are in map units, which are pixels at the
+/// default picture size.
 pub(super) struct LineStyle {
     pub width: f32,
     /// The lengths of a dash and of the gap after it, or `None` for a solid line.

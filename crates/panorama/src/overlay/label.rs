@@ -32,31 +32,33 @@ const SETTLEMENTS: [(&str, LabelClass); 3] = [
     ("town", LabelClass { size_units: 27.0, precedence: 5 }),
     ("village", LabelClass { size_units: 24.0, precedence: 4 }),
 ];
-/// The class of a summit's label.
+/// The type size and the precedence of a summit's label.
 const PEAK: LabelClass = LabelClass { size_units: 22.0, precedence: 3 };
-/// The class of the label of a place that is none of the [`SETTLEMENTS`].
+/// The type size and the precedence of the label of a place that is none of the [`SETTLEMENTS`].
 const OTHER_PLACE: LabelClass = LabelClass { size_units: 19.0, precedence: 2 };
-/// The class of the label of a lake or a glacier.
+/// The type size and the precedence of the label of a lake or a glacier.
 const LAKE: LabelClass = LabelClass { size_units: 20.0, precedence: 1 };
-/// The class of a label that stands beside a line.
+/// The type size and the precedence of a label that stands beside a line.
 const LINE: LabelClass = LabelClass { size_units: 17.0, precedence: 0 };
 
 /// The sRGB colour of a road's name, since the road's own colour is too pale to read.
 const ROAD_NAME_COLOUR: [u8; 3] = [60, 46, 40];
 /// The baseline of a name lies this far below the middle of its label.
 const BASELINE_EM: f32 = 0.34;
-/// The baseline of a name that has a height written under it lies this far below the middle of its
-/// label.
+/// The offset down from the middle of a summit's label to the baseline of its name, when a height
+/// is written under the name. It is negative, so the baseline lies above the middle.
 const UPPER_BASELINE_EM: f32 = -0.08;
-/// The distance from the baseline of a name to that of its height.
+/// The distance from the baseline of a summit's name to that of the height written under it.
 const LINE_SPACING_EM: f32 = 0.9;
-/// The type size of a height.
+/// The type size of the height under a summit's name, as a share of the name's type size.
 const HEIGHT_SIZE_EM: f32 = 0.75;
 /// The width of the pale halo's stroke around the letters.
 const HALO_WIDTH_EM: f32 = 0.2;
-/// The width of the leader line from a summit up to its name.
+/// The width of the leader line from a summit up to its name, in map units (pixels at the default
+/// picture size).
 const LEADER_WIDTH_UNITS: f32 = 1.4;
-/// The width of the white ring around a place's dot.
+/// The width of the white ring around a place's dot, in map units (pixels at the default picture
+/// size).
 const DOT_RING_UNITS: f32 = 2.0;
 
 /// What a label is attached to, in the picture's pixels.
@@ -73,7 +75,8 @@ pub(super) struct Importance {
     priority: f64,
     /// The precedence of the label's [`LabelClass`].
     precedence: u8,
-    /// A line's visible length, a summit's height or a place's population.
+    /// What ranks labels that otherwise tie: a line's visible length in pixels, a summit's height
+    /// in metres, or a place's population.
     magnitude: f64,
 }
 
@@ -167,12 +170,13 @@ impl<'a> Label<'a> {
     }
 }
 
-/// Parses the first of the attributes `keys` that `feature` has.
+/// Parses the first of the attributes `keys` that `feature` has, as a number that may have a unit.
 fn quantity(feature: &Feature, keys: &[&str]) -> Option<Quantity> {
     keys.iter().find_map(|key| feature.attribute(key)).and_then(Quantity::parse)
 }
 
-/// Returns the class of a place's label, by the largest settlement that its attributes name.
+/// Returns the type size and the precedence of a place's label, by the largest kind of settlement
+/// that its attributes name.
 fn place_class(feature: &Feature) -> LabelClass {
     let is =
         |word: &str| SETTLEMENT_ATTRIBUTES.iter().any(|key| feature.attribute(key) == Some(word));

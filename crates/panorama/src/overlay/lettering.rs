@@ -14,9 +14,11 @@ use crate::{Drawing, Warning};
 
 /// Only this many labels are tried, since no picture has room for more.
 const MAX_LABELS: usize = 5000;
-/// The side of the cells in which lines are recorded, so that labels can avoid them.
+/// The side of the cells in which lines are recorded so that labels can avoid them, in map units
+/// (pixels at the default picture size).
 const LINE_CELL_UNITS: f32 = 5.0;
-/// The cost of each cell with a line that a label covers.
+/// What a label adds to the cost of its position for each cell that it covers through which a line
+/// runs. The cheapest free position is taken.
 const COVERED_LINE_COST: f32 = 0.7;
 
 /// The outcome of placing labels. Both lists start with the most important name.
@@ -95,7 +97,8 @@ fn measure(
     metrics
 }
 
-/// Returns the candidate with the lowest cost, covered lines included, among those that are free.
+/// Returns the cheapest of a label's positions that lies inside the picture and touches no other
+/// label or marker. Covering lines adds to a position's cost.
 fn cheapest_free(candidates: Vec<Candidate>, space: &LabelSpace) -> Option<Candidate> {
     let is_free = |it: &Candidate| {
         space.is_free(&it.text) && it.marker.iter().all(|marker| space.is_free(marker))

@@ -9,11 +9,13 @@ use crate::colour::hex;
 use crate::drawing::escape_xml;
 use crate::view::Draped;
 
-/// A casing is this much wider than its line.
+/// A casing, the stroke under a line that sets it off from the painting, is this many map units
+/// (pixels at the default picture size) wider than the line.
 const CASING_EXTRA_WIDTH_UNITS: f32 = 2.2;
-/// The radius of the dot at each end of a lift.
+/// The radius of the dot at each end of a lift, in map units (pixels at the default picture size).
 const STATION_RADIUS_UNITS: f32 = 5.0;
-/// The width of the white ring around the dot at each end of a lift.
+/// The width of the white ring around the dot at each end of a lift, in map units (pixels at the
+/// default picture size).
 const STATION_RING_UNITS: f32 = 1.5;
 
 /// The SVG elements of one layer of lines. A line is a coloured stroke on a wider casing. All the

@@ -8,7 +8,8 @@ const SEPARATORS: [char; 7] = [',', '.', '\'', '’', ' ', '\u{a0}', '\u{202f}']
 pub(super) struct Quantity {
     /// The number. A height in feet is converted to metres.
     pub value: f64,
-    /// The text to print. It is as it was written, but rounded, and with no unit unless that is feet.
+    /// The number as a label prints it: as it was written, but rounded to a whole number, and with
+    /// no unit unless that is feet.
     pub text: String,
 }
 

@@ -19,7 +19,8 @@ use crate::{Painting, Terrain};
 /// module are at that scale.
 const MATCH_PIXELS: f32 = 640.0 * 400.0;
 
-/// The sizes of one round of matching.
+/// The sizes of one round of matching, in which windows of the shaded terrain are searched for in
+/// the painting.
 #[derive(Clone, Copy)]
 struct Round {
     /// The distance from a window's centre to its sides.
@@ -28,7 +29,8 @@ struct Round {
     search_radius_px: usize,
 }
 
-/// The rounds, from coarse to fine. The projection is refitted after each one.
+/// The rounds in which windows of the shaded terrain are searched for in the painting, from coarse
+/// to fine. The projection is refitted after each one.
 const ROUNDS: [Round; 5] = [
     Round { window_radius_px: 26, search_radius_px: 20 },
     Round { window_radius_px: 22, search_radius_px: 16 },
@@ -36,30 +38,37 @@ const ROUNDS: [Round; 5] = [
     Round { window_radius_px: 16, search_radius_px: 8 },
     Round { window_radius_px: 14, search_radius_px: 6 },
 ];
-/// The distance between the centres of neighbouring windows.
+/// The distance between the centres of neighbouring windows of the shaded terrain that are searched
+/// for in the scaled-down painting.
 const WINDOW_SPACING_PX: usize = 24;
-/// The value of [`Window::depth_tolerance`], as a share of the control points' radius.
+/// Ground that is nearer or farther than a window's centre by this share of the control points'
+/// radius has half the weight in matching. This sets [`Window::depth_tolerance`].
 const DEPTH_TOLERANCE_SHARE: f32 = 0.25;
-/// A match with no correlation would be uncertain by this share of its window's radius. The share
-/// falls to 0 for a perfect correlation.
+/// A window that is found in the painting with no correlation would have a standard deviation of
+/// this share of its radius. The share falls to 0 for a perfect correlation.
 const UNCORRELATED_SIGMA_SHARE: f32 = 0.12;
-/// A match's uncertainty grows by this share of its distance from the predicted position.
+/// The standard deviation of a match's position in the painting grows by this share of its distance
+/// from the predicted position.
 const SHIFT_SIGMA_SHARE: f32 = 0.1;
 /// A match is dropped if all the other tie points miss it by this many standard deviations.
 const MAX_MISS_SIGMAS: f64 = 3.0;
 /// The number of times in each round that the matches beyond [`MAX_MISS_SIGMAS`] are dropped.
 const PRUNING_PASSES: usize = 3;
-/// The first round must find at least this many matches for each one that it finds by chance.
+/// The first round of matching must find at least this many matches for each one that it finds by
+/// chance, which is to say in the painting's mirror image.
 const CHANCE_FACTOR: usize = 2;
-/// The first round must find this many matches beyond those that [`CHANCE_FACTOR`] asks for.
+/// Matching is given up unless its first round finds this many matches beyond those that
+/// [`CHANCE_FACTOR`] asks for.
 const MIN_MATCHES: usize = 8;
-/// The matches must lower the mean logarithm of the control points' leave-one-out errors by this.
+/// The matches found in a painting are used only if they lower the mean natural logarithm of the
+/// control points' leave-one-out errors by more than this.
 const MIN_LOG_GAIN: f64 = 0.1;
 /// This share of the painting's width is added to each leave-one-out error, so that the error's
 /// logarithm has a lower bound.
 const ERROR_FLOOR_SHARE: f64 = 0.001;
 
-/// A projection that rests on matches as well as on control points.
+/// A projection that rests on control points and also on matches: spots of the shaded terrain that
+/// were found in the painting.
 pub(super) struct Refined {
     pub inliers: Inliers,
     /// The number of matches that the projection uses.

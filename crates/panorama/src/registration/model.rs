@@ -9,59 +9,77 @@ use glam::DVec2;
 
 use super::tie_point::TiePoint;
 
-/// The hyperparameters of a [`Model`], indexed by the constants below. All but the first two are
-/// natural logarithms. Standard deviations are in widths of the painting.
+/// The hyperparameters of a [`Model`], indexed by constants such as `HEADING`. All but the first
+/// two are natural logarithms. Standard deviations are in widths of the painting.
 pub(super) type Hyperparameters = [f64; 8];
-/// The direction of view, in radians clockwise from north.
+/// The index of the hyperparameter that is the direction of view, in radians clockwise from north.
 pub(super) const HEADING: usize = 0;
-/// The inverse of the camera's distance, in radii of the [`Normalisation`].
+/// The index of the hyperparameter that is the strength of perspective: the control points' radius,
+/// from the [`Normalisation`], divided by the camera's distance.
 pub(super) const PERSPECTIVE: usize = 1;
-/// The standard deviation of the points' own errors.
+/// The index of the hyperparameter that is the log standard deviation of the tie points' own
+/// errors, in widths of the painting.
 pub(super) const LOG_NOISE: usize = 2;
-/// The standard deviation of the bend's polynomials.
+/// The index of the hyperparameter that is the log standard deviation of the polynomials that bend
+/// the whole view, in widths of the painting.
 const LOG_POLYNOMIALS: usize = 3;
-/// The standard deviation of the field that moves ground sideways.
+/// The index of the hyperparameter that is the log standard deviation of the random field that
+/// moves ground sideways, in widths of the painting.
 const LOG_FIELD_SIDEWAYS: usize = 4;
-/// The standard deviation of the field that moves ground up and down.
+/// The index of the hyperparameter that is the log standard deviation of the random field that
+/// moves ground up and down, in widths of the painting.
 const LOG_FIELD_VERTICAL: usize = 5;
-/// The standard deviation of the field that exaggerates heights.
+/// The index of the hyperparameter that is the log standard deviation of the random field that
+/// exaggerates heights, in widths of the painting.
 const LOG_FIELD_EXAGGERATION: usize = 6;
-/// The length scale of the fields, in radii of the [`Normalisation`].
+/// The index of the hyperparameter that is the log length scale of the random fields that deform
+/// the ground, in radii of the control points, from the [`Normalisation`].
 const LOG_FIELD_LENGTH: usize = 7;
 
 /// The typical values of the hyperparameters, which are the means of the logarithms' priors.
 pub(super) const TYPICAL: Hyperparameters = [0.0, 0.1, -6.9, -4.6, -5.8, -5.8, -6.2, -0.5];
-/// The first steps of the search for each hyperparameter.
+/// The size of the first step that the pattern search takes in each hyperparameter.
 pub(super) const SEARCH_STEPS: Hyperparameters = [0.08, 0.04, 0.5, 0.7, 0.7, 0.7, 0.7, 0.3];
-/// The standard deviation of a logarithm's prior, in its search steps.
+/// The standard deviation of the prior of each logarithmic hyperparameter, as a multiple of its
+/// entry in `SEARCH_STEPS`.
 const PRIOR_SIGMA_STEPS: f64 = 2.0;
 
-/// The points' heights count as spreading over at least this share of their radius on the ground.
+/// The standard deviation of the control points' heights counts as at least this share of their
+/// radius on the ground.
 const MIN_RELIEF_SHARE: f64 = 0.002;
-/// Ground counts as at least this share of the centroid's distance away from the camera.
+/// For perspective, ground counts as at least this share as far from the camera as the control
+/// points' centroid, which bounds its magnification.
 const MIN_DISTANCE_SHARE: f64 = 0.1;
-/// This variance is added to the noise, so that the covariance stays positive definite.
+/// This variance, in squared widths of the painting, is added to the tie points' noise, so that
+/// their covariance stays positive definite.
 const MIN_NOISE_VARIANCE: f64 = 4e-8;
 
 // The rest are prior variances or standard deviations of the projection's coefficients. The offsets,
 // the column's coefficient of `across` and the row's coefficient of `along` have the variance 1.
 
-/// The picture's centre need not be the camera's, which shears the columns with depth. Each unit of
-/// perspective adds this much to the shear's standard deviation.
+/// The picture's centre need not be the camera's, which shears the columns with depth. The shear's
+/// prior standard deviation grows by this much for each unit of the hyperparameter `PERSPECTIVE`.
 const SHEAR_SIGMA_PER_PERSPECTIVE: f64 = 0.2;
-/// The standard deviation of the shear of columns with depth, for a view without perspective.
+/// The prior standard deviation of the shear of columns with depth, for a view without perspective,
+/// in widths of the painting per radius of the control points.
 const MIN_SHEAR_SIGMA: f64 = 0.005;
-/// The variance of the column's coefficient of height, which allows for a scan that is askew.
+/// The prior variance of how far normalised height moves a point sideways, in widths of the
+/// painting. It allows for a scan that is askew.
 const LEAN_VARIANCE: f64 = 4e-6;
-/// The variance of the row's coefficient of `across`, which allows for a scan that is askew.
+/// The prior variance of how far normalised distance to the right moves a point up or down, in
+/// widths of the painting. It allows for a scan that is askew.
 const TILT_VARIANCE: f64 = 2.5e-5;
-/// The variance of the row's coefficient of height.
+/// The prior variance of how far normalised height moves a point up or down, in widths of the
+/// painting.
 const HEIGHT_VARIANCE: f64 = 0.01;
-/// The relative variances of the progressive bend's terms in `along`² and `along`³.
+/// The prior variances of the terms in depth² and depth³ that bend the ground towards the horizon,
+/// relative to the common variance of the model's polynomials.
 const BEND_VARIANCES: [f64; 2] = [4.0, 0.5];
-/// The relative variances of the curved horizon's terms in `across`² and `across`² × `along`.
+/// The prior variances of the terms that curve the horizon, relative to the common variance of the
+/// model's polynomials. The terms are `across`² and `across`² × `along`, for right and ahead.
 const CURVE_VARIANCES: [f64; 2] = [0.5, 0.2];
-/// The relative variance of the exaggeration that grows with distance.
+/// The prior variance of the term that exaggerates heights more with distance, relative to the
+/// common variance of the model's polynomials.
 const FAR_EXAGGERATION_VARIANCE: f64 = 0.25;
 
 /// Whether a model lets the terrain be deformed.
@@ -69,14 +87,15 @@ const FAR_EXAGGERATION_VARIANCE: f64 = 0.25;
 pub(super) enum Bend {
     /// The model is a camera alone.
     None,
-    /// The model has the polynomials and the random fields too.
+    /// The model is a camera, with polynomials that bend the whole view and random fields that move
+    /// single mountains.
     Free,
 }
 
 /// The centroid and the spread of the control points, by which positions are normalised.
 #[derive(Clone, Copy)]
 pub(super) struct Normalisation {
-    /// The points' centroid, in terrain coordinates.
+    /// The points' centroid, in terrain coordinates (metres east and south).
     pub centre: DVec2,
     /// The root mean square of the points' distances from the centroid, in metres.
     pub radius: f64,
@@ -105,11 +124,11 @@ impl Normalisation {
 /// [`Normalisation`], on axes that are aligned with the view.
 #[derive(Clone, Copy)]
 pub(super) struct ModelPoint {
-    /// The distance to the right.
+    /// The distance to the right of the control points' centroid, in radii of those points.
     across: f64,
-    /// The distance ahead.
+    /// The distance ahead of the control points' centroid, in radii of those points.
     pub along: f64,
-    /// The height.
+    /// The height above the control points' mean, in standard deviations of their heights.
     up: f64,
     /// The magnification that perspective gives the point, which is 1 at the centroid's depth.
     pub scale: f64,
@@ -163,13 +182,14 @@ impl Model {
         (LOG_NOISE..TYPICAL.len()).map(|k| sigmas(k).powi(2) / 2.0).sum()
     }
 
-    /// Returns the unit vectors to the right and forward, in terrain coordinates.
+    /// Returns the unit vectors to the right and forward, in terrain coordinates (east, south).
     pub fn axes(&self) -> [DVec2; 2] {
         let right = DVec2::from_angle(self.hyperparameters[HEADING]);
         [right, -right.perp()]
     }
 
-    /// Normalises a position on the `ground`, in terrain coordinates, and its `height` in metres.
+    /// Normalises a position on the `ground`, in terrain coordinates (metres east and south), and
+    /// its `height` in metres.
     pub fn point(&self, ground: DVec2, height: f64) -> ModelPoint {
         let Normalisation { centre, radius, mean_height, height_sigma } = self.normalisation;
         let [across, along] = self.axes().map(|axis| axis.dot(ground - centre) / radius);
@@ -177,7 +197,8 @@ impl Model {
         ModelPoint { across, along, up: (height - mean_height) / height_sigma, scale }
     }
 
-    /// Returns the variance of the error that every tie point has, in painting coordinates.
+    /// Returns the variance of the error that every tie point has, in squared widths of the
+    /// painting.
     pub fn noise_variance(&self) -> f64 {
         self.noise.powi(2) + MIN_NOISE_VARIANCE
     }

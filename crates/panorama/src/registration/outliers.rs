@@ -11,16 +11,18 @@ const MAX_MISS_SHARE: f64 = 0.03;
 /// A point agrees with a projection that misses it by fewer standard deviations than this, however
 /// far off it is.
 const MAX_MISS_SIGMAS: f64 = 4.0;
-/// What it adds to [`Projection::cost`] to call a point wrong. One point in a hundred is taken to be
-/// wrong, and may then lie anywhere.
+/// What it adds to [`Projection::cost`], a negative log probability, to call a control point wrong.
+/// One point in a hundred is taken to be wrong, and may then lie anywhere.
 const OUTLIER_COST: f64 = 2.3;
-/// One in this many points is set aside as a suspect.
+/// Up to one in this many control points is at first set aside as a suspected outlier.
 const POINTS_PER_SUSPECT: usize = 4;
-/// At least this many points are not set aside.
+/// When suspected outliers are set aside, at least this many control points remain.
 const MIN_TRUSTED_POINTS: usize = 6;
-/// Between two fits, one suspect is set aside for every so many points.
+/// Between two fits, one suspected outlier is set aside for every so many control points, rounded
+/// up.
 const POINTS_PER_SUSPECT_PER_FIT: usize = 24;
-/// When no suspect agrees with the projection, a full refit is tried with each of this many.
+/// When no suspected outlier agrees with the projection, a full refit is tried with each of the
+/// best this many, to see whether a stronger bend explains one.
 const MAX_RETRIED_SUSPECTS: usize = 3;
 
 /// A bent projection, and the control points that it rests on.
@@ -43,8 +45,8 @@ pub(super) fn agrees(projection: &Projection, tie: &TiePoint) -> bool {
     miss.offset.length() < MAX_MISS_SHARE || miss.sigmas < MAX_MISS_SIGMAS
 }
 
-/// Returns, for each of the control points `ties`, the painting coordinates at which all the other
-/// tie points of `inliers` put it.
+/// Returns, for each of the control points `ties`, the painting coordinates (widths of the painting
+/// from its centre) at which all the other tie points of `inliers` put it.
 pub(super) fn predict_from_others(inliers: &Inliers, ties: &[TiePoint]) -> Vec<DVec2> {
     let mut misses = inliers.projection.leave_one_out().into_iter();
     let predict = |(tie, &is_used): (&TiePoint, &bool)| match is_used.then(|| misses.next()) {

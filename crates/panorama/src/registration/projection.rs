@@ -15,34 +15,42 @@ use super::model::{
 };
 use super::tie_point::TiePoint;
 
-/// The search starts from the best of this many evenly spaced headings.
+/// The search for a projection starts from the best of this many evenly spaced directions of view.
 const START_HEADINGS: usize = 24;
-/// The search starts with this logarithm of the noise, which is high enough to forgive the heading.
+/// The search for a projection starts with this log standard deviation of the tie points' errors,
+/// in widths of the painting. It is high enough to forgive a rough direction of view.
 const START_LOG_NOISE: f64 = -4.0;
-/// The search converges within this many rounds.
+/// A full search for a projection's hyperparameters has at most this many rounds, which is enough
+/// to converge.
 pub(super) const FULL_SEARCH_ROUNDS: usize = 60;
-/// The search's steps shrink after a round that lowers the cost, a negative log probability, by no
-/// more than this amount.
+/// The steps of the search for hyperparameters shrink after a round that lowers the cost, a
+/// negative log probability, by no more than this amount.
 const MIN_IMPROVEMENT: f64 = 0.01;
-/// The factor by which the search's steps shrink after a round without improvement.
+/// The factor by which the steps of the search for hyperparameters shrink after a round without
+/// improvement.
 const STEP_SHRINKAGE: f64 = 0.4;
-/// The search ends when its steps are smaller than this share of the first ones.
+/// The search for hyperparameters ends when its steps are smaller than this share of the first
+/// ones.
 const MIN_STEP_SHARE: f64 = 0.03;
 /// A camera is impossible if its perspective magnifies a tie point by this much or more.
 const MAX_MAGNIFICATION: f64 = 8.0;
-/// The cost that is added for an impossible camera.
+/// This is added to a projection's cost, a negative log probability, if its camera is impossible,
+/// such as one that mirrors the ground.
 const IMPOSSIBLE_COST: f64 = 1e12;
-/// The projection's orientation is measured over this many radii to each side of the centroid.
+/// Whether a projection is mirrored or upside down is measured to each side of the control points'
+/// centroid, at this share of their radius.
 const PROBE_RADII: f64 = 0.7;
-/// The ground that the camera can show ends this share of the way from the centroid to the camera.
+/// The ground that the camera can show ends this share of the way from the control points' centroid
+/// to the camera.
 const MAX_FOREGROUND_SHARE: f64 = 0.88;
-/// With this many tie points, the two processes are worth solving on two threads.
+/// From this many tie points on, the Gaussian processes of the columns and of the rows are solved
+/// on two threads.
 const MIN_PARALLEL_TIES: usize = 64;
 
 /// How far a tie point lies from where a projection predicts it.
 #[derive(Clone, Copy)]
 pub(super) struct Miss {
-    /// The point's position minus the prediction, in painting coordinates.
+    /// The point's position minus the prediction, in widths of the painting to the right and down.
     pub offset: DVec2,
     /// The Mahalanobis length of the offset: how many standard deviations it amounts to.
     pub sigmas: f64,
@@ -58,12 +66,14 @@ pub(super) struct DepthRange {
     pub near_limit: f64,
 }
 
-/// A mapping from terrain coordinates and heights to painting coordinates.
+/// A mapping from terrain coordinates (metres east and south) and heights to painting coordinates
+/// (widths of the painting from its centre).
 pub(super) struct Projection {
     model: Model,
     /// The tie points that the projection was fitted to.
     points: Vec<ModelPoint>,
-    /// The process of the painting's columns, and that of its rows.
+    /// The Gaussian process that predicts a point's column in the painting, and the one for its
+    /// row.
     processes: [GaussianProcess; 2],
 }
 
@@ -106,7 +116,8 @@ impl Projection {
         best
     }
 
-    /// Conditions the processes of `model` on `ties`.
+    /// Makes the projection that `model` gives when its Gaussian processes are conditioned on
+    /// `ties`. The hyperparameters stay as they are.
     fn conditioned(ties: &[TiePoint], model: Model) -> Self {
         let points: Vec<_> = ties.iter().map(|tie| model.point(tie.ground, tie.height)).collect();
         // Only the lower triangles are needed.
@@ -189,8 +200,9 @@ impl Projection {
         columns.leave_one_out().zip(rows.leave_one_out()).map(miss).collect()
     }
 
-    /// Returns the painting coordinates of a position on the `ground`, in terrain coordinates, at a
-    /// `height` in metres. The result is linear in the height.
+    /// Returns the painting coordinates (widths of the painting from its centre) of a position on
+    /// the `ground`, in terrain coordinates (metres east and south), at a `height` in metres. The
+    /// result is linear in the height.
     pub fn project(&self, ground: DVec2, height: f64) -> DVec2 {
         let point = self.model.point(ground, height);
         let covariances: Vec<_> =
@@ -199,7 +211,8 @@ impl Projection {
         DVec2::new(mean(0), mean(1))
     }
 
-    /// Returns the painting coordinates at which the projection shows the ground of a `tie`.
+    /// Returns the painting coordinates (widths of the painting from its centre) at which the
+    /// projection shows the ground of a `tie`.
     pub fn project_tie(&self, tie: &TiePoint) -> DVec2 {
         self.project(tie.ground, tie.height)
     }
@@ -214,7 +227,7 @@ impl Projection {
         self.model.normalisation
     }
 
-    /// Returns the unit vectors to the right and forward, in terrain coordinates.
+    /// Returns the unit vectors to the right and forward, in terrain coordinates (east, south).
     pub fn axes(&self) -> [DVec2; 2] {
         self.model.axes()
     }

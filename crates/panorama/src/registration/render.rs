@@ -11,22 +11,24 @@ use super::projection::{DepthRange, Projection};
 use crate::Terrain;
 use crate::terrain::Surface;
 
-/// The number of profiles from the near edge to the far edge.
+/// The terrain is drawn as this many profiles, or lines of ground across the view, from near to
+/// far.
 const PROFILES: usize = 1400;
 /// The projection is computed on a grid with this many knots a side, and interpolated between them.
 const KNOTS: usize = 129;
 /// The ground is drawn before the nearest tie point and behind the farthest one by this share of
 /// the distance between the two.
 const DEPTH_MARGIN_SHARE: f64 = 0.5;
-/// A profile reaches to this distance from the centre in painting coordinates, which is a little
-/// beyond the painting's sides.
+/// Each line of ground across the view is drawn to this many widths of the painting from its
+/// centre, which is a little beyond its sides.
 const PROFILE_HALF_WIDTH: f64 = 0.62;
 /// Ground that is nearer than the nearest tie point by this share of the points' range of depth
 /// hides nothing, because painters leave out what is in the way.
 const OBSTRUCTION_SHARE: f64 = 0.12;
 /// The projection is linear in height, so it is computed at 0 and at this height.
 const PROBE_HEIGHT_M: f64 = 1000.0;
-/// A row that lies far below any painting.
+/// A row that lies far below any painting. The nearest ground is extended down to it, so that it
+/// fills the foot of each column.
 const FAR_BELOW_ROW: f32 = 1e9;
 /// The jump in depth that makes a silhouette, as a share of the control points' radius.
 const SILHOUETTE_JUMP_SHARE: f32 = 0.06;
@@ -37,7 +39,7 @@ const SLOPE_ALLOWANCE: f32 = 3.0;
 /// The ground that a pixel shows. All its numbers are NaN if the pixel shows none of the terrain.
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
-    /// The position in terrain coordinates.
+    /// The position in terrain coordinates (metres east and south).
     pub ground: Vec2,
     /// The height in metres.
     pub height: f32,
@@ -45,9 +47,9 @@ pub(super) struct Hit {
     pub depth: f32,
 }
 
-/// A point of a profile, packed into one vector so that it can be interpolated as a whole. `x` is
-/// its row in the painting, `y` its height, and `z` and `w` are its terrain coordinates. It is NaN
-/// where the terrain is unknown.
+/// A point on a line of ground across the view, packed into one vector so that it can be
+/// interpolated as a whole. `x` is its row in the painting, `y` its height, and `z` and `w` are its
+/// metres east and south. It is NaN where the terrain is unknown.
 type ProfilePoint = Vec4;
 
 /// The piece of ground that is drawn. It is addressed by shares from 0 to 1: `u` from its left
@@ -88,12 +90,14 @@ impl GroundPatch {
         patch
     }
 
-    /// Returns the terrain coordinates of the point at `v` that lies in line with the centroid.
+    /// Returns the metres east and south of the point in line with the control points' centroid, at
+    /// the share `v` of the way from the patch's near edge to its far edge.
     fn middle(&self, v: f64) -> DVec2 {
         self.centre + self.forward * (self.near + v * (self.far - self.near))
     }
 
-    /// Returns the terrain coordinates of the point at `u` and `v`.
+    /// Returns the metres east and south of the patch's point at the shares `u` from left to right
+    /// and `v` from near to far.
     fn point(&self, u: f64, v: f64) -> DVec2 {
         // This stops just short of the last knot, so that there is always a next one.
         let knot = (v * (KNOTS - 1) as f64).min(KNOTS as f64 - 1.001);
@@ -102,7 +106,8 @@ impl GroundPatch {
     }
 }
 
-/// Maps the index of a knot to the range from 0 to 1.
+/// Maps the index of a row or column of the grid on which the projection is tabulated to the range
+/// from 0 to 1.
 fn knot_share(knot: usize) -> f64 {
     knot as f64 / (KNOTS - 1) as f64
 }
@@ -125,7 +130,8 @@ impl ProjectionTable {
         Self([0, 1, 2, 3].map(|k| knots.mapv(|knot| knot[k])))
     }
 
-    /// Returns the column and the row of the patch's point at `u` and `v`, at a `height` in metres.
+    /// Returns the column and the row in the painting of ground at a `height` in metres. `u` and
+    /// `v` run from 0 to 1 over the drawn ground, from left to right and from near to far.
     fn pixel(&self, u: f64, v: f64, height: f32) -> Vec2 {
         let [x, y] = [u, v].map(|share| share as f32 * (KNOTS - 1) as f32);
         let [column, row, columns_per_metre, rows_per_metre] =
@@ -162,8 +168,8 @@ pub(super) fn render(
     })
 }
 
-/// Returns the point at which the patch's profile at `v` crosses the middle of each of the
-/// painting's `columns`.
+/// Returns the point at which a line of ground across the view crosses the middle of each of the
+/// painting's `columns`, or NaN. `v` places the line, from 0 at the near edge to 1 at the far edge.
 fn profile(
     terrain: &Terrain,
     patch: &GroundPatch,

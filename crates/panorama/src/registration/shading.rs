@@ -8,30 +8,35 @@ use terrane_raster::filter::{blur, generate};
 use super::render::Hit;
 use crate::Terrain;
 
-/// The blur that removes brushwork.
+/// The blur that removes brushwork from a painting before it is matched with the shaded terrain.
 const FINE_SIGMA_PX: f32 = 1.0;
-/// The blur that gives the broad tones, which are removed too.
+/// The blur that gives a picture's broad tones, which are subtracted before the painting is matched
+/// with the shaded terrain.
 const COARSE_SIGMA_PX: f32 = 7.0;
-/// The weight of an unusable pixel. It is not 0, so that a blur of the weights can be divided by.
+/// The weight in the band-pass filter of a pixel that must not be used, where others have 1. It is
+/// not 0, so that a blur of the weights can be divided by.
 const UNUSABLE_WEIGHT: f32 = 1e-4;
 /// Slopes are measured over this many times the control points' radius, divided by the painting's
 /// columns, to each side. That is about a pixel.
 const SLOPE_STEP_RADII: f32 = 4.0;
-/// The altitude cue is the height divided by this many typical rises.
+/// As a predictor of shading, a pixel's height is divided by this many typical rises. The typical
+/// rise is the root mean square of the differences in height from which slopes are measured.
 const ALTITUDE_CUE_RISES: f32 = 20.0;
 /// The least-squares fit is regularised by multiplying the diagonal of its matrix by this.
 const RIDGE_FACTOR: f64 = 1.02;
 
-/// The number of cues: the three components of the normal, the altitude, the depth, and the sky.
+/// The number of cues from which a pixel's shading is predicted: the three components of the
+/// normal, the altitude, the depth, and whether it is sky.
 const CUES: usize = 6;
-/// The cues of a pixel that shows none of the terrain.
+/// The predictors of shading for a pixel that shows none of the terrain: an upright normal, no
+/// altitude or depth, and the flag for sky.
 const SKY_CUES: [f32; CUES] = [0.0, 0.0, 1.0, 0.0, 0.0, 1.0];
 
-/// A painting as it is matched.
+/// A painting, scaled down and filtered, in which windows of the shaded terrain are searched for.
 pub(super) struct MatchTarget {
     /// The painting's luma, after [`band_pass`].
     pub light: Array2<f32>,
-    /// Whether each pixel may be used.
+    /// Whether each pixel of the painting may be used for matching.
     pub usable: Array2<bool>,
 }
 

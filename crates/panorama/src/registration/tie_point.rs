@@ -5,14 +5,14 @@ use glam::DVec2;
 /// A control point, or a spot of the relief that was found in the painting.
 #[derive(Clone, Copy)]
 pub(super) struct TiePoint {
-    /// The position in terrain coordinates.
+    /// The position in terrain coordinates (metres east and south).
     pub ground: DVec2,
     /// The ground's height in metres.
     pub height: f64,
-    /// The position in painting coordinates.
+    /// The position in painting coordinates (widths of the painting from its centre).
     pub pixel: DVec2,
-    /// The standard deviation of this point's own error in painting coordinates, which adds to the
-    /// noise that all points have.
+    /// The standard deviation of this point's own error, in widths of the painting. Its variance
+    /// adds to that of the noise that all points have.
     pub extra_sigma: f64,
 }
 

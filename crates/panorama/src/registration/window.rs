@@ -5,16 +5,20 @@ use ndarray::{Array2, s};
 
 use super::render::Hit;
 
-/// A match has at least this correlation.
+/// A window of the shaded terrain counts as found in the painting only with at least this
+/// normalised cross-correlation.
 const MIN_CORRELATION: f32 = 0.4;
-/// A match's correlation exceeds that of any rival by at least this.
+/// A window counts as found only if its best correlation exceeds that at any position more than
+/// `RIVAL_DISTANCE_PX` away by at least this.
 const MIN_LEAD: f32 = 0.06;
-/// A rival is any position that lies more than this far from the best one, along rows or columns.
+/// A position that lies more than this far from a window's best match, along rows or columns, is a
+/// rival, which the best match must clearly beat.
 const RIVAL_DISTANCE_PX: usize = 5;
-/// A pixel's weight falls with the exponential of this, times the square of its distance from the
-/// window's centre in radii.
+/// A pixel's weight in a window is multiplied by `exp(-WEIGHT_FALLOFF * r²)`, where `r` is its
+/// distance from the window's centre in radii.
 const WEIGHT_FALLOFF: f32 = 1.5;
-/// The weight of a pixel that shows none of the terrain, relative to one at the centre's depth.
+/// The weight in a matching window of a pixel that shows none of the terrain, relative to one at
+/// the depth of the window's centre.
 const SKY_WEIGHT: f32 = 0.5;
 
 /// The pixels around one pixel, weighted by how likely they are to show the same mountain.
@@ -34,7 +38,7 @@ pub(super) struct Window<'a> {
 pub(super) struct WindowMatch {
     /// The pixels to the right and down from the window's own position.
     pub shift: Vec2,
-    /// The correlation there, which is 1 at best.
+    /// The normalised cross-correlation at the position that was found, which is 1 at best.
     pub correlation: f32,
 }
 

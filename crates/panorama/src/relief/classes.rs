@@ -7,13 +7,14 @@ use terrane_raster::filter::{bilinear, generate};
 
 use crate::Class;
 
-/// A vote for water counts this many times, so that narrow rivers and small lakes survive.
+/// When neighbouring cells vote on a class, a vote for water counts this many times, so that narrow
+/// rivers and small lakes survive.
 const WATER_VOTE_WEIGHT: f32 = 1.6;
 /// A majority filter with at most this radius removes no water at all.
 const MAX_RADIUS_KEEPING_WATER_CELLS: usize = 4;
 /// A majority filter samples at most this many cells on each side of its centre.
 const MAX_SAMPLES_PER_RADIUS: usize = 3;
-/// The extra vote that a cell gives its own class, which settles ties.
+/// The extra vote that a cell gives its own class in the majority filter, which settles ties.
 const OWN_CLASS_VOTE: f32 = 0.5;
 
 /// The classes of a relief, in the form that suits the size of its cells.

@@ -4,9 +4,9 @@ use glam::Affine2;
 
 /// The noise streams that displace the borders of land cover along its columns and its rows.
 pub(super) const BORDER_STREAMS: [u32; 2] = [1, 2];
-/// The noise stream of the gullies.
+/// The number that is hashed with the seed to give the invented gullies noise of their own.
 pub(super) const GULLY_STREAM: u32 = 3;
-/// The noise stream of the streaks.
+/// The number that is hashed with the seed to give the streaks down the slopes noise of their own.
 pub(super) const STREAK_STREAM: u32 = 4;
 
 /// The coordinate frame of the noise from which detail is invented. In a still picture its unit is

@@ -9,7 +9,7 @@ use crate::{Class, Cover, Terrain};
 /// The radius of the majority filter, in the relief's cells. It removes specks of land cover that
 /// would be smaller than a brush mark.
 const SPECK_RADIUS_CELLS: f32 = 3.4;
-/// A DEM's roughness is measured on at most this many rows.
+/// A DEM's roughness, which tells whether it is noisy, is measured on at most this many rows.
 const ROUGHNESS_ROWS: usize = 256;
 /// A DEM counts as clean at the first of these ratios between its roughness over one cell and over
 /// two, and as noisy at the second. Real slopes have about a third, and white noise has 1.

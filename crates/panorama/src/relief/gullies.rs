@@ -12,25 +12,33 @@ use crate::Class;
 use crate::gradient::gradient;
 use crate::noise::Noise;
 
-/// The size of the noise's features, before it is limited to [`FEATURE_SIZE_LIMITS`].
+/// The size of the features of the noise that makes gullies, before it is limited to
+/// [`FEATURE_SIZE_LIMITS`].
 const FEATURE_SIZE_DEM_CELLS: f32 = 2.4;
-/// The smallest and the largest size of the noise's features.
+/// The smallest and the largest size of the features of the gullies' noise, in the units of the
+/// `DetailFrame`, which are about the relief's cells.
 const FEATURE_SIZE_LIMITS: [f32; 2] = [7.0, 36.0];
-/// Noise with features up to this size has two octaves, and larger features leave room for a third.
+/// The gullies' noise has two octaves if its features are up to this size, in about the relief's
+/// cells. Larger features leave room for a third.
 const MAX_TWO_OCTAVE_SIZE: f32 = 18.0;
 /// The blur that fades the gullies' depth from one class to the next, in the relief's cells.
 const CLASS_BLEND_SIGMA_CELLS: f32 = 2.0;
-/// Gullies fade in between these shown slopes, as rise over run.
+/// Gullies fade in between these exaggerated slopes, as rise over run.
 const GULLY_SLOPES: [f32; 2] = [0.15, 1.1];
-/// The samples that smear the noise: each one's number of steps uphill, and its weight.
+/// The samples that smear the gullies' noise along the fall line: each one's number of steps
+/// uphill, and its weight.
 const SMEAR_TAPS: [(f32, f32); 5] = [(-2.0, 0.6), (-1.0, 0.9), (0.0, 1.0), (1.0, 0.9), (2.0, 0.6)];
-/// The distance between the samples that smear the noise, as a share of the features' size.
+/// The distance between the samples that smear the gullies' noise along the fall line, as a share
+/// of the size of the noise's features.
 const SMEAR_STEP_SHARE: f32 = 0.36;
-/// How far a rib stands above the true surface, as a share of the amplitude.
+/// How far the crest of a rib between invented gullies stands above the true surface, as a share of
+/// the gullies' amplitude.
 const RIB_HEIGHT_SHARE: f32 = 0.7;
-/// The full amplitude as it is shown, as a share of the features' size.
+/// The amplitude of the gullies on steep rock, after exaggeration, as a share of the size of their
+/// noise's features.
 const AMPLITUDE_SHARE: f32 = 0.14;
-/// The upper limit of the amplitude, so that little is invented where the DEM is fine enough.
+/// The upper limit of the gullies' exaggerated amplitude, in widths of the DEM's cells, so that
+/// little is invented where the DEM is fine enough.
 const MAX_AMPLITUDE_DEM_CELLS: f32 = 0.35;
 
 /// Returns how deep the gullies of a class are, relative to those of rock.

@@ -16,43 +16,49 @@ use crate::{Camera, Class};
 /// The default sun stands this far left of the direction of view.
 const DEFAULT_SUN_LEFT_DEG: f32 = 104.0;
 
-/// The blur that leaves the medium forms is the relief's width divided by this. The other sizes
-/// are multiples of that blur, which is called the form size.
+/// The blur that leaves the terrain's medium forms is the relief's width divided by this. That blur
+/// is called the form size, and the other blurs of the shading are multiples of it.
 const FORM_SIZES_PER_WIDTH: f32 = 220.0;
-/// The blur that leaves the small forms is the form size divided by this.
+/// The blur that leaves the terrain's small forms is the one for its medium forms divided by this.
 const SMALL_FORM_DIVISOR: f32 = 2.5;
-/// The blur that leaves the large forms, in form sizes.
+/// The blur that leaves the terrain's large forms, as a multiple of the one for its medium forms.
 const LARGE_FORM_SIZES: f32 = 4.0;
 
 /// The share of the shading that comes from the unblurred ground.
 const FINE_WEIGHT: f32 = 0.55;
-/// The share of the shading that comes from the medium forms.
+/// The share of the shading that comes from the medium forms: the moderately blurred ground.
 const MEDIUM_WEIGHT: f32 = 0.3;
-/// The share of the shading that comes from the large forms.
+/// The share of the shading that comes from the large forms: the heavily blurred ground.
 const LARGE_WEIGHT: f32 = 0.15;
-/// Blurring flattens slopes, so those of the medium forms are steepened by this factor.
+/// Blurring flattens slopes, so those of the moderately blurred ground are steepened by this factor
+/// before they are shaded.
 const MEDIUM_STEEPENING: f32 = 1.4;
-/// The slopes of the large forms are steepened by this factor.
+/// Blurring flattens slopes, so those of the heavily blurred ground are steepened by this factor
+/// before they are shaded.
 const LARGE_STEEPENING: f32 = 3.0;
-/// The tone of level ground, wherever the sun stands.
+/// The tone of level ground, from 0 for black to 1 for white, wherever the sun stands.
 const LEVEL_TONE: f32 = 0.66;
-/// Ground would be this much brighter than level ground if the cosine between its normal and the
-/// sun were [`BRIGHTEST_COSINE`].
+/// Ground would be this much brighter than level ground, on a scale from 0 to 1, if the cosine
+/// between its normal and the sun were [`BRIGHTEST_COSINE`].
 const SUNNY_TONE_RANGE: f32 = 0.3;
 /// The cosine between a slope's normal and the sun at which the slope would be brightest. It is a
 /// little over 1, so that the contrast stays finite under a sun at the zenith.
 const BRIGHTEST_COSINE: f32 = 1.05;
-/// The tone reaches 0 where the cosine between the normal and the sun is this far below 0.
+/// A slope's tone reaches 0, or black, before soft clipping, where the cosine between its normal
+/// and the sun is this far below 0.
 const DARKEST_COSINE_DEPTH: f32 = 0.3;
-/// The most that a small form's own slope towards the sun changes the tone.
+/// The most that the tone, from 0 to 1, changes because a bump faces the sun more or less than the
+/// blurred slope that it stands on.
 const LOCAL_CONTRAST: f32 = 0.36;
-/// The most that a ridge brightens the tone.
+/// The most that a ridge brightens the tone, which runs from 0 for black to 1 for white.
 const RIDGE_BRIGHTENING: f32 = 0.13;
-/// A ridge's height above the small forms counts this many times its height above the medium ones.
+/// In brightening a ridge, its height above the lightly blurred ground counts this many times as
+/// much as its height above the moderately blurred ground.
 const CREST_WEIGHT: f32 = 2.0;
-/// The most that a valley darkens the tone.
+/// The most that a valley darkens the tone, which runs from 0 for black to 1 for white.
 const VALLEY_DARKENING: f32 = 0.16;
-/// Ground above the large forms is brightened by at most this share of [`VALLEY_DARKENING`].
+/// Ground that stands above the heavily blurred terrain is brightened by at most this share of
+/// [`VALLEY_DARKENING`].
 const UPLAND_SHARE: f32 = 0.5;
 /// Tones below this are compressed, so that they approach 0 without being clipped.
 const TOE_TONE: f32 = 0.4;
@@ -61,13 +67,16 @@ const SHOULDER_TONE: f32 = 0.8;
 /// The range of tones between [`SHOULDER_TONE`] and 1.
 const SHOULDER_ROOM: f32 = 0.2;
 
-/// A cast shadow fades in between these depths below its upper surface, in exaggerated cells.
+/// A cast shadow fades in as the ground lies between these depths below the shadow's upper surface.
+/// They are exaggerated heights, in widths of the relief's cells.
 const PENUMBRA_CELLS: [f32; 2] = [0.1, 1.6];
 /// A slope starts to shade itself when it gets less than this share of level ground's light.
 const GRAZING_LIGHT_SHARE: f32 = 0.14;
-/// The light's local direction follows the slopes under a Gaussian of this many form sizes.
+/// The light's direction turns locally to suit the slopes under a Gaussian of this size, as a
+/// multiple of the blur that leaves the terrain's medium forms.
 const ADJUSTMENT_SIGMA_FORM_SIZES: f32 = 2.5;
-/// The higher this gain, the sooner the local direction turns by the whole of its limit.
+/// The light turns locally so that ridges have a lit and a dark side. The higher this gain, the
+/// sooner it turns by the whole angle that `SunOptions::adjust` allows.
 const ADJUSTMENT_GAIN: f32 = 2.0;
 
 /// The sunlight on the terrain.
@@ -157,8 +166,8 @@ pub(super) fn illuminate(
     })
 }
 
-/// Returns the tone of a slope, given the `cosine` between its normal and the sun, and the same
-/// cosine for level ground.
+/// Returns the tone of a slope, from about 0 for black to 1 for white, given the `cosine` between
+/// its normal and the sun, and the same cosine for level ground.
 #[inline]
 fn slope_tone(cosine: f32, level_cosine: f32) -> f32 {
     let excess = cosine - level_cosine;

@@ -11,11 +11,13 @@ use crate::noise::Noise;
 
 /// The blur of the heights whose fall lines are followed, in widths of a streak.
 const FALL_LINE_SIGMA_WIDTHS: f32 = 1.5;
-/// The number of steps for which a fall line is followed, both downhill and uphill.
+/// To smear noise into streaks, a fall line is followed for this many steps, both downhill and
+/// uphill.
 const STEPS: usize = 5;
-/// The length of a step, in widths of a streak.
+/// The length of a step along the fall line that noise is smeared over, in widths of a streak.
 const STEP_WIDTHS: f32 = 0.8;
-/// The factor on the summed noise before it is squashed into the range from -1 to 1.
+/// The contrast of the streaks: the factor on the noise summed along a fall line, before `tanh`
+/// squashes it into the range from -1 to 1.
 const CONTRAST: f32 = 0.42;
 
 /// Returns a function from a column and a row of `heights` to a value from -1 to 1 that varies

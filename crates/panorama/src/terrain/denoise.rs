@@ -24,16 +24,17 @@ const RING: [(isize, isize); 12] = [
     (2, -3),
     (3, -2),
 ];
-/// A hollow counts in full when it is this many cell widths deep. A spike in a noisy region is cut
-/// off as far above its ring.
+/// A closed hollow counts in full as a sign of noise when it is this many cell widths deep. A spike
+/// in a noisy region is cut off as far above the ring of cells around it.
 const FULL_DEPTH_CELLS: f32 = 0.15;
 /// The density of hollows is their share of the cells under a Gaussian of this size.
 const DENSITY_SIGMA_CELLS: f32 = 14.0;
-/// The density of hollows at which smoothing starts.
+/// Smoothing starts where this share of the surrounding cells are closed hollows, a sign of noise.
 const SUSPECT_DENSITY: f32 = 0.006;
-/// The density of hollows at which smoothing is complete.
+/// Smoothing is complete where this share of the surrounding cells are closed hollows, a sign of
+/// noise.
 const FULL_SMOOTHING_DENSITY: f32 = 0.016;
-/// The density of hollows above which a cell is certainly noise.
+/// A cell is certainly noise if more than this share of the cells around it are closed hollows.
 const CERTAIN_NOISE_DENSITY: f32 = 0.024;
 /// Narrow canyons alias into strings of hollows, so a DEM is left alone unless this share of it is
 /// certainly noise.

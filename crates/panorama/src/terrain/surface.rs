@@ -7,17 +7,21 @@ use terrane_raster::regions::{self, neighbours};
 
 /// A void is large when it takes more than this share of the DEM.
 const LARGE_VOID_SHARE: f32 = 0.03;
-/// A void at the DEM's edge is already large at this share, because no heights bound its far side.
+/// A void at the DEM's edge already counts as large above this share of the DEM, because no heights
+/// bound its far side.
 const LARGE_EDGE_VOID_SHARE: f32 = 0.004;
 /// No dry land is lower than this, so a DEM with lower ground must show the sea floor.
 const LOWEST_LAND_M: f32 = -450.0;
-/// A large void is sea if the median of its rim is at most this far from sea level.
+/// A large void is sea if the median of its rim is at most this far from sea level. A coarse DEM is
+/// allowed half a cell's width, up to `HIGHEST_SHORE_M`.
 const LOW_SHORE_M: f32 = 6.0;
-/// Every coast comes lower than this somewhere. Zeros with no such shore are undeclared voids.
+/// Every coast comes lower than this somewhere. A region of zeros whose rim stays higher than both
+/// this and a cell's width is taken as an undeclared void.
 const HIGHEST_SHORE_M: f32 = 50.0;
 /// The quantile of a rim's heights that stands for its lowest part.
 const LOWEST_RIM_QUANTILE: f32 = 0.05;
-/// A region with fewer cells is not recognised as sea.
+/// Unless a sea level is given, a measured region needs this many cells to be taken as sea. A
+/// region of zeros needs as many to be taken as an undeclared void.
 const MIN_SEA_CELLS: usize = 16;
 
 /// The kind of a DEM's cell.

@@ -4,7 +4,8 @@ use ndarray::Array2;
 use terrane_raster::filter::{bilinear, generate};
 use terrane_raster::regions::neighbours;
 
-/// The number of Gauss-Seidel sweeps at each level of the pyramid.
+/// The number of Gauss-Seidel sweeps that smooth a DEM's filled voids, at each level of the
+/// pyramid.
 const SWEEPS: usize = 12;
 
 /// Returns `heights` with each NaN replaced by a membrane that is stretched over its void. This

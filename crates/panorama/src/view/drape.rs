@@ -13,13 +13,17 @@ use super::march::horizon_rows;
 use crate::Terrain;
 use crate::polyline::{interior_point, length, smooth};
 
-/// A line stays visible until it is this far below the ridge in front of it.
+/// A line stays visible until it is this many map units (pixels at the default picture size) below
+/// the ridge in front of it.
 const LINE_SLACK_UNITS: f32 = 1.5;
-/// A point stays visible until it is this far below the ridge in front of it.
+/// A point stays visible until it is this many map units (pixels at the default picture size) below
+/// the ridge in front of it.
 const POINT_SLACK_UNITS: f32 = 6.0;
-/// A shorter visible piece of a line is dropped, and a shorter hidden piece is bridged.
+/// Of a partly hidden line, a visible piece shorter than this is dropped, and a shorter hidden
+/// piece is bridged. The length is in map units (pixels at the default picture size).
 const MIN_PIECE_UNITS: f32 = 7.0;
-/// A simplified line stays within this distance of the exact one.
+/// A simplified line stays within this many map units (pixels at the default picture size) of the
+/// exact one.
 const SIMPLIFY_TOLERANCE_UNITS: f32 = 0.35;
 /// A line is averaged over this many samples to each side, which removes the jitter that the
 /// ground's small forms give it.
@@ -29,12 +33,14 @@ const MAX_SAMPLES_PER_SEGMENT: f32 = 50_000.0;
 /// A slope does not hide what lies on it, so the ground within at least this many of the relief's
 /// cells in front of a sample is ignored.
 const OWN_SLOPE_CELLS: f32 = 3.0;
-/// The ground within this share of a sample's distance from the camera is never ignored.
+/// In the test of what hides a point of a feature, the ground nearer to the camera than this share
+/// of the point's distance always counts.
 const MIN_OCCLUDING_SHARE: f32 = 0.01;
 /// A summit's position is seldom exact, so the highest ground is searched within this many half
 /// cells of the DEM.
 const SUMMIT_SEARCH_HALF_CELLS: i32 = 4;
-/// The pixels of a map unit for [`View::locate`], which allows a point next to no slack.
+/// The pixels in a map unit, the unit of the tolerances of visibility, for [`View::locate`]. It is
+/// so small that a point just behind a ridge counts as hidden.
 const LOCATE_UNIT_PX: f32 = 0.1;
 
 /// How a feature rests on the terrain.
@@ -62,7 +68,7 @@ pub(crate) struct Draped {
 /// A point of a feature, projected into the picture.
 #[derive(Clone, Copy)]
 struct Sample {
-    /// The position in camera coordinates.
+    /// The position in camera coordinates (metres right of and ahead of the camera).
     at: Vec2,
     pixel: Vec2,
     /// The row that is tested against the ridges in front. For a cable it is the row of the cable
@@ -70,7 +76,8 @@ struct Sample {
     top_row: f32,
     /// Whether the sample lies on the ground that the camera draws.
     in_extent: bool,
-    /// Whether the sample is in that extent and no ridge hides it. [`mark_visible`] sets this.
+    /// Whether the sample lies on the ground that the camera draws, and no ridge hides it.
+    /// [`mark_visible`] sets this.
     is_visible: bool,
 }
 
@@ -141,7 +148,7 @@ fn sample_feature(
     parts.iter().chain(&inside).map(sample_part).collect()
 }
 
-/// Projects the ground at a `point` in terrain coordinates.
+/// Projects the ground at a `point` in terrain coordinates (metres east and south).
 fn sample_point(View { camera, relief, shape, .. }: &View, point: Vec2) -> Sample {
     let at = camera.terrain_to_camera()(camera.peak_warps.shown_point(point));
     let cell = relief.cell_at(at);
@@ -151,7 +158,8 @@ fn sample_point(View { camera, relief, shape, .. }: &View, point: Vec2) -> Sampl
     Sample { at, pixel, top_row: pixel.y, in_extent, is_visible: false }
 }
 
-/// Returns the highest ground near `point`, both in terrain coordinates. The point itself wins a tie.
+/// Returns the highest ground near `point`, both in terrain coordinates (metres east and south).
+/// The point itself wins a tie.
 fn summit_near(terrain: &Terrain, point: Vec2) -> Vec2 {
     let steps = || -SUMMIT_SEARCH_HALF_CELLS..=SUMMIT_SEARCH_HALF_CELLS;
     let offsets = steps().flat_map(|y| steps().map(move |x| Vec2::new(x as f32, y as f32)));
@@ -160,7 +168,8 @@ fn summit_near(terrain: &Terrain, point: Vec2) -> Vec2 {
     around.chain([point]).max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(point)
 }
 
-/// Samples the line through `corners`, in terrain coordinates, about once for each relief cell.
+/// Samples the line through `corners`, in terrain coordinates (metres east and south), about once
+/// for each relief cell.
 fn sample_line(view: &View, corners: &[Vec2], support: Support) -> Vec<Sample> {
     let (camera, mut samples) = (&view.camera, Vec::new());
     // These tell whether a sample is too near, too far, too far right and too far left.

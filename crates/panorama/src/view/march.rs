@@ -19,7 +19,8 @@ pub(super) const SKY_DEPTH: f32 = 1e30;
 const COLUMNS_PER_BATCH: usize = 64;
 /// The projection is linear in height, so it is measured at 0 and at this height.
 const PROBE_HEIGHT_M: f32 = 1000.0;
-/// A slope explains a step in depth of up to this many times the smaller step on either side.
+/// A step in depth between two samples is put down to slope, rather than to a silhouette, up to
+/// this many times the smaller of the steps on either side of it.
 const SLOPE_ALLOWANCE: f32 = 2.0;
 
 /// Returns the metres to the right for each metre ahead, along the line of sight through the middle
@@ -29,14 +30,16 @@ pub(super) fn bearing(camera: &Camera, column: usize, columns: usize) -> f32 {
     ((2 * column + 1) as f32 / columns as f32 - 1.0) * camera.tan_half_fov
 }
 
-/// The camera's projection at one distance of the march. Its rows count up from the lower edge.
+/// The camera's projection at one distance ahead, for the march over the ground from front to back.
+/// Its rows count up from the picture's lower edge.
 struct Step {
     /// The distance ahead of the camera, in metres.
     along: f32,
     /// The row in which height 0 appears straight ahead.
     row_of_zero: f32,
     rows_per_metre: f32,
-    /// The curved horizon lowers a point by this many rows, times the square of its bearing.
+    /// The curved horizon lowers a point by this many rows, times the square of its bearing (metres
+    /// right for each metre ahead).
     sag_rows: f32,
 }
 
@@ -68,7 +71,7 @@ impl Step {
     }
 }
 
-/// The state of the march in one column of the picture.
+/// The state of the march over the ground from front to back, in one column of the picture.
 struct ColumnMarch {
     bearing: f32,
     /// The number of samples, from the lower edge up, whose depth is known.
@@ -113,7 +116,8 @@ pub(super) fn depths(
     depths
 }
 
-/// A point whose horizon is wanted.
+/// A point for which the highest ground in front of it is wanted, to tell whether the point is
+/// hidden.
 struct HorizonQuery {
     /// The column of the picture in which the point appears.
     column: usize,
@@ -123,9 +127,9 @@ struct HorizonQuery {
     index: usize,
 }
 
-/// Returns, for each of `points` in camera coordinates, the row of the highest ground in front of
-/// that point, counted from the upper edge of a picture with the given rows and columns. Anything
-/// at the point that appears below that row is hidden.
+/// Returns, for each of `points` in camera coordinates (metres right of and ahead of the camera),
+/// the row of the highest ground in front of that point, counted from the upper edge of a picture
+/// with the given rows and columns. Anything at the point that appears below that row is hidden.
 pub(super) fn horizon_rows(
     relief: &Relief,
     camera: &Camera,

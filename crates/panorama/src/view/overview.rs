@@ -12,7 +12,8 @@ use crate::relief::Relief;
 use crate::terrain::Surface;
 use crate::{Camera, Class, Terrain};
 
-/// The overview has at most about this many pixels.
+/// The small rendering from which a whole picture's statistics are taken has at most about this
+/// many pixels.
 const MAX_PIXELS: f32 = 200_000.0;
 /// One in this many pixels of land is tested for lying beyond the DEM's data.
 const INVENTED_SAMPLE_STEP: usize = 7;
@@ -26,7 +27,7 @@ const SHORE_SIGMAS_PER_WIDTH: f32 = 200.0;
 /// A small rendering of a whole picture, with the statistics that are taken from it.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Overview {
-    /// The small rendering.
+    /// The guides of the whole picture, at a low resolution.
     pub pixels: Array2<Pixel>,
     /// The overview's width and height, each divided by the picture's.
     scale: Vec2,

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Class;
 
-/// The guides of one pixel of a view. A pixel has 2 × 2 samples, and its numbers are the means over
-/// those samples that hit the ground. The default pixel is all sky.
+/// The guides of one pixel of a view. A pixel has 2 × 2 samples. Its numbers, except `silhouette`
+/// and `fall_line`, are the means over those samples that hit the ground. The default is all sky.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
 pub(crate) struct Pixel {
     /// The class of each sample, row by row.

@@ -15,8 +15,8 @@ use crate::{Camera, Class};
 
 /// A silhouette's line fades in between these multiples of [`Camera::silhouette_jump`].
 const SILHOUETTE_FADE: [f32; 2] = [0.4, 1.6];
-/// The fall line gets this much extra downward slope, so that it runs down the picture on level
-/// ground.
+/// The downhill direction in the picture gets this much extra downward slope, as rise over run, so
+/// that it points down the picture on level ground.
 const FALL_LINE_BIAS: f32 = 0.02;
 
 /// The guides of a range of whole columns of a picture.
