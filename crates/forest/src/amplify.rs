@@ -22,7 +22,8 @@ use crate::sticks::Ring;
 use crate::streams;
 use crate::warning::Warning;
 
-/// How far a trunk is extended below its foot, so that it meets sloping ground all around.
+/// A trunk is extended below its foot by this many of its radii there, so that it meets sloping
+/// ground all around.
 const TRUNK_EXTENSION_RADII: f64 = 1.5;
 
 /// A tree model that is to be assembled.
@@ -30,7 +31,8 @@ const TRUNK_EXTENSION_RADII: f64 = 1.5;
 struct ModelRequest {
     /// The index of the first site that has the model.
     site: usize,
-    /// The number of the variant, if the model is one that several sites may share.
+    /// The variant's number within its type of tree, if the model is a variant: a whole tree of
+    /// which several sites get copies.
     variant: Option<usize>,
 }
 
@@ -89,8 +91,8 @@ fn amplify(
     })
 }
 
-/// Returns a tree for each site, and the models that those trees refer to. The copies of a variant
-/// share one model, each with a heading and a scale of its own.
+/// Returns a tree for each site, and a request for each model that those trees refer to. Copies of
+/// one variant, or shared tree, have one model, each with a heading and a scale of its own.
 fn assign_models(planter: &Planter, seed: u32) -> (Vec<Tree>, Vec<ModelRequest>) {
     // A tree near an obstacle is never a copy, since it must grow around the obstacle.
     let shared_variant =

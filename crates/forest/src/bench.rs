@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::plant::Plant;
 use crate::skeleton::Skeleton;
 
-/// The signatures of some first-order branches.
+/// Some first-order branches, each reduced to the integers that distances are computed from.
 pub struct Branches(Vec<Signature>);
 
 /// The distances between all pairs of some [`Branches`].
@@ -48,13 +48,15 @@ impl Branches {
         self.0.len()
     }
 
-    /// Computes the distances with the kernel that `device` chooses.
+    /// Computes the distances between all pairs of the branches, with the kernel that `device`
+    /// chooses. Distances are capped at `d_max`, from 0 to 1.
     pub fn distances(&self, device: &Device, d_max: f64) -> Result<Distances, Error> {
         let branches: Vec<_> = self.0.iter().collect();
         Ok(Distances(Kernel::new(device)?.table(&branches, &metric(d_max))?))
     }
 
-    /// Computes the distances with one of the plain kernels.
+    /// Computes the distances between all pairs of the branches, with the reference kernel or the
+    /// portable SIMD one. Distances are capped at `d_max`, from 0 to 1.
     pub fn plain_distances(&self, kernel: Plain, d_max: f64) -> Distances {
         let (branches, metric) = (self.0.iter().collect::<Vec<_>>(), metric(d_max));
         let entries = match kernel {
@@ -66,7 +68,8 @@ impl Branches {
 }
 
 impl Distances {
-    /// Returns the number of clusters at `d_max`, which must be no greater than the table's.
+    /// Returns the number of clusters if branches that are `d_max` apart never share one. `d_max`
+    /// must be no greater than the one that the distances were computed with.
     pub fn clusters(&mut self, d_max: f64) -> usize {
         self.0.far_entry = metric(d_max).far_entry();
         ward::clusters(&self.0, &vec![0.0; self.0.count]).len()

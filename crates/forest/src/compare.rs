@@ -13,13 +13,15 @@ use crate::looks::Looks;
 use crate::measure::Measure;
 use crate::stand::Stand;
 
-/// The most plants in an [`ExactSample`].
+/// The most plants that a preview shows uncompressed, beside their compressed form.
 const SAMPLE_PLANTS: usize = 3;
-/// The number of trees in each of the [`comparison_rows`].
+/// The number of trees in each of the two rows that compare original trees with new ones.
 const ROW_TREES: usize = 6;
-/// In a row, a tree needs at least this many of its widths.
+/// In a preview's row of trees, a tree needs a space of at least this many of its widths. The trees
+/// are spaced by the mean of those needs.
 const ROW_GAP_WIDTHS: f64 = 1.15;
-/// In a row, a tree needs at least this many of its heights.
+/// In a preview's row of trees, a tree needs a space of at least this many of its heights. The
+/// trees are spaced by the mean of those needs.
 const ROW_GAP_HEIGHTS: f64 = 0.8;
 
 /// A few plants of a compressed forest in their exact form, for a preview to compare it with.
@@ -27,7 +29,7 @@ const ROW_GAP_HEIGHTS: f64 = 0.8;
 pub struct ExactSample {
     /// The indices of the plants' objects in the compressed scene.
     pub objects: Vec<usize>,
-    /// The same plants without instances, around the same origin.
+    /// The sampled plants without instances, around the origin of the compressed scene.
     pub exact: Scene,
 }
 
@@ -80,7 +82,7 @@ impl Forest<'_> {
 }
 
 impl TreeStatistics {
-    /// Describes `trees`, of which there must be at least one.
+    /// Computes the mean and the spread of each dimension of `trees`, which must not be empty.
     fn of(trees: &[Measure]) -> Self {
         let distribution = |value: fn(&Measure) -> f64| {
             let values = Array1::from_iter(trees.iter().map(value));

@@ -40,7 +40,8 @@ pub(crate) struct Cluster {
 pub(crate) struct ClusterMember {
     /// The index of the piece.
     pub piece: usize,
-    /// The rotation about the normalised branch's axis that best lays the medoid on this piece.
+    /// The rotation about the piece's long axis that best lays the cluster's medoid on this piece,
+    /// when both are normalised to lie along x.
     pub twist: DQuat,
 }
 

@@ -9,7 +9,8 @@ use crate::plant::{AttachedLeaf, LeafCard, Plant};
 
 /// By default, a card's side in metres is this times the square root of the plant's size.
 const CARD_SIZE_FACTOR: f64 = 0.15;
-/// Wood bears leaves where the wood beyond it is shorter, in all, than this many cards.
+/// Wood gets leaves where all the wood beyond it is together shorter than this many sides of a leaf
+/// card.
 const TWIG_LENGTH_CARDS: f64 = 4.0;
 /// The most cards that a plant gets at a density of 1.
 const MAX_CARDS: f64 = 8000.0;

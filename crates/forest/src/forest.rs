@@ -16,13 +16,17 @@ use crate::plant::Plant;
 use crate::skeleton::Skeleton;
 use crate::sticks::Areas;
 
-/// While a plant has too many pieces, the piece size grows by this factor.
+/// While a plant has too many pieces, the length above which its branches are split grows by this
+/// factor.
 const PIECE_SIZE_GROWTH: f64 = 1.15;
-/// At this piece size only trunks are split, so a larger one gives no fewer pieces.
+/// The greatest length above which branches are split, as a share of the plant's size. At this
+/// length only trunks are split, so a greater one gives no fewer pieces.
 const MAX_PIECE_SIZE: f64 = 2.0;
-/// The least factor by which a basic branch's areas are corrected.
+/// The least factor on a basic branch's area of bark or of leaves, which is scaled so that its
+/// instances have the area of the pieces that they replace.
 const MIN_AREA_FACTOR: f64 = 0.5;
-/// The greatest factor by which a basic branch's areas are corrected.
+/// The greatest factor on a basic branch's area of bark or of leaves, which is scaled so that its
+/// instances have the area of the pieces that they replace.
 const MAX_AREA_FACTOR: f64 = 2.0;
 
 /// Plants whose branches may be drawn as instances of a few basic branches.
@@ -104,8 +108,8 @@ impl<'a> Forest<'a> {
         Self::exact(plants).into_compressed(usize::MAX, options, device, seed)
     }
 
-    /// Compresses an exact forest. A plant's pieces are made larger until there are at most
-    /// `max_pieces`, or until only its trunk is split.
+    /// Replaces similar branches by instances, in a forest that has none yet. A plant's pieces are
+    /// made larger until there are at most `max_pieces`, or until only its trunk is split.
     pub(crate) fn into_compressed(
         mut self,
         max_pieces: usize,

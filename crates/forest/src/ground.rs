@@ -39,12 +39,13 @@ pub struct Ground {
     pub(crate) heights: Array2<f32>,
     /// The width and the height of a cell, in metres.
     pub(crate) cell: DVec2,
-    /// The north-west corner in the CRS.
+    /// The ground's north-west corner, in the coordinates of its CRS.
     corner: DVec2,
     /// The units of the CRS in one metre, east and north.
     units: DVec2,
     pub(crate) crs: Option<String>,
-    /// A grid of indices into `covers`. It spans the ground, with cells of its own size.
+    /// The land cover, as a grid of indices into `covers`. It spans the ground, with cells of its
+    /// own size.
     pub(crate) classes: Array2<u8>,
     pub(crate) covers: Vec<CoverClass>,
     /// Whether scenes include a mesh of the ground.

@@ -8,10 +8,11 @@ use terrane_base::Warn;
 use crate::plant::Plant;
 use crate::warning::Warning;
 
-/// Plants in a grid are at least this share of the largest one's size apart.
+/// Plants that are spread into a grid are at least this share of the largest one's size apart.
 const MIN_SPACING_SHARE: f64 = 0.25;
 const CENTIMETRES_PER_METRE: f64 = 100.0;
-/// A plant in the central group has at least this share of the largest plant's size.
+/// To be picked for a preview of the forest's middle, a plant needs at least this share of the
+/// largest plant's size.
 const MIN_GROUP_SIZE_SHARE: f64 = 0.4;
 
 /// Moves the plants into a square grid on level ground, with their crowns just clear of each other.
@@ -35,7 +36,7 @@ pub fn stacked(plants: &[Plant]) -> usize {
     plants.len() - plants.iter().map(spot).collect::<HashSet<_>>().len()
 }
 
-/// Gives a warning if any plants are [`stacked`].
+/// Gives a warning if any plants are [`stacked`]: if they stand on one spot, to a centimetre.
 pub fn warn_if_stacked(plants: &[Plant], warnings: &mut impl Warn<Warning>) {
     if let count @ 1.. = stacked(plants) {
         warnings.warn(Warning::StackedPlants { count });
@@ -48,7 +49,8 @@ pub fn central_group(plants: &[Plant], count: usize) -> Vec<usize> {
     central_group_of(&plants.iter().collect::<Vec<_>>(), count)
 }
 
-/// Does what [`central_group`] does, for borrowed plants.
+/// Returns the indices of up to `count` tall plants that stand together near the middle of the
+/// forest. It is [`central_group`] for borrowed plants.
 pub(crate) fn central_group_of(plants: &[&Plant], count: usize) -> Vec<usize> {
     let sizes: Vec<_> = plants.iter().map(|plant| plant.size()).collect();
     let tallest = sizes.iter().copied().fold(0.0, f64::max);

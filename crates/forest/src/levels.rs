@@ -60,16 +60,16 @@ pub struct Levels<'a> {
     clusters: TreeClusters,
 }
 
-/// A tree at the farthest level.
+/// A tree at the farthest level of detail: a mesh for its thickest wood, and an impostor.
 struct BakedTree {
     /// The trunk and the thickest limbs, which stay a mesh.
     stems: Module,
-    /// The impostor of the rest, unless nothing is left.
+    /// The impostor of the leaves and of all wood but `stems`, unless there is none of either.
     crown: Option<Impostor>,
 }
 
 impl<'a> Levels<'a> {
-    /// Clusters the stand's trees of each type by their density fields.
+    /// Clusters the stand's trees of each type by how their bark and leaves are spread in space.
     pub fn new(stand: &'a Stand, looks: &'a Looks, options: &LevelOptions) -> Self {
         let clusters = clusters::cluster(stand, options.clusters.map(|count| count as usize));
         Self { stand, looks, options: options.clone(), clusters }
@@ -112,7 +112,8 @@ impl<'a> Levels<'a> {
         manifest::manifest(self.stand, files)
     }
 
-    /// Returns the [`manifest`](Self::manifest) for a set of files.
+    /// Returns the JSON [`manifest`](Self::manifest) that tells an engine which of `files` to show
+    /// at what distance from a tile.
     pub fn manifest_of(&self, files: &LevelFiles) -> String {
         let names = Level::ALL
             .map(|level| files.level(level).file_name().unwrap_or_default().to_string_lossy());
@@ -153,8 +154,8 @@ impl<'a> Levels<'a> {
         modules.into_iter().enumerate().map(mesh).collect()
     }
 
-    /// Adds a mesh for each cluster that has its medoid's stems and an impostor of the crown, and
-    /// returns their ids.
+    /// Adds a mesh for each cluster that has its medoid's trunk, a bare tree's thickest limbs, and
+    /// an impostor of the crown, and returns their ids.
     fn add_impostors(&self, builder: &mut SceneBuilder) -> Vec<MeshId> {
         let baked = parallel::map(0..self.clusters(), |cluster| self.bake(cluster));
         let mesh = |(cluster, BakedTree { stems, crown })| {
@@ -171,7 +172,8 @@ impl<'a> Levels<'a> {
         baked.into_iter().enumerate().map(mesh).collect()
     }
 
-    /// Splits a cluster's medoid into stems and crown, and renders the crown into an impostor.
+    /// Splits a cluster's medoid into its thickest wood, which stays a mesh, and its crown, which
+    /// is rendered into an impostor.
     fn bake(&self, cluster: usize) -> BakedTree {
         let (model, mut builder) =
             (self.medoid(cluster), SceneBuilder::new(self.stand, self.looks));

@@ -28,14 +28,14 @@ pub struct Library {
     pub(crate) kinds: Vec<PlantType>,
     /// The trunks and branches of all types.
     pub(crate) modules: Vec<Module>,
-    /// The hull of each module.
+    /// The outermost points of each of `modules`.
     pub(crate) hulls: Vec<ModuleHull>,
 }
 
 /// The outermost points of a module, by which trees are measured without meshing them.
 pub(crate) struct ModuleHull {
     pub points: Vec<DVec3>,
-    /// The greatest distance of any point from the module's origin.
+    /// The greatest distance of any of `points` from the module's origin, in metres.
     pub reach: f64,
 }
 
@@ -47,8 +47,9 @@ impl ModuleHull {
 }
 
 impl Library {
-    /// Learns from `plants`. It cuts each into about `pieces` branches, and clusters the branches
-    /// of each type as [`Forest::compress`] does. It fails if there is no plant.
+    /// Learns from up to 100 `plants` of each type. It cuts each into at most `pieces` branches,
+    /// unless its trunk bears more, and clusters the branches of each type as [`Forest::compress`]
+    /// does. It fails if there is no plant.
     pub fn new(
         plants: &[Plant],
         pieces: usize,

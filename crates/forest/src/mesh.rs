@@ -13,8 +13,8 @@ use crate::sticks::{Ring, Stick};
 const MIN_SIDES: f64 = 3.0;
 /// The most sides of a tube.
 const MAX_SIDES: f64 = 12.0;
-/// The bark texture's width on wood that is thick enough, in tolerances. That is half a metre on a
-/// tree of 20 m.
+/// The bark texture's width on wood that is thick enough, as a multiple of the mesher's
+/// `tolerance`. That is half a metre on a tree of 20 m.
 const BARK_WIDTH_TOLERANCES: f64 = 100.0;
 /// The bark texture's length divided by its width.
 const BARK_ASPECT: f64 = 2.0;

@@ -33,7 +33,8 @@ pub(crate) struct Joint {
     pub radii: [f64; 2],
     /// The segment's branch order, which is 0 on the trunk.
     pub level: u32,
-    /// Whether the segment is wood. This is false for the root and for links.
+    /// Whether the segment is wood. This is false for the root, and for a link, which only says
+    /// what grows from what.
     pub wood: bool,
 }
 
@@ -44,7 +45,8 @@ pub(crate) struct AttachedLeaf {
     pub card: LeafCard,
 }
 
-/// The square that a leaf is drawn as. The fields mean what those of [`Leaf`] do.
+/// The square that a leaf is drawn as. `position` is the middle of its bottom edge, and `size` is
+/// its side in metres. Before `rotation` it grows along +y and faces +z, as a [`Leaf`] does.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 pub(crate) struct LeafCard {
     pub position: DVec3,

@@ -25,17 +25,21 @@ use planter::Planter;
 
 /// The most trees that are planted.
 const MAX_TREES: usize = 3_000_000;
-/// By default, up to this many trees all differ. More are copies of a few variants of each type.
+/// By default, up to this many trees all differ. More are copies of a few whole trees of each type,
+/// its variants.
 const MAX_UNIQUE_TREES: usize = 50_000;
-/// The default number of variants of each type, where there are too many trees for all to differ.
+/// The default number of whole trees of each type that are built and then copied, where there are
+/// too many trees for all to differ.
 const DEFAULT_VARIANTS: usize = 12;
-/// Scattering stops at this multiple of the ground's estimated capacity.
+/// Scattering stops at this multiple of the number of trees that the ground is estimated to hold.
 const CAPACITY_MARGIN: f64 = 1.1;
-/// If the ground has room for over this many times as many trees, they do not look like a forest.
+/// A warning is given if the ground has room for over this many times the trees that were asked
+/// for, since those then do not look like a forest.
 const SPARSE_CAPACITY_RATIO: f64 = 20.0;
 /// A type without trees gets a warning only if this many trees were planted for each type.
 const MIN_TREES_PER_TYPE: usize = 50;
-/// Sites are sorted in bands that are this many times as wide as the mean distance between trees.
+/// Trees are sorted by position in bands from west to east, which are this many times as wide as
+/// the mean distance between trees.
 const BAND_WIDTH_SPACINGS: f64 = 4.0;
 
 /// Plans a tree for each of the land's positions, or else scatters trees over its ground. The sites
@@ -93,7 +97,8 @@ pub(crate) fn plant<'a>(
     Ok(planter)
 }
 
-/// Sets the number of trees that are wanted, and the number of variants that follows from it.
+/// Sets the number of trees that are wanted, and from that, the number of variants: the whole trees
+/// of each type that are copied. It fails if `count` is over `MAX_TREES`.
 fn set_count(planter: &mut Planter, options: &AmplifyOptions, count: usize) -> Result<(), Error> {
     if count > MAX_TREES {
         return Err(Error::input(

@@ -14,8 +14,8 @@ use crate::plant::{AttachedLeaf, LeafCard, Plant};
 use connect::{JointId, JointIndex, RootedTrees};
 pub(crate) use connectivity::Connectivity;
 
-/// Numbers of this magnitude are refused. It is well past any coordinate on Earth in millimetres,
-/// and far from overflow.
+/// A plant graph with a number of this magnitude or more is refused. The limit is well past any
+/// coordinate on Earth in millimetres, and far from overflow.
 const MAX_MAGNITUDE: f64 = 1e11;
 /// A plant that is smaller than this is refused.
 const MIN_PLANT_SIZE_M: f64 = 1e-6;

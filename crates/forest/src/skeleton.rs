@@ -8,10 +8,12 @@ use crate::sticks::{Ring, Stick, simplify_rings};
 const TOLERANCE_FACTOR: f64 = 1.1e-3;
 /// The least radius of a ring, as a share of the plant's size.
 const MIN_RADIUS_SHARE: f64 = 1e-6;
-/// The two ends of a link within a stick become one ring if they are nearer than this.
+/// Within a stick, the two ends of a link (a segment without wood) become one ring if they are
+/// nearer than this many of the stick's radii.
 const MAX_MERGED_LINK_RADII: f64 = 2.0;
 /// A stick's first ring is moved onto its parent's axis if it is within this many of the parent's
-/// radii. From farther away, a segment is added to bridge the gap.
+/// radii, and within half its own first segment's length. Otherwise a segment is added to bridge
+/// the gap.
 const MAX_SNAP_RADII: f64 = 1.5;
 
 /// A plant as sticks, around the foot of its trunk.

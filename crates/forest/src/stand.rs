@@ -61,7 +61,8 @@ pub(crate) struct TreeModel {
     pub kind: usize,
     /// The name of the plant that the model was made from. A synthetic tree has none.
     pub name: Option<String>,
-    /// The index of a module that no other model uses. It is drawn without a transform.
+    /// The index of the module, or mesh, of the wood that no other model shares. It is drawn
+    /// without a transform.
     pub own: Option<usize>,
     /// The instances of shared modules. In a model without a module of its own, the first is the
     /// trunk.

@@ -8,7 +8,8 @@ use terrane_geometry::{nearest_on_segment, simplify_by};
 
 use crate::plant::LeafCard;
 
-/// Two rings are merged if they are nearer than the tolerance divided by this.
+/// When a stick is simplified, two successive rings are merged if they are nearer than the
+/// simplification's tolerance divided by this.
 const RING_MERGE_DIVISOR: f64 = 100.0;
 
 /// A circular cross-section of a stick.
@@ -26,8 +27,8 @@ pub struct Stick {
     pub parent: usize,
     /// The index after the stick's last descendant, in the depth-first order of its skeleton.
     pub end: usize,
-    /// The cross-sections from base to tip. There are at least two, and each is apart from the
-    /// next.
+    /// The cross-sections from base to tip. There are at least two, each apart from the next, or
+    /// none in an impostor's crown where only the stick's leaves are left.
     pub rings: Vec<Ring>,
     pub leaves: Vec<LeafCard>,
 }

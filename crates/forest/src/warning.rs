@@ -68,7 +68,7 @@ pub enum Warning {
         file: PathBuf,
         /// The unit that was chosen.
         unit: Unit,
-        /// The size that this gives the largest plant.
+        /// The size of the file's largest plant in metres, given the chosen unit.
         size_m: f64,
     },
     /// An MTG file's diameters were taken to be in another unit than its positions.
@@ -80,7 +80,7 @@ pub enum Warning {
         file: PathBuf,
         /// The unit that was chosen.
         unit_m: f64,
-        /// The diameter that this gives the thickest trunk.
+        /// The diameter of the file's thickest trunk in metres, given the chosen unit.
         diameter_m: f64,
     },
     /// The up axis was guessed from the plants' shape, and is not the format's usual one.

@@ -17,74 +17,83 @@ use crate::planting::surroundings::Surroundings;
 use crate::stand::{ModuleInstance, TreeModel};
 
 // The check of a whole tree.
-/// The most trees that are assembled for one site. The first that passes the check is kept, or else
-/// the best.
+/// The most attempts at assembling one tree. The first whose dimensions are near enough to the
+/// wanted ones is kept, or else the nearest.
 const MAX_ATTEMPTS: usize = 8;
-/// The noise on a crown's wanted width, as a share of the exemplars' deviation in width.
+/// The standard deviation of the noise on a crown's wanted width, as a share of the exemplars'
+/// standard deviation in width.
 const WIDTH_NOISE_SHARE: f64 = 0.2;
 /// The greatest standard deviation of the noise on a crown's wanted width, as a share of that
 /// width.
 const MAX_WIDTH_NOISE: f64 = 0.06;
-/// The relative error in a crown's width that passes, as a share of the exemplars' deviation in
-/// width.
+/// An assembled tree's crown may miss its wanted width by this share of the exemplars' standard
+/// deviation in width, before the tree is assembled again.
 const WIDTH_TOLERANCE_SHARE: f64 = 0.35;
-/// A relative error in a crown's width of up to this always passes.
+/// The least tolerance on an assembled crown's width, as a share of the wanted width.
 const MIN_WIDTH_TOLERANCE: f64 = 0.012;
-/// A relative error in a crown's width of more than this never passes.
+/// The greatest tolerance on an assembled crown's width, as a share of the wanted width.
 const MAX_WIDTH_TOLERANCE: f64 = 0.08;
-/// The relative error in height that passes.
+/// An assembled tree may miss its wanted height by about this share, before it is assembled again.
 const HEIGHT_TOLERANCE: f64 = 0.15;
 /// A tree may hang below its foot by this share of its height more than its exemplar does.
 const DEPTH_TOLERANCE_SHARE: f64 = 0.04;
-/// This is added to the misfit of a tree whose trunk touches an obstacle.
+/// This is added to the misfit of an assembled tree whose trunk touches an obstacle. A tree is
+/// accepted at a misfit of up to 1.
 const BLOCKED_TRUNK_MISFIT: f64 = 100.0;
-/// After a failed attempt, the trunk's branches are stretched by the ratio of the wanted width to
-/// the actual one, to this power.
+/// When a tree is assembled again, the branches on its trunk are scaled by the ratio of the crown's
+/// wanted width to its last one, to this power.
 const STRETCH_EXPONENT: f64 = 0.7;
-/// The least factor by which the trunk's branches are stretched.
+/// The least factor by which a trunk's branches are scaled to give the crown its wanted width.
 const MIN_STRETCH: f64 = 0.8;
-/// The greatest factor by which the trunk's branches are stretched.
+/// The greatest factor by which a trunk's branches are scaled to give the crown its wanted width.
 const MAX_STRETCH: f64 = 1.25;
 
 // The trunk and its slots.
 /// How far the whole tree may lean about each horizontal axis.
 const MAX_LEAN_RAD: f64 = 0.025;
-/// The noise on the number of the trunk's slots, as a share of the exemplars' deviation in it.
+/// The standard deviation of the noise on the number of a trunk's slots, as a share of that
+/// number's standard deviation among the exemplars.
 const SLOT_NOISE_SHARE: f64 = 0.3;
 /// The standard deviation of the noise on the number of the trunk's slots is at most this share of
 /// them.
 const MAX_SLOT_NOISE_SHARE: f64 = 0.1;
-/// The number of draws in which a slot that is no fork must be found, to be repeated or removed.
+/// The most random draws to find a slot on the trunk that may be repeated or removed. A fork, which
+/// is the slot of a very thick branch, may not.
 const SLOT_DRAWS: usize = 4;
-/// A slot may move this share of the way to the one before or after it.
+/// A slot is moved at random along its branch, by up to this share of the way to the slot before or
+/// after it.
 const MAX_SLOT_SHIFT_SHARE: f64 = 0.45;
 
 // The choice of a branch.
-/// The number of substitutes that are tried for a slot.
+/// The number of similar branches that are drawn at random for a slot, of which the best is kept.
 const CANDIDATES: usize = 4;
-/// How far a fork or a twig may turn about the vertical. The trunk's other branches may point
-/// anywhere.
+/// How far a new branch may turn about the vertical from the exemplar's, unless an obstacle is in
+/// the way. Branches on the trunk may point anywhere, except the thick ones that make a fork.
 const MAX_SWING_RAD: f64 = 0.55;
 /// The most that is added at random to each coordinate of a branch's unit direction, which is about
 /// a tilt in radians.
 const MAX_TILT: f64 = 0.09;
 /// The greatest random change to a branch's scale, as a share.
 const MAX_SCALE_JITTER: f64 = 0.08;
-/// The least scale of a branch, relative to its tree's. Below it, the leaves would look too small.
+/// The least scale of a branch relative to its tree's, before it shrinks from obstacles and other
+/// crowns. Below it, the leaves would look too small.
 const MIN_RELATIVE_SCALE: f64 = 0.65;
 /// The greatest scale of a branch, relative to its tree's. Above it, the leaves would look too
 /// large.
 const MAX_RELATIVE_SCALE: f64 = 1.45;
-/// From this depth on, branches are not substituted, so that the recursion is sure to end.
+/// From this many branchings above the trunk's own slots, a slot keeps its exemplar's branch and
+/// gets no substitute, so that the recursion is sure to end.
 const MAX_SUBSTITUTION_DEPTH: usize = 12;
-/// This density is added to the mean crown's, so that its empty places have a finite cost.
+/// This is added to the density of a type's mean crown, so that a branch in an empty place has a
+/// finite cost. Densities are those of a tree whose mass, height and crown radius are 1.
 const DENSITY_FLOOR: f32 = 0.05;
-/// The cost of a point where the mean crown is empty.
+/// The extra cost of a candidate branch's point where the type's mean crown is empty. A point in
+/// the middle of a neighbour's crown costs about 1.
 const OUTSIDE_CROWN_COST: f32 = 0.5;
 /// A branch that lies wholly in another tree's crown is shortened by this share.
 const CROWDING_SHRINK_SHARE: f64 = 0.25;
 
-/// One round of candidates for a slot.
+/// The settings for one round of drawing candidate branches for a slot.
 struct Round {
     /// The factor on how far a candidate may turn about the vertical.
     swing: f64,
@@ -92,8 +101,8 @@ struct Round {
     shrink: f64,
 }
 
-/// These rounds are tried until a candidate touches no obstacle. So near an obstacle a branch turns
-/// away, or else stays short, or else is left out.
+/// The rounds in which branches are drawn for a slot, until one touches no obstacle. So near an
+/// obstacle a branch turns away, or else stays short, or else is left out.
 const ROUNDS: [Round; 4] = [
     Round { swing: 1.0, shrink: 1.0 },
     Round { swing: 1.5, shrink: 0.8 },
@@ -173,18 +182,19 @@ fn measure_parts(library: &Library, parts: &[ModuleInstance], branches: usize) -
     Measure::from_hull(points, branches, sticks)
 }
 
-/// One attempt at a tree.
+/// The state of one attempt at assembling a tree from the exemplars' branches.
 struct TreeBuilder<'a> {
     library: &'a Library,
     plant_type: &'a PlantType,
     surroundings: &'a Surroundings,
-    /// The factors that normalise a point by the tree's wanted dimensions.
+    /// The factors that take a point's x and y to radii of the wanted crown, and its z to heights
+    /// of the wanted tree.
     normaliser: Vec3,
-    /// The area of bark and leaves that the finished tree is expected to have.
+    /// The area of bark and leaves that the finished tree is expected to have, in square metres.
     area: f64,
     /// The tree's scale relative to its exemplar.
     scale: f64,
-    /// The density of the terminal branches that were added so far.
+    /// The density of bark and leaves so far. Only branches without slots count.
     density: DensityGrid,
     parts: Vec<ModuleInstance>,
     random: &'a mut Stream,
@@ -233,7 +243,7 @@ impl<'a> TreeBuilder<'a> {
     }
 
     /// Adds the trunk and all that grows from it, and returns the number of branches on the trunk.
-    /// Those are scaled by `stretch`.
+    /// The branches are scaled by `stretch`.
     fn add_trunk(&mut self, trunk: &'a Branch, stretch: f64) -> usize {
         let lean = DQuat::from_scaled_axis(DVec3::new(
             self.jitter(MAX_LEAN_RAD),
@@ -262,8 +272,8 @@ impl<'a> TreeBuilder<'a> {
         self.add_branch(posed, &slots, stretch, 0)
     }
 
-    /// Returns the slots with each but a fork moved a random part of the way to the one before or
-    /// after it.
+    /// Returns the slots, each moved a random part of the way to the one before or after it. The
+    /// slot of a fork, or very thick branch, stays where it is.
     fn shift_slots(&mut self, slots: &[Slot]) -> Vec<Slot> {
         let shift = |(index, slot): (usize, &Slot)| {
             let share = self.jitter(MAX_SLOT_SHIFT_SHARE) * f64::from(!slot.is_fork);

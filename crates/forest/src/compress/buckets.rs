@@ -16,11 +16,12 @@ use super::signature::Signature;
 
 /// The most parts that one run of k-means makes.
 const MAX_PARTS: usize = 4;
-/// The most branches that k-means is fitted to. The others join the nearest centre.
+/// About the most branches that k-means is fitted to. The others join the nearest centre.
 const MAX_FITTED_BRANCHES: usize = 600;
 /// The most iterations of k-means.
 const MAX_ITERATIONS: u64 = 30;
-/// k-means stops early when its centres move by less than this.
+/// k-means stops early when its centres move by less than this, in the space of the branches'
+/// descriptors.
 const CENTRE_TOLERANCE: f32 = 1e-3;
 
 // These scales make each part of a descriptor count about as much as it does in the distance.
@@ -32,8 +33,9 @@ const DESCRIPTOR_LENGTH: usize = SHELLS * SLICES + JOINTS.len() + 2 * JOINTS[0];
 
 type Descriptor = [f32; DESCRIPTOR_LENGTH];
 
-/// Describes a branch by what no rotation changes: its field summed around the axis, the share of
-/// its joints' weight at each depth, and the thickness and leaves of its main stick.
+/// Describes a branch by what no rotation about its axis changes: its density field summed around
+/// the axis, the share of its joints' weight at each depth of branching, and the thickness and
+/// leaves of its main stick.
 fn describe(branch: &Signature) -> Descriptor {
     let around_axis =
         |cell: usize| branch.field.iter().map(|sector| f32::from(sector[cell])).sum::<f32>();
@@ -65,7 +67,8 @@ pub fn split(
     divide(described, max_size.max(2), seed)
 }
 
-/// Divides described branches by k-means, and then each part that is still larger than `max_size`.
+/// Divides branches by k-means on their descriptors, again and again until no part is larger than
+/// `max_size`. Returns the branches' indices in each part.
 fn divide(members: Vec<(usize, Descriptor)>, max_size: usize, seed: u32) -> Vec<Vec<usize>> {
     if members.len() <= max_size {
         return vec![members.into_iter().map(|(index, _)| index).collect()];

@@ -19,7 +19,7 @@ use super::signature::Signature;
 use super::table::DistanceTable;
 use vulkan::VulkanKernel;
 
-/// The implementation of the distance that runs on a device.
+/// The code that computes the distances between branches, on the CPU or on a GPU.
 pub enum Kernel<'a> {
     Cpu,
     Vulkan(&'a Gpu, VulkanKernel<'a>),

@@ -9,26 +9,30 @@ use super::frame::Cylindrical;
 use super::metric::ROTATIONS;
 use super::pieces::Piece;
 
-/// The number of cells along the axis.
+/// The number of a density field's cells along the branch's axis.
 pub const SLICES: usize = 8;
-/// The number of cells outward from the axis.
+/// The number of a density field's cells outward from the branch's axis.
 pub const SHELLS: usize = 4;
-/// The distance between slices, in normalised lengths.
+/// The distance between a density field's cells along the axis, as a share of the branch's size.
 const SLICE_STEP: f64 = 0.18;
-/// The distance between shells, in normalised lengths.
+/// The distance between a density field's cells outward from the axis, as a share of the branch's
+/// size.
 const SHELL_STEP: f64 = 0.16;
-/// The greatest distance between samples of a stick, in normalised lengths.
+/// The greatest distance between samples of a stick, as a share of its branch's size.
 const SAMPLE_STEP: f64 = 0.08;
-/// Sectors are narrow near the axis, so in each shell a cell is averaged over this many sectors on
-/// either side. The innermost shell is averaged over all sectors.
+/// For each shell of a cylindrical density field, from the axis outward, a cell is averaged over
+/// this many sectors on either side, since sectors are narrow near the axis. The innermost shell is
+/// averaged over all sectors.
 const SMOOTHING_SECTORS: [usize; SHELLS] = [0, 2, 1, 0];
-/// The value of a cell that holds a normalised area of 1, before it is cut to a byte.
+/// A density field's cell holds this times the square root of its area of bark and leaves, on a
+/// branch that is scaled to the size 1. The value is then cut to a byte.
 const VALUE_PER_ROOT_AREA: f64 = 500.0;
 /// The centres of a leaf card's four quarters, in sizes of the card.
 const CARD_QUARTERS: [[f64; 2]; 4] = [[-0.25, 0.25], [0.25, 0.25], [-0.25, 0.75], [0.25, 0.75]];
 
-/// For each sector, shell and slice, the square root of the area of bark and leaves there. The
-/// root lets a byte hold both a bare twig and a tuft of leaves.
+/// A branch's density on a cylindrical grid, by sector around its axis, and then by shell and
+/// slice. A cell holds the scaled square root of its area of bark and leaves. The root lets a byte
+/// hold both a bare twig and a tuft of leaves.
 pub type DensityField = [[u8; SHELLS * SLICES]; ROTATIONS];
 
 /// Returns the two cells of `count` on either side of `position`, each with its weight in a linear
@@ -39,7 +43,8 @@ fn linear_weights(position: f64, count: usize) -> [(usize, f64); 2] {
     [(position as usize, 1.0 - position.fract()), (position as usize + 1, position.fract())]
 }
 
-/// Computes a piece's field by splatting samples of its bark and leaves into the grid.
+/// Computes a piece's density field by splatting samples of its bark and leaves into a cylindrical
+/// grid about its axis.
 pub fn density_field(piece: &Piece) -> DensityField {
     let frame = &piece.frame;
     let mut areas = [[[0.0; ROTATIONS]; SLICES]; SHELLS];

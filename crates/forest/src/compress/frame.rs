@@ -7,9 +7,9 @@ use crate::sticks::{Frustum, Stick};
 
 /// A point in the cylindrical coordinates of a normalised branch.
 pub struct Cylindrical {
-    /// The distance along the axis from the base.
+    /// The distance along the branch's axis from its base, as a share of the branch's size.
     pub axial: f64,
-    /// The distance from the axis.
+    /// The distance from the branch's axis, as a share of the branch's size.
     pub radial: f64,
     /// The angle about the axis, in turns from 0 to 1.
     pub turns: f64,

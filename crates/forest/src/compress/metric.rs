@@ -5,29 +5,33 @@ use super::options::Options;
 /// The number of rotations about a branch's axis that are tried. A SIMD vector has as many 16-bit
 /// lanes.
 pub const ROTATIONS: usize = 16;
-/// The distance 1 in fixed point.
+/// The fixed-point value of the distance 1, which is the greatest between two branches.
 pub const ONE: u32 = 1 << 14;
 /// The number of joints that a stick is resampled to, by its depth in the branch.
 pub const JOINTS: [usize; 3] = [6, 3, 2];
 /// The most children that a resampled joint keeps. They are the largest of the sticks that start
 /// near it.
 pub const MAX_CHILDREN: usize = 2;
-/// The number of steps of a joint's position in one normalised length.
+/// A joint's position is quantised to this many steps in the size of its branch.
 pub const STEPS_PER_LENGTH: f64 = 100.0;
-/// The least δ, in normalised lengths.
+/// The least value of the option `delta`, the distance within which two joints match, as a share of
+/// their branches' size.
 const MIN_DELTA: f64 = 0.05;
 
-/// The parameters of the distance, as the integers that the kernels work with.
+/// The parameters of the distance between branches, as the integers that the kernels work with.
 pub struct Metric {
     /// The share of the distance that comes from the density fields, where [`ONE`] is all.
     pub spatial_weight: u32,
     /// The distance from which branches are never clustered together, where [`ONE`] is 1.
     pub d_max: u32,
-    /// The squared distance, in steps, below which two joints match.
+    /// Two joints match below this squared distance, whose unit of length is a hundredth of a
+    /// branch's size.
     pub delta_squared: u32,
-    /// The share of a match's weight, in 65,536ths, that each unit of squared distance costs.
+    /// The share of two matched joints' weight, in 65,536ths, that each unit of their squared
+    /// distance costs. About all of it is lost at `delta_squared`.
     pub falloff: u32,
-    /// The weight of a joint at each depth, scaled so that the fullest branch's sum fits 16 bits.
+    /// The weight of a joint on a branch's main stick, on its children and on theirs. The weights
+    /// are scaled so that the sum for the fullest possible branch fits 16 bits.
     pub level_weights: [f64; 3],
 }
 
@@ -48,8 +52,8 @@ impl Metric {
         }
     }
 
-    /// Returns the table entry of a pair at `d_max` or beyond. The entries of nearer pairs are
-    /// less.
+    /// Returns the entry that a `DistanceTable` has for two branches at `d_max` or beyond. The
+    /// entries of nearer pairs are less.
     pub fn far_entry(&self) -> u32 {
         self.d_max * ROTATIONS as u32
     }

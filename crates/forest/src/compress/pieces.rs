@@ -6,8 +6,8 @@ use super::frame::Frame;
 use crate::skeleton::Skeleton;
 use crate::sticks::{Areas, Stick};
 
-/// Leaves hide a branch's form, so for splitting, a plant counts as larger by this many times the
-/// mean size of its leaves.
+/// When the longest branch that stays one piece is set from a plant's size, that size is raised by
+/// this many times the mean size of the leaves, since leaves hide a branch's form.
 const LEAF_SIZES_ADDED: f64 = 40.0;
 
 /// The unit of instancing. It is either a whole branch, or a limb: the main stick of a branch that

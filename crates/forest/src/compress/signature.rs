@@ -6,33 +6,34 @@ use super::metric::{JOINTS, MAX_CHILDREN, Metric, STEPS_PER_LENGTH};
 use super::pieces::Piece;
 use crate::sticks::Stick;
 
-/// A side stick of at least this normalised length has its depth's full weight. A shorter one has
-/// less, in proportion.
+/// The joints of a side stick count fully in the distance between branches if the stick has at
+/// least this share of its branch's size. Those of a shorter one count less, in proportion.
 const FULL_WEIGHT_LENGTH: f64 = 0.4;
-/// This is added to a joint's axial steps, so that a joint behind the base fits a byte. The half
-/// step rounds.
+/// This is added to a joint's position along its branch's axis, in hundredths of the branch's size,
+/// so that a joint behind the base fits a byte. The half step rounds.
 const AXIAL_BIAS_STEPS: f64 = 64.5;
-/// A joint's distance from the axis is capped at this, so that four times the product of two fits
-/// 16 bits.
+/// A joint's distance from its branch's axis is capped at this many hundredths of the branch's
+/// size, so that four times the product of two fits 16 bits.
 const MAX_RADIAL_STEPS: f64 = 127.0;
-/// The steps of thickness that double the radius.
+/// A joint's `thickness` is the logarithm of its radius, and grows by this when the radius doubles.
 const THICKNESS_STEPS_PER_OCTAVE: f64 = 16.0;
-/// The thickness of a normalised radius of 1. The half step rounds.
+/// The logarithmic `thickness` of a joint whose radius equals its branch's size. The half step
+/// rounds.
 const THICKNESS_BIAS_STEPS: f64 = 224.5;
 
 /// A resampled joint of a normalised branch. `shaders/distance.wgsl` reads it as two 32-bit words.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct PackedJoint {
-    /// The position along the branch's axis, in steps, plus a bias.
+    /// The position along the branch's axis, in hundredths of the branch's size, plus 64.
     pub axial: u8,
-    /// The distance from the branch's axis, in steps. It is at most 127.
+    /// The distance from the branch's axis, in hundredths of the branch's size. It is at most 127.
     pub radial: u8,
     /// The angle about the branch's axis, in 256ths of a turn.
     pub angle: u8,
     /// The logarithm of the radius. Sixteen steps double the radius.
     pub thickness: u8,
-    /// How much the joint counts in the structural term.
+    /// How much the joint counts when the joints of two branches are matched.
     pub weight: u16,
     /// The index of the first joint of the first child stick. The next child's joints follow that
     /// child's.
@@ -55,11 +56,11 @@ impl PackedJoint {
 /// The density field and the resampled joints of a normalised branch.
 pub struct Signature {
     pub field: DensityField,
-    /// The sum of all cells of the field.
+    /// The sum of all cells of the density field.
     pub mass: u32,
     /// The joints of the main stick, followed by those of its children and grandchildren.
     pub joints: Vec<PackedJoint>,
-    /// The sum of the joints' weights at each depth.
+    /// The sum of the joints' weights on the main stick, on its children, and on theirs.
     pub weights: [u32; 3],
 }
 

@@ -8,7 +8,8 @@ use super::metric::ROTATIONS;
 pub struct DistanceTable {
     /// The number of branches.
     pub count: usize,
-    /// The entry of a pair at `d_max` or beyond.
+    /// The entry of a pair at or beyond `d_max`, the distance from which two branches never share a
+    /// cluster.
     pub far_entry: u32,
     /// The upper triangle, row by row. An entry is a pair's distance times [`ROTATIONS`], plus the
     /// number of its best rotation.
@@ -21,7 +22,7 @@ impl DistanceTable {
         if a == b { 0 } else { self.entries[row_start(self.count, row) + column - row - 1] }
     }
 
-    /// Returns the fixed-point distance between two branches, which is capped at `d_max`.
+    /// Returns the distance between two branches, where `ONE` is 1. It is capped at `d_max`.
     pub fn distance(&self, a: usize, b: usize) -> u32 {
         self.entry(a, b) / ROTATIONS as u32
     }

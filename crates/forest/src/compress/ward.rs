@@ -6,19 +6,22 @@ use kodama::{Method, linkage};
 use super::metric::{ONE, ROTATIONS};
 use super::table::DistanceTable;
 
-/// This value replaces distances of `d_max` and beyond. Ward's distance between clusters of n
-/// branches with one such pair is at least this over √n, and otherwise at most √n. All allowed
-/// merges therefore come first, just as if the others had been forbidden.
+/// This replaces the distance of two branches that are `d_max` or more apart, and so must not share
+/// a cluster. Ward's distance between clusters of n branches with one such pair is at least this
+/// over √n, and otherwise at most √n. All allowed merges therefore come first, just as if the
+/// others had been forbidden.
 const FORBIDDEN_DISTANCE: f32 = 1e6;
-/// Merging stops at this distance, which lies between those of the allowed and the forbidden
-/// merges.
+/// Clusters stop merging at this Ward distance. It is above that of any allowed merge, and below
+/// that of one which would join two branches that are `d_max` apart.
 const MAX_MERGE_DISTANCE: f32 = 1e3;
-/// Above this relative size, a piece's distances are scaled up with its size, so that a long limb
-/// strays by no more metres than a twig.
+/// Above this size, a piece's distances to others are scaled up with its size, so that a long limb
+/// strays by no more metres than a twig. It is a share of the length above which branches are
+/// split.
 const LARGE_PIECE_SIZE: f64 = 0.8;
 
 /// Clusters the branches of `table`, and returns each cluster's members in rising order. `sizes`
-/// are the relative sizes of the pieces.
+/// has each one's `Piece::relative_size`; a large piece must be more like the others in its
+/// cluster.
 pub fn clusters(table: &DistanceTable, sizes: &[f64]) -> Vec<Vec<usize>> {
     let strictness: Vec<_> =
         sizes.iter().map(|size| (size / LARGE_PIECE_SIZE).max(1.0) as f32).collect();

@@ -10,7 +10,8 @@ use crate::mesh::Mesher;
 use crate::stand::{Module, ModuleInstance, Stand, Tree, TreeModel};
 use crate::sticks::Stick;
 
-/// The step to which a mesh's vertices may be quantised, as a share of its tolerance.
+/// The step to which a mesh's vertices may be quantised, as a share of the distance by which the
+/// mesh may stray from its plant.
 const PRECISION_SHARE: f64 = 0.4;
 
 impl Forest<'_> {
@@ -65,8 +66,9 @@ impl Forest<'_> {
         parallel::map(0..self.plants.len(), gpu_bytes).into_iter().sum()
     }
 
-    /// Returns a module for each basic branch. Its base is at the origin, and its radii and leaves
-    /// are scaled to the areas of its cluster.
+    /// Returns a module, the sticks of one mesh, for each basic branch. Its base is at the origin,
+    /// and its radii and leaves are scaled so that its instances have the areas of the pieces that
+    /// they replace.
     pub(crate) fn basic_modules(&self) -> Vec<Module> {
         let module = |basic: &BasicBranch| {
             let part = Part { sticks: basic.sticks.clone(), base: DVec3::ZERO, instance: None };

@@ -14,28 +14,33 @@ const SECTORS: usize = 16;
 const SHELLS: usize = 5;
 const SLICES: usize = 8;
 const CELLS_PER_SECTOR: usize = SHELLS * SLICES;
-/// A field's radius, in mean widths of the crowns of its type.
+/// The radius of the cylindrical grid on which whole trees are compared, in mean widths of the
+/// crowns of their type.
 const FIELD_RADIUS_WIDTHS: f64 = 0.65;
-/// Near the axis, sectors are too narrow to tell apart. In each shell, a point is therefore spread
-/// over this many sectors on either side.
+/// For each shell of a tree's cylindrical grid, from the trunk outward, a point is spread over this
+/// many sectors on either side. Near the trunk, sectors are too narrow to tell apart.
 const SPREAD_SECTORS: [usize; SHELLS] = [8, 3, 2, 1, 1];
-/// The value of a cell that holds all of a tree's area, before it is cut to a byte.
+/// A cell of a tree's density field holds this times the square root of its share of the tree's
+/// bark and leaves. The value is then cut to a byte.
 const VALUE_PER_ROOT_SHARE: f64 = 1500.0;
-/// A module is sampled with this many points for each of its sticks.
+/// For a tree's density field, each module (a trunk or a branch that is one mesh) is sampled with
+/// this many points for each of its sticks.
 const POINTS_PER_STICK: usize = 4;
-/// The fewest points that a module is sampled with.
+/// The fewest points with which a trunk or a branch is sampled for a tree's density field.
 const MIN_MODULE_POINTS: usize = 24;
-/// The most points that a module is sampled with.
+/// The most points with which a trunk or a branch is sampled for a tree's density field.
 const MAX_MODULE_POINTS: usize = 1000;
 /// The most trees of a type that are compared with each other. The rest join the nearest cluster.
 const MAX_COMPARED_TREES: usize = 600;
-/// By default a type has this many clusters, unless it has more variants.
+/// By default a type of tree has up to this many clusters, or more if it has more variants: whole
+/// trees of which copies are planted.
 const MIN_DEFAULT_CLUSTERS: usize = 8;
-/// By default a type has a cluster for each of its variants, up to this many.
+/// By default a type of tree has a cluster for each of its variants, the whole trees of which
+/// copies are planted, up to this many.
 const MAX_DEFAULT_CLUSTERS: usize = 32;
 
-/// For each sector and each cell in it, the square root of the cell's share of a tree's bark and
-/// leaves.
+/// A tree's density on a cylindrical grid, by sector around the trunk and by cell in that sector. A
+/// cell holds the scaled square root of its share of the tree's bark and leaves.
 type TreeField = [[u8; CELLS_PER_SECTOR]; SECTORS];
 
 /// The clusters of a stand's tree models.
@@ -55,11 +60,11 @@ pub struct Membership {
     pub scale: f64,
 }
 
-/// The best rotation of one field onto another.
+/// The rotation about the vertical that best lays one tree's density field on another's.
 struct Alignment {
-    /// The distance at that rotation, from 0 to 1.
+    /// The distance between the two density fields at their best rotation, from 0 to 1.
     distance: f32,
-    /// The rotation, in sectors.
+    /// The rotation about the vertical, in sixteenths of a turn.
     sectors: usize,
 }
 
@@ -116,8 +121,8 @@ pub fn cluster(stand: &Stand, max_clusters: Option<usize>) -> TreeClusters {
     TreeClusters { medoids, memberships }
 }
 
-/// Computes a model's field from the `samples` of all modules. `radius` is that of the field, in
-/// heights of the tree.
+/// Computes a tree model's density field from the `samples` of all modules. `radius` is that of the
+/// field, in heights of the tree.
 fn tree_field(model: &TreeModel, samples: &[SurfaceSample], radius: f64) -> TreeField {
     let mut areas = [[0.0; CELLS_PER_SECTOR]; SECTORS];
     for part in model.all_parts() {
@@ -138,7 +143,7 @@ fn tree_field(model: &TreeModel, samples: &[SurfaceSample], radius: f64) -> Tree
     areas.map(|cells| cells.map(|area| (VALUE_PER_ROOT_SHARE * (area / total).sqrt()) as u8))
 }
 
-/// Finds the rotation of `a` that differs least from `b`.
+/// Finds the rotation about the vertical at which the density field `a` differs least from `b`.
 fn align(a: &TreeField, b: &TreeField) -> Alignment {
     let difference =
         |a: &[u8], b: &[u8]| a.iter().zip(b).map(|(&a, &b)| u32::from(a.abs_diff(b))).sum::<u32>();
@@ -152,8 +157,8 @@ fn align(a: &TreeField, b: &TreeField) -> Alignment {
     Alignment { distance: least as f32 / mass.max(1) as f32, sectors }
 }
 
-/// Groups the fields with the indices `compared` into at most `max_clusters` clusters, and returns
-/// the index of each cluster's medoid.
+/// Groups the trees' density fields with the indices `compared` into at most `max_clusters`
+/// clusters, and returns the index of each cluster's medoid.
 fn ward_medoids(fields: &[TreeField], compared: Vec<usize>, max_clusters: usize) -> Vec<usize> {
     let count = compared.len();
     if count <= max_clusters {

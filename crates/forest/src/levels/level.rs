@@ -10,7 +10,8 @@ pub enum Level {
     Simple,
     /// Every tree is drawn as its cluster's medoid, with a fourteenth of the twigs and leaves.
     Simpler,
-    /// Every tree is drawn as the trunk of its cluster's medoid, with an impostor for the crown.
+    /// Every tree is drawn as its cluster's medoid, with an impostor for the crown. Only the trunk
+    /// and a bare tree's thickest limbs stay a mesh.
     Impostor,
 }
 

@@ -17,35 +17,41 @@ use crate::sticks::{Frustum, Stick, simplify_rings};
 const MIN_STICKS: usize = 12;
 /// A simplified tree keeps at least this many leaves, if it has them.
 const MIN_LEAVES: usize = 60;
-/// The mesh's tolerance is multiplied by this, divided by the share of detail that is kept.
+/// A simplified tree's mesh may stray farther from the wood than the full one, by a factor of this
+/// divided by the share of detail that is kept.
 const COARSENESS_FACTOR: f64 = 2.5;
-/// The step of quantisation is multiplied by the coarseness, divided by this.
+/// A simplified tree's step of quantisation grows by the factor on its mesh's tolerance, divided by
+/// this.
 const PRECISION_DIVISOR: f64 = 4.0;
 /// Leaves in a tuft hide each other, and one card in their place does not. The card for n leaves
 /// therefore has not n times their area, but n to this power.
 const TUFT_EXPONENT: f64 = 0.86;
 /// Twigs are thickened to at most the trunk's radius divided by this.
 const MAX_TWIG_RADIUS_DIVISOR: f64 = 3.0;
-/// The steps of bisection that find the twigs' radius.
+/// The steps of bisection that find the radius to which a simplified tree's twigs are thickened, so
+/// that it keeps its area of bark.
 const BISECTION_STEPS: usize = 16;
 
 // The stems that are drawn with an impostor.
-/// The most limbs among a bare tree's stems. A leafy tree has none, since its leaves hide them.
+/// The most limbs of a bare tree that stay a mesh beside its impostor. A leafy tree keeps none,
+/// since its leaves hide them.
 const MAX_BARE_LIMBS: usize = 6;
-/// A limb among the stems is thicker than the trunk's radius divided by this.
+/// To stay a mesh beside the impostor, a limb must be thicker than the trunk's radius divided by
+/// this.
 const MIN_LIMB_RADIUS_DIVISOR: f64 = 5.0;
-/// The factor on the mesh's tolerance for the stems of a leafy tree.
+/// The factor on the tolerance of the trunk's mesh, where a leafy tree is drawn as an impostor.
 const LEAFY_STEM_COARSENESS: f64 = 16.0;
-/// The factor on the mesh's tolerance for the stems of a bare tree.
+/// The factor on the tolerance of the mesh of trunk and limbs, where a bare tree is drawn as an
+/// impostor.
 const BARE_STEM_COARSENESS: f64 = 8.0;
-/// The factor on the stems' step of quantisation.
+/// The factor on the step of quantisation for the trunk and limbs that are drawn with an impostor.
 const STEM_PRECISION_FACTOR: f64 = 2.0;
 
-/// A whole tree in two parts.
+/// A whole tree, split into the wood that stays a mesh and the crown that becomes an impostor.
 pub struct SplitTree {
     /// The trunk and the thickest limbs, coarsely and without leaves.
     pub stems: Module,
-    /// All other wood, and all leaves.
+    /// All leaves, and all wood that is not in `stems`.
     pub crown: Module,
 }
 
@@ -80,8 +86,9 @@ pub fn is_leafy(tree: &Module) -> bool {
     tree.sticks.iter().map(Stick::areas).map(|areas| areas.leaves - areas.bark).sum::<f64>() > 0.0
 }
 
-/// Splits a whole tree into its stems and its crown. The stems are kept out of an impostor, because
-/// on its cards a trunk would come and go with the angle of view.
+/// Splits a whole tree into its stems, which are the trunk and a bare tree's thickest limbs, and
+/// its crown. The stems are kept out of an impostor, because on its cards a trunk would come and go
+/// with the angle of view.
 pub fn split_off_stems(mut tree: Module, is_leafy: bool) -> SplitTree {
     let (max_limbs, coarseness) =
         if is_leafy { (0, LEAFY_STEM_COARSENESS) } else { (MAX_BARE_LIMBS, BARE_STEM_COARSENESS) };

@@ -11,7 +11,8 @@ use crate::stand::ModuleInstance;
 
 /// The most branches that may replace one branch.
 const MAX_SUBSTITUTES: usize = 24;
-/// A substitute's weighted traits are nearer than this to those of the branch that it replaces.
+/// A branch may replace another if their traits, such as log size and log radius, are nearer than
+/// this as a weighted Euclidean distance. Having leaves or not makes a distance of 1.
 const MAX_TRAIT_DISTANCE: f64 = 0.9;
 
 // The weight of each trait, by how much a difference in it shows. Having leaves has the weight 1.
@@ -61,7 +62,7 @@ pub struct Traits {
     /// The index of the branch.
     pub branch: usize,
     pub size: f64,
-    /// The radius near the base.
+    /// The branch's radius at a tenth of its main stick's length, in metres.
     pub radius: f64,
     /// The vertical part of the branch's unit direction.
     pub rise: f64,

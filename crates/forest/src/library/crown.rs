@@ -8,9 +8,9 @@ use glam::{DVec3, Mat3, Vec3};
 
 /// The number of points that a branch is sampled with.
 pub const POINTS: usize = 8;
-/// The radius that the fields cover, in radii of the crown.
+/// The radius that a crown's density field covers, in radii of the crown.
 const FIELD_RADIUS: f32 = 1.4;
-/// The height that the fields cover, in heights of the tree.
+/// The height that a crown's density field covers, in heights of the tree.
 const FIELD_HEIGHT: f32 = 1.05;
 /// The number of a mean crown's cells outward from the trunk.
 const SHELLS: usize = 8;
@@ -21,10 +21,10 @@ const GRID_SIDE: usize = 12;
 /// A crown's core is the upright cylinder that holds this share of its mass. In a closed forest,
 /// cores do not overlap.
 const CORE_MASS_SHARE: f32 = 0.62;
-/// The least radius of a core, in radii of the crown. Most of a bare tree's bark is on its trunk,
-/// which would make the core too narrow.
+/// The least radius of a crown's core, which no other core may overlap, in radii of the crown. Most
+/// of a bare tree's bark is on its trunk, which would make the core too narrow.
 const MIN_CORE_RADIUS: f64 = 0.45;
-/// The greatest radius of a core, in radii of the crown.
+/// The greatest radius of a crown's core, which no other core may overlap, in radii of the crown.
 const MAX_CORE_RADIUS: f64 = 0.9;
 
 /// One value for each of a branch's sample points.
@@ -71,12 +71,13 @@ pub struct MeanCrown {
     density: [[f32; SHELLS]; SLICES],
     /// The mass per area of ground, by distance from the trunk.
     footprint: [f32; SHELLS],
-    /// The normalised radius of the core, which no other tree's core may enter.
+    /// The radius of the crown's core, which no other tree's core may enter, in radii of the crown.
     pub core_radius: f64,
 }
 
 impl MeanCrown {
-    /// Estimates the crown from normalised points of equal mass.
+    /// Estimates the mean crown from points of equal mass, whose x and y are in radii of their
+    /// crown and whose z is in heights of their tree.
     pub fn new(points: &[Vec3]) -> Self {
         let (mut density, mut footprint) = ([[0.0; SHELLS]; SLICES], [0.0; SHELLS]);
         let mut radii: Vec<_> = points.iter().map(|point| point.truncate().length()).collect();
@@ -105,7 +106,8 @@ impl MeanCrown {
         })
     }
 
-    /// Returns the mass over a unit of ground at a normalised distance from the trunk.
+    /// Returns the crown's mass per area of ground at `radius` from the trunk. Lengths are in radii
+    /// of the crown, and the whole tree has the mass 1.
     pub fn footprint(&self, radius: f64) -> f32 {
         if radius < FIELD_RADIUS.into() {
             self.footprint[cell(radius as f32, FIELD_RADIUS, SHELLS)]
@@ -133,7 +135,8 @@ impl DensityGrid {
         })
     }
 
-    /// Adds a branch, whose `mass` is shared equally among its normalised points.
+    /// Adds a branch, whose `mass` is shared equally among its points. The whole tree has the mass
+    /// 1, and the points are in radii of the crown and heights of the tree.
     pub fn add(&mut self, points: &BranchPoints, mass: f32) {
         let volume = 4.0 * FIELD_RADIUS * FIELD_RADIUS * FIELD_HEIGHT / GRID_SIDE.pow(3) as f32;
         for cell in Self::cells(points) {

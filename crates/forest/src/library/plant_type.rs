@@ -20,18 +20,20 @@ const RADIUS_PLACE_SHARE: f64 = 0.1;
 const MIN_FORK_RADIUS_SHARE: f64 = 0.55;
 /// The number of points that each exemplar gives to the mean crown.
 const CROWN_POINTS: usize = 400;
-/// A relative standard deviation is at least this divided by the number of exemplars. A few
-/// exemplars say little about the spread, and should not make all new trees the same.
+/// The relative standard deviation of a type's heights or widths is taken to be at least this
+/// divided by the number of exemplars. A few exemplars say little about the spread, and should not
+/// make all new trees the same.
 const MIN_DEVIATION_FACTOR: f64 = 0.3;
-/// The noise on a tree's size, as a share of the exemplars' standard deviation.
+/// The standard deviation of the noise on a new tree's size, as a share of the exemplars' standard
+/// deviation in size.
 const SIZE_NOISE_SHARE: f64 = 0.3;
 /// The greatest standard deviation of the noise on a tree's size, as a share of that size.
 const MAX_SIZE_NOISE: f64 = 0.1;
-/// For a given height, this many of the nearest exemplars below it and as many above it are
-/// candidates.
+/// A new tree of a given height takes its trunk from one of this many next shorter exemplars, or as
+/// many next taller ones.
 const HEIGHT_CANDIDATES: usize = 2;
-/// Up to this much is added at random to a candidate's logarithmic misfit in height, so that the
-/// choice varies.
+/// When an exemplar is chosen for a tree of a given height, up to this much is added at random to
+/// each one's error in log height, so that the choice varies.
 const HEIGHT_MISFIT_NOISE: f32 = 0.2;
 /// The step of a low-discrepancy sequence: the fractional part of the golden ratio.
 const GOLDEN_STEP: f64 = 0.618_033_988_749_895;
@@ -104,8 +106,8 @@ impl Deviations {
 }
 
 impl PlantType {
-    /// Learns a type from a compressed forest of its exemplars, and appends the modules that draw
-    /// its branches to `modules`.
+    /// Learns a type of plant from a compressed forest of its exemplars, and appends the modules
+    /// that draw its branches to `modules`.
     pub fn learn(name: &str, originals: usize, forest: &Forest, modules: &mut Vec<Module>) -> Self {
         let first_basic = modules.len();
         modules.extend(forest.basic_modules());
@@ -176,8 +178,8 @@ impl PlantType {
         self.exemplars.iter().map(|exemplar| self.branches[exemplar.trunk].drawn.module)
     }
 
-    /// Returns the size of the type's new tree with this number. Even a few successive numbers span
-    /// the range of the exemplars.
+    /// Returns the exemplar and the scale for the type's new tree with this number. Even a few
+    /// successive numbers span the range of the exemplars' heights.
     pub fn nth_size(&self, number: usize, seed: u32) -> TreeSize {
         let start = f64::from(hash(seed, streams::EXEMPLAR)) / f64::from(u32::MAX);
         let share = (start + number as f64 * GOLDEN_STEP).fract();

@@ -17,7 +17,7 @@ const KEY_STRIDE: i32 = 512;
 struct Noise {
     /// The number of cells across and down the texture.
     cells: [i32; 2],
-    /// The greatest absolute value.
+    /// The noise's greatest absolute value.
     amplitude: f32,
 }
 
@@ -35,7 +35,8 @@ const FURROWS: [Noise; 2] =
 const FURROW_BRIGHTNESS: f32 = 0.55;
 /// The brightness that the top of a ridge adds to that of a furrow.
 const RIDGE_BRIGHTNESS: f32 = 0.55;
-/// A greater value makes furrows narrower.
+/// The factor on the noise that rises from 0 in a furrow of the bark, and is capped at 1 on a
+/// ridge. A greater value makes furrows narrower.
 const FURROW_SHARPNESS: f32 = 2.5;
 
 /// The faint bands of smooth bark.
@@ -44,9 +45,11 @@ const BANDS: Noise = Noise { cells: [6, 30], amplitude: 0.06 };
 /// Papery bark has dark lenticels where the sum of these two layers of noise is high.
 const LENTICELS: [Noise; 2] =
     [Noise { cells: [5, 56], amplitude: 1.0 }, Noise { cells: [4, 7], amplitude: 0.5 }];
-/// The sum of the noise above which a lenticel starts.
+/// Papery bark has a lenticel, or dark mark, where the two layers of `LENTICELS` add up to more
+/// than this. Their sum lies within ±1.5.
 const LENTICEL_THRESHOLD: f32 = 0.65;
-/// A greater value gives lenticels harder edges.
+/// The factor that turns the noise above `LENTICEL_THRESHOLD` into a dark mark's strength, from 0
+/// to 1. A greater value gives the marks harder edges.
 const LENTICEL_SHARPNESS: f32 = 4.0;
 /// The share of the brightness that a lenticel takes away.
 const LENTICEL_DARKNESS: f32 = 0.7;

@@ -12,7 +12,8 @@ use terrane_base::random::Stream;
 use super::shade::shaded;
 
 const SIDE_PX: usize = 256;
-/// A stroke may paint this far from its middle, in its own lengths.
+/// A stem or a leaf blade is painted within this many of its own lengths from its middle, along x
+/// and along y.
 const STROKE_REACH: f32 = 0.6;
 
 // The shoots.
@@ -21,16 +22,18 @@ const STEM_COLOUR: [u8; 3] = [92, 78, 50];
 const STEM_HALF_WIDTH: f32 = 0.008;
 /// How much less half a stem's width is at its tip, in sides of the texture.
 const STEM_TAPER: f32 = 0.005;
-/// The y that the main shoot's last blade reaches.
+/// The height that the main shoot's last leaf blade may reach, in sides of the texture.
 const TOP: f32 = 0.98;
-/// The y at which each side shoot starts. They go to the right and the left in turn.
+/// The height at which each side shoot starts, in sides of the texture. The shoots go to the right
+/// and the left in turn.
 const SIDE_SHOOT_HEIGHTS: [f32; 6] = [0.1, 0.16, 0.33, 0.4, 0.55, 0.6];
-/// The x that a side shoot's last blade reaches, before the shoot is scaled by its height.
+/// How far sideways a side shoot's last leaf blade reaches, in sides of the texture, before higher
+/// shoots are shortened.
 const SIDE_SHOOT_REACH: f32 = 0.49;
 /// A side shoot's width is scaled by this less the square of its height, so higher ones are
 /// shorter.
 const SIDE_SHOOT_SCALE: f32 = 1.08;
-/// How far a side shoot rises.
+/// How far a side shoot rises from base to tip, in sides of the texture.
 const SIDE_SHOOT_RISE: f32 = 0.25;
 
 // The blades.
@@ -44,7 +47,7 @@ const MIN_LENGTH_SHARE: f32 = 0.8;
 const TONES: u32 = 5;
 /// The brightness of the darkest blades, where 1 is the leaves' own colour.
 const MIN_TONE: f32 = 0.8;
-/// The difference in brightness between one tone and the next.
+/// The step between the brightnesses that leaf blades may have, where 1 is the leaves' own colour.
 const TONE_STEP: f32 = 0.1;
 /// Half the width of a blade's midrib, in lengths of the blade.
 const MIDRIB_HALF_WIDTH: f32 = 0.015;
@@ -74,9 +77,9 @@ pub struct Sprig {
 
 /// How blades sit on a shoot.
 struct Arrangement {
-    /// The full length of a blade.
+    /// The full length of a leaf blade, in sides of the texture.
     length: f32,
-    /// The distance between successive blades.
+    /// The distance between successive leaf blades on a shoot, in sides of the texture.
     spacing: f32,
     /// The angle between a blade and its shoot.
     angle_rad: f32,

@@ -9,13 +9,13 @@ const TYPE_KEYS: [&str; 6] = ["type", "species", "genus", "taxon", "kind", "leaf
 /// The attributes that may give the height of a tree or an obstacle. The first that a feature has
 /// counts.
 const HEIGHT_KEYS: [&str; 3] = ["height", "height_m", "tree_height"];
-/// A height outside this range is ignored.
+/// The stated height of a tree or an obstacle is ignored if it is outside this range.
 const PLAUSIBLE_HEIGHTS_M: Range<f64> = 0.05..1000.0;
 
 /// The height attributes of some features that are not plausible numbers of metres.
 pub struct UnreadHeights {
     pub count: usize,
-    /// The text of the first such attribute.
+    /// The text of the first height attribute that could not be used.
     pub example: String,
 }
 

@@ -14,9 +14,11 @@ use crate::warning::Warning;
 
 /// The slopes on which a type grows, unless its habitat gives others.
 const DEFAULT_SLOPES_DEG: [f64; 2] = [0.0, 50.0];
-/// The odds of a conifer are this many times greater at the ground's top than at its foot.
+/// The odds that a tree is a conifer are this many times greater on the highest ground than on the
+/// lowest, or less if the rise is under `MIN_RELIEF_M`.
 const UPHILL_CONIFER_ODDS: f64 = 9.0;
-/// The odds change over at least this rise, so that a low hill hardly changes the forest.
+/// The odds that a tree is a conifer grow uphill over at least this rise, so that a low hill hardly
+/// changes the forest.
 const MIN_RELIEF_M: f64 = 500.0;
 
 /// The places where a type of tree grows.
@@ -72,7 +74,8 @@ struct TypeHabitat {
     /// The habitat that was given, or else one with an empty type and no limits.
     habitat: Habitat,
     is_conifer: bool,
-    /// The type's weight wherever its habitat suits.
+    /// The type's weight against the others when a tree's type is drawn, wherever its habitat
+    /// suits.
     weight: f64,
 }
 

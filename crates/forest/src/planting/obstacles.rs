@@ -18,7 +18,7 @@ type Side = GeomWithData<Line<[f64; 2]>, usize>;
 struct Prism {
     /// The least x of the outline.
     west: f64,
-    /// The height of the top, which is infinite if the obstacle states no height.
+    /// The altitude of the obstacle's top in metres, which is infinite if it states no height.
     top: f64,
 }
 
@@ -36,7 +36,8 @@ pub struct Wall {
     pub ends: [DVec2; 2],
     /// The index of the obstacle.
     pub obstacle: usize,
-    /// The height of the obstacle's top.
+    /// The altitude of the obstacle's top in metres, or in a tree's `Surroundings`, its height
+    /// above the tree's foot. It is infinite if the obstacle states no height.
     pub top: f64,
 }
 

@@ -15,9 +15,10 @@ use crate::library::plant_type::{PlantType, TreeSize};
 use crate::streams;
 use crate::warning::Warning;
 
-/// A block of the index is large enough to hold about this many trees.
+/// A square block of the spatial index of trees is large enough to hold about this many.
 const TREES_PER_BLOCK: f64 = 64.0;
-/// The side of a block of the index is at least this many times the radius of a search.
+/// The side of a block of the spatial index of trees is at least this many times the radius of a
+/// search.
 const MIN_BLOCK_SIDE_REACHES: f64 = 4.0;
 
 /// A tree that is planned but not yet assembled.
@@ -27,11 +28,13 @@ pub struct Site {
     /// The index of the tree's type.
     pub kind: usize,
     pub size: TreeSize,
-    /// The number of the variant that the tree is a copy of, if trees are copies.
+    /// The number of the variant, or shared whole tree, that this tree is a copy of, if trees are
+    /// copies.
     pub variant: Option<usize>,
 }
 
-/// The size and the variant for a type's next tree.
+/// The size of a type's next tree and, if trees are copies, the number of the variant that it
+/// copies.
 #[derive(Clone, Copy)]
 pub struct NextTree {
     pub size: TreeSize,
@@ -49,10 +52,11 @@ pub struct Planter<'a> {
     pub(super) spacing: f64,
     /// The number of trees that are wanted.
     pub(super) count: usize,
-    /// The number of variants of each type, if trees are copies of variants.
+    /// The number of different whole trees of each type, if the planted trees are copies of those.
     pub(super) variants: Option<usize>,
     pub(super) index: SiteIndex,
-    /// For each type, the number of sizes that were used or given up.
+    /// For each type, the number of tree sizes that were planted, or given up for lack of room. It
+    /// picks the next size in the type's sequence.
     pub(super) sizes_drawn: Vec<usize>,
     pub(super) seed: u32,
     pub(super) random: Stream,
@@ -102,8 +106,8 @@ impl<'a> Planter<'a> {
         self.kinds[site.kind].measure(site.size).width
     }
 
-    /// Returns the size and the variant for a type's next tree. They stay the same until a site of
-    /// that type is added.
+    /// Returns the size of a type's next tree, and the variant that it copies, if any. Both stay
+    /// the same until a site of that type is added, or the size is given up for lack of room.
     pub(super) fn next_tree(&self, kind: usize) -> NextTree {
         let (plant_type, number) = (&self.kinds[kind], self.sizes_drawn[kind]);
         let variant = self.variants.map(|count| number % count);

@@ -11,28 +11,33 @@ use crate::error::Error;
 use crate::ground::Ground;
 use crate::library::plant_type::TreeSize;
 
-/// The share of a closed forest's ground that lies under the cores of its crowns. Discs that are
-/// thrown at random jam at 0.55.
+/// The share of a closed forest's ground that lies under the cores of its crowns, which are discs
+/// that may not overlap. Discs that are thrown at random jam at 0.55.
 const PACKING_SHARE: f64 = 0.42;
-/// The ground's capacity is estimated from this many darts that hit suitable ground.
+/// The number of trees that the ground holds is estimated from this many random places that suit a
+/// tree.
 const CAPACITY_HITS: usize = 10_000;
-/// The most darts that are thrown to estimate the ground's capacity, hits or not.
+/// The most random places, suitable or not, that are drawn to estimate how many trees the ground
+/// holds.
 const MAX_CAPACITY_DARTS: usize = 10_000_000;
-/// The noise on a tree's size, even when it is drawn twice, stays below this scale.
+/// A bound on a new tree's scale relative to its exemplar. It holds even for a copy of a shared
+/// tree, whose size gets noise twice.
 const MAX_SIZE_SCALE: f64 = 1.56;
-/// The number of places near a dart that one tree tries.
+/// The most places that a tree tries around one random point of the ground.
 const TRIES_PER_DART: usize = 24;
 /// Other crowns are looked for within this many radii of a tree's core, plus the radius of the
-/// widest core.
+/// widest core. A core is the disc around a trunk that no other core may overlap.
 const SEARCH_CORE_RADII: f64 = 1.3;
-/// A tree's foot stays clear of obstacles by this share of its core's radius in a closed forest.
+/// A tree's foot stays clear of obstacles by this share of the radius of its crown's dense core,
+/// whatever the planting's spacing.
 const OBSTACLE_CLEARANCE_SHARE: f64 = 0.3;
-/// After this many darts in a row have found no room, the ground grows if it may. Otherwise the
-/// tree's size is given up for the next one.
+/// After this many random places in a row have had no room for a tree, the ground grows, if it is a
+/// level square made for the trees. Otherwise the tree's size is given up for the next one.
 const FAILURES_PER_SIZE: usize = 200;
-/// After this many darts in a row have found no room, the ground counts as full.
+/// After this many random places in a row have had no room for a tree, the ground counts as full.
 const MAX_FAILURES: usize = 2000;
-/// The factor by which the side of a ground grows, besides the radius of one core.
+/// When trees without a terrain find no more room, the side of their level square grows by this
+/// factor, plus the radius of one crown's core.
 const GROUND_GROWTH: f64 = 1.03;
 
 /// A random place that suits a type of tree.
@@ -43,14 +48,15 @@ struct Dart {
     kind: usize,
 }
 
-/// Returns the radius of a tree's core in metres, which includes the planting's spacing.
+/// Returns the radius in metres of a tree's core, the disc that no other tree's core may overlap.
+/// It is scaled by the planting's spacing.
 fn core_radius(planter: &Planter, kind: usize, size: TreeSize) -> f64 {
     let plant_type = &planter.kinds[kind];
     planter.spacing * plant_type.crown.core_radius * plant_type.measure(size).width / 2.0
 }
 
-/// Draws a place on the ground and a type for it. The dart misses in an obstacle, where no type
-/// grows, and as often as the land cover's stocking falls short of 1.
+/// Draws a place on the ground and a type of tree for it. Returns `None` in an obstacle, where no
+/// type grows, and as often as the land cover's stocking falls short of 1.
 fn throw_dart(planter: &mut Planter) -> Option<Dart> {
     let [low, high] = planter.ground.extent().min_max();
     let share = DVec2::from([(); 2].map(|()| planter.random.between(0.0, 1.0).into()));

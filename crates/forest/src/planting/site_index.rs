@@ -6,7 +6,7 @@ use kdtree::KdTree;
 use kdtree::distance::squared_euclidean;
 use terrane_geometry::Rect;
 
-/// The most blocks along the ground's longer side, give or take one.
+/// The most square blocks of the index along the ground's longer side, give or take one.
 const MAX_BLOCKS_ACROSS: f64 = 1024.0;
 
 /// A spatial index of the sites on a ground.

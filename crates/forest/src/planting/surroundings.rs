@@ -16,15 +16,15 @@ use crate::stand::ModuleInstance;
 const MAX_REACH_RATIO: f64 = 1.7;
 /// Neighbours are looked for within this many widths of the tree's crown.
 const NEIGHBOUR_SEARCH_WIDTHS: f64 = 1.3;
-/// The most neighbours that a tree gives way to.
+/// The most neighbouring trees whose crowns a new tree's branches avoid.
 const MAX_NEIGHBOURS: usize = 6;
 /// The centre of a neighbour's crown is at this share of its height.
 const CROWN_CENTRE_SHARE: f64 = 0.6;
 /// Wood is tested against walls in steps of this share of the tree's height, and keeps one step
 /// clear of them.
 const WALL_STEP_SHARE: f64 = 0.01;
-/// A module's bounding sphere has this many times the reach of its hull, which omits radii and the
-/// corners of leaves.
+/// A branch's bounding sphere has this many times the reach of its outermost points, since those
+/// omit the wood's radii and the corners of leaves.
 const BOUNDING_RADIUS_RATIO: f64 = 1.3;
 /// The radius of the sphere around a leaf card, in sides of the card. It is half the diagonal.
 const CARD_RADIUS_SIDES: f64 = 0.71;

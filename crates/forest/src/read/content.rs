@@ -48,7 +48,8 @@ pub fn head(path: &Path) -> Result<Vec<u8>, Error> {
     read(path, HEAD_BYTES)
 }
 
-/// Reads a whole file, and unpacks it if it is gzipped. A file over the limits is refused.
+/// Reads a whole file, and unpacks it if it is gzipped. A file of over 2 GiB or 30 million lines is
+/// refused.
 pub fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let lines = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == b'\n').count();
     Some(read(path, MAX_BYTES + 1)?)

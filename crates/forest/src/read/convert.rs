@@ -20,11 +20,11 @@ const PLAUSIBLE_SIZES_M: Range<f64> = 0.1..130.0;
 const MIN_SIZE_PER_RADIUS: f64 = 3.0;
 /// The greatest ratio of a plant's size to its greatest radius that passes without a warning.
 const MAX_SIZE_PER_RADIUS: f64 = 2000.0;
-/// A plant grows along an axis if the cosine between that and the mean direction of its joints
-/// exceeds this.
+/// An axis can be a plant's up axis only if the cosine between it and the mean offset of the joints
+/// from the first one exceeds this.
 const MIN_GROWTH_COSINE: f64 = 0.85;
-/// A plant that grows along an axis reaches below its first joint by less than this share of its
-/// height.
+/// An axis can be a plant's up axis only if the plant reaches below its first joint by less than
+/// this share of its height above it.
 const MAX_DEPTH_SHARE: f64 = 0.03;
 
 /// What a format says about its up axis.
@@ -36,9 +36,9 @@ pub struct UpConvention {
     pub may_vary: bool,
 }
 
-/// Scales and rotates all graphs of the file at `path`. What the file states comes first, then the
-/// options, and then the format's convention. A warning is added if the plants' shape contradicts
-/// that convention.
+/// Converts all graphs of the file at `path` to metres with Z up. What the file states comes first,
+/// then the options, and then the format's convention. If the plants' shape contradicts that
+/// convention, it warns, and follows the shape where the format's up axis may vary.
 pub fn to_metres_and_z_up(
     parsed: &mut ParsedFile,
     convention: UpConvention,

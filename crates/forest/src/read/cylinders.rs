@@ -11,7 +11,8 @@ use crate::error::Error;
 use crate::graph::{Graph, Segment};
 use crate::repair::Connectivity;
 
-/// Two ends that are nearer than this, in the file's unit, differ only by rounding.
+/// A cylinder starts at its parent's end if the two are nearer than this, in the file's unit. They
+/// then differ only by rounding.
 const WELD_DISTANCE: f64 = 1e-4;
 
 // The columns of TreeQSM's matrix. The start and the axis take three each.
@@ -25,15 +26,15 @@ const EXTENSION_COLUMN: usize = 9;
 const ORDER_COLUMNS: [usize; 2] = [11, 13];
 
 // What makes rows of numbers count as TreeQSM's matrix.
-/// A matrix has at least the columns up to the parent's.
+/// The fewest columns of TreeQSM's matrix, which are those up to the parent's.
 const MIN_COLUMNS: usize = 9;
 /// Rows with more columns than this are not taken for TreeQSM's matrix.
 const MAX_COLUMNS: usize = 24;
-/// How far the length of an axis may be from 1.
+/// A row counts as a cylinder of TreeQSM's matrix only if its axis has the length 1 to within this.
 const AXIS_LENGTH_TOLERANCE: f64 = 0.02;
-/// A line at the top with fewer numbers than this is a title.
+/// A line at the top of TreeQSM's matrix is skipped as a title if it has fewer numbers than this.
 const MIN_ROW_NUMBERS: usize = 4;
-/// The matrix is recognised from this many rows.
+/// TreeQSM's matrix is recognised from this many rows at the start of a file.
 const SNIFFED_ROWS: usize = 50;
 
 // The names that the columns of a table may have. The first two are prefixes of x, y and z.
@@ -184,7 +185,8 @@ struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    /// Finds the columns, or returns `None` if the header lacks one.
+    /// Finds the columns of a cylinder's start, end and parent, or returns `None` if the header
+    /// lacks one.
     fn of(header: &'a Header) -> Option<Self> {
         let axis = || Some(End::Axis(header.vector(&["axis", "a"])?, header.column(&["length"])?));
         let end = header.vector(END).map(End::Point).or_else(axis)?;

@@ -36,8 +36,9 @@ pub fn is_plant_file(path: &Path) -> bool {
     content::head(path).is_ok_and(|head| Format::detect(&head).is_some())
 }
 
-/// Lists the files to read, each once, and searches folders recursively. Hidden files, files of no
-/// plant format and the companions of a table of nodes are left out of a folder's files.
+/// Lists the files to read, each once, and searches folders recursively. A folder's hidden files
+/// and those of no plant format are left out. So are the tables of leaves and positions that a
+/// listed table of nodes brings along.
 pub fn list(paths: &[&Path]) -> Listing {
     let (mut listing, mut files, mut seen) = (Listing::default(), Vec::new(), HashSet::new());
     let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());

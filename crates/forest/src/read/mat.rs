@@ -21,7 +21,8 @@ const FIELDS: [&str; 6] = ["radius", "length", "start", "axis", "parent", "Branc
 /// The names of radius, length, start, axis, parent and order in TreeQSM 2.0. The order is the
 /// second column of the last.
 const VARIABLES: [&str; 6] = ["Rad", "Len", "Sta", "Axe", "CPar", "BoC"];
-/// Two fits are of one tree if their feet are nearer than this, and their names do not differ.
+/// Two TreeQSM models are fits of one tree if their feet are nearer than this, and their names do
+/// not differ.
 const MAX_FOOT_DISTANCE_M: f64 = 1.0;
 
 /// One model that TreeQSM fitted to a tree. It is usual to fit several to the same scan.
@@ -62,7 +63,8 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<ParsedFile, Error> {
     Ok(parsed)
 }
 
-/// Searches a MATLAB value and all values within it for fits, and adds them to `fits`.
+/// Searches a MATLAB value and all values within it for TreeQSM's models of trees, and adds them to
+/// `fits`.
 fn collect_fits(value: &Value, fits: &mut Vec<Fit>) {
     match value {
         Value::List(items) => items.iter().for_each(|item| collect_fits(item, fits)),
@@ -92,7 +94,8 @@ fn collect_fits(value: &Value, fits: &mut Vec<Fit>) {
     }
 }
 
-/// Makes a graph from the fields of `cylinder` that have the given names.
+/// Makes a graph from the fields of `cylinder` that have the given names: those of radius, length,
+/// start, axis, parent and branch order.
 fn graph(names: [&str; 6], cylinder: &Value) -> Result<Graph, Error> {
     let values = |name: &str| Some(cylinder.field(name)?.rows()?.concat());
     let count = values(names[0]).map_or(0, |radii| radii.len());

@@ -17,10 +17,10 @@ use crate::repair::Connectivity;
 use crate::units::Unit;
 use crate::warning::Warning;
 
-/// A plant of fewer units than this is taken to be in metres.
+/// An MTG file is taken to be in metres if its largest plant measures fewer units than this.
 const MAX_SIZE_IN_METRES: f64 = 40.0;
-/// A plant that is too large for metres is taken to be in centimetres below this many units, and
-/// else in millimetres.
+/// An MTG file whose largest plant is too large for metres is taken to be in centimetres if that
+/// plant measures fewer units than this, and else in millimetres.
 const MAX_SIZE_IN_CENTIMETRES: f64 = 1500.0;
 /// If a plant's size divided by its greatest diameter is in this range, both are taken to be in one
 /// unit.
@@ -28,7 +28,7 @@ const PLAUSIBLE_SLENDERNESS: Range<f64> = 12.0..400.0;
 /// A typical ratio of a plant's size to its trunk's diameter. Where the ratio is implausible, the
 /// diameters' unit is the power of ten that brings it nearest to this.
 const TYPICAL_SLENDERNESS: f64 = 50.0;
-/// Two units count as the same if they differ by no more than this share.
+/// The guessed unit of diameters gets no warning if it is within this share of the positions' unit.
 const SAME_UNIT_SHARE: f64 = 0.01;
 
 /// Returns the name of the section that a line starts, if it starts one.
@@ -49,7 +49,8 @@ struct Cursor {
     plant: Option<usize>,
     /// The last joint on the way to the entity.
     joint: Option<u32>,
-    /// The entity's scale, from 1 for a whole plant to the finest.
+    /// The entity's scale, which is MTG's level of subdivision: 1 for a whole plant, and more for
+    /// its ever finer parts.
     scale: u32,
     /// The entity's branch order.
     level: u32,

@@ -40,7 +40,7 @@ pub fn is_companion_header(header: &Header) -> bool {
     is_leaf_header(header) || is_position_header(header)
 }
 
-/// The paths of the tables that belong to a table of nodes.
+/// The paths of the tables of leaves and of positions that belong to a table of nodes.
 #[derive(Default)]
 pub struct Companions {
     leaves: Option<PathBuf>,
@@ -84,7 +84,7 @@ pub fn companions(path: &Path) -> Companions {
     }
 }
 
-/// The text of a companion, with its path.
+/// The text and the path of a table of leaves or of positions, which lies beside a table of nodes.
 struct CompanionFile {
     path: PathBuf,
     text: String,
@@ -114,7 +114,7 @@ impl CompanionFile {
     }
 }
 
-/// The table of a companion, with its lines by the identifier of their tree.
+/// A table of leaves or of positions, with its lines by the identifier of their tree.
 struct CompanionTable<'a> {
     path: &'a Path,
     table: Table<'a>,
@@ -127,8 +127,8 @@ impl CompanionTable<'_> {
     }
 }
 
-/// Parses the text of the table of nodes at `path` into a graph for each tree, and reads the
-/// table's companions. The text must have been recognised.
+/// Parses the text of the table of nodes at `path` into a graph for each tree, and reads the tables
+/// of leaves and of positions beside it. The text must have been recognised.
 pub fn parse(text: &str, path: &Path) -> Result<ParsedFile, Error> {
     let nodes = Table::read(text, is_header).expect("the header was recognised");
     let tree_column = nodes.header.column(TREE);

@@ -47,8 +47,8 @@ pub struct Group<'a> {
 pub struct Column<'a> {
     index: usize,
     name: &'a str,
-    /// The factor that converts the column's numbers to metres. It is 1 if the column states no
-    /// unit.
+    /// The factor that converts the column's numbers to metres, which is 1 if the column states no
+    /// unit. It is halved where diameters are read as radii.
     metres: f64,
 }
 

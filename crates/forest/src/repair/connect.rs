@@ -14,11 +14,11 @@ use crate::fault::{Fault, FaultCounts};
 use crate::graph::{Graph, Segment};
 use crate::plant::Joint;
 
-/// A component with less than this share of the longest one's length is tried last as a trunk, if
-/// it is also low.
+/// A connected component of a graph is tried last as a trunk if it has less than this share of the
+/// longest one's length of wood, and is also below `MINOR_HEIGHT_SHARE`.
 const MINOR_LENGTH_SHARE: f64 = 0.01;
-/// A component with less than this share of the tallest one's height is tried last as a trunk, if
-/// it is also short.
+/// A connected component of a graph is tried last as a trunk if it has less than this share of the
+/// tallest one's height, and is also below `MINOR_LENGTH_SHARE`.
 const MINOR_HEIGHT_SHARE: f64 = 0.1;
 /// To be a plant of its own, a component needs more than this share of the tallest one's height.
 const MIN_PLANT_HEIGHT_SHARE: f64 = 0.02;
@@ -80,7 +80,8 @@ impl JointIndex {
     }
 }
 
-/// A graph after welding, without repeated segments or segments from a point to itself.
+/// A graph whose coinciding joints are merged into points if it is undirected, without repeated
+/// segments or segments from a point to itself.
 struct Network {
     points: Vec<DVec3>,
     segments: Vec<Segment>,
@@ -94,7 +95,7 @@ struct Network {
 struct Component {
     points: Vec<usize>,
     root: usize,
-    /// The length of a spanning tree.
+    /// The sum of the segments' lengths in a spanning tree of the component.
     length: f64,
     height: f64,
 }

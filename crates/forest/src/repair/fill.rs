@@ -10,12 +10,13 @@ pub const UNKNOWN_LEVEL: u32 = u32::MAX;
 const TRUNK_RADIUS_SHARE: f64 = 1.0 / 90.0;
 /// In the pipe model, a radius grows by this power of the length of the wood that it carries.
 const PIPE_EXPONENT: f64 = 0.45;
-/// In the pipe model, every segment carries at least this share of the plant's size.
+/// When a missing radius is estimated from the length of wood that a segment carries, that length
+/// is at least this share of the plant's size.
 const MIN_CARRIED_SHARE: f64 = 1e-3;
-/// A segment with only a start radius tapers to that radius divided by this.
+/// A segment whose end radius is given as zero tapers to its start radius divided by this.
 const TAPER_DIVISOR: f64 = 4.0;
-/// A link may end outside its parent's bark by this share of the plant's size, and not count as a
-/// gap.
+/// A link, the woodless segment that ties a scanned cylinder to its parent, may end outside the
+/// parent's bark by this share of the plant's size, and not count as a gap.
 const GAP_TOLERANCE_SHARE: f64 = 5e-4;
 
 /// Fills in missing radii, and returns the number of segments that lacked one. A radius comes from
@@ -73,7 +74,8 @@ pub fn levels(plant: &mut Plant) -> usize {
     count
 }
 
-/// Counts the links that end clear of the wood that they leave. Meshing bridges them.
+/// Counts the gaps: the links, or segments without wood, that end clear of the wood that they
+/// leave. Meshing bridges them.
 pub fn count_gaps(plant: &Plant) -> usize {
     let tolerance = plant.size() * GAP_TOLERANCE_SHARE;
     let next = plant.main_children(|child| plant.joints[child].wood);

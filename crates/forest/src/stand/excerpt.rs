@@ -9,7 +9,8 @@ use super::scene::SceneBuilder;
 use super::{Stand, Tree};
 use crate::looks::Looks;
 
-/// The most trees that are tried as the middle of an excerpt.
+/// The most trees that are tried as the middle of an excerpt, the square of a stand that a preview
+/// shows.
 const MAX_CANDIDATES: usize = 24;
 /// The greatest half width of an excerpt, in mean heights of the trees.
 const MAX_REACH_HEIGHTS: f64 = 14.0;

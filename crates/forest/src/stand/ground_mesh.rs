@@ -11,13 +11,14 @@ use crate::ground::Ground;
 
 /// The fewest cells of the DEM on a tile's side.
 const MIN_TILE_CELLS: usize = 8;
-/// The texels that the whole ground's texture has for each cell of land cover, on a side.
+/// The texels that the whole ground's texture has along each cell of land cover, before its longer
+/// side is clamped to between 1,024 and 4,096.
 const TEXELS_PER_COVER_CELL: usize = 4;
 /// A tile spans at most this many steps of quantisation, so that its coordinates fit 16 bits.
 const MAX_QUANTISATION_STEPS: f64 = 64_000.0;
-/// The quads on a patch's side.
+/// The quads along each side of the patch of ground under a preview's trees.
 const PATCH_QUADS: usize = 160;
-/// The step to which a patch's vertices may be quantised.
+/// The step to which the vertices of a preview's patch of ground may be quantised.
 const PATCH_PRECISION_M: f64 = 0.01;
 
 /// Adds the whole ground to `scene` as objects with the names `ground_COLUMN_ROW`, which share one

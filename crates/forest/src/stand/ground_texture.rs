@@ -21,9 +21,9 @@ const BORDER_WANDER_CELLS: f64 = 0.55;
 const BORDER_OCTAVES: i32 = 2;
 /// The size of the patches of lighter and darker ground.
 const PATCH_SIZE_PX: f64 = 60.0;
-/// The share by which the patches change red, green and blue.
+/// The share by which patches of lighter and darker ground change its red, green and blue.
 const PATCH_CONTRAST: Vec3 = Vec3::new(0.2, 0.13, 0.08);
-/// The octaves of the noise that makes the patches.
+/// The octaves of the noise that makes patches of lighter and darker ground.
 const PATCH_OCTAVES: i32 = 3;
 /// The size of the ground's fine grain.
 const GRAIN_SIZE_PX: f64 = 2.5;
@@ -33,7 +33,8 @@ const GRAIN_CONTRAST: f32 = 0.07;
 const LITTER_COLOUR: Vec3 = Vec3::new(66.0, 66.0, 40.0);
 /// The share of fallen leaves in the ground's colour under a closed canopy.
 const LITTER_SHARE: f32 = 0.7;
-/// Water gets only this share of the patches, the grain and the litter.
+/// Water gets only this share of the noise and the leaf litter that vary the colour of other
+/// ground.
 const WATER_ROUGHNESS: f32 = 0.15;
 
 /// Paints the ground within `window`. The texture has about `side` texels on its longer side,

@@ -18,7 +18,8 @@ const MAX_TILES_ACROSS: f64 = 256.0;
 const MAX_DEFAULT_TILES_ACROSS: f64 = 32.0;
 /// The least side of a default tile, in mean heights of the trees.
 const MIN_SIDE_HEIGHTS: f64 = 6.0;
-/// A default tile that is only culled has about this many instances for each of its draw calls.
+/// By default, a tile that an engine only culls, and shows at one level of detail, is sized to have
+/// about this many instances for each of its draw calls.
 const CULLED_INSTANCES_PER_DRAW: f64 = 200.0;
 /// A default tile that switches between levels has about this many instances for each draw call. It
 /// is small, so that few trees are drawn in full detail.
@@ -41,7 +42,7 @@ pub struct TileOptions {
 
 /// The trees of one square of a stand.
 pub struct Tile {
-    /// `trees_COLUMN_ROW`, counted from the north-west.
+    /// The tile's name, `trees_COLUMN_ROW`, with columns and rows counted from the north-west.
     pub name: String,
     /// The indices of the trees.
     pub trees: Vec<usize>,

@@ -19,14 +19,14 @@ const MAIN_JOINTS: usize = JOINTS[0];
 const HALF: usize = ROTATIONS / 2;
 const ZERO: Vector = [0; ROTATIONS];
 
-/// For each angle in 256ths of a turn, the haversine of what is left of that angle after each
-/// rotation.
+/// For each angle in 256ths of a turn, the haversine in 65,536ths of that angle less each of the 16
+/// rotations at which branches are compared.
 static ROTATED_HAVERSINE: LazyLock<[Vector; 256]> = LazyLock::new(|| {
     from_fn(|angle| from_fn(|lane| HAVERSINE[(angle + 256 - lane * 256 / ROTATIONS) % 256]))
 });
 
-/// Returns the table entries of all pairs of `branches`, computed with the widest instructions that
-/// this CPU has.
+/// Returns the distance and the best rotation of all pairs of `branches`, as the entries of a
+/// `DistanceTable`. It uses AVX2 if the CPU has that.
 pub fn entries(branches: &[&Signature], metric: &Metric) -> Vec<u32> {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = pulp::x86::V3::try_new() {
@@ -67,7 +67,8 @@ impl JointLanes {
     }
 }
 
-/// Returns the table entries of all pairs of `branches`, computed with the instruction set `lanes`.
+/// Returns the distance and the best rotation of all pairs of `branches`, as the entries of a
+/// `DistanceTable`. It uses the instruction set `lanes`.
 pub fn entries_with(lanes: impl Lanes, branches: &[&Signature], metric: &Metric) -> Vec<u32> {
     let count = branches.len();
     let mut entries = vec![0; row_start(count, count - 1)];
@@ -109,8 +110,9 @@ fn splat(value: u32) -> Vector {
 }
 
 impl<L: Lanes> BranchPair<'_, L> {
-    /// Returns the pair's table entry. `rows` holds the main stick of `a`, two joints at a time,
-    /// and `columns` that of `b`.
+    /// Returns the two branches' least distance times `ROTATIONS`, plus the number of the rotation
+    /// that gives it. `rows` holds the main stick of `a`, two joints at a time, and `columns` that
+    /// of `b`.
     #[inline(always)]
     fn entry(&self, rows: &[JointLanes; MAIN_JOINTS / 2], columns: &JointLanes) -> u32 {
         let Self { a, b, metric, .. } = *self;
@@ -138,9 +140,9 @@ impl<L: Lanes> BranchPair<'_, L> {
         entry
     }
 
-    /// Does for the main sticks what [`match_sticks`](Self::match_sticks) does for the others. It
-    /// computes the [`JointPair`] terms in vectors, and visits only the pairs of joints that some
-    /// rotation may bring near.
+    /// Returns, for each rotation, the weight of the best matching of the two main sticks' joints
+    /// that keeps their order. Unlike [`match_sticks`](Self::match_sticks), it computes the
+    /// [`JointPair`] terms in vectors, and visits only the pairs that some rotation may bring near.
     #[inline(always)]
     fn match_main_sticks(
         &self,

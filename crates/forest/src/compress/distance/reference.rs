@@ -4,13 +4,15 @@ use super::terms::{Blend, HAVERSINE, JointPair};
 use crate::compress::metric::{JOINTS, Metric, ROTATIONS};
 use crate::compress::signature::{PackedJoint, Signature};
 
-/// Returns the table entries of all pairs of `branches`, row by row of the upper triangle.
+/// Returns the distance and the best rotation of all pairs of `branches`, as the entries of a
+/// `DistanceTable`: row by row of the upper triangle.
 pub fn entries(branches: &[&Signature], metric: &Metric) -> Vec<u32> {
     let row = |row: usize| branches[row + 1..].iter().map(move |b| entry(branches[row], b, metric));
     (0..branches.len()).flat_map(row).collect()
 }
 
-/// Returns the table entry of one pair: its least distance and the rotation that gives it.
+/// Returns two branches' least distance times `ROTATIONS`, plus the number of the rotation that
+/// gives it. A pair at `d_max` or beyond gives the metric's `far_entry`.
 pub fn entry(a: &Signature, b: &Signature, metric: &Metric) -> u32 {
     let blend = Blend::new(a, b, metric);
     let at_rotation = |rotation: usize| {

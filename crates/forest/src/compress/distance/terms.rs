@@ -6,7 +6,8 @@ use std::sync::LazyLock;
 use crate::compress::metric::{Metric, ONE};
 use crate::compress::signature::{PackedJoint, Signature};
 
-/// The share of a match's weight, in 256ths, that each step of difference in thickness costs.
+/// The share of two matched joints' weight, in 256ths, that each step of difference in their
+/// thickness costs. Sixteen steps double a radius.
 pub const THICKNESS_COST: u32 = 12;
 
 /// The value of sin²(angle / 2) in 65,536ths, for each 256th of a turn.
@@ -17,8 +18,8 @@ pub static HAVERSINE: LazyLock<[u16; 256]> = LazyLock::new(|| {
     })
 });
 
-/// The factors that combine the spatial and the structural term of one pair of branches into their
-/// distance.
+/// The factors that combine two branches' difference in density (the spatial term) and their
+/// unmatched joints (the structural term) into one distance.
 pub struct Blend {
     /// The factor on the difference of the density fields, in 65,536ths.
     spatial: u32,
@@ -39,8 +40,8 @@ impl Blend {
         }
     }
 
-    /// Returns the fixed-point distance, given the sum of the absolute differences of the two
-    /// fields and the weight of the matched pairs of joints.
+    /// Returns the distance between two branches, where `ONE` is 1, given the sum of the absolute
+    /// differences of their density fields and the weight of their matched pairs of joints.
     #[inline(always)]
     pub fn distance(&self, difference: u32, matched: u32) -> u32 {
         (difference * self.spatial + (self.weight - 2 * matched) * self.structural) >> 16
@@ -51,7 +52,8 @@ impl Blend {
 /// the angle θ between them, their squared distance is `min_squared + swing · haversine(θ)`.
 #[derive(Clone, Copy)]
 pub struct JointPair {
-    /// The squared distance between the joints when they are at the same angle.
+    /// The squared distance between the joints when they are at the same angle about the axis. Its
+    /// unit of length is a hundredth of a branch's size.
     pub min_squared: u32,
     /// What is added to the squared distance when the joints are on opposite sides of the axis.
     pub swing: u32,

@@ -12,16 +12,16 @@ use crate::compress::table::row_start;
 /// The 32-bit words that one branch takes on the device: its field, its mass, its three weights and
 /// its joints.
 const RECORD_WORDS: usize = 512;
-/// A workgroup of 64 invocations takes this many pairs, each at all rotations.
+/// A workgroup of 64 invocations takes this many pairs of branches, each at all rotations.
 const PAIRS_PER_WORKGROUP: usize = 4;
-/// The most pairs in one submission, which then is short even on a modest GPU.
+/// The most pairs of branches in one submission, which then is short even on a modest GPU.
 const BATCH_PAIRS: usize = 1 << 15;
 
 /// The distance shader, loaded on one GPU.
 pub struct VulkanKernel<'a> {
     gpu: &'a Gpu,
     kernel: Kernel,
-    /// The most pairs in one submission. Tests lower it.
+    /// The most pairs of branches in one submission. Tests lower it.
     pub batch_pairs: usize,
 }
 
@@ -31,8 +31,9 @@ impl<'a> VulkanKernel<'a> {
         Ok(Self { gpu, kernel, batch_pairs: BATCH_PAIRS })
     }
 
-    /// Returns the table entries of all pairs of `branches`. The branches are uploaded once, and
-    /// the table comes back in batches of rows.
+    /// Returns the distance and the best rotation of all pairs of `branches`, as the entries of a
+    /// `DistanceTable`. The branches are uploaded once, and the table comes back in batches of
+    /// rows.
     pub fn entries(
         &self,
         branches: &[&Signature],

@@ -7,12 +7,13 @@ use crate::compress::metric::ROTATIONS;
 
 pub type Vector = [u16; ROTATIONS];
 
-/// The vector operations that the distance needs, in one instruction set.
+/// The vector operations that the distance between branches needs, in one instruction set.
 pub trait Lanes: Copy + Sync {
     /// Runs `work` with the instruction set enabled. The closure must be inlined for that to take
     /// effect.
     fn enable<R>(self, work: impl FnOnce() -> R) -> R;
-    /// Returns the sum of the absolute differences of two fields, for each rotation of `b`.
+    /// Returns the sum of the absolute differences of two branches' density fields, for each
+    /// rotation of `b` about its axis.
     fn differences(self, a: &DensityField, b: &DensityField) -> [u32; ROTATIONS];
     /// Returns `value` in the lanes where `a` is below `b`, and 0 in the others.
     fn where_below(self, value: Vector, a: Vector, b: Vector) -> Vector;
@@ -46,7 +47,7 @@ macro_rules! lanewise {
     )*};
 }
 
-/// The operations as plain loops, which the compiler may vectorise for any CPU.
+/// The vector operations of `Lanes` as plain loops, which the compiler may vectorise for any CPU.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
