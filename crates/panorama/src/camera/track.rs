@@ -23,8 +23,7 @@ const MAX_FLATTENED_LENGTH_PER_DISTANCE: f32 = 1.2;
 /// The camera parameters that a flight interpolates between its stops.
 #[derive(Clone, Copy)]
 pub(crate) struct Pose {
-    /// The direction of view in degrees clockwise from north. It is not wrapped to the range 0 to
-    /// 360.
+    /// The direction of view in degrees clockwise from north. It may be below 0 or above 360.
     pub azimuth: f32,
     /// The target, in terrain coordinates (metres east and south).
     pub centre: Vec2,
