@@ -17,9 +17,10 @@ use crate::texture::FacadeTexture;
 use crate::zones::Zones;
 use crate::{Model, Parse, Photo, pitch};
 
-/// The most pixels of a canvas, which is a square of about 38 floors.
+/// The most pixels of a canvas, the rectified picture that is parsed. That many make a square about
+/// 38 floors high.
 const MAX_PIXELS: f64 = 6e6;
-/// The longest side of a canvas, which is 128 floors.
+/// The longest side of a canvas, the rectified picture that is parsed. It equals 128 floor heights.
 const MAX_SIDE_PX: f64 = 8192.0;
 
 /// How a photograph is parsed.
@@ -97,7 +98,7 @@ fn no_facade(cause: &str) -> Error {
     Error::input(format!("no facade found: {cause}"), remedy)
 }
 
-/// A canvas, and where it lies in its photograph.
+/// A canvas, the rectified and scaled picture that is parsed, and where it lies in its photograph.
 pub(crate) struct PlacedCanvas {
     pub canvas: Canvas,
     /// The homography from the canvas's pixels to those of the upright photograph.
@@ -136,7 +137,8 @@ pub(crate) fn make_canvas(front: &FrontView, floors: Option<f64>) -> Result<Plac
 /// The result of parsing without a model.
 struct UntrainedParse {
     layout: Layout,
-    /// The appearance channels, which a trained model needs too.
+    /// The channels of colours and cues that pixel classifiers read. A trained model needs them
+    /// too.
     appearance: Vec<Channel>,
 }
 
@@ -159,7 +161,8 @@ fn parse_untrained(
     UntrainedParse { layout, appearance }
 }
 
-/// Prepares what a trained model sees of a canvas, which includes the parse without a model.
+/// Prepares the channels that a trained model reads from a rectified picture. They include the
+/// labels of a first parse, which is made without a model.
 pub(crate) fn classifier_input(canvas: &Canvas, parser: &Parser, zones: &Zones) -> ClassifierInput {
     let UntrainedParse { layout, appearance } = parse_untrained(canvas, parser, zones, true, 0);
     ClassifierInput::new(canvas, appearance, &layout.labels())

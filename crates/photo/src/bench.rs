@@ -13,10 +13,12 @@ use crate::region::{Rect, Span};
 use crate::zones::Zones;
 use crate::{Photo, analysis};
 
-/// A column of this width has its contrast in window evidence as its unary energy.
+/// The benchmark's unary energy of a column of windows is the wall's mean window evidence minus the
+/// column's, times the column's width divided by this many floor heights.
 const UNIT_WIDTH_FLOORS: f32 = 0.2;
 
-/// The inputs of both MRFs: a wall's scanlines, and the window evidence for the unary energies.
+/// The inputs of the two Markov random fields that split a wall into floors and into columns of
+/// windows: the wall's scanlines, and the window evidence for the unary energies.
 pub struct Mrfs {
     stripes: Stripes,
     windows: IntegralImage,
@@ -53,13 +55,14 @@ impl Mrfs {
         ]
     }
 
-    /// Builds the tables, and returns the least energies of the floors and of the columns.
+    /// Solves the MRFs of the floors and of the columns with their image terms read from running
+    /// sums, which it builds first. Returns the least energy of each.
     pub fn tuned(&self) -> [f32; 2] {
         self.solve(&TermTables::new(&self.stripes.rows), &TermTables::new(&self.stripes.columns))
     }
 
-    /// Returns the same energies as [`Self::tuned`] from the same solver, with each term summed
-    /// over its pixels.
+    /// Solves the MRFs of the floors and of the columns with each image term summed over its
+    /// pixels. Returns the least energy of each, as the faster [`Self::tuned`] does.
     pub fn direct(&self) -> [f32; 2] {
         self.solve(&self.stripes.rows, &self.stripes.columns)
     }

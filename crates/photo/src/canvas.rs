@@ -9,34 +9,37 @@ use terrane_raster::filter::quantiles;
 
 use crate::filters::{Channel, box_blur, gradients};
 
-/// The height of one floor on the canvas.
+/// The height of one floor on the canvas, the rectified and scaled picture that is parsed.
 pub const FLOOR_PX: f32 = 64.0;
 /// This is added to each colour, from 0 to 1, before its logarithm is taken. It keeps the noise in
 /// shadows from being amplified.
 const LOG_OFFSET: f32 = 0.08;
-/// How far each 8-bit channel of a blank margin may differ from the grey of its corner.
+/// A pixel can belong to the blank margin at a picture's corner if each of its 8-bit channels is
+/// within this of the corner's grey.
 const MARGIN_NOISE: u8 = 3;
-/// A plain corner that is at least this bright, in 8 bits, is sky and not a blank margin.
+/// A picture's plain corner that is at least this bright, from 0 to 255, is sky and not a blank
+/// margin.
 const MIN_SKY_GREY: u8 = 160;
 /// Foliage has a mean [`Canvas::green`] above this.
 const MIN_FOLIAGE_GREEN: f32 = 0.07;
 /// In foliage, less than this share of the edge strength belongs to straight lines.
 const MAX_FOLIAGE_STRAIGHT_SHARE: f32 = 0.72;
-/// The radius of the box over which edge strength is summed to find foliage.
+/// The radius, in floor heights, of the box over which edge strength is summed to find foliage.
 const FOLIAGE_RADIUS_FLOORS: f32 = 0.15;
 /// The radius of the box over which greenness is averaged to find foliage.
 const FOLIAGE_GREEN_RADIUS_PX: usize = 5;
 /// An edge counts as straight if its gradient keeps its sign for this far in both directions.
 pub const STRAIGHT_RADIUS_PX: usize = 5;
-/// A pixel with less alpha lies partly outside the photograph.
+/// A pixel of the rectified picture whose alpha is under this lies partly outside the photograph.
 const MIN_VISIBLE_ALPHA: u8 = 250;
-/// The width of the rim in which a blank margin is mixed with the picture.
+/// Pixels this near a picture's blank margin are mixed with it, and so count as not visible.
 const MARGIN_RIM_PX: usize = 2;
-/// A visible pixel has less than this share of blank pixels around it, which means none.
+/// A pixel is visible if less than this share of the box around it is blank margin or transparent.
+/// The share is so small that one blank pixel exceeds it.
 const MAX_BLANK_SHARE: f32 = 0.01;
-/// The median colour of some rows is taken from every so many columns.
+/// The median colour of a band of rows is taken from columns that are this far apart.
 const MEDIAN_STRIDE_PX: usize = 3;
-/// The quantiles of a whole channel are taken from every so many pixels.
+/// The quantiles of a whole channel are estimated from one pixel in this many.
 const QUANTILE_STRIDE_PX: usize = 7;
 
 /// Rounds a width and a height to the rows and columns of an image, which has at least one pixel.
@@ -45,7 +48,7 @@ pub fn shape_of(size: DVec2) -> (usize, usize) {
     (size.y as usize, size.x as usize)
 }
 
-/// Converts a length in floors to whole pixels of the canvas.
+/// Converts a length in floor heights to whole pixels of the canvas, the picture that is parsed.
 pub fn floors_to_px(count: f32) -> usize {
     (count * FLOOR_PX).round() as usize
 }

@@ -15,7 +15,8 @@ use crate::zones::Zones;
 struct Detector {
     /// The weight of each cue, in the order of [`Cues::all`].
     weights: [f32; 8],
-    /// The weighted sum at which the element is as likely as wall.
+    /// The weighted sum of cues at which a pixel is as likely to show the detector's element as
+    /// wall.
     threshold: f32,
     /// The share of a response that is subtracted if it continues along the whole row, as that of a
     /// frieze or a long balcony does.
@@ -27,7 +28,8 @@ const WINDOW: Detector = Detector {
     threshold: 0.85,
     row_discount: 0.75,
 };
-/// A roof is often as blue as glass, so a dormer is told by its frames and glazing bars.
+/// The detector of windows in a roof. A roof is often as blue as glass, so a dormer is told by its
+/// frames and glazing bars.
 const DORMER: Detector = Detector {
     weights: [1.0, 0.0, 0.0, -0.3, 1.0, -0.25, 1.0, 0.0],
     threshold: 1.0,
@@ -38,50 +40,61 @@ const RAILING: Detector = Detector {
     threshold: 0.55,
     row_discount: 0.0,
 };
-/// How far to each side a response must continue to count as running along its row.
+/// How far to each side, in floor heights, a detector's response must continue to count as running
+/// along its row, as that of a frieze does.
 const ROW_RADIUS_FLOORS: f32 = 1.5;
-/// The quantile of the responses in that stretch that is taken as the running part.
+/// This quantile of a detector's responses left and right of a pixel is taken as the part that runs
+/// along the whole row, and is discounted.
 const ROW_QUANTILE: f32 = 0.3;
 
 /// The standard deviation of the Gaussian blur of every cue.
 const CUE_BLUR_PX: f32 = 1.2;
-/// The quantile of a cue that is scaled to 1.
+/// Each cue is scaled so that this quantile of its values in the picture becomes 1, and its median
+/// becomes 0.
 const UNIT_QUANTILE: f32 = 0.9;
-/// The highest value of a scaled cue.
+/// The highest value of a cue, on the scale where its median is 0 and its upper decile is 1.
 const MAX_CUE: f32 = 1.5;
-/// The least spread that a darkness cue is divided by. Like the next two, it keeps the noise of a
+/// The least spread, in log brightness, that a darkness cue is divided by. It keeps the noise of a
 /// blank picture from being scaled up.
 const MIN_DARKNESS_SPREAD: f32 = 0.05;
-/// The least spread that a hue cue is divided by.
+/// The least spread, in log colour, that a hue cue is divided by. It keeps the noise of a blank
+/// picture from being scaled up.
 const MIN_HUE_SPREAD: f32 = 0.03;
-/// The least spread that an edge cue is divided by.
+/// The least spread, in log brightness a pixel, that an edge cue is divided by. It keeps the noise
+/// of a blank picture from being scaled up.
 const MIN_EDGE_SPREAD: f32 = 0.01;
-/// How much more a difference in greenness counts than one in blueness.
+/// In the distance between a pixel's hue and the wall's, a difference in greenness counts this many
+/// times as much as one in blueness.
 const GREEN_WEIGHT: f32 = 2.0;
 
-/// How far left and right of a pixel the wall's brightness is sampled.
+/// How far left and right of a pixel, in floor heights, the wall's brightness is sampled.
 const WALL_BESIDE_FLOORS: f32 = 1.0;
-/// The quantile of those samples that is taken for wall, which is brighter than windows.
+/// The quantile of the brightness left and right of a pixel that is taken for the wall's. It lies
+/// above the median, since wall is brighter than windows.
 const WALL_BESIDE_QUANTILE: f32 = 0.65;
-/// How far above and below a pixel the wall's brightness is sampled.
+/// How far above and below a pixel, in floor heights, the wall's brightness is sampled.
 const WALL_ABOVE_FLOORS: f32 = 0.65;
-/// The quantile of those samples that is taken for wall.
+/// The quantile of the brightness above and below a pixel that is taken for the wall's.
 const WALL_ABOVE_QUANTILE: f32 = 0.7;
-/// The radii along x and y of the box whose median hue is taken for the wall's.
+/// The radii along x and y, in floor heights, of the box around a pixel whose median hue is taken
+/// for the wall's.
 const WALL_HUE_FLOORS: [f32; 2] = [0.85, 0.55];
 
-/// The evidence for a label that position and the sky mask leave little doubt about.
+/// The score of sky or chimney at a pixel where position and the sky mask leave little doubt. Wall
+/// scores 0, and a clear window 1.
 const STRONG_EVIDENCE: f32 = 2.0;
-/// Behind foliage, a window, balcony or shop scores this much less than the surface around it.
+/// Behind foliage, a window, balcony or shop scores this much less than the wall or roof around it.
+/// A difference of 1 is a clear one.
 const OCCLUSION_PENALTY: f32 = 0.3;
-/// Anything that is this much darker than the picture's median brightness is not a chimney.
+/// A pixel whose log brightness lies this far or farther below the picture's median is not a
+/// chimney.
 const MAX_CHIMNEY_DARKNESS: f32 = 0.9;
 /// The share of the window evidence that also counts for a balcony, since a railing in front of a
 /// window looks much like that window.
 const WINDOW_SHARE_OF_BALCONY: f32 = 0.5;
 
-/// Eight measurements at each pixel. Each is scaled to be 0 at its median and 1 at its upper
-/// decile, and is clamped not far beyond.
+/// Eight measurements at each pixel that set windows, railings and shops apart from wall. Each is
+/// scaled to be 0 at its median and 1 at its upper decile, and is clamped not far beyond.
 pub struct Cues {
     /// How much darker the pixel is than both the wall beside it and the wall above and below it.
     dark: Channel,

@@ -6,7 +6,8 @@ use terrane_raster::filter::{bilinear, generate, quantiles};
 use crate::integral::IntegralImage;
 use crate::region::{Rect, Span};
 
-/// A local quantile is computed at this many places within its window's radius, and interpolated.
+/// A sliding quantile is computed on a grid with about this many points within the filter's radius,
+/// and is interpolated between them.
 const QUANTILE_CELLS_PER_RADIUS: usize = 3;
 /// About how many samples a local quantile takes within the radius of a one-dimensional window.
 const LINE_SAMPLES_PER_RADIUS: usize = 14;

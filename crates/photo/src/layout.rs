@@ -41,7 +41,8 @@ impl Label {
     }
 }
 
-/// A window, a door or a shop. It is stored as a pair.
+/// A window, a door or a shop, with its rectangle in the rectified picture. It is serialised as the
+/// pair of the two.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(from = "(Label, Rect)", into = "(Label, Rect)")]
 pub struct Opening {
@@ -85,10 +86,11 @@ pub struct Roof {
     pub chimneys: Vec<Rect>,
 }
 
-/// The parts of a facade.
+/// The roof and the floors of a facade, in pixels of the canvas: the rectified and scaled picture
+/// that is parsed.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Layout {
-    /// The rows and columns of the canvas.
+    /// The number of rows and columns of the rectified picture that was parsed.
     pub shape: (usize, usize),
     pub roof: Roof,
     /// The floors from the eaves down to the canvas's last row, without gaps.

@@ -118,7 +118,8 @@ impl Model {
         serde_json::to_string(&file).expect("all keys are text") + "\n"
     }
 
-    /// Returns the model's evidence for a canvas of this `shape`.
+    /// Classifies the pixels of a rectified picture with `shape` rows and columns, and returns each
+    /// label's score at each pixel.
     pub(crate) fn classify(&self, input: ClassifierInput, shape: (usize, usize)) -> Evidence {
         input.classify(&self.0, shape)
     }

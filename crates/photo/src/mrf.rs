@@ -13,57 +13,68 @@ pub use terms::{Scanlines, TermTables, Terms};
 use crate::canvas::FLOOR_PX;
 use crate::region::Span;
 
-/// The spacing of the places at which a span may start or end, which is about 10 cm.
+/// The spacing of the rows and columns at which a floor or a window may start or end. It is called
+/// a step, and is about 10 cm.
 pub const STEP_PX: usize = 2;
 
-/// The least and the greatest height that costs nothing for a floor between two others.
+/// The least and the greatest height that costs nothing for a floor between two others, as
+/// multiples of the measured floor height.
 const USUAL_HEIGHTS_FLOORS: [f32; 2] = [0.68, 1.45];
-/// The least and the greatest height of any floor.
+/// The least and the greatest height of any floor, as multiples of the measured floor height.
 const HEIGHT_LIMITS_FLOORS: [f32; 2] = [0.3, 1.9];
-/// The energy for each floor's height by which an inner floor lies outside the usual heights.
+/// The energy of a floor between two others, for each floor height by which it is lower or taller
+/// than `USUAL_HEIGHTS_FLOORS`. One clear window is worth about -1.
 const UNUSUAL_HEIGHT_COST: f32 = 5.0;
-/// The energy for each floor's height by which the top or the ground floor is too tall.
+/// The energy of the top or the ground floor, for each floor height by which it is taller than
+/// `USUAL_HEIGHTS_FLOORS`. One clear window is worth about -1.
 const TALL_OUTER_FLOOR_COST: f32 = 2.0;
-/// The weight of the squared difference (SSD) between neighbouring floors: the paper's α.
+/// The weight, in the energy, of the mean squared difference (SSD) between the pixels of
+/// neighbouring floors. It is α in Koutsourakis et al.
 const FLOOR_SSD_WEIGHT: f32 = 0.15;
-/// The weight of the difference in height between neighbouring floors: the paper's β.
+/// The weight, in the energy, of the difference in height between neighbouring floors. It is β in
+/// Koutsourakis et al.
 const FLOOR_SIZE_WEIGHT: f32 = 0.5;
-/// The share of that weight that applies next to the top or ground floor, which often differ.
+/// The share of `FLOOR_SIZE_WEIGHT` that applies if one of two neighbouring floors is the top or
+/// the ground floor, whose heights often differ from the rest.
 const OUTER_FLOOR_SIZE_SHARE: f32 = 0.3;
 
-/// The width of the narrowest window.
+/// The width of the narrowest window, in floor heights.
 const MIN_WINDOW_FLOORS: f32 = 0.19;
-/// The width of the widest window.
+/// The width of the widest window, in floor heights.
 const MAX_WINDOW_FLOORS: f32 = 1.0;
-/// The least width of the wall between two windows.
+/// The least width of the wall between two windows, in floor heights.
 const MIN_PIER_FLOORS: f32 = 0.12;
-/// Columns with a gap this wide or wider say nothing about each other.
+/// Two columns of windows that are at least this many floor heights apart are not compared, and
+/// have a fixed pairwise energy.
 const UNRELATED_GAP_FLOORS: f32 = 1.5;
-/// The weight of the squared difference between neighbouring columns.
+/// The weight, in the energy, of the mean squared difference between the pixels of neighbouring
+/// columns of windows.
 const COLUMN_SSD_WEIGHT: f32 = 0.08;
-/// The weight of the difference in width between neighbouring columns.
+/// The energy for each floor height by which neighbouring columns of windows differ in width.
 const COLUMN_SIZE_WEIGHT: f32 = 0.3;
-/// The weight of the asymmetry and of the variance of the gap between two columns.
+/// The weight, in the energy, of the asymmetry and of the variance of the wall between two columns
+/// of windows.
 const GAP_WEIGHT: f32 = 0.05;
 
-/// Converts a length in floors to whole steps.
+/// Converts a length in floor heights to whole steps of `STEP_PX` pixels.
 pub fn floors_to_steps(floors: f32) -> usize {
     (floors * FLOOR_PX / STEP_PX as f32).round() as usize
 }
 
-/// Converts a span of steps to pixels, where step 0 lies at the pixel `origin`.
+/// Converts a span from steps of `STEP_PX` pixels to pixels. Step 0 lies at the pixel `origin`.
 pub fn steps_to_px(span: Span, origin: usize) -> Span {
     Span::new(origin + span.start * STEP_PX, origin + span.end * STEP_PX)
 }
 
-/// Returns the difference in length between two spans of steps, in floors.
+/// Returns the difference in length, in floor heights, between two spans that are given in steps of
+/// `STEP_PX` pixels.
 fn size_difference(a: Span, b: Span) -> f32 {
     a.len().abs_diff(b.len()) as f32 * STEP_PX as f32 / FLOOR_PX
 }
 
-/// Splits `length` steps into floors, from the top down, by the paper's equations 5 to 7.
-/// `boundary` gives the energy of starting a floor at a step, and `contents` that of what a floor
-/// holds.
+/// Splits a wall that is `length` steps of `STEP_PX` pixels high into floors, from the top down, by
+/// equations 5 to 7 of Koutsourakis et al. `boundary` gives the energy of starting a floor at a
+/// step, and `contents` that of what a floor holds.
 pub fn find_floors(
     length: usize,
     terms: &impl Terms,
@@ -94,7 +105,8 @@ pub fn find_floors(
     Chain { length, sizes, spacing: Spacing::Abutting }.solve(unary, pairwise)
 }
 
-/// Returns the chain of windows in a row of `length` steps, with no energy between neighbours.
+/// Returns the chain MRF that places windows in a row of `length` steps of `STEP_PX` pixels. It
+/// limits their widths and gaps, and has no energy between neighbours.
 pub fn window_chain(length: usize) -> Chain {
     Chain::independent(
         length,
@@ -103,8 +115,9 @@ pub fn window_chain(length: usize) -> Chain {
     )
 }
 
-/// Finds the columns of windows in `length` steps, from the left. `contents` gives the energy of
-/// one column, and the paper's equation 8 that of the gap between two.
+/// Finds the columns of windows, from the left, in a wall that is `length` steps of `STEP_PX`
+/// pixels wide. `contents` gives the energy of one column, and equation 8 of Koutsourakis et al.
+/// that of the gap between two.
 pub fn find_columns(length: usize, terms: &impl Terms, contents: impl Fn(Span) -> f32) -> Solution {
     let pairwise = |a: Span, b: Span| {
         let gap = Span::new(a.end, b.start);

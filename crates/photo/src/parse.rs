@@ -19,7 +19,8 @@ pub use wall::Stripes;
 use wall::{WallGrid, WallSplitter};
 use windows::{Edges, WindowScorer};
 
-/// A canvas with its edges, which are computed once and serve several parses.
+/// Fits layouts of roof, floors and openings to one rectified picture. It holds the picture's edge
+/// strengths, which are computed once and serve several parses.
 pub struct Parser<'a> {
     canvas: &'a Canvas,
     edges: Edges,

@@ -7,36 +7,42 @@ use terrane_raster::filter::blur;
 use crate::canvas::Canvas;
 use crate::filters::{Channel, box_blur, gradients};
 
-/// The number of pixels that a picture should be scaled to for measuring its pitch.
+/// The number of pixels that a picture should be scaled to for measuring the distance from one
+/// floor to the next.
 pub const WORKING_PIXELS: f64 = 150_000.0;
-/// The longest side that such a picture may have.
+/// The longest side of the scaled picture in which the distance from one floor to the next is
+/// measured.
 pub const MAX_SIDE_PX: f64 = 1200.0;
-/// The height of a picture in which nothing repeats. It is taken to show one floor and a roof.
+/// The number of floors that a picture is taken to be high if nothing in it repeats: one floor and
+/// a roof.
 const FALLBACK_FLOORS: f32 = 1.5;
 /// How far along an edge its gradient is averaged, in each direction.
 const EDGE_RADIUS_PX: usize = 3;
 /// The standard deviation of the blur of the edge strengths.
 const EDGE_BLUR_PX: f32 = 2.0;
-/// The standard deviation of the further blur that hides glazing bars when bays are measured.
+/// The standard deviation of the further blur that hides glazing bars when the bay width, the
+/// distance from one column of windows to the next, is measured.
 const BAY_BLUR_PX: f32 = 3.0;
 /// The picture's height over the radius of the local mean that is removed before correlating.
 const DETREND_DIVISOR: usize = 7;
-/// The shortest period that is looked for.
+/// The shortest distance between repeating floors, or columns of windows, that is looked for.
 const MIN_PERIOD_PX: usize = 7;
-/// The least prominence of a peak of the autocorrelation that counts.
+/// A peak of the autocorrelation counts only if it rises at least this far above its valleys. The
+/// autocorrelation is 1 at a shift of 0.
 const MIN_PROMINENCE: f32 = 0.1;
-/// A peak must also have this share of the greatest prominence. The first peak that counts is one
-/// floor, and later ones are several.
+/// A peak of the autocorrelation counts only if it has this share of the greatest peak's
+/// prominence. The first peak that counts is one floor, and later ones are several.
 const MIN_PROMINENCE_SHARE: f32 = 0.55;
-/// A vertical period under this share of the bay width is that of panes or bricks, unless its peak
-/// has [`CLEAR_PROMINENCE`].
+/// A vertical period under this share of the distance between columns of windows is that of panes
+/// or bricks, unless its peak in the autocorrelation has [`CLEAR_PROMINENCE`].
 const MIN_PERIOD_SHARE_OF_BAY: f32 = 0.65;
-/// The prominence at which a peak counts however short its period is.
+/// A peak of the autocorrelation that rises this far above its valleys is not dismissed as panes or
+/// bricks, however short its period. The autocorrelation is 1 at a shift of 0.
 const CLEAR_PROMINENCE: f32 = 0.22;
 
 /// A local maximum of the autocorrelation.
 struct Peak {
-    /// The shift in rows.
+    /// The shift, in rows, at which the autocorrelation has this peak.
     lag: usize,
     /// How far the peak rises above the higher of the valleys on its two sides.
     prominence: f32,

@@ -42,8 +42,8 @@ pub enum View {
 
 /// The front view of a facade, which can be resampled from its photograph at any size.
 pub(crate) struct FrontView<'a> {
-    /// The width and height, in square units that are about as large as the photograph's pixels. x
-    /// runs right and y runs down.
+    /// The width and height of the facade's front view, in square units that are about as large as
+    /// the photograph's pixels. x runs right and y runs down.
     pub size: DVec2,
     /// The homography from the front view to the photograph's pixels, whose centres are at +0.5.
     pub to_photo: DMat3,

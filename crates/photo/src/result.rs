@@ -12,9 +12,11 @@ use crate::layout::{Label, Layout};
 use crate::photo::PixelGrid;
 use crate::texture::FacadeTexture;
 
-/// How strongly the wall's colour is laid over the photograph in [`Parse::picture`].
+/// The opacity, in eighths, with which the wall label's colour is laid over the photograph in
+/// [`Parse::picture`].
 const WALL_TINT_EIGHTHS: u16 = 1;
-/// How strongly the colours of all other labels are laid over it.
+/// The opacity, in eighths, with which the colour of every label but wall is laid over the
+/// photograph in `Parse::picture`.
 const LABEL_TINT_EIGHTHS: u16 = 4;
 
 /// The structure of one facade, and its texture.

@@ -10,10 +10,11 @@ use crate::error::file_error;
 use crate::layout::{Floor, Label, Opening};
 use crate::region::Rect;
 
-/// A photograph shows no depths. Those below are typical for a floor of this height, and are scaled
-/// with the building's own.
+/// The floor height for which the typical depths and sizes in this file are given, since a
+/// photograph shows no depths. They are scaled with the building's own floor height.
 const FLOOR_M: f64 = 3.2;
-/// The least size that scaling gives.
+/// The least that a typical size, such as a window's recess, becomes when it is scaled to a
+/// building's floor height.
 const MIN_SIZE_M: f64 = 0.02;
 /// How far windows and doors are set back into the wall.
 const RECESS_M: f64 = 0.2;
@@ -21,7 +22,8 @@ const RECESS_M: f64 = 0.2;
 const BALCONY_DEPTH_M: f64 = 0.7;
 /// How far a guard rail, which stands in front of a single window, projects from the wall.
 const GUARD_DEPTH_M: f64 = 0.12;
-/// A railing is a guard rail if its columns and a window's have a greater intersection over union.
+/// A railing is a shallow guard rail, and not a balcony, if the intersection over union of its
+/// columns and one window's is above this.
 const MIN_GUARD_IOU: f32 = 0.7;
 /// The width of the wall beside and above a dormer's window.
 const DORMER_CHEEK_M: f64 = 0.15;
@@ -33,11 +35,12 @@ const HIDDEN_ROOF_HEIGHT_M: f64 = FLOOR_M / 3.0;
 const MANSARD_SLOPE_DEG: f64 = 72.0;
 /// The slope of a roof that has no dormers and is taller than a floor.
 const PITCHED_SLOPE_DEG: f64 = 50.0;
-/// The greatest share of the building's depth that the front slope covers. It is steeper if need
-/// be.
+/// The greatest share of the building's depth that the roof's front slope covers. The slope is made
+/// steeper if need be.
 const MAX_SLOPE_DEPTH_SHARE: f64 = 0.45;
 
-/// The rules for the elements, which are the same for every building.
+/// The grammar rules for windows, doors, shops, balconies, dormers and chimneys, which are the same
+/// for every building.
 const PARTS: &str = "\
 Window(sill, height) -> wall crop(0, scope.width, sill, sill + height) window(recess)
 Door(sill, height) -> wall crop(0, scope.width, sill, sill + height) door(recess)

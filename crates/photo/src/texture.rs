@@ -12,7 +12,8 @@ use crate::filters::box_blur;
 use crate::layout::{Label, Layout};
 use crate::rectify::FrontView;
 
-/// The most texels along one pixel of the canvas, which makes a texel about 1.7 cm wide.
+/// The most texels of a facade's texture along one pixel of the parsed picture, which is about 5
+/// cm. That makes a texel about 1.7 cm wide.
 const MAX_TEXELS_PER_PX: f64 = 3.0;
 /// The quantile of the wall's pixels that is taken as its colour. It lies above the median, because
 /// ornament casts shadows.

@@ -21,14 +21,15 @@ use crate::{Model, Photo, Warning, analysis};
 
 /// The endings of the files that are taken for pictures.
 const ENDINGS: [&str; 6] = ["jpg", "jpeg", "png", "tif", "tiff", "webp"];
-/// What a label picture's name has after its photograph's name.
+/// The suffix that turns a photograph's file stem into that of its label picture.
 const LABEL_SUFFIX: &str = "_label";
-/// A photograph whose camera was turned no more than this about every axis is used whole, as it is.
+/// A training photograph whose camera was turned no more than this about every axis is used whole,
+/// without being rectified.
 const MAX_FRONTAL_DEG: f64 = 4.0;
 /// The share of a label picture's pixels that may have unknown colours, as soft edges do. More than
 /// that means that it uses another palette.
 const MAX_UNKNOWN_SHARE: f64 = 0.1;
-/// A pixel of a label picture that has less alpha is unlabelled, as a black one is.
+/// A pixel of a label picture whose alpha is under this is unlabelled, as a black one is.
 const MIN_LABEL_ALPHA: u8 = 128;
 
 /// The result of [`train`].
@@ -42,7 +43,8 @@ pub struct Training {
     /// The text of a warning for each photograph without labels, and each label picture without a
     /// photograph. Those files were left out.
     pub warnings: Vec<String>,
-    /// The same warnings as values that a program can match on.
+    /// The files that were left out for lack of a photograph or of labels, as values that a program
+    /// can match on. `warnings` holds their text.
     pub typed_warnings: Vec<Warning>,
     /// An error for each pair of files that could not be used and was left out.
     pub failures: Vec<Error>,
@@ -136,7 +138,8 @@ fn read_labels(path: &Path, photo: &Photo) -> Result<Array2<Option<Label>>, Erro
     Ok(labels)
 }
 
-/// Reads a photograph and its labels, and brings both to the canvas.
+/// Reads a photograph and its labels as a training example, with both resampled to the front view
+/// that is parsed. `rectified` says that the photograph is a front view already.
 fn example(
     FilePair { photo: path, labels: labels_path }: &FilePair,
     rectified: bool,

@@ -9,13 +9,13 @@ pub enum Warning {
     /// A photograph has no label picture beside it.
     #[error("{}: left out, as it has no NAME_label.png", path.display())]
     PhotoWithoutLabels {
-        /// The photograph.
+        /// The photograph that was left out of training.
         path: PathBuf,
     },
     /// A label picture has no photograph beside it.
     #[error("{}: left out, as it has no photograph", path.display())]
     LabelsWithoutPhoto {
-        /// The label picture.
+        /// The label picture that was left out of training.
         path: PathBuf,
     },
 }

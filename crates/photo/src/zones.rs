@@ -16,36 +16,49 @@ use crate::mrf::STEP_PX;
 use crate::region::Span;
 use emd::emd;
 
-/// The number of clusters that the pixels are segmented into.
+/// The number of clusters of colour and roughness that a picture's pixels are sorted into, to find
+/// its skyline and eaves.
 const SEGMENTS: usize = 12;
-/// How much more hue counts than brightness.
+/// The factor on blueness and greenness, relative to brightness, when pixels are clustered and when
+/// a roof's colour is compared with its wall's.
 const HUE_WEIGHT: f32 = 4.0;
-/// How much more the gradient's magnitude counts than brightness in the segmentation.
+/// The factor on the gradient's magnitude, relative to brightness, when pixels are clustered to
+/// find the skyline and the eaves.
 const ROUGHNESS_WEIGHT: f32 = 4.0;
-/// The standard deviation of the blur before the segmentation.
+/// The standard deviation of the blur before pixels are clustered to find the skyline and the
+/// eaves.
 const SEGMENT_BLUR_PX: f32 = 1.5;
-/// Histograms count every so many pixels of a row.
+/// The clustering of colours, and the histograms of its clusters, take one pixel in this many of
+/// each row.
 const COLUMN_STRIDE_PX: usize = 3;
-/// Down to this depth, where the roof is, every row of the picture goes into the clustering.
+/// Within this many floor heights of the picture's top, where the roof is, every row goes into the
+/// clustering of colours.
 const DENSE_TOP_FLOORS: f32 = 4.0;
-/// Below that top, every so many rows go into the clustering.
+/// Below the top `DENSE_TOP_FLOORS` of the picture, one row in this many goes into the clustering
+/// of colours.
 const ROW_STRIDE_PX: usize = 4;
 
-/// The sky's brightness changes by less than this from one pixel to the next.
+/// The sky's log brightness changes by less than this from one pixel to the next.
 const MAX_SKY_GRADIENT: f32 = 0.03;
-/// A smooth pixel that is brighter than this, which is nearly white, may be sky whatever its hue.
+/// A smooth pixel whose log brightness is above this, which is nearly white, may be sky whatever
+/// its hue.
 const WHITE_SKY_LIGHT: f32 = -0.1;
-/// A darker pixel may be sky only if its blueness is above this.
+/// A pixel that is not nearly white may be sky only if its blueness, log blue minus log red, is
+/// above this.
 const MIN_SKY_BLUE: f32 = -0.03;
-/// How much brightness each unit of blueness makes up for in the sky.
+/// When a pixel is tested for being bright enough for sky, its blueness times this is added to its
+/// log brightness.
 const SKY_BLUE_WEIGHT: f32 = 2.0;
-/// The most blueness that makes up for brightness.
+/// The most blueness, log blue minus log red, that counts towards a pixel being bright enough for
+/// sky.
 const MAX_SKY_BLUE: f32 = 0.4;
-/// How far that sum of brightness and blueness must lie above the picture's median brightness.
+/// A pixel that is not nearly white may be sky only if its log brightness plus its weighted
+/// blueness lies more than this above the picture's median log brightness.
 const MIN_SKY_EXCESS: f32 = 0.1;
 /// The radius of the box by which the sky is grown over the edges that bound it.
 const SKY_GROWTH_PX: usize = 2;
-/// The share of that box that must be sky.
+/// The sky mask is grown to each pixel around which more than this share of a box of radius
+/// `SKY_GROWTH_PX` is sky.
 const SKY_GROWTH_SHARE: f32 = 0.15;
 /// The skyline lies among the rows whose share of sky is between these two.
 const SKYLINE_SKY_SHARES: [f32; 2] = [0.5, 0.25];
@@ -56,19 +69,23 @@ const SKYLINE_BAND_FLOORS: f32 = 0.2;
 const ROOF_HEIGHTS_FLOORS: [f32; 3] = [0.35, 0.75, 1.6];
 /// The least height of the wall that is left under the eaves.
 const MIN_WALL_FLOORS: f32 = 0.7;
-/// The share of its score that a roof loses for each factor of e between its height and the typical
-/// one.
+/// The share of its score that a candidate for a roof loses for each factor of e between its height
+/// and a typical roof's.
 const UNUSUAL_HEIGHT_PENALTY: f32 = 0.4;
-/// The height of the wall that the whole roof's histogram is compared with.
+/// The height, in floors, of the wall under the eaves whose histogram of colours is compared with
+/// the whole roof's.
 const WALL_BAND_FLOORS: f32 = 2.0;
-/// The height of the bands just above and below the eaves, which should differ too.
+/// The height, in floors, of the thin bands just above and below a row, whose colours should differ
+/// if the row is the eaves.
 const EAVES_BAND_FLOORS: f32 = 0.25;
-/// The weight of the difference between those two bands.
+/// In a row's score as the eaves, the weight of the difference between the thin bands just above
+/// and below it. The difference between the whole roof and the wall has a weight of 1.
 const EAVES_WEIGHT: f32 = 0.5;
-/// The rows under the eaves should be like the wall lower down. These are the depths below the
-/// eaves at which those rows end, and at which that wall ends.
+/// The rows just under the eaves should be like the wall lower down. These are the depths below the
+/// eaves, in floor heights, at which those rows end and at which that wall ends.
 const UNDER_EAVES_FLOORS: [f32; 2] = [0.4, 2.5];
-/// The weight of the difference between those rows and that wall, which counts against the eaves.
+/// In a row's score as the eaves, the weight of the difference between the rows just under it and
+/// the wall lower down. That difference lowers the score.
 const UNDER_EAVES_WEIGHT: f32 = 0.6;
 /// The height of the wall whose median colour the roof's must differ from.
 const CONTRAST_BAND_FLOORS: f32 = 1.0;
@@ -76,7 +93,8 @@ const CONTRAST_BAND_FLOORS: f32 = 1.0;
 /// log colour. Only darkness and hue count.
 const MIN_ROOF_CONTRAST: f32 = 0.25;
 
-/// The sky and the roof, as they are found without any evidence for labels.
+/// The sky's pixels and the roof's rows, as they are found from colour and smoothness alone, before
+/// any pixel is scored for labels.
 pub struct Zones {
     /// Whether each pixel is sky.
     pub sky: Array2<bool>,
@@ -84,11 +102,13 @@ pub struct Zones {
     pub roof: Span,
 }
 
-/// A segmentation of the canvas, from which the histogram of any band of rows can be read.
+/// A clustering of a picture's pixels by colour and roughness, from which the histogram of the
+/// clusters in any band of rows can be read.
 struct Histograms {
-    /// The centre of each segment's cluster.
+    /// The centre of each cluster, in weighted brightness, blueness, greenness and gradient
+    /// magnitude.
     centres: Vec<[f32; 4]>,
-    /// For each row, the number of pixels of each segment that lie above it.
+    /// For each row, the number of sampled pixels of each cluster that lie above it.
     above: Vec<Vec<f64>>,
 }
 
@@ -134,7 +154,7 @@ impl Histograms {
     }
 }
 
-/// Returns the row in `rows` that scores highest, trying one row in each step.
+/// Returns the row in `rows` that scores highest, trying one row in `STEP_PX`.
 fn best_row(rows: Span, score: impl Fn(usize) -> f32) -> Option<usize> {
     rows.range()
         .step_by(STEP_PX)

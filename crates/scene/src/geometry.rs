@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
-/// The size of a position, a normal and a UV in 32-bit floats.
+/// The size of one vertex on the GPU: a position, a normal and a UV in 32-bit floats.
 const VERTEX_BYTES: usize = 32;
 
 /// Triangles that share vertices, anticlockwise when seen from the front.

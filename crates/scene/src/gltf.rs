@@ -21,7 +21,8 @@ use extensions::{Extension, GpuInstancing, MeshFeatures, MeshoptView, Structural
 use nodes::{CompactNode, NodeTree};
 pub use profile::Profile;
 
-/// A file in the portable profile with more draw calls than this gets a warning.
+/// A file in the portable profile, where each instance is a node of its own, gets a warning if it
+/// has more draw calls than this.
 const MAX_PORTABLE_DRAW_CALLS: usize = 200_000;
 /// The GPU memory of one placement of a mesh, which is a 4 × 4 matrix of 32-bit floats.
 const MATRIX_BYTES: usize = 64;
@@ -52,7 +53,8 @@ impl Glb {
     }
 }
 
-/// The JSON chunk. The nodes are kept out of `root` so that they can stay compact.
+/// The JSON chunk of a `.glb` file. The nodes are kept out of `root` so that they can stay in a
+/// form that takes less memory than the `gltf` crate's.
 #[derive(Serialize)]
 struct Document<'a> {
     #[serde(flatten)]

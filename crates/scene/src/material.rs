@@ -11,9 +11,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
-/// The quality of opaque textures, from 1 to 100.
+/// The JPEG quality, from 1 to 100, at which opaque textures are encoded.
 const JPEG_QUALITY: u8 = 85;
-/// The least alpha at which a texel of a cut-out counts as covered.
+/// The least alpha at which a texel of an alpha-masked texture, such as a leaf's, counts as
+/// covered.
 pub const MIN_COVERED_ALPHA: u8 = 128;
 
 /// A PNG or JPEG picture in sRGB.
@@ -45,7 +46,8 @@ impl Texture {
         })
     }
 
-    /// Does the same as [`Self::read`] for a file's content that is already in memory.
+    /// Makes a texture from a picture file's content. As in [`Self::read`], PNG and JPEG are kept
+    /// as they are, and what glTF cannot hold is converted to PNG.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, Error> {
         let image = image::load_from_memory(&bytes).map_err(unreadable)?.into_rgba8();
         let is_valid_in_gltf = match image::guess_format(&bytes).map_err(unreadable)? {

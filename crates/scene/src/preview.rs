@@ -6,14 +6,16 @@ use crate::{Difference, Scene, Studio, difference};
 
 /// The camera's azimuth for a scene that has no front. It is a little west of south.
 const DEFAULT_AZIMUTH_DEG: f64 = 195.0;
-/// How far the camera stands to the side of a scene's front, so that depth shows.
+/// The angle by which a preview's camera stands to the side of a scene's front, so that depth
+/// shows.
 const FRONT_OFFSET_DEG: f64 = 20.0;
-/// The azimuth from which the rows of objects are lit and seen.
+/// The azimuth, clockwise from north, from which a preview's two rows of objects are seen. Their
+/// sun is placed for a viewer there.
 const ROW_AZIMUTH_DEG: f64 = 180.0;
-/// The elevation from which the rows of objects are seen.
+/// The camera's angle above the horizon for the two rows of objects below a preview's main view.
 const ROW_ELEVATION_DEG: f64 = 4.0;
-/// The views in which a comparison is scored: each one's azimuth relative to the main view, and its
-/// elevation. The first is also shown.
+/// The views in which exact objects are compared with their approximations: each one's azimuth
+/// relative to the preview's main view, and its elevation. The first is also shown.
 const SCORED_VIEWS_DEG: [[f64; 2]; 4] = [[0.0, 8.0], [120.0, 8.0], [240.0, 25.0], [60.0, 60.0]];
 
 /// What a preview shows. It has a main view of the scene, half as high as it is wide. Below that
@@ -45,9 +47,10 @@ pub struct Preview<'a> {
 pub struct Comparison<'a> {
     /// A scene that holds only the exact objects. It is shown on the left.
     pub exact: &'a Scene,
-    /// The scene that holds their approximations, which are shown on the right.
+    /// The scene that holds the approximations of the exact objects, which are shown on the right.
     pub approximate: &'a Scene,
-    /// The indices of those approximations among the objects of `approximate`.
+    /// The indices, among the objects of `approximate`, of those that approximate the objects of
+    /// `exact`.
     pub objects: &'a [usize],
 }
 
@@ -57,7 +60,8 @@ pub struct Comparison<'a> {
 pub struct RenderedPreview {
     /// The sRGB picture, indexed `[row, column]`.
     pub picture: Array2<[u8; 3]>,
-    /// If there was a comparison, how its two forms differ in each of four views.
+    /// If the preview had a comparison, how the approximate objects differ from the exact ones in
+    /// each of four views.
     pub differences: Option<Vec<Difference>>,
 }
 

@@ -25,11 +25,11 @@ use raster::{Draw, Fragment, Framebuffer, Pass};
 const SAMPLES: usize = 2;
 /// The number of samples along each side of a silhouette's pixel.
 const SILHOUETTE_SAMPLES: usize = 4;
-/// The most objects for which the small shadow map is used.
+/// Up to this many objects get a shadow map of `SMALL_SHADOW_MAP_PX`, and more get a larger one.
 const MAX_FEW_OBJECTS: usize = 4;
-/// The side of the shadow map for a few objects.
+/// The side of the shadow map for at most `MAX_FEW_OBJECTS` objects.
 const SMALL_SHADOW_MAP_PX: usize = 1200;
-/// The side of the shadow map for many objects.
+/// The side of the shadow map for more than `MAX_FEW_OBJECTS` objects.
 const LARGE_SHADOW_MAP_PX: usize = 2048;
 /// The shadow bias of a surface that faces the sun, in texels of the shadow map.
 const MIN_SHADOW_BIAS_PX: f64 = 3.0;
@@ -41,7 +41,7 @@ const SUNLIGHT: Vec3 = Vec3::new(1.25, 1.17, 1.0);
 const SKYLIGHT: Vec3 = Vec3::new(0.40, 0.45, 0.52);
 /// The colour of the background, in linear RGB.
 const BACKDROP: Vec3 = Vec3::new(0.80, 0.85, 0.90);
-/// The colour of the added ground, in linear RGB.
+/// The colour of the ground that the renderer puts under the objects, in linear RGB.
 const SOIL: Vec3 = Vec3::new(0.40, 0.42, 0.30);
 /// The sun's azimuth, clockwise from the viewer's.
 const SUN_TURN_DEG: f64 = 40.0;

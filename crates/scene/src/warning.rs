@@ -14,7 +14,7 @@ pub enum Warning {
     TooManyNodes {
         /// The glTF file.
         path: PathBuf,
-        /// The number of draw calls that its nodes make.
+        /// The number of draw calls that the glTF file's nodes make.
         draw_calls: usize,
     },
     /// Two scenes were combined, of which only one names its coordinate system.

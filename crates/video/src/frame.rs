@@ -6,7 +6,7 @@ use crate::pixels::Pixels;
 use crate::still::FileDetails;
 use crate::stream::VideoStream;
 
-/// The unit of frame times: a tick is a microsecond.
+/// The number of ticks in a second. Frame times are counted in ticks, which are microseconds.
 pub(crate) const TICKS_PER_SECOND: i64 = 1_000_000;
 /// The lowest frame rate, in frames a second.
 const MIN_RATE: f64 = 0.01;
@@ -24,9 +24,9 @@ pub(crate) struct SourceFile {
 pub struct Frame {
     /// The upright picture in 8-bit sRGB with alpha, indexed `[row, column]`.
     pub pixels: Pixels,
-    /// When the frame is shown, in ticks.
+    /// When the frame is shown, in ticks (microseconds).
     pub(crate) time: i64,
-    /// This is `None` unless the frame came from a picture file.
+    /// The picture file that the frame was read from, or `None` if it came from anywhere else.
     pub(crate) file: Option<SourceFile>,
 }
 

@@ -29,9 +29,9 @@ impl Masks {
         Ok(Self { path: path.into(), source, cell_px, count: 0, current: Array2::zeros((0, 0)) })
     }
 
-    /// Returns the mask for the next frame, which has `rows` × `columns` pixels. Its values run
-    /// from 0 for black or transparent to 1 for white. It is an error if a clip of masks has run
-    /// out.
+    /// Returns the mask for the next frame, given that frame's size in pixels. The mask has one
+    /// value for each square of `cell_px` pixels, from 0 for black or transparent to 1 for white.
+    /// It is an error if a clip of masks has run out.
     pub fn next_mask(&mut self, (rows, columns): (usize, usize)) -> Result<&Array2<f32>, Error> {
         if let Some(mask) = self.source.next().transpose()? {
             let share = |[r, g, b, alpha]: [f32; 4]| luma([r, g, b]) * alpha / (255.0 * 255.0);

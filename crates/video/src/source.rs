@@ -121,7 +121,8 @@ impl Source {
         Ok(source)
     }
 
-    /// Returns the text of warnings about what the clip holds beyond the frames that are read.
+    /// Returns the text of a warning if one of the clip's remaining picture files has further
+    /// pages, which are not read.
     pub fn warnings(&self) -> Vec<String> {
         self.extra_pages().iter().map(Warning::to_string).collect()
     }

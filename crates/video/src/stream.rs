@@ -16,7 +16,7 @@ pub struct VideoStream {
     pub rate: Option<f64>,
     /// The fraction of a second that the stream's times are multiples of.
     pub time_base: Option<[u64; 2]>,
-    /// This is `None` if the pixels are not YUV.
+    /// The colour space that the stream states, or `None` if its pixels are not YUV.
     pub colour: Option<ColourTags>,
     pub has_sound: bool,
     pub has_subtitles: bool,

@@ -9,47 +9,61 @@ use terrane_raster::filter::{generate, smoothstep};
 use crate::canvas::{Canvas, FLOOR_PX, floors_to_px};
 use crate::filters::{Channel, box_blur, value_at_offset};
 
-/// How high above the street shops and doors are looked for.
+/// How high above the street, in floor heights, shops and doors are looked for.
 const MAX_HEIGHT_FLOORS: f32 = 2.0;
-/// The heights above the street between which the upper wall's colour is sampled.
+/// The heights above the street, in floors, between which the colour of the upper wall is sampled.
+/// Shops and doors are found by how they differ from that colour.
 const UPPER_WALL_FLOORS: [f32; 2] = [1.2, 2.6];
-/// The least height of that sample, for which it extends downwards on a low building.
+/// The least height, in floors, of the band in which the upper wall's colour is sampled. On a low
+/// building the band extends downwards to reach it.
 const MIN_UPPER_WALL_FLOORS: f32 = 0.5;
-/// A pixel is sampled as wall if its window response is under this.
+/// A pixel counts towards the wall's colour if the window detector's response there, from -1 for
+/// wall to 1 for a window, is under this.
 const MAX_WALL_RESPONSE: f32 = -0.3;
-/// A row whose colour is within this distance of the upper wall's is the same wall in shade, or its
-/// plinth, and is compared with its own colour.
+/// A row near the street whose wall colour is within this `colour_distance` of the upper wall's is
+/// that wall in shade, or its plinth. Its pixels are compared with the row's own wall colour.
 const SAME_WALL_DISTANCE: f32 = 0.5;
-/// A row whose colour is farther than this from the upper wall's is compared with that wall alone.
+/// If the wall colour of a row near the street is farther than this `colour_distance` from the
+/// upper wall's, the row's pixels are compared with the upper wall's colour alone.
 const OTHER_WALL_DISTANCE: f32 = 0.8;
-/// How much more a difference in hue counts than one in brightness.
+/// In the distance between two colours, a difference in hue counts this many times as much as one
+/// in brightness.
 const HUE_WEIGHT: f32 = 2.0;
-/// How much more a difference in greenness counts than one in blueness.
+/// In the distance between two colours, a difference in greenness counts this many times as much as
+/// one in blueness.
 const GREEN_WEIGHT: f32 = 2.0;
-/// The colour distance from the wall at which a shop is as likely as wall.
+/// A pixel whose colour is this far from the wall's, as a weighted distance in log colour, is as
+/// likely to be shop as wall.
 const SHOP_DISTANCE: f32 = 0.75;
-/// How fast a shop's score rises with that distance.
+/// How much a pixel's score as a shop, from -1 to 1, rises for each unit of `colour_distance` from
+/// the wall.
 const SHOP_SLOPE: f32 = 2.0;
-/// How much clutter and thin lines count for a shop, and clutter against a door.
+/// The weight with which clutter (edges on no straight line) and thin vertical lines count for a
+/// shop, and with which clutter counts against a door.
 const ROUGHNESS_WEIGHT: f32 = 0.2;
-/// The radius of the box over which a door's clutter is averaged.
+/// The radius of the box over which clutter, the edges on no straight line, is averaged when a
+/// pixel is scored as a door.
 const ROUGHNESS_RADIUS_PX: usize = 4;
-/// The height up to which cars and people hide the wall. Scores fade to 0 below it.
+/// The height, in floors, up to which cars and people hide the wall. From there down to the street,
+/// the evidence for shops and doors fades to 0.
 const TRAFFIC_FLOORS: f32 = 0.5;
-/// How far to each side of a door's pixel a pier of wall is looked for.
+/// How far to each side of a door's pixel, in floor heights, a pier of wall is looked for.
 const PIER_DISTANCE_FLOORS: f32 = 0.55;
-/// Half the width of the box that is tested for being a pier.
+/// Half the width of the box that is tested for being a pier, the strip of wall beside a door.
 const PIER_HALF_WIDTH_PX: usize = 2;
-/// Half the height of that box.
+/// Half the height, in floors, of the box that is tested for being a pier, the strip of wall beside
+/// a door.
 const PIER_HALF_HEIGHT_FLOORS: f32 = 0.3;
-/// How strongly wall counts against a door, so that a window and the wall under it make none.
+/// The factor on the negative door score of a pixel that looks like wall. It keeps a window and the
+/// wall under it from passing for a door.
 const WALL_IN_DOOR_WEIGHT: f32 = 3.0;
-/// How much less a door scores than a shop where piers do not decide between them.
+/// This is subtracted from each pixel's evidence for a door, so that a shop wins where the piers of
+/// wall on both sides do not decide between the two.
 const DOOR_PENALTY: f32 = 0.05;
 
 /// The channels that the ground floor is judged by, besides its colour.
 pub struct StreetCues<'a> {
-    /// The window detector's response.
+    /// The window detector's response at each pixel, from -1 for wall to 1 for a window.
     pub windows: &'a Channel,
     /// The strength of thin vertical lines.
     pub bars: &'a Channel,

@@ -14,9 +14,10 @@ use crate::evidence::Evidence;
 use crate::filters::Channel;
 use crate::layout::Label;
 
-/// The offsets of a probe that is read only at the cell itself.
+/// The offsets of a box filter that is read only at the place that is being classified.
 const CENTRE: &[[isize; 2]] = &[[0, 0]];
-/// The probes of the appearance channels: three square boxes, a row and a column.
+/// The box filters that turn each channel of colour or cues into features, with the offsets at
+/// which they are read: three squares, a row and a column. Sizes are in cells of 2 × 2 pixels.
 const APPEARANCE_PROBES: [Probe; 5] = [
     Probe { radius: [0, 0], offsets: &[[0, 0], [-2, 0], [2, 0], [0, -2], [0, 2]] },
     Probe { radius: [1, 1], offsets: &[[0, 0], [-4, 0], [4, 0], [0, -4], [0, 4]] },
@@ -24,9 +25,10 @@ const APPEARANCE_PROBES: [Probe; 5] = [
     Probe { radius: [24, 0], offsets: &[[0, 0], [0, -3], [0, 3], [0, -7], [0, 7]] },
     Probe { radius: [0, 10], offsets: &[[0, 0], [-3, 0], [3, 0]] },
 ];
-/// The probe of the setting channels, which are read as they are.
+/// Makes one feature of each channel of absolute colour or position, without a filter or an offset.
 const SETTING_PROBES: [Probe; 1] = [Probe { radius: [0, 0], offsets: CENTRE }];
-/// The probes of the previous stage's probabilities. They reach farther than those of appearance.
+/// The box filters and offsets, in cells of 2 × 2 pixels, that turn the previous stage's label
+/// probabilities into features. They reach farther than those for colours and cues.
 const CONTEXT_PROBES: [Probe; 5] = [
     Probe { radius: [0, 0], offsets: &[[0, 0], [-2, 0], [2, 0], [0, -2], [0, 2]] },
     Probe { radius: [2, 2], offsets: &[[-6, 0], [6, 0], [0, -6], [0, 6], [0, -13], [0, 13]] },
@@ -36,17 +38,20 @@ const CONTEXT_PROBES: [Probe; 5] = [
 ];
 /// The factor that brings probabilities to about the spread of the other features.
 const CONTEXT_GAIN: f32 = 2.0;
-/// The number of stages that are trained.
+/// The number of classifier stages that are trained. Each refines the labels of the one before.
 const STAGES: u32 = 3;
-/// The training of each stage, at an effort of 1.
+/// The size and the training of each classifier stage's networks, at an `effort` of 1. The networks
+/// of one stage divide the batches between them.
 const SCHEDULE: Schedule = Schedule { hidden: &[96, 48], batches: 4000, rate: 0.004 };
-/// The number of pixels that each stage draws from all photographs together.
+/// The number of labelled pixels that each classifier stage draws for training, from all
+/// photographs together.
 const SAMPLES: usize = 300_000;
-/// The evidence for a probability of 1. It is higher than the cues give, so the parser relies less
-/// on edges and on typical sizes.
+/// The evidence for a label to which the trained model gives a probability of 1. It is higher than
+/// the hand-made cues give, so the parser relies less on edges and on typical sizes.
 const CERTAIN_EVIDENCE: f32 = 2.0;
 
-/// The channels of one photograph that the stages take their features from, in cells.
+/// The channels of one photograph that the classifier's stages take their features from. They have
+/// one value for each cell of 2 × 2 pixels.
 pub struct ClassifierInput {
     appearance: Vec<Channel>,
     setting: Vec<Channel>,
@@ -79,7 +84,8 @@ impl ClassifierInput {
             + Label::ALL.len() * taps(&CONTEXT_PROBES)
     }
 
-    /// Runs all stages, and returns the last one's evidence for a canvas of this `shape`.
+    /// Runs the classifier's `stages` in turn, and returns the last one's probabilities as evidence
+    /// for a picture with `shape` rows and columns.
     pub fn classify(mut self, stages: &[Vec<Network>], shape: (usize, usize)) -> Evidence {
         for networks in stages {
             self.context = self.features().classify(networks);
@@ -90,8 +96,9 @@ impl ClassifierInput {
         )
     }
 
-    /// Draws up to `count` random labelled pixels, half of them mirrored. `truth` has the canvas's
-    /// shape.
+    /// Draws the features and labels of up to `count` random labelled pixels, about half of them as
+    /// if the picture were mirrored. `truth` has a label or `None` for each pixel, not for each
+    /// cell.
     fn samples(&self, truth: &Array2<Option<Label>>, count: usize, mut random: Stream) -> Samples {
         let known: Vec<_> =
             truth.indexed_iter().filter_map(|(at, label)| Some((at, (*label)?))).collect();

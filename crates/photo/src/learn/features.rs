@@ -17,27 +17,31 @@ use crate::layout::Label;
 pub const APPEARANCE_CHANNELS: usize = 11;
 /// The number of channels that [`setting`] returns.
 pub const SETTING_CHANNELS: usize = 8;
-/// The factor that brings brightness to a spread of about 1.
+/// The factor that brings log brightness to a spread of about 1, for use as a classifier's feature.
 const LIGHT_GAIN: f32 = 1.5;
-/// The factor that brings blueness to a spread of about 1.
+/// The factor that brings blueness to a spread of about 1, for use as a classifier's feature.
 const BLUE_GAIN: f32 = 4.0;
-/// The factor that brings greenness to a spread of about 1.
+/// The factor that brings greenness to a spread of about 1, for use as a classifier's feature.
 const GREEN_GAIN: f32 = 10.0;
-/// The distance from the top and from the street over which the fine position features rise.
+/// Two features measure a place's distance from the picture's top and from the street. They level
+/// off at this many floor heights.
 const NEAR_END_FLOORS: f32 = 2.0;
-/// The distance from the street over which the coarse position feature rises.
+/// The coarser of the two features that measure a place's height above the street levels off at
+/// this many floors.
 const NEAR_STREET_FLOORS: f32 = 8.0;
-/// The distance from the left or right border over which the last position feature rises.
+/// The feature that measures a place's distance from the picture's left or right border levels off
+/// at this many floor heights.
 const NEAR_SIDE_FLOORS: f32 = 0.7;
-/// Features are clamped to this size, since training samples keep them in a byte.
+/// Features are clamped to this magnitude, since training samples keep each in a byte.
 const MAX_FEATURE: f32 = 3.9;
 
 /// A box filter, and the places around a cell at which its result is read. Each place is a feature.
 #[derive(Clone, Copy)]
 pub struct Probe {
-    /// The box's radius along x and y, in cells.
+    /// The box's radius along x and y, in cells of 2 × 2 pixels.
     pub radius: [usize; 2],
-    /// The offsets right and down, in cells.
+    /// The places at which the filtered channel is read, as offsets right and down in cells of 2 ×
+    /// 2 pixels.
     pub offsets: &'static [[isize; 2]],
 }
 
@@ -52,13 +56,14 @@ pub fn to_cells(channel: &Channel) -> Channel {
     })
 }
 
-/// Interpolates a channel from cells back to the pixels of a canvas of this `shape`.
+/// Interpolates a channel from cells of 2 × 2 pixels back to a picture with `shape` rows and
+/// columns of pixels.
 pub fn to_pixels(cells: &Channel, shape: (usize, usize)) -> Channel {
     generate(shape, |x, y| bilinear(cells, (x as f32 - 0.5) / 2.0, (y as f32 - 0.5) / 2.0))
 }
 
-/// Returns the channels that describe local appearance, in cells: brightness, blueness and
-/// greenness relative to the picture's medians, and then the cues.
+/// Returns the channels that describe local appearance, in cells of 2 × 2 pixels: brightness,
+/// blueness and greenness relative to the picture's medians, and then the eight `cues`.
 pub fn appearance(canvas: &Canvas, cues: &Cues) -> Vec<Channel> {
     let colours =
         [(&canvas.light, LIGHT_GAIN), (&canvas.blue, BLUE_GAIN), (&canvas.green, GREEN_GAIN)];
@@ -86,13 +91,13 @@ pub fn setting(canvas: &Canvas) -> Vec<Channel> {
     colours.into_iter().chain(places.map(|place| generate((rows, columns), place))).collect()
 }
 
-/// A channel after a probe's box filter, with the probe's offsets.
+/// A channel after a box filter, with the offsets from a cell at which it is read as features.
 struct Filtered {
     channel: Channel,
     offsets: &'static [[isize; 2]],
 }
 
-/// The features of every cell of one canvas.
+/// The inputs of a pixel classifier for every cell of one picture. A cell is 2 × 2 pixels.
 #[derive(Default)]
 pub struct Features {
     filtered: Vec<Filtered>,

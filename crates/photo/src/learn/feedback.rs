@@ -12,13 +12,16 @@ use crate::evidence::Evidence;
 use crate::filters::Channel;
 use crate::layout::Label;
 
-/// The classifier sees only a cell and a small box around it. With a wider view it would learn the
-/// first parse's rectangles, and not what is in them.
+/// The features of the classifier that learns from a first parse: only a cell of 2 × 2 pixels, and
+/// a small box around it. With a wider view it would learn that parse's rectangles, and not what is
+/// in them.
 const PROBES: [Probe; 2] =
     [Probe { radius: [0, 0], offsets: &[[0, 0]] }, Probe { radius: [2, 2], offsets: &[[0, 0]] }];
-/// The number of random cells that are drawn for training.
+/// The number of random places that are drawn to train a classifier on a facade's first parse. Only
+/// those that show unoccluded window, wall, balcony or roof are kept.
 const SAMPLES: usize = 8000;
-/// The classifier's size and training, which are both small on purpose.
+/// The size and training of the classifier that learns from a first parse. Both are small, so that
+/// it cannot learn that parse's faults.
 const SCHEDULE: Schedule = Schedule { hidden: &[16], batches: 150, rate: 0.02 };
 /// The factor on the probabilities of windows and balconies, since a first parse misses more of
 /// them than it invents.

@@ -10,7 +10,7 @@ use crate::layout::Label;
 const FEATURE_SCALE: f32 = 32.0;
 /// A batch is cut into this fixed number of shards, so that sums do not depend on the thread count.
 const SHARDS: usize = 2;
-/// The number of samples in a shard.
+/// The number of samples in a shard, the part of a training batch that one thread works on.
 const SHARD_SAMPLES: usize = 128;
 /// Adam's β₁: the share of the gradient's running mean that is kept at each step.
 const BETA_1: f32 = 0.9;
@@ -179,8 +179,8 @@ impl Network {
         outputs
     }
 
-    /// Returns the probabilities, with a row for each label. `features` has a row for each feature,
-    /// and both have a column for each pixel.
+    /// Returns each label's probability, with a row for each label. `features` has a row for each
+    /// feature, and both matrices have a column for each place that is classified.
     pub fn probabilities(&self, features: ArrayView2<f32>) -> Array2<f32> {
         self.forward(features).pop().expect("there is a layer")
     }

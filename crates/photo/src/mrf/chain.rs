@@ -15,7 +15,7 @@ pub enum Spacing {
     Abutting,
     /// There are gaps between the spans, and there may be no span at all.
     Apart {
-        /// The narrowest gap.
+        /// The narrowest gap between two neighbouring spans, in the unit of the chain's length.
         min_gap: usize,
         /// Across a gap this wide or wider, the pairwise energy is `far_energy`.
         far_gap: usize,
@@ -23,7 +23,7 @@ pub enum Spacing {
     },
 }
 
-/// The sequences of spans that an MRF chooses among.
+/// The sequences of spans along a line, such as floors or windows, that a chain MRF chooses among.
 #[derive(Clone, Debug)]
 pub struct Chain {
     /// All spans lie between 0 and this.
@@ -33,7 +33,7 @@ pub struct Chain {
     pub spacing: Spacing,
 }
 
-/// A sequence of spans, in order, and its energy.
+/// The sequence of spans, in order, that minimises a chain MRF, and its energy.
 #[derive(Clone, Debug, Default)]
 pub struct Solution {
     pub energy: f32,
@@ -48,7 +48,7 @@ struct Message {
 }
 
 impl Message {
-    /// The message of an empty set of chains.
+    /// The message that no sequence of spans is possible, whose energy is infinite.
     const IMPOSSIBLE: Self = Self { energy: f32::INFINITY, span: None };
     /// The message of the chain that has no span.
     const EMPTY_CHAIN: Self = Self { energy: 0.0, span: None };

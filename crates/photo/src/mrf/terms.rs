@@ -9,22 +9,25 @@ use ndarray::{Array2, Axis};
 
 use crate::region::Span;
 
-/// The least standard deviation that scanlines are divided by, so that a blank wall stays blank.
+/// The least standard deviation that a wall's pixels are divided by when they are normalised, so
+/// that a blank wall stays blank.
 const MIN_DEVIATION: f32 = 1e-3;
 
-/// The image terms of the MRFs. Each is a mean over pixels, in units of the picture's variance.
+/// The measures on stripes of a picture from which the energies of floors and of columns of windows
+/// are made. Each is a mean over pixels, in units of the picture's variance.
 pub trait Terms {
     /// Returns the mean squared difference between two stripes that are aligned at their starts,
     /// over the length of the shorter. `a` must not start after `b`.
     fn ssd(&self, a: Span, b: Span) -> f32;
-    /// Returns the mean squared difference between a gap and its mirror image.
+    /// Returns the mean squared difference between the stripe of the picture that `gap` spans and
+    /// that stripe's mirror image.
     fn asymmetry(&self, gap: Span) -> f32;
-    /// Returns the variance of a gap's pixels.
+    /// Returns the variance of the pixels in the stripe of the picture that `gap` spans.
     fn variance(&self, gap: Span) -> f32;
 }
 
-/// A picture with one scanline in each row, normalised to a mean of 0 and a variance of 1. For
-/// tests and benchmarks, it evaluates the terms pixel by pixel.
+/// A picture with one scanline (a row or a column of a wall) in each row, normalised to a mean of 0
+/// and a variance of 1. For tests and benchmarks, it evaluates the `Terms` pixel by pixel.
 pub struct Scanlines(Array2<f32>);
 
 impl Scanlines {
@@ -73,8 +76,9 @@ mod direct {
     }
 }
 
-/// Running sums from which each term is read in constant time. The distance between two scanlines
-/// is the mean squared difference of their pixels.
+/// Running sums over a picture's scanlines (its rows or its columns), from which each of the
+/// `Terms` is read in constant time. The distance between two scanlines is the mean squared
+/// difference of their pixels.
 pub struct TermTables {
     /// Entry `[a, b]` is the sum of the distances between scanlines `a - k` and `b - k`, for all k
     /// from 1.

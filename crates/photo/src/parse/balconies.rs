@@ -7,32 +7,35 @@ use crate::layout::{Floor, Label, Opening};
 use crate::mrf::STEP_PX;
 use crate::region::{Rect, Span};
 
-/// The height of the lowest railing.
+/// The least height of a balcony's railing, in floor heights.
 const MIN_HEIGHT_FLOORS: f32 = 0.16;
-/// The height of the tallest railing.
+/// The greatest height of a balcony's railing, in floor heights.
 const MAX_HEIGHT_FLOORS: f32 = 0.4;
-/// How far a railing's top may lie above the mean sill of its floor's windows.
+/// How far a railing's top may lie above the mean sill of its floor's windows, in floor heights.
 const MAX_ABOVE_SILL_FLOORS: f32 = 0.35;
-/// How far a railing's top may lie below that sill.
+/// How far a railing's top may lie below the mean sill of its floor's windows, in floor heights.
 const MAX_BELOW_SILL_FLOORS: f32 = 0.06;
-/// How far a railing's foot may lie above that sill.
+/// How far a railing's foot may lie above the mean sill of its floor's windows, in floor heights.
 const MAX_FOOT_GAP_FLOORS: f32 = 0.05;
 /// How far a railing's top must lie below the mean head of its floor's windows.
 const MIN_BELOW_HEAD_FLOORS: f32 = 0.08;
 /// How far a railing's foot may hang into the floor below.
 const MAX_SAG_FLOORS: f32 = 0.15;
-/// How far a railing may reach sideways towards the next window.
+/// How far a railing may reach beyond its window's side towards the next window, in floor heights.
 const MAX_OVERHANG_FLOORS: f32 = 0.3;
 /// How far a railing's top and foot may lie from those of the others on its floor.
 const MAX_SHIFT_FLOORS: f32 = 0.06;
 /// The greatest share of a window's height that a railing hides.
 const MAX_HIDDEN_SHARE: f32 = 0.6;
-/// The evidence that a balcony must gain, summed over its area in square floors.
+/// A balcony is kept only if it gains more evidence than this. The gain is summed over its area,
+/// which is measured in square floor heights.
 const BALCONY_COST: f32 = 0.005;
-/// The bonus for a railing that has exactly the rows of the others on its floor, in the same unit.
+/// The bonus for a railing that has exactly the rows of the others on its floor, in evidence times
+/// square floor heights. A partial overlap earns a share of it.
 const ALIGNMENT_BONUS: f32 = 0.06;
 
-/// The columns of some balconies on one floor, and the evidence that they gain together.
+/// The pixel columns of some balconies on one floor, and how much more evidence their pixels have
+/// as balconies than under their present labels.
 #[derive(Clone, Default)]
 struct BalconyRow {
     gain: f32,

@@ -9,32 +9,37 @@ use crate::layout::{Floor, Label, Opening};
 use crate::mrf::{Chain, STEP_PX, floors_to_steps, steps_to_px};
 use crate::region::{Rect, Span, region_mut};
 
-/// The least and the greatest height of a shop.
+/// The least and the greatest height of a shop, in floor heights.
 const SHOP_HEIGHTS_FLOORS: [f32; 2] = [0.9, 1.7];
-/// A narrower shop front is labelled as a door, unless it adjoins one.
+/// A shop front that is narrower than this many floor heights is labelled as a door, unless it
+/// adjoins a door.
 const MIN_SHOP_WIDTH_FLOORS: f32 = 0.7;
 /// The widest shop front that is tried as one span. Wider ones are joined from several.
 const MAX_SHOP_WIDTH_FLOORS: f32 = 8.0;
 /// How far a shop's top may lie from the lintel that all shops share.
 const MAX_LINTEL_SHIFT_FLOORS: f32 = 0.2;
-/// A shop front that gains no more evidence than this for each pixel is a wall in shade.
+/// A shop front whose pixels have on average no more than this much more evidence for shop or door
+/// than for wall is taken for a wall in shade, and is dropped.
 const MIN_SHOP_GAIN: f32 = 0.15;
-/// Window evidence counts this much less against a shop, since shops have windows too.
+/// This is subtracted from a pixel's evidence for a window before that competes with a shop or a
+/// door, since shops have windows too.
 const WINDOW_DISCOUNT: f32 = 0.25;
-/// The evidence that a shop must gain, summed over its area in square floors.
+/// A shop is kept only if it gains more evidence over wall than this. The gain is summed over its
+/// area, which is measured in square floor heights.
 const SHOP_COST: f32 = 0.15;
 /// The spacing of the columns at which a shop may start or end. It is coarser than for windows.
 const SHOP_STEP_PX: usize = 2 * STEP_PX;
 
-/// The least and the greatest width of a door.
+/// The least and the greatest width of a door, in floor heights.
 const DOOR_WIDTHS_FLOORS: [f32; 2] = [0.25, 0.9];
-/// The least and the greatest height of a door.
+/// The least and the greatest height of a door, in floor heights.
 const DOOR_HEIGHTS_FLOORS: [f32; 2] = [0.55, 1.4];
-/// The least gap between two doors.
+/// The least gap between two doors, in floor heights.
 const MIN_DOOR_GAP_FLOORS: f32 = 0.1;
 /// A window of a door's height that ends at most this far above the street is a door.
 const MAX_DOORSTEP_FLOORS: f32 = 0.06;
-/// The evidence that a door must gain, summed over its area in square floors.
+/// A door is kept only if it gains more evidence than this over the wall or shop that it replaces.
+/// The gain is summed over its area, which is measured in square floor heights.
 const DOOR_COST: f32 = 0.03;
 
 /// Returns the shops and doors of the wall in `rows`, which end at the street. Shops are found

@@ -13,21 +13,24 @@ use crate::region::{Rect, Span};
 
 /// The least height of a roof that shows at all.
 const MIN_ROOF_FLOORS: f32 = 0.15;
-/// The greatest height of a roof.
+/// The greatest height of a roof, in floor heights.
 const MAX_ROOF_FLOORS: f32 = 3.0;
 /// The least height of the wall that is left under the roof.
 const MIN_WALL_FLOORS: f32 = 0.5;
-/// The greatest width of a hip. It also takes no more than a third of the facade.
+/// The greatest width of a hip, the sloping end of a roof, in floor heights. A hip also takes no
+/// more than a third of the facade's width.
 const MAX_HIP_FLOORS: f32 = 1.5;
-/// The least and the greatest width of a chimney.
+/// The least and the greatest width of a chimney, in floor heights.
 const CHIMNEY_WIDTHS_FLOORS: [f32; 2] = [0.1, 0.9];
 /// The greatest height of a chimney above the roof's top.
 const MAX_CHIMNEY_HEIGHT_FLOORS: f32 = 1.0;
 /// The width of the strip on each side of a chimney that should be sky.
 const CHIMNEY_CLEARANCE_FLOORS: f32 = 0.08;
-/// How strongly chimney evidence in those strips counts against the chimney.
+/// The weight with which chimney evidence in the strips left and right of a chimney, which should
+/// be sky, counts against the chimney.
 const CROWDING_WEIGHT: f32 = 10.0;
-/// The evidence that a chimney must gain, summed over its area in square floors.
+/// A chimney is kept only if it gains more evidence over sky than this. The gain is summed over its
+/// area, which is measured in square floor heights.
 const CHIMNEY_COST: f32 = 0.01;
 
 /// Returns the roof, without its dormers. Its rows are those that best divide the canvas into sky,

@@ -13,41 +13,53 @@ use crate::layout::{Floor, Label, Opening};
 use crate::mrf::{self, STEP_PX, Scanlines, TermTables, Terms, steps_to_px};
 use crate::region::{Rect, Span};
 
-/// How many times the floors and then the columns are solved.
+/// How many times a wall's floors and then its columns of windows are solved, each from the other's
+/// last result.
 const ROUNDS: usize = 2;
-/// How much more blueness counts than brightness when stripes are compared.
+/// When two floors or two columns of windows are compared, blueness is scaled by this relative to
+/// brightness.
 const BLUE_WEIGHT: f32 = 2.0;
 /// The radius of the local mean that is subtracted from the wall, to remove large shadows.
 const SHADOW_RADIUS_FLOORS: f32 = 1.0;
 
-/// The height of the trial windows by which columns are first scored, before any floor is known.
+/// The height, in floors, of the trial windows by which columns of windows are first scored, before
+/// any floor is known.
 const TRIAL_HEIGHT_FLOORS: f32 = 0.45;
-/// The vertical spacing of those trial windows.
+/// The vertical spacing, in floor heights, of the trial windows by which columns of windows are
+/// scored before any floor is known.
 const TRIAL_SPACING_FLOORS: f32 = 0.125;
-/// The factor on their mean score, which makes up for the many that miss a window.
+/// Before any floor is known, a column scores this times the mean score of trial windows at all
+/// heights. The factor makes up for the many trials that miss a window.
 const TRIAL_GAIN: f32 = 3.0;
-/// The bonus of every column, which makes up for the pairwise energy between columns.
+/// This is subtracted from the energy of every column of windows, to make up for the pairwise
+/// energy between columns. One clear window is worth about 1.
 const COLUMN_BONUS: f32 = 0.02;
 /// The window evidence that is expected of a spandrel, the wall between two windows of a column. A
 /// column loses whatever its spandrels score above this.
 const SPANDREL_EVIDENCE: f32 = -0.3;
 
-/// The weight of the paper's boundary term, which favours a horizontal edge between two floors.
+/// The weight of the boundary term of Koutsourakis et al., which favours a horizontal edge between
+/// two floors.
 const BOUNDARY_WEIGHT: f32 = 0.15;
-/// How far above and below a boundary its edge is measured.
+/// How far above and below the boundary between two floors the strength of horizontal edges is
+/// averaged.
 const BOUNDARY_RADIUS_PX: usize = 2;
 /// The least height of wall between a window and the floor above it.
 const MIN_ABOVE_WINDOW_FLOORS: f32 = 0.12;
-/// The size of the table of window bands. No floor that the MRF tries may be taller.
+/// The tallest floor, in floor heights, for which the best rows of windows are tabulated. No floor
+/// that the MRF tries may be taller.
 const MAX_FLOOR_HEIGHT_FLOORS: f32 = 2.0;
 /// The height of wall above shops and doors that their floor may have at no cost.
 const FREE_ABOVE_LINTEL_FLOORS: f32 = 0.25;
-/// The energy for each floor's height of further wall above shops and doors.
+/// The ground floor's energy for each floor height of wall that it has above its shops and doors,
+/// beyond `FREE_ABOVE_LINTEL_FLOORS`. One clear window is worth about -1.
 const ABOVE_LINTEL_COST: f32 = 4.0;
-/// How much more a window must score on the ground floor, among the clutter of the street.
+/// How much more a window must score on the ground floor, among the clutter of the street. A clear
+/// window scores about 1.
 const GROUND_WINDOW_COST: f32 = 0.1;
 
-/// A wall as scanlines for each MRF, with one scanline for each step.
+/// A wall's brightness and blueness, as rows for finding floors and as columns for finding columns
+/// of windows. One row and one column in `STEP_PX` is kept.
 pub struct Stripes {
     pub rows: Scanlines,
     pub columns: Scanlines,
@@ -85,7 +97,8 @@ struct FloorRows {
     band: Option<Span>,
 }
 
-/// A wall's rows, with the image terms of its two MRFs.
+/// Splits a wall into floors and columns of windows. It holds the wall's pixel rows, and the tables
+/// from which the two MRFs read how alike two stripes of the wall are.
 pub struct WallSplitter {
     rows: Span,
     row_terms: TermTables,
@@ -149,8 +162,8 @@ impl WallSplitter {
     }
 }
 
-/// Solves the MRF of the columns, where `score` rates the pixel columns of one. Returns pixel
-/// columns.
+/// Finds the columns of windows by solving their MRF, and returns the pixel columns of each.
+/// `score` rates a span of pixel columns as a column of windows; higher is better.
 fn solve_columns(
     windows: &WindowScorer,
     terms: &impl Terms,

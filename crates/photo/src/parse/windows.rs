@@ -15,16 +15,18 @@ use crate::region::{Rect, Span};
 const EDGE_RADIUS_PX: usize = 2;
 /// The quantile of a picture's edge strengths that is scaled to 1.
 const UNIT_EDGE_QUANTILE: f32 = 0.9;
-/// The least strength that is scaled to 1, so that the noise of a blank picture stays small.
+/// The least value that a picture's edge strengths are divided by, in log colour a pixel, so that
+/// the noise of a blank picture stays small.
 const MIN_UNIT_EDGE: f32 = 0.01;
-/// The highest scaled edge strength.
+/// Edge strengths are capped at this, on the scale where the picture's upper decile is 1.
 const MAX_EDGE: f32 = 1.5;
 
-/// The area of a typical window, which scores are divided by.
+/// The area of a typical window. A rectangle's summed evidence is divided by it, so that a clear
+/// window scores about 1.
 const TYPICAL_AREA_PX: f32 = 0.2 * FLOOR_PX * FLOOR_PX;
-/// The height of the lowest window.
+/// The least height of a window, in floor heights.
 const MIN_HEIGHT_FLOORS: f32 = 0.28;
-/// The height of the tallest window.
+/// The greatest height of a window, in floor heights.
 const MAX_HEIGHT_FLOORS: f32 = 0.85;
 /// How many pixels of evidence one pixel of edge along a window's side is worth.
 const SIDE_EDGE_WEIGHT: f32 = 3.0;
@@ -32,33 +34,42 @@ const SIDE_EDGE_WEIGHT: f32 = 3.0;
 const END_EDGE_WEIGHT: f32 = 2.0;
 /// The width of the strip on each side of a window that should be wall.
 const SURROUND_PX: usize = 5;
-/// How strongly window evidence in those strips counts against the window.
+/// The weight with which window evidence in the strips left and right of a window, which should be
+/// wall, counts against the window.
 const SURROUND_WEIGHT: f32 = 0.25;
-/// The score that a window must reach.
+/// The score that a rectangle must exceed to be taken for a window, before bonuses and extra costs.
+/// A clear window scores about 1.
 const WINDOW_COST: f32 = 0.4;
-/// How much less a window must score if it lies exactly in a column.
+/// How much less a window must score if it lies exactly in one of the facade's columns of windows.
+/// A clear window scores about 1.
 const COLUMN_BONUS: f32 = 0.55;
-/// The weight of a negative score at a place where a window is expected.
+/// The factor on a negative window score where a floor crosses a column of windows, so that one
+/// missing window costs little.
 const MISSING_WEIGHT: f32 = 0.3;
 /// How far a window's head and sill may lie from those of the others on its floor.
 const MAX_SHIFT_FLOORS: f32 = 0.1;
-/// The bonus for a window that has exactly its floor's head and sill.
+/// The bonus for a window that has exactly the head and sill that its floor's windows share. A
+/// clear window scores about 1.
 const SAME_ROWS_BONUS: f32 = 0.06;
-/// The bonus for sharing rows with the floor's other windows, times the intersection over union.
+/// A window's score gains this, times the intersection over union of its rows and the rows that its
+/// floor's windows share. A clear window scores about 1.
 const ALIGNMENT_BONUS: f32 = 0.3;
 
-/// How much more a window must score on a roof.
+/// How much more a window must score on a roof than on a wall. A clear window scores about 1.
 const DORMER_COST: f32 = 0.3;
 /// The least height of roof above a dormer's window.
 const MIN_ABOVE_DORMER_FLOORS: f32 = 0.08;
 /// The width of the trial windows by which the dormers' rows are chosen.
 const TRIAL_WIDTH_FLOORS: f32 = 0.3;
-/// The horizontal spacing of those trial windows.
+/// The horizontal spacing, in floor heights, of the trial windows by which the dormers' rows are
+/// chosen.
 const TRIAL_SPACING_FLOORS: f32 = 0.1;
-/// How many trial windows cover each column, which is their width over their spacing.
+/// How many of the trial windows for dormers cover each pixel column, which is their width over
+/// their spacing. Their summed score is divided by it.
 const TRIAL_OVERLAP: f32 = 3.0;
 
-/// The strength of the edges through each pixel, shifted to a mean of 0.
+/// Summed-area tables of the strength of the vertical and of the horizontal edges at each pixel.
+/// Each strength is shifted to a mean of 0.
 pub struct Edges {
     pub vertical: IntegralImage,
     pub horizontal: IntegralImage,
@@ -192,7 +203,8 @@ impl<'a> WindowScorer<'a> {
     }
 }
 
-/// Returns a positive score as it is, and scales a negative one down.
+/// Returns a window's score as it is if it is positive, and scales it down if it is negative, so
+/// that one missing window costs its row or column little.
 pub fn discount_missing(score: f32) -> f32 {
     score.max(MISSING_WEIGHT * score)
 }

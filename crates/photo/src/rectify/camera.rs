@@ -14,13 +14,15 @@ use crate::photo::FILM_DIAGONAL_MM;
 const TYPICAL_FOCAL_MM: f64 = 32.0;
 /// The standard deviation of the logarithm of real focal lengths around the assumed one.
 const FOCAL_SPREAD: f64 = 0.4;
-/// The standard deviation of a measured right angle.
+/// The standard deviation of the angle in space between a wall's horizontal and vertical
+/// directions, as its vanishing points give it.
 const RIGHT_ANGLE_SPREAD_RAD: f64 = 0.012;
 /// Focal lengths are tried up to this factor above and below the assumed one.
 const MAX_FOCAL_FACTOR: f64 = 3.0;
 /// The number of focal lengths that are tried on each side of the assumed one.
 const FOCAL_STEPS: i32 = 500;
-/// A right angle's error counts only up to this. A larger one comes from a cropped picture or from
+/// When a focal length is fitted, the error of the right angle between a wall's horizontal and
+/// vertical directions counts only up to this. A larger one comes from a cropped picture or from
 /// sloping lines, and says nothing about the lens.
 const MAX_SKEW_RAD: f64 = 0.04;
 
@@ -135,8 +137,8 @@ impl Pose {
         DMat3::from_cols(right * scale, down * scale, anchor.extend(1.0))
     }
 
-    /// Returns the pose as angles. `pixel` is the size of the pose's pixels in those of the
-    /// photograph.
+    /// Returns the camera's yaw, pitch and roll relative to the wall, and its focal length in the
+    /// photograph's pixels. `pixel` is the size of the pose's pixels in those of the photograph.
     pub fn camera(self, pixel: f64) -> Camera {
         let ahead = self.right.cross(self.down).normalize_or_zero();
         Camera {

@@ -6,9 +6,10 @@ use terrane_base::Error;
 use super::camera::{Lens, Pose};
 use super::rectification::Rectification;
 
-/// The shortest side that the four corners may span.
+/// The least distance between two neighbouring corners of the four that are given for a facade.
 const MIN_SIDE_PX: f64 = 8.0;
-/// The sine of the least angle by which the outline must turn at a corner.
+/// The sine of the least angle by which the outline through a facade's four given corners must turn
+/// at each of them.
 const MIN_TURN_SINE: f64 = 0.05;
 /// How far a corner may lie outside the photograph, as a share of the photograph's size.
 const MAX_OVERHANG_SHARE: f64 = 1.0;

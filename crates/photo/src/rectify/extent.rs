@@ -8,11 +8,13 @@ use terrane_geometry::clip_convex;
 use super::segments::Segment;
 use super::wall::DominantWall;
 
-/// The wall is followed while its depth is within this factor of the depth of its middle.
+/// A wall is followed only while its depth from the camera is within this factor of the depth of
+/// its middle.
 const MAX_DEPTH_RATIO: f64 = 2.5;
 /// The wall is followed for at most this distance from its middle, in picture diagonals.
 const MAX_EXTENT_DIAGONALS: f64 = 1.5;
-/// The number of bins in which lines are counted along each axis.
+/// The number of bins in which line segments are counted along each axis of a wall, to find where
+/// it ends.
 const BINS: usize = 512;
 /// The wall continues sideways where it has this share of its typical number of horizontal lines.
 const MIN_SIDE_DENSITY_SHARE: f64 = 0.08;
@@ -20,18 +22,21 @@ const MIN_SIDE_DENSITY_SHARE: f64 = 0.08;
 const MIN_STOREY_DENSITY_SHARE: f64 = 0.04;
 /// The margin for roof and sky above the highest vertical lines, as a share of the wall's height.
 const HEADROOM_SHARE: f64 = 0.15;
-/// How far beyond its lines the wall's border is looked for, as a share of the wall's size. The
-/// ridge is looked for twice as far.
+/// How far beyond the bulk of its line segments a wall's corner or foot is looked for, as a share
+/// of the wall's size. The roof's ridge is looked for twice as far.
 const BORDER_SEARCH_SHARE: f64 = 0.15;
 /// The wall's foot or ridge is a horizontal line along at least this share of the wall's width.
 const MIN_FOOT_SHARE: f64 = 0.6;
 /// The wall's corner is a vertical line along at least this share of the wall's height.
 const MIN_CORNER_SHARE: f64 = 0.3;
-/// The lowest share of the wall's height, whose lines are ignored when its width is measured.
+/// The line segments in this share of a wall's height, from its foot up, are ignored when its width
+/// is measured.
 const GROUND_SHARE: f64 = 0.12;
-/// The margin that is added where no border is found, as a share of the wall's size.
+/// The margin that is added beyond a wall's line segments where no line marks its corner or foot,
+/// as a share of the wall's size.
 const DEFAULT_MARGIN_SHARE: f64 = 0.02;
-/// The wall is extended to the picture's edge if that lies within this share of the wall's size.
+/// A wall's side or foot is extended to the picture's edge if that lies within this share of the
+/// wall's size. The same share is the least margin above a roof's ridge.
 const SNAP_SHARE: f64 = 0.08;
 
 /// A rectangle in the wall's plane, with y down. A line segment is represented by its bounding box.
@@ -165,8 +170,8 @@ impl Bins {
     }
 }
 
-/// Returns the mean count, with each bin weighted by its own count so that empty bins do not lower
-/// it.
+/// Returns the mean of a histogram's `counts`, with each bin weighted by its own count so that
+/// empty bins do not lower it.
 fn typical_count(counts: &[f64]) -> f64 {
     counts.iter().map(|count| count * count).sum::<f64>() / counts.iter().sum::<f64>().max(1.0)
 }

@@ -5,10 +5,11 @@ use ndarray::{Array2, CowArray, Ix2};
 use terrane_base::parallel;
 use terrane_raster::filter::generate;
 
-/// The most samples along the longer side of an output pixel's footprint, before a coarser level is
-/// used.
+/// The greatest anisotropy of the filter. If an output pixel's footprint is more than this many
+/// times as long as it is wide, its length chooses the mip level and not its width.
 const MAX_TAPS: f64 = 8.0;
-/// The greatest distance between samples, in pixels of the level that they are taken from.
+/// The greatest distance between the samples that are averaged into one output pixel, in pixels of
+/// the mip level that they are taken from.
 const MAX_TAP_SPACING_PX: f64 = 1.42;
 /// One pixel in the fixed-point coordinates of samples. Its 32 fraction bits are finer than an
 /// `f32` can resolve.

@@ -6,7 +6,8 @@ use super::camera::Camera;
 
 /// The rectangle of a facade's front view, and its place in the photograph.
 pub struct Rectification {
-    /// The width and height, in units that are about as large as the photograph's pixels.
+    /// The width and height of the facade's front view, in units that are about as large as the
+    /// photograph's pixels.
     pub size: DVec2,
     /// The homography from the front view to the photograph's pixels.
     pub to_photo: DMat3,

@@ -8,31 +8,36 @@ use terrane_raster::filter::{blur, generate, quantiles};
 
 use super::pyramid::Pyramid;
 
-/// Lines are found in a working copy of at most this many pixels. Lengths here are in its pixels.
+/// Lines are found in a scaled copy of the picture that has at most this many pixels. Lengths in
+/// this file are in that copy's pixels, the working pixels.
 const WORKING_PIXELS: f64 = 600_000.0;
 /// A picture whose longer side is shorter than this is enlarged towards it, by at most a factor of
 /// 2, so that its windows give segments of a usable length.
 const SMALL_SIDE_PX: f64 = 480.0;
-/// If the working copy's shorter side is under this, no lines are looked for.
+/// No lines are looked for if the picture, once scaled for line detection, has a side shorter than
+/// this.
 const MIN_SIDE_PX: usize = 16;
 /// The standard deviation of the blur before edges are detected.
 const SMOOTHING_PX: f32 = 0.8;
 /// The weakest gradient that makes an edge, in grey levels a pixel, in a picture of full contrast.
 const MIN_GRADIENT: f32 = 3.0;
-/// In a dull picture that threshold falls with the contrast, but not below this share.
+/// In a dull picture the weakest gradient that makes an edge falls with the contrast, but not below
+/// this share of `MIN_GRADIENT`.
 const MIN_CONTRAST_SHARE: f32 = 0.3;
-/// The cosine of the largest angle between an edge point and the chain that it joins.
+/// An edge point joins a chain of edge points if the cosine between its gradient and the chain's
+/// mean gradient is above this.
 const MIN_LINK_COSINE: f32 = 0.92;
-/// A chain is split where it lies farther than this from its chord.
+/// A chain of edge points is split in two where it lies farther than this from its chord.
 const MAX_BEND_PX: f64 = 1.0;
 /// The fewest edge points in a segment.
 const MIN_POINTS: usize = 8;
 /// The quantiles of the grey levels between which a picture's contrast is measured.
 const CONTRAST_QUANTILES: [f32; 2] = [0.01, 0.99];
-/// The contrast is measured on every so many pixels.
+/// A picture's contrast is estimated from one pixel in this many.
 const CONTRAST_STRIDE_PX: usize = 7;
 
-/// A straight edge, in working pixels from the picture's centre.
+/// A straight edge. It is measured from the picture's centre, in pixels of the scaled copy in which
+/// lines are detected.
 #[derive(Clone, Copy, Debug)]
 pub struct Segment {
     pub middle: DVec2,
@@ -63,9 +68,10 @@ impl Segment {
 /// All line segments of a picture.
 pub struct SegmentSet {
     pub segments: Vec<Segment>,
-    /// The picture's width and height in working pixels.
+    /// The width and height of the scaled copy of the picture in which the segments were detected.
     pub size: DVec2,
-    /// The size of a working pixel in the picture's own pixels.
+    /// The size, in the picture's own pixels, of one pixel of the scaled copy in which the segments
+    /// were detected.
     pub pixel: f64,
 }
 

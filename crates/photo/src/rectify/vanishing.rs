@@ -8,18 +8,21 @@ use terrane_base::random::hash;
 
 use super::segments::Segment;
 
-/// How many pairs of segments are tried.
+/// The number of random pairs of line segments whose intersection is tried as a vanishing point.
 const TRIALS: u32 = 600;
-/// The trials are drawn from and scored on this many of the longest segments.
+/// Candidates for a vanishing point are drawn from, and scored on, this many of the longest line
+/// segments.
 const MAX_SCORED_SEGMENTS: usize = 1200;
-/// The number of reweighted least-squares steps that refine the best trial.
+/// The number of reweighted least-squares steps that refine the best candidate for a vanishing
+/// point.
 const REFINEMENTS: usize = 10;
 /// The angle by which a very long segment may miss its vanishing point.
 const ANGLE_TOLERANCE_RAD: f64 = 0.015;
-/// How far a segment's end may be displaced sideways. It widens the tolerance of short segments.
+/// How far a line segment's end may be displaced sideways. It widens the angle by which a short
+/// segment may miss its vanishing point.
 const END_TOLERANCE_PX: f64 = 0.6;
-/// A segment's weight is its length up to this, so that a frame or a wire cannot outvote the
-/// windows.
+/// A line segment's vote for a vanishing point is its length up to this, so that a frame or a wire
+/// cannot outvote the windows.
 const MAX_WEIGHT_PX: f64 = 120.0;
 /// The distance that is scaled to 1 when a homogeneous point is refined on the unit sphere.
 const SPHERE_RADIUS_PX: f64 = 1000.0;
@@ -32,7 +35,8 @@ pub fn residual(segment: &Segment, point: DVec3) -> f64 {
     if sine.is_nan() { f64::INFINITY } else { sine / tolerance(segment) }
 }
 
-/// Returns how much a segment counts as evidence.
+/// Returns the weight of a segment's vote for a vanishing point or a wall: its length in pixels, up
+/// to `MAX_WEIGHT_PX`.
 pub fn weight(segment: &Segment) -> f64 {
     segment.length.min(MAX_WEIGHT_PX)
 }

@@ -12,14 +12,16 @@ use super::vanishing::{residual, strongest, weight};
 const MAX_ROLL_DEG: f64 = 30.0;
 /// The largest pitch of the camera that a vertical vanishing point may imply.
 const MAX_PITCH_DEG: f64 = 55.0;
-/// If the camera is turned farther than this from a wall, it looks along the street.
+/// If the camera is turned farther than this from facing a wall, the picture counts as looking
+/// along the street.
 const MAX_YAW_DEG: f64 = 65.0;
 /// How far from horizontal a wall's lines may seem. They can seem to slope because the centre of a
 /// cropped picture is not that of the lens.
 const MAX_SLOPE_DEG: f64 = 15.0;
 /// The number of horizontal vanishing points that are looked for.
 const DIRECTIONS: usize = 3;
-/// A segment whose residual to one vanishing point is within this is not used for another.
+/// A line segment that misses one vanishing point by at most this many times its angular tolerance
+/// is not used for another.
 const CLAIM_RESIDUAL: f64 = 2.0;
 /// A horizontal and a vertical segment make a corner if an end of one lies this near the other.
 const CORNER_DISTANCE_PX: f64 = 5.0;
@@ -30,32 +32,41 @@ const MIN_CORNERS: usize = 8;
 /// Segments longer than this share of the picture's width support no wall, since the frame of a
 /// painting has them too.
 const MAX_SEGMENT_SHARE: f64 = 0.5;
-/// The dominant wall's support must be at least this share of the weight of all segments.
+/// The dominant wall's horizontal segments that end at a vertical one must have at least this share
+/// of the weight, or capped length, of all segments.
 const MIN_SUPPORT_SHARE: f64 = 0.025;
-/// The quantiles of a wall's cornered segments, along each axis, that bound its core.
+/// The quantiles, along each axis, that bound a wall's core: the box that holds most of its
+/// horizontal segments that end at a vertical one.
 const CORE_QUANTILES: [f32; 2] = [0.05, 0.95];
-/// Around a wall's core, at least this share of the segments' weight is vertical or horizontal.
+/// In the main part of a wall, vertical and horizontal line segments must have at least this share
+/// of the weight, or capped length, of all segments there.
 const MIN_ALIGNED_SHARE: f64 = 0.6;
-/// A wall with this many corners needs a smaller aligned share, as it may stand behind bare trees.
+/// A wall with at least this many horizontal segments that end at a vertical one may have more
+/// stray lines in front of it, as it may stand behind bare trees.
 const MANY_CORNERS: usize = 150;
-/// The aligned share that a wall with many corners needs.
+/// The share of the segments' weight in the main part of a wall that must be vertical or
+/// horizontal, if the wall has `MANY_CORNERS` or more.
 const MIN_ALIGNED_SHARE_OF_MANY: f64 = 0.45;
-/// A direction counts as another wall if it has this share of the dominant wall's support.
+/// A direction of horizontal lines counts as another wall only if it has this share of the dominant
+/// wall's support, the weight of the segments that end at a vertical one.
 const MIN_RIVAL_SUPPORT_SHARE: f64 = 0.05;
 /// The least angle between the dominant wall and one that counts as different.
 const MIN_RIVAL_ANGLE_DEG: f64 = 12.0;
-/// A facade whose core fills less than this share of the picture is not its subject, if walls along
-/// a street have at least half its support.
+/// A facade whose main part fills less than this share of the picture is not the picture's subject,
+/// if a wall that recedes along a street has at least half as much support from line segments.
 const MIN_AREA_SHARE_IN_STREET: f64 = 0.1;
 /// In a view that is said to be rectified, the sine of the angle by which a line may slope and
 /// still count as horizontal or vertical.
 const RECTIFIED_MAX_SINE: f64 = 0.1;
-/// The number of cornered segments that a rectified view needs to pass for a facade.
+/// A rectified view passes for a facade only if at least this many of its horizontal segments end
+/// at a vertical one.
 const RECTIFIED_MIN_CORNERS: usize = 6;
-/// The share of the weight of all segments that those cornered segments must have.
+/// A rectified view passes for a facade only if its horizontal segments that end at a vertical one
+/// have this share of the weight, or capped length, of all segments.
 const RECTIFIED_MIN_SUPPORT_SHARE: f64 = 0.025;
 
-/// The wall that has the most support among a picture's lines.
+/// The wall whose horizontal lines most often end at vertical ones, weighted by length, with the
+/// picture's line segments sorted by how they relate to it.
 pub struct DominantWall {
     pub pose: Pose,
     /// A point of the picture in the middle of the wall.
@@ -78,18 +89,20 @@ struct Direction {
 }
 
 impl Direction {
-    /// Returns the total weight of the cornered segments.
+    /// Returns the evidence that this direction is a wall's: the total weight, or capped length, of
+    /// its segments that end at a vertical one.
     fn support(&self) -> f64 {
         total_weight(&self.cornered)
     }
 
-    /// Returns the weighted centre of the cornered segments.
+    /// Returns the middle of the wall in the picture: the weighted centre of this direction's
+    /// segments that end at a vertical one.
     fn anchor(&self) -> DVec2 {
         self.cornered.iter().map(|s| s.middle * weight(s)).sum::<DVec2>() / self.support()
     }
 
-    /// Returns the least and the greatest corner of the wall's core, the box that holds most of its
-    /// cornered segments.
+    /// Returns the least and the greatest corner of the wall's core: the box that holds most of its
+    /// horizontal segments that end at a vertical one.
     fn core(&self) -> [DVec2; 2] {
         let [x, y] = [0, 1].map(|axis| {
             let places = self.cornered.iter().map(|s| s.middle[axis] as f32);
@@ -98,8 +111,8 @@ impl Direction {
         [0, 1].map(|end| DVec2::new(x[end].into(), y[end].into()))
     }
 
-    /// Returns whether the lines around the core are mostly vertical or horizontal, as a facade's
-    /// are.
+    /// Returns whether the `segments` in the main part of this wall mostly aim at its vanishing
+    /// point or at the vertical one, `zenith`, as a facade's do.
     fn is_aligned(&self, segments: &[Segment], zenith: DVec3) -> bool {
         let [min, max] = self.core();
         let inside =

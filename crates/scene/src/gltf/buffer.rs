@@ -14,7 +14,7 @@ use super::extensions::{Extension, MeshoptBuffer, MeshoptFilter, MeshoptMode, Me
 /// The effort of meshopt's vertex codec, from 0 to 3.
 const COMPRESSION_LEVEL: i32 = 2;
 
-/// What the elements of an array mean.
+/// What the elements of an accessor's array mean, such as vertex positions or instance rotations.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Position,
@@ -59,9 +59,11 @@ impl Role {
 
 /// The content of one buffer view, before it has its place in the chunk.
 struct ViewData {
-    /// This is `None` for bytes that no accessor reads: an embedded file or a table's column.
+    /// What the view's elements mean, or `None` for bytes that no accessor reads: an embedded file
+    /// or a property table's column.
     role: Option<Role>,
-    /// The size of an element in bytes. Without a role, it is the alignment of the view's start.
+    /// The size of an element in bytes. For an embedded file or a property table's column, it is
+    /// the alignment of the view's start.
     stride: usize,
     data: Vec<u8>,
 }
@@ -136,7 +138,8 @@ impl BufferBuilder {
         Index::new(self.views.len() as u32 - 1)
     }
 
-    /// Returns the size of all that has been pushed so far.
+    /// Returns the size of all arrays, files and columns that have been pushed so far, before
+    /// meshopt compresses any.
     pub fn uncompressed_bytes(&self) -> usize {
         self.views.iter().map(|view| view.data.len()).sum()
     }

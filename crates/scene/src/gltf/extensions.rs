@@ -51,9 +51,9 @@ pub struct MeshoptView {
     pub buffer: Index<Buffer>,
     pub byte_offset: usize,
     pub byte_length: usize,
-    /// The size of one decoded element.
+    /// The size in bytes of one element of the buffer view once it is decoded.
     pub byte_stride: usize,
-    /// The number of elements.
+    /// The number of elements in the buffer view once it is decoded.
     pub count: usize,
     pub mode: MeshoptMode,
     pub filter: MeshoptFilter,

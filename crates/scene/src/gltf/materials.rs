@@ -12,12 +12,13 @@ use crate::{Material, Scene, Texture};
 
 /// The roughness of every material, from 0 for a mirror to 1.
 const ROUGHNESS: f32 = 0.9;
-/// A cut-out's alpha cutoff as a share of its texture's coverage. In the coarsest mipmaps alpha
-/// sinks to the coverage, and it must still pass the cutoff there, or distant leaves vanish.
+/// The alpha cutoff of a cut-out material, such as a leaf, as a share of its texture's coverage:
+/// the share of texels that are at least half opaque. In the coarsest mipmaps alpha sinks to the
+/// coverage, and it must still pass the cutoff there, or distant leaves vanish.
 const CUTOFF_SHARE: f64 = 0.85;
-/// The lowest alpha cutoff of a cut-out.
+/// The lowest alpha cutoff, from 0 to 1, of an alpha-masked material such as a leaf.
 const MIN_CUTOFF: f64 = 0.1;
-/// The highest alpha cutoff of a cut-out.
+/// The highest alpha cutoff, from 0 to 1, of an alpha-masked material such as a leaf.
 const MAX_CUTOFF: f64 = 0.5;
 
 /// Adds the scene's materials to `root` in their order, and embeds their pictures in `buffer`.

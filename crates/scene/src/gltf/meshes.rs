@@ -16,9 +16,11 @@ use crate::{Geometry, GeometryId, MaterialId, Mesh, Scene};
 
 /// The precision of octahedral normals and tangents, which comes to about 1.5 degrees.
 const NORMAL_BITS: i32 = 7;
-/// The binary places that quantised UVs keep, unless their texture is a picture.
+/// The binary places that quantised UVs keep, unless their texture is one picture that must stay in
+/// place.
 const PATTERN_UV_BITS: i32 = 8;
-/// The binary places that the quantised UVs of a picture keep, so that it stays in place.
+/// The binary places that quantised UVs keep if their texture is one picture, such as a facade's
+/// photograph, that must stay in place.
 const PICTURE_UV_BITS: i32 = 14;
 /// The smallest unit of quantised positions. It keeps a mesh without extent from dividing by zero.
 const MIN_UNIT_M: f64 = 1e-9;

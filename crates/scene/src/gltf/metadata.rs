@@ -14,7 +14,8 @@ use super::extensions::{
 const CLASS: &str = "object";
 /// The value that stands for a number that a feature lacks.
 const NO_NUMBER: f64 = -1e38;
-/// A 64-bit float holds every integer up to this. Larger numbers are stored as text.
+/// A 64-bit float holds every integer up to this. A column that has a number of this magnitude or
+/// more is stored as text.
 const MAX_EXACT_INTEGER: f64 = (1_u64 << 53) as f64;
 
 /// Makes a table with a row for each of `features`, which are the texts of JSON objects, and

@@ -33,7 +33,8 @@ pub struct CompactNode<'a> {
     scale: Option<f32>,
     children: Vec<Index<Node>>,
     instancing: Option<GpuInstancing>,
-    /// The text of a JSON object. It is left out of the file if it is not valid JSON.
+    /// The node's `extras`, as the text of a JSON object. They are left out of the file if the text
+    /// is not valid JSON.
     extras: Option<&'a str>,
 }
 
@@ -72,7 +73,8 @@ fn mesh_index(MeshId(index): MeshId) -> Index<Mesh> {
 
 /// All nodes of a file.
 pub struct NodeTree<'a> {
-    /// The tiles come first, so a tile's ID is also the index of its node.
+    /// Every node, in the file's order. The tiles come first, so a tile's ID is also the index of
+    /// its node.
     pub nodes: Vec<CompactNode<'a>>,
     /// The nodes that have no parent.
     pub roots: Vec<Index<Node>>,
@@ -153,8 +155,8 @@ impl<'a> NodeTree<'a> {
     }
 }
 
-/// Pushes the transforms of instances of one mesh to `buffer`, and returns their accessors. The
-/// mesh's unit is folded into each scale.
+/// Pushes the transforms of instances of one mesh to `buffer`, and returns their accessors. Each
+/// scale is multiplied by `metres_per_unit`, the unit of the mesh's stored positions.
 fn write_instances(
     batch: &[Instance],
     metres_per_unit: f64,

@@ -6,9 +6,11 @@ use glam::{DMat3, DVec2, DVec3};
 const NORMAL_LENS: f64 = 0.27;
 /// The tangent of half the angle of view of the sun's camera, whose rays are nearly parallel.
 const NARROW_LENS: f64 = 0.005;
-/// How many times larger a fitted camera's picture is than what it must show.
+/// When a camera is fitted to some points, its picture is this many times as wide and high as they
+/// need.
 const MARGIN_FACTOR: f64 = 1.08;
-/// How much farther back a fitted camera stands than it must, so that no point lies at its eye.
+/// A camera that is fitted to some points stands this much farther back than it must, so that no
+/// point lies at its eye.
 const CLEARANCE_M: f64 = 1e-3;
 
 /// A perspective camera, with the size of its picture.

@@ -9,17 +9,20 @@ use crate::{Geometry, bounds};
 const CELLS: u32 = 96;
 /// How many times wider the ground is than the objects' bounding box, before the room for shadows.
 const EXTENT_FACTOR: f64 = 1.7;
-/// The room for shadows that is added on each side, as a share of the tallest object's height.
+/// The room for shadows that is added to each side of the ground, as a share of the tallest
+/// object's height.
 const SHADOW_ROOM_SHARE: f64 = 0.7;
 /// The least height that the tallest object is taken to have, so that the ground has an extent.
 const MIN_HEIGHT_M: f64 = 1e-3;
-/// The share of the tallest object's squared height that is added to each squared distance when
-/// heights are interpolated. It rounds the ground off under each object.
+/// The ground's height is a mean of the objects' feet, weighted by inverse distance. This share of
+/// the tallest object's squared height is added to each squared distance, which rounds the ground
+/// off under each object.
 const SMOOTHING_SHARE: f64 = 0.01;
 /// The outer share of the ground's radius over which it fades into the background.
 const FADE_SHARE: f32 = 0.45;
 
-/// A grid of triangles, of which an ellipse is visible.
+/// The ground that the renderer puts under objects to catch their shadows. It is a grid of
+/// triangles, of which an ellipse is visible.
 pub struct Ground {
     pub geometry: Geometry,
     middle: DVec2,

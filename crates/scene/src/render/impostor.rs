@@ -19,15 +19,17 @@ use crate::{Geometry, Material, Scene, bounds};
 use atlas::{Atlas, Card, MARGIN_PX, Texel};
 use texels::BLOCK_PX;
 
-/// The azimuth and elevation of each view: four sides, and the top.
+/// The azimuth and elevation of each view from which an impostor's cards are rendered: four sides,
+/// and the top.
 const VIEWS_DEG: [[f64; 2]; 5] =
     [[0.0, 0.0], [90.0, 0.0], [180.0, 0.0], [270.0, 0.0], [180.0, 90.0]];
-/// The share of the object's depth that is cut into equal slices. The first and last slice also
-/// take the rest.
+/// The share of an object's depth that is cut into equal slices, one for each card of its impostor.
+/// The first and last slice also take the rest.
 const SLICED_DEPTH_SHARE: f64 = 0.9;
 /// The number of samples along each side of a texel.
 const SAMPLES: usize = 3;
-/// The camera's distance, as a multiple of the object's size. Rays from there are nearly parallel.
+/// The distance of the camera that bakes an impostor, as a multiple of the object's longest side.
+/// Rays from there are nearly parallel.
 const DISTANCE_FACTOR: f64 = 200.0;
 /// From most directions the cards of two sides are visible. This is their total apparent area,
 /// averaged over all azimuths, as a multiple of the area of one side's cards.
@@ -71,8 +73,8 @@ impl Opacity {
 pub struct Impostor {
     /// The cards, relative to the object's position.
     pub geometry: Geometry,
-    /// The atlas. A masked alpha is made so that the first few mipmaps that an engine averages from
-    /// it cover the same area as the full picture.
+    /// The material that holds the cards' atlas. A masked alpha is made so that the first few
+    /// mipmaps that an engine averages from it cover the same area as the full picture.
     pub material: Material,
 }
 
@@ -136,7 +138,7 @@ impl Impostor {
     }
 }
 
-/// The picture of one slice of an object.
+/// The picture of one slice of an object's depth, which becomes one card of its impostor.
 struct Slice {
     texels: Array2<Texel>,
     /// The mean inverse depth of the slice's samples, which is where its card is placed.

@@ -12,13 +12,15 @@ use super::camera::Camera;
 use super::mipmaps::Mipmaps;
 use crate::Geometry;
 
-/// The share of sunlight that passes through a cut-out to its far side.
+/// The share of sunlight that passes through a two-sided surface, such as a leaf, to its far side.
 const TRANSLUCENCY: f32 = 0.55;
-/// The bit of a sample's light byte that says that it has a colour, and so is not ground.
+/// The bit that says that a framebuffer sample has a colour, and so is not ground. It lies in the
+/// byte whose other seven bits hold the sample's sunlight.
 const TEXTURED: u8 = 0x80;
 /// How far triangles overlap, in widths of a sample, so that rounding opens no crack between them.
 const OVERLAP_SAMPLES: f32 = 1e-3;
-/// The value of the light byte's other seven bits for a surface that faces the sun squarely.
+/// The value of the seven bits that hold a framebuffer sample's sunlight, for a surface that faces
+/// the sun squarely.
 const MAX_DIFFUSE_CODE: f32 = 127.0;
 /// Two samples whose inverse depths differ by less than this share may share their shading.
 const SIMILAR_DEPTH_SHARE: f32 = 0.002;
@@ -29,7 +31,7 @@ const DEPTH_ROUNDING_SHARE: f32 = 1e-6;
 #[derive(Clone, Copy)]
 pub struct Draw<'a> {
     pub geometry: &'a Geometry,
-    /// This is `None` for the ground.
+    /// The geometry's texture, or `None` for the ground that the renderer adds.
     pub texture: Option<&'a Mipmaps>,
     pub transform: DAffine3,
 }
@@ -82,7 +84,7 @@ impl Framebuffer {
     }
 
     /// Draws all `draws` in parallel into a new framebuffer, with one sample for each pixel of
-    /// `camera`.
+    /// `camera`. If `pass` cuts the scene into slices, their pictures lie one below the other.
     pub fn rasterise(draws: &[Draw], camera: &Camera, pass: &Pass) -> Self {
         let (frame, mut draws) = (
             Self::new([camera.size[0], camera.size[1] * (pass.slice_boundaries.len() + 1)]),

@@ -16,9 +16,9 @@ pub struct Decoder {
     stream: VideoStream,
     process: Process,
     pixels: ChildStdout,
-    /// The time of each frame in ticks, or `None` where the file states none.
+    /// The time of each frame in ticks (microseconds), or `None` where the file states none.
     times: Receiver<Option<i64>>,
-    /// The ticks from one frame to the next at the clip's frame rate.
+    /// The ticks (microseconds) from one frame to the next at the clip's frame rate.
     period: i64,
     last_time: Option<i64>,
 }

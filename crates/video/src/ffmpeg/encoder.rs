@@ -20,7 +20,7 @@ const DEFAULT_CRF: u32 = 18;
 /// The time base, as a fraction of a second, of a video that is not made from another. All usual
 /// frame rates have a whole number of its ticks in a frame.
 const DEFAULT_TIME_BASE: [u64; 2] = [1, 120_000];
-/// How much sound is copied to find out whether a container accepts it.
+/// How many seconds of sound are copied to find out whether a container accepts the sound's codec.
 const SOUND_TRIAL_S: &str = "0.2";
 /// The encoder's number of threads. It is fixed, because the encoded bytes depend on it.
 const ENCODER_THREADS: &str = "4";
@@ -60,10 +60,11 @@ impl Container {
     }
 }
 
-/// An ffmpeg that has been given its first frame.
+/// An ffmpeg process that is encoding a video, with the time and size of the first frame that it
+/// was given.
 struct Running {
     process: Process,
-    /// The first frame's time, in ticks.
+    /// The first frame's time, in ticks (microseconds).
     start_time: i64,
     /// The rows and columns of the first frame, which all others must have too.
     shape: (usize, usize),
@@ -71,7 +72,8 @@ struct Running {
 
 /// Writes a video file. The file takes its place only when [`Self::finish`] succeeds.
 pub struct Encoder {
-    /// This is `None` before the first frame, since the command line depends on that frame.
+    /// The ffmpeg process. It is `None` before the first frame, since the command line depends on
+    /// that frame.
     running: Option<Running>,
     path: PathBuf,
     partial: Partial,

@@ -68,8 +68,8 @@ pub fn stream_header((rows, columns): (usize, usize), rate: f64) -> Vec<u8> {
     .concat()
 }
 
-/// Returns what goes before the `size` bytes of a frame at `time`, in ticks. Each frame is a
-/// cluster of its own.
+/// Returns the Matroska bytes that go before the `size` bytes of a frame at `time`, in ticks
+/// (microseconds). Each frame is a cluster of its own.
 pub fn frame_header(time: u64, size: usize) -> Vec<u8> {
     let block = element_header(SIMPLE_BLOCK, BLOCK_START.len() + size);
     let start = [number(TIMESTAMP, time), block, BLOCK_START.into()].concat();

@@ -29,7 +29,8 @@ pub fn unreadable_video(path: &Path, cause: &str) -> Error {
     file_error(path, format_args!("cannot read it as a video: {cause}"), remedy)
 }
 
-/// Describes the first video stream of the file at `path`. It is an error if there is none.
+/// Describes the first video stream of the file at `path` that is not an attached picture, such as
+/// an album's cover. It is an error if there is none.
 pub fn probe(path: &Path) -> Result<VideoStream, Error> {
     let mut command = command("ffprobe");
     command.args(["-show_streams", "-of", "json"]).args(input_args(path)).stdout(Stdio::piped());

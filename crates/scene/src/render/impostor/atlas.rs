@@ -12,8 +12,8 @@ pub const MARGIN_PX: usize = 2;
 /// The value of a normal map where the surface faces straight out of its card.
 const FLAT_NORMAL: [u8; 4] = [128, 128, 255, 255];
 
-/// What one texel of a slice shows. The `w` of each field is the share of the texel that is
-/// covered, and `x`, `y` and `z` are premultiplied by it.
+/// What one texel of an impostor's card shows. The `w` of each field is the share of the texel that
+/// is covered, and `x`, `y` and `z` are premultiplied by it.
 #[derive(Clone, Copy, Default)]
 pub struct Texel {
     /// The colour in linear RGB.
@@ -47,9 +47,9 @@ impl EncodedTexel {
 
 #[derive(Clone, Copy)]
 struct CardCorner {
-    /// The offset from the object's position, in metres.
+    /// The corner's offset from the position of the impostor's object, in metres.
     position: DVec3,
-    /// The column and row in the card's texels.
+    /// The corner's column and row in the card's texels.
     texel: DVec2,
 }
 

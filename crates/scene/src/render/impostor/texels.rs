@@ -6,22 +6,24 @@ use ndarray::{Array2, Zip};
 
 use crate::Material;
 
-/// The number of mipmap levels, after the full picture, whose covered area is controlled.
+/// The number of mipmap levels, after the full picture, in which an impostor's alpha is made to
+/// cover about the object's true area.
 const LEVELS: usize = 3;
-/// The side of the block that one texel of the coarsest controlled level averages. A picture's
-/// sides must be multiples of this.
+/// The side of the block that one texel averages at the coarsest mipmap level whose covered area is
+/// corrected. The sides of an impostor's pictures must be multiples of this.
 pub const BLOCK_PX: usize = 1 << LEVELS;
 /// The highest alpha of a texel that is to be cut away.
 const MAX_HIDDEN_ALPHA: f32 = Material::IMPOSTOR_CUTOFF - 0.025;
 /// The lowest alpha of a texel that is to be drawn. It is well over the cutoff, since filtering
 /// mixes the texel with empty neighbours.
 const MIN_DRAWN_ALPHA: f32 = 0.5;
-/// The share of the true covered area that each level draws, from the finest on. The fine levels
-/// draw less, since filtering makes them swell.
+/// The share of an object's true covered area that each mipmap level of its impostor draws, from
+/// the finest on. The fine levels draw less, since filtering makes them swell.
 const DRAWN_AREA_SHARES: [f32; LEVELS + 1] = [0.9, 0.9, 1.0, 1.0];
-/// How many times the alpha is corrected for all levels in turn.
+/// How many times an impostor's alpha is corrected for all mipmap levels in turn.
 const ROUNDS: usize = 6;
-/// At a drawn texel, a slice takes part if it has this share of the fullest slice's coverage.
+/// Where an impostor is drawn, each of the depth slices that lie behind each other is drawn if it
+/// covers at least this share of what the fullest slice covers of that texel.
 const MIN_SLICE_SHARE: f32 = 0.55;
 
 /// Returns the sum of each block of 2 × 2 values.
