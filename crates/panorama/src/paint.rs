@@ -37,7 +37,8 @@ pub(crate) use strip::paint_strip;
 const SEAM_BAND_PX: f32 = 32.0;
 /// Two strips are blended this far to either side of their seam, at a brush size of 1.
 const SEAM_FEATHER_PX: f32 = 1.5;
-/// A seam keeps this far from a strip's side, beyond half a tree's height, at a brush size of 1.
+/// The seam between two strips keeps this far from a strip's side, plus half a tree's height, at a
+/// brush size of 1.
 const SEAM_CLEARANCE_PX: f32 = 2.0;
 
 /// A painted panorama, with two measures of how well the transfer went.

@@ -24,10 +24,11 @@ pub(crate) use trees::TreeStyle;
 
 /// About this many pixels of a view are sampled to tell what it needs from a style.
 const SAMPLE_COUNT: usize = 20_000;
-/// The light that water gains for each share of dry land around it. This pales water towards its
-/// shores, and keeps rivers bright in dark valleys.
+/// Water gains this much light (0 to 1) times the share of dry land around it. This pales water
+/// towards its shores, and keeps rivers bright in dark valleys.
 const SHORE_LIGHT: f32 = 0.36;
-/// Water gains no more light once this share of its surroundings is dry land.
+/// Water is paled towards its shores, but no further once this share of its surroundings is dry
+/// land.
 const MAX_SHORE_SHARE: f32 = 0.5;
 /// A pixel of the sky has the class of cloud if cloud hides more than this share of it.
 const MIN_CLOUD_COVER: f32 = 0.5;
@@ -61,8 +62,8 @@ impl Sketcher {
         sketch
     }
 
-    /// Sketches an even sample of the view's pixels. No trees are drawn, so wooded ground keeps its
-    /// class even under snow.
+    /// Sketches an even sample of the view's pixels, without drawing trees. Ground that trees would
+    /// stand on keeps its wooded class even under snow.
     pub fn samples(&self, view: &View) -> Vec<SketchPixel> {
         let (pixels, (rows, columns)) = (&view.overview.pixels, view.shape);
         let sample = |((y, x), pixel): ((usize, usize), &Pixel)| {

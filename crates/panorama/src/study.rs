@@ -69,7 +69,8 @@ impl Study {
         Ok(Self { warnings, ..study })
     }
 
-    /// Does what [`new`](Self::new) does, but hands the warnings to the caller.
+    /// Gives every usable pixel of `painting` a class and finds its shadow, as [`new`](Self::new)
+    /// does, but hands the warnings to the caller.
     fn segment(
         painting: &Painting,
         registration: Option<Registration>,

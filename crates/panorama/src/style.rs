@@ -33,8 +33,8 @@ pub(crate) use region::{Region, region_index};
 pub(crate) use swatches::{Demand, with_swatches};
 pub(crate) use tones::{Tones, moments};
 
-/// A label is painted from if it has this many pixels, or [`SMALL_STYLE_DIVISOR`] times fewer than
-/// the commonest label.
+/// The lit or the shaded part of a region is painted from only if it has this many pixels, or at
+/// least the pixels of the largest such part divided by [`SMALL_STYLE_DIVISOR`].
 const MIN_LABEL_PIXELS: usize = 150;
 const SMALL_STYLE_DIVISOR: usize = 8;
 /// Two regions count as adjacent if their border is at least this long.
@@ -59,7 +59,7 @@ pub struct Style {
 
 impl Style {
     /// Derives a style from paintings. Transparent pixels are never used. The sky is detected in
-    /// each painting, unless it has been cut away or a mask names it.
+    /// each painting, unless it has been cut away, or a mask names it or all usable pixels.
     ///
     /// Fails if a painting is too small, or if next to none of the land can be used.
     pub fn from_paintings(
@@ -102,7 +102,8 @@ impl Style {
         Ok(Self { exemplar, tones, has_exact_guides: false, season: options.season })
     }
 
-    /// Tells for each label whether the exemplar has enough of it to paint from.
+    /// Tells for each label, which encodes a region and whether it is lit, whether the exemplar has
+    /// enough of it to paint from.
     pub(crate) fn usable_labels(&self) -> [bool; 256] {
         let mut counts = [0; 256];
         self.exemplar.guides.iter().for_each(|guides| counts[guides.label as usize] += 1);

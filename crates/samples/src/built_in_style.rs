@@ -7,7 +7,8 @@ use terrane_raster::filter::generate;
 use crate::MountainRange;
 use crate::noise::fractal_noise;
 
-/// A built-in style is always the same painting, whatever the seed of the run that uses it.
+/// The seed of the built-in styles. Each is always the same painting, whatever the seed of the run
+/// that uses it.
 const SEED: u32 = 7;
 /// The cells along a side of the landscape's DEM.
 const SIDE_CELLS: usize = 160;
@@ -15,10 +16,12 @@ const SIDE_CELLS: usize = 160;
 const SIZE_PX: [u32; 2] = [1600, 1200];
 /// The share of the painting's height that is sky.
 const SKY_SHARE: f64 = 0.22;
-/// The strength of the gullies that the view adds to the DEM.
+/// The view's `detail` option for the built-in style's landscape: the strength of the gullies that
+/// are added to the DEM.
 const DETAIL: f64 = 0.4;
 
-/// The land cover. One field of noise picks the row of this table, and another the column.
+/// The classes of land cover in the built-in style's landscape. At each cell, one field of noise
+/// picks the row of this table, and another the column.
 const PATCHWORK: [[Class; 4]; 4] = {
     use Class::*;
     [
@@ -32,7 +35,8 @@ const PATCHWORK: [[Class; 4]; 4] = {
 /// a side.
 const PATCH_STREAMS: [u32; 2] = [10, 11];
 const PATCH_WAVES: f32 = 2.6;
-/// The values of the noise at which the next row or column starts.
+/// The values of the noise (about -1 to 1) at which the next row or column of the table of land
+/// cover, `PATCHWORK`, is picked.
 const PATCH_THRESHOLDS: [f32; 3] = [-0.25, 0.0, 0.3];
 
 /// Paints the built-in style of a season: generated mountains, painted with a simulated brush.

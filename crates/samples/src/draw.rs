@@ -9,7 +9,7 @@ pub(crate) trait Draw {
     /// Returns a number in `range`.
     fn draw(&mut self, range: Range<f32>) -> f32;
 
-    /// Does what [`draw`](Self::draw) does, and widens the result.
+    /// Returns a uniformly distributed number in `range`, drawn as an `f32` and widened.
     #[inline]
     fn draw_f64(&mut self, range: Range<f32>) -> f64 {
         self.draw(range).into()

@@ -10,14 +10,16 @@ use ndarray::Array2;
 use terrane_base::random::hash;
 
 const M2_PER_KM2: f32 = 1e6;
-/// The slope of a stream that drains one square kilometre under full uplift.
+/// The slope, as rise over run, of a stream that drains one square kilometre under an uplift of 1.
 const STEEPNESS: f32 = 0.3;
 /// The power of its catchment by which a stream's slope falls.
 const CONCAVITY: f32 = 0.5;
-/// A hillside slides before it gets steeper than the first slope, plus the second times its uplift.
+/// A hillside slides before its rise over run exceeds this, plus `SLIDING_SLOPE_PER_UPLIFT` times
+/// its uplift (about 0 to 1).
 const SLIDING_SLOPE: f32 = 0.12;
 const SLIDING_SLOPE_PER_UPLIFT: f32 = 0.72;
-/// The slopes to a cell's neighbours are weighted at random, from this to one more than this.
+/// A cell drains to its steepest neighbour, after each slope is multiplied by a random weight from
+/// this to this plus 1.
 const MIN_SLOPE_WEIGHT: f32 = 0.3;
 
 /// Where the water of each cell of a square grid goes. Cells are numbered row by row.

@@ -34,35 +34,43 @@ const SUMMITS: [&str; 14] = [
 const VILLAGES: [&str; 5] = ["Erlenau", "Sankt Firn", "Pradaval", "Moosbrück", "Lärchegg"];
 const LAKES: [&str; 3] = ["Langsee", "Lej Verd", "Lac Perdu"];
 
-/// The least distance between two summits, two villages and two lakes.
+/// The least distance between two named summits, as a share of the map's side.
 const SUMMIT_SPACING_SHARE: f32 = 0.085;
+/// The least distance between two named villages, as a share of the map's side.
 const VILLAGE_SPACING_SHARE: f32 = 0.13;
+/// The least distance between two named lakes, as a share of the map's side.
 const LAKE_SPACING_SHARE: f32 = 0.2;
-/// A village lies where built-up cover, blurred with this sigma, has more than this density.
+/// Villages lie at peaks of the built-up cover after a blur with this sigma, as a share of the
+/// map's side. A peak must exceed `MIN_VILLAGE_DENSITY`.
 const VILLAGE_SIGMA_SHARE: f32 = 0.004;
 const MIN_VILLAGE_DENSITY: f32 = 0.2;
-/// A lake lies where water, blurred with this sigma, has more than this density.
+/// Lakes are named at peaks of the water cover after a blur with this sigma, as a share of the
+/// map's side. A peak must exceed `MIN_LAKE_DENSITY`.
 const LAKE_SIGMA_SHARE: f32 = 0.008;
 const MIN_LAKE_DENSITY: f32 = 0.45;
-/// Landmarks keep to these columns and rows, away from the edges.
+/// Summits, villages and lakes keep to these columns, as shares of the map's side, away from the
+/// edges. `INNER_ROWS_SHARE` gives the rows.
 const INNER_COLUMNS_SHARE: Range<f32> = 0.14..0.86;
 const INNER_ROWS_SHARE: Range<f32> = 0.1..0.9;
 
-/// This many villages get a trail, and the trails are numbered from the second number on.
+/// This many villages get a trail to their nearest summit. The trails are numbered from
+/// `FIRST_TRAIL_NUMBER` on.
 const TRAILS: usize = 3;
 const FIRST_TRAIL_NUMBER: usize = 11;
-/// A lift's top lies within this distance of its village.
+/// A lift's top lies within this distance of its village, as a share of the map's side.
 const MAX_LIFT_SHARE: f32 = 0.13;
 /// A lift starts this share of the way from its village to its top.
 const LIFT_START: f32 = 0.1;
 
-/// A slope of 1 in this many doubles the cost of a step, for each kind of route.
+/// In routing a road, a slope of 1 in this many doubles the cost of a step. Trails and pistes have
+/// constants of their own.
 const ROAD_SLOPE_RUN: f32 = 14.0;
 const TRAIL_SLOPE_RUN: f32 = 5.0;
 const PISTE_SLOPE_RUN: f32 = 3.0;
 /// A level step over water costs as much as this many over land.
 const WATER_COST: f32 = 30.0;
-/// Costs are counted in whole numbers, of which a level step of one cell has this many.
+/// A route's cost is counted in whole numbers, and a level step of one cell over land costs this
+/// many.
 const COST_UNITS: f32 = 100.0;
 /// A route is smoothed over this many of its cells to either side.
 const SMOOTHING_CELLS: usize = 2;

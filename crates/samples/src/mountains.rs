@@ -12,8 +12,9 @@ use crate::codes::{CRS, worldcover};
 use crate::erosion::{Drainage, erode};
 use crate::noise::fractal_noise;
 
-/// The length of a side, and the fewest cells along it.
+/// The length of a side of the square that the mountains cover.
 const SIDE_M: f32 = 20_000.0;
+/// The fewest cells along a side of the generated DEM.
 const MIN_SIDE_CELLS: usize = 32;
 /// The easting and northing of the north-west corner.
 const CORNER_M: [f64; 2] = [640_000.0, 5_190_000.0];
@@ -21,14 +22,17 @@ const CORNER_M: [f64; 2] = [640_000.0, 5_190_000.0];
 const FOOT_M: f32 = 620.0;
 const SUMMIT_M: f32 = 3300.0;
 
-/// The random stream of the massifs, and their waves along a side.
+/// The random stream of the broad noise that varies the uplift, and so makes massifs.
 const MASSIF_STREAM: u32 = 1;
+/// The waves along a side of the map of the noise that makes massifs.
 const MASSIF_WAVES: f32 = 2.2;
-/// How far the massifs shift the front of the range, as a share of the side.
+/// How far the noise of the massifs shifts the range's southern front north or south, as a share of
+/// the map's side.
 const MASSIF_SHIFT_SHARE: f32 = 0.22;
 /// The share by which the massifs raise or lower the uplift.
 const MASSIF_UPLIFT_SHARE: f32 = 0.45;
-/// The uplift at the southern edge. It rises to 1 over [`FRONT_SHARE`] of the side.
+/// The tectonic uplift at the map's southern edge, relative to the heart of the range. It rises to
+/// 1 over [`FRONT_SHARE`] of the side.
 const FORELAND_UPLIFT: f32 = 0.1;
 const FRONT_SHARE: f32 = 0.7;
 /// The share of the way to the steady state that one round of erosion goes.
@@ -36,9 +40,9 @@ const EROSION_SHARE: f32 = 0.22;
 /// Erosion starts on a grid with at most this many cells a side.
 const MAX_COARSEST_CELLS: usize = 80;
 
-/// How one level of the grids is roughened and then eroded.
+/// How the heights on one of the ever finer grids are roughened with noise and then eroded.
 struct Level {
-    /// The size of the bumps that are added.
+    /// The width of the bumps of noise that are added to the heights before erosion.
     bump_cells: f32,
     /// The mean height of the bumps under full uplift, in lengths of a cell.
     bump_height: f32,
@@ -59,7 +63,8 @@ const RIVER_CATCHMENT_KM2: f32 = 30.0;
 
 /// A part of the map in which the largest river is dammed.
 struct DamSite {
-    /// The rows and the columns, as shares of the side.
+    /// The rows in which the dam may lie, as shares of the map's side. `columns` is measured
+    /// likewise.
     rows: Range<f32>,
     columns: Range<f32>,
     height_m: f32,
@@ -78,13 +83,16 @@ const SNOW_LINE_M: f64 = 2020.0;
 /// The random stream of the noise that tells how settled the land is, and its waves along a side.
 const SETTLEMENT_STREAM: u32 = 3;
 const SETTLEMENT_WAVES: f32 = 16.0;
-/// Meadow becomes a village below this height, where the noise of settlement is above this value.
+/// Meadow becomes a village below this height, where the noise that tells how settled the land is
+/// exceeds `MIN_VILLAGE_SETTLEMENT`.
 const MAX_VILLAGE_HEIGHT_M: f32 = 1100.0;
 const MIN_VILLAGE_SETTLEMENT: f32 = 0.42;
-/// Meadow becomes fields below this height, where the noise of settlement is above this value.
+/// Meadow becomes fields below this height, where the noise that tells how settled the land is
+/// exceeds `MIN_FIELD_SETTLEMENT`.
 const MAX_FIELD_HEIGHT_M: f32 = 1000.0;
 const MIN_FIELD_SETTLEMENT: f32 = 0.05;
-/// Forest is cleared for pasture where the noise of settlement reaches this value.
+/// Forest is cleared for pasture where the noise that tells how settled the land is (about -1 to 1)
+/// reaches this value.
 const CLEARING_SETTLEMENT: f32 = 0.25;
 
 /// A square of mountains, 20 km across, that rise from south to north.

@@ -15,18 +15,20 @@ use crate::street::{Cuboid, Street, TerraceHouse};
 
 /// The scanner's height above the road.
 const HEIGHT_M: f64 = 2.3;
-/// A profile looks this far forward for each metre sideways.
+/// The scanner's rays go this many metres forward along the street for each metre sideways.
 const YAW: f64 = 0.15;
 /// The lowest and the highest elevation of a profile's rays.
 const SWEEP_DEG: [f64; 2] = [-60.0, 68.0];
-/// The points of a profile have the requested spacing at this range.
+/// The points of a profile, which is one upright sweep of the scanner, have the requested spacing
+/// at this range.
 const NOMINAL_RANGE_M: f64 = 13.0;
 /// The road returns no points beyond this range.
 const MAX_ROAD_RANGE_M: f64 = 14.0;
 /// The van starts this far before the terrace, and drives this much more than the terrace's length.
 const RUN_UP_M: f64 = 4.0;
 const EXTRA_DRIVE_M: f64 = 6.0;
-/// A profile is tested only against what lies within these distances ahead of it and behind it.
+/// The rays of one sweep are tested only against objects within this distance ahead of the scanner
+/// along the street, and within `LOOK_BEHIND_M` behind it.
 const LOOK_AHEAD_M: f64 = 4.0;
 const LOOK_BEHIND_M: f64 = 2.0;
 /// The share of the rays at a window that return at all, from its glass or from the room behind.

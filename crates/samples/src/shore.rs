@@ -7,16 +7,19 @@ use terrane_raster::filter::{generate, smoothstep};
 use crate::codes::{CRS, nlcd};
 use crate::noise::fractal_noise;
 
-/// The length of a side, and the cells along it.
+/// The length of a side of the square that the shore's DEM covers.
 const SIDE_M: f64 = 280.0;
+/// The cells along a side of the shore's DEM.
 const SIDE_CELLS: usize = 140;
 /// The easting and northing of the north-west corner.
 const CORNER_M: [f64; 2] = [650_000.0, 5_170_000.0];
 const LAKE_HEIGHT_M: f32 = 640.0;
 
-/// The lake's centre, east and south of the corner, and its radius, as shares of the side.
+/// How far the lake's centre lies east of the DEM's north-west corner, as a share of the side.
+/// `LAKE_SOUTH_SHARE` tells how far south.
 const LAKE_EAST_SHARE: f32 = 0.68;
 const LAKE_SOUTH_SHARE: f32 = 0.92;
+/// The lake's radius from north to south, as a share of the DEM's side.
 const LAKE_RADIUS_SHARE: f32 = 0.27;
 /// The lake is an ellipse whose north-south axis is this share of its east-west axis.
 const LAKE_ASPECT: f32 = 0.75;
@@ -35,12 +38,13 @@ const HILLS_STREAM: u32 = 20;
 const HILLS_WAVES: f32 = 1.1;
 const GLADES_STREAM: u32 = 21;
 const GLADES_WAVES: f32 = 2.2;
-/// Grass grows where the noise of the glades is below this. The noise counts as higher by
-/// [`GLADE_LOSS_PER_M`] for each metre above the lake, up to [`MAX_BANK_M`], so the bank is open.
+/// Grass grows where the noise of the glades (about -1 to 1) is below this. The noise counts as
+/// higher by [`GLADE_LOSS_PER_M`] for each metre above the lake, up to [`MAX_BANK_M`], so the bank
+/// is open.
 const GLADE_THRESHOLD: f32 = 0.22;
 const GLADE_LOSS_PER_M: f32 = 0.09;
 const MAX_BANK_M: f32 = 6.0;
-/// Broadleaves give way to conifers this far above the lake, give or take the second height.
+/// Broadleaves give way to conifers this far above the lake, give or take `CONIFER_LINE_WANDER_M`.
 const CONIFER_LINE_M: f32 = 12.0;
 const CONIFER_LINE_WANDER_M: f32 = 14.0;
 

@@ -17,10 +17,11 @@ const SETBACK_M: Range<f32> = 0.3..0.9;
 /// The number of a house's columns of windows, and of its floors, before rounding down.
 const COLUMNS: Range<f32> = 3.0..7.0;
 const FLOORS: Range<f32> = 3.0..6.0;
-/// The width of a column with its share of wall, and the height of a floor.
+/// The range of the width of a bay: one column of windows with its share of wall.
 const BAY_M: Range<f32> = 2.2..2.9;
+/// The range of the height of a floor.
 const STOREY_M: Range<f32> = 3.0..3.4;
-/// The blank wall at either end of a front.
+/// The range of the width of the blank wall at either end of a house's front.
 const END_PIER_M: Range<f32> = 0.4..0.8;
 const WINDOW_WIDTH_M: Range<f32> = 1.0..1.4;
 const WINDOW_HEIGHT_M: Range<f32> = 1.5..1.9;
@@ -29,12 +30,13 @@ const DOOR_WIDTH_M: f64 = 1.2;
 const DOORSTEP_M: f64 = 0.1;
 /// The share of houses whose ground floor has shop windows.
 const SHOP_SHARE: f64 = 0.35;
-/// The wall between two shop windows, and the height of their sills.
+/// The width of the wall between two shop windows.
 const SHOP_PIER_M: f64 = 0.5;
+/// The height of a shop window's sill above the road.
 const SHOP_SILL_M: f64 = 0.4;
-/// The wall between the top floor and the eaves.
+/// The height of the wall between the top floor's ceiling and the eaves.
 const PARAPET_M: f64 = 0.6;
-/// This share of the houses with at most so many columns have a gable.
+/// The share of the houses with at most `MAX_GABLE_COLUMNS` columns of windows that have a gable.
 const GABLE_SHARE: f64 = 0.7;
 const MAX_GABLE_COLUMNS: u32 = 4;
 /// A gable's height for each metre of its width.
@@ -70,9 +72,9 @@ pub(crate) struct TerraceHouse {
     /// The x of the front's two ends.
     pub left: f64,
     pub right: f64,
-    /// The y of the wall.
+    /// The y of the house's front wall, which is its distance from the street's axis in metres.
     pub y: f64,
-    /// The height of the eaves.
+    /// The height of the eaves above the road, in metres.
     eaves: f64,
     /// How far the gable rises above the eaves, or 0 if there is none.
     gable: f64,

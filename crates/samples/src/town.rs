@@ -38,18 +38,19 @@ const VILLAGE_STREAM: u32 = 30;
 const LAKE_CENTRE_SHARE: DVec2 = DVec2::new(0.68, 0.92);
 /// The heights above the lake of the village's three rows of houses.
 const ROW_HEIGHTS_M: [f64; 3] = [1.0, 5.0, 11.0];
-/// Sites are looked for in these directions from the lake's centre, anticlockwise from east, and up
-/// to this far from it.
+/// Sites for the village's houses are looked for in these directions from the lake's centre,
+/// anticlockwise from east, and up to `MAX_SITE_DISTANCE_M` from it.
 const SITE_DIRECTIONS_DEG: Range<i32> = 65..165;
 const MAX_SITE_DISTANCE_M: i32 = 250;
-/// A house's centre lies this far inland of its row's contour.
+/// A village house's centre lies this far inland of the contour line that its row follows.
 const SETBACK_M: f64 = 6.0;
 /// The least distance between the centres of two houses, and from one to the DEM's edge.
 const MIN_SPACING_M: f64 = 19.0;
 const EDGE_MARGIN_CELLS: f64 = 8.0;
 /// A house faces down the slope, which is measured over this distance to either side.
 const SLOPE_REACH_M: f64 = 12.0;
-/// The centre of a house's lawn in the house's own frame, and the lawn's radius.
+/// The centre of a house's lawn, measured from the house's centre with x along its front and y
+/// towards its back.
 const LAWN_CENTRE_M: DVec2 = DVec2::new(0.0, -9.0);
 const LAWN_RADIUS_M: f64 = 13.0;
 

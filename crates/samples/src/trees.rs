@@ -15,8 +15,8 @@ use terrane_forest::{FoliageOptions, Graph, Plant, Segment, add_leaves};
 use growth::{Node, colonise};
 use habit::{Habit, Variation};
 
-/// The trunk's radius is greater by this share at the ground, and the excess falls by a factor of e
-/// over this height.
+/// A trunk's radius is greater by this share at the ground. The excess falls by a factor of e over
+/// `ROOT_FLARE_HEIGHT_M`.
 const ROOT_FLARE_SHARE: f32 = 0.45;
 const ROOT_FLARE_HEIGHT_M: f32 = 0.6;
 

@@ -11,17 +11,20 @@ use crate::colour::{bicubic_colour, luma};
 use crate::interval::Interval;
 use crate::style::{PaintSample, region_index};
 
-/// How far a stroke reaches over a border, at a brush size of 1.
+/// How far a stroke reaches over a border between two classes, at a brush size of 1.
 const REACH_PX: f32 = 9.0;
-/// The share of that reach which holds at water, because a shore must stay where it is.
+/// At a border with water, a stroke reaches over by only this share of `REACH_PX`, because a shore
+/// must stay where it is.
 const SHORE_REACH_SHARE: f32 = 0.35;
 /// Two pixels are on connected ground if their depths differ by less than this many times the jump
 /// that makes a silhouette.
 const MAX_DEPTH_JUMPS: f32 = 4.0;
-/// A stroke is compared with the underpainting this far around it, in pixels of the exemplar.
+/// A stroke's prominence is how much lighter the underpainting is at the stroke than at this
+/// distance around it, in pixels of the exemplar.
 const PROMINENCE_RADIUS_PX: f32 = 5.0;
-/// The other side's stroke fades in over these values of its advantage, which is its greater
-/// prominence (-1 to 1) less its distance from the border as a share of the reach.
+/// A stroke from across a class border fades in over these values of its advantage: how much more
+/// it stands out than the pixel's own stroke (-1 to 1), less the pixel's distance from the border
+/// as a share of the stroke's reach.
 const ADVANTAGE_FADE: Interval = Interval::new(-0.1, 0.1);
 
 /// The eight directions, as (column, row) steps, in which a pixel looks for a border with another
@@ -29,9 +32,9 @@ const ADVANTAGE_FADE: Interval = Interval::new(-0.1, 0.1);
 const DIRECTIONS: [(isize, isize); 8] =
     [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)];
 
-/// A stroke from the other side of a border that reaches over a pixel.
+/// A stroke that reaches over a pixel from the other side of a border between two classes.
 pub(super) struct Overlap {
-    /// The class on the other side.
+    /// The class on the other side of the border, which the stroke belongs to.
     pub class: Class,
     pub sample: PaintSample,
     /// How much of the pixel's own paint the stroke hides, from 0 to 1.

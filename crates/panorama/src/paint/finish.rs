@@ -12,11 +12,15 @@ use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 use crate::interval::Interval;
 use crate::style::{PaintSample, Region};
 
-/// The default of the `relight` option for a built-in style, and for a style from paintings.
+/// The default of the `relight` option for a built-in style: how far each patch is corrected to the
+/// view's own light and colours, from 0 to 1.
 const BUILT_IN_RELIGHT: f32 = 0.9;
+/// The default of the `relight` option (0 to 1) for a style from paintings.
 const PAINTING_RELIGHT: f32 = 0.55;
-/// The default of the `haze` option for a built-in style, and for a style from paintings.
+/// The default of the `haze` option for a built-in style: how much of the sky's colour the farthest
+/// land takes on, from 0 to 1.
 const BUILT_IN_HAZE: f32 = 0.6;
+/// The default of the `haze` option (0 to 1) for a style from paintings.
 const PAINTING_HAZE: f32 = 0.35;
 /// The factor on the contrast of brushwork, from patches that keep their colour to patches that
 /// are fully recoloured.
@@ -33,8 +37,8 @@ const MIST_DEPTH_SHARE: Interval = Interval::new(0.0, 0.06);
 /// The share of red, green and blue that a silhouette's outline takes away.
 const OUTLINE_DARKENING: Vec3 = Vec3::new(0.2, 0.17, 0.1);
 
-/// A pixel counts as away from borders if its class reaches this far around it, at a brush size
-/// of 1.
+/// The measure `own_class` counts a pixel only if its class reaches this far around it, at a brush
+/// size of 1. That leaves out the borders between classes.
 const INTERIOR_RADIUS_PX: f32 = 3.0;
 
 /// Composes the picture of a strip from its patches, and returns it in sRGB.
@@ -87,9 +91,9 @@ fn relit(sample: PaintSample, tone: Vec3, relight: f32, recolouring: f32) -> Vec
 /// A count over a regular sample of the land pixels that lie away from borders between classes.
 #[derive(Default)]
 pub(crate) struct OwnClassCount {
-    /// The pixels that were painted from their own class in the style.
+    /// The number of sampled land pixels that were painted from their own class in the style.
     pub own: usize,
-    /// All pixels of the sample.
+    /// The number of land pixels that were sampled, whichever class they were painted from.
     pub sampled: usize,
 }
 

@@ -5,7 +5,7 @@
 
 use glam::Vec2;
 
-/// A grid of square cells over the pixels of a strip.
+/// A grid of square cells over the pixels of a strip. The transfer finds one source for each cell.
 #[derive(Clone, Copy)]
 pub(super) struct SearchGrid {
     /// The rows and columns of cells.

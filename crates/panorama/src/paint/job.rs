@@ -12,20 +12,25 @@ use crate::colour::{from_bytes, to_ycbcr};
 use crate::noise::Noise;
 use crate::style::{FormGuides, Region, region_index};
 
-/// The weight of the guide that holds the direction of the fall line.
+/// The weight in the search of the guide that holds the direction of the fall line, where the
+/// painting's colour weighs 1.
 const FALL_LINE_WEIGHT: f64 = 0.04;
 /// The `landcover_weight` option is divided by this to give the weight of the labels.
 const LABEL_WEIGHT_DIVISOR: f32 = 150.0;
 
-/// The size of the variety guide's noise over the exemplar, at a brush size of 1.
+/// The size of the noise's features over the exemplar, at a brush size of 1, in the variety guide:
+/// the noise that keeps even areas from repeating one patch.
 const EXEMPLAR_NOISE_PX: f32 = 110.0;
-/// The size of the variety guide's noise over the target, for a style from paintings.
+/// The size of the features of the variety guide's noise over the target, for a style from
+/// paintings and a brush size of 1. The noise keeps even areas from repeating one patch.
 const PAINTING_NOISE_PX: f32 = 40.0;
-/// The size of the target's noise for a built-in style, and the factor on its weight. Such a style
-/// has plenty of each tone, and long strokes that a fine noise would break.
+/// The size of the features of the variety guide's noise over the target, for a built-in style and
+/// a brush size of 1. Such a style has long strokes that a fine noise would break.
 const BUILT_IN_NOISE_PX: f32 = 110.0;
+/// The factor on the `variety` option for a built-in style, which has plenty of each tone.
 const BUILT_IN_NOISE_WEIGHT: f32 = 0.3;
-/// The noise is computed at cells this far apart, and interpolated between them.
+/// The variety guide's noise is computed at cells of the search grid this far apart, and
+/// interpolated between them.
 const NOISE_STEP_CELLS: f32 = 8.0;
 /// The random streams of the noise over the exemplar and over the target.
 const EXEMPLAR_NOISE_STREAM: u32 = 50;
@@ -100,7 +105,8 @@ fn cell_colours(target: &Target) -> Array2<[u8; 3]> {
     })
 }
 
-/// Makes a guide of the one `channel` of the exemplar's form guides and of the target's `forms`.
+/// Makes a guide from one measure of the ground's form: the altitude, fall line or distance that
+/// `channel` picks. `forms` holds these measures for each cell of the target's search grid.
 fn form_guide(
     target: &Target,
     forms: &Array2<FormGuides>,
@@ -114,8 +120,9 @@ fn form_guide(
     }
 }
 
-/// Makes a guide of unrelated noise on either side, which spreads the search over the exemplar.
-/// Without it, an even slope or sky would be filled from the one spot that suits it best.
+/// Makes a guide of unrelated noise over the exemplar and the target, which spreads the search over
+/// the exemplar. Without it, an even slope or sky would be filled from the one spot that suits it
+/// best.
 fn variety_guide(target: &Target) -> Guide {
     let Target { strip, prepared, grid, .. } = target;
     let seed = hash(prepared.sketcher.seed, strip.left as u32);

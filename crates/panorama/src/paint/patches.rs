@@ -11,10 +11,11 @@ use crate::style::PaintSample;
 
 /// Added to each cell's bilinear weight, so that no cell around a pixel has a weight of 0.
 const MIN_CELL_WEIGHT: f32 = 1e-3;
-/// The factor on the weight of a cell that has the pixel's region, but differs in shadow.
+/// Where a pixel mixes the patches of the cells around it, this is the factor on the weight of a
+/// cell that has the pixel's region but is lit while the pixel is in shadow, or the reverse.
 const OTHER_LIGHT_WEIGHT: f32 = 0.1;
-/// The factor on the weight of a cell of another region, which so counts only if all cells are
-/// such.
+/// Where a pixel mixes the patches of the cells around it, this is the factor on the weight of a
+/// cell that is painted from another region. Such a cell counts only if all four are such.
 const OTHER_REGION_WEIGHT: f32 = 1e-6;
 
 /// A target together with its mapping, which divides it into patches of the exemplar.
@@ -23,7 +24,7 @@ pub(super) struct Patches<'a> {
     pub mapping: &'a Mapping,
 }
 
-/// One patch's part in a pixel.
+/// One of the patches that are mixed into a pixel, with its weight in the mix.
 #[derive(Clone, Copy, Default)]
 struct Contribution {
     /// The step from a position on the search grid to its source in the exemplar.

@@ -25,7 +25,8 @@ pub(crate) struct PreparedStyle<'a> {
     pub(super) style: &'a Style,
     pub(super) options: &'a PaintOptions,
     pub sketcher: Sketcher,
-    /// The style's exemplar with any added swatches, at the scale of the search grid.
+    /// The style's exemplar at the scale of the search grid, with any added swatches: warped copies
+    /// of its own parts.
     pub(super) exemplar: Cow<'a, Exemplar>,
     /// The brush size: the option, or else the default for the picture's size.
     pub(super) brush: f32,

@@ -4,18 +4,23 @@ use crate::sketch::SketchPixel;
 use crate::style::Region;
 use crate::{Class, ClassSubstitute, Style, Warning};
 
-/// The colours of two classes are compared at this place on their ramps of tones, from 0 to 1.
+/// To find the most similar class for one that the style lacks, colours are compared at this place
+/// on the classes' ramps of tones, from 0 for deep shadow to 1 for full light.
 const COMPARED_TONE: f32 = 0.6;
 /// A class that the style lacks gets a warning if it takes at least this share of the picture.
 const MIN_REPORTED_SHARE: f32 = 0.001;
 
-/// The recolouring, from 0 to 1, of a painting's own water and snow.
+/// How far patches of a painting's own water and snow give up their colour for the sketch's, from 0
+/// to 1.
 const OWN_WATER_AND_SNOW_RECOLOURING: f32 = 0.5;
-/// The recolouring of patches that stand in for cloud or water.
+/// How far patches of another region give up their colour for the sketch's when they stand in for
+/// cloud or water, from 0 to 1.
 const AS_CLOUD_OR_WATER_RECOLOURING: f32 = 0.9;
-/// The recolouring of patches that stand in for forest.
+/// How far patches of another region give up their colour for the sketch's when they stand in for
+/// forest, from 0 to 1.
 const AS_FOREST_RECOLOURING: f32 = 0.65;
-/// The recolouring of patches that stand in for any other class.
+/// How far patches of another class give up their colour for the sketch's when they stand in for
+/// anything but cloud, water or forest, from 0 to 1. Unnamed land does so only as sky or snow.
 const AS_OTHER_RECOLOURING: f32 = 0.7;
 
 /// One value for each class, indexed by `class as usize`.
@@ -24,13 +29,14 @@ pub(super) type ByClassIndex<T> = [T; Class::COUNT];
 /// The part of the exemplar that one class is painted from.
 pub(super) struct Source {
     pub region: Region,
-    /// The label for the class's lit pixels, and that for its pixels in shadow.
+    /// The exemplar's label that the class's lit pixels are painted from, and that for its pixels
+    /// in shadow. A label encodes a region and whether it is lit.
     labels: [u8; 2],
     /// How far patches lose their own colour and lend only their brushwork, from 0 to 1.
     pub recolouring: f32,
 }
 
-/// The source of every class.
+/// For every class, the part of the exemplar that it is painted from.
 pub(super) struct Sources(ByClassIndex<Source>);
 
 impl Sources {
@@ -81,8 +87,9 @@ impl Sources {
     }
 }
 
-/// Lists the regions that `class` could be painted from, the best first: its own, the unnamed
-/// land, a related kind of ground, and then all classes by the similarity of their colour.
+/// Lists the regions that `class` could be painted from, the best first: its own, that of its
+/// substitute class if it has one, the land that no mask names, a related kind of ground, and then
+/// all classes by the similarity of their colour.
 fn candidates(style: &Style, class: Class) -> impl Iterator<Item = Region> {
     let related = match class {
         Class::Shrub | Class::Field | Class::Wetland => Some(Class::Meadow),
@@ -101,8 +108,8 @@ fn candidates(style: &Style, class: Class) -> impl Iterator<Item = Region> {
     best.chain(related.into_iter().chain(by_colour).map(Region::Of))
 }
 
-/// Returns [`Source::recolouring`] for a class that is painted from `region`, and whose own region
-/// would be `own`.
+/// Returns how far patches give up their colour for the sketch's, from 0 to 1, when `class` is
+/// painted from `region`. `own` is the region that would be the class's own.
 fn recolouring(style: &Style, class: Class, region: Region, own: Region) -> f32 {
     match class {
         // Even areas show the slightest mismatch of tone.

@@ -20,7 +20,8 @@ pub(super) struct Target<'a> {
     /// compared with.
     pub underpainting: Array2<[u8; 3]>,
     pub grid: SearchGrid,
-    /// The label of the exemplar that each cell of the grid is to be painted from.
+    /// For each cell of the search grid, the label of the exemplar's pixels that it is to be
+    /// painted from. A label encodes a region and whether it is lit.
     pub labels: Array2<u8>,
 }
 

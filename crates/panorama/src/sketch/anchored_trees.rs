@@ -16,10 +16,11 @@ use crate::View;
 use crate::interval::Interval;
 use crate::view::Pixel;
 
-/// The number of sizes of squares. One more would add one tree to every few thousand.
+/// The ground is tiled with squares of this many sizes, each twice the last, and each square has a
+/// place for one tree. One more size would add one tree to every few thousand.
 const LEVELS: i32 = 7;
-/// The side of the smallest squares is at most this share of a tree's height, or
-/// [`MIN_SQUARE_PX`] if that is more.
+/// The smallest squares of ground that each hold one tree have a side of at most this share of a
+/// tree's height in the picture, or [`MIN_SQUARE_PX`] if that is more.
 const SQUARE_SHARE: f32 = 0.25;
 const MIN_SQUARE_PX: f32 = 1.5;
 /// Trees are planted over this multiple of the view's width, as those outside may reach into it.
@@ -28,10 +29,11 @@ const VIEW_WIDTH_FACTOR: f32 = 1.02;
 const SLOPE_REACH_CELLS: f32 = 4.0;
 /// Ground that is seen edge-on still gets the trees of ground that is foreshortened to this share.
 const MIN_FORESHORTENING: f32 = 0.1;
-/// All larger squares together have this share of the trees of one size of square.
+/// The places for trees in all larger squares of ground together, as a share of those in the
+/// squares of one size: 1/4 + 1/16 + ... Smaller squares add trees only beyond that demand.
 const LARGER_SQUARES_SHARE: f32 = 1.0 / 3.0;
-/// A tree grows to full size as the demand for trees passes through these multiples of its
-/// square's random threshold.
+/// A tree grows from nothing to full size as the number of trees wanted on its square of ground
+/// passes through these multiples of the square's random threshold.
 const GROWTH: Interval = Interval::new(0.8, 1.2);
 /// A tree with no more than this share of the usual size is not drawn.
 const MIN_SIZE_FACTOR: f32 = 0.1;
@@ -69,8 +71,8 @@ pub(super) fn plant(planter: &Planter, sketch: &mut Array2<SketchPixel>) {
     trees.iter().for_each(|tree| planter.draw(sketch, tree));
 }
 
-/// Returns the tree of a square with sides of `side_m`, if that tree shows in this frame. `at` is
-/// the tree's place, in metres to the right of the camera and ahead of it.
+/// Returns the one tree of a square of ground with sides of `side_m`, if that tree shows in this
+/// frame. `at` is the tree's place, in metres to the right of the camera and ahead of it.
 fn tree_of_square(planter: &Planter, at: Vec2, side_m: f32, random: &mut Stream) -> Option<Tree> {
     let (shape @ (rows, columns), View { camera, relief, .. }) = (planter.view.shape, planter.view);
     let cell = (at - relief.origin) / relief.cell;

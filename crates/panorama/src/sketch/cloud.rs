@@ -9,47 +9,57 @@ use crate::interval::Interval;
 const PUFF_COUNT: usize = 48;
 /// The range of half a cloud's width, in multiples of its height.
 const HALF_WIDTH: Interval = Interval::new(2.0, 4.2);
-/// Where each of the two towers stands, from -1 at the cloud's left end to 1 at its right.
+/// The range in which each of a cloud's two towers of puffs stands, from -1 at the cloud's left end
+/// to 1 at its right.
 const TOWER_PLACES: [Interval; 2] = [Interval::new(-0.6, 0.1), Interval::new(0.0, 0.7)];
 const TOWER_HEIGHTS: [f32; 2] = [1.0, 0.6];
-/// A puff's distance from its tower, in half widths, is the product of a draw from each of these.
-/// That gathers the puffs near the tower.
+/// A puff's sideways offset from its tower, in half widths of the cloud, is a draw from this range
+/// times a draw from `PUFF_OFFSET_FACTOR`. That gathers the puffs near the tower.
 const PUFF_OFFSET: Interval = Interval::new(-0.5, 0.5);
 const PUFF_OFFSET_FACTOR: Interval = Interval::new(0.4, 1.0);
-/// A tower's flanks fall over these distances from it, in half widths, by [`FLANK_DROP`] of its
-/// height.
+/// The flanks of a cloud's tower fall over these distances from it, in half widths of the cloud, by
+/// [`FLANK_DROP`] of the tower's height.
 const FLANK: Interval = Interval::new(0.0, 0.45);
 const FLANK_DROP: f32 = 0.75;
-/// A puff's radius is this share of the height of the flank where it lies, plus
-/// [`MIN_PUFF_RADIUS`].
+/// A puff's radius is a random share in this range of its tower's height where the puff lies, plus
+/// [`MIN_PUFF_RADIUS`] of the cloud's height.
 const PUFF_RADIUS_SHARE: Interval = Interval::new(0.16, 0.36);
 const MIN_PUFF_RADIUS: f32 = 0.06;
-/// How high a puff lies, as a share of the room under the flank.
+/// The range of a puff's height above the cloud's base, where 1 makes the puff touch the outline of
+/// its tower.
 const PUFF_RISE: Interval = Interval::new(0.05, 1.0);
 
-/// No puff reaches farther than this beyond the cloud's ends, or from its middle row.
+/// A cloud is not drawn farther than this beyond its left and right ends, in multiples of its
+/// height.
 const SIDE_MARGIN: f32 = 1.5;
+/// A cloud is not drawn farther than this above or below its middle row, as a share of its height.
 const UPRIGHT_REACH: f32 = 0.75;
-/// How far the fraying noise moves the puffs' edges, and the underside.
+/// The most by which noise moves the edges of a cloud's puffs, as a share of the cloud's height.
 const EDGE_FRAY: f32 = 0.11;
+/// The most by which noise moves a cloud's underside, as a share of the cloud's height.
 const BASE_FRAY: f32 = 0.08;
-/// Puffs are stretched sideways by a factor that falls over these heights above the base.
+/// The factor by which puffs are stretched sideways, at the cloud's base and higher up. It falls
+/// over `STRETCH_HEIGHTS`, which are shares of the cloud's height.
 const PUFF_STRETCH: Interval = Interval::new(2.4, 1.3);
 const STRETCH_HEIGHTS: Interval = Interval::new(0.0, 0.5);
-/// The width of the soft edge falls over these heights above the base, so that tops are crisp.
+/// The width of a cloud's soft edge, near its base and higher up, so that tops are crisp. It falls
+/// over `SOFTNESS_HEIGHTS` above the base. Both are shares of the cloud's height.
 const EDGE_SOFTNESS: Interval = Interval::new(0.2, 0.05);
 const SOFTNESS_HEIGHTS: Interval = Interval::new(0.1, 0.6);
-/// The underside melts into the air over these heights above the base.
+/// A cloud's underside goes from clear to opaque over these heights above its base, as shares of
+/// the cloud's height.
 const UNDERSIDE_FADE: Interval = Interval::new(-0.08, 0.16);
 
-/// The light (0 to 1) of the underside, and the light that is gained over [`LIGHT_HEIGHTS`].
+/// The light of a cloud's underside, from 0 for shadow to 1 for full light.
 const UNDERSIDE_LIGHT: f32 = 0.25;
+/// The light (0 to 1) that a cloud gains over [`LIGHT_HEIGHTS`], which are shares of its height.
 const TOP_LIGHT_GAIN: f32 = 0.5;
 const LIGHT_HEIGHTS: Interval = Interval::new(0.0, 0.6);
 /// Light falls on the puffs from the upper left. This is either component of its direction.
 const LIGHT_DIAGONAL: f32 = 0.7;
-/// How much the shading of the puffs, and the fraying noise, change the light.
+/// The factor by which the shading of the puffs (about -1 to 1) changes a cloud's light (0 to 1).
 const PUFF_CONTRAST: f32 = 0.42;
+/// The factor by which the fraying noise (about -1 to 1) changes a cloud's light (0 to 1).
 const FRAY_CONTRAST: f32 = 0.12;
 
 /// One round heap of a cloud, in pixels of the picture.
@@ -67,7 +77,7 @@ pub(super) struct Cloud {
     half_width: f32,
     /// The row of the cloud's underside.
     base: f32,
-    /// How far the cloud towers above its underside.
+    /// How far the cloud towers above its underside, in pixels.
     height: f32,
     opacity: f32,
 }
@@ -76,7 +86,7 @@ pub(super) struct Cloud {
 pub(super) struct CloudSample {
     /// The share of what lies behind that the cloud hides.
     pub cover: f32,
-    /// The place on the tones of cloud, from 0 to 1.
+    /// The cloud's place on the ramp of cloud colours, from 0 for shadow to 1 for full light.
     pub light: f32,
 }
 

@@ -18,9 +18,10 @@ const LIT_OFFSET: f32 = 0.07;
 /// The light of ground in shadow is its shading times this. It keeps much of the shading's
 /// contrast, so that forms can still be read inside a shadow.
 const SHADOW_GAIN: f32 = 0.6;
-/// The light of water, from the nearest to the farthest. Far water mirrors more of the pale sky.
+/// The light (0 to 1) of water, from the nearest to the farthest. Far water mirrors more of the
+/// pale sky.
 const WATER_LIGHT: Interval = Interval::new(0.5, 0.85);
-/// The light that water loses in shadow.
+/// The light that water loses in a cast shadow, where light runs from 0 to 1.
 const WATER_SHADOW: f32 = 0.14;
 
 /// One pixel of a sketch. Like a pixel of the view, it has 2 × 2 samples.
@@ -33,7 +34,8 @@ pub(crate) struct SketchPixel {
     pub light: [f32; 4],
     /// The snow on each sample that shows a tree, from 0 to 255.
     pub(super) crown_snow: [u8; 4],
-    /// What the samples of sky and cloud show.
+    /// The paleness of the sky and the cloud at this pixel, which colour those of its 2 × 2 samples
+    /// that show sky or cloud.
     pub(super) sky: SkySample,
 }
 

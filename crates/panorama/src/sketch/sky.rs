@@ -17,38 +17,47 @@ const SKYLINE_SAMPLES: usize = 200;
 const HORIZON_QUANTILE: f32 = 0.9;
 /// The horizon lies at least this share of the picture's height below its top.
 const MIN_HORIZON_SHARE: f32 = 0.05;
-/// The largest sky unit, as a share of the picture's width.
+/// Clouds are sized in sky units. A sky unit is the sky's height in the picture, but at most this
+/// share of the picture's width.
 const MAX_UNIT_SHARE: f32 = 0.15;
 
-/// The paleness of the sky at the horizon, and the power of the row by which it grows.
+/// The sky's place at the horizon on its ramp of colours, which runs from 0 for the zenith's colour
+/// to 1 for the palest.
 const HORIZON_PALENESS: f32 = 0.78;
+/// The sky pales with this power of the way from the picture's top to the horizon.
 const PALENESS_POWER: f32 = 1.15;
 /// The sky pales no further below this multiple of the horizon's row.
 const MAX_PALING_DEPTH: f32 = 1.15;
 
-/// The waves of the veil's noise in one sky unit, before it is stretched.
+/// The waves of the noise that makes the thin veil of cloud, in one sky unit (about the sky's
+/// height in the picture), before the noise is stretched.
 const VEIL_WAVES_PER_UNIT: f32 = 4.0;
 const VEIL_OCTAVES: i32 = 5;
-/// The veil's streaks are stretched sideways by this factor.
+/// The streaks of the thin veil of cloud are stretched sideways by this factor.
 const VEIL_STRETCH: f32 = 7.0;
-/// The veil is sheared by one wave sideways in so many waves down, and by one wave down in so many
-/// sideways, so that its streaks slant.
+/// The noise of the thin veil of cloud is sheared by one wave sideways in this many waves down, so
+/// that its streaks slant.
 const VEIL_SHEAR_ROWS: f32 = 5.0;
+/// The noise of the thin veil of cloud is sheared by one row in this many columns.
 const VEIL_SHEAR_COLUMNS: f32 = 16.0;
-/// How much the veil's noise changes the sky's paleness.
+/// The factor by which the noise of the veil of cloud (about -1 to 1) changes the sky's paleness (0
+/// to 1).
 const VEIL_PALENESS: f32 = 0.06;
-/// The veil thickens over these values of its noise, until it hides [`VEIL_COVER`] of the sky.
+/// The thin veil of cloud thickens over these values of its noise (about -1 to 1), until it hides
+/// [`VEIL_COVER`] of the sky.
 const VEIL_NOISE: Interval = Interval::new(0.05, 0.85);
 const VEIL_COVER: f32 = 0.38;
-/// The veil's place on the tones of cloud.
+/// The thin veil's place on the ramp of cloud colours, from 0 for shadow to 1 for full light.
 const VEIL_LIGHT: f32 = 0.7;
 
-/// The waves in one sky unit of the noise that frays the clouds.
+/// The waves of the noise that frays the clouds, in one sky unit (about the sky's height in the
+/// picture).
 const FRAY_WAVES_PER_UNIT: f32 = 14.0;
 const FRAY_OCTAVES: i32 = 4;
-/// The fraying is stretched sideways by this factor.
+/// The noise that frays the clouds is stretched sideways by this factor.
 const FRAY_STRETCH: f32 = 1.5;
-/// How far the edges of clouds are dragged sideways, as by a brush, in sky units.
+/// How far the edges of clouds are dragged sideways, as by a brush, in sky units (one is about the
+/// sky's height in the picture).
 const DRAG_UNITS: f32 = 0.05;
 /// The noise that drags the clouds' edges is stretched sideways, and squeezed upright, by these
 /// factors.
@@ -64,14 +73,16 @@ const VEIL_STREAM: u32 = 22;
 struct Bank {
     /// The row of the clouds' undersides, as a share of the horizon's row.
     level: f32,
-    /// The usual height of a cloud, in sky units.
+    /// The usual height of a cloud, in sky units (one is about the sky's height in the picture).
     height_units: f32,
-    /// The usual distance from one cloud to the next, in sky units.
+    /// The usual distance from one cloud to the next, in sky units (one is about the sky's height
+    /// in the picture).
     gap_units: f32,
     opacity: f32,
 }
 
-/// A faint bank lies behind the skyline, with ever fewer and nearer clouds above it.
+/// The rows of clouds, from far to near. A faint one lies behind the skyline, with ever fewer and
+/// nearer clouds above it.
 const BANKS: [Bank; 3] = [
     Bank { level: 0.97, height_units: 0.42, gap_units: 1.5, opacity: 0.6 },
     Bank { level: 0.74, height_units: 0.2, gap_units: 2.4, opacity: 0.7 },
@@ -82,13 +93,15 @@ const HEIGHT_FACTOR: Interval = Interval::new(0.55, 1.3);
 const GAP_FACTOR: Interval = Interval::new(0.4, 1.6);
 /// The random shift of a cloud from its bank's level, as a share of the horizon's row.
 const LEVEL_SHIFT: Interval = Interval::new(-0.08, 0.08);
-/// A cloud is left out if land hides this share of its height, as it would show as stray slivers.
+/// A still picture leaves a cloud out if land hides this share of its height or more, as it would
+/// show as stray slivers.
 const MAX_HIDDEN_SHARE: f32 = 0.6;
 
 /// The sky at one pixel.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct SkySample {
-    /// The place on the sky's tones, from 0 at the zenith to 1 at the horizon.
+    /// The place on the sky's ramp of colours, from 0 for the zenith's colour to 1 for the palest,
+    /// which is nearly reached at the horizon.
     pub paleness: f32,
     /// The share of the sky that cloud hides.
     pub cloud_cover: f32,
@@ -100,7 +113,8 @@ pub(crate) struct SkySample {
 pub(crate) struct Sky {
     /// The row of the lower part of the skyline.
     horizon_row: f32,
-    /// The size of a sky unit.
+    /// The size of a sky unit, in which clouds are sized: the sky's height in the picture, up to a
+    /// share of the picture's width.
     unit_px: f32,
     /// The clouds, from far to near.
     clouds: Vec<Cloud>,

@@ -14,17 +14,21 @@ const WANDER_SHARE: f32 = 0.05;
 const WANDER_M: Interval = Interval::new(1.0, 90.0);
 /// On ground with this shading (0 to 1), the snow's edge lies at the snow line.
 const NEUTRAL_SHADING: f32 = 0.6;
-/// How far the edge drops for each unit of shade, and in a gully, in multiples of its wandering.
+/// The snow's edge drops by this many times `Snow::wander_m` for each unit by which the ground's
+/// shading (0 to 1) is darker than `NEUTRAL_SHADING`.
 const SHADE_DROP: f32 = 2.0;
+/// The snow's edge drops in a gully, and rises on a rib, by up to this many times `Snow::wander_m`.
 const GULLY_DROP: f32 = 0.7;
-/// The snow closes over this band around its edge, in multiples of its wandering.
+/// Snow goes from none to a closed cover over these heights above its edge, in multiples of
+/// `Snow::wander_m`.
 const EDGE_BAND: Interval = Interval::new(-0.12, 0.12);
 /// Snow begins to hold on rock as the steepness falls through these values, where 0.5 is 45°.
 const HOLDING_STEEPNESS: Interval = Interval::new(0.6, 0.56);
-/// Rock counts as this much less steep in a gully, and as much steeper on a rib.
+/// For holding snow, rock counts as up to this much less steep in a gully, and as much steeper on a
+/// rib, on a scale where 0.5 is 45°.
 const GULLY_STEEPNESS: f32 = 0.1;
-/// The cover at which each of a pixel's four samples turns to snow. They differ, as in ordered
-/// dithering, so that the edge is smooth.
+/// The amount of snow (0 to 1) above which each of a pixel's four samples turns to snow. The
+/// amounts differ, as in ordered dithering, so that the edge is smooth.
 const SAMPLE_THRESHOLDS: [f32; 4] = [0.125, 0.625, 0.875, 0.375];
 
 /// The snow that a sketch lays over the land cover.

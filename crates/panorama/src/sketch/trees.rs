@@ -12,19 +12,21 @@ use crate::interval::Interval;
 use crate::view::{GuideStrip, Pixel};
 use crate::{Class, View};
 
-/// The trees in a square of the picture whose side is a tree's size.
+/// The usual number of trees in a square of the picture whose side is a tree's height.
 const DENSITY: f32 = 6.0;
-/// The factor on the density of trees rises over [`FILE_STREAKS`] of the ground's streak value,
-/// which thins the trees in gullies and gathers them into files on the ribs.
+/// The factor on the density of trees, from gullies to ribs, which gathers the trees into files on
+/// the ribs. It rises over [`FILE_STREAKS`] of `Pixel::streak`, which is negative in gullies.
 const FILE_DENSITY: Interval = Interval::new(0.12, 1.45);
 const FILE_STREAKS: Interval = Interval::new(-0.75, 0.35);
-/// The factor on the density from bare ground to closed snow. Fewer trees let the snow show.
+/// The factor on the density of trees, from bare ground to closed snow. Fewer trees let the snow
+/// show.
 const SNOW_DENSITY: Interval = Interval::new(1.0, 0.6);
 /// The random factor on a tree's size.
 pub(super) const SIZE_FACTOR: Interval = Interval::new(0.75, 1.2);
-/// The random shift of a crown's shading, so that neighbours differ.
+/// The range of the random shift of a crown's shading (about -1 to 1), so that neighbours differ.
 pub(super) const TINT: Interval = Interval::new(-0.25, 0.25);
-/// The shift of a crown's shading for each unit of the ground's streak value.
+/// A crown's shading (about -1 to 1) is raised on a rib and lowered in a gully, by this times the
+/// ground's `Pixel::streak`.
 const STREAK_TINT: f32 = 0.3;
 /// Sets the trees' random numbers apart from the others that come from the same seed.
 const SEED_SALT: u32 = 30;
@@ -39,18 +41,20 @@ const SINK_SHARE: f32 = 0.15;
 /// A conifer has this many tiers of boughs, each of which narrows by [`TIER_NOTCH`] of its width.
 const TIERS: f32 = 3.5;
 const TIER_NOTCH: f32 = 0.22;
-/// A tree's tint shifts its tiers by this many tiers for each unit, so that neighbours differ.
+/// A conifer's tiers of boughs are shifted by this many tiers times its `tint`, the random shift of
+/// its shading, so that neighbours differ.
 const TIER_SHIFT: f32 = 9.0;
 /// The power of the distance from its tip by which a conifer widens.
 const CONIFER_TAPER: f32 = 0.85;
 
 /// How the light from the upper left shades a crown. The shading runs from about -1 to 1.
 struct CrownShading {
-    /// The shading that is gained with height in the crown.
+    /// The shading (about -1 to 1) that is gained from a conifer's base, or from the middle of a
+    /// broadleaf's crown, to the top.
     upward: f32,
-    /// The shading that is gained towards the crown's left side.
+    /// The shading (about -1 to 1) that is gained from the crown's middle to its left side.
     leftward: f32,
-    /// The shading that is taken off the whole crown.
+    /// The shading (about -1 to 1) that is taken off the whole crown.
     offset: f32,
 }
 
@@ -66,9 +70,11 @@ const FLOOR_DARKENING_SHARE: f32 = 0.5;
 const MAX_CROWN_SNOW: f32 = 150.0;
 const SNOW_SHADING: Interval = Interval::new(-0.5, 1.0);
 
-/// Water is looked for this far above a tree's foot, and the tree may be taller than the way to
-/// the water by [`WATER_OVERLAP_SHARE`]. Both are shares of the usual size of a tree.
+/// A tree is shortened if water shows within this distance above its foot in the picture, as a
+/// multiple of a tree's usual size.
 const WATER_SEARCH_SHARE: f32 = 1.2;
+/// A tree in front of water may be taller than the way to the water by this share of a tree's usual
+/// size.
 const WATER_OVERLAP_SHARE: f32 = 0.2;
 /// Ground hides a tree only if it is nearer than the tree's foot by this many heights of a tree.
 /// Ground that is less near may be the tree's own slope.
@@ -109,11 +115,11 @@ pub(super) struct Tree {
     pub foot: Pixel,
     /// The column and row of the foot in the strip.
     pub position: Vec2,
-    /// The usual size of a tree at that distance.
+    /// The usual size of a tree at this tree's distance from the camera.
     pub usual_size_px: f32,
-    /// The factor on the usual size.
+    /// This tree's size as a multiple of `usual_size_px`.
     pub size_factor: f32,
-    /// The shift of the crown's shading.
+    /// The shift of this tree's shading (about -1 to 1), which sets it apart from its neighbours.
     pub tint: f32,
 }
 
@@ -209,7 +215,8 @@ impl<'a> Planter<'a> {
         }
     }
 
-    /// Gives a tree its crown. In front of water the tree is cut down, so that it hides no river.
+    /// Returns the outline of a tree's crown. In front of water the tree is shortened, so that it
+    /// hides no river.
     fn crown(&self, tree: &Tree) -> Crown {
         let Tree { foot, position, usual_size_px, .. } = *tree;
         let is_water = |up: &usize| {

@@ -11,8 +11,9 @@ use crate::{Error, Painting, Registration, Warning};
 const MIN_CHECKABLE_POINTS: usize = 10;
 /// A mask that excludes more of its painting than this is probably inverted.
 const MAX_EXCLUDED_PERCENT: usize = 60;
-/// A colour counts as a stroke from this many pixels, plus one for each [`NAMED_PER_STRAY_PIXEL`]
-/// pixels that do name a class. The colours of a painting or of soft edges are rarer.
+/// A scribbled colour that names no class gets a warning if it has this many pixels, plus one for
+/// each [`NAMED_PER_STRAY_PIXEL`] pixels that do name a class. The colours of a painting or of soft
+/// edges are rarer.
 const MIN_STROKE_PIXELS: usize = 20;
 const NAMED_PER_STRAY_PIXEL: usize = 30;
 
@@ -38,8 +39,9 @@ pub(super) fn check_inputs(
     }
 }
 
-/// Takes the `error` for scribbles that name no class. If the exclusion mask is doubtful, it is the
-/// likelier cause, and the returned error says so.
+/// Returns `error`, which says that the scribbles name no class, unless the exclusion mask covers
+/// most of the painting or nothing. The returned error then blames that mask, as the likelier
+/// cause.
 pub(super) fn blame_exclusion(error: Error, painting: &Painting, shape: (usize, usize)) -> Error {
     doubtful_exclusion(painting, shape).map_or(error, |percent| {
         Error::input(

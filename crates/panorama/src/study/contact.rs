@@ -11,9 +11,11 @@ use crate::style::painting::dilated;
 use crate::style::resized;
 use crate::{Class, Residual};
 
-/// The longer side of a thumbnail, the gap between thumbnails, and the room under each.
+/// The longer side of a thumbnail on the contact sheet.
 const THUMBNAIL_PX: usize = 780;
+/// The gap between two thumbnails on the contact sheet.
 const GAP_PX: usize = 16;
+/// The room under each thumbnail for its caption and legend.
 const CAPTION_ROOM_PX: usize = 56;
 const THUMBNAILS_PER_ROW: usize = 3;
 /// How far below a thumbnail its caption's baseline, its legend's squares and their text lie.

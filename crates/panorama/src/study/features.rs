@@ -10,9 +10,11 @@ use crate::gradient::gradient;
 use crate::interval::Interval;
 use crate::style::{moments, resized};
 
-/// The grid has about this many cells at most.
+/// The grid on which a painting's colour and texture are measured has about this many cells at
+/// most.
 const MAX_CELLS: f32 = 250_000.0;
-/// A cell is usable if less than this share of its pixels is not.
+/// A cell of the feature grid is usable if less than this share of its pixels are unusable, which
+/// means transparent or excluded.
 const MAX_UNUSABLE_SHARE: f32 = 0.05;
 /// The weight of an unusable cell in a local mean. It is not 0, so that large holes get a value.
 const UNUSABLE_WEIGHT: f32 = 1e-4;
@@ -21,20 +23,24 @@ const UNUSABLE_WEIGHT: f32 = 1e-4;
 const GRADIENT_SIGMA_CELLS: f32 = 0.5;
 const CONTRAST_SIGMA_CELLS: f32 = 2.3;
 const DIRECTION_SIGMA_CELLS: f32 = 6.0;
-/// A squared gradient is divided by its length plus this, so that faint ripples count nearly as
-/// much as strong edges.
+/// In measuring how level a painting's edges lie, a squared gradient of luma is divided by its
+/// length plus this, in levels per cell, so that faint ripples count nearly as much as strong
+/// edges.
 const GRADIENT_FLOOR: f32 = 0.3;
-/// A floor that is added to the strength of all edges, so that a blank area has no direction.
+/// In measuring how level a painting's edges lie, this is added to their mean strength, in levels
+/// of luma per cell, so that a blank area has no direction.
 const EDGE_FLOOR: f32 = 0.05;
-/// The difference in chroma that counts as 1 is this share of the painting's spread of chroma,
-/// within [`CHROMA_UNIT_LEVELS`]. In a muted painting, small differences of hue say as much.
+/// The features Cb and Cr are measured in units of this share of the painting's spread of chroma,
+/// kept within [`CHROMA_UNIT_LEVELS`]. In a muted painting, small differences of hue say as much as
+/// large ones in a vivid painting.
 const CHROMA_UNIT_SHARE: f32 = 0.6;
 const CHROMA_UNIT_LEVELS: Interval = Interval::new(4.0, 14.0);
-/// Lightness is the logarithm of the luma plus this.
+/// This is added to a cell's luma (0 to 255) before the logarithm is taken that gives its
+/// lightness.
 const LIGHTNESS_FLOOR: f32 = 20.0;
-/// Contrast is a percentage of the luma plus the first of these. The second is added to it before
-/// its logarithm is taken.
+/// A cell's contrast is a percentage of the sum of its luma (0 to 255) and this.
 const CONTRAST_LUMA_FLOOR: f32 = 40.0;
+/// This is added to a cell's contrast before its logarithm is taken.
 const CONTRAST_FLOOR_PERCENT: f32 = 0.25;
 /// The factors that make a difference of 1 a large one in each feature.
 const LIGHTNESS_SCALE: f32 = 1.8;
@@ -42,8 +48,8 @@ const STROKE_CONTRAST_SCALE: f32 = 0.9;
 const UPRIGHT_CONTRAST_SCALE: f32 = 0.7;
 pub(super) const LEVELNESS_SCALE: f32 = 2.0;
 
-/// A tree that stands against the sky is darker than the sky's median lightness by this, and has
-/// this much more upright contrast.
+/// A cell of the detected sky is a tree if its lightness feature (scaled log luma) is this far
+/// below the sky's median, and its contrast of upright edges is `TREE_CONTRAST` above the median.
 const TREE_DARKNESS: f32 = 0.25;
 const TREE_CONTRAST: f32 = 0.7;
 /// In smoothing, a colour difference of 1 separates two cells as much as this distance does.
@@ -69,7 +75,7 @@ pub(super) struct ClassCosts {
 pub(super) struct FeatureMap {
     pub cells: Array2<Features>,
     pub usable: Array2<bool>,
-    /// The difference in Cb or Cr that counts as 1, in levels.
+    /// The difference in Cb or Cr, in 8-bit levels, that counts as 1 in a feature vector.
     chroma_unit: f32,
 }
 

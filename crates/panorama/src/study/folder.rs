@@ -60,7 +60,7 @@ pub struct StyleFolder {
 struct Names {
     /// The name of the painting's copy.
     copy: String,
-    /// The start of the names of its masks.
+    /// The start of the names of the painting's masks.
     stem: String,
 }
 

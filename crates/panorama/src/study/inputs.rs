@@ -45,7 +45,7 @@ impl PaintingFiles {
         }
     }
 
-    /// Lists all the files.
+    /// Lists the paths of the painting and of its scribbles, exclusion mask and control points.
     pub(super) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
         [&self.scribbles, &self.exclude, &self.points].into_iter().flatten().chain([&self.painting])
     }

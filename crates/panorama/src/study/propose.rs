@@ -21,59 +21,72 @@ const CLUSTERS: usize = 24;
 const CLASSES: [Class; 5] = [Class::Water, Class::Snow, Class::Rock, Class::Forest, Class::Meadow];
 /// A class with less than this share of the land is taken for a mistake, and dropped.
 const MIN_CLASS_SHARE: f32 = 0.008;
-/// How far the costs of the land's classes are smoothed, and how far those of the sky.
+/// The reach, in cells of the feature grid, over which the costs of the land's classes are smoothed
+/// before each cell takes its cheapest class.
 const LAND_SMOOTHING_CELLS: f32 = 24.0;
+/// The reach, in cells of the feature grid, over which the cost of the class sky is smoothed.
 const SKY_SMOOTHING_CELLS: f32 = 8.0;
-/// The sky costs this much outside the detected sky, and as much less than 0 inside it. That
-/// outweighs the land's costs, which run from -1 to 0.
+/// A cell's cost for the class sky is this outside the detected sky, and minus this inside it. That
+/// outweighs the costs of the land's classes, which run from -1 to 0.
 const SKY_COST: f32 = 20.0;
 
-/// The shares of red and of blue in the level that green is compared with.
+/// A colour's greenness is its green less a mix of its red and blue. This is the share of red in
+/// the mix, and `BLUE_SHARE` is the rest.
 const RED_SHARE: f32 = 0.7;
 const BLUE_SHARE: f32 = 0.3;
-/// Greenness and blueness are relative to the luma plus this.
+/// A colour's greenness and blueness are divided by the sum of its luma (0 to 255) and this.
 const LUMA_FLOOR: f32 = 25.0;
-/// A painting whose mean luma is below this is brightened by the ratio, to this power.
+/// If the mean luma of a painting's land (0 to 255) is below this, the rules for plants see the
+/// luma raised by the ratio of the two, to the power `BRIGHTENING_POWER`.
 const USUAL_LUMA: f32 = 120.0;
 const BRIGHTENING_POWER: f32 = 0.4;
 
 // Each interval is a fuzzy condition, which is false at its first end and true at its second.
 
-/// The conditions for water that mirrors, which has very level edges and few upright ones.
+/// Water that mirrors has very level edges and few upright ones. The first condition goes from
+/// false to true over this levelness, which is -1 for upright edges and 1 for level ones.
 const MIRROR_LEVELNESS: Interval = Interval::new(0.2, 0.5);
 const MIRROR_UPRIGHT: Interval = Interval::new(0.3, -0.15);
-/// The conditions for calm water, which has hardly any upright edges, and slightly level ones.
+/// Calm water has hardly any upright edges, and slightly level ones. The first condition goes from
+/// false to true over this log contrast of upright edges, relative to the land's mean.
 const CALM_UPRIGHT: Interval = Interval::new(-0.35, -0.85);
 const CALM_LEVELNESS: Interval = Interval::new(0.0, 0.2);
-/// The conditions for deep water, which is a smooth, greenish blue that is lighter than shade.
+/// Deep water is a smooth, greenish blue that is lighter than shade. Its condition of being blue
+/// goes from false to true over this blueness: blue less luma, relative to the luma.
 const DEEP_BLUENESS: Interval = Interval::new(0.22, 0.36);
 const DEEP_GREENNESS: Interval = Interval::new(0.1, 0.2);
 const DEEP_UPRIGHT: Interval = Interval::new(-0.25, -0.55);
 const DEEP_LUMA: Interval = Interval::new(85.0, 105.0);
-/// The conditions for all water, which is neither white nor yellow.
+/// Water is neither white nor yellow. The first condition goes from false to true as the luma (0 to
+/// 255) falls through these values.
 const WATER_LUMA: Interval = Interval::new(215.0, 195.0);
 const WATER_BLUENESS: Interval = Interval::new(-0.3, -0.15);
-/// The conditions for snow, which is light and not yellow.
+/// Snow is light and not yellow. The first condition goes from false to true over this luma (0 to
+/// 255).
 const SNOW_LUMA: Interval = Interval::new(180.0, 215.0);
 const SNOW_BLUENESS: Interval = Interval::new(-0.16, -0.08);
-/// The conditions for shade, which is blue. Unless it is also very dark, its greenness says nothing
-/// about plants.
+/// A colour comes to count as shade over this blueness: blue less luma, relative to the luma.
+/// Unless shade is also very dark (`SHADE_LUMA`), its greenness says nothing about plants.
 const SHADE_BLUENESS: Interval = Interval::new(0.08, 0.25);
 const SHADE_LUMA: Interval = Interval::new(55.0, 80.0);
-/// The conditions for plants, which are green, or a yellow that is not reddish.
+/// Plants are green, or a yellow that is not reddish. The first condition goes from false to true
+/// over this greenness: green less a mix of red and blue, relative to the luma.
 const PLANT_GREENNESS: Interval = Interval::new(0.03, 0.11);
 const YELLOW_BLUENESS: Interval = Interval::new(-0.25, -0.45);
 const YELLOW_GREENNESS: Interval = Interval::new(-0.06, 0.02);
-/// The condition for plants to be trees, which are dark. A unit of stroke contrast counts as so
-/// much less luma.
+/// Plants come to count as trees, which are dark, as their luma (0 to 255) falls through these
+/// values.
 const WOODED_LUMA: Interval = Interval::new(120.0, 80.0);
+/// In telling trees from meadow, each unit of stroke contrast above the land's mean counts as this
+/// much less luma (0 to 255).
 const LUMA_PER_STROKE_CONTRAST: f32 = 100.0;
-/// The conditions for dense forest of any hue, which is very dark and has upright edges.
+/// Dense forest of any hue is very dark and has upright edges. The first condition goes from false
+/// to true as the luma (0 to 255) falls through these values.
 const THICKET_LUMA: Interval = Interval::new(70.0, 45.0);
 const THICKET_UPRIGHT: Interval = Interval::new(-0.1, 0.2);
-/// Rock gets this share of the score that no other class claims, and loses the second share of
-/// that in shade.
+/// A cluster's score for rock is this share of the score (0 to 1) that no other class claims.
 const ROCK_SHARE: f32 = 0.8;
+/// The share of its score for rock that a cluster loses in blue shade.
 const ROCK_SHADE_LOSS: f32 = 0.6;
 
 /// Returns the costs of the classes that the painting seems to have. `sky` marks its sky, if any.

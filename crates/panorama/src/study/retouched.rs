@@ -7,7 +7,8 @@ use terrane_base::{Problem, Warn};
 
 use crate::Warning;
 
-/// The file that lists the hashes of all that was ever written to its folder.
+/// The name of the file in a style folder that lists the hashes of all that was ever written there.
+/// A file with another hash has been retouched.
 const RECORD: &str = ".written";
 
 /// One file of a style folder, ready to be written.

@@ -11,36 +11,42 @@ use super::features::{ClassCosts, FeatureMap, distance};
 use crate::colour::{from_bytes, hex};
 use crate::{Class, Error, Painting};
 
-/// Two opaque pixels have the same colour if their distance in RGB is below this.
+/// In finding the scribbles' background, two opaque pixels have the same colour if their distance
+/// in RGB (0 to 255) is below this.
 const SAME_COLOUR_DISTANCE: f32 = 30.0;
 /// The scribbles' background is whatever more than this share of their pixels show.
 const BACKGROUND_SHARE: f32 = 0.5;
 /// The plain backgrounds that are recognised: opaque white and opaque black.
 const PLAIN_BACKGROUNDS: [[u8; 4]; 2] = [[255; 4], [0, 0, 0, 255]];
-/// A scribbled pixel counts if this many of the 3 × 3 pixels around it have its class.
+/// A scribbled pixel is dropped as a speck unless this many of the 3 × 3 pixels around it, itself
+/// included, have its class.
 const MIN_SOLID_PIXELS: usize = 6;
 
 /// The scribbled cells of each class are summed up by this many clusters of features.
 const CLUSTERS_PER_CLASS: usize = 8;
 /// The sigma of the blur that tells the inside of a detected sky from its edge.
 const SKY_SIGMA_CELLS: f32 = 4.0;
-/// A cell lies well inside the sky above the first blurred value, and well outside below the
-/// second.
+/// A cell lies well inside the detected sky where the blurred mask of the sky is above this.
 const INSIDE_SKY_SHARE: f32 = 0.99;
+/// A cell lies well outside the detected sky where the blurred mask of the sky is below this.
 const OUTSIDE_SKY_SHARE: f32 = 0.01;
-/// A cell of the sky stays sky if its features are farther than this from all scribbles in the sky.
+/// A cell of the detected sky becomes a seed of sky only if its features are farther than this from
+/// those of every class that is scribbled in the sky. A distance of 1 is a large one.
 const MIN_SKY_DISSIMILARITY: f32 = 1.0;
-/// The most that a cell pays for looking more like another class.
+/// The cap on a cell's excess for a class: how much farther its features are from that class's
+/// scribbles than from the most similar class's. A distance of 1 is a large one.
 const MAX_EXCESS: f32 = 1.5;
 /// The weight of the logarithm of the geodesic distance in a cell's cost for a class.
 const GEODESIC_WEIGHT: f32 = 0.55;
-/// How far the costs are smoothed.
+/// The reach, in cells of the feature grid, over which the costs of each class are smoothed before
+/// each cell takes its cheapest class.
 const SMOOTHING_CELLS: f32 = 14.0;
 /// The cost of a scribbled cell for its own class, which is below every other cost.
 const SEED_COST: f32 = -1.0;
 
-/// The geodesic length of a step of one cell. It grows by the other two weights with the difference
-/// in colour that the step crosses, and with how much more its cell looks like another class.
+/// The geodesic length of a step of one cell on a path from a scribble. `EDGE_WEIGHT` adds to it
+/// for the difference in colour that the step crosses, and `EXCESS_WEIGHT` for how much more its
+/// cell looks like another class.
 const STEP_LENGTH: f32 = 0.01;
 const EDGE_WEIGHT: f32 = 0.5;
 const EXCESS_WEIGHT: f32 = 0.25;
@@ -114,7 +120,9 @@ fn without_specks(classes: Array2<Option<Class>>) -> Array2<Option<Class>> {
     if solid.iter().any(Option::is_some) { solid } else { classes }
 }
 
-/// Returns the costs of the classes that `seeds` name, and of the detected `sky` if there is one.
+/// Grows the scribbled cells `seeds` over the painting. Returns each cell's cost for every
+/// scribbled class, and for the detected `sky` if there is one. A cell belongs to its cheapest
+/// class.
 pub(super) fn grow(
     features: &FeatureMap,
     mut seeds: Seeds,
@@ -146,7 +154,8 @@ pub(super) fn grow(
 }
 
 /// Adds the inside of a detected sky to `seeds`, except where it looks like the scribbles that lie
-/// in it. Its edge is left for the growing to settle. Returns the blurred mask of the sky.
+/// in it, and adds nothing if two thirds of it do. Its edge is left for the growing to settle.
+/// Returns the blurred mask of the sky.
 fn seed_sky(
     features: &FeatureMap,
     seeds: &mut Seeds,

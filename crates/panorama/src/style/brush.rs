@@ -14,7 +14,8 @@ const BRISTLE_REACH: Interval = Interval::new(0.6, 1.1);
 const DRYING_SHARE: f32 = 0.25;
 /// The most by which a bristle lightens or darkens the stroke's colour, as a share.
 const BRISTLE_CONTRAST: f32 = 0.025;
-/// The curvature of a stroke. Its ends lie aside by a quarter of this share of its length.
+/// The range of a stroke's random curvature. Its ends lie aside by a quarter of the drawn value
+/// times its length.
 const CURVATURE: Interval = Interval::new(-0.25, 0.25);
 /// A stroke reaches its full width within one part in this many of its length.
 const ONSET_PARTS: f32 = 7.0;

@@ -29,17 +29,20 @@ const LEVEL_JITTER_RAD: f32 = 0.08;
 const UPRIGHT_JITTER_RAD: f32 = 0.25;
 /// The upright part of a contour's direction is shortened by this factor, as perspective does.
 const CONTOUR_FORESHORTENING: f32 = 0.4;
-/// Coats are greener below this share of the view's altitudes, and redder above it.
+/// The strokes of the land's more colourful base coats are shifted towards green below this share
+/// of the view's range of altitudes, and towards red above it.
 const NEUTRAL_ALTITUDE_SHARE: f32 = 0.4;
-/// The shift of Cr over the whole range of altitudes, in multiples of a layer's hue jitter.
+/// The shift of a stroke's Cr (towards red) from the lowest ground to the highest, in multiples of
+/// its layer's `hue_jitter`.
 const ALTITUDE_HUE_SHIFT: f32 = 1.5;
-/// The factor on a stroke's size, from the nearest ground to the farthest.
+/// The factor on a stroke's size, from the nearest ground to the farthest. It does not apply to
+/// trees, sky or cloud.
 const SIZE_BY_DISTANCE: Interval = Interval::new(1.3, 0.7);
 /// The random factor on a stroke's size.
 const SIZE_FACTOR: Interval = Interval::new(0.65, 1.3);
 const OPACITY: Interval = Interval::new(0.6, 0.95);
-/// A stroke leaves no paint where the sketch's light differs from that at its centre by the first
-/// of these, and all its paint where it differs by less than the second.
+/// A stroke leaves no paint where the sketch's light (0 to 1) differs from that at its centre by
+/// the first of these, and all its paint where it differs by less than the second.
 const LIGHT_TOLERANCE: Interval = Interval::new(0.26, 0.14);
 
 /// A town has one house for this many of its pixels.
@@ -51,8 +54,9 @@ const HOUSE_STROKE_PX: f32 = 2.6;
 const HOUSE_SHADOW_COLOUR: Vec3 = Vec3::new(70.0, 76.0, 96.0);
 const WALL_COLOUR: Vec3 = Vec3::new(250.0, 242.0, 222.0);
 const ROOF_COLOUR: Vec3 = Vec3::new(192.0, 88.0, 62.0);
-/// How far above the wall a house's shadow and its roof are painted.
+/// How far above its wall a house's shadow is painted. It is negative, as the shadow lies below.
 const HOUSE_SHADOW_RISE_PX: f32 = -1.4;
+/// How far above its wall a house's roof is painted.
 const ROOF_RISE_PX: f32 = 2.0;
 /// The random factor on a roof's colour.
 const ROOF_BRIGHTNESS: Interval = Interval::new(0.8, 1.15);

@@ -18,11 +18,11 @@ pub(super) const MAX_SAMPLES: usize = 60_000;
 /// The guides that describe the form of the ground at one pixel, each from 0 to 255.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FormGuides {
-    /// The altitude, from the lowest ground to the highest.
+    /// The altitude, from 0 for the lowest ground to 255 for the highest.
     pub altitude: u8,
     /// The direction of the fall line in the picture: 0 is left, 128 down and 255 right.
     pub fall_line: u8,
-    /// The distance, from the nearest ground to the farthest.
+    /// The distance from the viewer, from 0 for the nearest ground to 255 for the farthest.
     pub distance: u8,
 }
 
@@ -80,7 +80,8 @@ pub(crate) struct PaintSample {
 pub(crate) struct Exemplar {
     /// The picture in sRGB.
     pub painting: Array2<[u8; 3]>,
-    /// The picture at twice the size, if its scan had that much detail.
+    /// The picture at twice the size, for large brushes. It is present if a painting's scan was at
+    /// least a quarter larger than its exemplar.
     #[serde(rename = "fine")]
     pub double_size: Option<Array2<[u8; 3]>>,
     /// The picture without its brushwork. It gives the shading guide and the classes' colours.

@@ -12,13 +12,17 @@ use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 
 /// A region needs this many samples to tell what its colours are.
 const MIN_SAMPLES: usize = 50;
-/// Each class that two paintings share counts with this many samples on either side.
+/// When the colours of two paintings are matched, each class that they share gives this many
+/// samples from either painting.
 const SAMPLES_PER_CLASS: usize = 500;
-/// The share of the correction that is applied if two paintings share no named class of land: when
-/// both have unnamed land, and when their subjects differ. A lake may well be bluer than a cliff.
+/// The share of the colour correction that is applied if two paintings share no named class of
+/// land, but both have land that no mask names.
 const UNNAMED_LAND_TRUST: f32 = 0.8;
+/// The share of the colour correction that is applied if two paintings share no region of land. A
+/// lake may well be bluer than a cliff.
 const UNLIKE_LAND_TRUST: f32 = 0.4;
-/// The least and the greatest factor on the spread of a channel.
+/// The least factor by which the spread of a painting's Y, Cb or Cr is scaled to match the first
+/// painting's. `MAX_GAIN` is the greatest.
 const MIN_GAIN: f32 = 0.8;
 const MAX_GAIN: f32 = 1.25;
 
@@ -28,7 +32,7 @@ struct Correction {
     shift: Vec3,
 }
 
-/// Corrects the colours of all paintings but the first, by `strength` from 0 to 1.
+/// Moves the colours of all later paintings towards those of the first, by `strength` from 0 to 1.
 pub(super) fn harmonise(paintings: &mut [Exemplar], strength: f32) {
     let Some((first, others)) = paintings.split_first_mut() else { return };
     let mut reference = first.samples();

@@ -4,9 +4,11 @@ use crate::Class;
 
 /// How many times over the strokes of a base coat cover their class.
 const COAT_COVERAGE: f32 = 2.2;
-/// The [`Layer::light_jitter`] of an accent.
+/// The most by which the light (0 to 1) of a stroke varies at random in an accent, which is a
+/// sparse layer over a base coat.
 const ACCENT_LIGHT_JITTER: f32 = 0.06;
-/// The [`Layer::hue_jitter`] of an accent.
+/// The most by which a stroke's Cb and Cr vary at random, in 8-bit levels, in an accent, which is a
+/// sparse layer over a base coat.
 pub(super) const ACCENT_HUE_JITTER: f32 = 3.0;
 
 /// The way that a layer's strokes run.
@@ -28,9 +30,9 @@ pub(super) struct Layer {
     pub width_px: f32,
     /// How many times over the strokes cover the class.
     pub coverage: f32,
-    /// How much lighter a stroke is than the sketch under it.
+    /// How much lighter a stroke is than the sketch under it, where light runs from 0 to 1.
     pub light_shift: f32,
-    /// The most by which a stroke's light varies at random.
+    /// The most by which a stroke's light (0 to 1) varies at random.
     pub light_jitter: f32,
     /// The most by which a stroke's Cb and Cr differ from its tone at random, in levels.
     pub hue_jitter: f32,
@@ -75,7 +77,7 @@ const fn accent(
     Layer { coverage, light_shift, tones_of, ..base }
 }
 
-/// The layers, in the order in which they are painted.
+/// The layers of strokes of a built-in style, in the order in which they are painted.
 pub(super) const LAYERS: &[Layer] = {
     use Class::*;
     use Direction::*;

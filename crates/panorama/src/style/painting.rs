@@ -25,7 +25,8 @@ const MIN_SIDE_PX: usize = 16;
 const MAX_SIDE_PX: usize = 16_000;
 /// The sigma of the blur that separates a painting's forms from its brushwork.
 const UNDERPAINTING_SIGMA_PX: f32 = 2.0;
-/// The weight of unusable pixels in that blur. It is not 0, so that large holes get a colour.
+/// The weight of transparent and excluded pixels in the blur that makes the underpainting, where
+/// others weigh 1. It is not 0, so that large holes get a colour.
 const UNUSABLE_WEIGHT: f32 = 1e-3;
 /// How far a mask's colour may be from that of its class, as a distance in RGB.
 const MASK_COLOUR_TOLERANCE: f32 = 40.0;
@@ -33,13 +34,16 @@ const MASK_COLOUR_TOLERANCE: f32 = 40.0;
 const MIN_OPAQUE_ALPHA: u8 = 250;
 /// The sigma by which unusable pixels and silhouettes are dilated.
 const UNUSABLE_SIGMA_PX: f32 = 1.5;
-/// A blurred mask is set above this value, which lies about two sigmas outside its edge.
+/// A mask is dilated by blurring it and setting the pixels above this value (0 to 1), which is
+/// reached about two sigmas outside its edge.
 const DILATION_THRESHOLD: f32 = 0.02;
 /// The band that is left out along a detected skyline has a sigma of one pixel, and one more for
 /// each so many columns of the painting.
 const SKYLINE_BAND_COLUMNS: f32 = 300.0;
-/// The sigmas of the structure tensor: the blur before its gradients, and its window.
+/// The sigma of the blur before gradients are taken for the structure tensor, which tells the
+/// direction of a painting's strokes.
 const GRADIENT_SIGMA_PX: f32 = 1.0;
+/// The sigma of the window over which the structure tensor is averaged.
 const TENSOR_SIGMA_PX: f32 = 5.0;
 
 /// An 8-bit RGBA picture, indexed `[row, column]`.

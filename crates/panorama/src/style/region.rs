@@ -12,7 +12,8 @@ use crate::Class;
 pub(crate) enum Region {
     /// The pixels that show this class.
     Of(Class),
-    /// Land that no mask names. It stands in for every class that has no region of its own.
+    /// Land that no mask names. It stands in for a class if neither that class nor its substitute
+    /// has a region.
     UnnamedLand,
 }
 

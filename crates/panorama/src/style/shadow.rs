@@ -9,7 +9,8 @@ use super::exemplar::MAX_SAMPLES;
 use super::region::Region;
 use crate::colour::{from_bytes, to_ycbcr};
 
-/// The weights of Y, Cb and Cr in a colour's sunniness.
+/// The weights of Y, Cb and Cr in a colour's sunniness, which is high for bright, warm colours. A
+/// region's least sunny pixels are its shadow.
 const SUNNINESS: Vec3 = Vec3::new(1.0, -1.5, 0.0);
 /// The least and the greatest share of a region's pixels that may count as shadow.
 const MIN_SHADOW_SHARE: f32 = 0.3;
@@ -39,7 +40,7 @@ pub(crate) fn detect_shadow(
 }
 
 /// Returns the threshold at which the values below and above differ most (Otsu's method), among
-/// those that leave an allowed share of shadow.
+/// those that leave from `MIN_SHADOW_SHARE` to `MAX_SHADOW_SHARE` of the values below.
 fn otsu_threshold(values: &[f32]) -> f32 {
     let shares: [f32; THRESHOLDS] = std::array::from_fn(|k| {
         MIN_SHADOW_SHARE

@@ -17,31 +17,37 @@ const BINS: usize = 16;
 /// The width of a bin of luma, and of a bin of chroma, in levels.
 const LUMA_BIN: f32 = 16.0;
 const CHROMA_BIN: f32 = 6.0;
-/// An edge's contrast is relative to the luma plus this, so that noise in the dark is no edge.
+/// An edge's contrast is its step in luma divided by the sum of the luma (0 to 255) and this, so
+/// that noise in the dark is no edge.
 const CONTRAST_FLOOR: f32 = 40.0;
 /// The sigma of the blur that turns edges into roughness, in half cells.
 const ROUGHNESS_SIGMA: f32 = 1.5;
-/// The bins of roughness start at this contrast, and there are so many for each factor of e.
+/// The histogram of roughness, which is the local mean of the relative contrast of upright edges,
+/// starts at this value. It has `ROUGHNESS_BINS_PER_LOG` bins for each factor of e.
 const MIN_ROUGHNESS: f32 = 0.001;
 const ROUGHNESS_BINS_PER_LOG: f32 = 3.0;
 /// How far the underpainting's blur lifts the land's edges into the sky.
 const BLUR_REACH_PX: usize = 4;
 
-/// How often the skyline and the two models are refined.
+/// How often the skyline, and the histograms of the sky and the land, are refined in turn.
 const ROUNDS: usize = 3;
-/// The priors are added to a bin's share of the pixels, so that a rare bin is weak evidence.
+/// This is added to a colour bin's share of the sky and of the land before the two are compared, so
+/// that a rare bin is weak evidence. `ROUGHNESS_PRIOR` does so for roughness.
 const COLOUR_PRIOR: f32 = 2e-4;
 const ROUGHNESS_PRIOR: f32 = 0.01;
-/// The most evidence that one feature of a cell gives either way, as the logarithm of the odds.
+/// The most evidence that a cell's colour, or its roughness before weighting, gives for sky or for
+/// land, as the logarithm of the odds.
 const MAX_LOG_ODDS: f32 = 2.0;
-/// The weight of roughness against colour.
+/// The weight of a cell's roughness in the evidence for sky, where its colour weighs 1.
 const ROUGHNESS_WEIGHT: f32 = 1.5;
-/// The most evidence for sky that smoothness gives, since land can be smooth too.
+/// The most evidence for sky that a cell's smoothness gives, in log odds, since land can be smooth
+/// too.
 const MAX_SMOOTHNESS_EVIDENCE: f32 = 0.3;
-/// The evidence that the skyline pays for each row that it climbs or falls between two columns.
+/// The evidence, in log odds, that the skyline pays for each row that it climbs or falls between
+/// two columns.
 const STIFFNESS: f32 = 1.8;
-/// Sky and land must share less than this of their colours. In a map that is seen from above, any
-/// two parts share most.
+/// A detected sky is accepted only if its histogram of colours overlaps the land's by less than
+/// this share. In a map that is seen from above, any two parts share most of their colours.
 const MAX_COLOUR_OVERLAP: f32 = 0.42;
 /// The shares of the picture that a sky may have.
 const SKY_SHARES: std::ops::Range<f32> = 0.03..0.85;
@@ -53,7 +59,7 @@ struct Features {
     unusable: Array2<bool>,
 }
 
-/// The share of the sky's cells, or of the land's, in each bin.
+/// The histograms of colour and of roughness of the sky or of the land, as shares of its cells.
 struct Model {
     colour: Vec<f32>,
     roughness: Vec<f32>,
@@ -85,7 +91,8 @@ impl Features {
         Self { colour, roughness, unusable: resize_nearest(unusable, shape) }
     }
 
-    /// Fits a model to the usable cells for whose column and row `is_member` holds.
+    /// Returns the histograms of colour and roughness of the usable cells for whose column and row
+    /// `is_member` holds.
     fn model(&self, is_member: impl Fn(usize, usize) -> bool) -> Model {
         let [colour, roughness] = [&self.colour, &self.roughness].map(|bins| {
             let mut counts = vec![0.0_f32; BINS.pow(3)];
@@ -98,7 +105,7 @@ impl Features {
         Model { colour, roughness }
     }
 
-    /// Returns each cell's evidence for being sky, which is negative for land.
+    /// Returns each cell's evidence for being sky, in log odds, which is negative for land.
     fn evidence(&self, sky: &Model, land: &Model) -> Array2<f32> {
         let log_odds = |sky: f32, land: f32, prior: f32| {
             ((sky + prior) / (land + prior)).ln().clamp(-MAX_LOG_ODDS, MAX_LOG_ODDS)

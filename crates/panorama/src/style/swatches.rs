@@ -18,36 +18,46 @@ use crate::colour::{bicubic_colour, from_bytes, to_bytes};
 use crate::interval::Interval;
 use crate::noise::Noise;
 
-/// The side of a swatch. Within these limits, a swatch has the area of its region.
+/// The limits on the side of a swatch, a warped square copy of part of a region. Within them, a
+/// swatch has the area of its region.
 const SIDE_PX: Interval = Interval::new(32.0, 96.0);
-/// A region with this many pixels has enough of every tone, and gets no swatches.
+/// A region of the exemplar with this many pixels has enough of every tone, and gets no swatches
+/// (warped copies of its parts).
 const AMPLE_PIXELS: f32 = 300_000.0;
 /// The most pixels that the swatches of one region have, and that all swatches have together.
 const MAX_REGION_PIXELS: f32 = 600_000.0;
 const MAX_TOTAL_PIXELS: f32 = 1_500_000.0;
 /// The random stream of the first region's swatches. The other regions have the streams after it.
 const FIRST_STREAM: u32 = 60;
-/// This many random centres are tried for a swatch, and the one deepest in its label is taken.
+/// This many random centres are tried for the square that a swatch is copied from. The one whose
+/// square has most of the wanted region and light is taken.
 const CENTRE_CANDIDATES: usize = 4;
-/// A centre is judged on a square grid with this many probes a side.
+/// To judge a centre for a swatch, the labels around it are probed on a square grid with this many
+/// points a side.
 const PROBES_A_SIDE: i32 = 5;
 
-/// The most by which a swatch is turned. Trees and houses must stay upright, and water and sky
-/// level, so theirs are turned less.
+/// The most by which a swatch is turned. Conifers and houses must stay upright, and water and sky
+/// level, so their swatches have the limit `MAX_UPRIGHT_TURN_RAD`.
 const MAX_TURN_RAD: f32 = 0.3;
 const MAX_UPRIGHT_TURN_RAD: f32 = 0.03;
 /// The logarithm of the random stretch along either axis.
 const LOG_STRETCH: Interval = Interval::new(-0.3, 0.3);
-/// The size of the warp's waves, and how far they move a pixel. Upright swatches move half as far.
+/// The size of the waves of the noise that warps a swatch.
 const WAVE_PX: f32 = 36.0;
+/// How far the warp of a swatch moves a pixel. Swatches of conifers, houses, water and sky are
+/// warped half as far.
 const WARP_PX: f32 = 7.0;
-/// The waves are computed at pixels this far apart, and interpolated between them.
+/// The noise that warps a swatch is computed at pixels this far apart, and interpolated between
+/// them.
 const WAVE_STEP_PX: f32 = 4.0;
-/// Pixels this near to another region are left out, as their underpainting has some of its colour.
+/// A swatch leaves out pixels this near to another region, as their underpainting has some of that
+/// region's colour.
 const BORDER_MARGIN_PX: f32 = 4.0;
-/// The share of the variation in a swatch's underpainting that stays, as part of its brushwork.
+/// When a swatch is levelled to one tone, this share of the variation in its underpainting stays,
+/// as part of its brushwork.
 const KEPT_VARIATION_SHARE: f32 = 0.4;
-/// The kept variation levels off towards this distance in RGB.
+/// The variation of the underpainting that a levelled swatch keeps is softly limited to this
+/// distance in RGB (0 to 255).
 const MAX_KEPT_VARIATION: f32 = 26.0;
 
 /// What one sampled pixel of a view needs from the exemplar.
@@ -59,7 +69,7 @@ pub(crate) struct Demand {
     pub tone: Vec3,
 }
 
-/// What one region of an exemplar offers.
+/// The pixels and the range of colours that one region of an exemplar offers for swatches.
 #[derive(Clone)]
 struct Supply {
     /// The column and row of each of the region's lit pixels, and of each pixel in shadow.
@@ -103,8 +113,9 @@ impl Supply {
     }
 }
 
-/// Returns `exemplar` with swatches packed beside it. Each of `demands` stands for `pixels_each`
-/// pixels of the picture, counted at the exemplar's scale.
+/// Returns `exemplar` with swatches packed beside it: warped copies of its parts, in the tones that
+/// a view needs. Each of `demands` stands for `pixels_each` pixels of the picture, counted at the
+/// exemplar's scale.
 pub(crate) fn with_swatches(
     exemplar: &Exemplar,
     demands: &[Demand],

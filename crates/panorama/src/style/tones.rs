@@ -8,7 +8,7 @@ use crate::Class;
 use crate::colour::{from_bytes, from_ycbcr, to_bytes, to_ycbcr};
 use crate::interval::Interval;
 
-/// The number of colours in a ramp.
+/// The number of colours in a class's ramp of tones, from deep shadow to full light.
 const STOPS: usize = 5;
 
 /// The natural ramps of summer in sRGB, in the order of [`Class`], with warm light and blue shade.
@@ -46,28 +46,31 @@ const WINTER: [[[u8; 3]; STOPS]; Class::COUNT] = [
     [[70, 92, 146], [112, 134, 180], [168, 178, 202], [218, 214, 212], [246, 240, 228]],
 ];
 
-/// How far each stop of a ramp moves to a shared colour of shade, from the darkest stop on.
+/// The share of the way that each colour of a ramp, from the darkest on, moves towards the colour
+/// of the first painting's shade when paintings are harmonised at full strength.
 const SHADE_SHARES: [f32; STOPS] = [0.55, 0.5, 0.35, 0.2, 0.1];
 /// The classes whose natural colours stand for land of no known class.
 const TYPICAL_LAND: [Class; 4] = [Class::Rock, Class::Forest, Class::Meadow, Class::Shrub];
-/// A painting whose land has this mean chroma, in levels, takes colours that it lacks in full.
+/// If a painting's land has at least this mean chroma, in 8-bit levels, the built-in colours that
+/// it borrows for missing classes keep their full chroma.
 const VIVID_CHROMA: f32 = 18.0;
-/// The factor on the chroma of colours that a painting lacks. A nearly grey painting gets only a
-/// hint of them.
+/// The limits of the factor on the chroma of the built-in colours that a painting borrows for
+/// missing classes. A nearly grey painting gets only a hint of them.
 const VIVIDNESS: Interval = Interval::new(0.4, 1.0);
 
-/// How much of its natural colour a class keeps in a painting's palette. Both are shares.
+/// How much of its built-in colour a class keeps when its tones are taken from a painting.
 struct Naturalness {
-    /// The share in the colour that is looked for in the painting.
+    /// The share of the class's built-in colour in the colour that is looked for in the painting.
     sought: f32,
-    /// The share that is mixed into the colour that was found.
+    /// The share of the class's built-in colour that is mixed into the colour found in the
+    /// painting.
     added: f32,
 }
 
 impl Naturalness {
-    /// Returns the shares for a class that has a region in the painting. A lake must read as one,
-    /// so it takes the bluest of the painting's water and a little more blue. Grass and snow do
-    /// likewise in their colours.
+    /// Returns how much of its built-in colour a class keeps if it has a region in the painting. A
+    /// lake must read as one, so it takes the bluest of the painting's water and a little more
+    /// blue. Grass and snow do likewise in their colours.
     fn with_region(class: Class) -> Self {
         match class {
             Class::Water => Self { sought: 0.7, added: 0.35 },
@@ -77,8 +80,8 @@ impl Naturalness {
         }
     }
 
-    /// Returns the shares for a class that has no region. Sky, water, snow and forest must be
-    /// recognisable even if the painting has no such colour.
+    /// Returns how much of its built-in colour a class keeps if it has no region in the painting.
+    /// Sky, water, snow and forest must be recognisable even if the painting has no such colour.
     fn without_region(class: Class) -> Self {
         let added = match class {
             Class::Sky | Class::Cloud => 0.65,
@@ -95,13 +98,17 @@ impl Naturalness {
 /// gains, and at least [`MIN_STEP_LUMA`].
 const MIN_STEP_SHARE: f32 = 0.55;
 const MIN_STEP_LUMA: f32 = 14.0;
-/// The highest luma that a stop may reach when the stops are pushed apart.
+/// The highest luma (0 to 255) that a colour of a ramp may reach when the ramp's colours are pushed
+/// apart so that relief shows.
 const MAX_LUMA: f32 = 250.0;
-/// How many times a pair of neighbouring stops is pushed apart, in all.
+/// How many times in all a pair of neighbouring colours of a ramp is pushed apart in luma. The
+/// pairs take turns.
 const SPREADING_STEPS: usize = 8 * STOPS;
-/// The weights of Y, Cb and Cr in the search for the nearest colours.
+/// The weights of Y, Cb and Cr in the distance by which a painting's colours nearest to a wanted
+/// tone are found.
 const CHANNEL_WEIGHTS: Vec3 = Vec3::new(1.0, 1.6, 1.6);
-/// The search for the nearest colours averages the nearest one in this many samples.
+/// A tone is the mean of the painting's samples that are nearest to the wanted colour. One in this
+/// many of the samples are taken.
 const NEAREST_ONE_IN: usize = 60;
 
 /// A ramp of YCbCr colours.

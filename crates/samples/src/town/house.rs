@@ -14,19 +14,20 @@ const ROOFS: [&str; 7] = ["gabled", "gabled", "hipped", "hipped", "mansard", "sh
 /// The number of a house's columns of windows, and of its floors, before rounding down.
 const COLUMNS: Range<f32> = 4.0..6.0;
 const FLOORS: Range<f32> = 2.0..3.7;
-/// The width of a column with its share of wall, and the height of a floor.
+/// The range of the width of a bay: one column of windows with its share of wall.
 const BAY_M: Range<f32> = 2.3..2.7;
+/// The height of a floor.
 const STOREY_M: f64 = 3.0;
 const WINDOW_WIDTH_M: Range<f32> = 1.0..1.3;
 const WINDOW_HEIGHT_M: Range<f32> = 1.4..1.7;
 const SILL_HEIGHT_M: f64 = 0.9;
-/// The blank wall at either end of the front.
+/// The width of the blank wall at either end of a house's front.
 const END_PIER_M: f64 = 0.3;
 /// Half the distance from the front to the back.
 const HALF_DEPTH_M: Range<f32> = 3.8..4.8;
 /// The height of the ground floor above the ground at the middle of the front.
 const PLINTH_M: f64 = 0.2;
-/// The wall between the top floor and the eaves.
+/// The height of the wall between the top floor's ceiling and the eaves.
 const PARAPET_M: f64 = 0.3;
 
 /// The share of the houses that have a wing.
@@ -70,7 +71,8 @@ pub struct TrueHouse {
     pub(super) half_size: DVec2,
     pub(super) wall_colour: [u8; 3],
     pub(super) roof_colour: [u8; 3],
-    /// The unit vector of the house's own x axis.
+    /// The unit vector along the house's front, in easting and northing. It is the house's own x
+    /// axis.
     x_axis: DVec2,
     /// The rise for each metre of a gabled or hipped roof.
     roof_slope: f64,

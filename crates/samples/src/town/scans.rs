@@ -15,9 +15,11 @@ use crate::materials::{self, GLASS_RETURN_SHARE, Recess, STREET_NOISE_M};
 
 /// The greatest error in height of a point that is scanned from the air.
 const AIRBORNE_NOISE_M: f32 = 0.05;
-/// Where a point lies in its cell of the grid, as a share of the spacing: from the air, and on a
-/// front.
+/// A scan from the air has one point in each cell of a grid. This is the range of the point's place
+/// in its cell along either axis, as a share of the spacing.
 const AIRBORNE_JITTER: Range<f32> = 0.1..0.9;
+/// The range of a point's place in its cell of the grid on a house's front, as a share of the
+/// spacing.
 const FRONT_JITTER: Range<f32> = 0.2..0.8;
 /// No house reaches farther than this from its centre.
 const MAX_HOUSE_REACH_M: f64 = 12.0;

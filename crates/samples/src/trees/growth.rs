@@ -12,7 +12,8 @@ use super::space::{FreeSpace, Viewpoint};
 const GOLDEN_ANGLE_RAD: f32 = 2.399_963;
 /// A bud dies when it has not grown for this many steps in a row while it was awake.
 const MAX_STARVED_STEPS: u8 = 3;
-/// How far a new bud's side of its axis strays at random, against a unit vector.
+/// A side bud's unit direction away from its parent branch gets a random offset of up to this along
+/// each of x, y and z.
 const SIDE_JITTER: f32 = 0.25;
 /// At the top of a tree, the angle of branching is smaller by this share, so branches rise steeply.
 const TOP_NARROWING_SHARE: f32 = 0.45;

@@ -36,7 +36,8 @@ pub(super) struct Habit {
     pub crown_profile: fn(f32) -> f32,
     /// How far the crown's outline bulges and falls in, as a share of its radius.
     pub lumpiness: f32,
-    /// The crown has gaps where a noise is below this: -1 gives none, and 0 gives half of it gaps.
+    /// The crown has gaps where a noise from -1 to 1 is below this: -1 gives no gaps, and 0 empties
+    /// half of the crown.
     pub gap_threshold: f32,
     /// The height of the first branch.
     pub crown_base_m: f32,
@@ -52,7 +53,8 @@ pub(super) struct Habit {
     pub trunk_radius_m: f32,
     /// A branch's radius goes with this power of the length of wood that it carries.
     pub taper: f32,
-    /// The values for the fields of the same names in [`terrane_forest::FoliageOptions`].
+    /// The size of a leaf, which is passed to [`terrane_forest::FoliageOptions`], as `leaf_density`
+    /// is.
     pub leaf_size_m: f64,
     pub leaf_density: f64,
     /// The rules of each branching order, from the trunk on. The last hold for all higher orders.
@@ -63,16 +65,18 @@ pub(super) struct Habit {
 /// of going straight on.
 #[derive(Clone, Copy)]
 pub(super) struct AxisRules {
-    /// The weight of the direction towards free space.
+    /// How strongly a bud turns towards free space, where going straight on weighs 1.
     pub attraction: f32,
     /// The factor on the vertical part of the way to free space, and of the directions of new buds.
     /// Less than 1 keeps a bough flat.
     pub vertical_factor: f32,
-    /// The weight of the upward direction, which is negative for an axis that hangs.
+    /// How strongly a bud turns upward, where going straight on weighs 1. It is negative for a
+    /// branch that hangs.
     pub tropism: f32,
     /// How much the weight of the upward direction grows with each node of the axis.
     pub tropism_per_node: f32,
-    /// The weight of a random direction.
+    /// How strongly a bud turns in a random direction at each node, where going straight on weighs
+    /// 1.
     pub crookedness: f32,
     /// The number of nodes from one whorl of side buds to the next.
     pub whorl_interval: u32,
@@ -82,7 +86,7 @@ pub(super) struct AxisRules {
     pub branch_angle_rad: f32,
     /// The most steps for which a side bud lies dormant.
     pub max_dormant_steps: f32,
-    /// The most nodes that an axis grows.
+    /// The most nodes that a branch grows. The trunk ignores this, and ends at its height.
     pub max_nodes: u32,
 }
 

@@ -6,11 +6,13 @@ use terrane_base::random::Stream;
 
 use super::habit::Habit;
 
-/// The number of points in the ball that one node uses up.
+/// The density of the attraction points that buds grow towards: their mean number in the ball of
+/// space that one node uses up.
 const POINTS_PER_NODE: f32 = 8.0;
 /// The volume of a ball of radius 1, roughly.
 const BALL_VOLUME: f32 = 4.2;
-/// The points start at this share of the height of the first branch, so that branches can droop.
+/// The attraction points that buds grow towards start at this share of the height of the first
+/// branch, so that branches can droop.
 const FLOOR_SHARE: f32 = 0.85;
 /// The waves of the noise that makes the crown lumpy, for each radius of the crown.
 const LUMP_WAVES: f32 = 0.7;
@@ -18,7 +20,7 @@ const LUMP_WAVES: f32 = 0.7;
 /// and z, and shifted along z so that it is unrelated to the lumps.
 const GAP_FINENESS: Vec3 = Vec3::new(2.2, 2.2, 3.5);
 const GAP_NOISE_SHIFT: f32 = 50.0;
-/// The share of its points that a gap keeps, so that limbs can cross it.
+/// The share of its attraction points that a gap in the crown keeps, so that limbs can cross it.
 const GAP_POINT_SHARE: f32 = 0.004;
 /// The cosine of the widest angle from its direction at which a bud perceives a point.
 const PERCEPTION_COSINE: f32 = 0.55;
