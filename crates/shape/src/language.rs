@@ -34,7 +34,7 @@ impl Grammar {
         if text.len() > limits::MAX_BYTES {
             let cause =
                 format!("{name}: over the limit of {} MiB for a grammar", limits::MAX_BYTES >> 20);
-            return Err(Error::new(cause, "check that global is the file you meant"));
+            return Err(Error::new(cause, "check that it is the file you meant"));
         }
         let source = Arc::new(NamedSource::new(name, text.to_owned()));
         let program = statements::parse(text).map_err(|error| error.within(&source))?;

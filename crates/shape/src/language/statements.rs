@@ -34,9 +34,9 @@ pub fn parse(text: &str) -> Result<Program, Error> {
         return Err(Error::unknown("symbol", name, known.chain(lowered)).at(span));
     }
     match symbols.first() {
-        None => Err(Error::new("symbol has no rule", RULE_REMEDY)),
+        None => Err(Error::new("it has no rule", RULE_REMEDY)),
         Some(Symbol { arity: 1.., span, .. }) => {
-            let remedy = "derivation starts with symbol, so use `param` for its values";
+            let remedy = "derivation starts with it, so use `param` for its values";
             Err(Error::new("the first rule cannot take arguments", remedy).at(span))
         }
         Some(_) => Ok(parser.program),
@@ -50,7 +50,7 @@ impl<'a> Parser<'a> {
         let Token { text, span, .. } = self.cursor.take(Kind::Number, "a number", &remedy)?;
         if text != VERSION {
             let cause = format!("this is version {text}, and this Terrane reads version {VERSION}");
-            return Err(Error::new(cause, "use a Terrane that reads symbol").at(&span));
+            return Err(Error::new(cause, "use a Terrane that reads it").at(&span));
         }
         self.cursor.take(Kind::End, "the end of the line", RULE_REMEDY).map(drop)
     }
@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
             word => {
                 let cause = format!("a rule cannot start with `{word}`");
                 let remedy =
-                    "start symbol with a symbol, which has a capital, on the line of its `->`";
+                    "start it with a symbol, which has a capital, on the line of its `->`";
                 return Err(Error::new(cause, remedy).at(&first.span));
             }
         }
@@ -104,7 +104,7 @@ impl<'a> Parser<'a> {
 
     /// Parses a name that is being declared. It fails if the name is reserved or in `taken`.
     fn new_name(cursor: &mut Cursor<'a>, taken: &HashMap<&str, usize>) -> Result<&'a str, Error> {
-        let name = cursor.take(Kind::Word, "a name", "start symbol with a small letter")?;
+        let name = cursor.take(Kind::Word, "a name", "start it with a small letter")?;
         let is_reserved =
             name.text.contains('.') || ["and", "or", "not", "if"].contains(&name.text);
         if is_reserved || taken.contains_key(name.text) {
@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
     /// Parses the `name = value` of a `param` or a `let`.
     fn global(&mut self, setting: Option<Setting>) -> Result<(), Error> {
         let name = Self::new_name(&mut self.cursor, &self.globals)?;
-        self.cursor.expect("=", "give symbol a value, as in `param floors = 4`")?;
+        self.cursor.expect("=", "give it a value, as in `param floors = 4`")?;
         let value = self.expression()?;
         self.globals.insert(name, self.program.globals.len());
         self.program.globals.push(Global { name: name.into(), value, setting });
@@ -147,7 +147,7 @@ impl<'a> Parser<'a> {
             );
             return Err(Error::new(
                 cause,
-                "put symbol first, or use `choose` to take one at random",
+                "put it first, or use `choose` to take one at random",
             )
             .at(&head.span));
         }
