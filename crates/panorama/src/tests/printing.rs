@@ -172,7 +172,11 @@ fn trees_keep_their_size_into_the_distance() {
         assert_eq!((feet.len(), tops.len()), (2, 2));
         (feet[0] - tops[0]) as f32 / (feet[1] - tops[1]) as f32
     };
-    assert!(heights(1.0) > 0.85 && heights(0.3) < 0.8, "{} and {}", heights(1.0), heights(0.3));
+    let [equal, shrinking] = [1.0, 0.3].map(heights);
+    assert!(equal > 0.85, "{equal}");
+    // The hedges stand at 0.36 and 0.67 of the view's depth, where trees have 0.75 and 0.53 of their
+    // size. The true ratio is thus 0.71, and the heights are rounded to about a dozen whole pixels.
+    assert!((shrinking - 0.71).abs() < 0.08, "{shrinking}");
 }
 
 #[test]
@@ -306,6 +310,9 @@ fn later_paintings_take_on_the_colours_of_the_first() {
         colour::from_ycbcr(style::moments(&samples[Region::Of(Class::Water).index()]).mean)
     };
     assert!(water(0.0).distance(Vec3::new(90.0, 115.0, 130.0)) < 3.0);
+    // A plain shift by the rocks' difference would give (60, 100, 170). But the first painting's rock
+    // has no spread in hue, so the hues are also scaled, by the least gain of 0.8.
+    assert!(water(1.0).distance(Vec3::new(67.0, 99.0, 157.0)) < 8.0, "{}", water(1.0));
     assert!(water(1.0).distance(Vec3::new(60.0, 100.0, 170.0)) < 20.0, "{}", water(1.0));
 }
 
