@@ -79,8 +79,7 @@ impl<'a> Parser<'a> {
             _ if first.kind == Kind::Symbol => return self.rule(&first),
             word => {
                 let cause = format!("a rule cannot start with `{word}`");
-                let remedy =
-                    "start it with a symbol, which has a capital, on the line of its `->`";
+                let remedy = "start it with a symbol, which has a capital, on the line of its `->`";
                 return Err(Error::new(cause, remedy).at(&first.span));
             }
         }
@@ -145,11 +144,8 @@ impl<'a> Parser<'a> {
                 "this rule never applies: an earlier one for `{}` has no condition",
                 head.text
             );
-            return Err(Error::new(
-                cause,
-                "put it first, or use `choose` to take one at random",
-            )
-            .at(&head.span));
+            return Err(Error::new(cause, "put it first, or use `choose` to take one at random")
+                .at(&head.span));
         }
         rules.push(Rule { condition, successor });
         Ok(())
