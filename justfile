@@ -17,7 +17,8 @@ test:
     cargo clippy --locked --workspace --all-targets -- --deny warnings
     # This builds the CityJSON validator and runs clippy on it in one pass.
     RUSTC_WORKSPACE_WRAPPER=clippy-driver RUSTFLAGS='--deny warnings' cargo build --locked --manifest-path tests/cjval/Cargo.toml --target-dir target/cjval
-    RUSTDOCFLAGS='--deny warnings' cargo doc --locked --workspace --no-deps
+    # With the examples, the dependencies have the features that clippy has just checked them with.
+    RUSTDOCFLAGS='--deny warnings' cargo doc --locked --workspace --no-deps --lib --examples
     TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace
     just test-slurm
 
@@ -40,7 +41,7 @@ test-install: dist
 
 # Rewrite the schemas, and the references of stages and commands
 generate:
-    TERRANE_REGENERATE=1 cargo test --workspace --lib --bins _current
+    TERRANE_REGENERATE=1 cargo test --workspace --bins --test command _current
 
 # Rewrite the tests' reference pictures; look at them before committing
 snapshots:

@@ -8,6 +8,7 @@ mod edit;
 mod facade;
 mod fixtures;
 mod forest;
+mod generated;
 mod layout;
 mod limits;
 mod ordinary;

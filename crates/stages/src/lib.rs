@@ -19,8 +19,6 @@ mod facades;
 mod flight;
 mod footprints;
 mod forest;
-#[cfg(test)]
-mod generated;
 mod gltf;
 mod grow;
 mod guides;

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use terrane_engine::schema_of;
+use terrane_base::toml::schema_of;
 use terrane_panorama::Legend;
 
 #[test]
 fn generated_files_are_current() {
     let json = |schema: serde_json::Value| format!("{schema:#}\n");
-    let catalog = crate::catalog();
+    let catalog = terrane::catalog();
     let heading = "# Stages\n\nGenerated from the code by `just generate`. `terrane stages NAME` prints the same.\n";
     let files = [
         ("schemas/recipe.schema.json", json(catalog.recipe_schema())),
