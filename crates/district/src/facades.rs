@@ -35,7 +35,7 @@ const PHOTO_MIN_COSINE: f64 = 0.7;
 const MAX_PHOTO_STRETCH: f64 = 1.5;
 
 /// One straight wall, with all that is known of its openings.
-struct Wall {
+struct WallOpenings {
     line: WallLine,
     facades: Vec<Facade>,
     openings: Vec<WallOpening>,
@@ -46,10 +46,10 @@ pub struct Walls<'a> {
     lot: &'a Polygon,
     /// The map position from which the lot is measured.
     origin: DVec2,
-    walls: Vec<Wall>,
+    walls: Vec<WallOpenings>,
 }
 
-impl Wall {
+impl WallOpenings {
     /// Returns the wall's ends in map coordinates, given that it is measured from `origin`.
     fn ends_on_map(&self, origin: DVec2) -> [DVec2; 2] {
         self.line.ends.map(|end| end + origin)
@@ -106,7 +106,7 @@ fn to_cloud(points: &[Return]) -> Cloud {
 impl<'a> Walls<'a> {
     /// Returns the walls of `lot`, which is measured from `origin`, without any openings.
     pub fn new(lot: &'a Polygon, origin: DVec2) -> Self {
-        let blank = |line| Wall { line, facades: Vec::new(), openings: Vec::new() };
+        let blank = |line| WallOpenings { line, facades: Vec::new(), openings: Vec::new() };
         Self { lot, origin, walls: wall_lines(lot).into_iter().map(blank).collect() }
     }
 
@@ -156,7 +156,7 @@ impl<'a> Walls<'a> {
 
     /// Returns the sRGB colour of the longest wall that has one.
     pub fn colour(&self) -> Option<[u8; 3]> {
-        let colour = |wall: &Wall| wall.facades.iter().find_map(Facade::colour);
+        let colour = |wall: &WallOpenings| wall.facades.iter().find_map(Facade::colour);
         let coloured = self.walls.iter().filter(|wall| colour(wall).is_some());
         coloured.max_by(|a, b| a.line.length().total_cmp(&b.line.length())).and_then(colour)
     }
@@ -173,7 +173,8 @@ impl<'a> Walls<'a> {
     /// azimuth.
     pub fn add_photo(&mut self, photo: &WallPhoto, shell: &Shell) -> Result<Option<Reason>, Error> {
         let facing = DVec2::from(photo.azimuth.to_radians().sin_cos());
-        let seen_width = |wall: &Wall| (wall.line.ends[1] - wall.line.ends[0]).dot(facing.perp());
+        let seen_width =
+            |wall: &WallOpenings| (wall.line.ends[1] - wall.line.ends[0]).dot(facing.perp());
         let walls = self.walls.iter_mut();
         let walls = walls.filter(|wall| seen_width(wall) > PHOTO_MIN_COSINE * wall.line.length());
         let Some(wall) = walls.max_by(|a, b| seen_width(a).total_cmp(&seen_width(b))) else {
@@ -198,7 +199,7 @@ impl<'a> Walls<'a> {
     pub fn carve(&self, shell: &Shell, infer: bool, near: &[Return]) -> Shell {
         let exemplar = self.walls.iter().max_by_key(|wall| wall.window_count()).filter(|_| infer);
         let pattern = exemplar.and_then(|wall| WindowPattern::of(&wall.openings, shell.ground()));
-        let openings = |wall: &Wall| match &pattern {
+        let openings = |wall: &WallOpenings| match &pattern {
             Some(pattern) if wall.facades.is_empty() => {
                 pattern.repeat(&wall.line, shell, self.origin, near)
             }

@@ -173,7 +173,8 @@ pub enum Warning {
         /// The type of tree.
         kind: String,
     },
-    /// A habitat names a class of land cover in which no trees are planted.
+    /// A type of tree is set to grow in a class of land cover whose `stocking`, its density of
+    /// trees, is 0. The type is therefore not planted there.
     #[error("`{class}` has no `stocking`, so `{kind}` does not grow there")]
     UnstockedClass {
         /// The class of land cover.

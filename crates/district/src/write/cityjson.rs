@@ -96,8 +96,8 @@ impl Vertices {
 }
 
 impl District {
-    /// Returns the scan's own CRS if it has linear units and an EPSG code, or else the district's
-    /// metric CRS if that has a code.
+    /// Returns the scan's own CRS if it has an EPSG code and the scan was not reprojected, or else
+    /// the district's metric CRS if that has a code.
     fn reference_system(&self) -> Option<ReferenceSystem> {
         let own = self.georeference.own_crs().zip(self.georeference.units_m());
         let metric = self.georeference.metric_crs().map(|crs| (crs, [1.0; 3]));

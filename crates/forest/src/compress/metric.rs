@@ -20,7 +20,8 @@ const MIN_DELTA: f64 = 0.05;
 
 /// The parameters of the distance between branches, as the integers that the kernels work with.
 pub struct Metric {
-    /// The share of the distance that comes from the density fields, where [`ONE`] is all.
+    /// The share of the distance between two branches that comes from how they fill space, from 0
+    /// to [`ONE`]. The rest comes from matching their joints.
     pub spatial_weight: u32,
     /// The distance from which branches are never clustered together, where [`ONE`] is 1.
     pub d_max: u32,

@@ -31,7 +31,7 @@ pub struct Obstacles {
 }
 
 /// An edge of an obstacle near a tree.
-pub struct Wall {
+pub struct ObstacleSide {
     /// The ends of the edge, relative to the tree's foot.
     pub ends: [DVec2; 2],
     /// The index of the obstacle.
@@ -102,11 +102,13 @@ impl Obstacles {
     }
 
     /// Lists the walls within `reach` metres of a position, with their ends relative to it.
-    pub fn walls_near(&self, position: DVec2, reach: f64) -> impl Iterator<Item = Wall> {
-        self.sides.locate_within_distance(position.into(), reach * reach).map(move |side| Wall {
-            ends: [side.geom().from, side.geom().to].map(|end| DVec2::from(end) - position),
-            obstacle: side.data,
-            top: self.prisms[side.data].top,
+    pub fn walls_near(&self, position: DVec2, reach: f64) -> impl Iterator<Item = ObstacleSide> {
+        self.sides.locate_within_distance(position.into(), reach * reach).map(move |side| {
+            ObstacleSide {
+                ends: [side.geom().from, side.geom().to].map(|end| DVec2::from(end) - position),
+                obstacle: side.data,
+                top: self.prisms[side.data].top,
+            }
         })
     }
 }

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use glam::{DVec3, Vec2, Vec3};
 use terrane_geometry::nearest_on_segment;
 
-use super::obstacles::Wall;
+use super::obstacles::ObstacleSide;
 use super::planter::{Planter, Site};
 use super::site_index::Neighbour;
 use crate::library::Library;
@@ -37,7 +37,7 @@ pub struct Surroundings {
     /// The ground's rise in one metre east and north.
     gradient: Vec2,
     /// The walls within reach. Those of one obstacle follow each other.
-    walls: Vec<Wall>,
+    walls: Vec<ObstacleSide>,
     /// The step in which wood is tested against walls, in metres.
     step: f64,
 }
@@ -49,10 +49,10 @@ struct Ellipsoid {
 }
 
 /// Lists the walls that the tree at `site` may reach, relative to its foot.
-fn walls(site: &Site, planter: &Planter) -> impl Iterator<Item = Wall> {
+fn walls(site: &Site, planter: &Planter) -> impl Iterator<Item = ObstacleSide> {
     let reach = MAX_REACH_RATIO * planter.kinds[site.kind].measure(site.size).reach;
     let walls = planter.obstacles.walls_near(site.position.truncate(), reach);
-    walls.map(|wall| Wall { top: wall.top - site.position.z, ..wall })
+    walls.map(|wall| ObstacleSide { top: wall.top - site.position.z, ..wall })
 }
 
 /// Tells whether the tree at `site` may reach a wall.
@@ -135,12 +135,12 @@ impl Surroundings {
     /// foot and the centre.
     fn sphere_touches(&self, centre: DVec3, radius: f64) -> bool {
         let point = centre.truncate();
-        let is_near = |wall: &Wall| {
+        let is_near = |wall: &ObstacleSide| {
             let nearest =
                 nearest_on_segment(point.extend(0.0), wall.ends.map(|end| end.extend(0.0)));
             nearest.point.truncate().distance_squared(point) < radius * radius
         };
-        let is_between = |&&Wall { ends: [a, b], .. }: &&Wall| {
+        let is_between = |&&ObstacleSide { ends: [a, b], .. }: &&ObstacleSide| {
             (point.perp_dot(a) > 0.0) != (point.perp_dot(b) > 0.0)
                 && ((b - a).perp_dot(-a) > 0.0) != ((b - a).perp_dot(point - a) > 0.0)
         };

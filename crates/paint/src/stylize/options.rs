@@ -47,8 +47,8 @@ pub struct Options {
     /// Move the strokes with the picture from frame to frame. Otherwise each frame is painted as a
     /// still.
     pub temporal: bool,
-    /// The factor by which frames are scaled down to find their motion: 1, 2, 4 or 8. Default: 2,
-    /// and 4 from about 4K.
+    /// The factor by which frames are scaled down to find their motion, rounded up to a power of 2.
+    /// Default: 2 for HD, 4 for 4K and 8 for 8K.
     #[schemars(range(min = 1, max = 8))]
     pub flow_scale: Option<u32>,
     /// Use the slow baseline method, Ashikhmin's L-kernel, which paints pixel by pixel on one CPU
