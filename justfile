@@ -16,7 +16,7 @@ test:
     tests/viewer/node_modules/.bin/tsc --project tests/viewer
     cargo clippy --locked --workspace --all-targets -- --deny warnings
     # This builds the CityJSON validator and runs clippy on it in one pass.
-    RUSTC_WORKSPACE_WRAPPER=clippy-driver RUSTFLAGS='--deny warnings' cargo build --locked --manifest-path tests/cjval/Cargo.toml --target-dir target/cjval
+    RUSTC_WORKSPACE_WRAPPER=clippy-driver RUSTFLAGS='--deny warnings' cargo build --locked --manifest-path tests/cjval/Cargo.toml --target-dir target/cjval --examples
     # With the examples, the dependencies have the features that clippy has just checked them with.
     RUSTDOCFLAGS='--deny warnings' cargo doc --locked --workspace --no-deps --lib --examples
     TERRANE_VULKAN_VALIDATE=1 cargo test --locked --workspace

@@ -113,7 +113,7 @@ fn gltf_checker() -> Command {
 /// Returns a command that validates the CityJSON files that are added as arguments. `just test`
 /// builds the program.
 fn cjval() -> Command {
-    Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../cjval/debug/cjval-check"))
+    Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../cjval/debug/examples/cjval-check"))
 }
 
 /// Runs a command to its end, and checks its exit code.
