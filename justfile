@@ -4,7 +4,7 @@ default:
 
 # Make every demo and a page of them, out/demo/index.html
 demo:
-    cargo run --locked --profile demo -- demo --out out/demo
+    cargo run --locked --release -- demo --out out/demo
 
 # Check formatting and lints, and run every test, the Vulkan ones under the validation layer
 test:
